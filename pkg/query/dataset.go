@@ -1,0 +1,60 @@
+package query
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// Dataset is what the planner needs to know of a dataset at one height. All of it
+// is trusted.
+type Dataset struct {
+	Schema  *object.Schema
+	Indexes []*object.Index
+	// Segments are in id order, the open one included. They may be empty.
+	Segments []Segment
+}
+
+// Segment describes the objects with First <= id < End.
+type Segment struct {
+	First, End uint64
+	// The stamps of every object lie within these inclusive bounds. Heights never
+	// fall as ids rise.
+	MinHeight, MaxHeight uint64
+	MinTime, MaxTime     time.Time
+	// Covered holds, for each index, the id at which its accepted, undisputed digest
+	// ends. A value that is missing, or at most First, means that there is none.
+	Covered []uint64
+}
+
+// covered returns the first id that the index does not cover.
+func (s Segment) covered(index int) uint64 {
+	if index >= len(s.Covered) {
+		return s.First
+	}
+	return max(s.Covered[index], s.First)
+}
+
+func (d Dataset) check() error {
+	if d.Schema == nil {
+		return errors.New("the dataset has no schema")
+	}
+	var next uint64
+	for n, s := range d.Segments {
+		if s.First != next || s.End < s.First {
+			return fmt.Errorf("segment %d holds ids %d to %d, but should start at %d", n, s.First, s.End, next)
+		}
+		if s.End > s.First && (s.MinHeight > s.MaxHeight || s.MinTime.After(s.MaxTime)) {
+			return fmt.Errorf("segment %d has a lowest height or time above its highest", n)
+		}
+		for index, end := range s.Covered {
+			if end > s.End {
+				return fmt.Errorf("segment %d ends at %d, but index %d covers it up to %d", n, s.End, index, end)
+			}
+		}
+		next = s.End
+	}
+	return nil
+}
