@@ -1,0 +1,84 @@
+package txsend
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+
+	cmttypes "github.com/cometbft/cometbft/types"
+	"github.com/cosmos/cosmos-sdk/client"
+	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
+	authtypes "github.com/cosmos/cosmos-sdk/x/auth/types"
+)
+
+// account is the signer as the block at height left it.
+type account struct {
+	number, sequence uint64
+	height           int64
+}
+
+// account asks over abci_query itself, because the SDK's client ignores contexts.
+func (s *Sender) account(ctx context.Context) (account, error) {
+	request, err := (&authtypes.QueryAccountInfoRequest{Address: s.address}).Marshal()
+	if err != nil {
+		return account{}, err
+	}
+	result, err := s.node.ABCIQuery(ctx, "/cosmos.auth.v1beta1.Query/AccountInfo", request)
+	if err != nil {
+		return account{}, fmt.Errorf("read account %s: %w", s.address, err)
+	}
+	answer := result.Response
+	if answer.Codespace == sdkerrors.RootCodespace && answer.Code == sdkerrors.ErrKeyNotFound.ABCICode() {
+		return account{}, fmt.Errorf("%s: %w", s.address, ErrNoAccount)
+	}
+	if !answer.IsOK() {
+		return account{}, fmt.Errorf("read account %s: %s", s.address, answer.Log)
+	}
+	var response authtypes.QueryAccountInfoResponse
+	if err := response.Unmarshal(answer.Value); err != nil {
+		return account{}, fmt.Errorf("decode account %s: %w", s.address, err)
+	}
+	if response.Info == nil {
+		return account{}, fmt.Errorf("%s: %w", s.address, ErrNoAccount)
+	}
+	return account{number: response.Info.AccountNumber, sequence: response.Info.Sequence, height: answer.Height}, nil
+}
+
+// simulate returns the gas used. Unlike the gRPC service, this path keeps an error's code.
+func (s *Sender) simulate(ctx context.Context, tx []byte) (uint64, error) {
+	result, err := s.node.ABCIQuery(ctx, "/app/simulate", tx)
+	if err != nil {
+		return 0, fmt.Errorf("simulate: %w", err)
+	}
+	answer := result.Response
+	if !answer.IsOK() {
+		return 0, &Error{Codespace: answer.Codespace, Code: answer.Code, Log: answer.Log}
+	}
+	var simulation struct {
+		GasInfo struct {
+			GasUsed uint64 `json:"gas_used,string"`
+		} `json:"gas_info"`
+	}
+	if err := json.Unmarshal(answer.Value, &simulation); err != nil {
+		return 0, fmt.Errorf("decode simulation: %w", err)
+	}
+	return simulation.GasInfo.GasUsed, nil
+}
+
+// broadcast succeeds if the node now has the transaction, or had it already.
+func (s *Sender) broadcast(ctx context.Context, tx cmttypes.Tx) error {
+	result, err := s.node.BroadcastTxSync(ctx, tx)
+	if known := client.CheckCometError(err, tx); known != nil {
+		if known.Code == sdkerrors.ErrTxInMempoolCache.ABCICode() {
+			return nil
+		}
+		return &Error{Codespace: known.Codespace, Code: known.Code, Log: err.Error()}
+	}
+	if err != nil {
+		return fmt.Errorf("broadcast: %w", err)
+	}
+	if result.Code != 0 {
+		return &Error{Codespace: result.Codespace, Code: result.Code, Log: result.Log}
+	}
+	return nil
+}
