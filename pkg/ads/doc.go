@@ -1,0 +1,64 @@
+// Package ads is the authenticated data structure behind every index: a canonical
+// Merkle B+ tree whose nodes also commit to a sum of object hashes.
+//
+// A provider makes a [Tree] with [Build] and publishes its [Root]. Validators check
+// its answer to a token with [VerifyToken], and settle disputes with [TrueDigest].
+// Clients check answers with [VerifyRanges] and [VerifyCount]. All three kinds of
+// proof have one format and one verifier, which docs/formats.md specifies.
+package ads
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// LeafSize is the number of entries in every leaf but the last.
+const LeafSize = 16
+
+// maxCount bounds the objects and the entries of one tree, so that 32 bits number either.
+const maxCount = math.MaxInt32
+
+// Subject says what a tree is about: one index over the objects with ids in
+// [First, End), which give it Entries entries. It must come from trusted state,
+// never from a proof.
+type Subject struct {
+	Index               *object.Index
+	First, End, Entries uint64
+}
+
+// Objects is the caller's own trusted copy of a dataset. It is asked only for ids
+// in a Subject's range, and an object is not used once the same goroutine has asked
+// for the next. Its errors and panics pass through, and are never a [ProofError].
+type Objects interface {
+	Object(id uint64) (object.Object, error)
+}
+
+// Slice is the Objects for a run of objects in memory, whose ids are consecutive.
+type Slice []object.Object
+
+// Object implements Objects.
+func (s Slice) Object(id uint64) (object.Object, error) {
+	if len(s) == 0 || id-s[0].ID() >= uint64(len(s)) {
+		return object.Object{}, fmt.Errorf("%w: there is no object %d", ErrSubject, id)
+	}
+	return s[id-s[0].ID()], nil
+}
+
+func (s Subject) check() error {
+	if s.Index == nil || s.End < s.First || s.End-s.First > maxCount || s.Entries > maxCount {
+		return fmt.Errorf("%w: no tree has ids %d to %d and %d entries", ErrSubject, s.First, s.End, s.Entries)
+	}
+	if !s.hasKeywords() && s.Entries > s.End-s.First {
+		return fmt.Errorf("%w: %d objects cannot give %d entries", ErrSubject, s.End-s.First, s.Entries)
+	}
+	return nil
+}
+
+func (s Subject) hasID(id uint64) bool { return s.First <= id && id < s.End }
+
+func (s Subject) hasKeywords() bool {
+	_, ok := s.Index.KeywordsColumn()
+	return ok
+}

@@ -1,0 +1,150 @@
+package ads
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// Page says how much of some ranges one proof may cover. The zero Page is all of them.
+type Page struct {
+	// MaxEntries and MaxBytes, if above zero, limit the entries and the proof's size. A
+	// page holds at least one entry while any remain, even if that takes it past MaxBytes.
+	MaxEntries, MaxBytes int
+	// Descending takes the page from the end of the ranges.
+	Descending bool
+}
+
+// Split returns the part of the ranges that a page with this cut covers, which is
+// what to verify, and the rest. A nil cut covers everything. A cut that leaves either
+// part empty is a *ProofError. So that paging ends, a client must also refuse a page
+// that has a cut and no entries.
+func (p Page) Split(ranges []Range, cut *Position) (covered, rest []Range, err error) {
+	if cut == nil {
+		return ranges, nil, nil
+	}
+	covered, rest = SplitRanges(ranges, *cut)
+	if len(cut.Key) > object.MaxKeyBytes || len(covered) == 0 || len(rest) == 0 {
+		return nil, nil, reject(StageCoverage, "the page's cut does not divide the ranges")
+	}
+	if p.Descending {
+		return rest, covered, nil
+	}
+	return covered, rest, nil
+}
+
+// ProveRanges proves one page of the entries in the ranges, with their objects. It
+// returns a cut if entries remain: see [Page.Split].
+func (t *Tree) ProveRanges(ranges []Range, page Page) (proof []byte, cut *Position, err error) {
+	if err := CheckRanges(ranges); err != nil {
+		return nil, nil, err
+	}
+	runs, err := t.runs(ranges)
+	if err != nil {
+		return nil, nil, err
+	}
+	count := runs.total()
+	if page.MaxEntries > 0 {
+		count = min(count, uint64(page.MaxEntries))
+	}
+	for {
+		if cut, err = t.cut(runs, count, page); err != nil {
+			return nil, nil, err
+		}
+		p := t.pageProver(ranges, cut, count, page)
+		if proof, err = p.prove(); !errors.Is(err, errTooLong) {
+			return proof, cut, err
+		}
+		// Somewhat fewer than did fit, to leave room for the nodes after them.
+		count = max(1, min(count, p.objects)*7/8)
+	}
+}
+
+func (t *Tree) pageProver(ranges []Range, cut *Position, count uint64, page Page) *prover {
+	const typicalEntryBytes, mostToGuess = 160, 4096
+	if cut != nil {
+		before, after := SplitRanges(ranges, *cut)
+		ranges = before
+		if page.Descending {
+			ranges = after
+		}
+	}
+	p := t.newProver(rangeRequest(ranges), typicalEntryBytes*int(min(count, mostToGuess)))
+	if page.MaxBytes > 0 && count > 1 {
+		p.limit = page.MaxBytes
+	}
+	return p
+}
+
+// cut returns the position that divides a page of count entries from the others, if
+// there are any.
+func (t *Tree) cut(runs runs, count uint64, page Page) (*Position, error) {
+	var cut *Position
+	if total := runs.total(); count < total {
+		if page.Descending {
+			count = total - count
+		}
+		e, err := t.layout.entry(nil, runs.rank(count))
+		if err != nil {
+			return nil, err
+		}
+		cut = &Position{slices.Clone(e.Key), e.ID}
+	}
+	return cut, nil
+}
+
+// runs holds the ranks [from, to) of the entries in each of some ranges.
+type runs []struct{ from, to uint64 }
+
+func (r runs) total() (count uint64) {
+	for _, run := range r {
+		count += run.to - run.from
+	}
+	return count
+}
+
+// rank returns that of the nth entry in the runs.
+func (r runs) rank(n uint64) uint64 {
+	for n >= r[0].to-r[0].from {
+		n -= r[0].to - r[0].from
+		r = r[1:]
+	}
+	return r[0].from + n
+}
+
+func (t *Tree) runs(ranges []Range) (runs, error) {
+	var (
+		found = make(runs, len(ranges))
+		key   = make([]byte, 0, object.MaxKeyBytes)
+		rank  uint64
+		err   error
+	)
+	for i, r := range ranges {
+		if found[i].from, err = t.seek(key, rank, r.Start); err != nil {
+			return nil, err
+		}
+		if rank, err = t.seek(key, found[i].from, r.stop()); err != nil {
+			return nil, err
+		}
+		found[i].to = rank
+	}
+	return found, nil
+}
+
+// seek returns the first rank, from low on, whose entry is not before p.
+func (t *Tree) seek(key []byte, low uint64, p Position) (uint64, error) {
+	for high := t.subject.Entries; low < high; {
+		middle := (low + high) / 2
+		e, err := t.layout.entry(key, middle)
+		if err != nil {
+			return 0, err
+		}
+		if e.before(p) {
+			low = middle + 1
+		} else {
+			high = middle
+		}
+	}
+	return low, nil
+}

@@ -1,0 +1,156 @@
+package ads
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// errTooLong stops a prover that has passed its limit.
+var errTooLong = errors.New("proof is too long")
+
+// ProveToken opens the leaves with the given ranks, which ascend.
+func (t *Tree) ProveToken(leaves []uint64) ([]byte, error) {
+	if err := tokenRequest(leaves).check(t.subject); err != nil {
+		return nil, err
+	}
+	const typicalRangeBytes = 512
+	p := t.newProver(tokenRequest(leaves), typicalRangeBytes*len(leaves))
+	p.entry = p.shortEntry
+	return p.prove()
+}
+
+// ProveTokenPart opens as many of the first leaves as fit in about maxBytes, and never
+// takes more. It returns how many that is.
+func (t *Tree) ProveTokenPart(leaves []uint64, maxBytes int) (proof []byte, opened int, err error) {
+	for opened = len(leaves); ; opened = max(1, opened*max(maxBytes, 0)/len(proof)) {
+		if proof, err = t.ProveToken(leaves[:opened]); err != nil {
+			return nil, 0, err
+		}
+		if len(proof) <= maxBytes {
+			return proof, opened, nil
+		}
+		if opened <= 1 {
+			return nil, 0, fmt.Errorf("%w: the smallest part takes %d bytes, and %d are allowed", ErrRequest, len(proof), maxBytes)
+		}
+	}
+}
+
+// ProveCount proves how many entries lie in the ranges. The proof's size grows with
+// the number of ranges and the tree's depth, not with the count.
+func (t *Tree) ProveCount(ranges []Range) ([]byte, error) {
+	if err := CheckRanges(ranges); err != nil {
+		return nil, err
+	}
+	return t.newProver(countRequest(ranges), 0).prove()
+}
+
+type prover struct {
+	writer
+	tree    *Tree
+	request request
+	// entry writes the entry with some rank.
+	entry func(rank uint64) error
+	// limit is the size at which to give up, and objects counts those written whole.
+	limit   int
+	objects uint64
+	key     []byte
+	keys    arena
+}
+
+func (t *Tree) newProver(r request, sizeHint int) *prover {
+	const typicalPathBytes = 3 << 10
+	p := &prover{
+		writer: writer{proof: make([]byte, 0, typicalPathBytes+sizeHint), first: t.subject.First},
+		tree:   t, request: r, limit: math.MaxInt, key: make([]byte, 0, object.MaxKeyBytes),
+	}
+	p.entry = p.fullEntry
+	return p
+}
+
+func (p *prover) prove() ([]byte, error) {
+	if err := p.node(rootNode(p.tree.subject.Entries), rootBounds()); err != nil {
+		return nil, err
+	}
+	if len(p.proof) > p.limit {
+		return nil, errTooLong
+	}
+	return p.proof, nil
+}
+
+func (p *prover) node(n node, b bounds) error {
+	s := p.tree.nodes.get(n)
+	if !p.request.opens(n, b) {
+		p.proof = append(append(p.proof, markPruned), s.hash[:]...)
+		return nil
+	}
+	p.proof = binary.BigEndian.AppendUint64(append(p.proof, markOpened), s.sum)
+	if n.isLeaf() {
+		return p.leaf(n)
+	}
+	left, right := n.children()
+	separator, err := p.tree.layout.separator(p.key, right.first)
+	if err != nil {
+		return err
+	}
+	separator.Key = p.keys.join(separator.Key, nil)
+	p.position(separator)
+	leftBounds, rightBounds := b.divide(separator)
+	if err := p.node(left, leftBounds); err != nil {
+		return err
+	}
+	return p.node(right, rightBounds)
+}
+
+func (p *prover) leaf(n node) error {
+	for rank, end := n.slots(p.tree.subject.Entries); rank < end; rank++ {
+		if err := p.entry(rank); err != nil {
+			return err
+		}
+		if len(p.proof) > p.limit {
+			return errTooLong
+		}
+	}
+	return nil
+}
+
+// shortEntry writes an entry for a verifier that holds the objects.
+func (p *prover) shortEntry(rank uint64) error {
+	id, ordinal, ok := p.tree.layout.short(rank)
+	if !ok {
+		return p.fullEntry(rank)
+	}
+	p.uvarint(formShort + id - p.first)
+	p.ordinal(ordinal)
+	return nil
+}
+
+// fullEntry writes an entry as a whole object if that was asked for, or else in long form.
+func (p *prover) fullEntry(rank uint64) error {
+	e, err := p.tree.layout.entry(p.key, rank)
+	if err != nil {
+		return err
+	}
+	if e.claimed == nil && p.request.whole(e.Position) {
+		p.uvarint(formWhole)
+		p.uvarint(uint64(len(e.Object.Bytes())))
+		p.bytes(e.Object.Bytes())
+		p.ordinal(e.ordinal)
+		p.objects++
+		return nil
+	}
+	hash := e.hash(p.tree.subject)
+	p.uvarint(formLong)
+	p.position(e.Position)
+	p.bytes(hash[:])
+	return nil
+}
+
+func (p *prover) ordinal(n int) {
+	if p.tree.subject.hasKeywords() {
+		p.uvarint(uint64(n))
+	}
+}

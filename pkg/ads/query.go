@@ -1,0 +1,128 @@
+package ads
+
+import (
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// VerifyRanges returns every entry in the ranges, in the index's order. The objects
+// share the proof's bytes.
+//
+// A rejected proof gives a *ProofError. At StageSlots the proof is valid and the digest
+// itself is wrong, so no provider can do better and the digest can be disputed.
+func VerifyRanges(s Subject, digest object.Hash, ranges []Range, proof []byte) ([]Entry, error) {
+	const typicalEntryBytes = 128
+	g := &rangeGoal{rangeRequest: ranges, entries: make([]Entry, 0, len(proof)/typicalEntryBytes)}
+	if err := verifyQuery(s, digest, ranges, proof, g); err != nil {
+		return nil, err
+	}
+	return g.entries, nil
+}
+
+// VerifyCount returns the number of entries in the ranges. It fails as VerifyRanges does.
+func VerifyCount(s Subject, digest object.Hash, ranges []Range, proof []byte) (uint64, error) {
+	g := &countGoal{countRequest: ranges, entries: s.Entries}
+	if err := verifyQuery(s, digest, ranges, proof, g); err != nil {
+		return 0, err
+	}
+	return g.count, nil
+}
+
+func verifyQuery(s Subject, digest object.Hash, ranges []Range, proof []byte, g goal) error {
+	if err := s.check(); err != nil {
+		return err
+	}
+	if err := CheckRanges(ranges); err != nil {
+		return err
+	}
+	v, err := open(s, digest, proof, g)
+	switch {
+	case err != nil:
+		return err
+	case v.misplaced != nil:
+		return v.misplaced
+	case v.uncovered != nil:
+		return v.uncovered
+	}
+	return nil
+}
+
+// queryGoal is what the goals of a verifier without objects share.
+type queryGoal struct{}
+
+func (queryGoal) surplus(*ProofError) error { return nil }
+
+func (queryGoal) entry(v *verifier, form uint64, s *slot) error {
+	switch form {
+	case formLong:
+		v.longForm(s)
+	case formWhole:
+		v.wholeForm(s)
+	default:
+		v.fail("a query's proof has an entry in short form")
+	}
+	return nil
+}
+
+func (v *verifier) wholeForm(s *slot) {
+	schema := v.subject.Index.Schema()
+	o, err := schema.Decode(v.bytes(v.atMost(object.MaxObjectBytes, "an object is too long")))
+	if err != nil {
+		v.fail("an object is not a canonical encoding")
+		return
+	}
+	s.Object, s.ID, s.hash, s.ordinal, s.isWhole = o, o.ID(), schema.Hash(o), v.ordinal(), true
+	v.deriveKey(s, o)
+}
+
+// checkForms requires whole objects where they were asked for, and nowhere else.
+func (v *verifier) checkForms(n node, slots []slot) {
+	for i := range slots {
+		switch s := &slots[i]; {
+		case v.uncovered != nil || s.isWhole == v.goal.whole(s.Position):
+		case s.isWhole:
+			v.uncovered = reject(StageCoverage, "slot %d of leaf %d has an object that was not asked for", i, n.first)
+		default:
+			v.uncovered = reject(StageCoverage, "slot %d of leaf %d is in range, but its object is withheld", i, n.first)
+		}
+	}
+}
+
+type rangeGoal struct {
+	rangeRequest
+	queryGoal
+	entries []Entry
+}
+
+func (*rangeGoal) pruned(node, bounds) {}
+
+func (g *rangeGoal) leaf(v *verifier, n node, _ bounds, slots []slot, _ []byte) {
+	v.checkForms(n, slots)
+	for i := range slots {
+		if s := &slots[i]; s.isWhole {
+			g.entries = append(g.entries, Entry{Position{v.keys.join(s.Key, nil), s.ID}, s.Object})
+		}
+	}
+}
+
+type countGoal struct {
+	countRequest
+	queryGoal
+	entries, count uint64
+}
+
+// pruned counts a node that lies wholly in a range. If it lies partly in one, coverage fails.
+func (g *countGoal) pruned(n node, b bounds) {
+	if inRanges(g.countRequest, b.low) {
+		from, to := n.slots(g.entries)
+		g.count += to - from
+	}
+}
+
+func (g *countGoal) leaf(v *verifier, n node, _ bounds, slots []slot, _ []byte) {
+	v.checkForms(n, slots)
+	for i := range slots {
+		if inRanges(g.countRequest, slots[i].Position) {
+			g.count++
+		}
+	}
+}

@@ -1,0 +1,36 @@
+package ads
+
+import (
+	"encoding/binary"
+	"math/bits"
+
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// The most that each part of an honest proof for a token can take. Two bytes hold a
+// key's length or an ordinal, and five an offset.
+const (
+	prunedBytes   = 1 + object.HashSize
+	maxInnerBytes = 1 + sumSize + 2 + 2 + object.MaxKeyBytes + binary.MaxVarintLen32
+	maxLeafBytes  = 1 + sumSize + LeafSize*(binary.MaxVarintLen32+2)
+)
+
+// MaxTokenBytes bounds the size of an honest proof that opens so many leaves of a tree
+// with at most so many entries, whatever the data.
+func MaxTokenBytes(ranges, entries uint64) uint64 {
+	leaves := Leaves(min(entries, maxCount))
+	ranges = min(ranges, leaves)
+	var inner uint64
+	for depth := range bits.Len64(leaves - 1) {
+		inner += min(ranges, 1<<depth)
+	}
+	inner = min(inner, leaves-1)
+	return inner*maxInnerBytes + ranges*maxLeafBytes + (inner+1-ranges)*prunedBytes
+}
+
+// MaxWholeTokenBytes bounds the size of an honest proof that opens every leaf of a tree
+// with at most so many, whatever the data.
+func MaxWholeTokenBytes(leaves uint64) uint64 {
+	leaves = min(max(leaves, 1), Leaves(maxCount))
+	return MaxTokenBytes(leaves, leaves*LeafSize)
+}

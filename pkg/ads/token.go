@@ -1,0 +1,225 @@
+package ads
+
+import (
+	"bytes"
+	"encoding/binary"
+	"slices"
+
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// cachedObjectBytes is the size above which an object is hashed only once per proof,
+// however many of its entries are opened.
+const cachedObjectBytes = 512
+
+// NoSlot is the Slot of a Fault that is a missing entry.
+const NoSlot = -1
+
+// Fault is a bad slot, or a true entry that is missing from an opened range.
+type Fault struct {
+	Leaf uint64
+	Slot int
+	// ID is the id in the entry.
+	ID uint64
+	// Reason is short, ASCII, and the same on every machine.
+	Reason string
+}
+
+// Audit is what a valid proof for a token shows.
+type Audit struct {
+	// Bad lists every bad slot, in order. The token is passed only if there is none.
+	Bad []Fault
+	// Concentrated is set if at least half of the slots of some opened leaf are bad.
+	Concentrated bool
+
+	subject Subject
+	opened  []openedLeaf
+	// bodies is kept only if every leaf is opened.
+	bodies leafBodies
+}
+
+// openedLeaf is what a scan needs to know of a leaf.
+type openedLeaf struct {
+	rank      uint64
+	low, high Position
+	good      [LeafSize]entryName
+	goodCount int
+}
+
+// entryName is a true entry's short form.
+type entryName struct{ offset, ordinal uint32 }
+
+// VerifyToken checks a proof that opens exactly the given leaves, whose ranks ascend.
+// It looks up at most one object for each of their slots, and hashes a large one once.
+//
+// A *ProofError means that this is no valid proof. Bad slots are not an error: the
+// Audit lists them. Any other error is the caller's or comes from objects, and says
+// nothing about the provider.
+func VerifyToken(s Subject, digest object.Hash, leaves []uint64, proof []byte, objects Objects) (*Audit, error) {
+	if err := s.check(); err != nil {
+		return nil, err
+	}
+	if err := tokenRequest(leaves).check(s); err != nil {
+		return nil, err
+	}
+	g := &tokenGoal{
+		tokenRequest: leaves, objects: objects,
+		audit: &Audit{subject: s, opened: make([]openedLeaf, 0, len(leaves))},
+	}
+	v, err := open(s, digest, proof, g)
+	if err != nil {
+		return nil, err
+	}
+	if v.uncovered != nil {
+		return nil, v.uncovered
+	}
+	return g.audit, nil
+}
+
+// TrueDigest returns the subject's true digest if the proof opened every leaf and
+// no slot is bad: then the entries are the true ones, and it builds their tree. The
+// proven digest still differs from it if a sum or a separator was forged.
+func (a *Audit) TrueDigest() (digest object.Hash, ok bool) {
+	if len(a.bodies) == 0 || len(a.Bad) > 0 {
+		return object.Hash{}, false
+	}
+	return a.subject.digest(newHasher(a.bodies, nil).hash(rootNode(a.subject.Entries), 1).hash), true
+}
+
+type tokenGoal struct {
+	tokenRequest
+	objects Objects
+	hashes  map[uint64]object.Hash
+	audit   *Audit
+}
+
+// surplus ends the walk before an undrawn leaf costs any lookups.
+func (*tokenGoal) surplus(err *ProofError) error { return err }
+
+func (*tokenGoal) pruned(node, bounds) {}
+
+func (g *tokenGoal) entry(v *verifier, form uint64, s *slot) error {
+	switch {
+	case form == formLong:
+		return g.longForm(v, s)
+	case form == formWhole:
+		v.fail("a token's proof has a whole object")
+	case form-formShort >= v.subject.End-v.subject.First:
+		v.fail("a short form names an id outside the checkpoint")
+	default:
+		s.ID, s.ordinal = v.subject.First+form-formShort, v.ordinal()
+		return g.shortForm(v, s)
+	}
+	return nil
+}
+
+func (g *tokenGoal) shortForm(v *verifier, s *slot) error {
+	o, err := g.objects.Object(s.ID)
+	if err != nil {
+		return err
+	}
+	s.hash = g.hash(s.ID, o)
+	v.deriveKey(s, o)
+	return nil
+}
+
+// longForm reads an entry that its prover admits is wrong, and finds out how.
+func (g *tokenGoal) longForm(v *verifier, s *slot) error {
+	if v.longForm(s); v.err != nil || !v.subject.hasID(s.ID) {
+		return nil
+	}
+	o, err := g.objects.Object(s.ID)
+	if err != nil {
+		return err
+	}
+	switch {
+	case s.hash != g.hash(s.ID, o):
+		s.fault = reasonHash
+	case !hasKey(v.subject.Index, o, s.Key):
+		s.fault = reasonKey
+	default:
+		v.fail("a true entry is not in short form")
+	}
+	return nil
+}
+
+// hasKey reports whether key is that of one of an object's entries. It builds one key,
+// not one for each keyword.
+func hasKey(x *object.Index, o object.Object, key []byte) bool {
+	var buf [object.MaxKeyBytes]byte
+	rest, ok := bytes.CutPrefix(key, x.AppendKeyHead(buf[:0], o))
+	field, hasKeywords := x.KeywordsColumn()
+	if !ok || !hasKeywords {
+		return ok && len(rest) == 0
+	}
+	part, ok := bytes.CutSuffix(rest, x.AppendKeyTail(buf[:0], o))
+	if !ok || len(part) < 2 {
+		return false
+	}
+	wanted := slices.Clone(part[1 : len(part)-1])
+	for i := range wanted {
+		wanted[i]--
+	}
+	for word := range o.Keywords(field) {
+		if bytes.Equal(word, wanted) {
+			return bytes.Equal(object.AppendKeywordPart(buf[:0], word), part)
+		}
+	}
+	return false
+}
+
+func (g *tokenGoal) hash(id uint64, o object.Object) object.Hash {
+	schema := g.audit.subject.Index.Schema()
+	if len(o.Bytes()) <= cachedObjectBytes {
+		return schema.Hash(o)
+	}
+	hash, ok := g.hashes[id]
+	if !ok {
+		if g.hashes == nil {
+			g.hashes = map[uint64]object.Hash{}
+		}
+		hash = schema.Hash(o)
+		g.hashes[id] = hash
+	}
+	return hash
+}
+
+func (g *tokenGoal) leaf(_ *verifier, n node, b bounds, slots []slot, body []byte) {
+	a := g.audit
+	leaf := openedLeaf{rank: n.first, low: b.low, high: b.high}
+	var sum uint64
+	for i := range slots {
+		s := &slots[i]
+		if s.fault != "" {
+			a.Bad = append(a.Bad, Fault{n.first, i, s.ID, s.fault})
+			continue
+		}
+		leaf.good[leaf.goodCount] = entryName{uint32(s.ID - a.subject.First), uint32(s.ordinal)}
+		leaf.goodCount++
+		sum += lowBits(s.hash)
+	}
+	if bad := len(slots) - leaf.goodCount; bad > 0 && 2*bad >= len(slots) {
+		a.Concentrated = true
+	}
+	a.opened = append(a.opened, leaf)
+	if uint64(len(g.tokenRequest)) == Leaves(a.subject.Entries) {
+		a.bodies = append(a.bodies, leafBody{slices.Clone(body), sum})
+	}
+}
+
+// leafBodies is the content of a tree whose every leaf was opened.
+type leafBodies []leafBody
+
+type leafBody struct {
+	body []byte
+	sum  uint64
+}
+
+func (l leafBodies) appendLeaf(dst []byte, leaf node) ([]byte, uint64) {
+	return append(dst, l[leaf.first].body...), l[leaf.first].sum
+}
+
+func (l leafBodies) appendFirst(dst []byte, n node) []byte {
+	body := l[n.first].body
+	return append(dst, body[:keyLengthSize+binary.BigEndian.Uint16(body)+idSize]...)
+}

@@ -1,0 +1,184 @@
+package ads
+
+import (
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// Why a slot is bad.
+const (
+	reasonID        = "its id is outside the checkpoint"
+	reasonHash      = "its hash is not its object's"
+	reasonKey       = "its key is not its object's"
+	reasonSeparator = "a separator above it is out of place"
+	reasonBounds    = "it lies outside its leaf's bounds"
+	reasonOrder     = "it does not follow the entry before it"
+	reasonMissing   = "it is missing from its range"
+)
+
+// slot is an opened entry. Its key lasts only until the next leaf is read.
+type slot struct {
+	Entry
+	hash    object.Hash
+	ordinal int
+	isWhole bool
+	// fault says why the slot is bad, and is empty if it is not.
+	fault string
+}
+
+// goal is what differs between the verifiers of tokens, ranges and counts.
+type goal interface {
+	request
+	// entry reads the rest of an entry of the given form into s, which has room for its key.
+	entry(v *verifier, form uint64, s *slot) error
+	// surplus is told of each opened node that the request does not open,
+	// and may end the walk.
+	surplus(err *ProofError) error
+	pruned(n node, b bounds)
+	// leaf is given each opened leaf, with its slots judged, and its body.
+	leaf(v *verifier, n node, b bounds, slots []slot, body []byte)
+}
+
+// verifier walks a proof once. A failure to open ends the walk. The other stages keep
+// their first failure for later, since it means nothing unless the proof is valid.
+type verifier struct {
+	reader
+	subject     Subject
+	hasKeywords bool
+	goal        goal
+	// misplaced is the first separator that is out of place, or bad slot.
+	misplaced *ProofError
+	uncovered *ProofError
+
+	slots    [LeafSize]slot
+	slotKeys [LeafSize][object.MaxKeyBytes]byte
+	preimage [preambleSize + MaxRootBytes]byte
+}
+
+// open runs the first stage, and returns a verifier that holds what the others found.
+func open(s Subject, digest object.Hash, proof []byte, g goal) (*verifier, error) {
+	v := &verifier{
+		reader:  reader{rest: proof, size: len(proof), first: s.First},
+		subject: s, hasKeywords: s.hasKeywords(), goal: g,
+	}
+	root, err := v.node(rootNode(s.Entries), rootBounds())
+	switch {
+	case err != nil:
+		return nil, err
+	case v.err != nil:
+		return nil, v.err
+	case len(v.rest) > 0:
+		return nil, reject(StageOpen, "%d bytes follow the last node", len(v.rest))
+	case s.digest(root) != digest:
+		return nil, reject(StageOpen, "it does not hash to the digest")
+	}
+	return v, nil
+}
+
+func (v *verifier) node(n node, b bounds) (object.Hash, error) {
+	mark := v.atMost(markOpened, "a node is neither pruned nor opened")
+	if v.err != nil {
+		return object.Hash{}, v.err
+	}
+	wanted := v.goal.opens(n, b)
+	if mark == markPruned {
+		if wanted && v.uncovered == nil {
+			v.uncovered = reject(StageCoverage, "leaves %d to %d are pruned, but must be opened", n.first, n.end-1)
+		}
+		v.goal.pruned(n, b)
+		return v.hash(), nil
+	}
+	if !wanted {
+		if v.uncovered == nil {
+			v.uncovered = reject(StageCoverage, "leaves %d to %d are opened, but were not asked for", n.first, n.end-1)
+		}
+		if err := v.goal.surplus(v.uncovered); err != nil {
+			return object.Hash{}, err
+		}
+	}
+	if n.isLeaf() {
+		return v.leaf(n, b)
+	}
+	return v.inner(n, b)
+}
+
+func (v *verifier) inner(n node, b bounds) (object.Hash, error) {
+	sum, separator := v.sum(), v.position()
+	left, right := n.children()
+	leftBounds, rightBounds := b.divide(separator)
+	if leftBounds.tainted && v.misplaced == nil {
+		v.misplaced = reject(StageSlots, "the separator before leaf %d is out of place", right.first)
+	}
+	l, err := v.node(left, leftBounds)
+	if err != nil {
+		return object.Hash{}, err
+	}
+	r, err := v.node(right, rightBounds)
+	if err != nil {
+		return object.Hash{}, err
+	}
+	return seal(n, sum, appendPosition(appendChildren(v.preimage[:preambleSize], l, r), separator)).hash, nil
+}
+
+func (v *verifier) leaf(n node, b bounds) (object.Hash, error) {
+	sum := v.sum()
+	from, to := n.slots(v.subject.Entries)
+	slots, preimage := v.slots[:to-from], v.preimage[:preambleSize]
+	for i := range slots {
+		s := &slots[i]
+		*s = slot{}
+		s.Key = v.slotKeys[i][:0]
+		if err := v.goal.entry(v, v.uvarint(), s); err != nil {
+			return object.Hash{}, err
+		}
+		if v.err != nil {
+			return object.Hash{}, v.err
+		}
+		preimage = appendEntry(preimage, s.Position, s.hash)
+	}
+	v.judge(n, b, slots)
+	v.goal.leaf(v, n, b, slots, preimage[preambleSize:])
+	return seal(n, sum, preimage).hash, nil
+}
+
+// judge finds the slots that are out of place. Each is compared with the last good
+// one, so the good slots of a whole tree ascend strictly, and are therefore distinct.
+func (v *verifier) judge(n node, b bounds, slots []slot) {
+	var last *slot
+	for i := range slots {
+		s := &slots[i]
+		switch {
+		case s.fault != "":
+		case !v.subject.hasID(s.ID):
+			s.fault = reasonID
+		case b.tainted:
+			s.fault = reasonSeparator
+		case !b.contains(s.Position):
+			s.fault = reasonBounds
+		case last != nil && !last.before(s.Position):
+			s.fault = reasonOrder
+		default:
+			last = s
+			continue
+		}
+		if v.misplaced == nil {
+			v.misplaced = reject(StageSlots, "slot %d of leaf %d is bad: %s", i, n.first, s.fault)
+		}
+	}
+}
+
+func (v *verifier) longForm(s *slot) { s.Position, s.hash = v.position(), v.hash() }
+
+func (v *verifier) ordinal() int {
+	if !v.hasKeywords {
+		return 0
+	}
+	return v.atMost(object.MaxKeywords-1, "an entry names a keyword that its object lacks")
+}
+
+// deriveKey gives a slot the key of one of its object's entries.
+func (v *verifier) deriveKey(s *slot, o object.Object) {
+	var ok bool
+	if s.Key, ok = v.subject.Index.AppendKey(s.Key, o, s.ordinal); !ok {
+		v.fail("an entry names a keyword that its object lacks")
+	}
+}
