@@ -1,0 +1,67 @@
+// Package spool holds a stream of any size so that it can be read many times.
+package spool
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+)
+
+// memoryBytes is how much a spool holds before it moves to a temporary file.
+const memoryBytes = 8 << 20
+
+// Spool is an append-only byte store. The zero Spool is empty and ready to use.
+type Spool struct {
+	file    *os.File
+	flushed int64
+	tail    []byte // what follows the flushed bytes
+}
+
+// Write appends p.
+func (s *Spool) Write(p []byte) (int, error) {
+	if len(s.tail)+len(p) > memoryBytes {
+		if err := s.flush(); err != nil {
+			return 0, fmt.Errorf("writing a temporary file (TMPDIR chooses the folder): %w", err)
+		}
+	}
+	s.tail = append(s.tail, p...)
+	return len(p), nil
+}
+
+func (s *Spool) flush() error {
+	if s.file == nil {
+		file, err := os.CreateTemp("", "eveca-spool-")
+		if err != nil {
+			return err
+		}
+		// A file without a name cannot outlive a killed process.
+		if err := os.Remove(file.Name()); err != nil {
+			return errors.Join(err, file.Close())
+		}
+		s.file = file
+	}
+	if _, err := s.file.WriteAt(s.tail, s.flushed); err != nil {
+		return err
+	}
+	s.flushed += int64(len(s.tail))
+	s.tail = s.tail[:0]
+	return nil
+}
+
+// Reader reads everything written so far. It is valid until the next Write.
+func (s *Spool) Reader() io.Reader {
+	if s.file == nil {
+		return bytes.NewReader(s.tail)
+	}
+	return io.MultiReader(io.NewSectionReader(s.file, 0, s.flushed), bytes.NewReader(s.tail))
+}
+
+// Close frees the temporary file, if there is one.
+func (s *Spool) Close() error {
+	if s.file == nil {
+		return nil
+	}
+	return s.file.Close()
+}

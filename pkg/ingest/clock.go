@@ -1,0 +1,164 @@
+package ingest
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+)
+
+// clock is the part of a time that follows the date.
+type clock struct {
+	hasClock             bool
+	hour, minute, second int
+	nanos                int
+	hasZone              bool
+	offset               int // seconds east of UTC
+	// flaw says why the time cannot be held exactly, if it cannot.
+	flaw string
+}
+
+// spaces are what may stand before AM or a zone: newer systems write a narrow no-break space.
+const spaces = " \u00a0\u202f"
+
+func (c *clock) readClock(s *cursor) bool {
+	if c.hasClock || s.takeAny("Tt :,") == 0 {
+		return false
+	}
+	if s.skip(" "); s.takeWord("at") {
+		s.skip(" ")
+	}
+	c.hasClock, c.hour = true, smallNumber(s.digits())
+	if s.takeAny(":") == 0 {
+		return false
+	}
+	c.minute = twoDigits(s.digits())
+	if s.takeAny(":") != 0 {
+		if c.second = twoDigits(s.digits()); s.takeAny(".,") != 0 && !c.setFraction(s.digits()) {
+			return false
+		}
+	}
+	if c.second == 60 {
+		c.flaw = "is a leap second, which a time cannot hold"
+	}
+	return c.readHalfDay(s) && c.readZone(s) && c.isValid()
+}
+
+func twoDigits(digits string) int {
+	if len(digits) != 2 {
+		return -1
+	}
+	return atoi(digits)
+}
+
+func (c *clock) isValid() bool {
+	endOfDay := c.hour == 24 && c.minute == 0 && c.second == 0 && c.nanos == 0
+	return endOfDay || c.hour >= 0 && c.hour < 24 && c.minute >= 0 && c.minute < 60 && c.second >= 0 && c.second <= 60
+}
+
+func (c *clock) setFraction(digits string) bool {
+	const places = 9
+	if len(strings.TrimRight(digits, "0")) > places {
+		c.flaw = "is finer than a nanosecond, which a time cannot hold"
+	}
+	c.nanos = atoi(digits[:min(len(digits), places)])
+	for range places - len(digits) {
+		c.nanos *= 10
+	}
+	return digits != ""
+}
+
+func (c *clock) readHalfDay(s *cursor) bool {
+	if s.rest == "" {
+		return true
+	}
+	s.skip(spaces)
+	afternoon := s.takeWord("pm")
+	if !afternoon && !s.takeWord("am") {
+		return true
+	}
+	if c.hour < 1 || c.hour > 12 {
+		return false
+	}
+	if c.hour %= 12; afternoon {
+		c.hour += 12
+	}
+	s.skip(spaces)
+	return true
+}
+
+// readZone takes Z, UTC, GMT and offsets. A name after an offset adds nothing.
+func (c *clock) readZone(s *cursor) bool {
+	c.hasZone = s.takeWord("Z", "UTC", "GMT")
+	sign := s.takeAny("+-")
+	if sign != 0 && !c.readOffset(s, sign) {
+		return false
+	}
+	s.skip(" ")
+	name := s.word()
+	if len(name) < 2 || len(name) > 5 || name != strings.ToUpper(name) {
+		if sign != 0 && strings.HasPrefix(s.rest, "(") && strings.HasSuffix(s.rest, ")") {
+			s.rest = ""
+		}
+		return true
+	}
+	if s.rest = s.rest[len(name):]; sign == 0 {
+		c.flaw = "names its zone by an abbreviation, and those are not unique"
+	}
+	return true
+}
+
+func (c *clock) readOffset(s *cursor, sign byte) bool {
+	digits, minutes := s.digits(), 0
+	if len(digits) == 4 {
+		digits, minutes = digits[:2], atoi(digits[2:])
+	} else if s.takeAny(":") != 0 {
+		minutes = twoDigits(s.digits())
+	}
+	hours := smallNumber(digits)
+	if c.hasZone, c.offset = true, hours*3600+minutes*60; sign == '-' {
+		c.offset = -c.offset
+	}
+	return hours >= 0 && hours < 24 && minutes >= 0 && minutes < 60
+}
+
+// instant returns the moment under one date order. Its errors continue a sentence
+// that starts with the moment's text.
+func (m *moment) instant(order, yearsFrom int, zone *time.Location) (time.Time, error) {
+	d := m.dates[order]
+	if m.shortYear {
+		d.year = yearsFrom + (d.year+100-yearsFrom%100)%100
+	}
+	if m.flaw != "" {
+		return time.Time{}, errors.New(m.flaw)
+	}
+	if !d.exists() {
+		return time.Time{}, fmt.Errorf("is no day of %d", d.year)
+	}
+	wall := time.Date(d.year, time.Month(d.month), d.day, m.hour, m.minute, m.second, m.nanos, time.UTC)
+	if m.hasZone || zone == time.UTC {
+		return wall.Add(-time.Duration(m.offset) * time.Second), nil
+	}
+	return inZone(wall, zone)
+}
+
+// inZone returns the one instant at which the zone's clocks showed this time.
+// time.Date would pick one silently where they showed it twice or never.
+func inZone(wall time.Time, zone *time.Location) (time.Time, error) {
+	var found []time.Time
+	for _, near := range []time.Duration{-24 * time.Hour, 24 * time.Hour} {
+		_, offset := wall.Add(near).In(zone).Zone()
+		t := wall.Add(-time.Duration(offset) * time.Second)
+		if _, actual := t.In(zone).Zone(); actual == offset {
+			found = append(found, t)
+		}
+	}
+	switch {
+	case len(found) == 0:
+		return time.Time{}, fmt.Errorf("never came in %s, as the clocks went forward", zone)
+	case !found[0].Equal(found[len(found)-1]):
+		return time.Time{}, fmt.Errorf("came twice in %s, as the clocks went back", zone)
+	default:
+		return found[0], nil
+	}
+}

@@ -1,0 +1,170 @@
+package ingest
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// witness is a column whose own cells allow just one reading.
+type witness struct {
+	column  *column
+	reading int
+	cell    sighting
+}
+
+func (w witness) String() string {
+	return fmt.Sprintf("%s in column %s, %s", quote(w.cell.text), quote(w.column.name), w.cell.Position)
+}
+
+// witnesses returns one column for each reading that some column insists on.
+func witnesses(columns []*column, ballotOf func(*column) *ballot) []witness {
+	var found []witness
+	for _, c := range columns {
+		b := ballotOf(c)
+		reading := b.possible().first()
+		if b.possible().count() == 1 && !slices.ContainsFunc(found, func(w witness) bool { return w.reading == reading }) {
+			rival := 0
+			if reading == 0 {
+				rival = 1
+			}
+			found = append(found, witness{c, reading, b.against[rival]})
+		}
+	}
+	return found
+}
+
+// conflict returns an error if no one reading fits all of a column's cells.
+func (c *column) conflict(b *ballot, what string) error {
+	if b.possible() != 0 {
+		return nil
+	}
+	one, other := b.against[0], b.against[1]
+	return c.errorf(other.Position, ErrAmbiguous, "%s and %s on %s do not have the same %s", quote(other.text), quote(one.text), one.Position, what)
+}
+
+// settleNumbers chooses each number column's decimal mark.
+func (t *Table) settleNumbers() error {
+	columns := t.kept(object.TypeNumber)
+	evidence := witnesses(columns, func(c *column) *ballot { return &c.decimal })
+	var errs []error
+	for _, c := range columns {
+		if err := t.settleDecimal(c, evidence); err != nil && len(errs) < mostErrors {
+			errs = append(errs, err)
+		}
+	}
+	return errors.Join(errs...)
+}
+
+// settleDecimal goes by the option, the column's own cells, the other columns, and
+// last the delimiter.
+func (t *Table) settleDecimal(c *column, evidence []witness) error {
+	if c.reading = slices.Index(decimalMarks, t.options.Decimal); c.reading >= 0 {
+		return nil
+	}
+	if err := c.conflict(&c.decimal, "decimal mark"); err != nil {
+		return err
+	}
+	c.reading = c.decimal.possible().first()
+	cell, open := c.decimal.doubt()
+	// Outside the semicolon files of Europe, 1.234 is simply the clean spelling.
+	clean := c.commas.count == 0 && t.delimiter != ';'
+	switch {
+	case !open:
+		return t.checkCommas(c, evidence)
+	case clean && !slices.ContainsFunc(evidence, func(w witness) bool { return w.reading == withComma }):
+		if len(evidence) == 0 && t.delimiter == '\t' {
+			t.notes.add("column %s: %s is read with a decimal point; --decimal comma reads thousands", quote(c.name), quote(cell.text))
+		}
+		return nil
+	case len(evidence) == 1 && (!clean || t.delimiter != ','):
+		c.reading = evidence[0].reading
+		t.notes.add("column %s: %s is read as %s, going by %s; --decimal decides otherwise",
+			quote(c.name), quote(cell.text), parseNumeral(cell.text).plain[c.reading], evidence[0])
+		return nil
+	}
+	n := parseNumeral(cell.text)
+	return c.errorf(cell.Position, ErrAmbiguous, "%s can be %s or %s, and the file does not settle which", quote(cell.text), n.plain[withPoint], n.plain[withComma]).
+		remedy("choose the first with --decimal point or the second with --decimal comma%s", c.orAsText())
+}
+
+// checkCommas refuses "1,2" as a number beside columns with decimal points: it is
+// as likely a list.
+func (t *Table) checkCommas(c *column, evidence []witness) error {
+	if c.reading != withComma || c.commas.count == 0 {
+		return nil
+	}
+	if len(evidence) > 1 && !c.declared && t.delimiter != ';' {
+		return c.errorf(c.commas.Position, ErrAmbiguous, "%s has a decimal comma or is a list, and other columns have decimal points", quote(c.commas.text)).
+			remedy("choose %s or %s%s", c.flag("type", "number"), c.flag("split", ","), c.orAsText())
+	}
+	if t.delimiter != ';' {
+		t.notes.add("column %s: %s is read with a decimal comma", quote(c.name), quote(c.commas.text))
+	}
+	return nil
+}
+
+// settleTimes chooses each time column's date order, and checks its years and zones.
+func (t *Table) settleTimes() error {
+	columns := t.kept(object.TypeTime)
+	evidence := witnesses(columns, func(c *column) *ballot { return &c.order })
+	var errs []error
+	for _, c := range columns {
+		if err := errors.Join(t.settleOrder(c, evidence), t.checkYears(c), t.checkZones(c)); err != nil && len(errs) < mostErrors {
+			errs = append(errs, err)
+		}
+	}
+	return errors.Join(errs...)
+}
+
+func (t *Table) settleOrder(c *column, evidence []witness) error {
+	if c.reading = slices.Index(dateOrders, t.options.DateOrder); c.reading >= 0 {
+		return nil
+	}
+	if err := c.conflict(&c.order, "order of day and month"); err != nil {
+		return err
+	}
+	possible := c.order.possible()
+	c.reading = possible.first()
+	cell, open := c.order.doubt()
+	if !open {
+		return nil
+	}
+	if len(evidence) == 1 && possible.has(evidence[0].reading) {
+		c.reading = evidence[0].reading
+		t.notes.add("column %s: %s is read in the order %s, going by %s; --date-order decides otherwise",
+			quote(c.name), quote(cell.text), dateOrders[c.reading], evidence[0])
+		return nil
+	}
+	var flags []string
+	for i, order := range dateOrders {
+		if possible.has(i) {
+			flags = append(flags, "--date-order "+string(order))
+		}
+	}
+	return c.errorf(cell.Position, ErrAmbiguous, "the file does not settle which part of %s is the day", quote(cell.text)).
+		remedy("choose %s%s", strings.Join(flags, " or "), c.orAsText())
+}
+
+func (t *Table) checkYears(c *column) error {
+	if c.shortYears.count == 0 || t.options.YearsFrom > 0 {
+		return nil
+	}
+	return c.errorf(c.shortYears.Position, ErrAmbiguous, "the year of %s has no century", quote(c.shortYears.text)).
+		remedy("give the earliest year that it can be, as in --years-from 1950%s", c.orAsText())
+}
+
+func (t *Table) checkZones(c *column) error {
+	switch {
+	case c.zoneless.count == 0 || t.options.Zone != nil:
+	case c.zoned.count > 0:
+		return c.errorf(c.zoneless.Position, ErrAmbiguous, "%s has no zone, and %s on %s has one", quote(c.zoneless.text), quote(c.zoned.text), c.zoned.Position).
+			remedy("name the missing zone, as in --timezone UTC%s", c.orAsText())
+	default:
+		t.notes.add("column %s: times such as %s have no zone and are read as UTC; --timezone names another", quote(c.name), quote(c.zoneless.text))
+	}
+	return nil
+}

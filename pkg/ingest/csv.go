@@ -1,0 +1,179 @@
+package ingest
+
+import (
+	"bufio"
+	"io"
+	"strings"
+
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// dialect is how a CSV file marks its cells.
+type dialect struct {
+	delimiter byte
+	noQuotes  bool
+	verbatim  bool
+}
+
+// csvCell is a cell without its quotes.
+type csvCell struct {
+	text   string
+	quoted bool
+}
+
+// csvLine is one record, which line breaks in quotes can spread over several lines.
+type csvLine struct {
+	number int
+	cells  []csvCell
+}
+
+// csvScanner cuts text into records. Unlike encoding/csv it accepts CR alone as a
+// line end and spaces round quotes, says which cells were quoted, and bounds a record.
+type csvScanner struct {
+	dialect
+	in    *bufio.Reader
+	lines lineCounter
+
+	// The record being read: its cells' bytes end to end, and where each stops.
+	state scanState
+	text  []byte
+	ends  []int
+	cells []csvCell
+}
+
+type scanState uint8
+
+const (
+	beforeCell scanState = iota // nothing but spaces so far
+	inCell
+	inQuotes
+	onQuote // a quote that closes the cell, unless another follows
+	afterQuotes
+)
+
+// next returns the next record, whose cells are valid until the next call, or io.EOF.
+func (s *csvScanner) next() (csvLine, error) {
+	s.state, s.text, s.ends, s.cells = beforeCell, s.text[:0], s.ends[:0], s.cells[:0]
+	number := s.lines.line()
+	for size, done := 0, false; !done; {
+		chunk, err := buffered(s.in)
+		switch {
+		case err != nil:
+			return csvLine{}, err
+		case len(chunk) == 0 && size == 0:
+			return csvLine{}, io.EOF
+		case s.state == inQuotes && (len(chunk) == 0 || size > maxRecordBytes):
+			return csvLine{}, s.badQuote(number, "opens a quote that never closes")
+		case size > maxRecordBytes || len(s.cells) > maxColumns:
+			return csvLine{}, onLine(number).errorf(object.ErrLimit, "the row has over %d MiB or %d cells", maxRecordBytes>>20, maxColumns)
+		case len(chunk) == 0:
+			s.endCell()
+			return s.record(number), nil
+		}
+		used := 1
+		if size > 0 || chunk[0] != '\n' || !s.lines.afterCR { // else it is the rest of a CRLF
+			if used, done, err = s.scan(chunk, number); err != nil {
+				return csvLine{}, err
+			}
+			size += used
+		}
+		s.lines.pass(chunk[:used])
+		advance(s.in, used)
+	}
+	return s.record(number), nil
+}
+
+// scan takes bytes from chunk up to the end of the record, and reports whether it got there.
+func (s *csvScanner) scan(chunk []byte, number int) (used int, done bool, err error) {
+	for i, b := range chunk {
+		switch {
+		case s.state == inQuotes && b == '"':
+			s.state = onQuote
+		case s.state == inQuotes:
+			s.text = append(s.text, b)
+		case b == '\n' || b == '\r':
+			s.endCell()
+			return i + 1, true, nil
+		case b == s.delimiter:
+			s.endCell()
+		case s.state == inCell:
+			s.text = append(s.text, b)
+		case s.state == beforeCell:
+			s.beginCell(b)
+		case s.state == onQuote && b == '"':
+			s.text, s.state = append(s.text, b), inQuotes
+		case b == ' ' || b == '\t':
+			s.state = afterQuotes
+		default:
+			return 0, false, s.badQuote(number, "goes on after its closing quote")
+		}
+	}
+	return len(chunk), false, nil
+}
+
+func (s *csvScanner) beginCell(b byte) {
+	if b == '"' && !s.noQuotes {
+		start := 0
+		if len(s.ends) > 0 {
+			start = s.ends[len(s.ends)-1]
+		}
+		s.text, s.state = s.text[:start], inQuotes
+		return
+	}
+	if s.text = append(s.text, b); b != ' ' {
+		s.state = inCell
+	}
+}
+
+func (s *csvScanner) endCell() {
+	s.cells = append(s.cells, csvCell{quoted: s.state >= inQuotes})
+	s.ends, s.state = append(s.ends, len(s.text)), beforeCell
+}
+
+func (s *csvScanner) record(number int) csvLine {
+	text, start := string(s.text), 0
+	for i, end := range s.ends {
+		cell := &s.cells[i]
+		if cell.text, start = text[start:end], end; cell.quoted && !s.verbatim {
+			cell.text = strings.ReplaceAll(cell.text, "\r\n", "\n")
+		}
+	}
+	return csvLine{number, s.cells}
+}
+
+func (s *csvScanner) badQuote(number int, fault string) error {
+	return onLine(number).errorf(ErrMalformed, "cell %d %s", len(s.cells)+1, fault).
+		remedy(`write a quote inside quotes as "", or use --no-quotes if quotes mean nothing in this file`)
+}
+
+// extent is the number of cells up to the last that is not blank.
+func (l csvLine) extent() int {
+	n := len(l.cells)
+	for n > 0 && isBlank(l.cells[n-1].text) {
+		n--
+	}
+	return n
+}
+
+// filled is the number of cells that are not blank.
+func (l csvLine) filled() int {
+	n := 0
+	for _, cell := range l.cells {
+		if !isBlank(cell.text) {
+			n++
+		}
+	}
+	return n
+}
+
+// label is the first cell that is not blank.
+func (l csvLine) label() string {
+	for _, cell := range l.cells {
+		if !isBlank(cell.text) {
+			return strings.TrimSpace(cell.text)
+		}
+	}
+	return ""
+}
+
+func isBlank(text string) bool { return strings.TrimSpace(text) == "" }

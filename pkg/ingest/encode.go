@@ -1,0 +1,165 @@
+package ingest
+
+import (
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// encodeRow encodes one row, with values as scratch space.
+func (t *Table) encodeRow(at Position, cells []cell, values []object.Value) (row []byte, err error) {
+	clear(values)
+	for i := range cells {
+		v := &cells[i]
+		if c := v.column; c.field >= 0 && !c.isNull(v) {
+			if values[c.field], err = t.value(at, c, v); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if row, err = t.schema.EncodeRow(values); err != nil {
+		return nil, rowTooLarge(at, cells, err)
+	}
+	return row, nil
+}
+
+// rowTooLarge blames the largest cell that is imported.
+func rowTooLarge(at Position, cells []cell, err error) error {
+	kept := slices.DeleteFunc(slices.Clone(cells), func(v cell) bool { return v.column.field < 0 })
+	c := slices.MaxFunc(kept, func(a, b cell) int { return len(a.text) - len(b.text) }).column
+	return c.errorf(at, object.ErrLimit, "%v", err).
+		remedy("leave out this column, its largest, with --drop %s, or the row with --skip-lines %d", shellWord(c.name), at.Line)
+}
+
+func (t *Table) value(at Position, c *column, v *cell) (object.Value, error) {
+	switch {
+	case c.typ == object.TypeString:
+		return t.stringValue(c, v)
+	case c.typ == object.TypeKeywords:
+		return t.keywordsValue(at, c, v)
+	case v.kind == cellText && isBlank(v.text):
+		return object.Value{}, nil
+	case c.typ == object.TypeNumber:
+		return t.numberValue(at, c, v)
+	default:
+		return t.timeValue(at, c, v)
+	}
+}
+
+// foldsBooleans reports whether the column is all true and false, in some other case.
+func (t *Table) foldsBooleans(c *column) bool {
+	return c.oddCaseBooleans.count > 0 && c.booleans == c.values.count && c.typ == object.TypeString &&
+		t.format == FormatCSV && !t.options.Verbatim
+}
+
+func (t *Table) stringValue(c *column, v *cell) (object.Value, error) {
+	text := v.text
+	switch {
+	case v.kind == cellWords:
+		text = compactJSON(text)
+	case t.foldsBooleans(c):
+		text = strings.ToLower(text)
+	}
+	if t.options.Compose {
+		text = norm.NFC.String(text)
+	}
+	return object.String(text)
+}
+
+func (t *Table) numberValue(at Position, c *column, v *cell) (object.Value, error) {
+	plain := v.text
+	if v.kind != cellNumber {
+		n := parseNumeral(strings.TrimSpace(v.text))
+		if n.readings() == 0 {
+			return object.Value{}, c.notOfType(at, v)
+		}
+		if plain = n.plain[c.reading]; plain == "" {
+			return object.Value{}, c.errorf(at, ErrMismatch, "%s is not a number with a decimal %s", quote(v.text), decimalMarks[c.reading]).
+				remedy("check --decimal%s", c.orAsText())
+		}
+	}
+	value, err := object.ParseNumber(plain)
+	return value, c.cannotHold(at, err)
+}
+
+func (t *Table) timeValue(at Position, c *column, v *cell) (object.Value, error) {
+	m := parseMoment(strings.TrimSpace(v.text))
+	if m.readings() == 0 {
+		return object.Value{}, c.notOfType(at, v)
+	}
+	if !m.readings().has(c.reading) {
+		return object.Value{}, c.errorf(at, ErrMismatch, "%s is not a date in the order %s", quote(v.text), dateOrders[c.reading]).
+			remedy("check --date-order%s", c.orAsText())
+	}
+	// A column of bare dates stays at midnight UTC, which is what a date means in a query.
+	zone := time.UTC
+	if t.options.Zone != nil && c.zoneless.count+c.zoned.count > 0 {
+		zone = t.options.Zone
+	}
+	instant, err := m.instant(c.reading, t.options.YearsFrom, zone)
+	if err != nil {
+		return object.Value{}, c.errorf(at, ErrAmbiguous, "%s %v", quote(v.text), err).
+			remedy("write it like 2001-02-01T15:04:05+01:00%s", c.orAsText())
+	}
+	value, err := object.Time(instant)
+	return value, c.cannotHold(at, err)
+}
+
+func (t *Table) keywordsValue(at Position, c *column, v *cell) (object.Value, error) {
+	words, ok := c.words(v)
+	if !ok {
+		return object.Value{}, c.errorf(at, ErrMismatch, "%s is not a list of keywords", quote(v.text)).
+			remedy("name the separator between them, as in %s", c.flag("split", ";"))
+	}
+	if t.options.Compose {
+		for i, word := range words {
+			words[i] = norm.NFC.String(word)
+		}
+	}
+	value, err := object.Keywords(words...)
+	return value, c.cannotHold(at, err)
+}
+
+// words returns the items of a JSON array, whether it is the cell or the cell's
+// text, or else the pieces between the column's separators.
+func (c *column) words(v *cell) ([]string, bool) {
+	switch {
+	case v.kind >= cellWords:
+		return v.words, v.kind != cellJSON
+	case c.options.Split != "":
+		var words []string
+		for word := range strings.SplitSeq(v.text, c.options.Split) {
+			if word = strings.TrimSpace(word); word != "" {
+				words = append(words, word)
+			}
+		}
+		return words, true
+	}
+	p := jsonParser{text: v.text}
+	if p.peek() != '[' {
+		return nil, false
+	}
+	list, err := p.parseList(0)
+	return list.words, err == nil && list.kind != cellJSON && isBlank(p.text[p.at:])
+}
+
+func (c *column) notOfType(at Position, v *cell) error {
+	err := c.errorf(at, ErrMismatch, "%s is not a %s", quote(v.text), c.typ)
+	if nullSpelling.MatchString(v.text) {
+		return err.remedy("if it means null, use %s", c.flag("null-in", strings.TrimSpace(v.text)))
+	}
+	return err.remedy("mend it, or leave the row out with --skip-lines %d", at.Line)
+}
+
+// cannotHold places an error from package object.
+func (c *column) cannotHold(at Position, err error) error {
+	if !errors.Is(err, object.ErrLimit) {
+		return err
+	}
+	return c.errorf(at, object.ErrLimit, "%v", err).remedy("leave the row out with --skip-lines %d%s", at.Line, c.orAsText())
+}

@@ -1,0 +1,109 @@
+package ingest
+
+import (
+	"slices"
+	"time"
+
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// Format is the syntax of a file.
+type Format string
+
+// The formats. FormatJSON covers both an array of objects and JSON Lines.
+const (
+	FormatCSV  Format = "csv"
+	FormatJSON Format = "json"
+)
+
+// DecimalMark is what separates a number's whole part from its fraction.
+type DecimalMark string
+
+// The decimal marks.
+const (
+	DecimalPoint DecimalMark = "point"
+	DecimalComma DecimalMark = "comma"
+)
+
+// DateOrder is the order of day, month and year in a date such as 03/04/2020.
+type DateOrder string
+
+// The date orders.
+const (
+	DayFirst   DateOrder = "dmy"
+	MonthFirst DateOrder = "mdy"
+	YearFirst  DateOrder = "ymd"
+)
+
+// NoDelimiter, as Options.Delimiter, reads each line as one cell.
+const NoDelimiter = '\n'
+
+// LineRange is the lines from First to Last, inclusive.
+type LineRange struct{ First, Last int }
+
+// Lines is a set of line numbers.
+type Lines []LineRange
+
+func (l Lines) has(line int) bool {
+	return slices.ContainsFunc(l, func(r LineRange) bool { return r.First <= line && line <= r.Last })
+}
+
+// Options settle what a file leaves open. Each is one flag of the import command,
+// which is how errors name them. With the zero Options everything is inferred.
+type Options struct {
+	// Fields, if set, is the schema. Columns are matched to it by name.
+	Fields []object.Field
+	// Columns holds options by column name, as the name is before any Rename.
+	Columns map[string]ColumnOptions
+
+	Format Format
+	// Encoding is a label of the WHATWG Encoding Standard, such as windows-1251.
+	Encoding string
+	// Records is the dotted path of the JSON array that holds the rows, or "." if
+	// the file's only object is itself the row.
+	Records string
+
+	// Delimiter is the ASCII character between cells.
+	Delimiter byte
+	// NoQuotes reads double quotes as ordinary characters.
+	NoQuotes bool
+	// HeaderLine is the line that names the columns.
+	HeaderLine int
+	// NoHeader names the columns column_1, column_2 and so on.
+	NoHeader bool
+	// SkipLines drops the rows that start on these lines.
+	SkipLines Lines
+	// KeepLines imports rows that look like totals, units or a repeated header.
+	KeepLines Lines
+	// FillMissing makes null the cells that a short row lacks, and the fields that
+	// a CSV file has no column for.
+	FillMissing bool
+
+	Decimal   DecimalMark
+	DateOrder DateOrder
+	// YearsFrom is the first of the hundred years that two-digit years fall in.
+	YearsFrom int
+	// Zone is the zone of times that name none. The default is UTC.
+	Zone *time.Location
+	// Nulls are texts that mean null in any column.
+	Nulls []string
+	// Verbatim keeps the spaces round CSV cells, CRLF inside them, and the case of
+	// TRUE and FALSE.
+	Verbatim bool
+	// Compose converts text to Unicode normal form C.
+	Compose bool
+}
+
+// ColumnOptions are the options of one column.
+type ColumnOptions struct {
+	// Type overrides inference. TypeString keeps a nested JSON object as its text.
+	Type object.Type
+	// Split makes the column keywords, by cutting its text at this separator.
+	Split string
+	// Nulls are texts that mean null in this column.
+	Nulls []string
+	// Rename is the name of the field that the column fills.
+	Rename string
+	// Drop leaves the column out.
+	Drop bool
+}

@@ -1,0 +1,208 @@
+package ingest
+
+import (
+	"math/bits"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// readings is a set of decimal marks, or of date orders.
+type readings uint8
+
+func (r readings) has(reading int) bool { return r&(1<<reading) != 0 }
+func (r readings) count() int           { return bits.OnesCount8(uint8(r)) }
+func (r readings) first() int           { return bits.TrailingZeros8(uint8(r)) }
+
+// sighting counts the cells of some kind, and keeps the first as an example.
+type sighting struct {
+	count int
+	Position
+	text string
+}
+
+func (s *sighting) add(at Position, text string) {
+	if s.count == 0 {
+		const enough = 256
+		s.Position, s.text = at, strings.Clone(text[:min(len(text), enough)])
+	}
+	s.count++
+}
+
+// ballot is the evidence in one column for a decimal mark or a date order.
+type ballot struct {
+	// votes counts the cells that have some reading.
+	votes int
+	// against has, for each reading, the cells that rule it out.
+	against [3]sighting
+	// open has, for each two readings a < b, at a+b-1, the cells that they read differently.
+	open [3]sighting
+}
+
+func (b *ballot) vote(at Position, text string, valid readings) {
+	b.votes++
+	for i := range b.against {
+		if !valid.has(i) {
+			b.against[i].add(at, text)
+		}
+	}
+}
+
+// possible returns the readings that fit every cell.
+func (b *ballot) possible() readings {
+	var r readings
+	for i, against := range b.against {
+		if against.count == 0 {
+			r |= 1 << i
+		}
+	}
+	return r
+}
+
+// doubt returns a cell that two possible readings read differently.
+func (b *ballot) doubt() (sighting, bool) {
+	possible := b.possible()
+	for _, pair := range [][2]int{{0, 1}, {0, 2}, {1, 2}} {
+		if cell := b.open[pair[0]+pair[1]-1]; cell.count > 0 && possible.has(pair[0]) && possible.has(pair[1]) {
+			return cell, true
+		}
+	}
+	return sighting{}, false
+}
+
+// profile is what one pass saw in a column. Its size does not grow with the file.
+type profile struct {
+	// values is every cell that is not null, and each of them is in one of the next five.
+	values                               sighting
+	numbers, times, lists, codes, texts  sighting
+	decimal, order                       ballot
+	codeLike, booleans, emptyObjects     int
+	quotedNumbers, commas                sighting
+	shortYears, zoned, zoneless          sighting
+	trimmed, oddCaseBooleans, decomposed sighting
+}
+
+func (p *profile) observe(at Position, v *cell) {
+	p.values.add(at, v.text)
+	switch v.kind {
+	case cellNumber:
+		p.numbers.add(at, v.text)
+	case cellWords:
+		p.lists.add(at, v.text)
+		p.observeForm(at, v.text)
+	case cellText, cellString:
+		if v.trimmed {
+			p.trimmed.add(at, v.text)
+		}
+		if text := strings.TrimSpace(v.text); !p.observeNumber(at, text, v.kind) && !p.observeTime(at, text) {
+			p.observeText(at, v.text)
+		}
+	default:
+		if p.texts.add(at, v.text); v.text == emptyObject {
+			p.emptyObjects++
+		}
+	}
+}
+
+func (p *profile) observeNumber(at Position, text string, kind cellKind) bool {
+	n := parseNumeral(text)
+	valid := n.readings()
+	if valid == 0 {
+		return false
+	}
+	switch {
+	case n.padded:
+		p.codes.add(at, text)
+	case kind == cellString:
+		p.quotedNumbers.add(at, text)
+		p.texts.add(at, text)
+	default:
+		p.numbers.add(at, text)
+	}
+	if p.decimal.vote(at, text, valid); n.isOpen() {
+		p.decimal.open[0].add(at, text)
+	}
+	if n.codeLike {
+		p.codeLike++
+	}
+	if strings.IndexByte(text, ',') >= 0 {
+		p.commas.add(at, text)
+	}
+	return true
+}
+
+func (p *profile) observeTime(at Position, text string) bool {
+	m := parseMoment(text)
+	valid := m.readings()
+	if valid == 0 {
+		return false
+	}
+	p.times.add(at, text)
+	p.order.vote(at, text, valid)
+	for b := range m.dates {
+		for a := range b {
+			if m.differ(a, b) {
+				p.order.open[a+b-1].add(at, text)
+			}
+		}
+	}
+	if m.shortYear {
+		p.shortYears.add(at, text)
+	}
+	if m.hasZone {
+		p.zoned.add(at, text)
+	} else if m.hasClock && m.flaw == "" {
+		p.zoneless.add(at, text)
+	}
+	return true
+}
+
+func (p *profile) observeText(at Position, text string) {
+	p.texts.add(at, text)
+	p.observeForm(at, text)
+	if isBoolean(text) {
+		if p.booleans++; text != "true" && text != "false" {
+			p.oddCaseBooleans.add(at, text)
+		}
+	}
+}
+
+func (p *profile) observeForm(at Position, text string) {
+	if p.decomposed.count == 0 && norm.NFC.QuickSpanString(text) < len(text) && !norm.NFC.IsNormalString(text) {
+		p.decomposed.add(at, text)
+	}
+}
+
+func isBoolean(text string) bool {
+	return len(text) == 4 && strings.EqualFold(text, "true") || len(text) == 5 && strings.EqualFold(text, "false")
+}
+
+// inferType returns the type that holds every value with nothing lost.
+func (p *profile) inferType() object.Type {
+	switch all := p.values.count; {
+	case all == 0:
+		return object.TypeString
+	case p.numbers.count == all && p.codeLike < all && p.decimal.possible() != 0:
+		return object.TypeNumber
+	case p.times.count == all && p.order.possible() != 0:
+		return object.TypeTime
+	case p.lists.count == all:
+		return object.TypeKeywords
+	default:
+		return object.TypeString
+	}
+}
+
+// typeOfText returns TypeNumber or TypeTime if text can spell one, or else 0.
+func typeOfText(text string) object.Type {
+	text = strings.TrimSpace(text)
+	if parseNumeral(text).readings() != 0 {
+		return object.TypeNumber
+	}
+	if m := parseMoment(text); m.readings() != 0 {
+		return object.TypeTime
+	}
+	return 0
+}
