@@ -1,0 +1,189 @@
+package importer
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"cosmossdk.io/math"
+	"github.com/cosmos/cosmos-sdk/client/tx"
+	sdk "github.com/cosmos/cosmos-sdk/types"
+	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
+
+	"github.com/eveca/eveca/x/dataset/types"
+)
+
+// Request is one import.
+type Request struct {
+	Rows *Rows
+	// Indexes are added to the dataset if it lacks them.
+	Indexes []types.Index
+	// Copy tells deliberate imports of the same rows apart. 0 and 1 are the first.
+	Copy uint64
+}
+
+func (r Request) nth() uint64 { return max(r.Copy, 1) }
+
+// Plan is what remains to be done for a request.
+type Plan struct {
+	// Creates is set if the dataset is new, and Objects is how many it holds if not.
+	Creates bool
+	Objects uint64
+	// Indexes are the dataset's once the import is done, and NewIndexes the last of them.
+	Indexes, NewIndexes []types.Index
+	// Done is how many of the rows an earlier run has appended.
+	Done uint64
+	Cost Cost
+
+	request Request
+	// dataset is the dataset as it will be.
+	dataset types.Dataset
+	limits  batchLimits
+	// largestGas is the gas of the costliest transaction.
+	largestGas uint64
+}
+
+// Cost is what a plan sends and pays.
+type Cost struct {
+	Rows, Bytes, Transactions, Gas uint64
+	// Fees pay for the gas, and Burned for the dataset and its indexes.
+	Fees, Burned sdk.Coins
+}
+
+// Total is what leaves the account.
+func (c Cost) Total() sdk.Coins { return c.Fees.Add(c.Burned...) }
+
+// Plan works out what a request has left to do, and checks it against the dataset.
+func (im *Importer) Plan(ctx context.Context, request Request) (*Plan, error) {
+	state, err := im.readState(ctx, request)
+	if err != nil {
+		return nil, err
+	}
+	return newPlan(request, state, im.clientCtx.FromAddress.String(), im.factory)
+}
+
+// PlanOffline plans for a new dataset on a chain with default parameters.
+func PlanOffline(request Request, factory tx.Factory) (*Plan, error) {
+	return newPlan(request, chainState{params: types.DefaultParams(), limits: batchLimits{maxBatchBytes, maxBatchGas}}, "", factory)
+}
+
+func newPlan(request Request, state chainState, sender string, factory tx.Factory) (*Plan, error) {
+	schema := request.Rows.schema
+	p := &Plan{Creates: state.existing == nil, Done: state.done, request: request, limits: state.limits}
+	p.dataset = types.Dataset{Name: schema.Dataset(), Owner: sender, Fields: types.FieldsFrom(schema.Fields())}
+	if p.Creates {
+		p.Cost.Burned = state.params.DatasetFee
+	} else {
+		if !slices.Equal(p.dataset.Fields, state.existing.Dataset.Fields) {
+			return nil, types.ErrDatasetExists.Wrapf("%s has other fields than these rows", schema.Dataset())
+		}
+		p.dataset, p.Objects = state.existing.Dataset, state.existing.Objects
+	}
+	had := len(p.dataset.Indexes)
+	for _, index := range request.Indexes {
+		if !slices.ContainsFunc(p.dataset.Indexes, func(x types.Index) bool { return slices.Equal(x.Fields, index.Fields) }) {
+			p.dataset.Indexes = append(p.dataset.Indexes, index)
+			p.Cost.Burned = p.Cost.Burned.Add(state.params.IndexFee...)
+		}
+	}
+	p.Indexes, p.NewIndexes = p.dataset.Indexes, p.dataset.Indexes[had:]
+	if err := p.dataset.Validate(); err != nil {
+		return nil, err
+	}
+	return p, p.price(factory)
+}
+
+func (p *Plan) price(factory tx.Factory) error {
+	pay := func(gas uint64) {
+		p.Cost.Transactions++
+		p.Cost.Gas += gas
+		p.Cost.Fees = p.Cost.Fees.Add(fee(factory, gas)...)
+		p.largestGas = max(p.largestGas, gas)
+	}
+	if len(p.setup()) > 0 {
+		pay(p.setupGas())
+	}
+	for b, err := range p.request.Rows.batches(p.Done, p.limits) {
+		if err != nil {
+			return err
+		}
+		p.Cost.Rows += uint64(len(b.rows))
+		p.Cost.Bytes += b.size
+		pay(b.gas())
+	}
+	return nil
+}
+
+// fee is what the factory offers for a transaction.
+func fee(factory tx.Factory, gas uint64) sdk.Coins {
+	if factory.GasPrices().IsZero() {
+		return factory.Fees()
+	}
+	return feeAt(factory.GasPrices(), gas)
+}
+
+func feeAt(prices sdk.DecCoins, gas uint64) sdk.Coins {
+	var fee sdk.Coins
+	for _, price := range prices {
+		fee = fee.Add(sdk.NewCoin(price.Denom, price.Amount.MulInt(math.NewIntFromUint64(gas)).Ceil().RoundInt()))
+	}
+	return fee
+}
+
+// setup returns the messages that come before the rows.
+func (p *Plan) setup() []sdk.Msg {
+	d := p.dataset
+	if p.Creates {
+		return []sdk.Msg{&types.MsgCreate{Owner: d.Owner, Name: d.Name, Fields: d.Fields, Indexes: d.Indexes}}
+	}
+	var msgs []sdk.Msg
+	for _, index := range p.NewIndexes {
+		msgs = append(msgs, &types.MsgAddIndex{Owner: d.Owner, Dataset: d.Name, Fields: index.Fields})
+	}
+	return msgs
+}
+
+// setupGas is enough for the setup, each of whose messages burns a fee and carries,
+// reads and writes at most the dataset's record. Unlike a simulation it needs no
+// key and no funds, so a dry run can state the exact cost.
+func (p *Plan) setupGas() uint64 {
+	const perTx, perMsg, perByte = 200_000, 100_000, 50
+	return perTx + uint64(len(p.setup())*(perMsg+perByte*p.dataset.Size()))
+}
+
+// Check reports why the account could not carry a plan out: it may not write, or
+// cannot pay.
+func (im *Importer) Check(ctx context.Context, p *Plan) error {
+	sender, d := im.clientCtx.FromAddress.String(), p.dataset
+	switch {
+	case d.Module != "":
+		return types.ErrNotWriter.Wrapf("only the %s module writes to %s", d.Module, d.Name)
+	case p.Cost.Rows > 0 && !d.MayAppend(sender):
+		return types.ErrNotWriter.Wrapf("%s belongs to %s, who can let %s append with set-writers", d.Name, d.Owner, sender)
+	case len(p.NewIndexes) > 0 && sender != d.Owner:
+		return types.ErrNotOwner.Wrapf("only %s can add indexes to %s", d.Owner, d.Name)
+	case p.Cost.Transactions == 0:
+		return nil
+	}
+	prices, err := im.minimumGasPrices(ctx)
+	if err != nil {
+		return err
+	}
+	if least := feeAt(prices, p.largestGas); !least.IsZero() && !fee(im.factory, p.largestGas).IsAnyGTE(least) {
+		return sdkerrors.ErrInsufficientFee.Wrapf("the node asks for --gas-prices %s", prices)
+	}
+	return im.checkBalance(ctx, p.Cost.Total())
+}
+
+func (im *Importer) checkBalance(ctx context.Context, total sdk.Coins) error {
+	for _, needed := range total {
+		balance, err := im.spendable(ctx, needed.Denom)
+		if err != nil {
+			return err
+		}
+		if balance.IsLT(needed) {
+			return fmt.Errorf("%w: the import costs %s, and %s has %s", sdkerrors.ErrInsufficientFunds, needed, im.clientCtx.FromAddress, balance)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,182 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	_ "time/tzdata" // --timezone must work on a machine without zone files
+
+	"github.com/spf13/pflag"
+
+	"github.com/eveca/eveca/pkg/ingest"
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// readingFlags are the flags that say how a file is read.
+type readingFlags struct{ ingest.Options }
+
+func (r *readingFlags) register(set *pflag.FlagSet) {
+	r.Columns = map[string]ingest.ColumnOptions{}
+	r.registerFile(set)
+	r.registerValues(set)
+	r.registerColumns(set)
+}
+
+func (r *readingFlags) registerFile(set *pflag.FlagSet) {
+	set.Func("format", "the file's `FORMAT`: csv, json or jsonl (default: detected)", func(text string) error {
+		return choose(&r.Format, strings.Replace(text, "jsonl", "json", 1), ingest.FormatCSV, ingest.FormatJSON)
+	})
+	set.StringVar(&r.Encoding, "encoding", "", "the text's encoding, by a `NAME` such as windows-1251 (default: detected)")
+	set.StringVar(&r.Records, "records", "", "the `KEY` of the JSON list that holds the rows, or . if the file's one object is the row")
+	set.Func("delimiter", "the `CHARACTER` between cells, tab, or none (default: detected)", r.setDelimiter)
+	set.BoolVar(&r.NoQuotes, "no-quotes", false, "read double quotes in CSV as ordinary characters")
+	set.Func("header-line", "the `LINE` that names the columns (default: detected)", within(&r.HeaderLine, 1, 1<<20))
+	set.BoolVar(&r.NoHeader, "no-header", false, "name the columns column_1, column_2, ... and import the first line")
+	set.Func("skip-lines", "leave out the rows that start on these `LINES`, such as 2,40-42", addLines(&r.SkipLines))
+	set.Func("keep-lines", "import these `LINES` though they look like totals, units or a header", addLines(&r.KeepLines))
+	set.BoolVar(&r.FillMissing, "fill-missing", false, "store null for the cells that a short row lacks, and for fields without a column")
+}
+
+func (r *readingFlags) registerValues(set *pflag.FlagSet) {
+	set.Func("decimal", "the decimal `MARK`: point or comma (default: detected)", func(text string) error {
+		return choose(&r.Decimal, strings.NewReplacer(".", "point", ",", "comma").Replace(text), ingest.DecimalPoint, ingest.DecimalComma)
+	})
+	set.Func("date-order", "the `ORDER` of a date such as 03/04/2020: dmy, mdy or ymd (default: detected)", func(text string) error {
+		return choose(&r.DateOrder, text, ingest.DayFirst, ingest.MonthFirst, ingest.YearFirst)
+	})
+	set.Func("years-from", "the earliest `YEAR` that a two-digit year can be", within(&r.YearsFrom, 100, 9900))
+	set.Func("timezone", "the `ZONE` of times that name none, such as Europe/Berlin or +05:30 (default: UTC)", r.setZone)
+	set.StringArrayVar(&r.Nulls, "null", nil, "read this `TEXT` as null in every column (repeatable)")
+	set.BoolVar(&r.Verbatim, "verbatim", false, "keep spaces round CSV cells, CRLF inside them, and the case of TRUE and FALSE")
+	set.BoolVar(&r.Compose, "compose", false, "join accents to their letters (Unicode normal form C)")
+}
+
+func (r *readingFlags) registerColumns(set *pflag.FlagSet) {
+	set.Func("type", "`COLUMN=TYPE` makes a column a number, time, string or keywords (repeatable)",
+		r.setColumn(func(c *ingest.ColumnOptions, name string) (err error) {
+			c.Type, err = object.ParseType(name)
+			return err
+		}))
+	set.Func("split", "`COLUMN=SEPARATOR` cuts a column's text into keywords (repeatable)",
+		r.setColumn(func(c *ingest.ColumnOptions, separator string) error { return setText(&c.Split, separator) }))
+	set.Func("rename", "`COLUMN=FIELD` names the field that a column fills (repeatable)",
+		r.setColumn(func(c *ingest.ColumnOptions, name string) error { return setText(&c.Rename, name) }))
+	set.Func("null-in", "`COLUMN=TEXT` reads this text as null in one column (repeatable)",
+		r.setColumn(func(c *ingest.ColumnOptions, text string) error {
+			c.Nulls = append(c.Nulls, text)
+			return nil
+		}))
+	set.Func("drop", "leave out this `COLUMN` (repeatable)", func(name string) error {
+		r.Columns[name] = ingest.ColumnOptions{Drop: true}
+		return nil
+	})
+}
+
+// options returns the options, unless they contradict each other.
+func (r *readingFlags) options() (ingest.Options, error) {
+	if r.NoHeader && r.HeaderLine > 0 {
+		return ingest.Options{}, errors.New("give --no-header or --header-line, not both; --skip-lines leaves out lines above the rows")
+	}
+	for name, c := range r.Columns {
+		if c.Split != "" && c.Type != 0 && c.Type != object.TypeKeywords {
+			return ingest.Options{}, fmt.Errorf("--split makes column %q keywords, and --type makes it a %s", name, c.Type)
+		}
+	}
+	return r.Options, nil
+}
+
+func (r *readingFlags) setColumn(set func(*ingest.ColumnOptions, string) error) func(string) error {
+	return func(text string) error {
+		name, value, ok := cutColumn(text)
+		if !ok {
+			return errors.New("it needs the form COLUMN=VALUE")
+		}
+		c := r.Columns[name]
+		err := set(&c, value)
+		r.Columns[name] = c
+		return err
+	}
+}
+
+// cutColumn cuts at the last equals sign that has something after it, so that both
+// "n (x=1)=number" and "pairs==" work.
+func cutColumn(text string) (name, value string, ok bool) {
+	at := strings.LastIndexByte(text[:max(len(text)-1, 0)], '=')
+	if at < 0 {
+		at = strings.LastIndexByte(text, '=')
+	}
+	if at < 1 {
+		return "", "", false
+	}
+	return text[:at], text[at+1:], true
+}
+
+func (r *readingFlags) setDelimiter(text string) error {
+	switch {
+	case text == "tab" || text == `\t`:
+		r.Delimiter = '\t'
+	case text == "none":
+		r.Delimiter = ingest.NoDelimiter
+	case len(text) == 1 && text[0] < 0x80 && !strings.Contains("\"\r\n", text):
+		r.Delimiter = text[0]
+	default:
+		return errors.New("it is one ASCII character other than a quote, or tab, or none")
+	}
+	return nil
+}
+
+func (r *readingFlags) setZone(text string) (err error) {
+	if fixed, err := time.Parse("-07:00", text); err == nil {
+		_, offset := fixed.Zone()
+		r.Zone = time.FixedZone(text, offset)
+		return nil
+	}
+	if r.Zone, err = time.LoadLocation(text); err != nil {
+		return fmt.Errorf("%w: use a name such as Europe/Berlin, or an offset such as +05:30", err)
+	}
+	return nil
+}
+
+func setText(into *string, text string) error {
+	if *into = text; text == "" {
+		return errors.New("nothing follows the equals sign")
+	}
+	return nil
+}
+
+func choose[T ~string](into *T, text string, choices ...T) error {
+	if *into = T(strings.ToLower(text)); !slices.Contains(choices, *into) {
+		return fmt.Errorf("it is one of %v", choices)
+	}
+	return nil
+}
+
+func within(into *int, least, most int) func(string) error {
+	return func(text string) (err error) {
+		if *into, err = strconv.Atoi(text); err != nil || *into < least || *into > most {
+			return fmt.Errorf("it is a whole number from %d to %d", least, most)
+		}
+		return nil
+	}
+}
+
+func addLines(into *ingest.Lines) func(string) error {
+	return func(list string) error {
+		for item := range strings.SplitSeq(list, ",") {
+			from, to, isRange := strings.Cut(strings.TrimSpace(item), "-")
+			if !isRange {
+				to = from
+			}
+			first, errFirst := strconv.Atoi(from)
+			last, errLast := strconv.Atoi(to)
+			if errFirst != nil || errLast != nil || first < 1 || last < first {
+				return fmt.Errorf("%q is not a line such as 2, or a range such as 40-42", item)
+			}
+			*into = append(*into, ingest.LineRange{First: first, Last: last})
+		}
+		return nil
+	}
+}

@@ -1,0 +1,165 @@
+package cli
+
+import (
+	"bytes"
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/x/dataset/types"
+)
+
+// maxSchemaFileBytes is many times the largest schema.
+const maxSchemaFileBytes = 1 << 20
+
+// schemaFile is what --dry-run prints and --schema reads.
+type schemaFile struct {
+	Fields  []schemaField `json:"fields"`
+	Indexes [][]string    `json:"indexes"`
+	// Cost is ignored when the file is read.
+	Cost costReport `json:"cost"`
+}
+
+type schemaField struct {
+	Name string `json:"name"`
+	Type string `json:"type"`
+}
+
+// savedSchema is a schemaFile that has been read. It is empty without --schema.
+type savedSchema struct {
+	fields  []object.Field
+	indexes [][]string
+}
+
+// schemaFlags are the flags that import and create share.
+type schemaFlags struct {
+	schemaPath string
+	indexes    []string
+}
+
+func (s *schemaFlags) register(set *pflag.FlagSet) {
+	set.StringVar(&s.schemaPath, "schema", "", "take the fields and indexes from this `FILE`, as import --dry-run prints it")
+	set.StringArrayVar(&s.indexes, "index", nil, "index the dataset by `FIELD[,FIELD...]` (repeatable)")
+}
+
+func (s *schemaFlags) readSchemaFile() (savedSchema, error) {
+	if s.schemaPath == "" {
+		return savedSchema{}, nil
+	}
+	file, err := os.Open(s.schemaPath)
+	if err != nil {
+		return savedSchema{}, fmt.Errorf("--schema: %w", err)
+	}
+	defer file.Close()
+	// PowerShell saves redirected output as UTF-16, and Notepad adds a byte-order mark.
+	text, err := io.ReadAll(transform.NewReader(io.LimitReader(file, maxSchemaFileBytes), unicode.BOMOverride(transform.Nop)))
+	if err != nil {
+		return savedSchema{}, fmt.Errorf("--schema: %w", err)
+	}
+	saved, err := parseSchemaFile(text)
+	if err != nil {
+		return savedSchema{}, fmt.Errorf("--schema %s: %w", s.schemaPath, err)
+	}
+	return saved, nil
+}
+
+func parseSchemaFile(text []byte) (savedSchema, error) {
+	const form = `a schema file looks like {"fields": [{"name": "amount", "type": "number"}], "indexes": [["amount"]]}`
+	var file schemaFile
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder.DisallowUnknownFields()
+	err := decoder.Decode(&file)
+	if syntax := new(json.SyntaxError); errors.As(err, &syntax) {
+		err = fmt.Errorf("line %d: %w", 1+bytes.Count(text[:syntax.Offset], []byte("\n")), err)
+	}
+	switch {
+	case err != nil:
+		return savedSchema{}, fmt.Errorf("%w; %s", err, form)
+	case decoder.More():
+		return savedSchema{}, errors.New("there is more after the schema's closing brace")
+	case len(file.Fields) == 0:
+		return savedSchema{}, errors.New("it has no fields; " + form)
+	}
+	saved := savedSchema{fields: make([]object.Field, len(file.Fields)), indexes: file.Indexes}
+	for i, field := range file.Fields {
+		saved.fields[i].Name = field.Name
+		if saved.fields[i].Type, err = object.ParseType(field.Type); err != nil {
+			return savedSchema{}, fmt.Errorf("field %q: %w", field.Name, err)
+		}
+	}
+	_, err = object.NewSchema("any", saved.fields)
+	return saved, err
+}
+
+// rulingFields returns the fields that a file must fit, or nil if it is free.
+func rulingFields(saved savedSchema, existing *types.QueryDatasetResponse) ([]object.Field, error) {
+	if existing == nil {
+		return saved.fields, nil
+	}
+	schema, err := existing.Dataset.Schema()
+	if err != nil {
+		return nil, err
+	}
+	fields := schema.Fields()
+	for _, field := range saved.fields {
+		if !slices.Contains(fields, field) {
+			return nil, fmt.Errorf("--schema has the %s field %q, but dataset %s exists with the fields %s, and a schema never changes",
+				field.Type, field.Name, schema.Dataset(), describeFields(fields))
+		}
+	}
+	return fields, nil
+}
+
+// resolveIndexes returns the indexes of the schema file and the flags, each once.
+func (s *schemaFlags) resolveIndexes(schema *object.Schema, saved savedSchema) ([]types.Index, error) {
+	lists := slices.Clone(saved.indexes)
+	for _, text := range s.indexes {
+		names, err := splitIndex(schema, text)
+		if err != nil {
+			return nil, fmt.Errorf("--index %q: %w", text, err)
+		}
+		lists = append(lists, names)
+	}
+	var indexes []types.Index
+	for _, names := range lists {
+		for i, name := range names {
+			names[i] = exactName(schema, name)
+		}
+		if _, err := schema.NewIndex(names...); err != nil {
+			return nil, fmt.Errorf("index %q: %w; the fields are %s", strings.Join(names, ","), err, describeFields(schema.Fields()))
+		}
+		if !slices.ContainsFunc(indexes, func(x types.Index) bool { return slices.Equal(x.Fields, names) }) {
+			indexes = append(indexes, types.Index{Fields: names})
+		}
+	}
+	return indexes, nil
+}
+
+// splitIndex cuts at commas. A name that holds one stands alone or in double quotes.
+func splitIndex(schema *object.Schema, text string) ([]string, error) {
+	if _, ok := schema.Column(text); ok || text == "" {
+		return []string{text}, nil
+	}
+	reader := csv.NewReader(strings.NewReader(text))
+	reader.TrimLeadingSpace = true
+	return reader.Read()
+}
+
+// exactName ignores case where only one field can be meant.
+func exactName(schema *object.Schema, name string) string {
+	matches := slices.DeleteFunc(schema.Fields(), func(f object.Field) bool { return !strings.EqualFold(f.Name, name) })
+	if _, exact := schema.Column(name); !exact && len(matches) == 1 {
+		return matches[0].Name
+	}
+	return name
+}
