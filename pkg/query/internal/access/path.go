@@ -1,0 +1,216 @@
+// Package access finds the ways in which a dataset's indexes can serve a condition.
+//
+// The ranges of a Path always hold every object that meets the condition. They may
+// hold others too, and Path.Filter says what is left to tell them apart.
+package access
+
+import (
+	"slices"
+
+	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/query/internal/cond"
+)
+
+// filteredWalkDivisor guesses how much of its ranges a walk reads before enough
+// objects have passed a filter. It ranks one behind an equality and ahead of a range.
+const filteredWalkDivisor = 8
+
+// Want says what is needed of the objects that meet a condition.
+type Want uint8
+
+// What a Goal may want.
+const (
+	// Every object, in any order.
+	Every Want = iota
+	// First is the first Limit objects in the goal's order, with ties by _id.
+	First
+	// Extreme is any one object that no other comes before in the goal's order.
+	Extreme
+	// Number is how many objects there are.
+	Number
+)
+
+// Goal is what a Path is sought for.
+type Goal struct {
+	Cond cond.Cond
+	Want Want
+	// Column and Descending give the order. It is by _id where there is none.
+	Column     object.Column
+	Descending bool
+	// Limit is how many objects First and Extreme want.
+	Limit uint64
+}
+
+// Bounded reports whether the goal wants only the first objects in its order.
+func (g Goal) Bounded() bool { return g.Want == First || g.Want == Extreme }
+
+// Lookup is some ranges of one index.
+type Lookup struct {
+	// Index is the index's position in the dataset's list.
+	Index  int
+	Ranges Ranges
+	strips []strip
+}
+
+// Describe spells the bounds of each range as a condition.
+func (l Lookup) Describe(s *object.Schema) []string {
+	var texts []string
+	seen := map[string]bool{}
+	for _, strip := range l.strips {
+		text := "every entry"
+		if len(strip.tests) > 0 {
+			text = cond.All(strip.tests).SQL(s)
+		}
+		if !seen[text] {
+			texts, seen[text] = append(texts, text), true
+		}
+	}
+	return texts
+}
+
+// Path is one way to reach a goal in one segment.
+type Path struct {
+	// Lookups has one entry for each index that is read.
+	Lookups []Lookup
+	// Filter is the part of the condition that the ranges do not decide.
+	Filter cond.Cond
+	// Ranks is set if the number of entries in the ranges is the goal's Number.
+	Ranks bool
+	// Walk, if set, reads the ranges in the goal's order, and so can stop early.
+	Walk  *Walk
+	share uint64
+}
+
+// Cost guesses the work of reading the covered objects of a segment by this path,
+// and scanning its tail.
+func (p *Path) Cost(covered, tail uint64) uint64 {
+	cost, exact := p.share*covered, cond.IsTrue(p.Filter)
+	switch {
+	case p.Ranks:
+		cost = 0
+	case p.Walk != nil && exact:
+		cost = min(cost/filteredWalkDivisor, uint64(len(p.Walk.Runs))*min(p.Walk.goal.Limit, covered)*wholeShare)
+	case p.Walk != nil:
+		cost = cost/filteredWalkDivisor + 1
+	case !exact:
+		cost++
+	}
+	return cost + tail*wholeShare
+}
+
+// Paths returns the ways to reach a goal. A nil index is one that cannot be used.
+func Paths(g Goal, indexes []*object.Index) []*Path {
+	var paths []*Path
+	for n, x := range indexes {
+		if x == nil {
+			continue
+		}
+		if path := singlePath(g, n, x); path != nil {
+			paths = append(paths, path)
+		}
+	}
+	if path := unionPath(g, indexes); path != nil {
+		paths = append(paths, path)
+	}
+	return paths
+}
+
+func singlePath(g Goal, n int, x *object.Index) *Path {
+	columns := x.Columns()
+	boxes := split(g.Cond, func(c object.Column) bool { return slices.Contains(columns, c) })
+	parts := make([]slice, len(boxes))
+	for i, b := range boxes {
+		var ok bool
+		if parts[i], ok = sliceIndex(x, b, MaxRanges/len(boxes)); !ok {
+			return nil
+		}
+	}
+	// The whole of an index is only worth reading for its order.
+	whole := slices.ContainsFunc(parts, func(s slice) bool { return !s.narrowed })
+	ordered := columns[0] == g.Column && (g.Bounded() || g.Column != object.ColumnID)
+	if whole && !ordered {
+		return nil
+	}
+	path := newPath(g, map[int][]slice{n: parts}, n+1)
+	path.Ranks = g.Want == Number && cond.IsTrue(path.Filter) && oneEntryEach(x, parts)
+	if g.Bounded() {
+		path.Walk = newWalk(g, x, path.Lookups[0].strips)
+	}
+	return path
+}
+
+// unionPath gives each alternative of the condition to the index that suits it
+// best. It returns nil unless that takes several.
+func unionPath(g Goal, indexes []*object.Index) *Path {
+	boxes := split(g.Cond, func(c object.Column) bool {
+		return slices.ContainsFunc(indexes, func(x *object.Index) bool { return x != nil && slices.Contains(x.Columns(), c) })
+	})
+	parts := map[int][]slice{}
+	for _, b := range boxes {
+		n, best, ok := bestSlice(indexes, b, MaxRanges/len(boxes))
+		if !ok {
+			return nil
+		}
+		parts[n] = append(parts[n], best)
+	}
+	if len(parts) < 2 {
+		return nil
+	}
+	return newPath(g, parts, len(indexes))
+}
+
+func bestSlice(indexes []*object.Index, b box, budget int) (index int, best slice, found bool) {
+	for n, x := range indexes {
+		if x == nil {
+			continue
+		}
+		if s, ok := sliceIndex(x, b, budget); ok && s.narrowed && (!found || s.share() < best.share()) {
+			index, best, found = n, s, true
+		}
+	}
+	return index, best, found
+}
+
+// newPath joins the slices of each of the first so many indexes.
+func newPath(g Goal, parts map[int][]slice, indexes int) *Path {
+	path := &Path{}
+	undecided := map[int]bool{}
+	conjuncts := cond.Conjuncts(g.Cond)
+	for n := range indexes {
+		if _, used := parts[n]; !used {
+			continue
+		}
+		lookup := Lookup{Index: n}
+		for _, s := range parts[n] {
+			lookup.strips = append(lookup.strips, s.strips...)
+			path.share = min(path.share+s.share(), wholeShare)
+			for i, c := range conjuncts {
+				undecided[i] = undecided[i] || !s.decided.implies(c)
+			}
+		}
+		lookup.Ranges = join(lookup.strips)
+		path.Lookups = append(path.Lookups, lookup)
+	}
+	var filter []cond.Cond
+	for i, c := range conjuncts {
+		if undecided[i] {
+			filter = append(filter, c)
+		}
+	}
+	path.Filter = cond.And(filter...)
+	return path
+}
+
+// oneEntryEach reports whether no object has two entries in the slices. With a
+// keywords field, that takes all of them to be about one word.
+func oneEntryEach(x *object.Index, parts []slice) bool {
+	field, ok := x.KeywordsColumn()
+	if !ok {
+		return true
+	}
+	decided := make([]box, len(parts))
+	for i, s := range parts {
+		decided[i] = s.decided
+	}
+	return len(unionOver(decided, field, box.words)) == 1
+}
