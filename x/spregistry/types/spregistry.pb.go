@@ -149,7 +149,7 @@ type Provider struct {
 	UnbondingTime *time.Time `protobuf:"bytes,9,opt,name=unbonding_time,json=unbondingTime,proto3,stdtime" json:"unbonding_time,omitempty"`
 	// commitments counts its commitments still in state. Unbonding waits for none to be left.
 	Commitments uint64 `protobuf:"varint,10,opt,name=commitments,proto3" json:"commitments,omitempty"`
-	// latest_commitment is the id of its newest commitment, or 0.
+	// latest_commitment is the id of its newest commitment to have passed, or 0. Paid tokens are against it.
 	LatestCommitment uint64 `protobuf:"varint,11,opt,name=latest_commitment,json=latestCommitment,proto3" json:"latest_commitment,omitempty"`
 }
 

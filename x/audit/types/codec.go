@@ -1,0 +1,30 @@
+package types
+
+import (
+	"github.com/cosmos/cosmos-sdk/codec"
+	"github.com/cosmos/cosmos-sdk/codec/legacy"
+	codectypes "github.com/cosmos/cosmos-sdk/codec/types"
+	sdk "github.com/cosmos/cosmos-sdk/types"
+	"github.com/cosmos/cosmos-sdk/types/msgservice"
+)
+
+// RegisterInterfaces registers the module's messages.
+func RegisterInterfaces(registry codectypes.InterfaceRegistry) {
+	registry.RegisterImplementations((*sdk.Msg)(nil),
+		&MsgRespond{},
+		&MsgDispute{},
+		&MsgFundPool{},
+		&MsgSetPrice{},
+		&MsgUpdateParams{},
+	)
+	msgservice.RegisterMsgServiceDesc(registry, &_Msg_serviceDesc)
+}
+
+// RegisterLegacyAminoCodec registers the module's messages under their Amino names.
+func RegisterLegacyAminoCodec(cdc *codec.LegacyAmino) {
+	legacy.RegisterAminoMsg(cdc, &MsgRespond{}, "eveca/audit/MsgRespond")
+	legacy.RegisterAminoMsg(cdc, &MsgDispute{}, "eveca/audit/MsgDispute")
+	legacy.RegisterAminoMsg(cdc, &MsgFundPool{}, "eveca/audit/MsgFundPool")
+	legacy.RegisterAminoMsg(cdc, &MsgSetPrice{}, "eveca/audit/MsgSetPrice")
+	legacy.RegisterAminoMsg(cdc, &MsgUpdateParams{}, "eveca/audit/MsgUpdateParams")
+}

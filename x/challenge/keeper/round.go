@@ -1,0 +1,96 @@
+package keeper
+
+import (
+	"bytes"
+	"context"
+	"slices"
+
+	"cosmossdk.io/collections"
+
+	sdk "github.com/cosmos/cosmos-sdk/types"
+
+	"github.com/eveca/eveca/internal/modkit"
+	"github.com/eveca/eveca/x/challenge/types"
+)
+
+// maxSeeds closes a round that a churning validator set would otherwise let grow.
+const maxSeeds = 1024
+
+// EndBlock adds the block's hash to the open round, and draws the tokens whose round has closed.
+func (k Keeper) EndBlock(ctx sdk.Context) {
+	modkit.Try(ctx, "advance round", k.advanceRound)
+	modkit.Try(ctx, "draw tokens", k.drawWaiting)
+}
+
+func (k Keeper) advanceRound(ctx sdk.Context) error {
+	round, err := k.round.Get(ctx)
+	if err != nil {
+		return err
+	}
+	// The last commit lists every validator with its power, whether or not it signed.
+	powers := make(map[string]uint64, len(ctx.VoteInfos()))
+	var total uint64
+	for _, vote := range ctx.VoteInfos() {
+		powers[string(vote.Validator.Address)] = uint64(vote.Validator.Power)
+		total += uint64(vote.Validator.Power)
+	}
+	seed := types.Seed{Proposer: ctx.BlockHeader().ProposerAddress, Hash: ctx.HeaderHash()}
+	seed.Power = powers[string(seed.Proposer)]
+	if seed.Power == 0 || len(seed.Hash) == 0 {
+		return nil // the chain's first block, or a validator's first
+	}
+	if !slices.ContainsFunc(round.Seeds, func(s types.Seed) bool { return bytes.Equal(s.Proposer, seed.Proposer) }) {
+		round.Seeds = append(round.Seeds, seed)
+	}
+
+	// A share keeps the power of its own block, so that nobody resizes it after seeing
+	// its hash. Closing goes by today's, or a round could wait on power that has moved.
+	var held uint64
+	for _, s := range round.Seeds {
+		held += powers[string(s.Proposer)]
+	}
+	if held <= total/2 && len(round.Seeds) < maxSeeds {
+		return k.round.Set(ctx, round)
+	}
+	if needed, err := k.awaited(ctx, round.Number); err != nil {
+		return err
+	} else if needed {
+		if err := k.closedRounds.Set(ctx, round.Number, round); err != nil {
+			return err
+		}
+	}
+	return k.round.Set(ctx, types.Round{Number: round.Number + 1})
+}
+
+// awaited reports whether any token waits for a round.
+func (k Keeper) awaited(ctx context.Context, round uint64) (found bool, err error) {
+	err = k.waiting.Walk(ctx, collections.NewPrefixedPairRange[uint64, uint64](round), func(waitingKey) (bool, error) {
+		found = true
+		return true, nil
+	})
+	return found, err
+}
+
+func (k Keeper) drawWaiting(ctx sdk.Context) error {
+	open, err := k.round.Get(ctx)
+	if err != nil {
+		return err
+	}
+	var used []uint64
+	modkit.Queue[waitingKey]{Name: "draw token", Keys: k.waiting, Budget: tokensPerBlock}.Drain(ctx,
+		func(key waitingKey) bool { return key.K1() < open.Number },
+		func(ctx sdk.Context, key waitingKey) error {
+			used = append(used, key.K1())
+			return k.draw(ctx, key.K2())
+		})
+	for _, round := range slices.Compact(used) {
+		if needed, err := k.awaited(ctx, round); err != nil {
+			return err
+		} else if !needed {
+			if err := k.closedRounds.Remove(ctx, round); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

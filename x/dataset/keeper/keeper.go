@@ -1,0 +1,117 @@
+// Package keeper implements the dataset module.
+package keeper
+
+import (
+	"context"
+
+	"cosmossdk.io/collections"
+	"cosmossdk.io/core/address"
+	"cosmossdk.io/core/store"
+
+	"github.com/cosmos/cosmos-sdk/codec"
+
+	"github.com/eveca/eveca/internal/modkit"
+	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/x/dataset/types"
+)
+
+// stepsPerBlock bounds how many checkpoints one block cuts by age, and how many it prunes.
+const stepsPerBlock = 100
+
+type (
+	// numbered is a dataset's name and a page number, object id or checkpoint end.
+	numbered = collections.Pair[string, uint64]
+	// importKey is a dataset's name, a sender and an import's id.
+	importKey = collections.Triple[string, string, []byte]
+	// cutKey is a height and a dataset's name.
+	cutKey = collections.Pair[int64, string]
+	// pruneKey is a height, a dataset's name and a checkpoint's end.
+	pruneKey = collections.Triple[int64, string, uint64]
+)
+
+// Keeper holds the datasets.
+type Keeper struct {
+	storeService store.KVStoreService
+	addressCodec address.Codec
+	bank         types.BankKeeper
+	authority    modkit.Authority
+
+	params      collections.Item[types.Params]
+	datasets    collections.Map[string, types.Dataset]
+	heads       collections.Map[string, types.Head]
+	sealed      collections.Map[string, types.SealedSegments]
+	pages       collections.Map[numbered, []byte]
+	large       collections.Map[numbered, []byte]
+	checkpoints collections.Map[numbered, types.Checkpoint]
+	imports     collections.Map[importKey, types.Import]
+	// transfers holds encoded rows until the end of their block.
+	transfers   collections.Map[uint64, []byte]
+	transferSeq collections.Sequence
+	cutQueue    collections.KeySet[cutKey]
+	pruneQueue  collections.KeySet[pruneKey]
+}
+
+// NewKeeper returns a keeper. The authority changes parameters and owns modules' datasets.
+func NewKeeper(
+	cdc codec.BinaryCodec, storeService store.KVStoreService, addressCodec address.Codec,
+	bank types.BankKeeper, authority string,
+) Keeper {
+	sb := collections.NewSchemaBuilder(storeService)
+	name := collections.StringKey
+	number := collections.PairKeyCodec(name, collections.Uint64Key)
+	k := Keeper{
+		storeService: storeService,
+		addressCodec: addressCodec,
+		bank:         bank,
+		authority:    modkit.MustAuthority(addressCodec, authority),
+
+		params:      collections.NewItem(sb, types.ParamsPrefix, "params", codec.CollValue[types.Params](cdc)),
+		datasets:    collections.NewMap(sb, types.DatasetsPrefix, "datasets", name, codec.CollValue[types.Dataset](cdc)),
+		heads:       collections.NewMap(sb, types.HeadsPrefix, "heads", name, codec.CollValue[types.Head](cdc)),
+		sealed:      collections.NewMap(sb, types.SealedPrefix, "sealed", name, codec.CollValue[types.SealedSegments](cdc)),
+		pages:       collections.NewMap(sb, types.PagesPrefix, "pages", number, collections.BytesValue),
+		large:       collections.NewMap(sb, types.LargePrefix, "large", number, collections.BytesValue),
+		checkpoints: collections.NewMap(sb, types.CheckpointsPrefix, "checkpoints", number, codec.CollValue[types.Checkpoint](cdc)),
+		imports: collections.NewMap(sb, types.ImportsPrefix, "imports",
+			collections.TripleKeyCodec(name, collections.StringKey, collections.BytesKey), codec.CollValue[types.Import](cdc)),
+		transfers:   collections.NewMap(sb, types.TransfersPrefix, "transfers", collections.Uint64Key, collections.BytesValue),
+		transferSeq: collections.NewSequence(sb, types.TransferSeqPrefix, "transfer_seq"),
+		cutQueue:    collections.NewKeySet(sb, types.CutQueuePrefix, "cut_queue", collections.PairKeyCodec(collections.Int64Key, name)),
+		pruneQueue: collections.NewKeySet(sb, types.PruneQueuePrefix, "prune_queue",
+			collections.TripleKeyCodec(collections.Int64Key, name, collections.Uint64Key)),
+	}
+	modkit.MustBuild(sb)
+	return k
+}
+
+// Params returns the parameters.
+func (k Keeper) Params(ctx context.Context) (types.Params, error) { return k.params.Get(ctx) }
+
+// Dataset returns a dataset, or ErrDatasetNotFound.
+func (k Keeper) Dataset(ctx context.Context, name string) (types.Dataset, error) {
+	if err := object.CheckDatasetName(name); err != nil {
+		return types.Dataset{}, types.ErrDatasetNotFound.Wrap(err.Error())
+	}
+	return modkit.Require(ctx, k.datasets, name, func() error { return types.ErrDatasetNotFound.Wrap(name) })
+}
+
+// Head returns the head of a dataset that exists.
+func (k Keeper) Head(ctx context.Context, name string) (types.Head, error) {
+	return k.heads.Get(ctx, name)
+}
+
+// Index returns a target's index.
+func (k Keeper) Index(ctx context.Context, target types.Target) (*object.Index, error) {
+	dataset, err := k.Dataset(ctx, target.Dataset)
+	if err != nil {
+		return nil, err
+	}
+	return dataset.Index(target.Index)
+}
+
+// Checkpoint returns a target's checkpoint, or ErrCheckpointNotFound.
+func (k Keeper) Checkpoint(ctx context.Context, target types.Target) (types.Checkpoint, error) {
+	return modkit.Require(ctx, k.checkpoints, collections.Join(target.Dataset, target.End), func() error {
+		return types.ErrCheckpointNotFound.Wrapf("dataset %s has none that ends at %d", target.Dataset, target.End)
+	})
+}

@@ -1,0 +1,123 @@
+package keeper
+
+import (
+	"context"
+
+	"github.com/cosmos/cosmos-sdk/types/query"
+
+	"github.com/eveca/eveca/internal/modkit"
+	"github.com/eveca/eveca/x/dataset/types"
+)
+
+// An Objects query stops at the first of these.
+const (
+	objectsQueryBytes = 2 << 20
+	objectsQueryCount = 32_768
+)
+
+type queryServer struct{ k Keeper }
+
+// NewQueryServer returns the module's query server.
+func NewQueryServer(k Keeper) types.QueryServer { return queryServer{k} }
+
+func (s queryServer) Params(ctx context.Context, _ *types.QueryParamsRequest) (*types.QueryParamsResponse, error) {
+	params, err := s.k.params.Get(ctx)
+	return &types.QueryParamsResponse{Params: params}, err
+}
+
+func (s queryServer) status(ctx context.Context, name string) (types.DatasetStatus, error) {
+	dataset, err := s.k.Dataset(ctx, name)
+	if err != nil {
+		return types.DatasetStatus{}, err
+	}
+	head, err := s.k.heads.Get(ctx, name)
+	return types.DatasetStatus{Dataset: dataset, Head: head}, err
+}
+
+func (s queryServer) Dataset(ctx context.Context, req *types.QueryDatasetRequest) (*types.QueryDatasetResponse, error) {
+	status, err := s.status(ctx, req.Name)
+	if err != nil {
+		return nil, err
+	}
+	sealed, _, err := modkit.Find(ctx, s.k.sealed, req.Name)
+	return &types.QueryDatasetResponse{Dataset: status.Dataset, Objects: status.Head.Objects(), Head: status.Head, Sealed: sealed.Spans}, err
+}
+
+func (s queryServer) Datasets(ctx context.Context, req *types.QueryDatasetsRequest) (*types.QueryDatasetsResponse, error) {
+	datasets, page, err := query.CollectionPaginate(ctx, s.k.datasets, req.Pagination,
+		func(name string, dataset types.Dataset) (types.DatasetStatus, error) {
+			head, err := s.k.heads.Get(ctx, name)
+			return types.DatasetStatus{Dataset: dataset, Head: head}, err
+		})
+	return &types.QueryDatasetsResponse{Datasets: datasets, Pagination: page}, err
+}
+
+func (s queryServer) Checkpoints(ctx context.Context, req *types.QueryCheckpointsRequest) (*types.QueryCheckpointsResponse, error) {
+	if _, err := s.k.Dataset(ctx, req.Dataset); err != nil {
+		return nil, err
+	}
+	checkpoints, page, err := modkit.Page(ctx, s.k.checkpoints, req.Pagination, nil,
+		query.WithCollectionPaginationPairPrefix[string, uint64](req.Dataset))
+	return &types.QueryCheckpointsResponse{Checkpoints: checkpoints, Pagination: page}, err
+}
+
+func (s queryServer) Object(ctx context.Context, req *types.QueryObjectRequest) (*types.QueryObjectResponse, error) {
+	status, err := s.status(ctx, req.Dataset)
+	if err != nil {
+		return nil, err
+	}
+	if count := status.Head.Objects(); req.Id >= count {
+		return nil, types.ErrObjectNotFound.Wrapf("%s has %d objects, so none is number %d", req.Dataset, count, req.Id)
+	}
+	schema, err := status.Dataset.Schema()
+	if err != nil {
+		return nil, err
+	}
+	o, err := s.k.Objects(ctx, req.Dataset, types.Span{First: req.Id, End: req.Id + 1}).Object(req.Id)
+	if err != nil {
+		return nil, err
+	}
+	stamps, hash := o.Stamps(), schema.Hash(o)
+	return &types.QueryObjectResponse{
+		Id: stamps.ID, Height: stamps.Height, Time: stamps.Time, Sender: stamps.Sender,
+		Row: types.RowFrom(schema.Values(o)), Hash: hash[:],
+	}, nil
+}
+
+func (s queryServer) Objects(ctx context.Context, req *types.QueryObjectsRequest) (*types.QueryObjectsResponse, error) {
+	status, err := s.status(ctx, req.Dataset)
+	if err != nil {
+		return nil, err
+	}
+	end := status.Head.Objects()
+	if req.End != 0 {
+		end = min(end, req.End)
+	}
+	response := &types.QueryObjectsResponse{}
+	if req.First >= end {
+		return response, nil
+	}
+	span := types.Span{First: req.First, End: min(end, req.First+objectsQueryCount)}
+	objects := s.k.Objects(ctx, req.Dataset, span)
+	for id, size := span.First, 0; id < span.End && size < objectsQueryBytes; id++ {
+		o, err := objects.Object(id)
+		if err != nil {
+			return nil, err
+		}
+		response.Objects = append(response.Objects, o.Bytes())
+		size += len(o.Bytes())
+	}
+	return response, nil
+}
+
+func (s queryServer) ImportProgress(ctx context.Context, req *types.QueryImportProgressRequest) (*types.QueryImportProgressResponse, error) {
+	sender, err := modkit.ParseAccount(s.k.addressCodec, "sender", req.Sender)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := s.k.Dataset(ctx, req.Dataset); err != nil {
+		return nil, err
+	}
+	progress, err := s.k.importProgress(ctx, req.Dataset, sender.Text, req.ImportId)
+	return &types.QueryImportProgressResponse{Rows: progress.Rows}, err
+}

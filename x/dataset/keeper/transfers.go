@@ -1,0 +1,103 @@
+package keeper
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"slices"
+
+	sdk "github.com/cosmos/cosmos-sdk/types"
+	banktypes "github.com/cosmos/cosmos-sdk/x/bank/types"
+
+	"github.com/eveca/eveca/internal/modkit"
+	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/x/dataset/types"
+)
+
+// TransferRecorder returns a send restriction that restricts nothing, and records
+// each transfer in the transfers dataset. Fees and movements between module
+// accounts are left out, so that an idle chain adds nothing. Install it after any
+// restriction that redirects coins.
+//
+// Rows wait in the store until the end of the block. A failed transaction thus takes
+// its rows with it, and a block writes the dataset's open page only once.
+func (k Keeper) TransferRecorder(feeCollector sdk.AccAddress, modules []sdk.AccAddress) banktypes.SendRestrictionFn {
+	schema, err := object.NewSchema(types.TransfersDataset, types.TransfersFields())
+	if err != nil {
+		panic(err)
+	}
+	isModule := func(account sdk.AccAddress) bool {
+		return slices.ContainsFunc(modules, func(module sdk.AccAddress) bool { return module.Equals(account) })
+	}
+	return func(ctx context.Context, from, to sdk.AccAddress, amount sdk.Coins) (sdk.AccAddress, error) {
+		if to.Equals(feeCollector) || isModule(from) && isModule(to) {
+			return to, nil
+		}
+		return to, k.recordTransfer(sdk.UnwrapSDKContext(ctx), schema, from, to, amount)
+	}
+}
+
+func (k Keeper) recordTransfer(ctx sdk.Context, schema *object.Schema, from, to sdk.AccAddress, amount sdk.Coins) error {
+	sender, errFrom := k.addressValue(from)
+	recipient, errTo := k.addressValue(to)
+	txHash, errHash := txHashValue(ctx)
+	if err := errors.Join(errFrom, errTo, errHash); err != nil {
+		return err
+	}
+	for _, coin := range amount {
+		denom, errDenom := object.String(coin.Denom)
+		number, errAmount := object.ParseNumber(coin.Amount.String())
+		row, errRow := schema.EncodeRow([]object.Value{sender, recipient, denom, number, txHash})
+		if err := errors.Join(errDenom, errAmount, errRow); err != nil {
+			return err
+		}
+		if err := k.queueTransfer(ctx, row); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// queueTransfer is metered like any write, which also pays for the append that follows.
+func (k Keeper) queueTransfer(ctx context.Context, row []byte) error {
+	position, err := k.transferSeq.Next(ctx)
+	if err != nil {
+		return err
+	}
+	return k.transfers.Set(ctx, position, row)
+}
+
+func (k Keeper) addressValue(account sdk.AccAddress) (object.Value, error) {
+	text, err := k.addressCodec.BytesToString(account)
+	if err != nil {
+		return object.Value{}, err
+	}
+	return object.String(text)
+}
+
+// txHashValue returns the hash of the running transaction, or null in a block hook.
+func txHashValue(ctx sdk.Context) (object.Value, error) {
+	tx := ctx.TxBytes()
+	if len(tx) == 0 {
+		return object.Value{}, nil
+	}
+	ctx.GasMeter().ConsumeGas(uint64(len(tx))/types.HashedBytesInGas, "hash transaction")
+	return object.String(fmt.Sprintf("%X", sha256.Sum256(tx)))
+}
+
+func (k Keeper) appendTransfers(ctx sdk.Context) error {
+	rows, err := modkit.Values(ctx, k.transfers, nil)
+	if err != nil || len(rows) == 0 {
+		return err
+	}
+	writer := k.Writer(types.ModuleName)
+	schema, err := writer.schema(ctx, types.TransfersDataset)
+	if err != nil {
+		return err
+	}
+	if _, err := writer.appendEncoded(ctx, schema, rows); err != nil {
+		return err
+	}
+	return k.transfers.Clear(ctx, nil)
+}

@@ -1,0 +1,94 @@
+package types
+
+import (
+	"slices"
+
+	"github.com/eveca/eveca/pkg/object"
+)
+
+const (
+	// MaxIndexes is the most indexes of one dataset.
+	MaxIndexes = 16
+	// MaxWriters is the longest list of writers.
+	MaxWriters = 64
+	// ImportIDBytes is the size of the name of an import.
+	ImportIDBytes = 32
+)
+
+// FieldsFrom converts a schema's fields to their protobuf form.
+func FieldsFrom(fields []object.Field) []Field {
+	converted := make([]Field, len(fields))
+	for i, field := range fields {
+		converted[i] = Field{Name: field.Name, Type: FieldType(field.Type)}
+	}
+	return converted
+}
+
+// Schema checks and returns the dataset's schema.
+func (d Dataset) Schema() (*object.Schema, error) {
+	fields := make([]object.Field, len(d.Fields))
+	for i, field := range d.Fields {
+		fields[i].Name = field.Name
+		// Any other number stays 0, which NewSchema refuses, and cannot wrap to a valid type.
+		if field.Type >= FieldTypeNumber && field.Type <= FieldTypeKeywords {
+			fields[i].Type = object.Type(field.Type)
+		}
+	}
+	schema, err := object.NewSchema(d.Name, fields)
+	if err != nil {
+		return nil, ErrInvalidDataset.Wrap(err.Error())
+	}
+	return schema, nil
+}
+
+// Index returns the dataset's nth index.
+func (d Dataset) Index(n uint32) (*object.Index, error) {
+	if uint64(n) >= uint64(len(d.Indexes)) {
+		return nil, ErrIndexNotFound.Wrapf("dataset %s has %d indexes, so none is number %d", d.Name, len(d.Indexes), n)
+	}
+	schema, err := d.Schema()
+	if err != nil {
+		return nil, err
+	}
+	return d.Indexes[n].bind(schema)
+}
+
+func (x Index) bind(schema *object.Schema) (*object.Index, error) {
+	index, err := schema.NewIndex(x.Fields...)
+	if err != nil {
+		return nil, ErrInvalidIndex.Wrap(err.Error())
+	}
+	return index, nil
+}
+
+// Validate checks the name, the schema, the indexes and the number of writers.
+func (d Dataset) Validate() error {
+	schema, err := d.Schema()
+	if err != nil {
+		return err
+	}
+	if len(d.Writers) > MaxWriters {
+		return ErrInvalidDataset.Wrapf("%d writers, and a dataset lists at most %d", len(d.Writers), MaxWriters)
+	}
+	if d.Module != "" && (d.Open || len(d.Writers) > 0) {
+		return ErrInvalidDataset.Wrapf("only the %s module appends to %s", d.Module, d.Name)
+	}
+	if len(d.Indexes) > MaxIndexes {
+		return ErrInvalidIndex.Wrapf("a dataset has at most %d indexes", MaxIndexes)
+	}
+	for i, x := range d.Indexes {
+		index, err := x.bind(schema)
+		if err != nil {
+			return err
+		}
+		if slices.ContainsFunc(d.Indexes[:i], func(earlier Index) bool { return slices.Equal(earlier.Fields, x.Fields) }) {
+			return ErrIndexExists.Wrapf("%s on dataset %s", index, d.Name)
+		}
+	}
+	return nil
+}
+
+// MayAppend reports whether an account, in its canonical spelling, may append.
+func (d Dataset) MayAppend(sender string) bool {
+	return d.Module == "" && (d.Open || sender == d.Owner || slices.Contains(d.Writers, sender))
+}

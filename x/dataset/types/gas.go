@@ -1,0 +1,80 @@
+package types
+
+import "github.com/eveca/eveca/pkg/object"
+
+// DefaultBlockGas is a block gas limit that holds any honest response under the
+// default parameters.
+const DefaultBlockGas = 500_000_000
+
+// Protocol limits on one part of a response. They are here, below the challenge
+// module, because the segment caps are validated against them.
+const (
+	// MaxTokenEntries is the most entries that one token opens.
+	MaxTokenEntries = 16_384
+	// MaxPartBytes is the largest proof in one part. In base64 it still fits a node's
+	// default limit on RPC requests.
+	MaxPartBytes = 640 << 10
+)
+
+// Gas for work that the store's own meter does not see, or is not asked to price.
+const (
+	// An append has a price by size alone, so that a sender knows it in advance. The
+	// flat part covers the open page, the head and any checkpoint.
+	GasPerAppend     = 50_000
+	GasPerRow        = 2_500 // its stamps, hashes and share of a page's key
+	GasPerRowByte    = 30    // what the store asks for any byte written
+	GasPerLookup     = 100   // finding and hashing one object
+	HashedBytesInGas = 32    // bytes hashed for one gas
+	GasPerEntry      = 20    // deriving and comparing one key
+	GasPerProofByte  = 2     // parsing and hashing a proof
+	// GasPerRebuiltEntry prices sorting and hashing. Only fees and the rebuild rate use it.
+	GasPerRebuiltEntry = 100
+)
+
+// The SDK's default prices, which the bounds below assume.
+const (
+	sdkGasPerRead     = 1_000
+	sdkGasPerReadByte = 3
+	sdkGasPerTxByte   = 10
+	// txOverheadGas covers signature, fee and the small records that a message touches.
+	txOverheadGas = 1_000_000
+	// appendOverheadGas is the same for an append, which touches fewer.
+	appendOverheadGas = 350_000
+)
+
+// StoreGas is what the chain charges to store rows whose encodings total size bytes.
+func StoreGas(rows, size uint64) uint64 {
+	return GasPerAppend + rows*GasPerRow + size*GasPerRowByte
+}
+
+// AppendGas is enough gas for a transaction that appends these encoded rows.
+func AppendGas(rows, size uint64) uint64 {
+	const framing = 4 // a row's protobuf tag and length
+	return appendOverheadGas + StoreGas(rows, size) + (size+rows*framing)*sdkGasPerTxByte
+}
+
+// LookupGas is the price of using one object, beside that of reading it from the store.
+func LookupGas(size uint64) uint64 { return GasPerLookup + size/HashedBytesInGas }
+
+// ScanGas bounds the gas of reading every object in a span and deriving its entries.
+func ScanGas(span Span, entries uint64) uint64 {
+	const keyBytes = 1 + object.MaxDatasetNameBytes + 1 + 8
+	objects := span.Objects()
+	// The pages at either end may be shared with other spans.
+	reads := objects/PageObjects + 2 + min(objects, span.SizeBytes/MaxInlineBytes)
+	readBytes := span.SizeBytes + 3*objects + 2*maxPageBytes + reads*keyBytes
+	return reads*sdkGasPerRead + readBytes*sdkGasPerReadByte +
+		objects*GasPerLookup + span.SizeBytes/HashedBytesInGas + entries*GasPerEntry
+}
+
+// RebuildGas measures the work of computing a true digest.
+func RebuildGas(span Span, entries uint64) uint64 {
+	return ScanGas(span, entries) + entries*GasPerRebuiltEntry
+}
+
+// MaxResponseGas bounds the gas of a transaction with one part of a response. No
+// part reads an object from the store twice, so an exhaustive one is the worst.
+func MaxResponseGas(span Span, entries uint64) uint64 {
+	lookups := min(entries, MaxTokenEntries) * (LookupGas(min(span.SizeBytes, object.MaxObjectBytes)) + GasPerEntry)
+	return txOverheadGas + MaxPartBytes*(sdkGasPerTxByte+GasPerProofByte) + lookups + ScanGas(span, entries)
+}

@@ -1,0 +1,57 @@
+// Package types holds the messages, state and store keys of the dataset module.
+package types
+
+import (
+	"encoding/binary"
+
+	"cosmossdk.io/collections"
+)
+
+const (
+	// ModuleName is the module's name and that of its account.
+	ModuleName = "dataset"
+	// StoreKey is the name of its store.
+	StoreKey = ModuleName
+)
+
+// ICS-23 cannot prove that a key is absent next to an empty value. The key sets,
+// whose values are empty, therefore come after everything that clients prove.
+var (
+	ParamsPrefix      = collections.NewPrefix(0)
+	DatasetsPrefix    = collections.NewPrefix(1)
+	HeadsPrefix       = collections.NewPrefix(2)
+	SealedPrefix      = collections.NewPrefix(3)
+	PagesPrefix       = collections.NewPrefix(4)
+	LargePrefix       = collections.NewPrefix(5)
+	CheckpointsPrefix = collections.NewPrefix(6)
+	ImportsPrefix     = collections.NewPrefix(7)
+	TransfersPrefix   = collections.NewPrefix(8)
+	TransferSeqPrefix = collections.NewPrefix(9)
+	CutQueuePrefix    = collections.NewPrefix(10)
+	PruneQueuePrefix  = collections.NewPrefix(11)
+)
+
+// DatasetKey is the store key of a Dataset.
+func DatasetKey(name string) []byte { return nameKey(DatasetsPrefix, name) }
+
+// HeadKey is the store key of a dataset's Head.
+func HeadKey(name string) []byte { return nameKey(HeadsPrefix, name) }
+
+// SealedKey is the store key of a dataset's SealedSegments, which exists once its
+// first segment has sealed.
+func SealedKey(name string) []byte { return nameKey(SealedPrefix, name) }
+
+// PageKey is the store key of the Page that holds an object.
+func PageKey(name string, id uint64) []byte { return numberKey(PagesPrefix, name, id/PageObjects) }
+
+// LargeKey is the store key of an object too large for its page.
+func LargeKey(name string, id uint64) []byte { return numberKey(LargePrefix, name, id) }
+
+func nameKey(prefix collections.Prefix, name string) []byte {
+	key := make([]byte, 0, len(prefix)+len(name)+1+8)
+	return append(append(key, prefix...), name...)
+}
+
+func numberKey(prefix collections.Prefix, name string, n uint64) []byte {
+	return binary.BigEndian.AppendUint64(append(nameKey(prefix, name), 0), n)
+}
