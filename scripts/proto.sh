@@ -1,22 +1,27 @@
 #!/usr/bin/env bash
-# Generates Go code from proto/. buf and its plugins must be in .tools.
+# Generates Go code and the OpenAPI document from proto/. `make proto` installs the tools and runs it.
+# With a folder as its argument, it writes there and leaves the repository alone.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 export PATH="$PWD/.tools:$PATH"
+dest=${1:-.}
 
-module_dir() { go mod download "$1" && go list -m -f '{{.Dir}}' "$1"; }
+scripts/proto-deps.sh
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
 
-if [ ! -d .proto-deps ]; then
-  mkdir -p .proto-deps/gogoproto .proto-deps/google
-  cp -R "$(module_dir github.com/cosmos/cosmos-sdk)"/proto/{cosmos,amino,tendermint} .proto-deps/
-  cp "$(module_dir github.com/cosmos/gogoproto)"/gogoproto/gogo.proto .proto-deps/gogoproto/
-  cp -R "$(module_dir github.com/cosmos/cosmos-proto)"/proto/cosmos_proto .proto-deps/
-  cp -R "$(module_dir github.com/grpc-ecosystem/grpc-gateway)"/third_party/googleapis/google/api .proto-deps/google/
-  chmod -R u+w .proto-deps
-fi
+[ "$dest" != . ] || buf format -w proto
+buf generate proto -o "$work/go"
+mkdir -p "$dest/app"
+cp -R "$work"/go/github.com/eveca/eveca/. "$dest"
 
-out=$(mktemp -d)
-trap 'rm -rf "$out"' EXIT
-buf format -w proto
-buf generate proto -o "$out"
-cp -R "$out"/github.com/eveca/eveca/. .
+# The services that a node serves over REST.
+paths=()
+for file in proto/eveca/{dataset,spregistry,challenge,audit}/v1/query.proto \
+  .proto-deps/cosmos/{auth,bank,distribution,gov,slashing,staking,upgrade,base/node,base/tendermint}/v1beta1/query.proto \
+  .proto-deps/cosmos/{consensus,gov}/v1/query.proto .proto-deps/cosmos/tx/v1beta1/service.proto; do
+  paths+=(--path "$file")
+done
+buf generate --template scripts/openapi/buf.gen.yaml "${paths[@]}" -o "$work/openapi"
+go run ./scripts/openapi "$work/openapi" >"$work/openapi.json"
+cp "$work/openapi.json" "$dest/app/openapi.json"
