@@ -100,7 +100,7 @@ func (w *waiter) poll(ctx context.Context) (*Result, error) {
 	w.trouble = nil
 	// An error here means not indexed yet, or no index: the sequence number decides.
 	if found, err := w.sender.node.Tx(ctx, w.hash, false); err == nil && found.Height > w.signedAt {
-		result, err := w.outcome(found.Height, &found.TxResult)
+		result, err := Outcome(w.tx, found.Height, &found.TxResult)
 		// One that a proposer put out of order can still run later.
 		if !errors.Is(err, sdkerrors.ErrWrongSequence) {
 			return result, err
@@ -142,7 +142,7 @@ func (w *waiter) scan(ctx context.Context, last int64) (*Result, error) {
 			return nil, nil
 		}
 		if executed != nil {
-			return w.outcome(height, executed)
+			return Outcome(w.tx, height, executed)
 		}
 	}
 	return nil, ErrReplaced
@@ -171,12 +171,14 @@ func (p *Pending) find(ctx context.Context, height int64) (*abci.ExecTxResult, e
 	return results.TxsResults[i], nil
 }
 
-func (p *Pending) outcome(height int64, executed *abci.ExecTxResult) (*Result, error) {
+// Outcome turns what a block says about a transaction into a Result or an *Error.
+func Outcome(tx cmttypes.Tx, height int64, executed *abci.ExecTxResult) (*Result, error) {
+	hash := fmt.Sprintf("%X", tx.Hash())
 	if executed.Code != 0 {
-		return nil, &Error{Codespace: executed.Codespace, Code: executed.Code, Log: executed.Log, Hash: p.Hash(), Height: height}
+		return nil, &Error{Codespace: executed.Codespace, Code: executed.Code, Log: executed.Log, Hash: hash, Height: height}
 	}
 	return &Result{
-		Hash: p.Hash(), Height: height, Events: executed.Events, data: executed.Data,
+		Hash: hash, Height: height, Events: executed.Events, data: executed.Data,
 		GasWanted: uint64(executed.GasWanted), GasUsed: uint64(executed.GasUsed),
 	}, nil
 }
