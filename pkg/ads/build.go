@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"runtime"
-	"slices"
 
 	"github.com/eveca/eveca/pkg/object"
 )
@@ -16,7 +15,7 @@ func TrueDigest(s Subject, objects Objects) (object.Hash, error) {
 	if err != nil {
 		return object.Hash{}, err
 	}
-	entries := t.sortEntries(s, sortStrings(0, len(t.records), t.key))
+	entries := t.sortEntries(s, sortStrings(0, len(t.records), t.key, nil))
 	return s.digest(newHasher(entries, nil).hash(rootNode(s.Entries), 1).hash), nil
 }
 
@@ -52,7 +51,7 @@ func build(s Subject, objects Objects, known []uint32) (*Tree, error) {
 	if err := t.checkOrder(known); err != nil {
 		return nil, err
 	}
-	order := t.merge(known, sortStrings(len(known), len(t.records), t.key))
+	order := t.merge(known, sortStrings(len(known), len(t.records), t.key, nil))
 	entries := t.sortEntries(s, order)
 
 	f := newFile(s)
@@ -81,7 +80,7 @@ func (t *table) merge(a, b []uint32) []uint32 {
 	if len(a) == 0 {
 		return b
 	}
-	merged := slices.Grow([]uint32(nil), len(a)+len(b))
+	merged := make([]uint32, 0, len(a)+len(b))
 	for len(a) > 0 && len(b) > 0 {
 		if t.precedes(a[0], b[0]) {
 			merged, a = append(merged, a[0]), a[1:]

@@ -61,10 +61,12 @@ func (d *dictionary) grow() {
 	}
 }
 
-// sorted returns the words' numbers in the words' order. Nothing can be added afterwards.
+// sorted returns the words' numbers in the words' order. It sorts in the buckets, which
+// are just large enough, so nothing can be added afterwards.
 func (d *dictionary) sorted() []uint32 {
+	scratch := d.buckets
 	d.buckets = nil
-	return sortStrings(0, d.size(), d.word)
+	return sortStrings(0, d.size(), d.word, scratch)
 }
 
 // reserve makes room for n more elements. It doubles, where append would copy a

@@ -53,6 +53,7 @@ func cutFile(s Subject, data []byte) file {
 	return file{data, data[headerSize:order], data[order:entries], data[entries:nodes], data[nodes:]}
 }
 
+// newFile leaves room after the nodes for any root's body.
 func newFile(s Subject) file {
 	_, _, size := sectionEnds(s)
 	return cutFile(s, make([]byte, size, size+MaxRootBytes))
@@ -70,7 +71,8 @@ func (f file) putOrder(order []uint32, entries []reference) {
 
 // finish adds the header and the root, and returns the whole file.
 func (f file) finish(digest object.Hash, sum object.Sum, body []byte) []byte {
-	data := append(f.data[:len(f.data):cap(f.data)], body...)
+	data := f.data[:len(f.data)+len(body)]
+	copy(data[len(f.data):], body)
 	copy(data, fileMagic)
 	data[versionAt] = fileVersion
 	copy(data[digestAt:], digest[:])

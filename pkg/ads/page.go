@@ -2,7 +2,6 @@ package ads
 
 import (
 	"errors"
-	"slices"
 
 	"github.com/eveca/eveca/pkg/object"
 )
@@ -89,7 +88,7 @@ func (t *Tree) cut(runs runs, count uint64, page Page) (*Position, error) {
 		if err != nil {
 			return nil, err
 		}
-		cut = &Position{slices.Clone(e.Key), e.ID}
+		cut = &e.Position
 	}
 	return cut, nil
 }

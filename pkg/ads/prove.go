@@ -23,8 +23,8 @@ func (t *Tree) ProveToken(leaves []uint64) ([]byte, error) {
 	return p.prove()
 }
 
-// ProveTokenPart opens as many of the first leaves as fit in about maxBytes, and never
-// takes more. It returns how many that is.
+// ProveTokenPart opens the first leaves, about as many as fit in a proof of at most
+// maxBytes, and returns how many it opened.
 func (t *Tree) ProveTokenPart(leaves []uint64, maxBytes int) (proof []byte, opened int, err error) {
 	for opened = len(leaves); ; opened = max(1, opened*max(maxBytes, 0)/len(proof)) {
 		if proof, err = t.ProveToken(leaves[:opened]); err != nil {

@@ -3,51 +3,51 @@ package ads
 import (
 	"encoding/binary"
 	"math/bits"
+	"slices"
 )
 
 const (
-	// chunkBytes is how much of a string one sort key holds. Its last byte counts them.
+	// chunkBytes is how much of a string one chunk holds. Its last byte counts them.
 	chunkBytes = 7
 	// insertionLimit is the longest run for which insertion beats a radix pass.
 	insertionLimit = 48
 )
 
-type sortItem struct {
-	chunk  uint64
-	number uint32
+// sortStrings returns the numbers in [from, to) in the order of their strings, and in
+// their own order where those are equal. It overwrites scratch, which may be nil. No
+// input makes it worse than linear in the strings' total length.
+func sortStrings(from, to int, text func(number uint32) []byte, scratch []uint64) []uint32 {
+	count := to - from
+	scratch = slices.Grow(scratch[:0], 2*count)[:2*count]
+	all := sortRun{scratch[:count], make([]uint32, count)}
+	for i := range all.numbers {
+		all.numbers[i] = uint32(from + i)
+	}
+	all.sortFrom(0, sortRun{scratch[count:], make([]uint32, count)}, text)
+	return all.numbers
 }
 
-// sortStrings returns the numbers in [from, to) in the order of their strings, and
-// in their own order where those are equal. No input makes it worse than linear in
-// the strings' total length.
-func sortStrings(from, to int, text func(number uint32) []byte) []uint32 {
-	items := make([]sortItem, to-from)
-	for i := range items {
-		items[i].number = uint32(from + i)
-	}
-	sortFrom(0, items, make([]sortItem, len(items)), text)
-	order := make([]uint32, len(items))
-	for i, item := range items {
-		order[i] = item.number
-	}
-	return order
+// sortRun is some strings' numbers, each with the chunk that is being sorted on.
+type sortRun struct {
+	chunks  []uint64
+	numbers []uint32
 }
 
-// sortFrom sorts items whose strings agree in their first depth bytes.
-func sortFrom(depth int, items, spare []sortItem, text func(uint32) []byte) {
-	for i := range items {
-		items[i].chunk = chunkOf(text(items[i].number)[depth:])
+func (r sortRun) slice(from, to int) sortRun { return sortRun{r.chunks[from:to], r.numbers[from:to]} }
+
+// sortFrom sorts strings that agree in their first depth bytes.
+func (r sortRun) sortFrom(depth int, spare sortRun, text func(uint32) []byte) {
+	for i, number := range r.numbers {
+		r.chunks[i] = chunkOf(text(number)[depth:])
 	}
-	sortChunks(items, spare)
-	for len(items) > 0 {
-		run := 1
-		for run < len(items) && items[run].chunk == items[0].chunk {
-			run++
+	r.sortChunks(spare)
+	for start, end := 0, 0; start < len(r.chunks); start = end {
+		for end < len(r.chunks) && r.chunks[end] == r.chunks[start] {
+			end++
 		}
-		if run > 1 && byte(items[0].chunk) > chunkBytes {
-			sortFrom(depth+chunkBytes, items[:run], spare, text)
+		if end-start > 1 && byte(r.chunks[start]) > chunkBytes {
+			r.slice(start, end).sortFrom(depth+chunkBytes, spare, text)
 		}
-		items = items[run:]
 	}
 }
 
@@ -65,47 +65,49 @@ func chunkOf(s []byte) uint64 {
 }
 
 // sortChunks is a stable radix sort that starts at the highest bit in which chunks differ.
-func sortChunks(items, spare []sortItem) {
-	if len(items) <= insertionLimit {
-		insertionSort(items)
+func (r sortRun) sortChunks(spare sortRun) {
+	if len(r.chunks) <= insertionLimit {
+		r.insertionSort()
 		return
 	}
 	var differing uint64
-	for _, item := range items {
-		differing |= item.chunk ^ items[0].chunk
+	for _, chunk := range r.chunks {
+		differing |= chunk ^ r.chunks[0]
 	}
 	if differing == 0 {
 		return
 	}
 	shift := max(bits.Len64(differing)-8, 0)
-	var next [256]uint32
-	for _, item := range items {
-		next[byte(item.chunk>>shift)]++
+	var next [256]int
+	for _, chunk := range r.chunks {
+		next[byte(chunk>>shift)]++
 	}
-	var start uint32
+	start := 0
 	for digit, count := range &next {
 		next[digit], start = start, start+count
 	}
-	for _, item := range items {
-		digit := byte(item.chunk >> shift)
-		spare[next[digit]] = item
-		next[digit]++
+	for i, chunk := range r.chunks {
+		at := &next[byte(chunk>>shift)]
+		spare.chunks[*at], spare.numbers[*at] = chunk, r.numbers[i]
+		*at++
 	}
-	copy(items, spare)
+	copy(r.chunks, spare.chunks)
+	copy(r.numbers, spare.numbers)
 	start = 0
 	for _, end := range &next {
 		if end-start > 1 {
-			sortChunks(items[start:end], spare)
+			r.slice(start, end).sortChunks(spare)
 		}
 		start = end
 	}
 }
 
-func insertionSort(items []sortItem) {
-	for i, item := range items {
-		for ; i > 0 && items[i-1].chunk > item.chunk; i-- {
-			items[i] = items[i-1]
+func (r sortRun) insertionSort() {
+	for i, chunk := range r.chunks {
+		number := r.numbers[i]
+		for ; i > 0 && r.chunks[i-1] > chunk; i-- {
+			r.chunks[i], r.numbers[i] = r.chunks[i-1], r.numbers[i-1]
 		}
-		items[i] = item
+		r.chunks[i], r.numbers[i] = chunk, number
 	}
 }

@@ -7,6 +7,9 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 )
 
+// maxKeywordPart is the most that a keyword adds to a key.
+const maxKeywordPart = object.MaxKeywordBytes + 2
+
 // reference is an entry, as the numbers of its object and keyword in a table.
 type reference struct {
 	object, word uint32
@@ -93,7 +96,7 @@ func (t *sortedTable) appendLeaf(dst []byte, leaf node) ([]byte, uint64) {
 	for _, r := range records[:len(entries)] {
 		sum += binary.BigEndian.Uint64(t.data[r.at+int(r.key)+recordEndSize-sumSize:])
 	}
-	var buf [object.MaxKeywordBytes + 2]byte
+	var buf [maxKeywordPart]byte
 	part := buf[:0]
 	for i, e := range entries {
 		if i == 0 || e.word != entries[i-1].word {
@@ -105,7 +108,7 @@ func (t *sortedTable) appendLeaf(dst []byte, leaf node) ([]byte, uint64) {
 }
 
 func (t *sortedTable) appendFirst(dst []byte, n node) []byte {
-	var buf [object.MaxKeywordBytes + 2]byte
+	var buf [maxKeywordPart]byte
 	e := t.entries[n.first*LeafSize]
 	dst = t.appendRecord(dst, t.records[e.object], t.appendKeyword(buf[:0], e))
 	return dst[:len(dst)-object.HashSize]
