@@ -166,3 +166,16 @@ func (s *columnSet) keepsWhole(path string) bool {
 func (c *column) isNull(v *cell) bool {
 	return v.kind == cellNull || len(c.options.Nulls) > 0 && v.kind <= cellNumber && slices.Contains(c.options.Nulls, strings.TrimSpace(v.text))
 }
+
+// cutUnit removes the column's unit from before or after a number, as in $5, -$5 and 5 kg.
+func (c *column) cutUnit(v *cell) {
+	if c.options.Unit == "" || v.kind > cellString {
+		return
+	}
+	before, after, found := strings.Cut(v.text, c.options.Unit)
+	before, after = strings.TrimSpace(before), strings.TrimSpace(after)
+	hasDigit := func(text string) bool { return strings.ContainsFunc(text, unicode.IsDigit) }
+	if found && hasDigit(before) != hasDigit(after) {
+		v.text = before + after
+	}
+}

@@ -48,7 +48,7 @@ func (c *column) conflict(b *ballot, what string) error {
 
 // settleNumbers chooses each number column's decimal mark.
 func (t *Table) settleNumbers() error {
-	columns := t.kept(object.TypeNumber)
+	columns := t.spelledAs(object.TypeNumber)
 	evidence := witnesses(columns, func(c *column) *ballot { return &c.decimal })
 	var errs []error
 	for _, c := range columns {
@@ -109,7 +109,7 @@ func (t *Table) checkCommas(c *column, evidence []witness) error {
 
 // settleTimes chooses each time column's date order, and checks its years and zones.
 func (t *Table) settleTimes() error {
-	columns := t.kept(object.TypeTime)
+	columns := t.spelledAs(object.TypeTime)
 	evidence := witnesses(columns, func(c *column) *ballot { return &c.order })
 	var errs []error
 	for _, c := range columns {

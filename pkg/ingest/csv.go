@@ -13,6 +13,8 @@ type dialect struct {
 	delimiter byte
 	noQuotes  bool
 	verbatim  bool
+	// quotesFrom is the first line on which quotes count. What is above the header is not CSV.
+	quotesFrom int
 }
 
 // csvCell is a cell without its quotes.
@@ -99,7 +101,7 @@ func (s *csvScanner) scan(chunk []byte, number int) (used int, done bool, err er
 		case s.state == inCell:
 			s.text = append(s.text, b)
 		case s.state == beforeCell:
-			s.beginCell(b)
+			s.beginCell(b, number)
 		case s.state == onQuote && b == '"':
 			s.text, s.state = append(s.text, b), inQuotes
 		case b == ' ' || b == '\t':
@@ -111,8 +113,8 @@ func (s *csvScanner) scan(chunk []byte, number int) (used int, done bool, err er
 	return len(chunk), false, nil
 }
 
-func (s *csvScanner) beginCell(b byte) {
-	if b == '"' && !s.noQuotes {
+func (s *csvScanner) beginCell(b byte, number int) {
+	if b == '"' && !s.noQuotes && number >= s.quotesFrom {
 		start := 0
 		if len(s.ends) > 0 {
 			start = s.ends[len(s.ends)-1]

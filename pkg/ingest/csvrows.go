@@ -137,15 +137,18 @@ func (f *csvFile) review(notes *notes) error {
 	}
 }
 
-// isUnits reports whether the first row alone keeps several columns from being numbers or times.
+// isUnits reports whether the rows below the first have several columns of numbers
+// or times, and the first has none but puts text in one of them.
 func (f *csvFile) isUnits(first csvLine) bool {
-	spoiled := 0
+	typed, spoiled := 0, false
 	for _, c := range f.columns {
-		if c.texts.count == 1 && c.texts.Line == first.number && c.values.count > 2 && !nullSpelling.MatchString(c.texts.text) {
-			spoiled++
+		textAbove := c.texts.count == 1 && c.texts.Line == first.number
+		if c.numbers.count+c.times.count > 1 && (c.texts.count == 0 || textAbove) {
+			typed++
+			spoiled = spoiled || textAbove && !nullSpelling.MatchString(c.texts.text)
 		}
 	}
-	return spoiled > 1 && !slices.ContainsFunc(first.cells, csvCell.isTyped)
+	return typed > 1 && spoiled && !slices.ContainsFunc(first.cells, csvCell.isTyped)
 }
 
 func (f *csvFile) doubt(line csvLine, cause string) error {

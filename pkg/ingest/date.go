@@ -61,6 +61,9 @@ func (m *moment) readDate(s *cursor) bool {
 		return m.readAfterMonth(s, month)
 	}
 	first := s.digits()
+	if len(first) == len("20060102") {
+		return m.setDate(first[:4], atoi(first[4:6]), first[6:])
+	}
 	s.skipOrdinal()
 	separator := s.takeAny("-/. ")
 	if first == "" || separator == 0 {

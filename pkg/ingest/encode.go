@@ -17,6 +17,7 @@ func (t *Table) encodeRow(at Position, cells []cell, values []object.Value) (row
 	for i := range cells {
 		v := &cells[i]
 		if c := v.column; c.field >= 0 && !c.isNull(v) {
+			c.cutUnit(v)
 			if values[c.field], err = t.value(at, c, v); err != nil {
 				return nil, err
 			}
@@ -33,7 +34,7 @@ func rowTooLarge(at Position, cells []cell, err error) error {
 	kept := slices.DeleteFunc(slices.Clone(cells), func(v cell) bool { return v.column.field < 0 })
 	c := slices.MaxFunc(kept, func(a, b cell) int { return len(a.text) - len(b.text) }).column
 	return c.errorf(at, object.ErrLimit, "%v", err).
-		remedy("leave out this column, its largest, with --drop %s, or the row with --skip-lines %d", shellWord(c.name), at.Line)
+		remedy("leave out this column, its largest, with --drop %s, or the row with %s", shellWord(c.name), at.skipFlag())
 }
 
 func (t *Table) value(at Position, c *column, v *cell) (object.Value, error) {
@@ -46,6 +47,8 @@ func (t *Table) value(at Position, c *column, v *cell) (object.Value, error) {
 		return object.Value{}, nil
 	case c.typ == object.TypeNumber:
 		return t.numberValue(at, c, v)
+	case c.options.Epoch != "":
+		return t.epochValue(at, c, v)
 	default:
 		return t.timeValue(at, c, v)
 	}
@@ -76,7 +79,7 @@ func (t *Table) numberValue(at Position, c *column, v *cell) (object.Value, erro
 	if v.kind != cellNumber {
 		n := parseNumeral(strings.TrimSpace(v.text))
 		if n.readings() == 0 {
-			return object.Value{}, c.notOfType(at, v)
+			return object.Value{}, c.notOfType(at, v, object.TypeNumber)
 		}
 		if plain = n.plain[c.reading]; plain == "" {
 			return object.Value{}, c.errorf(at, ErrMismatch, "%s is not a number with a decimal %s", quote(v.text), decimalMarks[c.reading]).
@@ -90,7 +93,7 @@ func (t *Table) numberValue(at Position, c *column, v *cell) (object.Value, erro
 func (t *Table) timeValue(at Position, c *column, v *cell) (object.Value, error) {
 	m := parseMoment(strings.TrimSpace(v.text))
 	if m.readings() == 0 {
-		return object.Value{}, c.notOfType(at, v)
+		return object.Value{}, c.notOfType(at, v, object.TypeTime)
 	}
 	if !m.readings().has(c.reading) {
 		return object.Value{}, c.errorf(at, ErrMismatch, "%s is not a date in the order %s", quote(v.text), dateOrders[c.reading]).
@@ -148,12 +151,18 @@ func (c *column) words(v *cell) ([]string, bool) {
 	return list.words, err == nil && list.kind != cellJSON && isBlank(p.text[p.at:])
 }
 
-func (c *column) notOfType(at Position, v *cell) error {
-	err := c.errorf(at, ErrMismatch, "%s is not a %s", quote(v.text), c.typ)
-	if nullSpelling.MatchString(v.text) {
+func (c *column) notOfType(at Position, v *cell, typ object.Type) error {
+	err := c.errorf(at, ErrMismatch, "%s is not a %s", quote(v.text), typ)
+	switch unit := unitOf(v.text); {
+	case nullSpelling.MatchString(v.text):
 		return err.remedy("if it means null, use %s", c.flag("null-in", strings.TrimSpace(v.text)))
+	case typ == object.TypeNumber && unit != "":
+		return err.remedy("drop the unit with %s", c.flag("unit", unit))
+	case typ == object.TypeTime && typeOfText(v.text) == object.TypeNumber:
+		return err.remedy("say what the number counts with %s (or ms, us, ns, excel)", c.flag("epoch", "s"))
+	default:
+		return err.remedy("mend it, or leave the row out with %s", at.skipFlag())
 	}
-	return err.remedy("mend it, or leave the row out with --skip-lines %d", at.Line)
 }
 
 // cannotHold places an error from package object.
@@ -161,5 +170,5 @@ func (c *column) cannotHold(at Position, err error) error {
 	if !errors.Is(err, object.ErrLimit) {
 		return err
 	}
-	return c.errorf(at, object.ErrLimit, "%v", err).remedy("leave the row out with --skip-lines %d%s", at.Line, c.orAsText())
+	return c.errorf(at, object.ErrLimit, "%v", err).remedy("leave the row out with %s%s", at.skipFlag(), c.orAsText())
 }

@@ -10,7 +10,6 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 )
@@ -30,6 +29,8 @@ type charset struct {
 	markBytes int
 	// assumedAt is the line that ruled UTF-8 out, if Windows-1252 was assumed.
 	assumedAt int
+	// example is what the first byte that is not UTF-8 then reads as.
+	example rune
 }
 
 // decode returns the text as UTF-8, without its byte-order mark.
@@ -138,86 +139,5 @@ func checkDecoded(r *bufio.Reader, label string) error {
 		case c == '\n':
 			line++
 		}
-	}
-}
-
-// byteSurvey is the evidence for UTF-8 and for Windows-1252.
-type byteSurvey struct {
-	lines lineCounter
-	// The first lines that have a multi-byte UTF-8 character, a byte that is not
-	// UTF-8, and bytes that Western European text would not have.
-	utf8At, invalidAt, foreignAt int
-	invalid                      byte
-	// run counts the latest bytes that are neither ASCII nor UTF-8.
-	run int
-}
-
-func (s *byteSurvey) read(r *bufio.Reader) error {
-	for {
-		chunk, err := peek(r, r.Size())
-		if err != nil || len(chunk) == 0 {
-			return err
-		}
-		end := len(chunk)
-		if end == r.Size() {
-			end -= utf8.UTFMax // leave a cut character for the next chunk
-		}
-		advance(r, s.look(chunk, end))
-	}
-}
-
-// look surveys the characters that start before end, and returns where they stop.
-func (s *byteSurvey) look(chunk []byte, end int) int {
-	i, counted := 0, 0
-	for i < end {
-		if chunk[i] < utf8.RuneSelf {
-			s.run = 0
-			i++
-			continue
-		}
-		s.lines.pass(chunk[counted:i])
-		counted = i
-		_, size := utf8.DecodeRune(chunk[i:])
-		if size == 1 {
-			s.sawInvalid(chunk[i])
-		} else if s.utf8At == 0 {
-			s.utf8At = s.lines.line()
-		}
-		i += size
-	}
-	s.lines.pass(chunk[counted:i])
-	return i
-}
-
-func (s *byteSurvey) sawInvalid(b byte) {
-	if s.invalidAt == 0 {
-		s.invalidAt, s.invalid = s.lines.line(), b
-	}
-	// Accented letters stand among plain ones. Whole words of high bytes are
-	// Cyrillic, Greek or East Asian text in a code page of its own.
-	const longestRun = 3
-	if s.run++; b < 0xC0 && s.run > 1 {
-		s.run-- // quotes, dashes and no-break spaces may flank such letters
-	}
-	if s.foreignAt == 0 && (s.run > longestRun || charmap.Windows1252.DecodeByte(b) == utf8.RuneError) {
-		s.foreignAt = s.lines.line()
-	}
-}
-
-func (s *byteSurvey) settle(declared charset) (charset, error) {
-	switch {
-	case s.invalidAt == 0:
-		declared.encoding = unicode.UTF8
-		return declared, nil
-	case declared.encoding != nil:
-		return declared, onLine(s.invalidAt).errorf(ErrMalformed, "byte 0x%02X is not UTF-8, which is the file's declared encoding", s.invalid)
-	case s.utf8At > 0:
-		return declared, onLine(s.invalidAt).errorf(ErrAmbiguous, "byte 0x%02X is not UTF-8, though line %d has UTF-8 text", s.invalid, s.utf8At).
-			remedy("mend the line, or name the file's encoding with --encoding")
-	case s.foreignAt > 0:
-		return declared, onLine(s.foreignAt).errorf(ErrAmbiguous, "the text is not UTF-8 and does not look like Windows-1252").
-			remedy("name its encoding, as in --encoding windows-1251 or --encoding shift_jis")
-	default:
-		return charset{encoding: charmap.Windows1252, assumedAt: s.invalidAt}, nil
 	}
 }

@@ -37,6 +37,14 @@ func (p Position) String() string {
 	return fmt.Sprintf("line %d (row %d)", p.Line, p.Row)
 }
 
+// skipFlag spells the flag that leaves the row out.
+func (p Position) skipFlag() string {
+	if p.Row > 0 {
+		return fmt.Sprintf("--skip-rows %d", p.Row)
+	}
+	return fmt.Sprintf("--skip-lines %d", p.Line)
+}
+
 // Error says where and why a file cannot be imported.
 type Error struct {
 	Position

@@ -50,7 +50,7 @@ func (f *flattener) members(p *jsonParser, parent *keyNode, depth int) error {
 		}
 		if node.seenIn == f.serial {
 			return p.position().errorf(ErrAmbiguous, "the object has the key %s twice", quote(node.path)).
-				remedy("remove one, or leave the row out with --skip-lines %d", p.start.Line)
+				remedy("remove one, or leave the row out with %s", p.start.skipFlag())
 		}
 		node.seenIn = f.serial
 		return f.value(p, node, depth+1)

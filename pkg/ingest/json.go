@@ -3,8 +3,6 @@ package ingest
 import (
 	"bufio"
 	"strings"
-
-	"github.com/eveca/eveca/pkg/object"
 )
 
 // jsonFile reads the rows of a JSON array, or of objects that follow one another.
@@ -120,8 +118,8 @@ func (f *jsonFile) readRow() error {
 	if err != nil {
 		return err
 	}
-	if p.start.Row = f.rows; f.options.SkipLines.has(p.start.Line) {
-		return nil
+	if p.start.Row = f.rows; f.options.SkipLines.has(p.start.Line) || f.options.SkipRows.has(f.rows) {
+		return p.skipValue(0) // where a malformed row ends is not known
 	}
 	cells, err := f.flatten(p)
 	if err != nil {
@@ -194,9 +192,6 @@ func (f *jsonFile) cutValue() (*jsonParser, error) {
 		advance(f.in, used)
 	}
 	p.text = string(f.frame)
-	if p.cut && f.options.SkipLines.has(p.start.Line) {
-		return nil, p.start.errorf(object.ErrLimit, "the row is too long even to skip: it has over %d MiB", maxRecordBytes>>20)
-	}
 	return p, nil
 }
 

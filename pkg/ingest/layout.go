@@ -86,14 +86,20 @@ func chooseDelimiter(head []byte, options Options) (*sample, error) {
 		return whole, nil
 	}
 	var found []*sample
+	var broken *sample // a table, but for a bad quote in its header
 	for _, delimiter := range delimiters {
-		if s := takeSample(head, delimiter, options); s.isTable() {
+		s := takeSample(head, delimiter, options)
+		if s.isTable() {
 			found = append(found, s)
+		} else if s.err != nil && len(s.lines) == 0 && whole.err == nil {
+			broken = s
 		}
 	}
 	better := func(a, b *sample) int { return cmp.Or(b.regular()-a.regular(), b.width-a.width) }
 	slices.SortStableFunc(found, better)
 	switch {
+	case len(found) == 0 && broken != nil:
+		return nil, broken.err
 	case len(found) == 0:
 		return whole, nil
 	case len(found) > 1 && better(found[0], found[1]) == 0 && found[0].delimiter != '\t':
@@ -111,7 +117,7 @@ func namesOnlyColumn(line string, options Options) bool {
 }
 
 func takeSample(head []byte, delimiter byte, options Options) *sample {
-	s := &sample{dialect: dialect{delimiter, options.NoQuotes, options.Verbatim}}
+	s := &sample{dialect: dialect{delimiter, options.NoQuotes, options.Verbatim, options.HeaderLine}}
 	scanner := csvScanner{dialect: s.dialect, in: bufio.NewReader(bytes.NewReader(head))}
 	for blank := false; len(s.lines) < sampleRecords; {
 		line, err := scanner.next()
@@ -183,8 +189,9 @@ func (s *sample) findHeader() int {
 		}
 	}
 	full := slices.IndexFunc(s.lines, func(line csvLine) bool { return line.extent() >= extent })
+	usual := s.usuallyFilled()
 	for i, line := range s.lines[:max(full, 0)] {
-		sparse := 2*line.filled() <= extent || strings.HasPrefix(line.label(), "#")
+		sparse := len(line.cells) == 1 || 2*line.filled() <= extent && line.filled() < usual || strings.HasPrefix(line.label(), "#")
 		setOff := slices.Contains(s.afterBlank[i+1:full+1], true) && !slices.ContainsFunc(s.lines[full].cells, csvCell.isTyped)
 		if !sparse && !setOff {
 			return i
@@ -194,6 +201,20 @@ func (s *sample) findHeader() int {
 		return 0 // one long last row is a bad row, not a header
 	}
 	return full
+}
+
+// usuallyFilled is the median number of filled cells in the lower half of the table.
+func (s *sample) usuallyFilled() int {
+	var filled []int
+	for _, line := range s.lines[len(s.lines)/2:] {
+		if len(line.cells) == s.width {
+			filled = append(filled, line.filled())
+		}
+	}
+	if slices.Sort(filled); len(filled) == 0 {
+		return 0
+	}
+	return filled[(len(filled)-1)/2]
 }
 
 // checkHeader refuses a header that looks like the row below it. Several years side

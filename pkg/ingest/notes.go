@@ -10,8 +10,17 @@ import (
 var (
 	// nullSpelling matches what programs and people write for a missing value.
 	nullSpelling = regexp.MustCompile(`(?i)^\s*(|n/?a|n\.a\.|nan|nat|null|\(null\)|<na>|nil|none|\\N|[-–—?.]|--|#N/A|#[A-Z/0]+[!?]|0000-00-00( 00:00:00)?)\s*$`)
-	quantity     = regexp.MustCompile(`^-?\p{Sc} ?-?\d[\d.,]*$|^-?\d[\d.,]*(\s?(%|\p{Sc})|\s\pL{1,3})$`)
+	quantity     = regexp.MustCompile(`^[-(]?(\p{Sc}) ?-?\d[\d.,]*\)?$|^-?\d[\d.,]*(?:\pZ?(%|\p{Sc})|\pZ(\pL{1,3}))$`)
+	dateName     = regexp.MustCompile(`(?i)date|datum|day|time|when|(ed|[ _]at|[ _]on)$`)
 )
+
+// unitOf returns the currency sign or unit beside a number, if text is that.
+func unitOf(text string) string {
+	if match := quantity.FindStringSubmatch(text); match != nil {
+		return strings.Join(match[1:], "")
+	}
+	return ""
+}
 
 // noteColumns tells of each column whatever might surprise.
 func (t *Table) noteColumns() {
@@ -25,6 +34,10 @@ func (t *Table) noteColumns() {
 		}
 		if c.typ == object.TypeString && !c.declared {
 			t.noteWhyString(c)
+		}
+		if c.typ == object.TypeNumber && !c.declared && c.serials == c.values.count && dateName.MatchString(c.name) {
+			t.notes.add("column %s is a number, though %s may be a spreadsheet's date; %s reads it as one",
+				quote(c.name), quote(c.values.text), c.flag("epoch", string(SpreadsheetDays)))
 		}
 		if c.typ == object.TypeString || c.typ == object.TypeKeywords {
 			t.noteText(c)
@@ -51,8 +64,9 @@ func (t *Table) noteWhyString(c *column) {
 			name, c.texts.Position, quote(c.texts.text), c.flag("null-in", strings.TrimSpace(c.texts.text)))
 	case 2*typed >= all && c.texts.count > 0:
 		t.notes.add("column %s is a string, as %s on %s is not of type %s like other values", name, quote(c.texts.text), c.texts.Position, c.likeliestType())
-	case quantity.MatchString(c.texts.text):
-		t.notes.add("column %s is a string, as %s on %s has a unit; remove it to compare the values as numbers", name, quote(c.texts.text), c.texts.Position)
+	case unitOf(c.texts.text) != "":
+		t.notes.add("column %s is a string, as %s on %s has a unit; %s reads it as a number",
+			name, quote(c.texts.text), c.texts.Position, c.flag("unit", unitOf(c.texts.text)))
 	}
 }
 

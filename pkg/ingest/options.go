@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"maps"
 	"slices"
 	"time"
 
@@ -35,6 +36,18 @@ const (
 	YearFirst  DateOrder = "ymd"
 )
 
+// Epoch is a way to write a time as a number.
+type Epoch string
+
+// The epochs. Spreadsheets count days from 1899-12-30, and the rest from 1970 in UTC.
+const (
+	UnixSeconds     Epoch = "s"
+	UnixMillis      Epoch = "ms"
+	UnixMicros      Epoch = "us"
+	UnixNanos       Epoch = "ns"
+	SpreadsheetDays Epoch = "excel"
+)
+
 // NoDelimiter, as Options.Delimiter, reads each line as one cell.
 const NoDelimiter = '\n'
 
@@ -62,6 +75,8 @@ type Options struct {
 	// Records is the dotted path of the JSON array that holds the rows, or "." if
 	// the file's only object is itself the row.
 	Records string
+	// SkipRows drops the JSON rows of these numbers.
+	SkipRows Lines
 
 	// Delimiter is the ASCII character between cells.
 	Delimiter byte
@@ -100,10 +115,49 @@ type ColumnOptions struct {
 	Type object.Type
 	// Split makes the column keywords, by cutting its text at this separator.
 	Split string
+	// Unit makes the column numbers, by removing this text from beside each.
+	Unit string
+	// Epoch makes the column times, by reading its numbers as counts of this kind.
+	Epoch Epoch
 	// Nulls are texts that mean null in this column.
 	Nulls []string
 	// Rename is the name of the field that the column fills.
 	Rename string
 	// Drop leaves the column out.
 	Drop bool
+}
+
+// wantedType returns the type that the options ask for, or 0. It is false if they
+// ask for two.
+func (o ColumnOptions) wantedType() (object.Type, bool) {
+	wanted := []object.Type{o.Type}
+	if o.Split != "" {
+		wanted = append(wanted, object.TypeKeywords)
+	}
+	if o.Unit != "" {
+		wanted = append(wanted, object.TypeNumber)
+	}
+	if o.Epoch != "" {
+		wanted = append(wanted, object.TypeTime)
+	}
+	typ := slices.Max(wanted)
+	return typ, !slices.ContainsFunc(wanted, func(t object.Type) bool { return t != 0 && t != typ })
+}
+
+// check refuses options that contradict each other.
+func (o Options) check() error {
+	if o.NoHeader && o.HeaderLine > 0 {
+		return wholeFile.errorf(ErrMismatch, "--no-header and --header-line contradict each other").
+			remedy("--skip-lines leaves out lines above the rows")
+	}
+	for _, name := range slices.Sorted(maps.Keys(o.Columns)) {
+		c := o.Columns[name]
+		if _, ok := c.wantedType(); !ok {
+			return wholeFile.errorf(ErrMismatch, "--type, --split, --unit and --epoch give column %s more than one type", quote(name))
+		}
+		if c.Epoch != "" && epochUnits[c.Epoch] == 0 {
+			return wholeFile.errorf(ErrUnsupported, "--epoch %s is not s, ms, us, ns or excel", quote(string(c.Epoch)))
+		}
+	}
+	return nil
 }

@@ -75,13 +75,13 @@ func (b *ballot) doubt() (sighting, bool) {
 // profile is what one pass saw in a column. Its size does not grow with the file.
 type profile struct {
 	// values is every cell that is not null, and each of them is in one of the next five.
-	values                               sighting
-	numbers, times, lists, codes, texts  sighting
-	decimal, order                       ballot
-	codeLike, booleans, emptyObjects     int
-	quotedNumbers, commas                sighting
-	shortYears, zoned, zoneless          sighting
-	trimmed, oddCaseBooleans, decomposed sighting
+	values                                    sighting
+	numbers, times, lists, codes, texts       sighting
+	decimal, order                            ballot
+	codeLike, serials, booleans, emptyObjects int
+	quotedNumbers, commas                     sighting
+	shortYears, zoned, zoneless               sighting
+	trimmed, oddCaseBooleans, decomposed      sighting
 }
 
 func (p *profile) observe(at Position, v *cell) {
@@ -126,6 +126,9 @@ func (p *profile) observeNumber(at Position, text string, kind cellKind) bool {
 	}
 	if n.codeLike {
 		p.codeLike++
+	}
+	if whole, _ := cutDigits(text); len(whole) == 5 && whole >= "25569" && whole < "54789" {
+		p.serials++ // a spreadsheet's number for a day from 1970 to 2049
 	}
 	if strings.IndexByte(text, ',') >= 0 {
 		p.commas.add(at, text)

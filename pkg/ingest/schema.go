@@ -65,10 +65,8 @@ func quoteAll(names []string) string {
 
 // wantedType is the type that the column's options ask for, or 0.
 func (c *column) wantedType() object.Type {
-	if c.options.Split != "" {
-		return object.TypeKeywords
-	}
-	return c.options.Type
+	typ, _ := c.options.wantedType()
+	return typ
 }
 
 func inferFields(columns []*column) ([]object.Field, error) {

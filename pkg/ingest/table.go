@@ -39,6 +39,9 @@ func Scan(ctx context.Context, source *Source, dataset string, options Options) 
 	if err := object.CheckDatasetName(dataset); err != nil {
 		return nil, err
 	}
+	if err := options.check(); err != nil {
+		return nil, err
+	}
 	t := &Table{source: source, options: options, columns: newColumnSet(options)}
 	if err := source.pass(ctx, t.detectText); err != nil {
 		return nil, err
@@ -115,7 +118,7 @@ func (t *Table) detectText(raw *bufio.Reader) error {
 		return onLine(at).errorf(ErrMalformed, "the text is not UTF-8, as JSON must be").
 			remedy("if it was saved in a code page, name that, as in --encoding windows-1252")
 	case at > 0:
-		t.notes.add("line %d is not UTF-8, so the file is read as Windows-1252; --encoding names another code page", at)
+		t.notes.add("line %d is not UTF-8, so the file is read as Windows-1252, which gives %q there; --encoding names another code page", at, t.charset.example)
 	}
 	return err
 }
@@ -143,8 +146,8 @@ func (t *Table) detectRows(in *bufio.Reader) error {
 		t.file = newJSONFile(t.options, t.columns)
 		return nil
 	}
-	if t.options.Records != "" {
-		return wholeFile.errorf(ErrMismatch, "--records is for JSON, and the file is CSV")
+	if t.options.Records != "" || len(t.options.SkipRows) > 0 {
+		return wholeFile.errorf(ErrMismatch, "--records and --skip-rows are for JSON, and the file is CSV")
 	}
 	head, err := io.ReadAll(io.LimitReader(in, sampleBytes))
 	if err != nil {
@@ -161,13 +164,19 @@ func (t *Table) detectRows(in *bufio.Reader) error {
 func observe(at Position, cells []cell) error {
 	for i := range cells {
 		if v := &cells[i]; !v.column.options.Drop && !v.column.isNull(v) {
+			v.column.cutUnit(v)
 			v.column.observe(at, v)
 		}
 	}
 	return nil
 }
 
-// kept returns the columns that fill a field of this type.
-func (t *Table) kept(typ object.Type) []*column {
-	return slices.DeleteFunc(slices.Clone(t.columns.list), func(c *column) bool { return c.field < 0 || c.typ != typ })
+// spelledAs returns the imported columns whose cells spell this type.
+func (t *Table) spelledAs(typ object.Type) []*column {
+	return slices.DeleteFunc(slices.Clone(t.columns.list), func(c *column) bool {
+		if c.field >= 0 && c.options.Epoch != "" {
+			return typ != object.TypeNumber
+		}
+		return c.field < 0 || c.typ != typ
+	})
 }

@@ -110,10 +110,7 @@ func (c *importCommand) runOffline(cmd *cobra.Command, report reporter, name, pa
 
 // readRequest reads and checks the whole file. The caller must close the rows.
 func (c *importCommand) readRequest(cmd *cobra.Command, report reporter, name, path string, existing *types.QueryDatasetResponse) (importer.Request, error) {
-	options, err := c.reading.options()
-	if err != nil {
-		return importer.Request{}, err
-	}
+	options := c.reading.Options
 	saved, err := c.readSchemaFile()
 	if err != nil {
 		return importer.Request{}, err

@@ -36,6 +36,7 @@ func (r *readingFlags) registerFile(set *pflag.FlagSet) {
 	set.Func("header-line", "the `LINE` that names the columns (default: detected)", within(&r.HeaderLine, 1, 1<<20))
 	set.BoolVar(&r.NoHeader, "no-header", false, "name the columns column_1, column_2, ... and import the first line")
 	set.Func("skip-lines", "leave out the rows that start on these `LINES`, such as 2,40-42", addLines(&r.SkipLines))
+	set.Func("skip-rows", "leave out these `ROWS` of a JSON file, counted from 1", addLines(&r.SkipRows))
 	set.Func("keep-lines", "import these `LINES` though they look like totals, units or a header", addLines(&r.KeepLines))
 	set.BoolVar(&r.FillMissing, "fill-missing", false, "store null for the cells that a short row lacks, and for fields without a column")
 }
@@ -62,6 +63,10 @@ func (r *readingFlags) registerColumns(set *pflag.FlagSet) {
 		}))
 	set.Func("split", "`COLUMN=SEPARATOR` cuts a column's text into keywords (repeatable)",
 		r.setColumn(func(c *ingest.ColumnOptions, separator string) error { return setText(&c.Split, separator) }))
+	set.Func("unit", "`COLUMN=TEXT` reads numbers that have this unit or currency sign beside them (repeatable)",
+		r.setColumn(func(c *ingest.ColumnOptions, unit string) error { return setText(&c.Unit, unit) }))
+	set.Func("epoch", "`COLUMN=UNIT` reads numbers as times: s, ms, us or ns since 1970, or excel days (repeatable)",
+		r.setColumn(func(c *ingest.ColumnOptions, unit string) error { return setText(&c.Epoch, unit) }))
 	set.Func("rename", "`COLUMN=FIELD` names the field that a column fills (repeatable)",
 		r.setColumn(func(c *ingest.ColumnOptions, name string) error { return setText(&c.Rename, name) }))
 	set.Func("null-in", "`COLUMN=TEXT` reads this text as null in one column (repeatable)",
@@ -73,19 +78,6 @@ func (r *readingFlags) registerColumns(set *pflag.FlagSet) {
 		r.Columns[name] = ingest.ColumnOptions{Drop: true}
 		return nil
 	})
-}
-
-// options returns the options, unless they contradict each other.
-func (r *readingFlags) options() (ingest.Options, error) {
-	if r.NoHeader && r.HeaderLine > 0 {
-		return ingest.Options{}, errors.New("give --no-header or --header-line, not both; --skip-lines leaves out lines above the rows")
-	}
-	for name, c := range r.Columns {
-		if c.Split != "" && c.Type != 0 && c.Type != object.TypeKeywords {
-			return ingest.Options{}, fmt.Errorf("--split makes column %q keywords, and --type makes it a %s", name, c.Type)
-		}
-	}
-	return r.Options, nil
 }
 
 func (r *readingFlags) setColumn(set func(*ingest.ColumnOptions, string) error) func(string) error {
@@ -140,8 +132,8 @@ func (r *readingFlags) setZone(text string) (err error) {
 	return nil
 }
 
-func setText(into *string, text string) error {
-	if *into = text; text == "" {
+func setText[T ~string](into *T, text string) error {
+	if *into = T(text); text == "" {
 		return errors.New("nothing follows the equals sign")
 	}
 	return nil
@@ -173,7 +165,7 @@ func addLines(into *ingest.Lines) func(string) error {
 			first, errFirst := strconv.Atoi(from)
 			last, errLast := strconv.Atoi(to)
 			if errFirst != nil || errLast != nil || first < 1 || last < first {
-				return fmt.Errorf("%q is not a line such as 2, or a range such as 40-42", item)
+				return fmt.Errorf("%q is not a number such as 2, or a range such as 40-42", item)
 			}
 			*into = append(*into, ingest.LineRange{First: first, Last: last})
 		}
