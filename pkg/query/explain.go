@@ -62,24 +62,22 @@ func (p *Plan) Explain() Explanation {
 
 // reads groups the steps that differ only in their segment.
 func (p *Plan) reads() []Read {
-	type kind struct {
-		method       Method
-		path         *access.Path
-		goal, filter string
-	}
-	reads, positions := []Read{}, map[kind]int{}
+	reads := []Read{}
+	described := map[*access.Path][]IndexRange{}
 	for _, s := range p.steps {
-		k := kind{method: s.method, path: s.path}
+		if _, ok := described[s.path]; !ok {
+			described[s.path] = p.describe(s.path)
+		}
+		read := Read{Method: s.method, Indexes: described[s.path]}
 		if len(s.feeds) == 1 && len(p.goals) > 1 {
-			k.goal = p.outputs[s.feeds[0].goal].Name
+			read.For = p.outputs[s.feeds[0].goal].Name
 		}
 		if !cond.IsTrue(s.filter) {
-			k.filter = s.filter.SQL(p.dataset.Schema)
+			read.Filter = s.filter.SQL(p.dataset.Schema)
 		}
-		n, ok := positions[k]
-		if !ok {
-			n, positions[k] = len(reads), len(reads)
-			reads = append(reads, Read{Method: s.method, For: k.goal, Indexes: p.describe(s.path), Filter: k.filter})
+		n := slices.IndexFunc(reads, read.alike)
+		if n < 0 {
+			n, reads = len(reads), append(reads, read)
 		}
 		reads[n].Segments = append(reads[n].Segments, s.segment)
 		reads[n].Objects += s.ids.size()
@@ -88,6 +86,13 @@ func (p *Plan) reads() []Read {
 		slices.Sort(read.Segments)
 	}
 	return reads
+}
+
+func (r Read) alike(other Read) bool {
+	return r.Method == other.Method && r.For == other.For && r.Filter == other.Filter &&
+		slices.EqualFunc(r.Indexes, other.Indexes, func(a, b IndexRange) bool {
+			return a.Index == b.Index && slices.Equal(a.Ranges, b.Ranges)
+		})
 }
 
 func (p *Plan) describe(path *access.Path) []IndexRange {

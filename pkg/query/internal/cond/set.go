@@ -120,11 +120,33 @@ func Union(sets ...Set) Set {
 
 // Intersection returns the values that are in all of the sets.
 func Intersection(sets ...Set) Set {
-	outside := make([]Set, len(sets))
-	for i, s := range sets {
-		outside[i] = s.Complement()
+	switch len(sets) {
+	case 0:
+		return Everything()
+	case 1:
+		return sets[0]
+	default:
+		// Halving keeps a long chain of AND from taking quadratic time.
+		return intersect(Intersection(sets[:len(sets)/2]...), Intersection(sets[len(sets)/2:]...))
 	}
-	return Union(outside...).Complement()
+}
+
+func intersect(a, b Set) Set {
+	both := make(Set, 0, len(a)+len(b))
+	for len(a) > 0 && len(b) > 0 {
+		if compareEdges(a[0].High, b[0].High) > 0 {
+			a, b = b, a
+		}
+		overlap := a[0]
+		if compareEdges(overlap.Low, b[0].Low) < 0 {
+			overlap.Low = b[0].Low
+		}
+		if compareEdges(overlap.Low, overlap.High) < 0 {
+			both = append(both, overlap)
+		}
+		a = a[1:]
+	}
+	return both
 }
 
 // Complement returns the values that are not in s. Null is treated like any other.
