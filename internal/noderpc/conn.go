@@ -84,6 +84,9 @@ func (c *Conn) WithTimeout(timeout time.Duration) *Conn {
 // String returns the node's URL, without any password.
 func (c *Conn) String() string { return c.url.Redacted() }
 
+// Hostname returns the node's host, without the port.
+func (c *Conn) Hostname() string { return c.url.Hostname() }
+
 // Close drops idle network connections. The Conn stays usable.
 func (c *Conn) Close() { c.http.CloseIdleConnections() }
 

@@ -1,0 +1,67 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/eveca/eveca/cmd/eveca/internal/output"
+	"github.com/eveca/eveca/pkg/client"
+)
+
+func (a *app) verifyCommand() *cobra.Command {
+	var trusted hashFlag
+	cmd := &cobra.Command{
+		Use:   "verify FILE",
+		Short: "Check a saved proof with no network, and print its rows",
+		Long: `Check a saved proof against your own trust root, with no network, and print its rows.
+The query and the block that they hold for go to standard error: read both, since whoever
+made the file chose them. FILE may be - for standard input.`,
+		Args: oneArgument("the proof's file"),
+	}
+	rows := addRowFlags(cmd)
+	cmd.Flags().Var(&trusted, "trust-hash", "trust the header with this hash, in place of the stored root")
+	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
+		if args[0] == "-" {
+			return a.verify(ctx, a.stdin, trusted, rows.format())
+		}
+		file, err := os.Open(args[0])
+		if err != nil {
+			return usageError{err}
+		}
+		defer file.Close()
+		return a.verify(ctx, file, trusted, rows.format())
+	})
+	return cmd
+}
+
+func (a *app) verify(ctx context.Context, proof io.Reader, trusted hashFlag, format output.Format) error {
+	result, err := a.check(ctx, proof, trusted)
+	if errors.Is(err, client.ErrUntrusted) {
+		return advisedError{"the proof may be forged. If you have been away, 'eveca status' renews your trust. Otherwise look up " +
+			"the hash of the proof's block in a source that you trust, and pass it as --trust-hash", err}
+	}
+	if err != nil {
+		return err
+	}
+	header := result.Summary().Header
+	a.say("query: %s", result.SQL)
+	a.say("rests on header %d of %s, from %s, with hash %s", header.Height, header.ChainID, header.Time.Format(time.RFC3339), header.Hash)
+	return a.print(result, format)
+}
+
+func (a *app) check(ctx context.Context, proof io.Reader, trusted hashFlag) (*client.Result, error) {
+	if trusted != nil {
+		return client.VerifyAt(ctx, proof, trusted)
+	}
+	c, err := a.open()
+	if err != nil {
+		return nil, err
+	}
+	defer c.Close()
+	return c.Verify(ctx, proof)
+}

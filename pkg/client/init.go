@@ -1,0 +1,94 @@
+package client
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"time"
+
+	stakingtypes "github.com/cosmos/cosmos-sdk/x/staking/types"
+
+	"github.com/eveca/eveca/pkg/client/internal/trust"
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// Root is what a client trusts without proof. Get it from a source that you trust,
+// and not from the node that the client will ask.
+type Root struct{ root trust.Root }
+
+// GenesisRoot trusts the validators of a genesis file, new or exported.
+func GenesisRoot(genesis io.Reader) (Root, error) {
+	parsed, err := trust.ParseGenesis(genesis)
+	if err != nil {
+		return Root{}, fmt.Errorf("%w: %w", ErrInvalid, err)
+	}
+	return Root{parsed}, nil
+}
+
+// HeaderRoot trusts the block with this height and hash.
+func HeaderRoot(height int64, hash []byte) (Root, error) {
+	if height <= 0 || len(hash) != object.HashSize {
+		return Root{}, fmt.Errorf("%w: a trusted block needs a positive height and a hash of %d bytes", ErrInvalid, object.HashSize)
+	}
+	return Root{trust.Header{Height: height, Hash: hash}}, nil
+}
+
+// InitOptions say whom a client asks and what it trusts. Node and Root are required.
+type InitOptions struct {
+	Options
+	Root Root
+	// Witnesses are other nodes. If there are any, one must confirm each header.
+	Witnesses []string
+	// TrustingPeriod is how long a header's validators are trusted. It must be well
+	// below the chain's unbonding time.
+	TrustingPeriod time.Duration
+	// MaxHeaderAge is the oldest header that an answer may rest on.
+	MaxHeaderAge time.Duration
+	// Replace discards a store that is unreadable or trusts another chain.
+	Replace bool
+}
+
+// Init verifies the node's latest header from a trust root, stores both in home, and
+// returns that header. On a home that trusts the same chain it renews the trust.
+func Init(ctx context.Context, home string, o InitOptions) (Header, error) {
+	settings := trust.Settings{
+		Node:           o.Node,
+		Witnesses:      o.Witnesses,
+		TrustingPeriod: cmp.Or(o.TrustingPeriod, DefaultTrustingPeriod),
+		MaxHeaderAge:   cmp.Or(o.MaxHeaderAge, DefaultMaxHeaderAge),
+	}
+	switch {
+	case o.Node == "" || o.Root.root == nil:
+		return Header{}, fmt.Errorf("%w: a node and a trust root are required", ErrInvalid)
+	case settings.TrustingPeriod < 0 || settings.MaxHeaderAge < 0:
+		return Header{}, fmt.Errorf("%w: the trusting period and the header age must be positive", ErrInvalid)
+	}
+	c, err := newClient(home, settings, o.Options)
+	if err != nil {
+		return Header{}, err
+	}
+	defer c.Close()
+	state, err := c.follower.Bootstrap(ctx, settings, o.Root.root)
+	if err != nil {
+		return Header{}, headerError(c.node, err)
+	}
+	save := c.store.Renew
+	if o.Replace {
+		save = c.store.Replace
+	}
+	if err := save(ctx, state); err != nil {
+		return Header{}, err
+	}
+	c.warnOfShortUnbonding(ctx, settings.TrustingPeriod)
+	return headerOf(state.Latest), nil
+}
+
+// warnOfShortUnbonding is only advice, so it takes the node's word and its silence.
+func (c *Client) warnOfShortUnbonding(ctx context.Context, period time.Duration) {
+	res, err := stakingtypes.NewQueryClient(c.node).Params(ctx, &stakingtypes.QueryParamsRequest{})
+	if err == nil && res.Params.UnbondingTime <= period {
+		c.options.Warn(fmt.Errorf("validators of this chain unbond in %s, so a trusting period of %s is too long to be safe",
+			res.Params.UnbondingTime, period))
+	}
+}

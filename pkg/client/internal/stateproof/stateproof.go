@@ -1,0 +1,64 @@
+// Package stateproof checks ICS-23 proofs of what a module's store holds.
+package stateproof
+
+import (
+	"errors"
+	"fmt"
+
+	cmtcrypto "github.com/cometbft/cometbft/proto/tendermint/crypto"
+	ics23 "github.com/cosmos/ics23/go"
+)
+
+// Verify checks that, in the state with this app hash, the store holds value under
+// key, or holds nothing there if value is empty.
+//
+// The proof's operations also name a key and a type. Both are ignored: the store,
+// the key and the hashing rules are the caller's, so a proof of anything else fails.
+func Verify(appHash []byte, store string, key, value []byte, proof cmtcrypto.ProofOps) (err error) {
+	// The ics23 package assumes in places that a proof is well formed.
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("malformed proof: %v", cause)
+		}
+	}()
+	if len(proof.Ops) != 2 {
+		return fmt.Errorf("the proof has %d steps, not 2", len(proof.Ops))
+	}
+	var inStore, ofStore ics23.CommitmentProof
+	if err := errors.Join(inStore.Unmarshal(proof.Ops[0].Data), ofStore.Unmarshal(proof.Ops[1].Data)); err != nil {
+		return fmt.Errorf("malformed proof: %w", err)
+	}
+	storeRoot, err := verifyKey(&inStore, key, value)
+	if err != nil {
+		return err
+	}
+	if ofStore.GetExist() == nil || ofStore.GetExist().Verify(ics23.TendermintSpec, appHash, []byte(store), storeRoot) != nil {
+		return fmt.Errorf("the proof is not of store %q under the header's app hash", store)
+	}
+	return nil
+}
+
+// verifyKey returns the root of the store of which the proof holds. It takes only
+// plain proofs: a node never sends batches, and compressed ones can expand.
+func verifyKey(proof *ics23.CommitmentProof, key, value []byte) (ics23.CommitmentRoot, error) {
+	if len(value) == 0 {
+		absence := proof.GetNonexist()
+		if absence == nil {
+			return nil, errors.New("no value came, and no proof that there is none")
+		}
+		root, err := absence.Calculate()
+		if err != nil || absence.Verify(ics23.IavlSpec, root, key) != nil {
+			return nil, errors.New("the proof does not show that the key is absent")
+		}
+		return root, nil
+	}
+	presence := proof.GetExist()
+	if presence == nil {
+		return nil, errors.New("a value came with no proof of it")
+	}
+	root, err := presence.Calculate()
+	if err != nil || presence.Verify(ics23.IavlSpec, root, key, value) != nil {
+		return nil, errors.New("the proof is not of this key and value")
+	}
+	return root, nil
+}

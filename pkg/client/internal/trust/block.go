@@ -1,0 +1,152 @@
+// Package trust decides which block headers a light client believes, and remembers them.
+package trust
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/cometbft/cometbft/light"
+	cmtproto "github.com/cometbft/cometbft/proto/tendermint/types"
+	cmttypes "github.com/cometbft/cometbft/types"
+
+	"github.com/eveca/eveca/internal/noderpc"
+)
+
+// Block is a signed header and the validators of its height.
+type Block = cmttypes.LightBlock
+
+// Why a header is not believed.
+var (
+	ErrStale     = errors.New("stale header")
+	ErrExpired   = errors.New("trust has expired")
+	ErrFork      = errors.New("conflicting headers")
+	ErrUntrusted = errors.New("untrusted header")
+)
+
+// HeaderError reports a header that failed verification.
+type HeaderError struct {
+	Server string
+	// Blocks holds what was sent, if it was well formed: two blocks for a fork.
+	Blocks []*Block
+	Err    error
+}
+
+func (e *HeaderError) Error() string { return fmt.Sprintf("node %s: %v", e.Server, e.Err) }
+
+func (e *HeaderError) Unwrap() error { return e.Err }
+
+func reject(node *noderpc.Conn, err error, blocks ...*Block) error {
+	return &HeaderError{Server: node.String(), Blocks: blocks, Err: err}
+}
+
+// fetch returns a node's block at a height. It is consistent in itself, and no more.
+func fetch(ctx context.Context, node *noderpc.Conn, chainID string, height int64) (*Block, error) {
+	header, err := node.SignedHeader(ctx, height)
+	if err != nil {
+		return nil, err
+	}
+	validators, err := node.Validators(ctx, height)
+	if err != nil {
+		return nil, err
+	}
+	block, err := assemble(header, validators)
+	switch {
+	case err != nil:
+		return nil, reject(node, err)
+	case block.ChainID != chainID:
+		return nil, reject(node, fmt.Errorf("the header is of chain %q, not %q", block.ChainID, chainID), block)
+	case block.Height != height:
+		return nil, reject(node, fmt.Errorf("header %d came in place of header %d", block.Height, height), block)
+	}
+	return block, nil
+}
+
+// assemble checks that a header names these validators, and that over two thirds
+// of them signed it. Anyone can make such a block: it is not yet trusted.
+func assemble(header *cmttypes.SignedHeader, validators []*cmttypes.Validator) (block *Block, err error) {
+	// CometBFT panics on keys of the wrong size and on powers that overflow.
+	defer func() {
+		if cause := recover(); cause != nil {
+			block, err = nil, fmt.Errorf("malformed header or validators: %v", cause)
+		}
+	}()
+	set, err := validatorSet(validators)
+	if err != nil {
+		return nil, err
+	}
+	block = &Block{SignedHeader: header, ValidatorSet: set}
+	if err := block.ValidateBasic(header.ChainID); err != nil {
+		return nil, err
+	}
+	if err := set.VerifyCommitLight(header.ChainID, header.Commit.BlockID, header.Height, header.Commit); err != nil {
+		return nil, fmt.Errorf("header %d: %w", header.Height, err)
+	}
+	return block, nil
+}
+
+// validatorSet keeps only keys and powers, which are all that a header commits to.
+func validatorSet(validators []*cmttypes.Validator) (*cmttypes.ValidatorSet, error) {
+	bare := make([]*cmttypes.Validator, len(validators))
+	for i, v := range validators {
+		if v == nil || v.PubKey == nil {
+			return nil, fmt.Errorf("validator %d has no key", i)
+		}
+		bare[i] = cmttypes.NewValidator(v.PubKey, v.VotingPower)
+	}
+	return cmttypes.ValidatorSetFromExistingValidators(bare)
+}
+
+// EncodeBlock returns a block as a tendermint.types.LightBlock.
+func EncodeBlock(block *Block) ([]byte, error) {
+	message, err := block.ToProto()
+	if err != nil {
+		return nil, err
+	}
+	return message.Marshal()
+}
+
+// DecodeBlock reads what EncodeBlock wrote. The block is consistent in itself, and no more.
+func DecodeBlock(encoding []byte) (*Block, error) {
+	var message cmtproto.LightBlock
+	if err := message.Unmarshal(encoding); err != nil {
+		return nil, err
+	}
+	if message.GetSignedHeader().GetHeader() == nil {
+		return nil, errors.New("no header")
+	}
+	header, err := cmttypes.SignedHeaderFromProto(message.SignedHeader)
+	if err != nil {
+		return nil, err
+	}
+	var validators []*cmttypes.Validator
+	for _, encoded := range message.GetValidatorSet().GetValidators() {
+		validator, err := cmttypes.ValidatorFromProto(encoded)
+		if err != nil {
+			return nil, err
+		}
+		validators = append(validators, validator)
+	}
+	return assemble(header, validators)
+}
+
+// vouch checks that over a third of a trusted set signed a block. One of those is
+// honest, and so signed only a block of the real chain. That holds whichever of the
+// two came first, as long as the set is still within the trusting period.
+func vouch(trusted *cmttypes.ValidatorSet, chainID string, block *Block) error {
+	if block.ChainID != chainID {
+		return fmt.Errorf("the header is of chain %q, not %q", block.ChainID, chainID)
+	}
+	return trusted.VerifyCommitLightTrusting(chainID, block.Commit, light.DefaultTrustLevel)
+}
+
+// checkUnexpired fails once validators of that time may have unbonded, after which
+// they could sign anything at no cost.
+func checkUnexpired(what string, at time.Time, period time.Duration, now time.Time) error {
+	if now.Before(at.Add(period)) {
+		return nil
+	}
+	return fmt.Errorf("%w: %s is from %s, more than the trusting period of %s ago",
+		ErrExpired, what, at.UTC().Format(time.RFC3339), period)
+}
