@@ -1,0 +1,205 @@
+// Package config reads, checks and writes a provider's config.toml.
+package config
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	sdk "github.com/cosmos/cosmos-sdk/types"
+
+	"github.com/eveca/eveca/internal/noderpc"
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// Config is everything that an operator can set.
+type Config struct {
+	Chain    Chain    `toml:"chain"`
+	Key      Key      `toml:"key"`
+	Provider Provider `toml:"provider"`
+	Store    Store    `toml:"store"`
+	Server   Server   `toml:"server"`
+	Limits   Limits   `toml:"limits" comment:"What clients may ask. A client is one IPv4 address or one IPv6 /64."`
+	Log      Log      `toml:"log"`
+}
+
+// Default returns every default. Only the chain id is missing.
+func Default() Config {
+	return Config{
+		Chain:    Chain{Node: "http://127.0.0.1:26657", GasPrices: "0.001stake", PollInterval: Duration(500 * time.Millisecond)},
+		Key:      Key{Backend: "test", Name: "provider"},
+		Provider: Provider{Datasets: []string{}, MaxOpenTokens: 32, Dispute: true},
+		Store:    Store{Dir: "data", Grace: Duration(2 * time.Minute), ScrubInterval: Duration(time.Hour)},
+		Server:   Server{Listen: "127.0.0.1:9470", HTTPListen: "127.0.0.1:9471"},
+		Limits:   DefaultLimits(),
+		Log:      Log{Level: slog.LevelInfo, Format: "text"},
+	}
+}
+
+// Validate reports every setting that is wrong, by its key.
+func (c Config) Validate() error {
+	return errors.Join(c.Chain.Validate(), c.Key.Validate(), c.Provider.Validate(), c.Store.Validate(),
+		c.Server.Validate(), c.Limits.Validate(), c.Log.Validate())
+}
+
+// Chain says how to reach the chain.
+type Chain struct {
+	Node         string   `toml:"node" comment:"The CometBFT RPC URL of a node that you trust, best your own."`
+	ID           string   `toml:"chain_id" comment:"The provider refuses a node, or a store, of any other chain."`
+	GasPrices    string   `toml:"gas_prices" comment:"What to pay for gas. Keep it at or above what validators ask."`
+	PollInterval Duration `toml:"poll_interval" comment:"How often to look for a new block."`
+}
+
+// Validate checks the section.
+func (c Chain) Validate() error {
+	_, nodeErr := noderpc.New(c.Node)
+	_, priceErr := c.GasPrice()
+	return errors.Join(
+		keyed("chain.node", nodeErr),
+		need(c.ID != "", "chain.chain_id", "must be set"),
+		keyed("chain.gas_prices", priceErr),
+		need(c.PollInterval >= Duration(time.Millisecond), "chain.poll_interval", "must be at least 1ms"),
+	)
+}
+
+// URL returns Node with a scheme, which it may leave out.
+func (c Chain) URL() string {
+	if strings.Contains(c.Node, "://") {
+		return c.Node
+	}
+	return "http://" + c.Node
+}
+
+// GasPrice parses GasPrices.
+func (c Chain) GasPrice() (sdk.DecCoin, error) {
+	price, err := sdk.ParseDecCoin(c.GasPrices)
+	if err != nil {
+		return sdk.DecCoin{}, fmt.Errorf("%q is not one price, such as 0.001stake", c.GasPrices)
+	}
+	return price, nil
+}
+
+// Key names the account that bonds, signs and pays.
+type Key struct {
+	Backend        string `toml:"backend" comment:"The keyring: test (guarded by file permissions alone), file (encrypted), os or pass."`
+	Name           string `toml:"name"`
+	PassphraseFile string `toml:"passphrase_file" comment:"Holds the passphrase of a file keyring, for when there is no terminal to ask on."`
+}
+
+// Validate checks the section.
+func (k Key) Validate() error {
+	return errors.Join(
+		oneOf("key.backend", k.Backend, "file", "os", "pass", "test"),
+		need(k.Name != "", "key.name", "must be set"),
+	)
+}
+
+// Provider says what the provider offers and does.
+type Provider struct {
+	Moniker       string   `toml:"moniker" comment:"The name that register publishes."`
+	Endpoint      string   `toml:"endpoint" comment:"The URL that register publishes. Empty derives it from server.listen."`
+	Datasets      []string `toml:"datasets" comment:"The datasets to serve and watch. Empty means all."`
+	MaxOpenTokens int      `toml:"max_open_tokens" comment:"No commitment is made while this many tokens await an answer."`
+	Dispute       bool     `toml:"dispute" comment:"Stake a deposit against any digest that differs from the true one."`
+}
+
+// Validate checks the section.
+func (p Provider) Validate() error {
+	errs := []error{need(p.MaxOpenTokens >= 1, "provider.max_open_tokens", "must be at least 1")}
+	for _, name := range p.Datasets {
+		errs = append(errs, keyed("provider.datasets", object.CheckDatasetName(name)))
+	}
+	if p.Endpoint != "" {
+		errs = append(errs, keyed("provider.endpoint", checkEndpoint(p.Endpoint)))
+	}
+	return errors.Join(errs...)
+}
+
+// Selects reports whether the provider serves a dataset.
+func (p Provider) Selects(dataset string) bool {
+	return len(p.Datasets) == 0 || slices.Contains(p.Datasets, dataset)
+}
+
+// Store says where objects and trees are kept, and for how long.
+type Store struct {
+	Dir           string   `toml:"dir" comment:"Relative paths, here and elsewhere, start at this file's folder."`
+	Grace         Duration `toml:"grace" comment:"How long a superseded tree is still served."`
+	ScrubInterval Duration `toml:"scrub_interval" comment:"How often every checksum is read again."`
+}
+
+// Validate checks the section.
+func (s Store) Validate() error {
+	return errors.Join(
+		need(s.Dir != "", "store.dir", "must be set"),
+		need(s.Grace > 0, "store.grace", "must be positive"),
+		need(s.ScrubInterval > 0, "store.scrub_interval", "must be positive"),
+	)
+}
+
+// Server says where to listen.
+type Server struct {
+	Listen     string `toml:"listen" comment:"The query API, as gRPC and REST. This is the one to make public."`
+	HTTPListen string `toml:"http_listen" comment:"REST, /metrics, /healthz and /readyz."`
+	TLSCert    string `toml:"tls_cert" comment:"PEM files. With both set, both listeners speak TLS only."`
+	TLSKey     string `toml:"tls_key"`
+}
+
+// Validate checks the section.
+func (s Server) Validate() error {
+	return errors.Join(
+		keyed("server.listen", checkHostPort(s.Listen)),
+		keyed("server.http_listen", checkHostPort(s.HTTPListen)),
+		need((s.TLSCert == "") == (s.TLSKey == ""), "server.tls_cert", "and server.tls_key must be set together"),
+	)
+}
+
+// URL returns the URL of a listener's host:port.
+func (s Server) URL(hostPort string) string {
+	if s.TLSCert != "" {
+		return "https://" + hostPort
+	}
+	return "http://" + hostPort
+}
+
+// Log says what is logged, and how.
+type Log struct {
+	Level  slog.Level `toml:"level" comment:"debug, info, warn or error."`
+	Format string     `toml:"format" comment:"text or json."`
+}
+
+// Validate checks the section.
+func (l Log) Validate() error { return oneOf("log.format", l.Format, "text", "json") }
+
+func checkHostPort(address string) error {
+	_, port, err := net.SplitHostPort(address)
+	if err == nil {
+		_, err = strconv.ParseUint(port, 10, 16)
+	}
+	if err != nil {
+		return fmt.Errorf("%q is not HOST:PORT", address)
+	}
+	return nil
+}
+
+func need(holds bool, key, complaint string) error {
+	if holds {
+		return nil
+	}
+	return fmt.Errorf("%s %s", key, complaint)
+}
+
+func oneOf(key, value string, choices ...string) error {
+	return need(slices.Contains(choices, value), key, fmt.Sprintf("is %q, and must be one of %q", value, choices))
+}
+
+func keyed(key string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", key, err)
+}

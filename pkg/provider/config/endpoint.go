@@ -1,0 +1,30 @@
+package config
+
+import (
+	"fmt"
+	"net"
+	"net/url"
+)
+
+// Endpoint returns the URL that clients are told to use.
+func (c Config) Endpoint() (string, error) {
+	if c.Provider.Endpoint != "" {
+		return c.Provider.Endpoint, nil
+	}
+	endpoint := c.Server.URL(c.Server.Listen)
+	if checkEndpoint(endpoint) != nil {
+		return "", fmt.Errorf("clients cannot dial server.listen (%s): set provider.endpoint", c.Server.Listen)
+	}
+	return endpoint, nil
+}
+
+func checkEndpoint(endpoint string) error {
+	u, err := url.Parse(endpoint)
+	if err != nil || u.Scheme != "http" && u.Scheme != "https" || endpoint != u.Scheme+"://"+u.Host || checkHostPort(u.Host) != nil {
+		return fmt.Errorf("%q is not http://HOST:PORT or https://HOST:PORT", endpoint)
+	}
+	if u.Hostname() == "" || net.ParseIP(u.Hostname()).IsUnspecified() || u.Port() == "0" {
+		return fmt.Errorf("%q is not an address that a client can dial", endpoint)
+	}
+	return nil
+}

@@ -1,0 +1,148 @@
+package store
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"sync"
+
+	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// treeHeader makes a tree file whole in itself, so that it is served with no node in
+// reach. It is stored as a record with id 0, and the tree's own bytes follow.
+type treeHeader struct {
+	Dataset     string         `json:"dataset"`
+	Fields      []object.Field `json:"fields"`
+	Index       uint32         `json:"index"`
+	IndexFields []string       `json:"index_fields"`
+	First       uint64         `json:"first"`
+	End         uint64         `json:"end"`
+	Entries     uint64         `json:"entries"`
+	RunningHash []byte         `json:"running_hash"`
+}
+
+func encodeHeader(spec Spec) ([]byte, error) {
+	schema := spec.Index.Schema()
+	header := treeHeader{schema.Dataset(), schema.Fields(), spec.Number, nil, spec.First, spec.End, spec.Entries, spec.After[:]}
+	for _, column := range spec.Index.Columns() {
+		header.IndexFields = append(header.IndexFields, schema.Field(column).Name)
+	}
+	text, err := json.Marshal(header)
+	var record records
+	record.add(text)
+	return record.data, err
+}
+
+// treeFile is one immutable tree on disk.
+type treeFile struct {
+	id   TreeID
+	path string
+
+	mu      sync.Mutex
+	view    *treeView // nil until first used
+	retired bool
+}
+
+// treeView is a tree file that has passed its checksums.
+type treeView struct {
+	*mapping
+	subject ads.Subject
+	after   object.Hash
+	digest  object.Hash
+	sum     object.Sum
+	body    []byte
+}
+
+// acquire returns the tree, or ErrDamaged. The caller releases it.
+func (f *treeFile) acquire() (*treeView, error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.retired {
+		return nil, fmt.Errorf("tree %s is %w", f.id, ErrNotFound)
+	}
+	if f.view == nil || !f.view.unchanged() {
+		f.unloadLocked()
+		if err := f.load(); err != nil {
+			return nil, err
+		}
+	}
+	f.view.hold()
+	return f.view, nil
+}
+
+func (f *treeFile) load() error {
+	m, err := mapFile(f.path)
+	if errors.Is(err, os.ErrNotExist) {
+		return fmt.Errorf("%w: the file is gone", ErrDamaged)
+	}
+	if err != nil {
+		return err
+	}
+	view := &treeView{mapping: m}
+	if err := guard(func() error { return view.check(f.id) }); err != nil {
+		m.release()
+		return fmt.Errorf("%w: %w", ErrDamaged, err)
+	}
+	f.view = view
+	return nil
+}
+
+func (v *treeView) check(id TreeID) error {
+	text, ok := cutRecord(0, v.data)
+	if !ok {
+		return errors.New("the header fails its checksum")
+	}
+	var header treeHeader
+	if err := json.Unmarshal(text, &header); err != nil {
+		return err
+	}
+	if named := (TreeID{header.Dataset, header.Index, header.End}); named != id {
+		return fmt.Errorf("the file holds tree %s", named)
+	}
+	schema, err := object.NewSchema(header.Dataset, header.Fields)
+	if err != nil {
+		return err
+	}
+	index, err := schema.NewIndex(header.IndexFields...)
+	if err != nil {
+		return err
+	}
+	v.subject = ads.Subject{Index: index, First: header.First, End: header.End, Entries: header.Entries}
+	v.body = v.data[recordHeaderBytes+len(text):]
+	copy(v.after[:], header.RunningHash)
+	tree, err := ads.Open(v.subject, v.body, nil)
+	if err != nil {
+		return err
+	}
+	v.digest, v.sum = tree.Digest(), tree.Root().Sum
+	return tree.Check()
+}
+
+// matches reports whether the tree is the one that a spec describes.
+func (v *treeView) matches(spec Spec) bool {
+	return v.after == spec.After && v.subject.First == spec.First && v.subject.Entries == spec.Entries &&
+		v.subject.Index.String() == spec.Index.String() && (spec.Sum == nil || *spec.Sum == v.sum)
+}
+
+func (f *treeFile) unload() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.unloadLocked()
+}
+
+func (f *treeFile) retire() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.retired = true
+	f.unloadLocked()
+}
+
+func (f *treeFile) unloadLocked() {
+	if f.view != nil {
+		f.view.release()
+		f.view = nil
+	}
+}
