@@ -1,0 +1,116 @@
+package provider
+
+import (
+	"math"
+	"math/big"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	sdkmath "cosmossdk.io/math"
+
+	audittypes "github.com/eveca/eveca/x/audit/types"
+	challengetypes "github.com/eveca/eveca/x/challenge/types"
+)
+
+const metricPrefix = "eveca_sp_"
+
+var verdictLabels = map[audittypes.VerdictKind]string{
+	audittypes.VerdictPassed: "passed", audittypes.VerdictLate: "late",
+	audittypes.VerdictFaulty: "faulty", audittypes.VerdictAdaptive: "adaptive",
+}
+
+type metrics struct {
+	registry                                         *prometheus.Registry
+	failures, verdicts                               *prometheus.CounterVec
+	commitments, responseBytes, mismatches, disputes prometheus.Counter
+}
+
+func newMetrics(p *Provider) *metrics {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), viewCollector{p})
+	factory := promauto.With(registry)
+	counter := func(name, help string) prometheus.CounterOpts {
+		return prometheus.CounterOpts{Name: metricPrefix + name + "_total", Help: help}
+	}
+	factory.NewCounterFunc(counter("store_damage", "Files found damaged or missing."), func() float64 { return float64(p.store.Damaged()) })
+	m := &metrics{
+		registry:      registry,
+		failures:      factory.NewCounterVec(counter("failures", "Steps that failed or were held back, to be tried again."), []string{"job"}),
+		verdicts:      factory.NewCounterVec(counter("verdicts", "Verdicts on this provider, with those in state at the start."), []string{"kind"}),
+		commitments:   factory.NewCounter(counter("commitments", "Commitments made.")),
+		responseBytes: factory.NewCounter(counter("response_bytes", "Bytes of proof sent in answer to tokens.")),
+		mismatches:    factory.NewCounter(counter("wrong_digests", "Wrong digests of others that were found and dealt with.")),
+		disputes:      factory.NewCounter(counter("disputes", "Disputes sent.")),
+	}
+	for _, kind := range verdictLabels {
+		m.verdicts.WithLabelValues(kind) // an alert on a rise needs the zero
+	}
+	return m
+}
+
+// viewCollector reads its gauges from the latest view when it is scraped.
+type viewCollector struct{ *Provider }
+
+func (viewCollector) Describe(chan<- *prometheus.Desc) {}
+
+func (c viewCollector) Collect(out chan<- prometheus.Metric) {
+	emit := func(name, help string, labels prometheus.Labels, value float64) {
+		out <- prometheus.MustNewConstMetric(prometheus.NewDesc(metricPrefix+name, help, nil, labels), prometheus.GaugeValue, value)
+	}
+	gauge := func(name, help string, value float64) { emit(name, help, nil, value) }
+
+	gauge("node_up", "1 if the last poll of the node succeeded.", oneIf(c.progress.node() == nil))
+	gauge("ready", "1 if /readyz succeeds.", oneIf(c.unready() == ""))
+	v := c.view.Load()
+	if v == nil {
+		return
+	}
+	a := v.account
+	gauge("height", "The last block seen.", float64(v.height))
+	gauge("fee_balance", "The account's balance, in the denom of fees.", amount(a.balance.Amount))
+	if c.role == Watch {
+		return
+	}
+	gauge("fee_reserve", "The part of the balance that responses may need.", amount(a.reserve()))
+	gauge("fee_balance_low", "1 if the balance should be topped up.", oneIf(a.lowOnFees()))
+	gauge("can_commit", "1 if registered with enough bond, and neither jailed nor unbonding.", oneIf(a.canCommit() == nil))
+	gauge("jailed", "1 if jailed or banned.", oneIf(a.provider.Jailed || a.provider.Banned))
+	gauge("bond", "The bond.", amount(a.provider.Bond.Amount))
+	gauge("bond_locked", "The part of the bond that backs commitments without a verdict.", amount(a.provider.Locked))
+	gauge("open_tokens", "Tokens that await a draw or a response.", float64(len(a.tokens)))
+	gauge("deadline_blocks", "Blocks until the nearest deadline, or +Inf.", nearestDeadline(a.tokens, v.height))
+	for name, plan := range v.plans {
+		if len(plan.trees) > 0 && c.config.Provider.Selects(name) {
+			cut := v.heads[name].CheckpointEnd
+			emit("lag_objects", "Objects in checkpoints that are not synced and indexed yet.",
+				prometheus.Labels{"dataset": name}, float64(cut-min(cut, c.progress.objects(name))))
+		}
+	}
+}
+
+func nearestDeadline(tokens []challengetypes.Token, height int64) float64 {
+	nearest := math.Inf(1)
+	for _, token := range tokens {
+		if token.State == challengetypes.TokenOpen {
+			nearest = min(nearest, float64(token.Deadline-height))
+		}
+	}
+	return nearest
+}
+
+func oneIf(condition bool) float64 {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+func amount(n sdkmath.Int) float64 {
+	if n.IsNil() {
+		return 0
+	}
+	value, _ := new(big.Float).SetInt(n.BigInt()).Float64()
+	return value
+}

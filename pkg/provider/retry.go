@@ -1,0 +1,57 @@
+package provider
+
+import (
+	"context"
+	"maps"
+	"time"
+)
+
+const (
+	firstRetry = 250 * time.Millisecond
+	// lastRetry is the longest wait after a failure that cost nothing but time.
+	lastRetry = 30 * time.Second
+	// remindEvery is how often a lasting trouble is logged again.
+	remindEvery = time.Minute
+	// sendTimeout ends the wait for a transaction, so that its purpose is looked at afresh.
+	sendTimeout = 2 * time.Minute
+)
+
+// throttle keeps a trouble that every poll meets from filling the log.
+type throttle struct{ logged map[string]time.Time }
+
+func (t *throttle) allow(trouble string) bool {
+	const mostPerReminder = 10
+	maps.DeleteFunc(t.logged, func(_ string, at time.Time) bool { return time.Since(at) > remindEvery })
+	if _, seen := t.logged[trouble]; seen || len(t.logged) >= mostPerReminder {
+		return false
+	}
+	if t.logged == nil {
+		t.logged = map[string]time.Time{}
+	}
+	t.logged[trouble] = time.Now()
+	return true
+}
+
+// backoff spaces out the attempts at one thing. The zero backoff is due.
+type backoff struct {
+	wait time.Duration
+	next time.Time
+}
+
+func (b *backoff) due() bool { return !time.Now().Before(b.next) }
+
+// fail doubles the wait, from least up to most.
+func (b *backoff) fail(least, most time.Duration) {
+	b.wait = min(max(2*b.wait, least), most)
+	b.next = time.Now().Add(b.wait)
+}
+
+// send waits a bounded time for a transaction's block.
+func (p *Provider) send(ctx context.Context, tx Tx) (*Receipt, error) {
+	ctx, cancel := context.WithTimeout(ctx, sendTimeout)
+	defer cancel()
+	return p.sender.Send(ctx, tx)
+}
+
+// withMargin covers what changes between a simulation and its block.
+func withMargin(gas uint64) uint64 { return gas + gas/10 + 100_000 }
