@@ -3,7 +3,7 @@
 //
 // The chain, providers and the light client all use this implementation, so
 // everything here is deterministic and free of floating point. The byte formats
-// are specified in docs/protocol.md.
+// are specified in docs/formats.md.
 package object
 
 import "errors"

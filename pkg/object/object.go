@@ -87,8 +87,11 @@ func (o Object) Row() []byte {
 // Keywords walks the words of a keywords field in byte order. The slices share
 // the object's bytes.
 func (o Object) Keywords(field Column) iter.Seq[[]byte] {
-	payload, _ := o.cell(field)
-	return eachWord(payload)
+	// All the work is inside the closure, so that this inlines and callers' loops do not allocate.
+	return func(yield func([]byte) bool) {
+		payload, _ := o.cell(field)
+		eachWord(payload)(yield)
+	}
 }
 
 // Value returns one field or stamp of an object of this schema.
