@@ -1,0 +1,108 @@
+// Package command builds evecad's command tree.
+package command
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+
+	"github.com/cosmos/cosmos-sdk/client/debug"
+	"github.com/cosmos/cosmos-sdk/client/flags"
+	"github.com/cosmos/cosmos-sdk/client/keys"
+	"github.com/cosmos/cosmos-sdk/server"
+	servercmd "github.com/cosmos/cosmos-sdk/server/cmd"
+	sdkversion "github.com/cosmos/cosmos-sdk/version"
+	"github.com/spf13/cobra"
+
+	"github.com/eveca/eveca/app"
+	"github.com/eveca/eveca/internal/autocmd"
+	"github.com/eveca/eveca/internal/devnet"
+	"github.com/eveca/eveca/internal/version"
+	"github.com/eveca/eveca/testutil/cheat"
+)
+
+const name = "evecad"
+
+// The SDK reads these for its help, for genesis files and for the node's own report.
+func init() {
+	build := version.Get()
+	sdkversion.Name, sdkversion.AppName = app.Name, name
+	sdkversion.Version, sdkversion.Commit = build.Version, build.Commit
+}
+
+// grpcNoise is what each gRPC layer puts before a node's message.
+var grpcNoise = regexp.MustCompile(`rpc error: code = \w+ desc = `)
+
+// Main runs evecad and returns its exit status.
+func Main(args []string, stdout, stderr io.Writer) int {
+	root, err := newRoot()
+	if err == nil {
+		root.SetArgs(args)
+		root.SetOut(stdout)
+		root.SetErr(stderr)
+		err = root.ExecuteContext(servercmd.CreateExecuteContext(context.Background()))
+	}
+	if err != nil {
+		fmt.Fprintln(stderr, "Error:", autocmd.Escape(grpcNoise.ReplaceAllString(err.Error(), "")))
+		return 1
+	}
+	return 0
+}
+
+func newRoot() (*cobra.Command, error) {
+	encoding, err := app.NewEncoding()
+	if err != nil {
+		return nil, err
+	}
+	query, err := queryCommand()
+	if err != nil {
+		return nil, err
+	}
+	tx, err := txCommand()
+	if err != nil {
+		return nil, err
+	}
+	home := defaultHome()
+	root := &cobra.Command{
+		Use:   name,
+		Short: "Run an EVeCA node, and query and transact on its chain",
+		Long: `Run an EVeCA node, and query and transact on its chain.
+
+The flags --home, --node, --chain-id, --keyring-backend, --from, --gas, --gas-prices and
+their like can be set in the environment, as EVECAD_HOME, EVECAD_CHAIN_ID and so on.`,
+		SilenceUsage: true, SilenceErrors: true,
+	}
+	root.PersistentFlags().String(flags.FlagHome, home, "directory of the configuration, keys and data")
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())
+	})
+
+	for _, cmd := range []*cobra.Command{query, tx, keys.Commands(), server.StatusCommand(), debug.Cmd()} {
+		cmd.PersistentPreRunE = clientSetup(encoding)
+		root.AddCommand(cmd)
+	}
+	for _, cmd := range nodeCommands(encoding, home) {
+		addLogFlags(cmd)
+		cmd.PersistentPreRunE = nodeSetup(encoding)
+		root.AddCommand(cmd)
+	}
+	// These neither read nor create the node's home.
+	root.AddCommand(version.Command(), devnet.Command(), cheatCommand())
+	return root, nil
+}
+
+// cheatCommand lets the devnet run a dishonest provider, which eveca-sp cannot be.
+func cheatCommand() *cobra.Command {
+	cmd := cheat.Command()
+	cmd.Use, cmd.Hidden = devnet.CheatCommand, true
+	return cmd
+}
+
+func defaultHome() string {
+	// Without a user's home, the folder is relative to the working directory.
+	user, _ := os.UserHomeDir()
+	return filepath.Join(user, "."+name)
+}

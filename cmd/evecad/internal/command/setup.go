@@ -1,0 +1,137 @@
+package command
+
+import (
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/cosmos/cosmos-sdk/client"
+	clientconfig "github.com/cosmos/cosmos-sdk/client/config"
+	"github.com/cosmos/cosmos-sdk/client/flags"
+	"github.com/cosmos/cosmos-sdk/server"
+	serverconfig "github.com/cosmos/cosmos-sdk/server/config"
+	sdk "github.com/cosmos/cosmos-sdk/types"
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/eveca/eveca/app"
+	"github.com/eveca/eveca/internal/autocmd"
+)
+
+const envPrefix = "EVECAD"
+
+// environmentFlags may be set in the environment. A flag that is part of a message may not, as
+// a forgotten variable would then change what is signed.
+var environmentFlags = []string{
+	flags.FlagHome, flags.FlagNode, flags.FlagGRPC, flags.FlagGRPCInsecure, flags.FlagChainID,
+	flags.FlagKeyringBackend, flags.FlagKeyringDir, flags.FlagFrom, flags.FlagOutput,
+	flags.FlagGas, flags.FlagGasAdjustment, flags.FlagGasPrices, flags.FlagFees,
+	flags.FlagBroadcastMode, flags.FlagSignMode, flags.FlagSkipConfirmation,
+}
+
+type hook = func(*cobra.Command, []string) error
+
+// clientSetup gives a command its client context. Flags outrank the environment, which outranks client.toml.
+func clientSetup(encoding app.Encoding) hook {
+	return func(cmd *cobra.Command, _ []string) error {
+		// A group only prints help.
+		if cmd.HasSubCommands() {
+			return nil
+		}
+		if err := readEnvironment(cmd.Flags()); err != nil {
+			return err
+		}
+		if isTransaction(cmd) {
+			if err := settleFees(cmd.Flags()); err != nil {
+				return err
+			}
+		}
+		clientCtx := encoding.ClientContext().
+			WithInput(cmd.InOrStdin()).WithOutput(autocmd.Escaping(cmd.OutOrStdout())).
+			WithCmdContext(cmd.Context()).WithViper(envPrefix).
+			WithHomeDir(cmd.Flag(flags.FlagHome).Value.String())
+		clientCtx, err := clientconfig.ReadFromClientConfig(clientCtx)
+		if err != nil {
+			return err
+		}
+		return client.SetCmdClientContextHandler(clientCtx, cmd)
+	}
+}
+
+// nodeSetup also reads config.toml and app.toml, which it writes if they are missing.
+func nodeSetup(encoding app.Encoding) hook {
+	return func(cmd *cobra.Command, args []string) error {
+		if err := clientSetup(encoding)(cmd, args); err != nil || cmd.HasSubCommands() {
+			return err
+		}
+		err := server.InterceptConfigsPreRunHandler(cmd, serverconfig.DefaultConfigTemplate, app.DefaultServerConfig(), app.DefaultCometConfig())
+		if err != nil {
+			return err
+		}
+		// Standard output is for what a command produces, such as an exported genesis.
+		serverCtx := server.GetServerContextFromCmd(cmd)
+		serverCtx.Logger, err = server.CreateSDKLogger(serverCtx, cmd.ErrOrStderr())
+		return err
+	}
+}
+
+func addLogFlags(cmd *cobra.Command) {
+	set := cmd.PersistentFlags()
+	set.String(flags.FlagLogLevel, "info", "log level: debug, info, warn, error, or a list such as '*:error,p2p:info'")
+	set.String(flags.FlagLogFormat, "plain", "log format: plain or json")
+	set.Bool(flags.FlagLogNoColor, false, "log without colour")
+}
+
+func readEnvironment(set *pflag.FlagSet) error {
+	// A transaction has either fees or gas prices, so one given as a flag silences the other.
+	feeGiven := set.Changed(flags.FlagFees) || set.Changed(flags.FlagGasPrices)
+	for _, flag := range environmentFlags {
+		variable := envPrefix + "_" + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
+		value := os.Getenv(variable)
+		if value == "" || set.Lookup(flag) == nil || set.Changed(flag) {
+			continue
+		}
+		if feeGiven && (flag == flags.FlagFees || flag == flags.FlagGasPrices) {
+			value = ""
+		}
+		if err := set.Set(flag, value); err != nil {
+			return fmt.Errorf("%s: %w", variable, err)
+		}
+	}
+	return nil
+}
+
+func isTransaction(cmd *cobra.Command) bool {
+	return strings.HasPrefix(cmd.CommandPath(), name+" tx ") && cmd.Flags().Lookup(flags.FlagGas) != nil
+}
+
+// settleFees checks the gas and fee flags, on which the SDK would panic or fall back silently,
+// and gives them defaults with which a transaction works on a new node.
+func settleFees(set *pflag.FlagSet) error {
+	value := func(flag string) string { return set.Lookup(flag).Value.String() }
+	if _, err := flags.ParseGasSetting(value(flags.FlagGas)); err != nil {
+		return fmt.Errorf("--gas %q is neither a whole number nor auto", value(flags.FlagGas))
+	}
+	for _, flag := range []string{flags.FlagFees, flags.FlagGasPrices} {
+		if _, err := sdk.ParseDecCoins(value(flag)); err != nil {
+			return fmt.Errorf("--%s: %w", flag, err)
+		}
+	}
+	defaults := map[string]string{flags.FlagGasAdjustment: "1.3"}
+	if !set.Changed(flags.FlagFees) {
+		defaults[flags.FlagGasPrices] = app.DefaultGasPrices
+	}
+	// An estimate needs the node and the signer's key.
+	if value(flags.FlagOffline) != "true" && value(flags.FlagGenerateOnly) != "true" && value(flags.FlagDryRun) != "true" {
+		defaults[flags.FlagGas] = flags.GasFlagAuto
+	}
+	for flag, fallback := range defaults {
+		if set.Changed(flag) {
+			continue
+		}
+		if err := set.Set(flag, fallback); err != nil {
+			return err
+		}
+	}
+	return nil
+}
