@@ -1,0 +1,97 @@
+BINARIES := evecad eveca-sp eveca
+COMMANDS := $(addprefix ./cmd/,$(BINARIES))
+
+COMMIT  ?= $(shell git rev-parse HEAD 2>/dev/null)
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
+LDFLAGS := -X github.com/eveca/eveca/internal/version.version=$(VERSION) -X github.com/eveca/eveca/internal/version.commit=$(COMMIT)
+
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
+
+# The race detector recompiles all that a package imports, so it runs on those free of the SDK.
+RACE_PACKAGES := ./pkg/object/... ./pkg/ads/... ./pkg/sampling/... ./pkg/query/... ./pkg/ingest/...
+
+BUF_VERSION  := v1.75.0
+LINT_VERSION := v2.15.0
+TOOLS        := $(CURDIR)/.tools
+BUF          := .tools/.buf-$(BUF_VERSION)
+LINTER       := .tools/.golangci-lint-$(LINT_VERSION)
+PLUGINS      := .tools/.plugins
+BASELINE     := proto/baseline.binpb
+
+.DEFAULT_GOAL := build
+.NOTPARALLEL:
+.PHONY: help build install demo test unit race e2e bench dist lint lint-go lint-proto check-generated proto proto-baseline tools clean
+
+help: ## list the targets
+	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' Makefile
+
+build: ## build the three programs into build/
+	go build -ldflags '$(LDFLAGS)' -o build/ $(COMMANDS)
+
+install: ## install them into GOBIN
+	go install -ldflags '$(LDFLAGS)' $(COMMANDS)
+
+demo: build ## run the whole story on a throwaway chain
+	build/evecad demo
+
+test: unit race e2e ## run every test
+
+unit: ## run the tests that start no processes
+	go test -timeout 30m ./...
+
+race: ## run the race detector, which needs a C compiler
+	@if [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >/dev/null; then \
+		set -x; go test -race -short -timeout 30m $(RACE_PACKAGES); \
+	else \
+		echo "skipping the race detector: it needs cgo"; \
+	fi
+
+e2e: ## run the real programs end to end
+	go test -tags e2e -count=1 -timeout 45m ./tests/e2e/...
+
+bench: ## measure what docs/performance.md reports; flags go in BENCHFLAGS
+	go run ./bench $(BENCHFLAGS)
+
+dist: ## build release archives for PLATFORMS into dist/
+	scripts/dist.sh '$(VERSION)' '$(LDFLAGS)' $(PLATFORMS)
+
+lint: lint-go lint-proto ## run every linter
+
+lint-go: $(LINTER)
+	go vet -tags e2e ./...
+	$(TOOLS)/golangci-lint run ./...
+
+lint-proto: $(BUF)
+	scripts/proto-deps.sh
+	$(TOOLS)/buf format --diff --exit-code proto
+	$(TOOLS)/buf lint proto
+	$(TOOLS)/buf breaking proto --against $(BASELINE) --against-config buf.yaml --exclude-imports
+
+check-generated: $(BUF) $(PLUGINS) ## fail if generated code or go.mod is out of date
+	scripts/check-generated.sh
+	go mod tidy -diff
+
+proto: $(BUF) $(PLUGINS) ## generate Go code and the OpenAPI document
+	scripts/proto.sh
+
+proto-baseline: $(BUF) ## accept the protos as they are, as what later changes must not break
+	scripts/proto-deps.sh
+	$(TOOLS)/buf build proto --exclude-source-info -o $(BASELINE)
+
+tools: $(BUF) $(LINTER) $(PLUGINS) ## install the pinned tools into .tools
+
+# Each stamp names a version, so changing the version installs the tool again.
+$(BUF):
+	GOBIN='$(TOOLS)' go install github.com/bufbuild/buf/cmd/buf@$(BUF_VERSION)
+	@rm -f .tools/.buf-* && touch $@
+
+$(LINTER):
+	GOBIN='$(TOOLS)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	@rm -f .tools/.golangci-lint-* && touch $@
+
+$(PLUGINS): go.mod
+	GOBIN='$(TOOLS)' go install tool
+	@touch $@
+
+clean: ## remove what was built
+	rm -rf build dist
