@@ -46,4 +46,4 @@ genesis:
       params:
         # Blocks are fast, and a validator that is stopped for a few minutes should not be jailed.
         signed_blocks_window: 5000
-        downtime_jail_duration: 10s
+        downtime_jail_duration: 60s
