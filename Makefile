@@ -36,7 +36,7 @@ demo: build ## run the whole story on a throwaway chain
 
 test: unit race e2e ## run every test
 
-unit: ## run the tests that start no processes
+unit: ## run all but the end-to-end tests
 	go test -timeout 30m ./...
 
 race: ## run the race detector, which needs a C compiler
