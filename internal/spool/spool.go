@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 )
 
 // memoryBytes is how much a spool holds before it moves to a temporary file.
@@ -25,6 +26,9 @@ func (s *Spool) Write(p []byte) (int, error) {
 		if err := s.flush(); err != nil {
 			return 0, fmt.Errorf("writing a temporary file (TMPDIR chooses the folder): %w", err)
 		}
+	}
+	if needed := len(s.tail) + len(p); needed > cap(s.tail) {
+		s.tail = slices.Grow(s.tail, max(min(2*needed, memoryBytes), needed)-len(s.tail)) // append grows large slices slowly
 	}
 	s.tail = append(s.tail, p...)
 	return len(p), nil

@@ -187,7 +187,12 @@ func (s *cursor) takeAny(set string) byte {
 	return 0
 }
 
-func (s *cursor) skip(set string) { s.rest = strings.TrimLeft(s.rest, set) }
+// skip consumes the characters that are in the set. A digit, which mostly comes next, never is.
+func (s *cursor) skip(set string) {
+	if s.rest != "" && (s.rest[0] < '0' || s.rest[0] > '9') {
+		s.rest = strings.TrimLeft(s.rest, set)
+	}
+}
 
 // word returns the letters that come next, without consuming them.
 func (s *cursor) word() string {
@@ -201,6 +206,9 @@ func (s *cursor) word() string {
 // takeWord consumes the next word if it is one of these, in either case.
 func (s *cursor) takeWord(words ...string) bool {
 	have := s.word()
+	if have == "" {
+		return false
+	}
 	for _, word := range words {
 		if len(have) == len(word) && strings.EqualFold(have, word) {
 			s.rest = s.rest[len(word):]

@@ -16,6 +16,8 @@ func (r readings) has(reading int) bool { return r&(1<<reading) != 0 }
 func (r readings) count() int           { return bits.OnesCount8(uint8(r)) }
 func (r readings) first() int           { return bits.TrailingZeros8(uint8(r)) }
 
+var readingPairs = [3][2]int{{0, 1}, {0, 2}, {1, 2}}
+
 // sighting counts the cells of some kind, and keeps the first as an example.
 type sighting struct {
 	count int
@@ -37,7 +39,7 @@ type ballot struct {
 	votes int
 	// against has, for each reading, the cells that rule it out.
 	against [3]sighting
-	// open has, for each two readings a < b, at a+b-1, the cells that they read differently.
+	// open has, for each of readingPairs, the cells that the two read differently.
 	open [3]sighting
 }
 
@@ -64,8 +66,8 @@ func (b *ballot) possible() readings {
 // doubt returns a cell that two possible readings read differently.
 func (b *ballot) doubt() (sighting, bool) {
 	possible := b.possible()
-	for _, pair := range [][2]int{{0, 1}, {0, 2}, {1, 2}} {
-		if cell := b.open[pair[0]+pair[1]-1]; cell.count > 0 && possible.has(pair[0]) && possible.has(pair[1]) {
+	for i, pair := range readingPairs {
+		if cell := b.open[i]; cell.count > 0 && possible.has(pair[0]) && possible.has(pair[1]) {
 			return cell, true
 		}
 	}
@@ -74,14 +76,23 @@ func (b *ballot) doubt() (sighting, bool) {
 
 // profile is what one pass saw in a column. Its size does not grow with the file.
 type profile struct {
-	// values is every cell that is not null, and each of them is in one of the next five.
-	values                                    sighting
-	numbers, times, lists, codes, texts       sighting
-	decimal, order                            ballot
-	codeLike, serials, booleans, emptyObjects int
-	quotedNumbers, commas                     sighting
-	shortYears, zoned, zoneless               sighting
-	trimmed, oddCaseBooleans, decomposed      sighting
+	// values is every cell that is not null. Each is of one of the five sorts below,
+	// where codes are numbers with a leading zero.
+	values                              sighting
+	numbers, times, lists, codes, texts sighting
+
+	// Of the cells that spell numbers.
+	decimal               ballot
+	quotedNumbers, commas sighting
+	codeLike, serials     int
+
+	// Of the cells that spell times.
+	order                       ballot
+	shortYears, zoned, zoneless sighting
+
+	// Of text.
+	trimmed, oddCaseBooleans, decomposed sighting
+	booleans, emptyObjects               int
 }
 
 func (p *profile) observe(at Position, v *cell) {
@@ -144,11 +155,9 @@ func (p *profile) observeTime(at Position, text string) bool {
 	}
 	p.times.add(at, text)
 	p.order.vote(at, text, valid)
-	for b := range m.dates {
-		for a := range b {
-			if m.differ(a, b) {
-				p.order.open[a+b-1].add(at, text)
-			}
+	for i, pair := range readingPairs {
+		if m.differ(pair[0], pair[1]) {
+			p.order.open[i].add(at, text)
 		}
 	}
 	if m.shortYear {
