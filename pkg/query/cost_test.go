@@ -79,6 +79,8 @@ func TestWhatIsFetched(t *testing.T) {
 		"SELECT * FROM t WHERE tags CONTAINS 'two1' ORDER BY amount LIMIT 3":         {Pages: 4, Entries: 12},
 		"SELECT * FROM t ORDER BY note DESC LIMIT 3":                                 {Pages: 16, Entries: 400},
 		"SELECT MIN(amount), MAX(amount), COUNT(*) FROM t":                           {Pages: 8, Entries: 8},
+		"SELECT * FROM t ORDER BY note LIMIT 3":                                      {Pages: 16, Entries: 400},
+		"SELECT MIN(note), MAX(note) FROM t":                                         {Pages: 40, Entries: 800},
 		"SELECT MAX(category) FROM t":                                                {Pages: 4, Entries: 1},
 		"SELECT MAX(amount) FROM t WHERE category IN ('c1', 'c2')":                   {Pages: 8, Entries: 8},
 		"SELECT COUNT(*) FROM t":                                                     {},
@@ -131,6 +133,14 @@ read      segment 3 (400 objects): scan the tail, which no audited digest covers
   filter  category = 'c1' AND amount < 50
 order     _id`, p.Explain().String())
 	require.Equal(t, [2]uint64{0, 400}, [2]uint64{p.Unindexed(), p.Tail()})
+}
+
+func TestAggregatesWithUnequalTailsShareOneScan(t *testing.T) {
+	f := orders("amount", "category")
+	f.layout.Covered = func(tree query.Tree, _ int) int { return [...]int{900, 300}[tree.Index] }
+	source := f.source(t)
+	require.Equal(t, []string{"4000|4000|c9|4000"}, ask(t, source, "SELECT COUNT(amount), COUNT(category), MAX(category), COUNT(*) FROM t"))
+	require.Equal(t, [2]int{segments, segments * 700}, [2]int{source.Usage.Scans, source.Usage.Scanned})
 }
 
 func TestExplainShowsSkipsAndSuggestions(t *testing.T) {
