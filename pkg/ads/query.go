@@ -51,6 +51,7 @@ type queryGoal struct{}
 
 func (queryGoal) surplus(*ProofError) error { return nil }
 
+//nolint:unparam // only a token's goal looks objects up, which can fail
 func (queryGoal) entry(v *verifier, form uint64, s *slot) error {
 	switch form {
 	case formLong:

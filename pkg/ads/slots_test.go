@@ -42,6 +42,7 @@ func TestEachKindOfBadSlot(t *testing.T) {
 	}{
 		"hash":          {func(_ fixture, e *referenceEntry) { e.hash[0]++; e.forged = true }, "hash is not", false},
 		"key":           {func(_ fixture, e *referenceEntry) { e.Key = append(e.Key, 0); e.forged = true }, "key is not", false},
+		"last byte":     {func(_ fixture, e *referenceEntry) { e.Key[len(e.Key)-1] ^= 0x80; e.forged = true }, "key is not", false},
 		"no key":        {func(_ fixture, e *referenceEntry) { e.Key = nil; e.forged = true }, "key is not", true},
 		"id too low":    {func(f fixture, e *referenceEntry) { e.ID, e.forged = f.subject.First-1, true }, "id is outside", true},
 		"id too high":   {func(f fixture, e *referenceEntry) { e.ID, e.forged = f.subject.End, true }, "id is outside", true},
@@ -50,7 +51,7 @@ func TestEachKindOfBadSlot(t *testing.T) {
 		"below":         {func(f fixture, e *referenceEntry) { *e = f.entries[15] }, "outside its leaf's bounds", true},
 		"at the bound":  {func(f fixture, e *referenceEntry) { *e = f.entries[32] }, "outside its leaf's bounds", true},
 	} {
-		for _, index := range []string{"n", "s,k,n"} {
+		for _, index := range []string{"n", "k", "s,k,n"} {
 			t.Run(name+"/"+index, func(t *testing.T) {
 				f := randomFixture(t, index, 13, 60)
 				lost, inLeaf := f.entries[rank].ID, []ads.Range{{Start: f.entries[30].Position, Stop: &f.entries[31].Position}}
@@ -92,6 +93,15 @@ func TestSeparatorsAnswerToEveryAncestor(t *testing.T) {
 			require.Equal(t, ads.StageSlots, stageOf(t, errorOf(ads.VerifyRanges(f.subject, f.digest(), ranges, f.proof(rangeProver(ranges))))))
 		})
 	}
+}
+
+func TestACountThatOpensNoLeafStillChecksItsSeparators(t *testing.T) {
+	f := numberFixture(t, sequence(8*ads.LeafSize)...)
+	f.root.left.separator = f.root.separator
+	ranges := []ads.Range{{Start: f.root.left.left.separator}}
+	err := errorOf(ads.VerifyCount(f.subject, f.digest(), ranges, f.proof(countProver(ranges))))
+	require.Equal(t, ads.StageSlots, stageOf(t, err))
+	require.ErrorContains(t, err, "the separator before leaf 2")
 }
 
 func TestConcentratedMeansAtLeastHalf(t *testing.T) {

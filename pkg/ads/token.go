@@ -3,6 +3,7 @@ package ads
 import (
 	"bytes"
 	"encoding/binary"
+	"fmt"
 	"slices"
 
 	"github.com/eveca/eveca/pkg/object"
@@ -61,6 +62,9 @@ func VerifyToken(s Subject, digest object.Hash, leaves []uint64, proof []byte, o
 	}
 	if err := tokenRequest(leaves).check(s); err != nil {
 		return nil, err
+	}
+	if len(leaves) == 0 {
+		return nil, fmt.Errorf("%w: a token opens at least one leaf", ErrRequest)
 	}
 	g := &tokenGoal{
 		tokenRequest: leaves, objects: objects,

@@ -33,6 +33,7 @@ type goal interface {
 	// surplus is told of each opened node that the request does not open,
 	// and may end the walk.
 	surplus(err *ProofError) error
+	// pruned is told of each node that the proof does not open.
 	pruned(n node, b bounds)
 	// leaf is given each opened leaf, with its slots judged, and its body.
 	leaf(v *verifier, n node, b bounds, slots []slot, body []byte)

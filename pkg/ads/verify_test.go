@@ -197,6 +197,7 @@ func TestBadRequestsAreNoVerdict(t *testing.T) {
 		require.ErrorIs(t, errorOf(f.tree.ProveToken(leaves)), ads.ErrRequest)
 		require.ErrorIs(t, errorOf(ads.VerifyToken(f.subject, f.digest(), leaves, nil, f.objects)), ads.ErrRequest)
 	}
+	require.ErrorIs(t, errorOf(ads.VerifyToken(f.subject, f.digest(), nil, f.proof(tokenProver(nil)), f.objects)), ads.ErrRequest)
 	tooLong := ads.Position{Key: make([]byte, ads.MaxBoundBytes+1)}
 	for i, ranges := range [][]ads.Range{
 		between(2, 1),
@@ -232,4 +233,16 @@ func TestTokenParts(t *testing.T) {
 	}
 	_, _, err := f.tree.ProveTokenPart(allLeaves(f.subject), 100)
 	require.ErrorIs(t, err, ads.ErrRequest)
+}
+
+func TestVerifyingATokenAllocatesNothingPerEntry(t *testing.T) {
+	f := randomFixture(t, "k,n", 18, 2000)
+	leaves := draw(t, f.tree, 0, 100)
+	proof, err := f.tree.ProveToken(leaves)
+	require.NoError(t, err)
+	allocations := testing.AllocsPerRun(3, func() {
+		_, err = ads.VerifyToken(f.subject, f.tree.Digest(), leaves, proof, f.objects)
+	})
+	require.NoError(t, err)
+	require.Less(t, allocations, 20.0)
 }
