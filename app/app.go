@@ -107,7 +107,7 @@ func (app *App) initChain(ctx sdk.Context, req *abci.RequestInitChain) (*abci.Re
 	if err := app.UpgradeKeeper.SetModuleVersionMap(ctx, app.modules.GetVersionMap()); err != nil {
 		return nil, err
 	}
-	response, err := app.modules.InitGenesis(ctx, app.Encoding.Codec, state)
+	response, err := app.importGenesis(ctx, state)
 	if err != nil {
 		return nil, err
 	}

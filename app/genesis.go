@@ -4,7 +4,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"runtime"
 
+	abci "github.com/cometbft/cometbft/abci/types"
 	cmtproto "github.com/cometbft/cometbft/proto/tendermint/types"
 	servertypes "github.com/cosmos/cosmos-sdk/server/types"
 	sdk "github.com/cosmos/cosmos-sdk/types"
@@ -28,6 +30,22 @@ func ValidateGenesis(encoding Encoding, state map[string]json.RawMessage) error 
 		}
 	}
 	return nil
+}
+
+// importGenesis returns as an error what a module can only report by a panic.
+func (app *App) importGenesis(ctx sdk.Context, state map[string]json.RawMessage) (response *abci.ResponseInitChain, err error) {
+	defer func() {
+		switch r := recover().(type) {
+		case nil:
+		case runtime.Error:
+			panic(r)
+		case error:
+			err = r
+		default:
+			err = fmt.Errorf("genesis: %v", r)
+		}
+	}()
+	return app.modules.InitGenesis(ctx, app.Encoding.Codec, state)
 }
 
 // Export returns the committed state of the named modules, or of all of them, as the genesis of a

@@ -1,0 +1,17 @@
+package app
+
+import "github.com/cosmos/cosmos-sdk/types/module"
+
+// Reversion makes the app look like a release in which a module has a new consensus version,
+// with the migration that leads to it.
+func (app *App) Reversion(name string, version uint64, migrate module.MigrationHandler) error {
+	app.modules.Modules[name] = reversioned{app.modules.Modules[name].(module.AppModule), version}
+	return app.configurator.RegisterMigration(name, version-1, migrate)
+}
+
+type reversioned struct {
+	module.AppModule
+	version uint64
+}
+
+func (r reversioned) ConsensusVersion() uint64 { return r.version }
