@@ -123,6 +123,8 @@ func advice(err error) string {
 		return "try another --node, or, if the chain was started afresh, 'eveca init --force'"
 	case errors.Is(err, client.ErrNotAudited):
 		return "raise --timeout, see 'eveca providers', or leave out --wait to check the rest against the chain directly"
+	case errors.Is(err, context.DeadlineExceeded):
+		return "--node-timeout bounds each request to the node, and a query's --timeout the whole of it"
 	}
 	return ""
 }

@@ -121,6 +121,10 @@ func claiming(next func() int64) handler {
 	}
 }
 
+func countingFrom(height int64) func() int64 {
+	return func() int64 { height++; return height }
+}
+
 func editingHeader(change func(*coretypes.ResultCommit)) handler {
 	return func(call *clienttest.Call) clienttest.Reply {
 		if call.Method != "commit" {
@@ -148,7 +152,6 @@ func TestLyingHeaders(t *testing.T) {
 		require.Equal(t, before, stored(), "the store moved")
 		return err
 	}
-	countingFrom := func(height int64) func() int64 { return func() int64 { height++; return height } }
 
 	t.Run("a changed app hash", func(t *testing.T) {
 		requireLie(t, refuse(t, client.Options{Node: chain.Proxy(t, editingHeader(func(c *coretypes.ResultCommit) { c.AppHash[0]++ }))}))

@@ -18,8 +18,9 @@ import (
 )
 
 const (
-	// maxDropped is how many providers may fail before a query stops trying more.
-	maxDropped = 16
+	// A query asks at most maxAsked providers for one tree, and no more once
+	// maxDropped have failed it, however many have registered.
+	maxAsked, maxDropped = 64, 16
 
 	// A page that is cut short earns its provider this much time for the next.
 	creditPerEntry = time.Millisecond
@@ -102,7 +103,7 @@ func (p *providerPool) ask(ctx context.Context, q treeQuestion) (treeAnswer, err
 			p.client.options.Warn(lie)
 		}
 	}()
-	for _, provider := range slices.Clone(p.providers) {
+	for _, provider := range slices.Clone(p.providers[:min(len(p.providers), maxAsked)]) {
 		if p.dropped >= maxDropped {
 			break
 		}

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	sdk "github.com/cosmos/cosmos-sdk/types"
 	"github.com/stretchr/testify/require"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
@@ -218,4 +219,24 @@ func TestWrongDigests(t *testing.T) {
 		requireLie(t, u.refuse(sum, client.QueryOptions{Confirm: true}))
 		dispute(t, dataset, u.refuse(everything(dataset), client.QueryOptions{Confirm: true}))
 	})
+}
+
+func TestDisputedDigestIsNotUsed(t *testing.T) {
+	s := newStage(t, testnode.Options{})
+	var disputes []sdk.Msg
+	for _, end := range []uint64{1000, 1500} {
+		target := datasettypes.Target{Dataset: "items", End: end}
+		digest := s.provider.Tree(target).Digest()
+		disputes = append(disputes, &audittypes.MsgDispute{Disputer: s.Address("carol").String(), Target: target, Digest: digest[:]})
+	}
+	// A block runs one rebuild, so the second digest is still disputed after this one.
+	height := s.MustSend("carol", disputes...).Height
+	s.WaitBlocks(2)
+	node := s.Proxy(t, claiming(countingFrom(height-1)))
+
+	a := open(t, s.home, client.Options{Node: node}).ask(midScores, client.QueryOptions{})
+	require.Equal(t, height, a.Height)
+	require.Equal(t, s.wantMidScores(), a.rows)
+	require.Equal(t, []uint64{1000, 600}, []uint64{a.Indexed, a.Scanned})
+	require.Equal(t, client.Exact, a.Assurance)
 }

@@ -1,6 +1,7 @@
 package trust
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -118,8 +119,10 @@ func (g *genesisFile) members() ([]member, error) {
 func genesisSet(members []member) (*cmttypes.ValidatorSet, error) {
 	var validators []*cmttypes.Validator
 	var total int64
-	for _, m := range members {
+	for i, m := range members {
 		switch {
+		case slices.ContainsFunc(members[:i], func(other member) bool { return bytes.Equal(other.key, m.key) }):
+			return nil, errors.New("the genesis names a validator twice")
 		case len(m.key) != ed25519.PubKeySize:
 			return nil, errors.New("a genesis validator's key is not an ed25519 key")
 		case m.power > cmttypes.MaxTotalVotingPower-total:

@@ -99,7 +99,7 @@ func (s *State) CheckOffline(block *Block, now time.Time) error {
 		}
 	}
 	if err := s.checkUnexpired(now); err != nil {
-		return fmt.Errorf("%w: %w", ErrUntrusted, err)
+		return fmt.Errorf("%w: nothing vouches for block %d, as %w", ErrUntrusted, block.Height, err)
 	}
 	return fmt.Errorf("%w: the validators of trusted block %d did not sign block %d", ErrUntrusted, s.Latest.Height, block.Height)
 }

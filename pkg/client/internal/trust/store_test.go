@@ -1,0 +1,78 @@
+package trust
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"golang.org/x/sync/errgroup"
+)
+
+func newStore(t *testing.T, state *State) Store {
+	store := Store{Dir: filepath.Join(t.TempDir(), "home")}
+	_, err := store.Load()
+	require.ErrorIs(t, err, ErrNoStore)
+	require.NoError(t, store.Renew(t.Context(), state))
+	return store
+}
+
+func TestStoreOnlyMovesForwardAndLosesNoPin(t *testing.T) {
+	c := steady("a")
+	state := c.trustedAt(t, 1)
+	store := newStore(t, state)
+	var group errgroup.Group
+	for height := int64(12); height > 1; height-- {
+		block := c.block(t, height)
+		group.Go(func() error { return store.Advance(t.Context(), state, block) })
+		group.Go(func() error { return store.Pin(t.Context(), state, block) })
+		group.Go(func() error { _, err := store.Load(); return err })
+	}
+	require.NoError(t, group.Wait())
+	require.NoError(t, store.Advance(t.Context(), state, c.block(t, 3)))
+
+	got, err := store.Load()
+	require.NoError(t, err)
+	require.Equal(t, settings, got.Settings)
+	require.EqualValues(t, 12, got.Latest.Height)
+	require.Len(t, got.Pins, 11)
+
+	c.state = "other"
+	require.ErrorIs(t, store.Advance(t.Context(), state, c.block(t, 12)), ErrFork)
+}
+
+func TestRenewKeepsToItsChain(t *testing.T) {
+	c, other := steady("abc"), steady("xyz")
+	first := c.trustedAt(t, 10)
+	store := newStore(t, first)
+	require.NoError(t, store.Pin(t.Context(), first, first.Latest))
+	pins := func() int {
+		state, err := store.Load()
+		require.NoError(t, err)
+		return len(state.Pins)
+	}
+
+	require.ErrorIs(t, store.Renew(t.Context(), other.trustedAt(t, 20)), ErrOtherChain)
+	require.ErrorIs(t, store.Renew(t.Context(), c.trustedAt(t, 9)), ErrOtherChain)
+	require.NoError(t, store.Renew(t.Context(), c.trustedAt(t, 20)))
+	require.Equal(t, 1, pins())
+
+	require.NoError(t, store.Replace(t.Context(), other.trustedAt(t, 2)))
+	require.Zero(t, pins())
+	require.ErrorContains(t, store.Advance(t.Context(), first, c.block(t, 30)), "replaced")
+}
+
+func TestUnreadableStores(t *testing.T) {
+	store := Store{Dir: t.TempDir()}
+	for content, fault := range map[string]string{
+		`{"version": 2, "root": {}}`:     "format version 2",
+		`{}`:                             "format version 0",
+		`{"version": 1, "root": "AAAA"}`: "root block",
+		`{"version": 1, "ro`:             "unexpected end",
+	} {
+		require.NoError(t, os.WriteFile(filepath.Join(store.Dir, storeName), []byte(content), 0o600))
+		_, err := store.Load()
+		require.ErrorIs(t, err, ErrBadStore)
+		require.ErrorContains(t, err, fault)
+	}
+}
