@@ -59,7 +59,7 @@ type Error struct {
 func (e *Error) Error() string {
 	var where []string
 	if e.Line > 0 {
-		where = append(where, e.Position.String())
+		where = append(where, e.String())
 	}
 	if e.Column != "" {
 		where = append(where, "column "+quote(e.Column))

@@ -137,8 +137,9 @@ func readNumeral(sign, body string, mark byte, separators string) string {
 // groups are neither, or an exponent follows them.
 func cutGroups(first, text string) (digits, rest string) {
 	separator, start := text[0], text
-	groups, pairs, group := 0, 0, ""
+	groups, pairs := 0, 0
 	for len(text) > 0 && text[0] == separator {
+		var group string
 		if group, text = cutDigits(text[1:]); len(group) == 2 && pairs == groups && separator == ',' {
 			pairs++
 		} else if len(group) != 3 {

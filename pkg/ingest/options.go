@@ -48,7 +48,7 @@ const (
 	SpreadsheetDays Epoch = "excel"
 )
 
-// NoDelimiter, as Options.Delimiter, reads each line as one cell.
+// NoDelimiter is the Options.Delimiter that reads each line as one cell.
 const NoDelimiter = '\n'
 
 // LineRange is the lines from First to Last, inclusive.

@@ -214,7 +214,7 @@ func send(cmd *cobra.Command, report reporter, im *importer.Importer, rows *impo
 		return nil
 	}
 	if ctx.Err() != nil {
-		err = fmt.Errorf("interrupted: %w", ctx.Err())
+		err = errors.New("interrupted")
 	}
 	return fmt.Errorf("%w\nAt least %s of %s are in blocks. Run the same command again to finish: no row will be doubled",
 		err, count(progress.done), plural(rows.Len(), "row"))
