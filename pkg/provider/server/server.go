@@ -19,12 +19,10 @@ import (
 	"strings"
 	"time"
 
-	gateway "github.com/cosmos/gogogateway"
 	"github.com/grpc-ecosystem/grpc-gateway/runtime"
 	"google.golang.org/grpc"
 
 	"github.com/eveca/eveca/pkg/provider/config"
-	"github.com/eveca/eveca/pkg/provider/providerpb"
 )
 
 const (
@@ -46,12 +44,12 @@ type Handler struct {
 
 // NewHandler applies the service's limits to both protocols together.
 func NewHandler(service *Service) (*Handler, error) {
-	rest := runtime.NewServeMux(
-		runtime.WithMarshalerOption(runtime.MIMEWildcard, &gateway.JSONPb{OrigName: true, EmitDefaults: true}),
-		runtime.WithProtoErrorHandler(writeRESTError),
-	)
-	err := providerpb.RegisterQueryHandlerServer(context.Background(), rest, service)
-	return &Handler{service, newAdmission(service.limits), newGRPC(service), rest}, err
+	rpc, err := newGRPC(service, service.limits.MaxRequestBytes)
+	if err != nil {
+		return nil, err
+	}
+	rest, err := newREST(service)
+	return &Handler{service, newAdmission(service.limits), rpc, rest}, err
 }
 
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
