@@ -46,7 +46,9 @@ func TestFullCycle(t *testing.T) {
 	require.Contains(t, p.log.String(), "sorted_from=2300", "the open segment is extended")
 
 	testprovider.WaitAudited(t, c.Node, "transfers")
-	p.awaitMetric(`verdicts_total{kind="passed"}`, float64(p.requireClean()))
+	testprovider.Await(t, "the count of verdicts", func() bool {
+		return p.metric(`verdicts_total{kind="passed"}`) == float64(p.requireClean())
+	})
 	p.awaitMetric(`lag_objects{dataset="paper"}`, 0)
 	p.awaitMetric("open_tokens", 0)
 	require.Equal(t, float64(testprovider.Bond), p.metric("bond"))

@@ -75,7 +75,7 @@ func start(t *testing.T, c *testprovider.Chain, o testprovider.Options) running 
 	return p
 }
 
-// fewDraws makes a token one leaf, so that a single bad entry all but surely passes.
+// fewDraws makes a token one leaf, so that a single bad entry nearly always passes.
 func fewDraws(g *testapp.Genesis) {
 	g.Challenge.Params.FaultFraction = math.LegacyMustNewDecFromStr("0.5")
 }

@@ -110,7 +110,10 @@ type Provider struct {
 
 // Validate checks the section.
 func (p Provider) Validate() error {
-	errs := []error{need(p.MaxOpenTokens >= 1, "provider.max_open_tokens", "must be at least 1")}
+	errs := []error{
+		keyed("provider.moniker", checkMoniker(p.Moniker)),
+		need(p.MaxOpenTokens >= 1, "provider.max_open_tokens", "must be at least 1"),
+	}
 	for _, name := range p.Datasets {
 		errs = append(errs, keyed("provider.datasets", object.CheckDatasetName(name)))
 	}

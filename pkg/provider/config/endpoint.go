@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"net"
 	"net/url"
+
+	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 
 // Endpoint returns the URL that clients are told to use.
@@ -19,12 +21,16 @@ func (c Config) Endpoint() (string, error) {
 }
 
 func checkEndpoint(endpoint string) error {
-	u, err := url.Parse(endpoint)
-	if err != nil || u.Scheme != "http" && u.Scheme != "https" || endpoint != u.Scheme+"://"+u.Host || checkHostPort(u.Host) != nil {
-		return fmt.Errorf("%q is not http://HOST:PORT or https://HOST:PORT", endpoint)
+	if err := registrytypes.CheckDescription("", endpoint); err != nil {
+		return err
 	}
-	if u.Hostname() == "" || net.ParseIP(u.Hostname()).IsUnspecified() || u.Port() == "0" {
+	u, err := url.Parse(endpoint)
+	if err != nil || net.ParseIP(u.Hostname()).IsUnspecified() || u.Port() == "0" {
 		return fmt.Errorf("%q is not an address that a client can dial", endpoint)
 	}
 	return nil
+}
+
+func checkMoniker(moniker string) error {
+	return registrytypes.CheckDescription(moniker, "http://localhost")
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -13,6 +14,14 @@ type reader struct {
 	view    *treeView
 	tree    *ads.Tree
 	objects *records
+}
+
+// stillWhole reads the end of both files. One that was cut short during a read can
+// have given zeros, and no fault, up to the end of its last page.
+func (r reader) stillWhole() error {
+	_, treeErr := ads.Open(r.view.subject, r.view.body, nil)
+	_, objectErr := r.objects.Object(r.view.subject.End - 1)
+	return cmp.Or(treeErr, objectErr)
 }
 
 // read runs use on a tree. Nothing that use returns may point into the mappings. If
@@ -52,7 +61,8 @@ func (s *Store) readOnce(id TreeID, use func(reader) error) error {
 		if err != nil {
 			return err
 		}
-		return use(reader{view, tree, &objects.records})
+		r := reader{view, tree, &objects.records}
+		return cmp.Or(use(r), r.stillWhole())
 	})
 	if errors.Is(err, ErrDamaged) || errors.Is(err, ads.ErrCorrupt) {
 		f.unload()

@@ -1,0 +1,58 @@
+package provider
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"cosmossdk.io/math"
+
+	sdk "github.com/cosmos/cosmos-sdk/types"
+
+	"github.com/eveca/eveca/pkg/provider/internal/chain"
+	"github.com/eveca/eveca/pkg/provider/store"
+	"github.com/eveca/eveca/testutil/paperdata"
+	challengetypes "github.com/eveca/eveca/x/challenge/types"
+	datasettypes "github.com/eveca/eveca/x/dataset/types"
+	registrytypes "github.com/eveca/eveca/x/spregistry/types"
+)
+
+func TestUndertakeStopsAtTheFirstLimit(t *testing.T) {
+	data, err := paperdata.Generate(1, 1)
+	require.NoError(t, err)
+	span := datasettypes.Span{End: 200_000, SizeBytes: 20_000_000}
+	o := offer{spec: store.Spec{Index: data.Indexes[0], End: span.End, Entries: span.End}, span: span}
+	rich := account{
+		terms:    chain.Terms{Registry: registrytypes.DefaultParams(), Challenge: challengetypes.DefaultParams(), BlockGas: datasettypes.DefaultBlockGas},
+		gasPrice: sdk.NewDecCoinFromDec("stake", math.LegacyNewDecWithPrec(1, 3)),
+		provider: registrytypes.Provider{Bond: sdk.NewInt64Coin("stake", 1e12), Locked: math.ZeroInt()},
+		balance:  sdk.NewInt64Coin("stake", 1e12), draws: 434,
+	}
+	worst := worstLoad(span, span.End, rich.draws)
+	lock := rich.terms.Registry.Fee(datasettypes.RebuildGas(span, span.End))
+
+	for name, test := range map[string]struct {
+		change func(*account)
+		fit    int
+		reason string
+	}{
+		"cap":  {func(*account) {}, 10, errBusy.Error()},
+		"bond": {func(a *account) { a.provider.Bond.Amount = lock.MulRaw(3).SubRaw(1) }, 2, "top-up"},
+		// Three responses, and one more for a paid token.
+		"fees":         {func(a *account) { a.balance.Amount = a.fee(4*worst.gas + 4*messageGas) }, 3, "defending it"},
+		"block gas":    {func(a *account) { a.terms.BlockGas, a.terms.Challenge.ResponseBlocks = int64(worst.gas), 8 }, 4, errBusy.Error()},
+		"block bytes":  {func(a *account) { a.terms.BlockBytes, a.terms.Challenge.ResponseBlocks = int64(worst.bytes), 10 }, 5, errBusy.Error()},
+		"short window": {func(a *account) { a.terms.Challenge.ResponseBlocks = 1 }, 1, errBusy.Error()},
+	} {
+		t.Run(name, func(t *testing.T) {
+			a := rich
+			test.change(&a)
+			for range test.fit {
+				require.NoError(t, a.undertake(o, 10))
+			}
+			before := a
+			require.ErrorContains(t, a.undertake(o, 10), test.reason)
+			require.Equal(t, before, a)
+		})
+	}
+}

@@ -1,0 +1,68 @@
+package config_test
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/eveca/eveca/pkg/provider/config"
+)
+
+func TestWrittenConfigLoads(t *testing.T) {
+	home, want := t.TempDir(), config.Default()
+	want.Chain.ID, want.Provider.Datasets = "test", []string{"a", "b"}
+	require.NoError(t, want.Create(home))
+	require.ErrorIs(t, want.Create(home), os.ErrExist)
+
+	got, err := config.Load(home)
+	require.NoError(t, err)
+	want.Store.Dir = filepath.Join(home, "data")
+	require.Equal(t, want, got)
+}
+
+func TestLoadNamesTheFault(t *testing.T) {
+	for text, want := range map[string]string{
+		"nod = 'x'":                                "line 3: unknown key chain.nod",
+		"[limit]":                                  "line 3: unknown key limit",
+		"poll_interval = 'soon'":                   "line 3",
+		"poll_interval = 5":                        "missing unit",
+		"node = 'ftp://x'":                         "chain.node",
+		"gas_prices = 'cheap'":                     "chain.gas_prices",
+		"[key]\nbackend = 'memory'":                "key.backend",
+		"[provider]\ndatasets = ['A']":             "provider.datasets",
+		"[provider]\nendpoint = 'host:1'":          "provider.endpoint",
+		"[provider]\nendpoint = 'http://[::]:1'":   "provider.endpoint",
+		"[provider]\nmoniker = \"a\\u0007\"":       "provider.moniker",
+		"[store]\ngrace = '0s'":                    "store.grace",
+		"[server]\nlisten = 'localhost'":           "server.listen",
+		"[server]\ntls_key = 'k.pem'":              "server.tls_cert",
+		"[limits]\nmax_ranges = 63":                "limits.max_ranges is 63",
+		"[limits]\nmax_response_bytes = 100000000": "limits.max_response_bytes",
+		"[log]\nformat = 'xml'":                    "log.format",
+		"[log]\nlevel = 'loud'":                    "line 4",
+	} {
+		home := t.TempDir()
+		require.NoError(t, os.WriteFile(config.Path(home), []byte("[chain]\nchain_id = 'test'\n"+text), 0o600))
+		_, err := config.Load(home)
+		require.ErrorContains(t, err, want, text)
+	}
+	_, err := config.Load(t.TempDir())
+	require.ErrorContains(t, err, "run eveca-sp init")
+}
+
+func TestEndpoint(t *testing.T) {
+	c := config.Default()
+	c.Server.TLSCert = "cert.pem"
+	endpoint, err := c.Endpoint()
+	require.NoError(t, err)
+	require.Equal(t, "https://127.0.0.1:9470", endpoint)
+
+	c.Server.Listen = "0.0.0.0:9470"
+	_, err = c.Endpoint()
+	require.ErrorContains(t, err, "set provider.endpoint")
+
+	c.Provider.Endpoint = "https://sp.example.org"
+	require.NoError(t, c.Provider.Validate())
+}
