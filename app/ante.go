@@ -7,13 +7,16 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	"github.com/cosmos/cosmos-sdk/x/auth/ante"
 
+	"github.com/eveca/eveca/internal/lane"
+	challengekeeper "github.com/eveca/eveca/x/challenge/keeper"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
 // feePaymentGas is a little over what it costs to move a fee to the fee collector.
 const feePaymentGas = 25_000
 
-func (app *App) setAnteHandler() error {
+// setTxHandlers decides which transactions are admitted, and in what order this node proposes them.
+func (app *App) setTxHandlers() error {
 	standard, err := ante.NewAnteHandler(ante.HandlerOptions{
 		AccountKeeper:   app.AccountKeeper,
 		BankKeeper:      app.BankKeeper,
@@ -23,8 +26,11 @@ func (app *App) setAnteHandler() error {
 	if err != nil {
 		return fmt.Errorf("ante handler: %w", err)
 	}
+	providers := lane.New(app.SPRegistryKeeper, challengekeeper.NewQueryServer(app.ChallengeKeeper), app.BaseApp)
+	app.SetPrepareProposal(providers.PrepareProposal)
+	watched := providers.Watch(standard)
 	app.SetAnteHandler(func(ctx sdk.Context, tx sdk.Tx, simulate bool) (sdk.Context, error) {
-		ctx, err := standard(ctx, tx, simulate)
+		ctx, err := watched(ctx, tx, simulate)
 		if err != nil || !simulate {
 			return ctx, err
 		}

@@ -69,7 +69,7 @@ func New(logger log.Logger, db dbm.DB, options Options, baseOptions ...func(*bas
 	if err := app.modules.RegisterServices(app.configurator); err != nil {
 		return nil, fmt.Errorf("register services: %w", err)
 	}
-	if err := errors.Join(app.registerReflection(), app.registerUpgrades(options.Upgrades), app.setAnteHandler()); err != nil {
+	if err := errors.Join(app.registerReflection(), app.registerUpgrades(options.Upgrades), app.setTxHandlers()); err != nil {
 		return nil, err
 	}
 	app.SetInitChainer(app.initChain)
@@ -113,6 +113,9 @@ func (app *App) initChain(ctx sdk.Context, req *abci.RequestInitChain) (*abci.Re
 	}
 	if err := app.checkBlockLimits(ctx); err != nil {
 		return nil, fmt.Errorf("genesis consensus parameters: %w", err)
+	}
+	if err := checkTxCosts(app.AccountKeeper.GetParams(ctx)); err != nil {
+		return nil, fmt.Errorf("genesis app_state.auth: %w", err)
 	}
 	return response, nil
 }

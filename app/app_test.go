@@ -1,6 +1,7 @@
 package app_test
 
 import (
+	"bytes"
 	"encoding/json"
 	"slices"
 	"testing"
@@ -88,6 +89,11 @@ func TestBadGenesisIsRefused(t *testing.T) {
 	_, err = testapp.FromGenesis(t, small, testapp.Options{})
 	require.ErrorIs(t, err, challengetypes.ErrBlockTooSmall)
 
+	dear := testapp.NewGenesis(t, encoding, testapp.Options{})
+	dear.AppState = bytes.Replace(dear.AppState, []byte(`"tx_size_cost_per_byte":"10"`), []byte(`"tx_size_cost_per_byte":"11"`), 1)
+	_, err = testapp.FromGenesis(t, dear, testapp.Options{})
+	require.ErrorContains(t, err, "tx_size_cost_per_byte")
+
 	partial := testapp.NewGenesis(t, encoding, testapp.Options{})
 	var state map[string]json.RawMessage
 	require.NoError(t, json.Unmarshal(partial.AppState, &state))
@@ -100,10 +106,12 @@ func TestBadGenesisIsRefused(t *testing.T) {
 
 func TestModuleAccountsRefusePayments(t *testing.T) {
 	c := testapp.New(t, testapp.Options{})
-	for _, name := range []string{"dataset", "spregistry", "challenge", "audit", "distribution", "bonded_tokens_pool"} {
+	for _, name := range []string{"dataset", "spregistry", "challenge", "audit", "distribution", "gov", "bonded_tokens_pool"} {
 		_, err := c.Send("alice", payment(authtypes.NewModuleAddress(name)))
 		require.ErrorIs(t, err, sdkerrors.ErrUnauthorized, name)
 	}
+	// A stray coin in one of them would make the export impossible to load.
+	c.Reimport().Blocks(1)
 }
 
 func TestTransfersAreRecordedAndFeesAreNot(t *testing.T) {

@@ -24,7 +24,7 @@ const (
 	queryGasLimit = 100_000_000
 	// rpcBodyBytes holds the largest transaction in hex, as abci_query carries a simulation.
 	rpcBodyBytes = 4 << 20
-	// mempoolBytes is about a dozen blocks of appends: a response queues behind no more.
+	// mempoolBytes is about a dozen blocks of appends, and an eighth of CometBFT's default.
 	mempoolBytes = 128 << 20
 )
 

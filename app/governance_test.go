@@ -8,6 +8,7 @@ import (
 	upgradetypes "cosmossdk.io/x/upgrade/types"
 	cmtproto "github.com/cometbft/cometbft/proto/tendermint/types"
 	sdk "github.com/cosmos/cosmos-sdk/types"
+	authtypes "github.com/cosmos/cosmos-sdk/x/auth/types"
 	consensustypes "github.com/cosmos/cosmos-sdk/x/consensus/types"
 	"github.com/stretchr/testify/require"
 
@@ -75,6 +76,21 @@ func TestBlocksStayLargeEnoughForAResponse(t *testing.T) {
 	larger := cmtproto.BlockParams{MaxBytes: before.Block.MaxBytes + 1, MaxGas: before.Block.MaxGas + 1}
 	require.NoError(t, propose(larger))
 	require.Equal(t, larger, *c.Ctx().ConsensusParams().Block)
+}
+
+func TestTransactionsStayCheapEnoughForAResponse(t *testing.T) {
+	c := testapp.New(t, testapp.Options{})
+	propose := func(change func(*authtypes.Params)) error {
+		params := authtypes.DefaultParams()
+		change(&params)
+		return c.Govern(&authtypes.MsgUpdateParams{Authority: app.Authority(), Params: params})
+	}
+	require.ErrorContains(t, propose(func(p *authtypes.Params) { p.TxSizeCostPerByte++ }), "tx_size_cost_per_byte")
+	require.ErrorContains(t, propose(func(p *authtypes.Params) { p.SigVerifyCostSecp256k1 = 1_000_000 }), "a signature costs")
+	require.Equal(t, authtypes.DefaultParams(), c.App.AccountKeeper.GetParams(c.Ctx()))
+
+	require.NoError(t, propose(func(p *authtypes.Params) { p.TxSizeCostPerByte = 5 }))
+	require.EqualValues(t, 5, c.App.AccountKeeper.GetParams(c.Ctx()).TxSizeCostPerByte)
 }
 
 func TestUpgradeHaltsTheOldReleaseAndMigratesInTheNew(t *testing.T) {

@@ -84,13 +84,13 @@ func moduleAddresses() []sdk.AccAddress {
 }
 
 // blockedAddresses keeps users from paying into module accounts, whose balances must match
-// their modules' books. Governance stays open, so that a proposal can have coins to spend.
+// their modules' books. That includes governance, which refuses a genesis where its balance
+// is not the sum of the deposits: one stray coin would spoil every later export.
 func blockedAddresses() map[string]bool {
 	blocked := make(map[string]bool)
 	for _, addr := range moduleAddresses() {
 		blocked[addr.String()] = true
 	}
-	delete(blocked, Authority())
 	return blocked
 }
 

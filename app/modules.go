@@ -97,7 +97,7 @@ func Basics() module.BasicManager {
 func (app *App) newModuleManager() *module.Manager {
 	cdc, accounts, banks, stakes := app.Encoding.Codec, app.AccountKeeper, app.BankKeeper, app.StakingKeeper
 	manager := module.NewManager(
-		auth.NewAppModule(cdc, accounts, nil, nil),
+		guardedAuth{auth.NewAppModule(cdc, accounts, nil, nil)},
 		bank.NewAppModule(cdc, banks, accounts, nil),
 		staking.NewAppModule(cdc, stakes, accounts, banks, nil),
 		slashing.NewAppModule(cdc, app.SlashingKeeper, accounts, banks, stakes, nil, app.Encoding.Registry),
