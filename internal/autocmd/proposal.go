@@ -34,7 +34,7 @@ func addProposalFlags(cmd *cobra.Command) *proposalFlags {
 	cmd.Flags().StringVar(&p.title, "title", "", "title of the proposal")
 	cmd.Flags().StringVar(&p.summary, "summary", "", "summary of the proposal")
 	cmd.Flags().StringVar(&p.metadata, "metadata", "", "metadata of the proposal, such as a link")
-	cmd.Flags().StringVar(&p.deposit, "deposit", "", "deposit (default: the least that starts the vote)")
+	cmd.Flags().StringVar(&p.deposit, "deposit", "", "coins to put down (default: the least that starts the vote)")
 	cmd.Flags().BoolVar(&p.expedited, "expedited", false, "ask for the shorter vote, with its higher deposit and threshold")
 	return &p
 }
