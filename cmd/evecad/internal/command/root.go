@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
 
 	"github.com/cosmos/cosmos-sdk/client/debug"
 	"github.com/cosmos/cosmos-sdk/client/flags"
@@ -18,7 +17,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/eveca/eveca/app"
-	"github.com/eveca/eveca/internal/autocmd"
 	"github.com/eveca/eveca/internal/devnet"
 	"github.com/eveca/eveca/internal/version"
 	"github.com/eveca/eveca/testutil/cheat"
@@ -33,9 +31,6 @@ func init() {
 	sdkversion.Version, sdkversion.Commit = build.Version, build.Commit
 }
 
-// grpcNoise is what each gRPC layer puts before a node's message.
-var grpcNoise = regexp.MustCompile(`rpc error: code = \w+ desc = `)
-
 // Main runs evecad and returns its exit status.
 func Main(args []string, stdout, stderr io.Writer) int {
 	root, err := newRoot()
@@ -46,7 +41,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 		err = root.ExecuteContext(servercmd.CreateExecuteContext(context.Background()))
 	}
 	if err != nil {
-		fmt.Fprintln(stderr, "Error:", autocmd.Escape(grpcNoise.ReplaceAllString(err.Error(), "")))
+		fmt.Fprintln(stderr, "Error:", explain(err))
 		return 1
 	}
 	return 0

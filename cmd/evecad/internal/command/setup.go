@@ -1,10 +1,14 @@
 package command
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
+	"path/filepath"
 	"strings"
 
+	cmtconfig "github.com/cometbft/cometbft/config"
 	"github.com/cosmos/cosmos-sdk/client"
 	clientconfig "github.com/cosmos/cosmos-sdk/client/config"
 	"github.com/cosmos/cosmos-sdk/client/flags"
@@ -13,6 +17,7 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+	"github.com/spf13/viper"
 
 	"github.com/eveca/eveca/app"
 	"github.com/eveca/eveca/internal/autocmd"
@@ -64,15 +69,45 @@ func nodeSetup(encoding app.Encoding) hook {
 		if err := clientSetup(encoding)(cmd, args); err != nil || cmd.HasSubCommands() {
 			return err
 		}
+		if err := writeMissingConfigs(cmd.Flag(flags.FlagHome).Value.String()); err != nil {
+			return err
+		}
 		err := server.InterceptConfigsPreRunHandler(cmd, serverconfig.DefaultConfigTemplate, app.DefaultServerConfig(), app.DefaultCometConfig())
 		if err != nil {
 			return err
 		}
-		// Standard output is for what a command produces, such as an exported genesis.
 		serverCtx := server.GetServerContextFromCmd(cmd)
+		// CometBFT's own reset commands find the node's paths in the process-wide viper.
+		if cmd.Parent().Name() == "comet" {
+			if err := viper.MergeConfigMap(serverCtx.Viper.AllSettings()); err != nil {
+				return err
+			}
+		}
+		// Standard output is for what a command produces, such as an exported genesis.
 		serverCtx.Logger, err = server.CreateSDKLogger(serverCtx, cmd.ErrOrStderr())
 		return err
 	}
+}
+
+// writeMissingConfigs comes before the SDK does it, which would let the defaults of the running
+// command's flags, such as an empty minimum gas price, replace the chain's.
+func writeMissingConfigs(home string) error {
+	folder := filepath.Join(home, "config")
+	for file, write := range map[string]func(string){
+		"config.toml": func(path string) { cmtconfig.WriteConfigFile(path, app.DefaultCometConfig()) },
+		"app.toml":    func(path string) { serverconfig.WriteConfigFile(path, app.DefaultServerConfig()) },
+	} {
+		if _, err := os.Stat(filepath.Join(folder, file)); !errors.Is(err, fs.ErrNotExist) {
+			continue
+		}
+		for _, dir := range []string{folder, filepath.Join(home, "data")} {
+			if err := os.MkdirAll(dir, 0o700); err != nil {
+				return err
+			}
+		}
+		write(filepath.Join(folder, file))
+	}
+	return nil
 }
 
 func addLogFlags(cmd *cobra.Command) {

@@ -1,0 +1,30 @@
+package command
+
+import (
+	"errors"
+	"regexp"
+	"syscall"
+
+	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
+
+	"github.com/eveca/eveca/internal/autocmd"
+)
+
+var (
+	// noise is what gRPC puts before a message at each layer, and the source line that the SDK puts after it.
+	noise = regexp.MustCompile(`rpc error: code = \w+ desc = | \[\S+\.go:\d+\]`)
+	// queryCode is the name of the ABCI code that carried a query's error.
+	queryCode = regexp.MustCompile(`^(?s)(rpc error: .*): (key not found|invalid request|unknown request)$`)
+)
+
+// explain words an error for a terminal.
+func explain(err error) string {
+	text := noise.ReplaceAllString(queryCode.ReplaceAllString(err.Error(), "$1"), "")
+	switch {
+	case errors.Is(err, syscall.ECONNREFUSED):
+		text += "\nNo node answers there. Start one, or name another with --node."
+	case errors.Is(err, sdkerrors.ErrKeyNotFound):
+		text += "\n`" + name + " keys list` shows the keys of this --home and --keyring-backend."
+	}
+	return autocmd.Escape(text)
+}
