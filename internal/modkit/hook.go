@@ -10,8 +10,11 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 )
 
-// EventStepFailed is the type of the event that Try emits for a failed step.
-const EventStepFailed = "eveca_step_failed"
+// How Try reports a failed step. Either one means a bug, and is worth an alert.
+const (
+	EventStepFailed = "eveca_step_failed"
+	LogStepFailed   = "block hook step failed"
+)
 
 // Try runs one step of a block hook, and reports whether it succeeded. A step that
 // fails or panics changes nothing and is reported, because an error returned from
@@ -19,7 +22,7 @@ const EventStepFailed = "eveca_step_failed"
 func Try(ctx sdk.Context, name string, step func(sdk.Context) error) bool {
 	branch, commit := ctx.CacheContext()
 	if err := recovered(branch, step); err != nil {
-		ctx.Logger().Error("block hook step failed", "step", name, "err", err)
+		ctx.Logger().Error(LogStepFailed, "step", name, "err", err)
 		ctx.EventManager().EmitEvent(sdk.NewEvent(EventStepFailed, sdk.NewAttribute("step", name)))
 		return false
 	}

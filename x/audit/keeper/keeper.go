@@ -21,7 +21,7 @@ import (
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
-// stepsPerBlock bounds how many commitments one block judges or prunes, and how many verdicts it prunes.
+// stepsPerBlock bounds each kind of work in one block: rebuilds, verdicts and both prunings.
 const stepsPerBlock = 100
 
 type (
@@ -109,7 +109,7 @@ func (k Keeper) Params(ctx context.Context) (types.Params, error) { return k.par
 func (k Keeper) EndBlock(ctx sdk.Context) {
 	modkit.Try(ctx, "take up commitments", k.takeUpCommitments)
 	k.challenges.ExpireTokens(ctx, k.due.Set)
-	modkit.Try(ctx, "rebuild", k.rebuildNext)
+	modkit.Try(ctx, "run rebuilds", k.runRebuilds)
 	modkit.Queue[uint64]{Name: "judge commitment", Keys: k.due, Budget: stepsPerBlock}.Drain(ctx,
 		func(uint64) bool { return true }, k.judge)
 	modkit.Queue[expiryKey]{Name: "prune commitment", Keys: k.expiryQueue, Budget: stepsPerBlock}.Drain(ctx,

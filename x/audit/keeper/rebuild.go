@@ -39,31 +39,39 @@ func (k Keeper) queueRebuild(ctx context.Context, c *types.Case) error {
 	return modkit.Emit(ctx, &types.EventRebuildQueued{Target: c.Target})
 }
 
-// rebuildNext runs at most one rebuild, and then waits as many blocks as its size takes
-// at the allowed rate.
-func (k Keeper) rebuildNext(ctx sdk.Context) error {
+// runRebuilds runs queued rebuilds until it has spent a block's allowance, and then
+// waits until the allowance has caught up. Holding up the queue therefore takes work
+// that is paid for, and not just many places in it.
+func (k Keeper) runRebuilds(ctx sdk.Context) error {
 	next, err := k.nextRebuild.Get(ctx)
+	if err != nil || ctx.BlockHeight() < next {
+		return err
+	}
+	params, err := k.params.Get(ctx)
 	if err != nil {
 		return err
 	}
-	modkit.Queue[rebuildKey]{Name: "rebuild", Keys: k.rebuildQueue, Budget: 1}.Drain(ctx,
-		func(rebuildKey) bool { return next <= ctx.BlockHeight() },
-		func(ctx sdk.Context, key rebuildKey) error {
-			c, err := k.queuedCase(ctx, key)
-			if err != nil {
-				return err
-			}
-			params, err := k.params.Get(ctx)
-			if err != nil {
-				return err
-			}
-			wait := datasettypes.RebuildGas(c.Span, c.Entries)/params.RebuildGasPerBlock + 1
-			if err := k.nextRebuild.Set(ctx, ctx.BlockHeight()+int64(wait)); err != nil {
-				return err
-			}
-			return k.rebuild(ctx, &c)
-		})
-	return nil
+	var spent uint64
+	queue := modkit.Queue[rebuildKey]{Name: "rebuild", Keys: k.rebuildQueue, Budget: 1}
+	for range stepsPerBlock {
+		before := spent
+		queue.Drain(ctx, func(rebuildKey) bool { return spent < params.RebuildGasPerBlock },
+			func(ctx sdk.Context, key rebuildKey) error {
+				c, err := k.queuedCase(ctx, key)
+				if err != nil {
+					return err
+				}
+				spent += datasettypes.RebuildGas(c.Span, c.Entries)
+				return k.rebuild(ctx, &c)
+			})
+		if spent == before {
+			break
+		}
+	}
+	if spent == 0 {
+		return nil
+	}
+	return k.nextRebuild.Set(ctx, ctx.BlockHeight()+int64((spent-1)/params.RebuildGasPerBlock+1))
 }
 
 func (k Keeper) rebuild(ctx sdk.Context, c *types.Case) error {

@@ -13,9 +13,6 @@ import (
 	"github.com/eveca/eveca/x/challenge/types"
 )
 
-// maxSeeds closes a round that a churning validator set would otherwise let grow.
-const maxSeeds = 1024
-
 // EndBlock adds the block's hash to the open round, and draws the tokens whose round has closed.
 func (k Keeper) EndBlock(ctx sdk.Context) {
 	modkit.Try(ctx, "advance round", k.advanceRound)
@@ -35,21 +32,22 @@ func (k Keeper) advanceRound(ctx sdk.Context) error {
 		total += uint64(vote.Validator.Power)
 	}
 	seed := types.Seed{Proposer: ctx.BlockHeader().ProposerAddress, Hash: ctx.HeaderHash()}
-	seed.Power = powers[string(seed.Proposer)]
-	if seed.Power == 0 || len(seed.Hash) == 0 {
+	if powers[string(seed.Proposer)] == 0 || len(seed.Hash) == 0 {
 		return nil // the chain's first block, or a validator's first
 	}
 	if !slices.ContainsFunc(round.Seeds, func(s types.Seed) bool { return bytes.Equal(s.Proposer, seed.Proposer) }) {
 		round.Seeds = append(round.Seeds, seed)
 	}
 
-	// A share keeps the power of its own block, so that nobody resizes it after seeing
-	// its hash. Closing goes by today's, or a round could wait on power that has moved.
+	// All powers come from one validator set. Stake that moved during the round would
+	// otherwise be counted twice, or be waited for in vain.
 	var held uint64
-	for _, s := range round.Seeds {
-		held += powers[string(s.Proposer)]
+	for i, s := range round.Seeds {
+		round.Seeds[i].Power = powers[string(s.Proposer)]
+		held += round.Seeds[i].Power
 	}
-	if held <= total/2 && len(round.Seeds) < maxSeeds {
+	round.Seeds = slices.DeleteFunc(round.Seeds, func(s types.Seed) bool { return s.Power == 0 })
+	if held <= total/2 {
 		return k.round.Set(ctx, round)
 	}
 	if needed, err := k.awaited(ctx, round.Number); err != nil {

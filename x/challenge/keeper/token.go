@@ -142,16 +142,20 @@ func (k Keeper) ExpireTokens(ctx sdk.Context, expired func(ctx context.Context, 
 		})
 }
 
-// Retire deletes a token that has its verdict. A paid token's fee goes to the
-// provider if it passed, and otherwise back to the challenger.
+// Retire deletes a token whose commitment has just been judged. A paid token's fee
+// goes to the provider if it answered and passed, and otherwise back to the challenger.
 func (k Keeper) Retire(ctx sdk.Context, token types.Token) error {
 	if token.Challenger != "" {
 		params, err := k.registry.Params(ctx)
 		if err != nil {
 			return err
 		}
+		commitment, err := k.registry.Commitment(ctx, token.CommitmentId)
+		if err != nil {
+			return err
+		}
 		payee := token.Provider
-		if token.Failed() {
+		if token.Failed() || commitment.Status != registrytypes.CommitmentPassed {
 			payee = token.Challenger
 		}
 		if err := modkit.Pay(ctx, k.bank, k.addressCodec, types.ModuleName, payee, params.Coin(token.Fee)); err != nil {

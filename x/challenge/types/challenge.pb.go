@@ -139,7 +139,7 @@ type Seed struct {
 	Proposer []byte `protobuf:"bytes,1,opt,name=proposer,proto3" json:"proposer,omitempty"`
 	// hash is the hash of its first block in the round.
 	Hash []byte `protobuf:"bytes,2,opt,name=hash,proto3" json:"hash,omitempty"`
-	// power is its voting power at that block.
+	// power is its voting power in the round's latest block.
 	Power uint64 `protobuf:"varint,3,opt,name=power,proto3" json:"power,omitempty"`
 }
 

@@ -2,9 +2,7 @@ package keeper
 
 import (
 	"context"
-	"crypto/sha256"
 	"errors"
-	"fmt"
 	"slices"
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
@@ -27,6 +25,7 @@ func (k Keeper) TransferRecorder(feeCollector sdk.AccAddress, modules []sdk.AccA
 	if err != nil {
 		panic(err)
 	}
+	hashes := newTxHashes()
 	isModule := func(account sdk.AccAddress) bool {
 		return slices.ContainsFunc(modules, func(module sdk.AccAddress) bool { return module.Equals(account) })
 	}
@@ -34,15 +33,20 @@ func (k Keeper) TransferRecorder(feeCollector sdk.AccAddress, modules []sdk.AccA
 		if to.Equals(feeCollector) || isModule(from) && isModule(to) {
 			return to, nil
 		}
-		return to, k.recordTransfer(sdk.UnwrapSDKContext(ctx), schema, from, to, amount)
+		txHash, err := hashes.value(sdk.UnwrapSDKContext(ctx).TxBytes())
+		if err != nil {
+			return nil, err
+		}
+		return to, k.recordTransfer(ctx, schema, from, to, amount, txHash)
 	}
 }
 
-func (k Keeper) recordTransfer(ctx sdk.Context, schema *object.Schema, from, to sdk.AccAddress, amount sdk.Coins) error {
+func (k Keeper) recordTransfer(
+	ctx context.Context, schema *object.Schema, from, to sdk.AccAddress, amount sdk.Coins, txHash object.Value,
+) error {
 	sender, errFrom := k.addressValue(from)
 	recipient, errTo := k.addressValue(to)
-	txHash, errHash := txHashValue(ctx)
-	if err := errors.Join(errFrom, errTo, errHash); err != nil {
+	if err := errors.Join(errFrom, errTo); err != nil {
 		return err
 	}
 	for _, coin := range amount {
@@ -74,16 +78,6 @@ func (k Keeper) addressValue(account sdk.AccAddress) (object.Value, error) {
 		return object.Value{}, err
 	}
 	return object.String(text)
-}
-
-// txHashValue returns the hash of the running transaction, or null in a block hook.
-func txHashValue(ctx sdk.Context) (object.Value, error) {
-	tx := ctx.TxBytes()
-	if len(tx) == 0 {
-		return object.Value{}, nil
-	}
-	ctx.GasMeter().ConsumeGas(uint64(len(tx))/types.HashedBytesInGas, "hash transaction")
-	return object.String(fmt.Sprintf("%X", sha256.Sum256(tx)))
 }
 
 func (k Keeper) appendTransfers(ctx sdk.Context) error {

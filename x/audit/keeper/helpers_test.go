@@ -1,0 +1,102 @@
+package keeper_test
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"cosmossdk.io/math"
+	sdk "github.com/cosmos/cosmos-sdk/types"
+	"github.com/stretchr/testify/require"
+
+	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/testutil/damage"
+	"github.com/eveca/eveca/testutil/scenario"
+	"github.com/eveca/eveca/testutil/testapp"
+	"github.com/eveca/eveca/x/audit/types"
+	challengetypes "github.com/eveca/eveca/x/challenge/types"
+	datasettypes "github.com/eveca/eveca/x/dataset/types"
+	registrytypes "github.com/eveca/eveca/x/spregistry/types"
+)
+
+const (
+	// sampled is a size at which a default token opens about a third of the leaves.
+	sampled = 20_000
+	// small is a size at which it opens them all.
+	small = 300
+)
+
+var disputePeriod = registrytypes.DefaultParams().UnbondingPeriod
+
+// newWorld has the providers honest, other and cheat, and an account named watcher.
+func newWorld(t *testing.T, changes ...func(*testapp.Genesis)) *scenario.World {
+	t.Helper()
+	w := scenario.New(t, testapp.Options{
+		Accounts: []string{"honest", "other", "cheat", "watcher"},
+		Genesis: func(g *testapp.Genesis) {
+			for _, change := range changes {
+				change(g)
+			}
+		},
+	})
+	w.Register("honest", "other", "cheat")
+	t.Cleanup(w.RequireSound)
+	return w
+}
+
+// shortTokens makes a token two ranges, so that small trees are sampled.
+func shortTokens(g *testapp.Genesis) {
+	g.Challenge.Params.FaultFraction = math.LegacyNewDecWithPrec(25, 2)
+}
+
+// slowRebuilds makes a rebuild of a sampled tree hold up the next for a dozen blocks.
+func slowRebuilds(g *testapp.Genesis) { g.Audit.Params.RebuildGasPerBlock = 1_000_000 }
+
+// oneBadEntry forges a single entry.
+func oneBadEntry(seed uint64) damage.Spec {
+	return damage.Spec{Mode: damage.Forge, Fraction: 1e-9, Seed: seed}
+}
+
+// sneak has the cheat commit one bad entry, and requires that its token miss it.
+func sneak(t *testing.T, w *scenario.World, target datasettypes.Target) scenario.Claim {
+	t.Helper()
+	claim := w.Commit("cheat", target, w.Damaged(target, oneBadEntry(1)))
+	w.Respond(claim)
+	require.Equal(t, types.VerdictPassed, w.Verdict(claim).Kind, "this seed's token found the bad entry")
+	return claim
+}
+
+// exposes reports whether a token's ranges would show a bad slot in a claim.
+func exposes(t *testing.T, w *scenario.World, claim scenario.Claim, token challengetypes.Token) bool {
+	t.Helper()
+	proof, err := claim.Tree.ProveToken(token.Ranges)
+	require.NoError(t, err)
+	subject := claim.Tree.Subject()
+	objects := w.App.DatasetKeeper.Objects(w.Ctx(), claim.Target.Dataset, datasettypes.Span{First: subject.First, End: subject.End})
+	audit, err := ads.VerifyToken(subject, claim.Tree.Digest(), token.Ranges, proof, objects)
+	require.NoError(t, err)
+	return len(audit.Bad) > 0
+}
+
+func withIndex(target datasettypes.Target, index uint32) datasettypes.Target {
+	target.Index = index
+	return target
+}
+
+func bond(w *scenario.World, provider string) int64 { return w.Provider(provider).Bond.Amount.Int64() }
+
+func wait(w *scenario.World, d time.Duration) { w.Run(testapp.Block{Elapsed: d}) }
+
+func sign(w *scenario.World, from string, msg sdk.Msg) []byte {
+	return w.Sign(testapp.Tx{From: from, Msgs: []sdk.Msg{msg}})
+}
+
+func rebuilds(w *scenario.World) uint64 { return w.AuditState().Progress.LastQueuePosition }
+
+func kinds(verdicts []types.Verdict) []types.VerdictKind {
+	list := make([]types.VerdictKind, len(verdicts))
+	for i, verdict := range verdicts {
+		list[i] = verdict.Kind
+	}
+	return slices.Clip(list)
+}

@@ -1,0 +1,44 @@
+package types_test
+
+import (
+	"testing"
+
+	"cosmossdk.io/math"
+	"github.com/stretchr/testify/require"
+
+	"github.com/eveca/eveca/x/audit/types"
+	datasettypes "github.com/eveca/eveca/x/dataset/types"
+)
+
+func TestInvalidGenesis(t *testing.T) {
+	hash := make([]byte, 32)
+	valid := func() *types.GenesisState {
+		span := datasettypes.Span{End: 5, RunningHash: hash}
+		g := types.DefaultGenesis()
+		g.Accepted = []types.AcceptedIndex{{Digests: []types.AcceptedDigest{{Span: span, Digest: hash, Assurance: types.AssuranceExact}}}}
+		g.Cases = []types.Case{{Target: datasettypes.Target{End: 5}, Span: span, Digest: hash, EarningBond: math.ZeroInt(), Reward: math.ZeroInt()}}
+		g.Pools = []types.Pool{{Balance: math.OneInt(), Price: math.LegacyOneDec()}}
+		return g
+	}
+	require.NoError(t, valid().Validate())
+	for cause, spoil := range map[string]func(*types.GenesisState){
+		"late_slash must be":    func(g *types.GenesisState) { g.Params.LateSlash = math.LegacyDec{} },
+		"adaptive_slash must":   func(g *types.GenesisState) { g.Params.AdaptiveSlash = math.LegacyNewDec(2) },
+		"silence":               func(g *types.GenesisState) { g.Params.AdaptiveSlash = math.LegacyNewDecWithPrec(1, 2) },
+		"disputer_share":        func(g *types.GenesisState) { g.Params.DisputerShare = math.LegacyOneDec() },
+		"dispute_deposit":       func(g *types.GenesisState) { g.Params.DisputeDeposit = math.NewInt(-1) },
+		"faulty_jail":           func(g *types.GenesisState) { g.Params.FaultyJail = -1 },
+		"rebuild_gas_per_block": func(g *types.GenesisState) { g.Params.RebuildGasPerBlock = 0 },
+		"no valid digest":       func(g *types.GenesisState) { g.Accepted[0].Digests[0].Digest = nil },
+		"out of order":          func(g *types.GenesisState) { d := &g.Accepted[0].Digests; *d = append(*d, *d...) },
+		"listed twice":          func(g *types.GenesisState) { g.Cases = append(g.Cases, g.Cases...) },
+		"no possible state":     func(g *types.GenesisState) { g.Cases[0].QueuePosition = 1 },
+		"unset or negative":     func(g *types.GenesisState) { g.Cases[0].Dispute = &types.Dispute{} },
+		"last_verdict_id":       func(g *types.GenesisState) { g.Verdicts = []types.Verdict{{Id: 1}} },
+		"invalid balance":       func(g *types.GenesisState) { g.Pools[0].Balance = math.NewInt(-1) },
+	} {
+		g := valid()
+		spoil(g)
+		require.ErrorContains(t, g.Validate(), cause)
+	}
+}
