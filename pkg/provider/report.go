@@ -16,7 +16,7 @@ type Report struct {
 	Balance sdk.Coin `json:"balance"`
 	// FeeReserve is the part of the balance that responses may need.
 	FeeReserve sdk.Coin `json:"fee_reserve"`
-	// Standing is one of unregistered, active, jailed, banned and unbonding.
+	// Standing is one of unregistered, watching, active, jailed, banned and unbonding.
 	Standing   string   `json:"standing"`
 	Endpoint   string   `json:"endpoint"`
 	Bond       sdk.Coin `json:"bond"`
@@ -29,7 +29,7 @@ type Report struct {
 }
 
 // Inspect asks the node about a provider, which need not be running.
-func Inspect(ctx context.Context, c config.Config, keys keyring.Keyring) (*Report, error) {
+func Inspect(ctx context.Context, c config.Config, keys keyring.Keyring, role Role) (*Report, error) {
 	p := &Provider{config: c}
 	if err := p.connect(keys); err != nil {
 		return nil, err
@@ -58,16 +58,18 @@ func Inspect(ctx context.Context, c config.Config, keys keyring.Keyring) (*Repor
 	for _, v := range verdicts {
 		r.Verdicts[verdictLabels[v.Kind]]++
 	}
-	r.judge(a)
+	r.judge(a, role)
 	if endpoint, err := c.Endpoint(); err == nil && a.registered && endpoint != r.Endpoint {
 		r.advise("the chain lists %s, and the config has %s: run eveca-sp register", r.Endpoint, endpoint)
 	}
 	return r, nil
 }
 
-func (r *Report) judge(a account) {
+func (r *Report) judge(a account, role Role) {
 	p, params := a.provider, a.terms.Registry
 	switch {
+	case !a.registered && role == Watch:
+		r.Standing = "watching"
 	case !a.registered:
 		r.Standing = "unregistered"
 		r.advise("not registered: run eveca-sp register, which bonds at least %s", params.MinBond)

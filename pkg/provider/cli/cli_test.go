@@ -50,6 +50,20 @@ func (o operator) fails(want string, args ...string) {
 	require.ErrorContains(o.t, err, want)
 }
 
+// background runs a command until stop is called.
+func (o operator) background(command string) (stop func()) {
+	ctx, cancel := context.WithCancel(o.t.Context())
+	stopped := make(chan error, 1)
+	go func() {
+		_, _, err := o.runIn(ctx, command)
+		stopped <- err
+	}()
+	return func() {
+		cancel()
+		require.NoError(o.t, <-stopped)
+	}
+}
+
 func freeAddress(t *testing.T) string {
 	t.Helper()
 	l, err := net.Listen("tcp", "127.0.0.1:0")
@@ -93,17 +107,18 @@ func TestOperatorsPath(t *testing.T) {
 	}
 
 	c.Fund(sdk.MustAccAddressFromBech32(address), 1_000_000_000)
+	stopWatching := o.background("watch")
+	testprovider.Await(t, "the watcher", func() bool {
+		status := o.must("status")
+		return strings.Contains(status, "watching") && !strings.Contains(status, "problem")
+	})
+	stopWatching()
 	require.Contains(t, o.must("register"), "bond of 110000000stake")
 	require.Contains(t, o.must("register"), "registered already")
 	o.must("top-up", "5stake")
 	o.fails("not jailed", "unjail")
 
-	ctx, stop := context.WithCancel(t.Context())
-	stopped := make(chan error, 1)
-	go func() {
-		_, _, err := o.runIn(ctx, "start")
-		stopped <- err
-	}()
+	stop := o.background("start")
 	c.Append(30)
 	c.WaitAudited()
 	o.fails("in use by another process", "watch")
@@ -119,7 +134,6 @@ func TestOperatorsPath(t *testing.T) {
 	require.Empty(t, status.Problems)
 	require.Contains(t, o.must("status"), "paper: 30 of 30 objects")
 	stop()
-	require.NoError(t, <-stopped)
 
 	o.must("unbond")
 	require.Contains(t, o.must("status"), "unbonding")

@@ -34,6 +34,8 @@ type status struct {
 	Process  string          `json:"process"`
 	Datasets []datasetStatus `json:"datasets"`
 	Problems []string        `json:"problems"`
+
+	role provider.Role
 }
 
 type datasetStatus struct {
@@ -52,13 +54,13 @@ func statusCommand() *cobra.Command {
 				return fmt.Errorf("--output is text or json, not %q", output)
 			}
 			s := status{Address: h.address, ChainID: h.config.Chain.ID, Datasets: []datasetStatus{}, Problems: []string{}}
+			s.probe(cmd.Context(), h.config.Server)
 			var err error
-			if s.Report, err = provider.Inspect(cmd.Context(), h.config, h.keys); err != nil {
+			if s.Report, err = provider.Inspect(cmd.Context(), h.config, h.keys, s.role); err != nil {
 				err = nodeError(err)
 			} else {
-				s.Problems = append(s.Problems, s.Report.Problems...)
+				s.Problems = slices.Insert(s.Problems, 0, s.Report.Problems...)
 			}
-			s.probe(cmd.Context(), h.config.Server)
 			return errors.Join(write(s, cmd.OutOrStdout()), err)
 		}),
 	}
@@ -76,8 +78,11 @@ func (s *status) probe(ctx context.Context, server config.Server) {
 	}
 	s.Process = strings.TrimSpace(string(ready))
 	code, body, err := get(ctx, server, "/eveca/provider/v1/status")
+	if code == http.StatusNotFound {
+		s.role = provider.Watch
+	}
 	if err != nil || code != http.StatusOK {
-		return // a watcher has no such route
+		return
 	}
 	var running struct {
 		Address  string          `json:"address"`
