@@ -184,10 +184,7 @@ func cheats(mode damage.Mode) []string {
 }
 
 func TestWrongDigests(t *testing.T) {
-	chain := clienttest.Start(t, 10_000, testnode.Options{
-		Accounts: append(cheats(damage.Misplace), cheats(damage.Alter)...),
-		Genesis:  func(g *testapp.Genesis) { g.Audit.Params.RebuildGasPerBlock = 1_000_000 },
-	})
+	chain := clienttest.Start(t, 10_000, testnode.Options{Accounts: append(cheats(damage.Misplace), cheats(damage.Alter)...)})
 	u := open(t, newHome(t, chain, client.InitOptions{}), client.Options{})
 	everything := func(d *clienttest.Dataset) string { return fmt.Sprintf("SELECT n FROM %s WHERE score < 1000", d.Name) }
 	// dispute shows that the error holds all that a dispute needs, and that it ends the fault.
@@ -222,14 +219,19 @@ func TestWrongDigests(t *testing.T) {
 }
 
 func TestDisputedDigestIsNotUsed(t *testing.T) {
-	s := newStage(t, testnode.Options{})
+	slowRebuilds := func(g *testapp.Genesis) { g.Audit.Params.RebuildGasPerBlock = 1_000_000 }
+	s := &stage{Chain: clienttest.Start(t, 4000, testnode.Options{Genesis: slowRebuilds})}
+	s.items, s.provider = s.CreateSample("items", []string{"score"}), s.Provider("bob")
+	s.items.AppendSample(4500, 0)
+	s.provider.Audit(s.items)
+	s.home = newHome(t, s.Chain, client.InitOptions{})
 	var disputes []sdk.Msg
-	for _, end := range []uint64{1000, 1500} {
+	for _, end := range []uint64{4000, 4500} {
 		target := datasettypes.Target{Dataset: "items", End: end}
 		digest := s.provider.Tree(target).Digest()
 		disputes = append(disputes, &audittypes.MsgDispute{Disputer: s.Address("carol").String(), Target: target, Digest: digest[:]})
 	}
-	// A block runs one rebuild, so the second digest is still disputed after this one.
+	// The first rebuild uses up this block's allowance, so the second digest stays disputed.
 	height := s.MustSend("carol", disputes...).Height
 	s.WaitBlocks(2)
 	node := s.Proxy(t, claiming(countingFrom(height-1)))
@@ -237,6 +239,6 @@ func TestDisputedDigestIsNotUsed(t *testing.T) {
 	a := open(t, s.home, client.Options{Node: node}).ask(midScores, client.QueryOptions{})
 	require.Equal(t, height, a.Height)
 	require.Equal(t, s.wantMidScores(), a.rows)
-	require.Equal(t, []uint64{1000, 600}, []uint64{a.Indexed, a.Scanned})
+	require.Equal(t, []uint64{4000, 500}, []uint64{a.Indexed, a.Scanned})
 	require.Equal(t, client.Exact, a.Assurance)
 }
