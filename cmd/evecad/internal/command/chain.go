@@ -102,5 +102,6 @@ func txCommand() (*cobra.Command, error) {
 		authcli.GetSignCommand(), authcli.GetSignBatchCommand(), authcli.GetMultiSignCommand(), authcli.GetMultiSignBatchCmd(),
 		authcli.GetValidateSignaturesCommand(), authcli.GetEncodeCommand(), authcli.GetDecodeCommand(), authcli.GetSimulateCmd(),
 	)
+	describeFees(tx)
 	return tx, nil
 }

@@ -23,7 +23,10 @@ import (
 	"github.com/eveca/eveca/internal/autocmd"
 )
 
-const envPrefix = "EVECAD"
+const (
+	envPrefix            = "EVECAD"
+	defaultGasAdjustment = "1.3"
+)
 
 // environmentFlags may be set in the environment. A flag that is part of a message may not, as
 // a forgotten variable would then change what is signed.
@@ -140,6 +143,21 @@ func isTransaction(cmd *cobra.Command) bool {
 	return strings.HasPrefix(cmd.CommandPath(), name+" tx ") && cmd.Flags().Lookup(flags.FlagGas) != nil
 }
 
+// describeFees makes the help of every command under cmd agree with settleFees.
+func describeFees(cmd *cobra.Command) {
+	for _, child := range cmd.Commands() {
+		describeFees(child)
+	}
+	gas := cmd.Flags().Lookup(flags.FlagGas)
+	if gas == nil {
+		return
+	}
+	gas.Usage = fmt.Sprintf("gas limit, or auto to estimate it (default auto; %d with --offline or --generate-only)", flags.DefaultGasLimit)
+	adjustment, prices := cmd.Flags().Lookup(flags.FlagGasAdjustment), cmd.Flags().Lookup(flags.FlagGasPrices)
+	adjustment.Usage, adjustment.DefValue = "what an estimate is multiplied by", defaultGasAdjustment
+	prices.Usage, prices.DefValue = "price of gas, unless --fees is given", app.DefaultGasPrices
+}
+
 // settleFees checks the gas and fee flags, on which the SDK would panic or fall back silently,
 // and gives them defaults with which a transaction works on a new node.
 func settleFees(set *pflag.FlagSet) error {
@@ -152,7 +170,7 @@ func settleFees(set *pflag.FlagSet) error {
 			return fmt.Errorf("--%s: %w", flag, err)
 		}
 	}
-	defaults := map[string]string{flags.FlagGasAdjustment: "1.3"}
+	defaults := map[string]string{flags.FlagGasAdjustment: defaultGasAdjustment}
 	if !set.Changed(flags.FlagFees) {
 		defaults[flags.FlagGasPrices] = app.DefaultGasPrices
 	}
