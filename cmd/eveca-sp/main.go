@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/eveca/eveca/pkg/provider/cli"
+	"github.com/eveca/eveca/internal/provider/cli"
 )
 
 func main() {

@@ -63,7 +63,7 @@ func (im *Importer) Run(ctx context.Context, plan *Plan, progress Progress) erro
 // is once the transactions of an earlier run have landed, or this run's were lost.
 func isSetback(err error) bool {
 	return slices.ContainsFunc(
-		[]error{types.ErrImportOffset, types.ErrDatasetExists, types.ErrIndexExists, txsend.ErrReplaced, txsend.ErrDropped},
+		[]error{types.ErrImportOffset, types.ErrDatasetExists, types.ErrIndexExists, txsend.ErrReplaced, txsend.ErrDropped, txsend.ErrUntraceable},
 		func(setback error) bool { return errors.Is(err, setback) })
 }
 

@@ -12,6 +12,8 @@ var (
 	ErrReplaced = errors.New("another transaction from this account took its sequence number")
 	// ErrDropped means that the node lost the transaction and will not take it back. It has not run.
 	ErrDropped = errors.New("the node dropped the transaction")
+	// ErrUntraceable means that the transaction can no longer run, and may or may not have.
+	ErrUntraceable = errors.New("the sequence number is spent, in a block that the node cannot show")
 	// ErrNoAccount means that the signer has never received coins.
 	ErrNoAccount = errors.New("the account is not on the chain: send it some coins first")
 )

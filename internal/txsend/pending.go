@@ -21,6 +21,8 @@ const (
 	resendDelay  = 2 * time.Second
 	// indexerPolls is how often the node's index, which lags, is asked before blocks are read instead.
 	indexerPolls = 10
+	// scanPolls is how often those blocks are tried before the node is taken to have pruned them.
+	scanPolls = 50
 )
 
 // Result is a transaction that succeeded in a block.
@@ -137,6 +139,9 @@ func (w *waiter) scan(ctx context.Context, last int64) (*Result, error) {
 	for ; w.unspentAt < last; w.unspentAt++ {
 		height := w.unspentAt + 1
 		executed, err := w.find(ctx, height)
+		if err != nil && w.misses >= indexerPolls+scanPolls {
+			return nil, fmt.Errorf("%w: %w", ErrUntraceable, err)
+		}
 		if err != nil {
 			w.trouble = err
 			return nil, nil

@@ -228,3 +228,20 @@ func TestNodeWithoutAnIndex(t *testing.T) {
 	require.Positive(t, result.GasUsed)
 	require.EqualValues(t, 1, f.paid())
 }
+
+// forgetful is a node that has pruned its blocks.
+type forgetful struct{ client.CometRPC }
+
+func (forgetful) Block(context.Context, *int64) (*coretypes.ResultBlock, error) {
+	return nil, errors.New("height is not available")
+}
+
+func TestWaitEndsWhenNoBlockCanBeRead(t *testing.T) {
+	f := start(t, testnode.Options{Comet: func(c *cmtconfig.Config) { c.TxIndex.Indexer = "null" }})
+	clientCtx := f.Context("alice")
+	factory, err := txsend.NewFactory(clientCtx, app.DefaultGasPrices)
+	require.NoError(t, err)
+	_, err = txsend.New(clientCtx.WithClient(forgetful{clientCtx.Client}), factory).Send(f.ctx, pay(1))
+	require.ErrorIs(t, err, txsend.ErrUntraceable)
+	require.EqualValues(t, 1, f.paid())
+}

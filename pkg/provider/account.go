@@ -9,8 +9,8 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
+	"github.com/eveca/eveca/internal/provider/chain"
 	"github.com/eveca/eveca/pkg/ads"
-	"github.com/eveca/eveca/pkg/provider/internal/chain"
 	challengetypes "github.com/eveca/eveca/x/challenge/types"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"

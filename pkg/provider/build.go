@@ -5,7 +5,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/eveca/eveca/pkg/provider/store"
+	"github.com/eveca/eveca/internal/provider/store"
 )
 
 // turn is how long one dataset may keep the others waiting, beyond the tree in hand.

@@ -166,7 +166,7 @@ func (c *committer) commit(ctx context.Context, batch []*candidate) error {
 	gas, err := c.sender.Simulate(ctx, msgs...)
 	var receipt *Receipt
 	if err == nil {
-		receipt, err = c.send(ctx, Tx{Msgs: msgs, Gas: withMargin(gas)})
+		receipt, err = c.sender.Send(ctx, Tx{Msgs: msgs, Gas: withMargin(gas)})
 	}
 	_, refused := errors.AsType[*txsend.Error](err)
 	switch {

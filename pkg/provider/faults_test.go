@@ -16,11 +16,11 @@ import (
 
 	pruningtypes "cosmossdk.io/store/pruning/types"
 
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/provider"
 	"github.com/eveca/eveca/pkg/provider/providerpb"
-	"github.com/eveca/eveca/pkg/provider/store"
 	"github.com/eveca/eveca/testutil/paperdata"
 	"github.com/eveca/eveca/testutil/testapp"
 	"github.com/eveca/eveca/testutil/testnode"

@@ -11,11 +11,11 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/eveca/eveca/internal/provider/chain"
+	"github.com/eveca/eveca/internal/provider/server"
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/internal/version"
-	"github.com/eveca/eveca/pkg/provider/internal/chain"
 	"github.com/eveca/eveca/pkg/provider/providerpb"
-	"github.com/eveca/eveca/pkg/provider/server"
-	"github.com/eveca/eveca/pkg/provider/store"
 )
 
 // progress is how far the jobs have come.

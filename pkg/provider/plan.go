@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/eveca/eveca/internal/provider/chain"
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/pkg/object"
-	"github.com/eveca/eveca/pkg/provider/internal/chain"
-	"github.com/eveca/eveca/pkg/provider/store"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"

@@ -22,13 +22,13 @@ import (
 	"github.com/cosmos/cosmos-sdk/crypto/keyring"
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
+	"github.com/eveca/eveca/internal/provider/chain"
+	"github.com/eveca/eveca/internal/provider/server"
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/internal/txsend"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/provider/config"
-	"github.com/eveca/eveca/pkg/provider/internal/chain"
-	"github.com/eveca/eveca/pkg/provider/server"
-	"github.com/eveca/eveca/pkg/provider/store"
 )
 
 // Prover is all that a provider says about its trees. *store.Store implements it.

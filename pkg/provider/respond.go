@@ -12,9 +12,9 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
 
+	"github.com/eveca/eveca/internal/provider/chain"
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/pkg/object"
-	"github.com/eveca/eveca/pkg/provider/internal/chain"
-	"github.com/eveca/eveca/pkg/provider/store"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	challengetypes "github.com/eveca/eveca/x/challenge/types"
 )
@@ -102,7 +102,8 @@ func (r *response) sendPart(ctx context.Context, token challengetypes.Token) err
 	if err != nil {
 		return err
 	}
-	receipt, err := r.send(ctx, Tx{Msgs: []sdk.Msg{msg}, Gas: r.gas(ctx, token, msg)})
+	// No deadline: while blocks stall, each retry would queue another copy, and all would pay their fee.
+	receipt, err := r.sender.Send(ctx, Tx{Msgs: []sdk.Msg{msg}, Gas: r.gas(ctx, token, msg)})
 	if err != nil {
 		r.starved = r.starved || errors.Is(err, sdkerrors.ErrOutOfGas)
 		return err

@@ -1,7 +1,6 @@
 package provider
 
 import (
-	"context"
 	"maps"
 	"time"
 )
@@ -12,8 +11,6 @@ const (
 	lastRetry = 30 * time.Second
 	// remindEvery is how often a lasting trouble is logged again.
 	remindEvery = time.Minute
-	// sendTimeout ends the wait for a transaction, so that its purpose is looked at afresh.
-	sendTimeout = 2 * time.Minute
 )
 
 // throttle keeps a trouble that every poll meets from filling the log.
@@ -44,13 +41,6 @@ func (b *backoff) due() bool { return !time.Now().Before(b.next) }
 func (b *backoff) fail(least, most time.Duration) {
 	b.wait = min(max(2*b.wait, least), most)
 	b.next = time.Now().Add(b.wait)
-}
-
-// send waits a bounded time for a transaction's block.
-func (p *Provider) send(ctx context.Context, tx Tx) (*Receipt, error) {
-	ctx, cancel := context.WithTimeout(ctx, sendTimeout)
-	defer cancel()
-	return p.sender.Send(ctx, tx)
 }
 
 // withMargin covers what changes between a simulation and its block.

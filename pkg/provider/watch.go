@@ -9,8 +9,8 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/pkg/object"
-	"github.com/eveca/eveca/pkg/provider/store"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 )
 
@@ -37,7 +37,12 @@ type check struct {
 	// truth is set once it has been computed from the objects alone.
 	truth *object.Hash
 	retry backoff
+	begun time.Time
 }
+
+// builderPatience is how long a check waits for the builder's tree before it computes
+// the digest itself, so that a builder that is stuck does not silence the watcher.
+const builderPatience = 2 * time.Minute
 
 func newWatcher(p *Provider) *watcher { return &watcher{Provider: p, datasets: map[string]*watched{}} }
 
@@ -78,7 +83,7 @@ func (w *watcher) checkAll(ctx context.Context, d *watched, plan *plan) error {
 		}
 		c := d.checks[id]
 		if c == nil {
-			c = &check{}
+			c = &check{begun: start}
 		}
 		if checks[id] = c; !c.settled && c.retry.due() && time.Since(start) < turn {
 			if err := w.check(ctx, claim, c); err != nil {
@@ -102,7 +107,7 @@ func (w *watcher) check(ctx context.Context, claim claim, c *check) error {
 		case held && own == claim.digest, !held && !claim.held && claim.proven:
 			c.settled = true
 			return nil
-		case !held && claim.held:
+		case !held && claim.held && time.Since(c.begun) < builderPatience:
 			return nil // the builder is on its way
 		}
 		// A deposit is never staked on a stored tree.
@@ -151,7 +156,7 @@ func (w *watcher) dispute(ctx context.Context, claim claim, truth object.Hash) e
 	}
 	gas, err := w.sender.Simulate(ctx, msg)
 	if err == nil {
-		_, err = w.send(ctx, Tx{Msgs: []sdk.Msg{msg}, Gas: withMargin(gas)})
+		_, err = w.sender.Send(ctx, Tx{Msgs: []sdk.Msg{msg}, Gas: withMargin(gas)})
 	}
 	if err != nil {
 		return err

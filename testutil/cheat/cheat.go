@@ -13,9 +13,9 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
+	"github.com/eveca/eveca/internal/provider/cli"
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/pkg/provider"
-	"github.com/eveca/eveca/pkg/provider/cli"
-	"github.com/eveca/eveca/pkg/provider/store"
 	"github.com/eveca/eveca/testutil/damage"
 )
 

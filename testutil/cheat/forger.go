@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
-	"github.com/eveca/eveca/pkg/provider/store"
 	"github.com/eveca/eveca/testutil/damage"
 )
 

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
-	"github.com/eveca/eveca/pkg/provider/store"
 )
 
 // liar is honest with the chain, and with no user.

@@ -12,11 +12,11 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/provider/config"
 	"github.com/eveca/eveca/pkg/provider/providerpb"
-	"github.com/eveca/eveca/pkg/provider/store"
 )
 
 // envelopeBytes is room for what a response holds beside its proof.

@@ -14,7 +14,7 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
-	"github.com/eveca/eveca/pkg/provider/cli"
+	"github.com/eveca/eveca/internal/provider/cli"
 	"github.com/eveca/eveca/pkg/provider/config"
 	"github.com/eveca/eveca/testutil/testnode"
 	"github.com/eveca/eveca/testutil/testprovider"

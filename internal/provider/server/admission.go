@@ -66,6 +66,9 @@ func (q *quota) take(client netip.Addr) *refusal {
 		return q.each
 	case q.used >= q.total.value:
 		return q.total
+	case 3*q.used >= 2*q.total.value && q.usedBy[client] > 0 && len(q.usedBy) > 1:
+		// When clients compete, the last third goes one to each, so that a few cannot lock out the rest.
+		return q.total
 	}
 	q.used++
 	q.usedBy[client]++

@@ -4,8 +4,8 @@ package storetest
 import (
 	"context"
 
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/pkg/object"
-	"github.com/eveca/eveca/pkg/provider/store"
 )
 
 // Segment is a segment's objects in memory. It is a store.Source.

@@ -10,9 +10,9 @@ import (
 
 	"github.com/cosmos/cosmos-sdk/crypto/keyring"
 
+	"github.com/eveca/eveca/internal/provider/chain"
 	"github.com/eveca/eveca/internal/version"
 	"github.com/eveca/eveca/pkg/provider/config"
-	"github.com/eveca/eveca/pkg/provider/internal/chain"
 )
 
 const (

@@ -6,8 +6,8 @@ import (
 
 	"github.com/cosmos/cosmos-sdk/types/query"
 
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/pkg/object"
-	"github.com/eveca/eveca/pkg/provider/store"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )

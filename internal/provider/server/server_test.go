@@ -29,13 +29,13 @@ import (
 	"google.golang.org/protobuf/types/descriptorpb"
 	"google.golang.org/protobuf/types/dynamicpb"
 
+	"github.com/eveca/eveca/internal/provider/server"
+	"github.com/eveca/eveca/internal/provider/store"
+	"github.com/eveca/eveca/internal/provider/store/storetest"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/provider/config"
 	"github.com/eveca/eveca/pkg/provider/providerpb"
-	"github.com/eveca/eveca/pkg/provider/server"
-	"github.com/eveca/eveca/pkg/provider/store"
-	"github.com/eveca/eveca/pkg/provider/store/storetest"
 	"github.com/eveca/eveca/testutil/paperdata"
 )
 

@@ -18,8 +18,8 @@ import (
 	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
 
 	"github.com/eveca/eveca/internal/noderpc"
+	"github.com/eveca/eveca/internal/provider/chain"
 	"github.com/eveca/eveca/pkg/provider/config"
-	"github.com/eveca/eveca/pkg/provider/internal/chain"
 )
 
 // keyMaker puts a key into a keyring that has none of that name.

@@ -12,12 +12,12 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/eveca/eveca/internal/provider/server"
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/provider/config"
 	"github.com/eveca/eveca/pkg/provider/providerpb"
-	"github.com/eveca/eveca/pkg/provider/server"
-	"github.com/eveca/eveca/pkg/provider/store"
 )
 
 const patience, poll = time.Minute, 10 * time.Millisecond
