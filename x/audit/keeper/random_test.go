@@ -188,11 +188,10 @@ func (f *fair) respond() {
 		if token.State != challengetypes.TokenOpen || cheat && claim.ID%7 == 0 || !lastChance && f.one(2) {
 			continue
 		}
-		size := challengetypes.MaxPartBytes
-		if !lastChance && f.one(2) {
-			size = 1500
+		if !lastChance && !token.Whole && f.one(2) {
+			token.Ranges = token.Ranges[:token.Answered+1]
 		}
-		part := f.Part(claim, token, size)
+		part := f.Part(claim, token, challengetypes.MaxPartBytes)
 		if token.Answered > 0 {
 			f.seen["several parts"]++
 		}
