@@ -116,7 +116,7 @@ func advice(err error) string {
 	case errors.Is(err, client.ErrNoRoot):
 		return "run: eveca init --node URL --genesis FILE"
 	case errors.Is(err, client.ErrBadStore), errors.Is(err, client.ErrOtherChain):
-		return "'eveca init --force' replaces the store, and --home names another"
+		return "'eveca init --force' sets the store aside and starts afresh, and --home names another"
 	case errors.Is(err, client.ErrExpired), errors.Is(err, client.ErrUntrusted):
 		return "if this is the right chain, get a recent block's hash from a source that you trust, and run: " + freshRoot
 	case errors.Is(err, client.ErrStale):

@@ -7,12 +7,20 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/cometbft/cometbft/crypto/ed25519"
 	cmtjson "github.com/cometbft/cometbft/libs/json"
 	coretypes "github.com/cometbft/cometbft/rpc/core/types"
 	cmttypes "github.com/cometbft/cometbft/types"
 )
 
 const validatorsPerPage = 100
+
+var (
+	statusLimit     = Limit{Bytes: 64 << 10, Items: 1000}
+	validatorsLimit = Limit{Bytes: 256 << 10, Items: 10 * validatorsPerPage}
+	// A signature has four values.
+	commitLimit = Limit{Bytes: 4 << 20, Items: 4*cmttypes.MaxVotesCount + 100}
+)
 
 // Status is what a node says of itself.
 type Status struct {
@@ -36,7 +44,7 @@ func (c *Conn) Status(ctx context.Context) (Status, error) {
 			Earliest   int64     `json:"earliest_block_height,string"`
 			CatchingUp bool      `json:"catching_up"`
 		} `json:"sync_info"`
-	}](ctx, c, "status", struct{}{})
+	}](ctx, c, "status", struct{}{}, statusLimit)
 	if err != nil {
 		return Status{}, err
 	}
@@ -49,24 +57,15 @@ type blockParams struct {
 	PerPage int   `json:"per_page,string,omitempty"`
 }
 
-// callComet decodes a result that needs CometBFT's dialect of JSON.
-func callComet[Result any](ctx context.Context, c *Conn, method string, params blockParams) (*Result, error) {
-	raw, err := call[json.RawMessage](ctx, c, method, params)
-	if err != nil {
-		return nil, err
-	}
-	var result Result
-	if err := cmtjson.Unmarshal(*raw, &result); err != nil {
-		return nil, c.malformed(method, err)
-	}
-	return &result, nil
-}
-
 // SignedHeader returns the header at a height, with its commit. Neither is nil.
 func (c *Conn) SignedHeader(ctx context.Context, height int64) (*cmttypes.SignedHeader, error) {
-	res, err := callComet[coretypes.ResultCommit](ctx, c, "commit", blockParams{Height: height})
+	raw, err := call[json.RawMessage](ctx, c, "commit", blockParams{Height: height}, commitLimit)
 	if err != nil {
 		return nil, err
+	}
+	var res coretypes.ResultCommit
+	if err := cmtjson.Unmarshal(*raw, &res); err != nil {
+		return nil, c.malformed("commit", err)
 	}
 	if res.Header == nil || res.Commit == nil {
 		return nil, c.malformed("commit", errors.New("no signed header"))
@@ -74,15 +73,34 @@ func (c *Conn) SignedHeader(ctx context.Context, height int64) (*cmttypes.Signed
 	return &res.SignedHeader, nil
 }
 
+// validatorsPage is flat. CometBFT's own decoder takes any registered type for a key,
+// and some of those nest without end.
+type validatorsPage struct {
+	Total      int `json:"total,string"`
+	Validators []struct {
+		Power int64 `json:"voting_power,string"`
+		Key   struct {
+			Type  string
+			Value []byte
+		} `json:"pub_key"`
+	}
+}
+
 // Validators returns the validators at a height, in the order of their signatures.
+// Their keys must be ed25519.
 func (c *Conn) Validators(ctx context.Context, height int64) ([]*cmttypes.Validator, error) {
 	var all []*cmttypes.Validator
 	for page := 1; ; page++ {
-		res, err := callComet[coretypes.ResultValidators](ctx, c, "validators", blockParams{height, page, validatorsPerPage})
+		res, err := call[validatorsPage](ctx, c, "validators", blockParams{height, page, validatorsPerPage}, validatorsLimit)
 		if err != nil {
 			return nil, err
 		}
-		all = append(all, res.Validators...)
+		for _, v := range res.Validators {
+			if v.Key.Type != ed25519.PubKeyName || len(v.Key.Value) != ed25519.PubKeySize {
+				return nil, c.malformed("validators", errors.New("a key is not an ed25519 key"))
+			}
+			all = append(all, cmttypes.NewValidator(ed25519.PubKey(v.Key.Value), v.Power))
+		}
 		if len(all) == res.Total && res.Total <= cmttypes.MaxVotesCount {
 			return all, nil
 		}

@@ -21,15 +21,28 @@ import (
 const (
 	// DefaultTimeout is how long one request may take, its response included.
 	DefaultTimeout = 30 * time.Second
-	// MaxResponseBytes bounds one response as it travels, in JSON.
+	// MaxResponseBytes bounds one response to a gRPC query as it travels, in JSON,
+	// unless WithLimit sets less.
 	MaxResponseBytes = 32 << 20
+
+	maxItems = 1 << 18
 )
+
+// Limit bounds a response.
+type Limit struct {
+	// Bytes is its size in JSON.
+	Bytes int
+	// Items is the most top-level fields in a gRPC reply, or values in any other.
+	Items int
+}
 
 // Conn is a connection to one node. It is safe for concurrent use.
 type Conn struct {
 	url     *url.URL
 	http    *http.Client
+	peers   *peers
 	timeout time.Duration
+	limit   Limit
 	height  int64
 }
 
@@ -40,12 +53,13 @@ func New(nodeURL string) (*Conn, error) {
 	if err != nil {
 		return nil, err
 	}
+	seen := new(peers)
 	client := &http.Client{
-		Transport: &http.Transport{Proxy: http.ProxyFromEnvironment, MaxIdleConnsPerHost: 8, IdleConnTimeout: time.Minute},
+		Transport: &http.Transport{Proxy: seen.proxy, DialContext: seen.dial, MaxIdleConnsPerHost: 8, IdleConnTimeout: time.Minute},
 		// A node does not get to choose whom we talk to.
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}
-	return &Conn{url: parsed, http: client, timeout: DefaultTimeout}, nil
+	return &Conn{url: parsed, http: client, peers: seen, timeout: DefaultTimeout, limit: Limit{MaxResponseBytes, maxItems}}, nil
 }
 
 func parseURL(text string) (*url.URL, error) {
@@ -84,8 +98,12 @@ func (c *Conn) WithTimeout(timeout time.Duration) *Conn {
 // String returns the node's URL, without any password.
 func (c *Conn) String() string { return c.url.Redacted() }
 
-// Hostname returns the node's host, without the port.
-func (c *Conn) Hostname() string { return c.url.Hostname() }
+// WithLimit returns a connection that refuses larger replies to gRPC queries.
+func (c *Conn) WithLimit(limit Limit) *Conn {
+	with := *c
+	with.limit = limit
+	return &with
+}
 
 // Close drops idle network connections. The Conn stays usable.
 func (c *Conn) Close() { c.http.CloseIdleConnections() }
@@ -99,14 +117,18 @@ type request struct {
 
 // call makes one JSON-RPC request. CometBFT's own client reads without bound, and
 // scans a large value many times over while it decodes.
-func call[Result any](ctx context.Context, c *Conn, method string, params any) (*Result, error) {
+func call[Result any](ctx context.Context, c *Conn, method string, params any, limit Limit) (*Result, error) {
 	body, err := json.Marshal(request{Version: "2.0", ID: 1, Method: method, Params: params})
 	if err != nil {
 		return nil, fmt.Errorf("encode %s request: %w", method, err)
 	}
-	status, body, err := c.post(ctx, body)
+	status, body, err := c.post(ctx, body, limit.Bytes)
 	if err != nil {
 		return nil, c.failure(err)
+	}
+	// Commas part the values, each of which may decode to far more than its text.
+	if bytes.Count(body, []byte(",")) > limit.Items {
+		return nil, c.failure(fmt.Errorf("%w: over %d values", ErrTooLarge, limit.Items))
 	}
 	var reply struct {
 		Result *Result   `json:"result"`
@@ -127,7 +149,7 @@ func call[Result any](ctx context.Context, c *Conn, method string, params any) (
 	return reply.Result, nil
 }
 
-func (c *Conn) post(ctx context.Context, body []byte) (status int, reply []byte, err error) {
+func (c *Conn) post(ctx context.Context, body []byte, maxBytes int) (status int, reply []byte, err error) {
 	ctx, cancel := context.WithTimeout(ctx, c.timeout)
 	defer cancel()
 	req, err := http.NewRequestWithContext(ctx, http.MethodPost, c.url.String(), bytes.NewReader(body))
@@ -144,9 +166,9 @@ func (c *Conn) post(ctx context.Context, body []byte) (status int, reply []byte,
 		return 0, nil, errors.Unwrap(err)
 	}
 	defer func() { err = errors.Join(err, res.Body.Close()) }()
-	reply, err = io.ReadAll(io.LimitReader(res.Body, MaxResponseBytes+1))
-	if len(reply) > MaxResponseBytes {
-		return 0, nil, ErrTooLarge
+	reply, err = io.ReadAll(io.LimitReader(res.Body, int64(maxBytes)+1))
+	if len(reply) > maxBytes {
+		return 0, nil, fmt.Errorf("%w: over %d KiB", ErrTooLarge, maxBytes>>10)
 	}
 	return res.StatusCode, reply, err
 }

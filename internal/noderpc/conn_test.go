@@ -2,10 +2,12 @@ package noderpc_test
 
 import (
 	"context"
+	"encoding/base64"
 	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"net/netip"
 	"strings"
 	"testing"
 	"time"
@@ -16,6 +18,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/eveca/eveca/internal/noderpc"
+	"github.com/eveca/eveca/internal/protoshape"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
@@ -98,4 +101,22 @@ func TestASilentNodeIsGivenUpOn(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	time.AfterFunc(20*time.Millisecond, cancel)
 	require.ErrorIs(t, query(ctx, conn), context.Canceled)
+}
+
+func TestSmallRepliesCannotDecodeToLargeOnes(t *testing.T) {
+	empties := strings.Repeat("{},", 50_000) + "{}"
+	_, _, err := replying(t, `{"result": {"response": {"proofOps": {"ops": [`+empties+`]}}}}`).Prove(t.Context(), "s", []byte{1})
+	require.ErrorIs(t, err, noderpc.ErrTooLarge)
+	_, err = replying(t, `{"result": {"signed_header": {"commit": {"signatures": [`+empties+`]}}}}`).SignedHeader(t.Context(), 1)
+	require.ErrorIs(t, err, noderpc.ErrTooLarge)
+
+	nested := `{"type": "tendermint/LightClientAttackEvidence", "value": {"ByzantineValidators": []}}`
+	_, err = replying(t, `{"result": {"total": "1", "validators": [{"pub_key": `+nested+`}]}}`).Validators(t.Context(), 1)
+	require.ErrorIs(t, err, noderpc.ErrMalformed)
+
+	spans := base64.StdEncoding.EncodeToString([]byte(strings.Repeat("\x22\x00", 11)))
+	conn := replying(t, `{"result": {"response": {"value": "`+spans+`"}}}`)
+	require.NoError(t, query(t.Context(), conn))
+	require.ErrorIs(t, query(t.Context(), conn.WithLimit(noderpc.Limit{Bytes: 1000, Items: 10})), protoshape.ErrTooMany)
+	require.Equal(t, []netip.Addr{netip.MustParseAddr("127.0.0.1")}, conn.Peers())
 }

@@ -12,7 +12,7 @@ import (
 
 // Causes of a NetworkError, beside those of package net and of the context.
 var (
-	ErrTooLarge  = fmt.Errorf("response larger than %d MiB", MaxResponseBytes>>20)
+	ErrTooLarge  = errors.New("response too large")
 	ErrMalformed = errors.New("malformed response")
 )
 

@@ -10,6 +10,15 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+
+	"github.com/eveca/eveca/internal/protoshape"
+)
+
+const (
+	// maxProofBytes leaves room for a large value, which its proof repeats.
+	maxProofBytes = 8 << 20
+	// maxQueryValues is ample for the envelope of a query's reply and the text of an error.
+	maxQueryValues = 1000
 )
 
 var _ grpc.ClientConnInterface = (*Conn)(nil)
@@ -29,9 +38,9 @@ type queryResponse struct {
 	Proof     cmtcrypto.ProofOps `json:"proofOps"`
 }
 
-func (c *Conn) query(ctx context.Context, params queryParams) (*queryResponse, error) {
+func (c *Conn) query(ctx context.Context, params queryParams, maxBytes int) (*queryResponse, error) {
 	params.Height = c.height
-	result, err := call[struct{ Response queryResponse }](ctx, c, "abci_query", params)
+	result, err := call[struct{ Response queryResponse }](ctx, c, "abci_query", params, Limit{maxBytes, maxQueryValues})
 	if err != nil {
 		return nil, err
 	}
@@ -54,9 +63,12 @@ func (c *Conn) Invoke(ctx context.Context, method string, args, reply any, _ ...
 	if err != nil {
 		return fmt.Errorf("encode %s request: %w", method, err)
 	}
-	res, err := c.query(ctx, queryParams{Path: method, Data: hex.EncodeToString(data)})
+	res, err := c.query(ctx, queryParams{Path: method, Data: hex.EncodeToString(data)}, c.limit.Bytes)
 	if err != nil {
 		return err
+	}
+	if err := (protoshape.Shape{Fields: c.limit.Items}).Check(res.Value); err != nil {
+		return c.malformed(method, err)
 	}
 	if err := proto.Unmarshal(res.Value, out); err != nil {
 		return c.malformed(method, err)
@@ -73,7 +85,7 @@ func (*Conn) NewStream(context.Context, *grpc.StreamDesc, string, ...grpc.CallOp
 // and the node's proof of that. It withholds the key and height that the node
 // echoes: a caller must check the proof against its own.
 func (c *Conn) Prove(ctx context.Context, store string, key []byte) ([]byte, cmtcrypto.ProofOps, error) {
-	res, err := c.query(ctx, queryParams{Path: "/store/" + store + "/key", Data: hex.EncodeToString(key), Prove: true})
+	res, err := c.query(ctx, queryParams{Path: "/store/" + store + "/key", Data: hex.EncodeToString(key), Prove: true}, maxProofBytes)
 	if err != nil {
 		return nil, cmtcrypto.ProofOps{}, err
 	}

@@ -2,7 +2,9 @@ package client
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -53,8 +55,10 @@ type Catalog struct {
 // Datasets describes the named datasets, or else all that the node lists. Each is
 // proven. That the list leaves none out is only the node's word.
 func (c *Client) Datasets(ctx context.Context, names ...string) (Catalog, error) {
-	for _, name := range names {
-		if err := object.CheckDatasetName(strings.ToLower(name)); err != nil {
+	names = slices.Clone(names)
+	for i, name := range names {
+		names[i] = strings.ToLower(name)
+		if err := object.CheckDatasetName(names[i]); err != nil {
 			return Catalog{}, fmt.Errorf("%w: %w", ErrInvalid, err)
 		}
 	}
@@ -70,8 +74,11 @@ func (c *Client) Datasets(ctx context.Context, names ...string) (Catalog, error)
 			}
 		}
 		catalog := Catalog{Height: heightOf(at.block), Datasets: []Dataset{}}
-		for _, name := range wanted {
-			snap, err := c.viewAt(at).dataset(ctx, strings.ToLower(name))
+		for _, name := range slices.Compact(slices.Sorted(slices.Values(wanted))) {
+			snap, err := c.viewAt(at).dataset(ctx, name)
+			if len(names) == 0 && errors.Is(err, ErrNoDataset) {
+				err = &VerificationError{From: nodeName(c.node), Err: fmt.Errorf("it lists %q, which provably does not exist", name)}
+			}
 			if err != nil {
 				return Catalog{}, err
 			}
@@ -106,17 +113,18 @@ func (s *snapshot) describe() Dataset {
 func datasetNames(ctx context.Context, node *noderpc.Conn) ([]string, error) {
 	var names []string
 	err := eachPage(node, func(page *sdkquery.PageRequest) (*sdkquery.PageResponse, error) {
-		res, err := datasettypes.NewQueryClient(node).Datasets(ctx, &datasettypes.QueryDatasetsRequest{Pagination: page})
-		for _, status := range firstPage(res.GetDatasets()) {
+		queries := datasettypes.NewQueryClient(node.WithLimit(datasetsPage))
+		res, err := queries.Datasets(ctx, &datasettypes.QueryDatasetsRequest{Pagination: page})
+		for _, status := range res.GetDatasets() {
+			if object.CheckDatasetName(status.Dataset.Name) != nil {
+				return nil, fmt.Errorf("it lists %.80q, which is no dataset's name", status.Dataset.Name)
+			}
 			names = append(names, status.Dataset.Name)
 		}
 		return res.GetPagination(), err
 	})
 	return names, err
 }
-
-// firstPage ignores whatever a node sends beyond the page that was asked for.
-func firstPage[T any](items []T) []T { return items[:min(len(items), listPageSize)] }
 
 func eachPage(node *noderpc.Conn, read func(*sdkquery.PageRequest) (*sdkquery.PageResponse, error)) error {
 	page := &sdkquery.PageRequest{Limit: listPageSize}
@@ -159,8 +167,9 @@ type Provider struct {
 func (c *Client) Providers(ctx context.Context) ([]Provider, error) {
 	providers := []Provider{}
 	err := eachPage(c.node, func(page *sdkquery.PageRequest) (*sdkquery.PageResponse, error) {
-		res, err := spregistrytypes.NewQueryClient(c.node).Providers(ctx, &spregistrytypes.QueryProvidersRequest{Pagination: page})
-		for _, p := range firstPage(res.GetProviders()) {
+		queries := spregistrytypes.NewQueryClient(c.node.WithLimit(smallReply))
+		res, err := queries.Providers(ctx, &spregistrytypes.QueryProvidersRequest{Pagination: page})
+		for _, p := range res.GetProviders() {
 			providers = append(providers, Provider{p.Address, p.Moniker, p.Endpoint, p.Bond.String(), stateOf(p)})
 		}
 		return res.GetPagination(), err

@@ -3,6 +3,7 @@ package client
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"time"
@@ -45,7 +46,7 @@ type InitOptions struct {
 	TrustingPeriod time.Duration
 	// MaxHeaderAge is the oldest header that an answer may rest on.
 	MaxHeaderAge time.Duration
-	// Replace discards a store that is unreadable or trusts another chain.
+	// Replace sets aside a store that is unreadable or trusts another chain.
 	Replace bool
 }
 
@@ -69,24 +70,46 @@ func Init(ctx context.Context, home string, o InitOptions) (Header, error) {
 		return Header{}, err
 	}
 	defer c.Close()
-	state, err := c.follower.Bootstrap(ctx, settings, o.Root.root)
+	old, err := c.store.Load()
+	if err != nil && !o.Replace && !errors.Is(err, ErrNoRoot) {
+		return Header{}, err
+	}
+	fresh, err := c.follower.Bootstrap(ctx, settings, o.Root.root)
 	if err != nil {
 		return Header{}, headerError(c.node, err)
 	}
-	save := c.store.Renew
 	if o.Replace {
-		save = c.store.Replace
+		err = c.replaceRoot(ctx, fresh)
+	} else {
+		err = c.renewRoot(ctx, old, fresh)
 	}
-	if err := save(ctx, state); err != nil {
+	if err != nil {
 		return Header{}, err
 	}
 	c.warnOfShortUnbonding(ctx, settings.TrustingPeriod)
-	return headerOf(state.Latest), nil
+	return headerOf(fresh.Latest), nil
+}
+
+func (c *Client) renewRoot(ctx context.Context, old, fresh *trust.State) error {
+	if old != nil {
+		if err := c.follower.CheckContinues(ctx, old, fresh); err != nil {
+			return err
+		}
+	}
+	return c.store.Renew(ctx, old, fresh)
+}
+
+func (c *Client) replaceRoot(ctx context.Context, fresh *trust.State) error {
+	aside, err := c.store.Replace(ctx, fresh)
+	if aside != "" {
+		c.options.Warn(fmt.Errorf("the old store is now the home %s, which still checks the proofs that it saved", aside))
+	}
+	return err
 }
 
 // warnOfShortUnbonding is only advice, so it takes the node's word and its silence.
 func (c *Client) warnOfShortUnbonding(ctx context.Context, period time.Duration) {
-	res, err := stakingtypes.NewQueryClient(c.node).Params(ctx, &stakingtypes.QueryParamsRequest{})
+	res, err := stakingtypes.NewQueryClient(c.node.WithLimit(smallReply)).Params(ctx, &stakingtypes.QueryParamsRequest{})
 	if err == nil && res.Params.UnbondingTime <= period {
 		c.options.Warn(fmt.Errorf("validators of this chain unbond in %s, so a trusting period of %s is too long to be safe",
 			res.Params.UnbondingTime, period))

@@ -10,14 +10,20 @@ import (
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
-// parallelProofs is how many state proofs are asked of the node at once.
-const parallelProofs = 8
+// What the node's replies may hold. Each has room for the largest true one.
+var (
+	smallReply   = noderpc.Limit{Bytes: 256 << 10, Items: listPageSize + 1}
+	datasetsPage = noderpc.Limit{Bytes: 8 << 20, Items: listPageSize + 1}
+	objectsReply = noderpc.Limit{Bytes: 6 << 20, Items: 1 << 18}
+)
 
 // network is evidence from the node and the providers.
 type network struct {
 	node      *noderpc.Conn
 	height    int64
 	providers *providerPool
+	// credit is the node's, for runs of objects.
+	credit *credit
 }
 
 // heightOf returns the block whose resulting state a header commits to.
@@ -28,7 +34,6 @@ func (n network) origin() string { return nodeName(n.node) }
 func (n network) state(ctx context.Context, keys []stateKey) ([]stateClaim, error) {
 	claims := make([]stateClaim, len(keys))
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(parallelProofs)
 	for i, k := range keys {
 		group.Go(func() (err error) {
 			claims[i].value, claims[i].proof, err = n.node.At(n.height).Prove(ctx, k.store, k.key)
@@ -44,11 +49,23 @@ func (n network) state(ctx context.Context, keys []stateKey) ([]stateClaim, erro
 // objects reads the node's latest state, which pruning cannot take away. Objects
 // never change, and the running hash ties them to the answer's height.
 func (n network) objects(ctx context.Context, dataset string, first, end uint64) ([][]byte, error) {
-	res, err := datasettypes.NewQueryClient(n.node).Objects(ctx, &datasettypes.QueryObjectsRequest{Dataset: dataset, First: first, End: end})
+	var batch [][]byte
+	err := n.credit.spend(ctx, func(ctx context.Context) error {
+		queries := datasettypes.NewQueryClient(n.node.WithLimit(objectsReply))
+		res, err := queries.Objects(ctx, &datasettypes.QueryObjectsRequest{Dataset: dataset, First: first, End: end})
+		batch = res.GetObjects()
+		return err
+	})
 	if err != nil {
 		return nil, unavailable(n.node, err)
 	}
-	return res.Objects, nil
+	// These are not verified yet, but a run's proven count and size bound what they can earn.
+	got := progress{whole: uint64(len(batch)) == end-first, entries: len(batch)}
+	for _, encoding := range batch {
+		got.bytes += len(encoding)
+	}
+	n.credit.earn(got)
+	return batch, nil
 }
 
 func (n network) tree(ctx context.Context, q treeQuestion) (treeAnswer, error) {

@@ -16,8 +16,10 @@ import (
 	coretypes "github.com/cometbft/cometbft/rpc/core/types"
 	"github.com/cosmos/cosmos-sdk/baseapp"
 	"github.com/stretchr/testify/require"
+	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/eveca/eveca/internal/noderpc"
+	"github.com/eveca/eveca/internal/protoshape"
 	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/testutil/clienttest"
 	"github.com/eveca/eveca/testutil/testnode"
@@ -58,21 +60,30 @@ func TestLyingState(t *testing.T) {
 	s.items.AppendSample(1, 0)
 	head, record, accepted := datasettypes.HeadKey("items"), datasettypes.DatasetKey("items"), audittypes.AcceptedKey("items", 0)
 
-	for name, lie := range map[string]handler{
-		"another key's proof":    forKey(head, answering("data", hex.EncodeToString(datasettypes.HeadKey("other")))),
-		"another height's proof": forKey(head, answering("height", before)),
-		"another store's proof":  forKey(accepted, answering("path", "/store/dataset/key")),
-		"another key's absence":  forKey(record, answering("data", hex.EncodeToString(datasettypes.DatasetKey("itemsa")))),
-		"a withheld value":       forKey(accepted, editing(func(res *abci.ResponseQuery) { res.Value = nil })),
-		"a changed value":        forKey(head, editing(func(res *abci.ResponseQuery) { res.Value[len(res.Value)-1]++ })),
-		"no proof":               forKey(head, editing(func(res *abci.ResponseQuery) { res.ProofOps = nil })),
-		"no value and no proof":  forKey(record, editing(func(res *abci.ResponseQuery) { *res = abci.ResponseQuery{} })),
-		"half a proof":           forKey(head, editing(func(res *abci.ResponseQuery) { res.ProofOps.Ops = res.ProofOps.Ops[:1] })),
-		"empty proofs":           forKey(head, editing(func(res *abci.ResponseQuery) { res.ProofOps.Ops = make([]cmtcrypto.ProofOp, 2) })),
+	t.Run("an edit that changes nothing", func(t *testing.T) {
+		node := s.Proxy(t, forKey(head, editing(func(*abci.ResponseQuery) {})))
+		require.Equal(t, s.wantMidScores(), open(t, s.home, client.Options{Node: node}).ask(midScores, client.QueryOptions{}).rows)
+	})
+
+	for name, test := range map[string]struct {
+		lie   handler
+		cause string
+	}{
+		"another key's proof":    {forKey(head, answering("data", hex.EncodeToString(datasettypes.HeadKey("other")))), "not of this key"},
+		"another height's proof": {forKey(head, answering("height", before)), "under the header's app hash"},
+		"another store's proof":  {forKey(accepted, answering("path", "/store/dataset/key")), "not of store"},
+		"another key's absence":  {forKey(record, answering("data", hex.EncodeToString(datasettypes.DatasetKey("itemsa")))), "the key is absent"},
+		"a withheld value":       {forKey(accepted, editing(func(res *abci.ResponseQuery) { res.Value = nil })), "no proof that there is none"},
+		"a changed value":        {forKey(head, editing(func(res *abci.ResponseQuery) { res.Value[len(res.Value)-1]++ })), "not of this key"},
+		"no proof":               {forKey(head, editing(func(res *abci.ResponseQuery) { res.ProofOps = nil })), "0 steps"},
+		"no value and no proof":  {forKey(record, editing(func(res *abci.ResponseQuery) { *res = abci.ResponseQuery{} })), "0 steps"},
+		"half a proof":           {forKey(head, editing(func(res *abci.ResponseQuery) { res.ProofOps.Ops = res.ProofOps.Ops[:1] })), "1 steps"},
+		"empty proofs":           {forKey(head, editing(func(res *abci.ResponseQuery) { res.ProofOps.Ops = make([]cmtcrypto.ProofOp, 2) })), "no proof of it"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			node := s.Proxy(t, lie)
+			node := s.Proxy(t, test.lie)
 			failure := requireLie(t, open(t, s.home, client.Options{Node: node}).refuse(midScores, client.QueryOptions{}))
+			require.ErrorContains(t, failure, test.cause)
 			require.Contains(t, failure.From, node)
 			require.NotEmpty(t, failure.Evidence)
 		})
@@ -102,6 +113,42 @@ func TestLyingState(t *testing.T) {
 			return call.EditObjects(func(run [][]byte) [][]byte { return run[:min(len(run), 30)] })
 		})
 		require.Equal(t, s.wantMidScores(), open(t, s.home, client.Options{Node: node}).ask(midScores, client.QueryOptions{}).rows)
+	})
+
+	t.Run("a tail that drips is given up on", func(t *testing.T) {
+		node := s.Proxy(t, func(call *clienttest.Call) clienttest.Reply {
+			return call.EditObjects(func(run [][]byte) [][]byte { time.Sleep(100 * time.Millisecond); return run[:1] })
+		})
+		requireSilence(t, open(t, s.home, client.Options{Node: node, NodeTimeout: time.Second}).refuse(midScores, client.QueryOptions{}))
+	})
+
+	t.Run("a proof of many empty steps is not decoded", func(t *testing.T) {
+		node := s.Proxy(t, forKey(head, editing(func(res *abci.ResponseQuery) {
+			res.ProofOps.Ops[0].Data = protowire.AppendBytes([]byte{0x0a}, bytes.Repeat([]byte{0x22, 0}, 1000))
+		})))
+		require.ErrorIs(t, open(t, s.home, client.Options{Node: node}).refuse(midScores, client.QueryOptions{}), protoshape.ErrTooMany)
+	})
+
+	t.Run("a list of datasets", func(t *testing.T) {
+		list := func(names ...string) (client.Catalog, error) {
+			var listed datasettypes.QueryDatasetsResponse
+			for _, name := range names {
+				listed.Datasets = append(listed.Datasets, datasettypes.DatasetStatus{Dataset: datasettypes.Dataset{Name: name}})
+			}
+			encoding, err := listed.Marshal()
+			require.NoError(t, err)
+			return open(t, s.home, client.Options{Node: s.Proxy(t, func(call *clienttest.Call) clienttest.Reply {
+				if call.Path() != "/eveca.dataset.v1.Query/Datasets" {
+					return call.Forward()
+				}
+				return call.EditQuery(func(res *abci.ResponseQuery) { res.Value = encoding })
+			})}).Datasets(t.Context())
+		}
+		catalog, err := list("items", "other", "items")
+		require.NoError(t, err)
+		require.Len(t, catalog.Datasets, 2)
+		_, err = list("items", "invented")
+		requireLie(t, err)
 	})
 
 	t.Run("a dead node is no liar", func(t *testing.T) {
@@ -154,21 +201,24 @@ func TestLyingHeaders(t *testing.T) {
 	}
 
 	t.Run("a changed app hash", func(t *testing.T) {
-		requireLie(t, refuse(t, client.Options{Node: chain.Proxy(t, editingHeader(func(c *coretypes.ResultCommit) { c.AppHash[0]++ }))}))
+		node := chain.Proxy(t, editingHeader(func(c *coretypes.ResultCommit) { c.AppHash[0]++ }))
+		require.ErrorContains(t, requireLie(t, refuse(t, client.Options{Node: node})), "commit signs block")
 	})
 	t.Run("a forged header under the real signatures", func(t *testing.T) {
-		requireLie(t, refuse(t, client.Options{Node: chain.Proxy(t, editingHeader(func(c *coretypes.ResultCommit) {
+		node := chain.Proxy(t, editingHeader(func(c *coretypes.ResultCommit) {
 			c.AppHash[0]++
 			c.Commit.BlockID.Hash = c.Header.Hash()
-		}))}))
+		}))
+		require.ErrorContains(t, requireLie(t, refuse(t, client.Options{Node: node})), "wrong signature")
 	})
 	t.Run("an older header in place of the latest", func(t *testing.T) {
-		requireLie(t, refuse(t, client.Options{Node: chain.Proxy(t, func(call *clienttest.Call) clienttest.Reply {
+		node := chain.Proxy(t, func(call *clienttest.Call) clienttest.Reply {
 			if call.Method == "commit" {
 				call.Params["height"] = strconv.FormatInt(trusted+1, 10)
 			}
 			return call.Forward()
-		})}))
+		})
+		require.ErrorContains(t, requireLie(t, refuse(t, client.Options{Node: node})), "in place of")
 	})
 	t.Run("a stale header that is said to be fresh", func(t *testing.T) {
 		later := func() time.Time { return time.Now().Add(client.DefaultMaxHeaderAge + time.Second) }

@@ -22,10 +22,6 @@ const (
 	// maxDropped have failed it, however many have registered.
 	maxAsked, maxDropped = 64, 16
 
-	// A page that is cut short earns its provider this much time for the next.
-	creditPerEntry = time.Millisecond
-	creditPerByte  = 10 * time.Microsecond
-
 	// A provider at its rate limit is asked again after these pauses.
 	firstBackoff, lastBackoff = 50 * time.Millisecond, 500 * time.Millisecond
 )
@@ -47,9 +43,7 @@ type remote struct {
 	endpoint endpoint.Endpoint
 	reach    endpoint.Reach
 	conn     *grpc.ClientConn
-	// credit is how long it may still keep us waiting. Waiting spends it and verified
-	// rows earn it, so a provider cannot hold a query by dripping tiny pages.
-	credit time.Duration
+	credit   *credit
 }
 
 // newPool returns the named providers, or else those that the chain lists.
@@ -67,7 +61,7 @@ func (c *Client) newPool(urls []string) (*providerPool, error) {
 
 func (p *providerPool) add(name string, at endpoint.Endpoint, reach endpoint.Reach) {
 	if !slices.ContainsFunc(p.providers, func(r *remote) bool { return r.endpoint == at }) {
-		p.providers = append(p.providers, &remote{name: name, endpoint: at, reach: reach, credit: p.client.options.ProviderTimeout})
+		p.providers = append(p.providers, &remote{name: name, endpoint: at, reach: reach, credit: newCredit(p.client.options.ProviderTimeout)})
 	}
 }
 
@@ -79,7 +73,7 @@ func (p *providerPool) list(ctx context.Context) error {
 	}
 	// A random order spreads the load, and gives nobody a first place to squat on.
 	rand.Shuffle(len(registered), func(i, j int) { registered[i], registered[j] = registered[j], registered[i] })
-	reach := endpoint.ReachVia(ctx, p.client.node.Hostname())
+	reach := endpoint.ReachVia(p.client.node.Peers())
 	for _, provider := range registered {
 		if at, err := endpoint.Parse(provider.Endpoint); err == nil && provider.State.serves() {
 			p.add(fmt.Sprintf("provider %s (%s)", provider.Address, at), at, reach)
@@ -117,7 +111,7 @@ func (p *providerPool) ask(ctx context.Context, q treeQuestion) (treeAnswer, err
 		case errors.As(err, new(*DigestError)):
 			// Whoever else has this tree has the same fault in it.
 			return treeAnswer{}, err
-		case errors.Is(err, errLacksTree) && provider.credit > 0:
+		case errors.Is(err, errLacksTree) && provider.credit.left > 0:
 			continue
 		case errors.As(err, new(*VerificationError)):
 			lies = append(lies, err)
@@ -167,9 +161,11 @@ func (r *remote) ask(ctx context.Context, q treeQuestion, options Options) (tree
 			return treeAnswer{}, &UnavailableError{From: r.name, Err: err}
 		}
 	}
-	began := time.Now()
-	answer, err := r.request(ctx, q)
-	r.credit -= time.Since(began)
+	var answer treeAnswer
+	err = r.credit.spend(ctx, func(ctx context.Context) (err error) {
+		answer, err = r.request(ctx, q)
+		return err
+	})
 	if err != nil {
 		return treeAnswer{}, &UnavailableError{From: r.name, Err: explainRefusal(err)}
 	}
@@ -177,16 +173,11 @@ func (r *remote) ask(ctx context.Context, q treeQuestion, options Options) (tree
 	if err != nil {
 		return treeAnswer{}, &VerificationError{From: r.name, Evidence: [][]byte{answer.proof}, Err: err}
 	}
-	r.credit += time.Duration(got.entries)*creditPerEntry + time.Duration(got.bytes)*creditPerByte
-	if got.whole || r.credit > options.ProviderTimeout {
-		r.credit = options.ProviderTimeout
-	}
+	r.credit.earn(got)
 	return answer, nil
 }
 
 func (r *remote) request(ctx context.Context, q treeQuestion) (treeAnswer, error) {
-	ctx, cancel := context.WithTimeout(ctx, r.credit)
-	defer cancel()
 	for pause := firstBackoff; ; pause *= 3 {
 		answer, err := q.ask(ctx, providerpb.NewQueryClient(r.conn))
 		if status.Code(err) != codes.ResourceExhausted || pause > lastBackoff || sleep(ctx, pause) != nil {

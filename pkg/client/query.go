@@ -75,7 +75,7 @@ func (c *Client) attempt(ctx context.Context, req request, pool *providerPool, o
 	if err != nil {
 		return nil, err
 	}
-	var from evidence = network{c.node, heightOf(at.block), pool}
+	var from evidence = network{c.node, heightOf(at.block), pool, newCredit(c.options.NodeTimeout)}
 	finish, release := func() error { return nil }, func() error { return nil }
 	if o.SaveProof != "" {
 		tape, err := newRecorder(o.SaveProof, req, at.block, from)

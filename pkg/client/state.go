@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/cosmos/gogoproto/proto"
 
@@ -27,21 +28,27 @@ func (v *view) reject(err error, evidence ...[]byte) error {
 	return &VerificationError{From: v.from.origin(), Evidence: evidence, Err: err}
 }
 
+// parallelProofs is how many state proofs are asked for at once, and so the most that
+// are ever held unverified.
+const parallelProofs = 8
+
 // read returns the proven value of each key, empty where there is provably none.
 func (v *view) read(ctx context.Context, keys []stateKey) ([][]byte, error) {
-	claims, err := v.from.state(ctx, keys)
-	if err != nil {
-		return nil, err
-	}
-	values := make([][]byte, len(keys))
-	for i, k := range keys {
-		claim := claims[i]
-		if err := stateproof.Verify(v.block.AppHash, k.store, k.key, claim.value, claim.proof); err != nil {
-			err = fmt.Errorf("key %q of store %s at block %d: %w", k.key, k.store, heightOf(v.block), err)
-			return nil, v.reject(err, claim.fields()...)
+	values := make([][]byte, 0, len(keys))
+	for some := range slices.Chunk(keys, parallelProofs) {
+		claims, err := v.from.state(ctx, some)
+		if err != nil {
+			return nil, err
 		}
-		values[i] = claim.value
-		v.count(claim.fields()...)
+		for i, k := range some {
+			claim := claims[i]
+			if err := stateproof.Verify(v.block.AppHash, k.store, k.key, claim.value, claim.proof); err != nil {
+				err = fmt.Errorf("key %q of store %s at block %d: %w", k.key, k.store, heightOf(v.block), err)
+				return nil, v.reject(err, claim.fields()...)
+			}
+			values = append(values, claim.value)
+			v.count(claim.fields()...)
+		}
 	}
 	return values, nil
 }

@@ -76,7 +76,7 @@ func Edit[Result any](c *Call, change func(*Result)) Reply {
 	err := cmtjson.Unmarshal(reply.Result, &result)
 	assert.NoError(c.t, err)
 	change(&result)
-	reply.Result, err = cmtjson.Marshal(result)
+	reply.Result, err = cmtjson.Marshal(&result)
 	assert.NoError(c.t, err)
 	return reply
 }

@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/netip"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -79,17 +80,13 @@ func needs(address netip.Addr) Reach {
 	return Anywhere
 }
 
-// ReachVia returns the reach of the endpoints that a node lists: they may be private
-// only if the node is, so that a stranger cannot aim clients at their own networks.
-func ReachVia(ctx context.Context, nodeHost string) Reach {
-	addresses, err := net.DefaultResolver.LookupNetIP(ctx, "ip", nodeHost)
-	if err != nil {
+// ReachVia returns the reach of the endpoints listed by a node that was reached at these
+// addresses. They may be private only if all of those are, so that a stranger cannot
+// aim clients at their own networks. The node's name is no guide: it can be rebound.
+func ReachVia(peers []netip.Addr) Reach {
+	public := func(address netip.Addr) bool { return !address.IsValid() || needs(address) == Public }
+	if len(peers) == 0 || slices.ContainsFunc(peers, public) {
 		return Public
-	}
-	for _, address := range addresses {
-		if needs(address) == Public {
-			return Public
-		}
 	}
 	return Private
 }

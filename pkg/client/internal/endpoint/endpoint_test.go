@@ -45,7 +45,11 @@ func TestReachOfAddresses(t *testing.T) {
 	} {
 		require.Equal(t, want, needs(netip.MustParseAddr(address)), address)
 	}
-	require.Equal(t, Private, ReachVia(t.Context(), "127.0.0.1"))
+	loopback := netip.MustParseAddr("127.0.0.1")
+	require.Equal(t, Private, ReachVia([]netip.Addr{loopback}))
+	for _, peers := range [][]netip.Addr{nil, {netip.MustParseAddr("192.0.2.1"), loopback}, {{}, loopback}} {
+		require.Equal(t, Public, ReachVia(peers))
+	}
 }
 
 func TestAPublicNodeCannotPointAtLoopback(t *testing.T) {

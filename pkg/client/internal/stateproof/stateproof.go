@@ -7,6 +7,17 @@ import (
 
 	cmtcrypto "github.com/cometbft/cometbft/proto/tendermint/crypto"
 	ics23 "github.com/cosmos/ics23/go"
+	"google.golang.org/protobuf/encoding/protowire"
+
+	"github.com/eveca/eveca/internal/protoshape"
+)
+
+var (
+	// A path is at most 128 steps long.
+	presenceShape = protoshape.Shape{Fields: 3 + 128}
+	absenceShape  = protoshape.Shape{Fields: 3, Nested: map[protowire.Number]protoshape.Shape{2: presenceShape, 3: presenceShape}}
+	// The two kinds of batch may hold nothing.
+	proofShape = protoshape.Shape{Fields: 1, Nested: map[protowire.Number]protoshape.Shape{1: presenceShape, 2: absenceShape, 3: {}, 4: {}}}
 )
 
 // Verify checks that, in the state with this app hash, the store holds value under
@@ -23,6 +34,9 @@ func Verify(appHash []byte, store string, key, value []byte, proof cmtcrypto.Pro
 	}()
 	if len(proof.Ops) != 2 {
 		return fmt.Errorf("the proof has %d steps, not 2", len(proof.Ops))
+	}
+	if err := errors.Join(proofShape.Check(proof.Ops[0].Data), proofShape.Check(proof.Ops[1].Data)); err != nil {
+		return fmt.Errorf("malformed proof: %w", err)
 	}
 	var inStore, ofStore ics23.CommitmentProof
 	if err := errors.Join(inStore.Unmarshal(proof.Ops[0].Data), ofStore.Unmarshal(proof.Ops[1].Data)); err != nil {

@@ -10,8 +10,11 @@ import (
 	"github.com/cometbft/cometbft/light"
 	cmtproto "github.com/cometbft/cometbft/proto/tendermint/types"
 	cmttypes "github.com/cometbft/cometbft/types"
+	gogotypes "github.com/cosmos/gogoproto/types"
+	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/eveca/eveca/internal/noderpc"
+	"github.com/eveca/eveca/internal/protoshape"
 )
 
 // Block is a signed header and the validators of its height.
@@ -66,12 +69,7 @@ func fetch(ctx context.Context, node *noderpc.Conn, chainID string, height int64
 // assemble checks that a header names these validators, and that over two thirds
 // of them signed it. Anyone can make such a block: it is not yet trusted.
 func assemble(header *cmttypes.SignedHeader, validators []*cmttypes.Validator) (block *Block, err error) {
-	// CometBFT panics on keys of the wrong size and on powers that overflow.
-	defer func() {
-		if cause := recover(); cause != nil {
-			block, err = nil, fmt.Errorf("malformed header or validators: %v", cause)
-		}
-	}()
+	defer catch(&err)
 	set, err := validatorSet(validators)
 	if err != nil {
 		return nil, err
@@ -80,10 +78,24 @@ func assemble(header *cmttypes.SignedHeader, validators []*cmttypes.Validator) (
 	if err := block.ValidateBasic(header.ChainID); err != nil {
 		return nil, err
 	}
+	// The check below stops at two thirds, and a later one may read the other signatures.
+	for i, signature := range header.Commit.Signatures {
+		if _, err := gogotypes.TimestampProto(signature.Timestamp); err != nil {
+			return nil, fmt.Errorf("signature %d of header %d: %w", i, header.Height, err)
+		}
+	}
 	if err := set.VerifyCommitLight(header.ChainID, header.Commit.BlockID, header.Height, header.Commit); err != nil {
 		return nil, fmt.Errorf("header %d: %w", header.Height, err)
 	}
 	return block, nil
+}
+
+// catch turns a panic into an error. CometBFT panics on some hostile input, such as
+// keys of the wrong size, powers that overflow and times that it cannot encode.
+func catch(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("malformed header or validators: %v", cause)
+	}
 }
 
 // validatorSet keeps only keys and powers, which are all that a header commits to.
@@ -107,8 +119,18 @@ func EncodeBlock(block *Block) ([]byte, error) {
 	return message.Marshal()
 }
 
+// blockShape bounds a light block's signatures and validators.
+var blockShape = protoshape.Shape{Fields: 2, Nested: map[protowire.Number]protoshape.Shape{
+	1: {Fields: 2, Nested: map[protowire.Number]protoshape.Shape{2: {Fields: 3 + cmttypes.MaxVotesCount}}},
+	2: {Fields: 2 + cmttypes.MaxVotesCount},
+}}
+
 // DecodeBlock reads what EncodeBlock wrote. The block is consistent in itself, and no more.
-func DecodeBlock(encoding []byte) (*Block, error) {
+func DecodeBlock(encoding []byte) (_ *Block, err error) {
+	defer catch(&err)
+	if err := blockShape.Check(encoding); err != nil {
+		return nil, err
+	}
 	var message cmtproto.LightBlock
 	if err := message.Unmarshal(encoding); err != nil {
 		return nil, err
@@ -134,7 +156,8 @@ func DecodeBlock(encoding []byte) (*Block, error) {
 // vouch checks that over a third of a trusted set signed a block. One of those is
 // honest, and so signed only a block of the real chain. That holds whichever of the
 // two came first, as long as the set is still within the trusting period.
-func vouch(trusted *cmttypes.ValidatorSet, chainID string, block *Block) error {
+func vouch(trusted *cmttypes.ValidatorSet, chainID string, block *Block) (err error) {
+	defer catch(&err)
 	if block.ChainID != chainID {
 		return fmt.Errorf("the header is of chain %q, not %q", block.ChainID, chainID)
 	}

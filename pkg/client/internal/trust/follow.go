@@ -127,8 +127,7 @@ func (f *Follower) verify(ctx context.Context, node *noderpc.Conn, state *State,
 	pending := []*Block{target}
 	for pivots := 0; len(pending) > 0; {
 		next := pending[len(pending)-1]
-		err := light.Verify(trusted.SignedHeader, trusted.ValidatorSet, next.SignedHeader, next.ValidatorSet,
-			state.TrustingPeriod, f.Now(), maxClockDrift, light.DefaultTrustLevel)
+		err := step(trusted, next, state.TrustingPeriod, f.Now())
 		if err == nil {
 			trusted, pending = next, pending[:len(pending)-1]
 			continue
@@ -147,4 +146,10 @@ func (f *Follower) verify(ctx context.Context, node *noderpc.Conn, state *State,
 		pending = append(pending, pivot)
 	}
 	return nil
+}
+
+func step(trusted, next *Block, period time.Duration, now time.Time) (err error) {
+	defer catch(&err)
+	return light.Verify(trusted.SignedHeader, trusted.ValidatorSet, next.SignedHeader, next.ValidatorSet,
+		period, now, maxClockDrift, light.DefaultTrustLevel)
 }

@@ -192,34 +192,6 @@ func (s Store) Pin(ctx context.Context, under *State, block *Block) error {
 	})
 }
 
-// Replace stores a state in place of whatever was there.
-func (s Store) Replace(ctx context.Context, state *State) error {
-	return s.locked(ctx, func() error { return s.save(state) })
-}
-
-// ErrOtherChain reports a new trust root that does not carry on from the stored one.
-var ErrOtherChain = errors.New("the home already trusts another chain")
-
-// Renew stores a state that is the first, or carries on from the stored one, whose
-// pins it keeps.
-func (s Store) Renew(ctx context.Context, state *State) error {
-	return s.locked(ctx, func() error {
-		old, err := s.Load()
-		if errors.Is(err, ErrNoStore) {
-			return s.save(state)
-		}
-		if err != nil {
-			return err
-		}
-		if vouch(old.Latest.ValidatorSet, old.ChainID(), state.Latest) != nil || state.Latest.Height < old.Latest.Height {
-			return fmt.Errorf("%w: block %d of %q does not follow from block %d of %q in %s",
-				ErrOtherChain, state.Latest.Height, state.ChainID(), old.Latest.Height, old.ChainID(), s.Dir)
-		}
-		state.Pins = old.Pins
-		return s.save(state)
-	})
-}
-
 func sameHeader(a, b *Block) bool { return bytes.Equal(a.Hash(), b.Hash()) }
 
 func forkAt(height int64) error {

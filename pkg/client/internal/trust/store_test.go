@@ -13,7 +13,7 @@ func newStore(t *testing.T, state *State) Store {
 	store := Store{Dir: filepath.Join(t.TempDir(), "home")}
 	_, err := store.Load()
 	require.ErrorIs(t, err, ErrNoStore)
-	require.NoError(t, store.Renew(t.Context(), state))
+	require.NoError(t, store.Renew(t.Context(), nil, state))
 	return store
 }
 
@@ -41,24 +41,41 @@ func TestStoreOnlyMovesForwardAndLosesNoPin(t *testing.T) {
 	require.ErrorIs(t, store.Advance(t.Context(), state, c.block(t, 12)), ErrFork)
 }
 
-func TestRenewKeepsToItsChain(t *testing.T) {
-	c, other := steady("abc"), steady("xyz")
+func TestCheckContinues(t *testing.T) {
+	c, other, pruned := rotating(), steady("xyz"), rotating()
+	pruned.earliest = 100
+	check := func(on chain, height int64) error {
+		return follower(on.serve(t, height)).CheckContinues(t.Context(), c.trustedAt(t, 10), on.trustedAt(t, height))
+	}
+	require.NoError(t, check(c, 15))
+	require.NoError(t, check(c, 200), "every validator has changed")
+	require.ErrorIs(t, check(c, 9), ErrOtherChain)
+	require.ErrorIs(t, check(other, 20), ErrOtherChain)
+	require.ErrorIs(t, check(pruned, 200), ErrOtherChain)
+}
+
+func TestANewRootLosesNoPin(t *testing.T) {
+	c, other := rotating(), steady("xyz")
 	first := c.trustedAt(t, 10)
 	store := newStore(t, first)
 	require.NoError(t, store.Pin(t.Context(), first, first.Latest))
-	pins := func() int {
-		state, err := store.Load()
+	load := func(s Store) *State {
+		state, err := s.Load()
 		require.NoError(t, err)
-		return len(state.Pins)
+		return state
 	}
 
-	require.ErrorIs(t, store.Renew(t.Context(), other.trustedAt(t, 20)), ErrOtherChain)
-	require.ErrorIs(t, store.Renew(t.Context(), c.trustedAt(t, 9)), ErrOtherChain)
-	require.NoError(t, store.Renew(t.Context(), c.trustedAt(t, 20)))
-	require.Equal(t, 1, pins())
+	require.ErrorIs(t, store.Renew(t.Context(), nil, other.trustedAt(t, 20)), ErrOtherChain)
+	// A query overtakes the renewal.
+	require.NoError(t, store.Advance(t.Context(), first, c.block(t, 201)))
+	require.NoError(t, store.Renew(t.Context(), first, c.trustedAt(t, 200)))
+	require.Len(t, load(store).Pins, 1)
+	require.EqualValues(t, 201, load(store).Latest.Height)
 
-	require.NoError(t, store.Replace(t.Context(), other.trustedAt(t, 2)))
-	require.Zero(t, pins())
+	aside, err := store.Replace(t.Context(), other.trustedAt(t, 2))
+	require.NoError(t, err)
+	require.Empty(t, load(store).Pins)
+	require.Len(t, load(Store{Dir: aside}).Pins, 1)
 	require.ErrorContains(t, store.Advance(t.Context(), first, c.block(t, 30)), "replaced")
 }
 

@@ -9,6 +9,9 @@ import (
 	"github.com/cometbft/cometbft/crypto/ed25519"
 	cmttypes "github.com/cometbft/cometbft/types"
 	"github.com/stretchr/testify/require"
+	"google.golang.org/protobuf/encoding/protowire"
+
+	"github.com/eveca/eveca/internal/protoshape"
 )
 
 func TestNextFollowsChangingValidators(t *testing.T) {
@@ -162,4 +165,21 @@ func TestCheckOffline(t *testing.T) {
 
 	c.state = "other"
 	require.ErrorIs(t, state.CheckOffline(c.block(t, 105), now), ErrFork)
+}
+
+func TestASignatureThatCannotBeEncodedIsAnError(t *testing.T) {
+	// Three signatures of four are enough, so the last is read only for its trusted address.
+	trusted, block := steady("a").block(t, 1), steady("wxyz").block(t, 50)
+	last := &block.Commit.Signatures[3]
+	last.ValidatorAddress, last.Timestamp = key('a').PubKey().Address(), time.Date(0, 1, 1, 0, 0, 0, 0, time.UTC)
+
+	_, err := assemble(block.SignedHeader, block.ValidatorSet.Validators)
+	require.ErrorContains(t, err, "signature 3")
+	require.ErrorContains(t, step(trusted, block, settings.TrustingPeriod, timeOf(300)), "malformed")
+	require.ErrorContains(t, vouch(trusted.ValidatorSet, chainID, block), "malformed")
+}
+
+func TestABlockOfEmptyValidatorsIsNotDecoded(t *testing.T) {
+	_, err := DecodeBlock(protowire.AppendBytes([]byte{0x12}, []byte(strings.Repeat("\x0a\x00", 20_000))))
+	require.ErrorIs(t, err, protoshape.ErrTooMany)
 }
