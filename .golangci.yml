@@ -32,7 +32,7 @@ linters:
       rules:
         # Chain, provider and client share these packages, so they depend on none of the three.
         sdk-free:
-          files: ["**/pkg/object/**", "**/pkg/ads/**", "**/pkg/sampling/**", "**/pkg/query/**"]
+          files: ["**/pkg/object/**", "**/pkg/ads/**", "**/pkg/sampling/**", "**/pkg/query/**", "**/pkg/ingest/**"]
           deny:
             - { pkg: github.com/cosmos, desc: this package must not depend on the SDK }
             - { pkg: cosmossdk.io, desc: this package must not depend on the SDK }

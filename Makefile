@@ -6,6 +6,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 LDFLAGS := -X github.com/eveca/eveca/internal/version.version=$(VERSION) -X github.com/eveca/eveca/internal/version.commit=$(COMMIT)
 
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
+FUZZTIME  ?= 2m
 
 # The race detector recompiles all that a package imports, so it runs on those free of the SDK.
 RACE_PACKAGES := ./pkg/object/... ./pkg/ads/... ./pkg/sampling/... ./pkg/query/... ./pkg/ingest/...
@@ -20,7 +21,7 @@ BASELINE     := proto/baseline.binpb
 
 .DEFAULT_GOAL := build
 .NOTPARALLEL:
-.PHONY: help build install demo test unit race e2e bench dist lint lint-go lint-proto check-generated proto proto-baseline tools clean
+.PHONY: help build install demo test unit race e2e fuzz bench dist lint lint-go lint-proto check-generated proto proto-baseline tools clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' Makefile
@@ -48,6 +49,9 @@ race: ## run the race detector, which needs a C compiler
 
 e2e: ## run the real programs end to end
 	go test -tags e2e -count=1 -timeout 45m ./tests/e2e/...
+
+fuzz: ## run each fuzz target for FUZZTIME
+	scripts/fuzz.sh $(FUZZTIME)
 
 bench: ## measure what docs/performance.md reports; flags go in BENCHFLAGS
 	go run ./bench $(BENCHFLAGS)

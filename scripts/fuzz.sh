@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# Runs every fuzz target in turn, since go test takes one at a time. `make fuzz` runs it.
+# Usage: fuzz.sh DURATION
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+git grep -E '^func Fuzz' -- '*_test.go' | sed -E 's#^(.*)/[^/]*:func (Fuzz[A-Za-z]*).*#\1 \2#' |
+  while read -r package target; do
+    echo "--- $package $target"
+    go test "./$package" -run '^$' -fuzz "^$target\$" -fuzztime "$1"
+  done
