@@ -17,6 +17,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/eveca/eveca/app"
+	"github.com/eveca/eveca/internal/demo"
 	"github.com/eveca/eveca/internal/devnet"
 	"github.com/eveca/eveca/internal/version"
 	"github.com/eveca/eveca/testutil/cheat"
@@ -85,7 +86,7 @@ their like can be set in the environment, as EVECAD_HOME, EVECAD_CHAIN_ID and so
 		root.AddCommand(cmd)
 	}
 	// These neither read nor create the node's home.
-	root.AddCommand(version.Command(), devnet.Command(), cheatCommand())
+	root.AddCommand(version.Command(), devnet.Command(), demo.Command(), cheatCommand())
 	return root, nil
 }
 

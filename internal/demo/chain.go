@@ -1,0 +1,70 @@
+package demo
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/eveca/eveca/internal/devnet"
+	"github.com/eveca/eveca/pkg/ads"
+	audittypes "github.com/eveca/eveca/x/audit/types"
+	datasettypes "github.com/eveca/eveca/x/dataset/types"
+	registrytypes "github.com/eveca/eveca/x/spregistry/types"
+)
+
+const pollInterval = 100 * time.Millisecond
+
+// audit is a verdict whose token opened a sample of the tree.
+type audit struct {
+	audittypes.Verdict
+	leaves uint64
+}
+
+func (a audit) index() string { return indexes[a.Target.Index] }
+
+func (a audit) kind() string {
+	return strings.ToLower(strings.TrimPrefix(a.Kind.String(), "VERDICT_KIND_"))
+}
+
+// awaitAudits returns a provider's verdicts once it has one for each index.
+func (s *story) awaitAudits(ctx context.Context, p *devnet.Provider) ([]audit, error) {
+	for {
+		response, err := audittypes.NewQueryClient(s.node).Verdicts(ctx, &audittypes.QueryVerdictsRequest{Provider: p.Address})
+		switch {
+		case err != nil:
+			return nil, fmt.Errorf("wait for the verdicts on %s: %w", p.Moniker, err)
+		case len(response.Verdicts) >= len(indexes):
+			return s.audits(ctx, response.Verdicts)
+		case p.Exits() > 0:
+			return nil, fmt.Errorf("the provider %s ended early; --keep keeps its log", p.Moniker)
+		}
+		time.Sleep(pollInterval)
+	}
+}
+
+func (s *story) audits(ctx context.Context, verdicts []audittypes.Verdict) ([]audit, error) {
+	audits := make([]audit, len(verdicts))
+	for i, verdict := range verdicts {
+		if verdict.Token == nil || verdict.Token.Whole {
+			return nil, fmt.Errorf("verdict %d did not come from a sample: %s", verdict.Id, verdict.Reason)
+		}
+		response, err := registrytypes.NewQueryClient(s.node).Commitment(ctx, &registrytypes.QueryCommitmentRequest{Id: verdict.CommitmentId})
+		if err != nil {
+			return nil, err
+		}
+		audits[i] = audit{verdict, ads.Leaves(response.Commitment.Entries)}
+	}
+	return audits, nil
+}
+
+func (s *story) provider(ctx context.Context, p *devnet.Provider) (registrytypes.Provider, error) {
+	response, err := registrytypes.NewQueryClient(s.node).Provider(ctx, &registrytypes.QueryProviderRequest{Address: p.Address})
+	return response.GetProvider(), err
+}
+
+// stored describes the dataset's objects, which fit one segment.
+func (s *story) stored(ctx context.Context) (datasettypes.Span, error) {
+	response, err := datasettypes.NewQueryClient(s.node).Dataset(ctx, &datasettypes.QueryDatasetRequest{Name: dataset})
+	return response.GetHead().Open.Span, err
+}
