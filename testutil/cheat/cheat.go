@@ -4,6 +4,7 @@ package cheat
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -15,8 +16,10 @@ import (
 
 	"github.com/eveca/eveca/internal/provider/cli"
 	"github.com/eveca/eveca/internal/provider/store"
+	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/provider"
 	"github.com/eveca/eveca/testutil/damage"
+	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
 // Mode is a way to cheat: one of package damage's, or one of the two below.
@@ -66,19 +69,35 @@ func (c Cheat) String() string {
 func (c Cheat) Apply(o *provider.Options) {
 	// Its store holds the true trees, so it would be the first to dispute its own digests.
 	o.Config.Provider.Dispute = false
-	o.WrapProver = func(honest *store.Store) provider.Prover {
-		switch c.Mode {
-		case Lie:
-			return &liar{Store: honest, omitter: newForger(honest, damage.Omit, c.Fraction)}
-		case Withhold:
-			return withholder{newForger(honest, damage.Forge, c.Fraction)}
-		default:
-			return newForger(honest, damage.Mode(c.Mode), c.Fraction)
-		}
+	o.WrapProver = c.prover
+	if c.Mode != Lie && len(o.Config.Provider.Datasets) == 0 {
+		o.WrapProver = func(honest *store.Store) provider.Prover { return patient{c.prover(honest)} }
 	}
 	if c.Mode == Mode(damage.Omit) {
 		o.WrapSender = func(honest provider.Sender) provider.Sender { return reckless{honest} }
 	}
+}
+
+func (c Cheat) prover(honest *store.Store) provider.Prover {
+	switch c.Mode {
+	case Lie:
+		return &liar{Store: honest, omitter: newForger(honest, damage.Omit, c.Fraction)}
+	case Withhold:
+		return withholder{newForger(honest, damage.Forge, c.Fraction)}
+	default:
+		return newForger(honest, damage.Mode(c.Mode), c.Fraction)
+	}
+}
+
+// patient commits to no tree of the built-in transfers. Its own bond is a row there, so
+// it would be banned over a tree of one leaf before anyone had imported anything.
+type patient struct{ provider.Prover }
+
+func (p patient) Root(id store.TreeID) (ads.Root, error) {
+	if id.Dataset == datasettypes.TransfersDataset {
+		return ads.Root{}, errors.New("a cheat leaves this dataset alone unless provider.datasets lists it")
+	}
+	return p.Prover.Root(id)
 }
 
 // reckless sends what a simulation has refused, so that the refusal is seen in a block.
