@@ -1,0 +1,109 @@
+//go:build e2e
+
+package e2e
+
+import (
+	"bytes"
+	"encoding/json"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+)
+
+// call is a request to a node's RPC.
+type call struct {
+	Params struct {
+		Path string
+		Tx   []byte
+	}
+}
+
+// The calls by which a provider's steps show.
+var (
+	fetchesObjects  = func(c call) bool { return c.Params.Path == "/eveca.dataset.v1.Query/Objects" }
+	sendsCommitment = func(c call) bool { return bytes.Contains(c.Params.Tx, []byte("/eveca.spregistry.v1.MsgCommit")) }
+	// Only the work on an open token reads a single commitment.
+	startsOnAToken = func(c call) bool { return c.Params.Path == "/eveca.spregistry.v1.Query/Commitment" }
+	sendsResponse  = func(c call) bool { return bytes.Contains(c.Params.Tx, []byte("/eveca.audit.v1.MsgRespond")) }
+)
+
+// tripwire stands between a provider and its node, to stop the provider at an exact step.
+type tripwire struct {
+	url   string
+	proxy *httputil.ReverseProxy
+
+	mu    sync.Mutex
+	armed *trap
+}
+
+// trap holds back the node's answer to each call that matches, until it is released.
+type trap struct {
+	matches  func(call) bool
+	sprung   func()
+	released chan struct{}
+}
+
+func newTripwire(t *testing.T, node string) *tripwire {
+	target, err := url.Parse(node)
+	require.NoError(t, err)
+	w := &tripwire{proxy: httputil.NewSingleHostReverseProxy(target)}
+	w.proxy.ErrorHandler = func(answer http.ResponseWriter, _ *http.Request, _ error) { answer.WriteHeader(http.StatusBadGateway) }
+	server := httptest.NewServer(w)
+	t.Cleanup(server.Close)
+	w.url = server.URL
+	return w
+}
+
+func (w *tripwire) ServeHTTP(answer http.ResponseWriter, req *http.Request) {
+	var c call
+	body, err := io.ReadAll(req.Body)
+	if err == nil {
+		err = json.Unmarshal(body, &c)
+	}
+	if err != nil {
+		http.Error(answer, err.Error(), http.StatusBadRequest)
+		return
+	}
+	req.Body = io.NopCloser(bytes.NewReader(body))
+	w.mu.Lock()
+	armed := w.armed
+	w.mu.Unlock()
+	if armed == nil || !armed.matches(c) {
+		w.proxy.ServeHTTP(answer, req)
+		return
+	}
+	w.proxy.ServeHTTP(httptest.NewRecorder(), req)
+	armed.sprung()
+	<-armed.released
+	answer.WriteHeader(http.StatusBadGateway)
+}
+
+func (w *tripwire) arm(armed *trap) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.armed = armed
+}
+
+// hold runs cause, and then calls act once the node has had a matching call whose answer the provider still awaits.
+func (w *tripwire) hold(t *testing.T, matches func(call) bool, cause, act func()) {
+	t.Helper()
+	sprung := make(chan struct{})
+	armed := &trap{matches: matches, sprung: sync.OnceFunc(func() { close(sprung) }), released: make(chan struct{})}
+	w.arm(armed)
+	defer close(armed.released)
+	defer w.arm(nil)
+	cause()
+	select {
+	case <-sprung:
+		act()
+	case <-time.After(patience):
+		t.Fatal("the provider never reached the step")
+	}
+}

@@ -1,0 +1,164 @@
+//go:build e2e
+
+package e2e
+
+import (
+	"encoding/csv"
+	"fmt"
+	"os"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// TestDefaultDevnet shares one devnet among its parts, each of which has datasets of its own.
+func TestDefaultDevnet(t *testing.T) {
+	t.Parallel()
+	d := startDevnet(t, "")
+	t.Run("real files", d.testRealFiles)
+	t.Run("each file format", d.testFileFormats)
+	t.Run("each output format", d.testOutput)
+	t.Run("an index covers old data", d.testAddIndex)
+	t.Run("transfers", d.testTransfers)
+	t.Run("CosmJS", d.testCosmJS)
+	t.Run("a flood", d.testFlood)
+	// What resumes must outlive a subtest.
+	d.testResume(t)
+	d.requireNoPenalty(t)
+}
+
+func (d *devnet) testFileFormats(t *testing.T) {
+	const count = 9000
+	rows := orders(0, count)
+	d.importOrders(t, "from_csv", 0, count, orderIndexes)
+	for dataset, file := range map[string]string{
+		"from_json":  d.write(t, "orders.json", asJSON(t, rows)),
+		"from_jsonl": d.write(t, "orders.jsonl", asJSONLines(t, rows)),
+	} {
+		d.ok(t, fmt.Sprintf("evecad tx dataset import %s %s --from bob %s -y", dataset, file, orderIndexes))
+	}
+	for _, dataset := range []string{"from_csv", "from_json", "from_jsonl"} {
+		for _, c := range conditions {
+			a := d.ask(t, c, dataset, count, "--wait")
+			a.requireFromIndex(t, count)
+			require.Equal(t, "sampled", a.Verified.Assurance)
+		}
+	}
+	require.True(t, d.ask(t, byKeyword, "from_csv", count, "--confirm").Verified.Confirmed)
+
+	d.importOrders(t, "from_csv", 0, count, orderIndexes)
+	shown := decode[struct{ Objects string }](t, d.ok(t, "evecad query dataset show from_csv -o json"))
+	require.Equal(t, fmt.Sprint(count), shown.Objects, "the same import again appends nothing")
+}
+
+func (d *devnet) testOutput(t *testing.T) {
+	file := d.write(t, "parts.jsonl", `{"amount": 12.50, "tags": ["b", "a"], "note": null}
+{"amount": 7786596450288373164569331648084, "tags": ["c"], "note": "say \"hi\", twice"}`)
+	d.ok(t, "evecad tx dataset import parts "+file+" --from alice --index amount -y")
+	const sql = "SELECT * FROM parts WHERE amount > 0"
+
+	o := d.exits(t, 0, "eveca query --wait -o json", sql)
+	require.Equal(t, 1, strings.Count(o.stderr, "\n"), "the summary is one line: %s", o.stderr)
+	require.Equal(t, []map[string]any{
+		{"amount": "12.5", "tags": []any{"a", "b"}, "note": nil},
+		{"amount": "7786596450288373164569331648084", "tags": []any{"c"}, "note": `say "hi", twice`},
+	}, decode[struct{ Rows []map[string]any }](t, o.stdout).Rows)
+	require.Equal(t, "exact", decode[answer](t, o.stdout).Verified.Assurance)
+
+	records, err := csv.NewReader(strings.NewReader(d.ok(t, "eveca query -o csv", sql))).ReadAll()
+	require.NoError(t, err)
+	require.Equal(t, [][]string{{"amount", "tags", "note"}, {"12.5", "a,b", ""}, {"7786596450288373164569331648084", "c", `say "hi", twice`}}, records)
+	require.Regexp(t, `12\.5\W+a,b\W+NULL`, d.ok(t, "eveca query", sql))
+
+	o = d.exits(t, 2, "eveca query", "SELECT amuont FROM parts")
+	require.Empty(t, o.stdout)
+	require.Contains(t, o.stderr, "did you mean amount?")
+	require.Contains(t, d.ok(t, "eveca datasets"), "parts")
+	require.Contains(t, d.ok(t, "eveca providers"), d.account(t, "provider0"))
+	require.Contains(t, d.ok(t, "eveca status"), "eveca-devnet")
+	require.Contains(t, d.ok(t, "eveca-sp status"), d.account(t, "provider0"))
+}
+
+func (d *devnet) testAddIndex(t *testing.T) {
+	const count = 3000
+	d.importOrders(t, "late", 0, count, "--index amount")
+	require.Equal(t, count, d.ask(t, byKeyword, "late", count, "--wait").Verified.Objects)
+	const sql = "SELECT seq FROM late WHERE region = 'west'"
+	scanned := d.query(t, sql)
+	require.Equal(t, count, scanned.Verified.Scanned)
+
+	advice := find(t, `(evecad tx dataset add-index late region)\b`, d.ok(t, "eveca query --explain", sql))
+	d.ok(t, advice+" --from alice -y")
+	indexed := d.query(t, sql, "--wait")
+	indexed.requireFromIndex(t, count)
+	require.NotEmpty(t, indexed.Rows)
+	require.Equal(t, scanned.Rows, indexed.Rows)
+}
+
+func (d *devnet) testTransfers(t *testing.T) {
+	d.ok(t, "evecad keys add carol")
+	alice, carol := d.ok(t, "evecad keys show alice -a"), d.ok(t, "evecad keys show carol -a")
+	sql := "SELECT * FROM transfers WHERE recipient = '" + carol + "'"
+	require.Empty(t, d.query(t, sql, "--wait").Rows)
+	d.requireNoPenalty(t)
+
+	// While the provider is paused nothing is audited, and it has no token to miss.
+	pid := d.pid(t, "provider0")
+	require.NoError(t, syscall.Kill(pid, syscall.SIGSTOP))
+	resume := func() { require.NoError(t, syscall.Kill(pid, syscall.SIGCONT)) }
+	defer resume()
+	sent := decode[struct{ TxHash string }](t, d.ok(t, "evecad tx bank send alice "+carol+" 42stake -y -o json"))
+	d.exits(t, 1, "evecad tx bank send alice "+carol+" 42none --gas 300000 -y")
+	before := d.query(t, sql, "--provider-timeout", "500ms")
+	require.Positive(t, before.Verified.Tail)
+	resume()
+
+	after := d.query(t, sql, "--wait")
+	after.requireFromIndex(t, before.Verified.Objects)
+	require.Equal(t, before.Rows, after.Rows)
+	for field, want := range map[string]string{"sender": alice, "recipient": carol, "denom": "stake", "amount": "42", "tx_hash": sent.TxHash} {
+		require.Equal(t, []string{want}, after.column(field))
+	}
+}
+
+// testResume also checks a saved proof while there is no network to ask.
+func (d *devnet) testResume(t *testing.T) {
+	d.importOrders(t, "kept", 0, 1000, orderIndexes)
+	saved := d.ask(t, byRange, "kept", 1000, "--wait", "--save-proof", "kept.proof")
+	pids := []int{d.pid(t, "validator0"), d.pid(t, "provider0")}
+	require.Zero(t, d.process.stop(t, os.Interrupt))
+	for _, pid := range pids {
+		require.False(t, alive(pid))
+	}
+
+	require.Empty(t, d.exits(t, 1, "eveca query", byRange.sql("kept")).stdout)
+	require.Equal(t, saved, decode[answer](t, d.ok(t, "eveca verify -o json kept.proof")))
+	proof := []byte(read(t, d.path("kept.proof")))
+	proof[len(proof)/2] ^= 1
+	require.Empty(t, d.exits(t, 3, "eveca verify", d.write(t, "changed.proof", string(proof))).stdout)
+
+	d.launch(t)
+	d.ask(t, byRange, "kept", 1000, "--wait").requireFromIndex(t, 1000)
+	d.importOrders(t, "kept", 1000, 2000, "")
+	d.ask(t, byRange, "kept", 2000, "--wait").requireFromIndex(t, 2000)
+}
+
+func TestVersionNamesTheCommit(t *testing.T) {
+	if _, err := os.Stat(root + "/.git"); err != nil {
+		t.Skip("this is no git checkout")
+	}
+	s := newShell(t)
+	for _, program := range []string{"evecad", "eveca-sp", "eveca"} {
+		require.Regexp(t, "^"+program+` .*commit [0-9a-f]{40}\b`, s.ok(t, program+" version"))
+	}
+	requireEmpty(t, s.dir)
+}
+
+func requireEmpty(t *testing.T, dir string) {
+	t.Helper()
+	entries, err := os.ReadDir(dir)
+	require.NoError(t, err)
+	require.Empty(t, entries)
+}
