@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"sync"
 
 	"cosmossdk.io/log"
 	storetypes "cosmossdk.io/store/types"
@@ -43,6 +44,7 @@ type App struct {
 	keys         map[string]*storetypes.KVStoreKey
 	modules      *module.Manager
 	configurator module.Configurator
+	closeOnce    func() error
 }
 
 var _ servertypes.Application = (*App)(nil)
@@ -58,7 +60,7 @@ func New(logger log.Logger, db dbm.DB, options Options, baseOptions ...func(*bas
 	base.SetInterfaceRegistry(encoding.Registry)
 	base.SetTxEncoder(encoding.TxConfig.TxEncoder())
 
-	app := &App{BaseApp: base, Encoding: encoding, keys: storetypes.NewKVStoreKeys(storeNames...)}
+	app := &App{BaseApp: base, Encoding: encoding, keys: storetypes.NewKVStoreKeys(storeNames...), closeOnce: sync.OnceValue(base.Close)}
 	app.MountKVStores(app.keys)
 	app.addSDKKeepers(options)
 	app.addEVeCAKeepers()
@@ -82,6 +84,9 @@ func New(logger log.Logger, db dbm.DB, options Options, baseOptions ...func(*bas
 	}
 	return app, nil
 }
+
+// Close closes the databases. It may be called again, as the SDK's start command does.
+func (app *App) Close() error { return app.closeOnce() }
 
 // StoreKey returns the key of a module's store, or nil if it has none.
 func (app *App) StoreKey(name string) *storetypes.KVStoreKey { return app.keys[name] }
