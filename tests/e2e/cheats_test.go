@@ -100,6 +100,23 @@ func (d *devnet) testLie(t *testing.T) {
 	require.Contains(t, o.stderr, liar)
 }
 
+func TestCheatsBesideAnHonestProvider(t *testing.T) {
+	t.Parallel()
+	d := startDevnet(t, "", "--cheat", "alter:0.01", "--cheat", "lie:0.5")
+	d.importOrders(t, "orders", 0, cheatRows, orderIndexes)
+	cheat := d.account(t, "provider1")
+	await(t, "the cheat to be jailed", func() bool {
+		d.ask(t, byKeyword, "orders", cheatRows)
+		return d.provider(t, cheat).Jailed
+	})
+	for _, c := range conditions {
+		d.ask(t, c, "orders", cheatRows, "--wait").requireFromIndex(t, cheatRows)
+	}
+	for _, v := range d.allVerdicts(t) {
+		require.Equal(t, v.Provider != cheat, v.Kind == passed, "%s on %+v: %s", v.Provider, v.Target, v.Reason)
+	}
+}
+
 func TestAWatcherFindsOneBadEntry(t *testing.T) {
 	t.Parallel()
 	d := startDevnet(t, `

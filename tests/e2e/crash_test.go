@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"regexp"
 	"strconv"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -40,7 +41,7 @@ func TestCrashes(t *testing.T) {
 		{"has a token open", startsOnAToken}, {"has just responded", sendsResponse},
 	} {
 		t.Log("kill -9 of a provider that", step.name)
-		wire.hold(t, step.call, func() {}, func() { d.crash(t, "provider0") })
+		wire.set(t, step.call).then(t, func() { d.crash(t, "provider0") })
 	}
 	load.awaitProgress(t)
 
@@ -49,7 +50,7 @@ func TestCrashes(t *testing.T) {
 	load.awaitProgress(t)
 
 	t.Log("kill -9 of everything, with a token open")
-	wire.hold(t, startsOnAToken, func() {}, func() { d.crash(t, d.names(t)...) })
+	wire.set(t, startsOnAToken).then(t, func() { d.crash(t, d.names(t)...) })
 	load.awaitProgress(t)
 
 	count := load.stop(t)
@@ -61,9 +62,11 @@ func TestCrashes(t *testing.T) {
 		d.with("EVECAD_NODE="+node).awaitHeight(t, tip)
 		d.requireSameState(t, chain, node)
 	}
+	notices := read(t, d.process.log)
+	require.Equal(t, strings.Count(notices, " ended ("), strings.Count(notices, " ended (signal: killed)"), "a process ended by itself")
 }
 
-var builtTree = regexp.MustCompile(`"built tree" tree=` + loadDataset + `/(\d)\D\d+`)
+var builtTree = regexp.MustCompile(`"built tree" tree=` + loadDataset + `/(\d)@`)
 
 // crashWhileBuilding kills a provider that has built some of a checkpoint's three trees. A
 // build asks nothing of the node, so it watches the log, and pauses the provider to make sure.

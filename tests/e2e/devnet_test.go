@@ -35,11 +35,6 @@ func startDevnet(t *testing.T, config string, flags ...string) *devnet {
 	if config != "" {
 		flags = append(flags, "--config", d.write(t, "config.yml", config))
 	}
-	t.Cleanup(func() {
-		for _, name := range d.names(t) {
-			showOnFailure(t, name, d.file(name, "log"))
-		}
-	})
 	d.launch(t, append(flags, "--base-port", "0")...)
 	sourced := d.ok(t, "sh -c", `. "$0" && env | grep ^EVECA`, d.file("env"))
 	d.shell = d.with(strings.Split(sourced, "\n")...)
@@ -49,6 +44,12 @@ func startDevnet(t *testing.T, config string, flags ...string) *devnet {
 func (d *devnet) launch(t *testing.T, flags ...string) {
 	t.Helper()
 	d.process = d.start(t, "evecad devnet --home", append([]string{d.home}, flags...)...)
+	// This runs before the devnet stops, which would bury what went wrong.
+	t.Cleanup(func() {
+		for _, name := range d.names(t) {
+			showOnFailure(t, name, d.file(name, "log"))
+		}
+	})
 	d.process.awaitLog(t, "devnet ready")
 }
 
@@ -110,14 +111,12 @@ func find(t *testing.T, pattern, text string) string {
 	return match[1]
 }
 
-// setting replaces the first value of a key in a section of a TOML file. The top has the section "".
+// setting replaces the first value of a key in a section of a TOML file.
 func setting(t *testing.T, file, section, key, value string) {
 	t.Helper()
-	text, start := read(t, file), 0
-	if section != "" {
-		start = strings.Index(text, "\n["+section+"]\n")
-		require.GreaterOrEqual(t, start, 0, "%s has no [%s]", file, section)
-	}
+	text := read(t, file)
+	start := strings.Index("\n"+text, "\n["+section+"]\n")
+	require.GreaterOrEqual(t, start, 0, "%s has no [%s]", file, section)
 	at := regexp.MustCompile(`(?m)^` + key + ` = (.*)$`).FindStringSubmatchIndex(text[start:])
 	require.NotNil(t, at, "%s has no %s", file, key)
 	require.NoError(t, os.WriteFile(file, []byte(text[:start+at[2]]+value+text[start+at[3]:]), 0o600))

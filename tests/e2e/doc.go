@@ -1,6 +1,6 @@
 // Package e2e tests the three real programs through their command lines, as a script would.
 //
-// The tests need the e2e build tag, and build the programs first. To test others, such as
-// those of a release archive, set EVECA_E2E_BIN to their folder. A test that fails prints
-// the end of each process's log.
+// The tests need the e2e build tag, and install the programs into a temporary folder first.
+// To test others, such as those of a release archive, set EVECA_E2E_BIN to their folder.
+// A test that fails prints the end of each process's log.
 package e2e

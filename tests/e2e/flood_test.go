@@ -5,7 +5,6 @@ package e2e
 import (
 	"context"
 	"fmt"
-	"io"
 	"net/http"
 	"strconv"
 	"sync"
@@ -22,7 +21,7 @@ const (
 	// A client stops after this many requests, and pauses after each that is not served.
 	floodRequests = 2000
 	floodPause    = 100 * time.Millisecond
-	// floodMemory is far above what the limits allow for, and below what the flood downloads.
+	// floodMemory is several times what the answers in progress take, and less than the flood downloads.
 	floodMemory = 512 << 20
 )
 
@@ -35,7 +34,7 @@ type flood struct {
 
 func (f *flood) Write(p []byte) (int, error) {
 	f.bytes.Add(int64(len(p)))
-	return io.Discard.Write(p)
+	return len(p), nil
 }
 
 func (f *flood) client(ctx context.Context, url, body string) {

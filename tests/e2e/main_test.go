@@ -35,11 +35,10 @@ func runTests(m *testing.M) (status int, err error) {
 	bin := os.Getenv("EVECA_E2E_BIN")
 	if bin == "" {
 		bin = filepath.Join(dir, "bin")
-		// Without symbols they link several times faster.
-		build := exec.Command("go", "build", "-ldflags=-s -w", "-o", bin+"/", "./cmd/evecad", "./cmd/eveca-sp", "./cmd/eveca")
-		build.Dir = root
+		build := exec.Command("make", "install")
+		build.Dir, build.Env = root, append(os.Environ(), "GOBIN="+bin)
 		if printed, err := build.CombinedOutput(); err != nil {
-			return 0, fmt.Errorf("build the programs: %w\n%s", err, printed)
+			return 0, fmt.Errorf("make install: %w\n%s", err, printed)
 		}
 	}
 	if bin, err = filepath.Abs(bin); err != nil {

@@ -68,13 +68,16 @@ func TestAChainMadeByHandRestartsFromAnExportMidAudit(t *testing.T) {
 	operator := n.newProvider(t, wire.url, "--dataset", "orders")
 	operator.ok(t, "eveca-sp register")
 	sidecar := operator.start(t, "eveca-sp start")
-	wire.hold(t, startsOnAToken, func() { n.importOrders(t, "orders", 0, count, "--index amount") }, func() { sidecar.stop(t, syscall.SIGKILL) })
+	trap := wire.set(t, startsOnAToken)
+	n.importOrders(t, "orders", 0, count, "--index amount")
+	trap.then(t, func() { sidecar.stop(t, syscall.SIGKILL) })
 	open := n.tokens(t)
 	require.Len(t, open, 1)
 	require.Equal(t, "TOKEN_STATE_OPEN", open[0].State)
 
 	height := n.awaitHeight(t, 0).Height
 	require.Zero(t, process.stop(t, syscall.SIGTERM))
+	require.NotContains(t, read(t, process.log), "leveldb: closed", "a clean stop must not look like damage")
 	n.ok(t, "evecad export --output-document exported.json")
 	n.ok(t, "evecad genesis validate exported.json")
 	n.ok(t, "evecad comet unsafe-reset-all")
@@ -138,6 +141,19 @@ func TestANodeJoinsByStateSyncAndPrunes(t *testing.T) {
 	n.launch(t, d.awaitHeight(t, 0).Height)
 	n.requireSameState(t, chain, n.rpc)
 	n.ask(t, byKeyword, "orders", count).requireFromIndex(t, count)
+
+	d.makeValidator(t, n)
+	n.ask(t, byRegion, "orders", count).requireFromIndex(t, count)
+}
+
+// makeValidator gives a node most of the power, so that a client cannot skip to its blocks from older ones.
+func (d *devnet) makeValidator(t *testing.T, n *node) {
+	key := n.ok(t, "evecad comet show-validator")
+	d.ok(t, "evecad tx staking create-validator --from bob -y", d.write(t, "validator.json", `{"pubkey": `+key+`,
+		"amount": "900000000stake", "moniker": "second", "min-self-delegation": "1",
+		"commission-rate": "0.1", "commission-max-rate": "0.2", "commission-max-change-rate": "0.01"}`))
+	await(t, "the node to validate", func() bool { return strings.Contains(n.ok(t, "evecad status"), `"voting_power":"900"`) })
+	n.awaitHeight(t, d.awaitHeight(t, 0).Height+3)
 }
 
 // join sets up a node as the validator's guide says to for state sync.

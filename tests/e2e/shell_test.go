@@ -127,8 +127,8 @@ func (s shell) start(t *testing.T, line string, more ...string) *daemon {
 		_ = d.cmd.Wait() // stop reports the status
 	}()
 	t.Cleanup(func() {
-		d.stop(t, syscall.SIGTERM)
 		showOnFailure(t, line, d.log)
+		d.stop(t, syscall.SIGTERM)
 	})
 	return d
 }

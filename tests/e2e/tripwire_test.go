@@ -4,13 +4,14 @@ package e2e
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"io"
 	"net/http"
 	"net/http/httptest"
 	"net/http/httputil"
 	"net/url"
-	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -38,16 +39,14 @@ var (
 type tripwire struct {
 	url   string
 	proxy *httputil.ReverseProxy
-
-	mu    sync.Mutex
-	armed *trap
+	armed atomic.Pointer[trap]
 }
 
 // trap holds back the node's answer to each call that matches, until it is released.
 type trap struct {
-	matches  func(call) bool
-	sprung   func()
-	released chan struct{}
+	matches          func(call) bool
+	sprung, released context.Context
+	spring, release  context.CancelFunc
 }
 
 func newTripwire(t *testing.T, node string) *tripwire {
@@ -72,36 +71,32 @@ func (w *tripwire) ServeHTTP(answer http.ResponseWriter, req *http.Request) {
 		return
 	}
 	req.Body = io.NopCloser(bytes.NewReader(body))
-	w.mu.Lock()
-	armed := w.armed
-	w.mu.Unlock()
-	if armed == nil || !armed.matches(c) {
+	armed := w.armed.Load()
+	if armed == nil || armed.released.Err() != nil || !armed.matches(c) {
 		w.proxy.ServeHTTP(answer, req)
 		return
 	}
 	w.proxy.ServeHTTP(httptest.NewRecorder(), req)
-	armed.sprung()
-	<-armed.released
+	armed.spring()
+	<-armed.released.Done()
 	answer.WriteHeader(http.StatusBadGateway)
 }
 
-func (w *tripwire) arm(armed *trap) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.armed = armed
+// set arms a trap, in place of any other.
+func (w *tripwire) set(t *testing.T, matches func(call) bool) *trap {
+	armed := &trap{matches: matches}
+	armed.sprung, armed.spring = context.WithCancel(context.Background())
+	armed.released, armed.release = context.WithCancel(t.Context())
+	w.armed.Store(armed)
+	return armed
 }
 
-// hold runs cause, and then calls act once the node has had a matching call whose answer the provider still awaits.
-func (w *tripwire) hold(t *testing.T, matches func(call) bool, cause, act func()) {
+// then calls act once the node has had a matching call, while the provider still awaits the answer.
+func (p *trap) then(t *testing.T, act func()) {
 	t.Helper()
-	sprung := make(chan struct{})
-	armed := &trap{matches: matches, sprung: sync.OnceFunc(func() { close(sprung) }), released: make(chan struct{})}
-	w.arm(armed)
-	defer close(armed.released)
-	defer w.arm(nil)
-	cause()
+	defer p.release()
 	select {
-	case <-sprung:
+	case <-p.sprung.Done():
 		act()
 	case <-time.After(patience):
 		t.Fatal("the provider never reached the step")
