@@ -123,8 +123,8 @@ func TestAWatcherFindsOneBadEntry(t *testing.T) {
 providers: [{cheat: "forge:0.000001"}]
 genesis: {app_state: {audit: {params: {faulty_jail: 0s}}, challenge: {params: {response_blocks: 600}}}}`)
 	d.importOrders(t, "haystack", 0, haystackRows, "")
-	field, nth := d.slipPastAToken(t)
-	sql := fmt.Sprintf("SELECT COUNT(*), SUM(amount) FROM haystack WHERE %s >= 0", field)
+	everyRow, nth := d.slipPastAToken(t)
+	sql := "SELECT COUNT(*), SUM(amount) FROM haystack WHERE " + everyRow
 	o := d.exits(t, 3, "eveca query", sql)
 	require.Empty(t, o.stdout)
 	require.Contains(t, o.stderr, "its object is withheld")
@@ -151,15 +151,16 @@ genesis: {app_state: {audit: {params: {faulty_jail: 0s}}, challenge: {params: {r
 	require.Empty(t, d.verdicts(t, "transfers"), "a cheat waits for the user's data")
 }
 
-// slipPastAToken adds an index, and returns its field and the number of the verdict that passed it. A
-// token finds the bad entry 3.5% of the time, and then the cheat unjails and gets another index.
-func (d *devnet) slipPastAToken(t *testing.T) (field string, nth int) {
-	for i, field := range []string{"amount", "seq", "_id", "_height"} {
+// slipPastAToken adds an index, and returns a condition that reads all of it, and the number of the verdict
+// that passed it. A token finds the bad entry 3.5% of the time: the cheat then unjails, and gets another index.
+func (d *devnet) slipPastAToken(t *testing.T) (where string, nth int) {
+	for i, where := range []string{"amount >= 0", "seq >= 0", "region >= 'a'", "_sender >= 'a'"} {
+		field, _, _ := strings.Cut(where, " ")
 		d.ok(t, "evecad tx dataset add-index haystack "+field+" --from alice -y")
 		v := d.awaitVerdict(t, "haystack", i+1)
 		require.Equal(t, haystackRows, v.Target.End)
 		if v.Kind == passed {
-			return field, i + 1
+			return where, i + 1
 		}
 		t.Logf("the token on %s found the entry: %s", field, v.Reason)
 		require.Equal(t, 1, v.Token.Findings.BadSlots)
