@@ -59,6 +59,9 @@ func DefaultServerConfig() *serverconfig.Config {
 	config := serverconfig.DefaultConfig()
 	config.MinGasPrices = DefaultGasPrices
 	config.QueryGasLimit = queryGasLimit
+	// This cache holds 1,000 keys, and one audit reads several thousand once each. Evicting
+	// them costs more than the reads, and IAVL's own cache already holds the hot keys.
+	config.InterBlockCache = false
 	config.API.Swagger = true
 	config.API.RPCMaxBodyBytes = rpcBodyBytes
 	return config
