@@ -38,7 +38,7 @@ func measureAudit(h *harness) {
 	h.Put("table2", fmt.Sprintf("%s objects in segments of %s, on a running node:", report.Count(p.objects), report.Count(p.segment)))
 	h.Put("table2", timeTable(running, p.objects).String())
 	h.Put("table2", "With the node restarted before each audit and each rebuild:")
-	h.Put("table2", timeTable(restarted.best(h, h.sizes.repeats), p.objects).String())
+	h.Put("table2", timeTable(restarted.best(h, h.sizes.slowRepeats), p.objects).String())
 	h.Put("costs", costTable(running, iavl, h.sizes).String())
 	h.Put("costs", fmt.Sprintf("The IAVL indexes were measured on %s objects, and are scaled in proportion to %s.", report.Count(h.sizes.iavl), report.Count(p.objects)))
 	h.Put("profile", profiles.table(running, p.objects).String())

@@ -20,7 +20,7 @@ func TestATinyRunFillsThePage(t *testing.T) {
 	}
 	const segment = 12_000 // just large enough that every token is a sample
 	o := options{sections: sections(), out: t.TempDir(), sizes: sizes{
-		name: "tiny", repeats: 1, segment: segment, largeSegment: 2 * segment, table: segment, iavl: 200,
+		name: "tiny", repeats: 1, slowRepeats: 1, segment: segment, largeSegment: 2 * segment, table: segment, iavl: 200,
 		data: []int{segment, 2 * segment}, updates: []int{segment / 2, segment},
 		queries: []int{segment}, kvLimit: segment, provider: 2 * segment, trees: 1, draws: 2,
 	}}

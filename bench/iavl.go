@@ -46,6 +46,7 @@ func indexInIAVL(h *harness, index *object.Index, objects []object.Object) (c co
 	state := store.NewCommitMultiStore(db, log.NewNopLogger(), metrics.NewNoOpMetrics())
 	state.SetIAVLCacheSize(int(config.IAVLCacheSize))
 	state.SetIAVLDisableFastNode(config.IAVLDisableFastNode)
+	state.SetIAVLSyncPruning(true) // as in newNode
 	state.MountStoreWithDB(key, storetypes.StoreTypeIAVL, nil)
 	check(state.LoadLatestVersion())
 	entries := collections.NewKeySet(collections.NewSchemaBuilder(runtime.NewKVStoreService(key)), collections.NewPrefix(0), "entries",

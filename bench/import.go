@@ -35,7 +35,7 @@ func measureImport(h *harness) {
 	for _, row := range []tableRow{tableRows()[0], tableRows()[2]} {
 		var ours importTimes
 		h.scope(func() { ours = importOnDevnet(h, file, paperdata.IndexNames()[:len(row.indexes)]) })
-		sqlite := least(h.sizes.repeats, func() { loadSQLite(h, file, len(row.indexes)) })
+		sqlite := least(h.sizes.slowRepeats, func() { loadSQLite(h, file, len(row.indexes)) })
 		got := ratio(ours.audited, sqlite)
 		table.Row(row.name, report.Duration(ours.imported), report.Duration(ours.audited), report.Duration(sqlite), report.Times(got), report.Duration(ours.restart))
 		h.Target(report.Target{

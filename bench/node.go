@@ -49,6 +49,7 @@ func newNode(h *harness, options testapp.Options) *node {
 	options.BaseApp = append(options.BaseApp,
 		baseapp.SetIAVLCacheSize(int(config.IAVLCacheSize)),
 		baseapp.SetIAVLDisableFastNode(config.IAVLDisableFastNode),
+		baseapp.SetIAVLSyncPruning(true), // nothing is pruned, and the goroutine for it would keep a closed chain in memory
 		func(base *baseapp.BaseApp) {
 			if config.InterBlockCache {
 				baseapp.SetInterBlockCache(store.NewCommitKVStoreCacheManager())(base)

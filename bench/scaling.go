@@ -73,7 +73,7 @@ func measureSegment(h *harness) {
 	small, large := h.sizes.segment, h.sizes.largeSegment
 	bySegment, audit := newScaling("segment", "Objects in the segment"), map[int]cost{}
 	for _, size := range []int{small, large} {
-		all := play{objects: size, segment: size, audits: audits}.best(h, h.sizes.repeats)
+		all := play{objects: size, segment: size, audits: audits}.best(h, h.sizes.slowRepeats)
 		bySegment.add(size, all, size)
 		audit[size] = all.sum(paperAudit, size, 0, 1, 2)
 	}

@@ -3,8 +3,8 @@ package main
 // sizes says how much each section does. All but the counts of repeats are in objects.
 type sizes struct {
 	name string
-	// repeats is how many fresh chains a cost is the least of.
-	repeats int
+	// repeats is how many fresh chains a cost is the least of. The slow ones get fewer.
+	repeats, slowRepeats int
 	// segment is a full segment, and also the size at which most targets are set.
 	segment, largeSegment int
 	// table is the size of Table II, and iavl that of the indexes kept in IAVL.
@@ -22,10 +22,10 @@ type sizes struct {
 
 func defaultSizes() sizes {
 	return sizes{
-		name: "default", repeats: 3,
+		name: "default", repeats: 3, slowRepeats: 2,
 		segment: 200_000, largeSegment: 1_000_000,
 		table: 400_000, iavl: 40_000,
-		data: []int{200_000, 400_000, 800_000, 1_600_000}, updates: []int{50_000, 100_000, 200_000, 400_000},
+		data: []int{200_000, 400_000, 800_000}, updates: []int{50_000, 100_000, 200_000, 400_000},
 		queries: []int{50_000, 200_000, 400_000}, kvLimit: 200_000,
 		provider: 3_200_000,
 		trees:    20, draws: 50,
@@ -34,7 +34,7 @@ func defaultSizes() sizes {
 
 func fullSizes() sizes {
 	s := defaultSizes()
-	s.name, s.repeats, s.iavl, s.kvLimit = "full", 5, s.table, 800_000
+	s.name, s.repeats, s.slowRepeats, s.iavl, s.kvLimit = "full", 5, 5, s.table, 800_000
 	s.data = []int{400_000, 800_000, 1_600_000, 3_200_000}
 	s.queries = append([]int{s.segment}, s.data...)
 	return s
