@@ -49,6 +49,10 @@ func TestEachCheatAlone(t *testing.T) {
 	t.Run("withhold", func(t *testing.T) {
 		require.Equal(t, "TOKEN_STATE_EXPIRED", d.requireSlashed(t, "withhold", adaptive).State)
 	})
+	await(t, "a jailed provider to say so", func() bool { return strings.Contains(read(t, d.file("provider2", "log")), "provider is jailed") })
+	for i := range cheats {
+		require.NotRegexp(t, `\.go:\d`, read(t, d.file(fmt.Sprint("provider", i), "log")), "operators get causes, and no stack traces")
+	}
 }
 
 // requireSlashed returns the token that caught a dataset's cheat.
