@@ -1,16 +1,19 @@
 package app
 
-import "github.com/cosmos/cosmos-sdk/types/module"
+import (
+	"cosmossdk.io/core/appmodule"
+	"github.com/cosmos/cosmos-sdk/types/module"
+)
 
 // Reversion makes the app look like a release in which a module has a new consensus version,
 // with the migration that leads to it.
 func (app *App) Reversion(name string, version uint64, migrate module.MigrationHandler) error {
-	app.modules.Modules[name] = reversioned{app.modules.Modules[name].(module.AppModule), version}
+	app.modules.Modules[name] = reversioned{app.modules.Modules[name].(appmodule.AppModule), version}
 	return app.configurator.RegisterMigration(name, version-1, migrate)
 }
 
 type reversioned struct {
-	module.AppModule
+	appmodule.AppModule
 	version uint64
 }
 

@@ -57,13 +57,12 @@ func (h home) succeed(t *testing.T, args ...string) outcome {
 }
 
 // fail requires a status, a cause on standard error, and nothing on standard output.
-func (h home) fail(t *testing.T, status int, cause string, args ...string) outcome {
+func (h home) fail(t *testing.T, status int, cause string, args ...string) {
 	t.Helper()
 	o := h.run(t, args...)
 	require.Equal(t, status, o.status, "%v: %s", args, o.stderr)
 	require.Contains(t, o.stderr, cause)
 	require.Empty(t, o.stdout)
-	return o
 }
 
 func initHome(t *testing.T, chain *clienttest.Chain) home {

@@ -213,5 +213,5 @@ func (c *Config) resizeHonest(n int) {
 	for last.Moniker = ""; len(honest) < n; {
 		honest = append(honest, last)
 	}
-	c.Providers = append(honest, others...)
+	c.Providers = slices.Concat(honest, others)
 }

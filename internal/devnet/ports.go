@@ -12,7 +12,7 @@ import (
 const (
 	// DefaultBasePort puts the first validator's RPC where clients look by default.
 	DefaultBasePort = 26657
-	// AnyPort, as the base port, picks a run of free ports.
+	// AnyPort as the base port picks a run of free ports.
 	AnyPort = -1
 
 	// A validator has RPC, P2P, gRPC and REST; a sidecar has gRPC and HTTP.

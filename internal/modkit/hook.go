@@ -10,11 +10,8 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 )
 
-// How Try reports a failed step. Either one means a bug, and is worth an alert.
-const (
-	EventStepFailed = "eveca_step_failed"
-	LogStepFailed   = "block hook step failed"
-)
+// EventStepFailed is the type of the event that Try emits for a failed step.
+const EventStepFailed = "eveca_step_failed"
 
 // Try runs one step of a block hook, and reports whether it succeeded. A step that
 // fails or panics changes nothing and is reported, because an error returned from
@@ -22,7 +19,7 @@ const (
 func Try(ctx sdk.Context, name string, step func(sdk.Context) error) bool {
 	branch, commit := ctx.CacheContext()
 	if err := recovered(branch, step); err != nil {
-		ctx.Logger().Error(LogStepFailed, "step", name, "err", err)
+		ctx.Logger().Error("block hook step failed", "step", name, "err", err)
 		ctx.EventManager().EmitEvent(sdk.NewEvent(EventStepFailed, sdk.NewAttribute("step", name)))
 		return false
 	}

@@ -125,11 +125,16 @@ func (u *user) refuse(sql string, options client.QueryOptions) error {
 
 func from(providers ...string) client.QueryOptions { return client.QueryOptions{Providers: providers} }
 
-func requireLie(t testing.TB, err error) *client.VerificationError {
+func requireLie(t testing.TB, err error) {
 	t.Helper()
-	var lie *client.VerificationError
-	require.ErrorAs(t, err, &lie)
+	require.ErrorAs(t, err, new(*client.VerificationError))
 	require.NotErrorAs(t, err, new(*client.UnavailableError))
+}
+
+func asLie(t testing.TB, err error) (lie *client.VerificationError) {
+	t.Helper()
+	requireLie(t, err)
+	require.ErrorAs(t, err, &lie)
 	return lie
 }
 

@@ -82,7 +82,7 @@ func TestLyingState(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			node := s.Proxy(t, test.lie)
-			failure := requireLie(t, open(t, s.home, client.Options{Node: node}).refuse(midScores, client.QueryOptions{}))
+			failure := asLie(t, open(t, s.home, client.Options{Node: node}).refuse(midScores, client.QueryOptions{}))
 			require.ErrorContains(t, failure, test.cause)
 			require.Contains(t, failure.From, node)
 			require.NotEmpty(t, failure.Evidence)
@@ -202,14 +202,14 @@ func TestLyingHeaders(t *testing.T) {
 
 	t.Run("a changed app hash", func(t *testing.T) {
 		node := chain.Proxy(t, editingHeader(func(c *coretypes.ResultCommit) { c.AppHash[0]++ }))
-		require.ErrorContains(t, requireLie(t, refuse(t, client.Options{Node: node})), "commit signs block")
+		require.ErrorContains(t, asLie(t, refuse(t, client.Options{Node: node})), "commit signs block")
 	})
 	t.Run("a forged header under the real signatures", func(t *testing.T) {
 		node := chain.Proxy(t, editingHeader(func(c *coretypes.ResultCommit) {
 			c.AppHash[0]++
-			c.Commit.BlockID.Hash = c.Header.Hash()
+			c.Commit.BlockID.Hash = c.Hash()
 		}))
-		require.ErrorContains(t, requireLie(t, refuse(t, client.Options{Node: node})), "wrong signature")
+		require.ErrorContains(t, asLie(t, refuse(t, client.Options{Node: node})), "wrong signature")
 	})
 	t.Run("an older header in place of the latest", func(t *testing.T) {
 		node := chain.Proxy(t, func(call *clienttest.Call) clienttest.Reply {
@@ -218,16 +218,16 @@ func TestLyingHeaders(t *testing.T) {
 			}
 			return call.Forward()
 		})
-		require.ErrorContains(t, requireLie(t, refuse(t, client.Options{Node: node})), "in place of")
+		require.ErrorContains(t, asLie(t, refuse(t, client.Options{Node: node})), "in place of")
 	})
 	t.Run("a stale header that is said to be fresh", func(t *testing.T) {
 		later := func() time.Time { return time.Now().Add(client.DefaultMaxHeaderAge + time.Second) }
 		err := refuse(t, client.Options{Node: chain.Proxy(t, claiming(countingFrom(trusted))), Now: later})
-		require.ErrorIs(t, requireLie(t, err), client.ErrStale)
+		require.ErrorIs(t, asLie(t, err), client.ErrStale)
 	})
 	t.Run("going back in height", func(t *testing.T) {
 		err := refuse(t, client.Options{Node: chain.Proxy(t, claiming(countingFrom(trusted-3)))})
-		require.ErrorIs(t, requireLie(t, err), client.ErrStale)
+		require.ErrorIs(t, asLie(t, err), client.ErrStale)
 	})
 	t.Run("trust that has expired", func(t *testing.T) {
 		home := newHome(t, chain, client.InitOptions{TrustingPeriod: time.Hour, MaxHeaderAge: 3 * time.Hour})

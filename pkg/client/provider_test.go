@@ -68,14 +68,14 @@ func TestLyingProviders(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			liar := s.provider.Altering(lie)
 			alone := open(t, s.home, client.Options{})
-			failure := requireLie(t, alone.refuse(midScores, from(liar, clienttest.DeadURL(t))))
+			failure := asLie(t, alone.refuse(midScores, from(liar, clienttest.DeadURL(t))))
 			require.Contains(t, failure.From, liar)
 			require.NotErrorAs(t, failure, new(*client.DigestError))
 
 			u := open(t, s.home, client.Options{})
 			require.Equal(t, s.wantMidScores(), u.ask(midScores, from(liar, s.provider.URL)).rows)
 			require.Len(t, u.warnings, 1)
-			require.Contains(t, requireLie(t, u.warnings[0]).From, liar)
+			require.Contains(t, asLie(t, u.warnings[0]).From, liar)
 		})
 	}
 
@@ -167,16 +167,16 @@ func TestFailingProviders(t *testing.T) {
 
 // acceptDamaged returns a dataset of 4,000 objects whose accepted digest has one bad
 // entry. A token finds that once in 250 tries, so there are keys for a few.
-func acceptDamaged(t *testing.T, chain *clienttest.Chain, mode damage.Mode) (*clienttest.Dataset, *clienttest.Provider) {
+func acceptDamaged(t *testing.T, chain *clienttest.Chain, mode damage.Mode) *clienttest.Dataset {
 	for _, key := range cheats(mode) {
 		dataset, cheat := chain.CreateSample(key, []string{"score"}), chain.Provider(key)
 		dataset.AppendSample(4000, 0)
 		if cheat.AuditDamaged(dataset, damage.Spec{Mode: mode, Fraction: 1e-9, Seed: 1}) {
-			return dataset, cheat
+			return dataset
 		}
 	}
 	require.FailNow(t, "every token found the one bad entry")
-	return nil, nil
+	return nil
 }
 
 func cheats(mode damage.Mode) []string {
@@ -190,7 +190,7 @@ func TestWrongDigests(t *testing.T) {
 	// dispute shows that the error holds all that a dispute needs, and that it ends the fault.
 	dispute := func(t *testing.T, d *clienttest.Dataset, err error) {
 		var wrong *client.DigestError
-		require.ErrorAs(t, requireLie(t, err), &wrong)
+		require.ErrorAs(t, asLie(t, err), &wrong)
 		chain.MustSend("carol", &audittypes.MsgDispute{
 			Disputer: chain.Address("carol").String(), Digest: wrong.Digest[:],
 			Target: datasettypes.Target{Dataset: wrong.Dataset, Index: wrong.Index, End: wrong.End},
@@ -201,7 +201,7 @@ func TestWrongDigests(t *testing.T) {
 	}
 
 	t.Run("a bad slot blames the digest", func(t *testing.T) {
-		dataset, _ := acceptDamaged(t, chain, damage.Misplace)
+		dataset := acceptDamaged(t, chain, damage.Misplace)
 		err := u.refuse(everything(dataset), client.QueryOptions{})
 		var proof *ads.ProofError
 		require.ErrorAs(t, err, &proof)
@@ -210,7 +210,7 @@ func TestWrongDigests(t *testing.T) {
 	})
 
 	t.Run("confirm finds an invented row", func(t *testing.T) {
-		dataset, _ := acceptDamaged(t, chain, damage.Alter)
+		dataset := acceptDamaged(t, chain, damage.Alter)
 		require.Equal(t, client.Sampled, u.ask(everything(dataset), client.QueryOptions{}).Assurance)
 		sum := fmt.Sprintf("SELECT SUM(n) FROM %s WHERE score < 1000", dataset.Name)
 		requireLie(t, u.refuse(sum, client.QueryOptions{Confirm: true}))

@@ -131,7 +131,7 @@ func TestDamagedProofsAreRejected(t *testing.T) {
 		flipped[at] ^= 1 << (at % 8)
 		for _, damaged := range [][]byte{flipped, proof[:at]} {
 			_, err := g.verify(t, damaged)
-			require.ErrorIs(t, requireLie(t, err), client.ErrProofFile, "at byte %d", at)
+			require.ErrorIs(t, asLie(t, err), client.ErrProofFile, "at byte %d", at)
 		}
 	}
 	_, err := g.verify(t, append(proof, 0))
@@ -243,9 +243,9 @@ func TestSavedProofs(t *testing.T) {
 	_, err = check(s.home, year)
 	require.NoError(t, err, "its maker pinned the header")
 	_, err = check(later, year)
-	require.ErrorIs(t, requireLie(t, err), client.ErrUntrusted)
+	require.ErrorIs(t, asLie(t, err), client.ErrUntrusted)
 	_, err = check(newHome(t, other, client.InitOptions{}), 0)
-	require.ErrorContains(t, requireLie(t, err), "other")
+	require.ErrorContains(t, asLie(t, err), "other")
 	_, err = client.VerifyAt(t.Context(), bytes.NewReader(proof), make([]byte, 32))
 	requireLie(t, err)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"cosmossdk.io/math"
 
@@ -140,7 +141,7 @@ func (a account) canCommit() error {
 func (a *account) undertake(o offer, maxOpenTokens int) error {
 	l := worstLoad(o.span, o.spec.Entries, a.draws)
 	next := *a
-	next.tokens = append(a.tokens[:len(a.tokens):len(a.tokens)], challengetypes.Token{Target: targetOf(o.spec.ID())})
+	next.tokens = append(slices.Clip(a.tokens), challengetypes.Token{Target: targetOf(o.spec.ID())})
 	next.owed, next.paid = a.owed.plus(l), max(a.paid, l.gas)
 	if len(a.tokens) > 0 && (len(next.tokens) > maxOpenTokens || !a.fitsWindow(next.owed)) {
 		return errBusy

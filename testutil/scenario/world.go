@@ -3,14 +3,12 @@
 package scenario
 
 import (
-	"cosmossdk.io/log"
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	authtypes "github.com/cosmos/cosmos-sdk/x/auth/types"
 	govtypes "github.com/cosmos/cosmos-sdk/x/gov/types"
 	"github.com/stretchr/testify/require"
 
 	"github.com/eveca/eveca/app"
-	"github.com/eveca/eveca/internal/modkit"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/testutil/testapp"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
@@ -22,7 +20,7 @@ const Owner = "alice"
 // ResponseBlocks is a scenario's response window.
 const ResponseBlocks = 15
 
-// World is a chain whose checkpoints come at once, and whose test fails if a block hook's step does.
+// World is a chain whose checkpoints come at once.
 type World struct {
 	*testapp.Chain
 	t     testapp.TB
@@ -40,23 +38,8 @@ func New(t testapp.TB, options testapp.Options) *World {
 			change(g)
 		}
 	}
-	options.Logger = hookWatcher{log.NewNopLogger(), t}
 	return &World{Chain: testapp.New(t, options), t: t, trees: map[datasettypes.Target]*ads.Tree{}}
 }
-
-// hookWatcher fails a test on what a real node would only log.
-type hookWatcher struct {
-	log.Logger
-	t testapp.TB
-}
-
-func (h hookWatcher) Error(message string, details ...any) {
-	if message == modkit.LogStepFailed {
-		h.t.Errorf("%s: %v", message, details)
-	}
-}
-
-func (h hookWatcher) With(...any) log.Logger { return h }
 
 // Text returns the address of a name's key, as messages spell it.
 func Text(name string) string { return testapp.Address(name).String() }

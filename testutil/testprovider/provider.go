@@ -30,8 +30,9 @@ import (
 )
 
 const (
-	// Bond is what a provider bonds, and Fees what it has left, unless its Options say otherwise.
+	// Bond is what a provider bonds, unless its Options say otherwise.
 	Bond = 1_000_000_000
+	// Fees is what it then has left.
 	Fees = 10_000_000_000
 
 	patience = 2 * time.Minute

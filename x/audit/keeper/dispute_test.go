@@ -26,8 +26,8 @@ func TestOneBadEntryIn200000IsDisputed(t *testing.T) {
 	verdict := w.Verdict(claim)
 	require.Equal(t, types.VerdictFaulty, verdict.Kind)
 	require.Equal(t, scenario.Text("watcher"), verdict.Disputer)
-	require.EqualValues(t, funds+scenario.Bond/10/5, w.Funds("watcher"), "its deposit and a fifth of the slash")
-	require.EqualValues(t, supply-scenario.Bond/10*4/5, w.Supply())
+	require.Equal(t, funds+scenario.Bond/10/5, w.Funds("watcher"), "its deposit and a fifth of the slash")
+	require.Equal(t, supply-scenario.Bond/10*4/5, w.Supply())
 	require.Equal(t, scenario.Bond*9/10-verdict.RebuildFee.Amount.Int64(), bond(w, "cheat"))
 	w.RequireExact(target)
 }

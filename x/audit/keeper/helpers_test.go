@@ -1,7 +1,6 @@
 package keeper_test
 
 import (
-	"slices"
 	"testing"
 	"time"
 
@@ -53,14 +52,12 @@ func shortTokens(g *testapp.Genesis) {
 func slowRebuilds(g *testapp.Genesis) { g.Audit.Params.RebuildGasPerBlock = 1_000_000 }
 
 // oneBadEntry forges a single entry.
-func oneBadEntry(seed uint64) damage.Spec {
-	return damage.Spec{Mode: damage.Forge, Fraction: 1e-9, Seed: seed}
-}
+var oneBadEntry = damage.Spec{Mode: damage.Forge, Fraction: 1e-9, Seed: 1}
 
 // sneak has the cheat commit one bad entry, and requires that its token miss it.
 func sneak(t *testing.T, w *scenario.World, target datasettypes.Target) scenario.Claim {
 	t.Helper()
-	claim := w.Commit("cheat", target, w.Damaged(target, oneBadEntry(1)))
+	claim := w.Commit("cheat", target, w.Damaged(target, oneBadEntry))
 	w.Respond(claim)
 	require.Equal(t, types.VerdictPassed, w.Verdict(claim).Kind, "this seed's token found the bad entry")
 	return claim
@@ -98,5 +95,5 @@ func kinds(verdicts []types.Verdict) []types.VerdictKind {
 	for i, verdict := range verdicts {
 		list[i] = verdict.Kind
 	}
-	return slices.Clip(list)
+	return list
 }

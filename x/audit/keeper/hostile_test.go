@@ -121,7 +121,7 @@ func TestBlocksTooSmallForAResponseExcuseIt(t *testing.T) {
 	w := newWorld(t)
 	target := w.Paper(sampled)
 	right := w.Commit("honest", target, w.Tree(target))
-	wrong := w.Commit("cheat", withIndex(target, 1), w.Damaged(withIndex(target, 1), oneBadEntry(1)))
+	wrong := w.Commit("cheat", withIndex(target, 1), w.Damaged(withIndex(target, 1), oneBadEntry))
 	token := w.OpenToken(right)
 
 	// Governance cannot do this in one step, but it can by lowering the segment caps first.

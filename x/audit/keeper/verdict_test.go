@@ -38,7 +38,7 @@ func TestWholeTokenIsExactWithoutARebuild(t *testing.T) {
 	w.RequireExact(target)
 	w.Refused(types.ErrDigestExact, "watcher", claim.DisputeMsg("watcher"))
 
-	late := w.Commit("cheat", target, w.Damaged(target, oneBadEntry(1)))
+	late := w.Commit("cheat", target, w.Damaged(target, oneBadEntry))
 	w.Respond(late)
 	require.Equal(t, types.VerdictFaulty, w.Verdict(late).Kind)
 	require.True(t, w.Verdict(late).RebuildFee.IsZero())
@@ -102,7 +102,7 @@ func TestOmissionIsRefusedAtCommit(t *testing.T) {
 func TestSilence(t *testing.T) {
 	w := newWorld(t)
 	target := w.Paper(sampled)
-	wrong := w.Commit("cheat", target, w.Damaged(target, oneBadEntry(1)))
+	wrong := w.Commit("cheat", target, w.Damaged(target, oneBadEntry))
 	right := w.Commit("honest", withIndex(target, 1), w.Tree(withIndex(target, 1)))
 	token := w.OpenToken(wrong)
 	for w.Height() < token.Deadline {
@@ -179,7 +179,7 @@ func TestTheTrueDigestJudgesLaterCommitments(t *testing.T) {
 	wait(w, disputePeriod)
 	require.Empty(t, w.AuditState().Cases)
 
-	wrong := w.Commit("cheat", target, w.Damaged(target, oneBadEntry(1)))
+	wrong := w.Commit("cheat", target, w.Damaged(target, oneBadEntry))
 	right := w.Commit("other", target, w.Tree(target))
 	for claim, want := range map[*scenario.Claim]types.VerdictKind{&wrong: types.VerdictFaulty, &right: types.VerdictPassed} {
 		verdict := w.Verdict(*claim)

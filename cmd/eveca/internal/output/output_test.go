@@ -23,12 +23,13 @@ func TestEscape(t *testing.T) {
 
 func TestDefuse(t *testing.T) {
 	for text, want := range map[string]string{
-		"=1+1": "'=1+1", "@SUM(A1)": "'@SUM(A1)", "-2+3": "'-2+3", "+cmd": "'+cmd", " \t=1": "' \t=1", "＝1": "'＝1",
+		"=1+1": "'=1+1", "@SUM(A1)": "'@SUM(A1)", "-2+3": "'-2+3", "+cmd": "'+cmd", "＝1": "'＝1",
 		"-12.5": "-12.5", "a=b": "a=b", "": "",
 		"two\r\nlines\n": "two\r\nlines\n", "over\rwrite\x1b": `over\rwrite\x1b`,
 	} {
 		require.Equal(t, want, defuse(text))
 	}
+	require.Equal(t, "' \t=1", defuse(" \t=1"), "a spreadsheet skips leading space")
 }
 
 func TestJSONIsSafeAndExact(t *testing.T) {

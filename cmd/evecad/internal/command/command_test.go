@@ -41,9 +41,9 @@ func ok(t *testing.T, line string, more ...string) string {
 	return o.stdout
 }
 
-func fails(t *testing.T, want, line string, more ...string) {
+func fails(t *testing.T, want, line string) {
 	t.Helper()
-	o := run(line, more...)
+	o := run(line)
 	require.Equal(t, 1, o.status, line)
 	require.Contains(t, o.stderr, want, line)
 }

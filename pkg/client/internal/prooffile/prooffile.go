@@ -22,8 +22,9 @@ const (
 	magic   = "eveca-proof "
 	version = "1"
 
-	// MaxFields and MaxRecordBytes bound one record.
-	MaxFields      = 4096
+	// MaxFields is the most fields in one record.
+	MaxFields = 4096
+	// MaxRecordBytes is the largest record.
 	MaxRecordBytes = 32 << 20
 )
 

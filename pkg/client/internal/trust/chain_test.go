@@ -119,8 +119,8 @@ func (c chain) trustedAt(t testing.TB, height int64) *State {
 	return &State{Settings: settings, Root: c.block(t, height), Latest: c.block(t, height)}
 }
 
-func follower(node *noderpc.Conn, witnesses ...*noderpc.Conn) *Follower {
-	return &Follower{Node: node, Witnesses: witnesses, Patience: time.Minute, Now: func() time.Time { return timeOf(300) }, Warn: func(error) {}}
+func follower(node *noderpc.Conn) *Follower {
+	return &Follower{Node: node, Patience: time.Minute, Now: func() time.Time { return timeOf(300) }, Warn: func(error) {}}
 }
 
 // genesisOf spells a genesis with gentxs from these validators.

@@ -56,7 +56,7 @@ Running the same command again finishes an interrupted import, and doubles no ro
 	}
 	flags.AddTxFlagsToCmd(cmd)
 	adaptTxFlags(cmd.Flags())
-	c.schemaFlags.register(cmd.Flags())
+	c.register(cmd.Flags())
 	c.reading.register(cmd.Flags())
 	cmd.Flags().Uint64Var(&c.nth, "copy", 1, "append rows that are already imported once more, as their Nth copy")
 	return cmd

@@ -112,7 +112,7 @@ func (r *readingFlags) setDelimiter(text string) error {
 		r.Delimiter = '\t'
 	case text == "none":
 		r.Delimiter = ingest.NoDelimiter
-	case len(text) == 1 && text[0] < 0x80 && !strings.Contains("\"\r\n", text):
+	case len(text) == 1 && text[0] < 0x80 && !strings.ContainsAny(text, "\"\r\n"):
 		r.Delimiter = text[0]
 	default:
 		return errors.New("it is one ASCII character other than a quote, or tab, or none")
