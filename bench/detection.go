@@ -35,7 +35,7 @@ func attacks() (figures [2][][]attack) {
 	for _, a := range []attack{{"random", forge, false}, {"pad", pad, false}, {"pad, exhaustive token", pad, true}} {
 		figures[0] = append(figures[0], at(a, 0.001, 0.0005))
 	}
-	for _, cluster := range []uint64{4, 16, 64} {
+	for _, cluster := range []uint64{4, 64} {
 		a := attack{name: fmt.Sprintf("clusters of %d", cluster), spec: damage.Spec{Mode: damage.Concentrate, Cluster: cluster}}
 		figures[1] = append(figures[1], at(a, 0.002, 0.001))
 	}
@@ -70,7 +70,7 @@ func measureDetection(h *harness) {
 	data := must(paperdata.Generate(seed, h.sizes.segment))
 	d := detection{
 		sizes: h.sizes, objects: data.Objects, truth: must(ads.Build(data.Subject(paperdata.RangeIndex), data.Objects)),
-		tokens: []uint64{31, 62, 125, 200, must(paperAudit.params().Draws()), must(defaultAudit.params().Draws())},
+		tokens: []uint64{31, 62, 125, must(paperAudit.params().Draws()), must(defaultAudit.params().Draws())},
 		table:  report.Table{{"Damage", "Fraction"}},
 	}
 	for _, ranges := range d.tokens {
