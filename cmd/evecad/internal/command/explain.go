@@ -11,8 +11,8 @@ import (
 )
 
 var (
-	// noise is what gRPC puts before a message at each layer, and the source line that the SDK puts after it.
-	noise = regexp.MustCompile(`rpc error: code = \w+ desc = | \[\S+\.go:\d+\]`)
+	// noise is what gRPC and the SDK put round a cause. A message's position stays unless it is the first.
+	noise = regexp.MustCompile(`rpc error: code = \w+ desc = |failed to execute message; (message index: 0: )?| \[\S+\.go:\d+\]| with gas used: '\d+'`)
 	// queryCode is the name of the ABCI code that carried a query's error.
 	queryCode = regexp.MustCompile(`^(?s)(rpc error: .*): (key not found|invalid request|unknown request)$`)
 )
