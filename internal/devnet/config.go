@@ -213,5 +213,6 @@ func (c *Config) resizeHonest(n int) {
 	for last.Moniker = ""; len(honest) < n; {
 		honest = append(honest, last)
 	}
-	c.Providers = slices.Concat(honest, others)
+	// Never nil, which would stand for the built-in list.
+	c.Providers = append(honest, others...) //nolint:gocritic // honest is a fresh slice
 }
