@@ -61,34 +61,39 @@ func (a *app) datasetsCommand() *cobra.Command {
 func listDatasets(ctx context.Context, c *client.Client, names []string) (listing, error) {
 	catalog, err := c.Datasets(ctx, names...)
 	l := listing{
-		json:     catalog,
-		headings: []output.Heading{{Name: "dataset"}, {Name: "objects", Numeric: true}, {Name: "indexes"}, {Name: "fields"}},
-		basis:    fmt.Sprintf("each dataset is verified as of block %d", catalog.Height),
+		json: catalog,
+		headings: []output.Heading{
+			{Name: "dataset"}, {Name: "objects", Numeric: true},
+			{Name: "index"}, {Name: "audited", Numeric: true}, {Name: "disputed", Numeric: true}, {Name: "fields"},
+		},
+		basis: fmt.Sprintf("each dataset is verified as of block %d", catalog.Height),
 	}
 	if len(names) == 0 {
 		l.basis += "; that there are no others is the node's word"
 	}
 	for _, dataset := range catalog.Datasets {
-		var fields, indexes []string
-		for _, field := range dataset.Fields {
-			fields = append(fields, field.Name+":"+field.Type)
-		}
-		for _, index := range dataset.Indexes {
-			indexes = append(indexes, describeIndex(index))
-		}
-		l.rows = append(l.rows, []string{
-			dataset.Name, strconv.FormatUint(dataset.Objects, 10), cmp.Or(strings.Join(indexes, "; "), "none"), strings.Join(fields, " "),
-		})
+		l.rows = append(l.rows, datasetRows(dataset)...)
 	}
 	return l, err
 }
 
-func describeIndex(index client.Index) string {
-	disputed := ""
-	if index.Disputed > 0 {
-		disputed = fmt.Sprintf(", %d disputed", index.Disputed)
+// datasetRows gives each index a row. The dataset's own cells stand in the first.
+func datasetRows(dataset client.Dataset) [][]string {
+	count := func(n uint64) string { return strconv.FormatUint(n, 10) }
+	var fields []string
+	for _, field := range dataset.Fields {
+		fields = append(fields, field.Name+":"+field.Type)
 	}
-	return fmt.Sprintf("%s (%d audited%s)", strings.Join(index.Fields, ","), index.Audited, disputed)
+	name, objects, schema := dataset.Name, count(dataset.Objects), strings.Join(fields, " ")
+	if len(dataset.Indexes) == 0 {
+		return [][]string{{name, objects, "(none)", "", "", schema}}
+	}
+	var rows [][]string
+	for _, index := range dataset.Indexes {
+		rows = append(rows, []string{name, objects, strings.Join(index.Fields, ","), count(index.Audited), count(index.Disputed), schema})
+		name, objects, schema = "", "", ""
+	}
+	return rows
 }
 
 func (a *app) providersCommand() *cobra.Command {

@@ -118,7 +118,7 @@ func TestCommands(t *testing.T) {
 
 	t.Run("explain and lists", func(t *testing.T) {
 		require.Regexp(t, `index +score`, h.succeed(t, "query", sql, "--explain").stdout)
-		require.Contains(t, h.succeed(t, "datasets").stdout, "score (100 audited)")
+		require.Regexp(t, `(?m)^items +\d+  score +100 +0  n:number `, h.succeed(t, "datasets").stdout)
 		require.Contains(t, h.succeed(t, "providers").stdout, provider.URL)
 		for _, command := range [][]string{{"datasets"}, {"providers"}, {"status"}, {"query", sql, "--explain"}} {
 			require.True(t, json.Valid([]byte(h.succeed(t, append(command, "-o", "json")...).stdout)))
