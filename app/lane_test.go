@@ -1,6 +1,9 @@
 package app_test
 
 import (
+	"bytes"
+	"maps"
+	"slices"
 	"testing"
 
 	"cosmossdk.io/math"
@@ -19,7 +22,7 @@ import (
 
 const wholeBlock = datasettypes.DefaultBlockGas
 
-// proposer is a chain on which bob and carol are providers.
+// proposer is a chain on which bob, carol and whoever has a token are providers.
 type proposer struct {
 	*testapp.Chain
 	t *testing.T
@@ -27,8 +30,11 @@ type proposer struct {
 
 // newProposer gives each named provider an open token with that deadline.
 func newProposer(t *testing.T, deadlines map[string]int64) proposer {
-	c := testapp.New(t, testapp.Options{})
-	for id, name := range []string{"bob", "carol"} {
+	names := slices.AppendSeq([]string{"bob", "carol"}, maps.Keys(deadlines))
+	slices.Sort(names)
+	names = slices.Compact(names)
+	c := testapp.New(t, testapp.Options{Accounts: names})
+	for id, name := range names {
 		address := c.Address(name).String()
 		c.MustSend(name, &spregistrytypes.MsgRegister{
 			Provider: address, Moniker: name, Endpoint: "http://127.0.0.1:1", Bond: spregistrytypes.DefaultParams().MinBond,
@@ -53,6 +59,15 @@ func (p proposer) submit(from string, gas uint64, msg sdk.Msg) []byte {
 
 func (p proposer) respond(from string, gas uint64) []byte {
 	return p.submit(from, gas, &audittypes.MsgRespond{Provider: p.Address(from).String(), CommitmentId: 99, Count: 1, Proof: []byte{1}})
+}
+
+// respondAtLength sends responses of a million bytes each.
+func (p proposer) respondAtLength(from string, count int) (sent [][]byte) {
+	msg := &audittypes.MsgRespond{Provider: p.Address(from).String(), CommitmentId: 99, Count: 1, Proof: make([]byte, 1_000_000)}
+	for range count {
+		sent = append(sent, p.submit(from, 11_000_000, msg))
+	}
+	return sent
 }
 
 func (p proposer) pay(from string, gas uint64) []byte {
@@ -113,4 +128,39 @@ func TestTheLaneIsBounded(t *testing.T) {
 		sent = append(sent, p.respond("bob", 200_000))
 	}
 	require.Equal(t, sent[:64], p.propose(1<<20))
+}
+
+func TestTheLaneBoundsAProvidersBytes(t *testing.T) {
+	p := newProposer(t, map[string]int64{"bob": 900})
+	p.respondAtLength("bob", 10)
+	require.Len(t, p.propose(16<<20), 8)
+}
+
+func TestAFullLaneTakesFromWhoeverHoldsTheMost(t *testing.T) {
+	hogs := []string{"h1", "h2", "h3", "h4", "h5", "h6", "h7", "h8", "h9"}
+	deadlines := map[string]int64{"bob": 800}
+	for _, hog := range hogs {
+		deadlines[hog] = 900
+	}
+	p := newProposer(t, deadlines)
+	// A block then has the gas for all that the lane holds.
+	limits := p.App.GetConsensusParams(p.Ctx())
+	limits.Block.MaxGas = 2 * wholeBlock
+	require.NoError(t, p.App.StoreConsensusParams(p.Ctx(), limits))
+	p.Blocks(1)
+	for _, hog := range hogs {
+		p.respondAtLength(hog, 8)
+	}
+	honest := p.respondAtLength("bob", 1)
+	block := p.propose(100 << 20)
+	require.Equal(t, 67, len(block), "64 MiB holds 67 of the 73")
+	require.True(t, bytes.Equal(honest[0], block[0]), "the last to arrive has its place")
+}
+
+func TestTheLaneForgetsWhatTheMempoolNoLongerVouchesFor(t *testing.T) {
+	p := newProposer(t, map[string]int64{"bob": 900, "carol": 800})
+	p.respond("carol", 200_000)
+	p.Blocks(101)
+	fresh := p.respond("bob", 200_000)
+	require.Equal(t, [][]byte{fresh}, p.propose(1<<20))
 }
