@@ -34,6 +34,24 @@ func initNode(t *testing.T, chainID string) *node {
 	return n
 }
 
+// newChain follows the validator's guide up to `start`, and sets some parameters in the genesis file.
+func newChain(t *testing.T, params map[string]string) *node {
+	n := initNode(t, "eveca-1")
+	for _, line := range []string{
+		"keys add alice", "genesis add-genesis-account alice 1000000000000stake", "genesis gentx alice 100000000stake --ip 127.0.0.1",
+		"genesis collect-gentxs",
+	} {
+		n.ok(t, "evecad "+line)
+	}
+	genesis := read(t, n.config("genesis.json"))
+	for name, value := range params {
+		genesis = strings.Replace(genesis, find(t, `("`+name+`": "[^"]*")`, genesis), fmt.Sprintf("%q: %q", name, value), 1)
+	}
+	require.NoError(t, os.WriteFile(n.config("genesis.json"), []byte(genesis), 0o600))
+	n.ok(t, "evecad genesis validate")
+	return n
+}
+
 func (n *node) config(file string) string { return filepath.Join(n.home, "config", file) }
 
 func (n *node) set(t *testing.T, section, key, value string) {
@@ -53,15 +71,7 @@ func (n *node) launch(t *testing.T, height int64, flags ...string) *daemon {
 func TestAChainMadeByHandRestartsFromAnExportMidAudit(t *testing.T) {
 	t.Parallel()
 	const count = 9000
-	n := initNode(t, "eveca-1")
-	for _, line := range []string{
-		"keys add alice", "genesis add-genesis-account alice 1000000000000stake", "genesis gentx alice 100000000stake --ip 127.0.0.1",
-		"genesis collect-gentxs", "genesis validate",
-	} {
-		n.ok(t, "evecad "+line)
-	}
-	genesis := strings.Replace(read(t, n.config("genesis.json")), `"checkpoint_objects": "50000"`, fmt.Sprintf(`"checkpoint_objects": "%d"`, count), 1)
-	require.NoError(t, os.WriteFile(n.config("genesis.json"), []byte(genesis), 0o600))
+	n := newChain(t, map[string]string{"checkpoint_objects": strconv.Itoa(count)})
 	process := n.launch(t, 2)
 
 	wire := newTripwire(t, n.rpc)
@@ -137,7 +147,9 @@ func TestANodeJoinsByStateSyncAndPrunes(t *testing.T) {
 	require.Zero(t, process.stop(t, syscall.SIGTERM))
 	n.ok(t, "evecad prune everything")
 	n.ok(t, "evecad snapshots export")
-	require.Contains(t, n.ok(t, "evecad snapshots list"), "height:")
+	snapshot := find(t, `height: (\d+ format: \d+)`, n.ok(t, "evecad snapshots list"))
+	require.NoError(t, os.RemoveAll(filepath.Join(n.home, "data", "application.db")))
+	n.ok(t, "evecad snapshots restore "+strings.Replace(snapshot, "format:", "", 1))
 	n.launch(t, d.awaitHeight(t, 0).Height)
 	n.requireSameState(t, chain, n.rpc)
 	n.ask(t, byKeyword, "orders", count).requireFromIndex(t, count)
