@@ -79,15 +79,16 @@ func (r *responder) answer(ctx context.Context, commitment uint64) {
 		if chain.NotFound(err) || err == nil && token.State != challengetypes.TokenOpen {
 			return
 		}
+		log := r.log.With("commitment", commitment)
 		if err == nil {
-			err = work.sendPart(ctx, token)
+			log, err = log.With("deadline", token.Deadline), work.sendPart(ctx, token)
 		}
 		if err == nil || ctx.Err() != nil {
 			continue
 		}
 		r.metrics.failures.WithLabelValues("respond").Inc()
 		if trouble.allow(err.Error()) {
-			r.log.Error("cannot answer a token yet", "commitment", commitment, "deadline", token.Deadline, "error", err)
+			log.Error("cannot answer a token yet", "error", err)
 		}
 		retry.fail(firstRetry, lastResponseRetry)
 		select {
