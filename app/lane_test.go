@@ -153,7 +153,7 @@ func TestAFullLaneTakesFromWhoeverHoldsTheMost(t *testing.T) {
 	}
 	honest := p.respondAtLength("bob", 1)
 	block := p.propose(100 << 20)
-	require.Equal(t, 67, len(block), "64 MiB holds 67 of the 73")
+	require.Equal(t, 67, len(block), "64 MiB holds 67 of the 73") //nolint:testifylint // Len would print every transaction
 	require.True(t, bytes.Equal(honest[0], block[0]), "the last to arrive has its place")
 }
 
