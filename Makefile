@@ -3,7 +3,7 @@ COMMANDS := $(addprefix ./cmd/,$(BINARIES))
 
 COMMIT  ?= $(shell git rev-parse HEAD 2>/dev/null)
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
-LDFLAGS := -X github.com/eveca/eveca/internal/version.version=$(VERSION) -X github.com/eveca/eveca/internal/version.commit=$(COMMIT)
+LDFLAGS := -X github.com/eveca/eveca/internal/base/version.version=$(VERSION) -X github.com/eveca/eveca/internal/base/version.commit=$(COMMIT)
 
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 FUZZTIME  ?= 2m

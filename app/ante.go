@@ -7,7 +7,7 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	"github.com/cosmos/cosmos-sdk/x/auth/ante"
 
-	"github.com/eveca/eveca/internal/lane"
+	"github.com/eveca/eveca/x/audit/lane"
 	challengekeeper "github.com/eveca/eveca/x/challenge/keeper"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )

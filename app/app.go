@@ -16,7 +16,7 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	"github.com/cosmos/cosmos-sdk/types/module"
 
-	"github.com/eveca/eveca/internal/version"
+	"github.com/eveca/eveca/internal/base/version"
 )
 
 // Name is the application's name.

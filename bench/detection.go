@@ -10,9 +10,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/eveca/eveca/bench/internal/report"
+	"github.com/eveca/eveca/internal/devnet/damage"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/sampling"
-	"github.com/eveca/eveca/testutil/damage"
 	"github.com/eveca/eveca/testutil/paperdata"
 )
 

@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/eveca/eveca/internal/provider/cli"
+	"github.com/eveca/eveca/cmd/eveca-sp/internal/command"
 )
 
 func main() {
-	if err := cli.Command().Execute(); err != nil {
+	if err := command.Root().Execute(); err != nil {
 		fmt.Fprintln(os.Stderr, "eveca-sp:", err)
 		os.Exit(1)
 	}

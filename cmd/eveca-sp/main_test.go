@@ -15,6 +15,6 @@ func TestLinksOnlyWhatAProviderNeeds(t *testing.T) {
 	packages := strings.Fields(string(output))
 	require.Contains(t, packages, "github.com/eveca/eveca/pkg/provider")
 	for _, name := range packages {
-		require.NotRegexp(t, `^(github.com/eveca/eveca/(app|testutil)|cosmossdk.io/x/upgrade)(/|$)`, name)
+		require.NotRegexp(t, `^(github.com/eveca/eveca/(app|testutil|internal/devnet)|cosmossdk.io/x/upgrade)(/|$)`, name)
 	}
 }

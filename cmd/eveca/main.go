@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/eveca/eveca/internal/version"
+	"github.com/eveca/eveca/internal/base/version"
 	"github.com/eveca/eveca/pkg/client"
 )
 

@@ -21,6 +21,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/eveca/eveca/app"
+	"github.com/eveca/eveca/internal/base/atomicfile"
 )
 
 // gossipPause replaces waits that suit a real network, and would double the time of a block here.
@@ -101,7 +102,7 @@ func (d *Devnet) writeValidators() ([]cmtcrypto.PubKey, error) {
 		cmtconfig.WriteConfigFile(filepath.Join(folder, "config.toml"), comet)
 		serverconfig.WriteConfigFile(filepath.Join(folder, "app.toml"), server)
 		client := fmt.Appendf(nil, "chain-id = %q\nkeyring-backend = %q\nnode = %q\n", d.ChainID, keyring.BackendTest, v.RPC)
-		if err := replaceFile(filepath.Join(folder, "client.toml"), client); err != nil {
+		if err := atomicfile.Write(filepath.Join(folder, "client.toml"), 0o600, client); err != nil {
 			return nil, err
 		}
 	}

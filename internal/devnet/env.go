@@ -14,6 +14,7 @@ import (
 	"github.com/cosmos/cosmos-sdk/crypto/keyring"
 
 	"github.com/eveca/eveca/app"
+	"github.com/eveca/eveca/internal/base/atomicfile"
 )
 
 // Node returns the RPC URL of the first validator.
@@ -93,7 +94,7 @@ func (d *Devnet) writeEnv() error {
 		name, value, _ := strings.Cut(pair, "=")
 		text = fmt.Appendf(text, "export %s=%s\n", name, shellWord(value))
 	}
-	return replaceFile(d.EnvFile(), text)
+	return atomicfile.Write(d.EnvFile(), 0o600, text)
 }
 
 var plainWord = regexp.MustCompile(`^[\w./:,+-]+$`)

@@ -18,7 +18,7 @@ import (
 	genutiltypes "github.com/cosmos/cosmos-sdk/x/genutil/types"
 
 	"github.com/eveca/eveca/app"
-	"github.com/eveca/eveca/internal/genesis"
+	"github.com/eveca/eveca/internal/devnet/genesis"
 )
 
 // operatorFunds is what the account of an unlisted operator holds beyond its stake.

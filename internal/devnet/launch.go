@@ -12,7 +12,8 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/eveca/eveca/internal/noderpc"
+	"github.com/eveca/eveca/internal/base/backoff"
+	"github.com/eveca/eveca/internal/base/noderpc"
 	spregistrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 
@@ -57,7 +58,7 @@ func (d *Devnet) await(ctx context.Context, name string, ready func() error) err
 				return fmt.Errorf("%s did not start; %s ends with:\n%s", p.Name, p.LogFile(), p.lastWords())
 			}
 		}
-		if !pause(ctx, pollInterval) {
+		if backoff.Sleep(ctx, pollInterval) != nil {
 			return fmt.Errorf("%s is not ready: %w", name, errors.Join(ctx.Err(), err))
 		}
 	}

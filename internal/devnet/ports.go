@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"net"
 	"time"
+
+	"github.com/eveca/eveca/internal/base/backoff"
 )
 
 const (
@@ -41,7 +43,7 @@ func awaitPorts(ctx context.Context, base, count int) error {
 	defer cancel()
 	for {
 		err := checkPorts(base, count)
-		if err == nil || !pause(ctx, pollInterval) {
+		if err == nil || backoff.Sleep(ctx, pollInterval) != nil {
 			return err
 		}
 	}
@@ -55,14 +57,4 @@ func freePorts(count int) (int, error) {
 		}
 	}
 	return 0, errors.New("found no run of free ports")
-}
-
-// pause reports false if ctx ended first.
-func pause(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
-	}
 }

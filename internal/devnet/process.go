@@ -13,6 +13,9 @@ import (
 	"sync"
 	"syscall"
 	"time"
+
+	"github.com/eveca/eveca/internal/base/atomicfile"
+	"github.com/eveca/eveca/internal/base/backoff"
 )
 
 const (
@@ -105,20 +108,24 @@ func (p *Process) supervise(ctx context.Context, done chan<- struct{}) {
 	// Linux ties a child's life to the thread that started it, not to the process.
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	for backoff := minBackoff; ctx.Err() == nil; backoff = min(2*backoff, maxBackoff) {
+	var restart backoff.Delay
+	for ctx.Err() == nil {
 		started := time.Now()
 		err := p.run(ctx)
 		if ctx.Err() != nil {
 			break
 		}
 		if time.Since(started) > steadyRun {
-			backoff = minBackoff
+			restart = backoff.Delay{}
 		}
+		wait := restart.Fail(minBackoff, maxBackoff)
 		p.mu.Lock()
 		p.exits++
 		p.mu.Unlock()
-		p.notify("%s ended (%v): starting it again in %s; see %s", p.Name, err, backoff, p.LogFile())
-		pause(ctx, backoff)
+		p.notify("%s ended (%v): starting it again in %s; see %s", p.Name, err, wait, p.LogFile())
+		if backoff.Sleep(ctx, wait) != nil {
+			break
+		}
 	}
 	if err := os.Remove(p.pidFile()); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		p.notify("%s: %v", p.Name, err)
@@ -141,7 +148,7 @@ func (p *Process) run(ctx context.Context) error {
 	}
 	p.setRunning(cmd.Process)
 	defer p.setRunning(nil)
-	if err := replaceFile(p.pidFile(), fmt.Appendln(nil, cmd.Process.Pid)); err != nil {
+	if err := atomicfile.Write(p.pidFile(), 0o600, fmt.Appendln(nil, cmd.Process.Pid)); err != nil {
 		p.notify("%s: %v", p.Name, err)
 	}
 	if err := cmd.Wait(); err != nil {

@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
+
+	"github.com/eveca/eveca/internal/base/atomicfile"
 )
 
 const (
@@ -74,7 +76,7 @@ func (s *state) save(dir string) error {
 	if err != nil {
 		return err
 	}
-	return replaceFile(filepath.Join(dir, stateFile), text)
+	return atomicfile.Write(filepath.Join(dir, stateFile), 0o600, text)
 }
 
 // contradiction says how the options differ from those that made the devnet, or returns "".
@@ -121,12 +123,4 @@ func (s *state) madeFrom(config *Config) (bool, error) {
 		return false, err
 	}
 	return reflect.DeepEqual(&given, s.Given), nil
-}
-
-// replaceFile never lets a reader see half a file.
-func replaceFile(file string, content []byte) error {
-	if err := os.WriteFile(file+".new", content, 0o600); err != nil {
-		return err
-	}
-	return os.Rename(file+".new", file)
 }

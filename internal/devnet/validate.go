@@ -7,7 +7,7 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
-	"github.com/eveca/eveca/testutil/cheat"
+	"github.com/eveca/eveca/internal/devnet/cheat"
 )
 
 // maxProcesses bounds the validators, and the sidecars, of one devnet.

@@ -10,7 +10,7 @@ import (
 
 	sdkquery "github.com/cosmos/cosmos-sdk/types/query"
 
-	"github.com/eveca/eveca/internal/noderpc"
+	"github.com/eveca/eveca/internal/base/noderpc"
 	"github.com/eveca/eveca/pkg/object"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"

@@ -17,7 +17,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/eveca/eveca/internal/noderpc"
+	"github.com/eveca/eveca/internal/base/noderpc"
 	"github.com/eveca/eveca/pkg/client/internal/trust"
 )
 

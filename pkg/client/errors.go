@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/eveca/eveca/internal/noderpc"
+	"github.com/eveca/eveca/internal/base/noderpc"
 	"github.com/eveca/eveca/pkg/client/internal/prooffile"
 	"github.com/eveca/eveca/pkg/client/internal/trust"
 	"github.com/eveca/eveca/pkg/object"

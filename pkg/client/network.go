@@ -5,7 +5,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/eveca/eveca/internal/noderpc"
+	"github.com/eveca/eveca/internal/base/noderpc"
 	"github.com/eveca/eveca/pkg/client/internal/trust"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )

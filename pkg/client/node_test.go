@@ -18,8 +18,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"google.golang.org/protobuf/encoding/protowire"
 
-	"github.com/eveca/eveca/internal/noderpc"
-	"github.com/eveca/eveca/internal/protoshape"
+	"github.com/eveca/eveca/internal/base/noderpc"
+	"github.com/eveca/eveca/internal/base/protoshape"
 	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/testutil/clienttest"
 	"github.com/eveca/eveca/testutil/testnode"

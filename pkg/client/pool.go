@@ -12,6 +12,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/eveca/eveca/internal/base/backoff"
 	"github.com/eveca/eveca/pkg/client/internal/endpoint"
 	"github.com/eveca/eveca/pkg/provider/providerpb"
 	"github.com/eveca/eveca/pkg/query"
@@ -23,7 +24,8 @@ const (
 	maxAsked, maxDropped = 64, 16
 
 	// A provider at its rate limit is asked again after these pauses.
-	firstBackoff, lastBackoff = 50 * time.Millisecond, 500 * time.Millisecond
+	firstBackoff, lastBackoff = 100 * time.Millisecond, 400 * time.Millisecond
+	busyAttempts              = 4
 )
 
 // errLacksTree marks a provider that is well, and does not have the tree asked for.
@@ -178,9 +180,10 @@ func (r *remote) ask(ctx context.Context, q treeQuestion, options Options) (tree
 }
 
 func (r *remote) request(ctx context.Context, q treeQuestion) (treeAnswer, error) {
-	for pause := firstBackoff; ; pause *= 3 {
+	var busy backoff.Delay
+	for attempt := 1; ; attempt++ {
 		answer, err := q.ask(ctx, providerpb.NewQueryClient(r.conn))
-		if status.Code(err) != codes.ResourceExhausted || pause > lastBackoff || sleep(ctx, pause) != nil {
+		if status.Code(err) != codes.ResourceExhausted || attempt == busyAttempts || busy.Wait(ctx, firstBackoff, lastBackoff) != nil {
 			return answer, err
 		}
 	}
@@ -194,14 +197,5 @@ func explainRefusal(err error) error {
 		return fmt.Errorf("too slow: %w", context.DeadlineExceeded)
 	default:
 		return fmt.Errorf("%s: %.200s", refusal.Code(), refusal.Message())
-	}
-}
-
-func sleep(ctx context.Context, pause time.Duration) error {
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(pause):
-		return nil
 	}
 }

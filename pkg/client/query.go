@@ -7,7 +7,7 @@ import (
 	"iter"
 	"time"
 
-	"github.com/eveca/eveca/internal/noderpc"
+	"github.com/eveca/eveca/internal/base/noderpc"
 	"github.com/eveca/eveca/pkg/query"
 )
 

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/eveca/eveca/pkg/client/internal/atomicfile"
+	"github.com/eveca/eveca/internal/base/atomicfile"
 	"github.com/eveca/eveca/pkg/client/internal/prooffile"
 	"github.com/eveca/eveca/pkg/client/internal/trust"
 	"github.com/eveca/eveca/pkg/query"

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"github.com/eveca/eveca/internal/base/backoff"
 )
 
 const waitPoll = 100 * time.Millisecond
@@ -31,7 +33,7 @@ func (c *Client) headFor(ctx context.Context, req request, wait time.Duration) (
 		if lag == nil {
 			return at, nil
 		}
-		if err = sleep(ctx, waitPoll); err == nil {
+		if err = backoff.Sleep(ctx, waitPoll); err == nil {
 			snap, err = retryPruned(func() (*snapshot, error) {
 				if at, err = c.advance(ctx); err != nil {
 					return nil, err

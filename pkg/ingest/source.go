@@ -12,7 +12,7 @@ import (
 	"math"
 	"os"
 
-	"github.com/eveca/eveca/internal/spool"
+	"github.com/eveca/eveca/internal/base/spool"
 )
 
 // Source is a file that can be read more than once. It is not safe for concurrent use.

@@ -5,7 +5,8 @@ import (
 	"errors"
 	"time"
 
-	"github.com/eveca/eveca/internal/provider/store"
+	"github.com/eveca/eveca/internal/base/backoff"
+	"github.com/eveca/eveca/internal/sidecar/store"
 )
 
 // turn is how long one dataset may keep the others waiting, beyond the tree in hand.
@@ -26,7 +27,7 @@ type builder struct {
 type job struct {
 	plan  *plan
 	left  []store.Spec
-	retry backoff
+	retry backoff.Delay
 }
 
 func newBuilder(p *Provider, built func(offer)) *builder {
@@ -51,7 +52,7 @@ func (b *builder) step(ctx context.Context, v *view) error {
 		}
 		if err := b.work(ctx, j); err != nil {
 			j.plan, j.left = plan, plan.trees // what failed may no longer be wanted
-			j.retry.fail(firstRetry, lastRetry)
+			j.retry.Fail(firstRetry, lastRetry)
 			errs = append(errs, err)
 		}
 		busy, behind = busy || len(j.left) > 0, behind || j.plan != plan
@@ -66,7 +67,7 @@ func (b *builder) step(ctx context.Context, v *view) error {
 }
 
 func (b *builder) work(ctx context.Context, j *job) error {
-	for start := time.Now(); len(j.left) > 0 && j.retry.due() && time.Since(start) < turn; j.left = j.left[1:] {
+	for start := time.Now(); len(j.left) > 0 && j.retry.Due() && time.Since(start) < turn; j.left = j.left[1:] {
 		spec := j.left[0]
 		o, offered := j.plan.offers[spec.ID()]
 		if offered {

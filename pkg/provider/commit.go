@@ -11,7 +11,8 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
-	"github.com/eveca/eveca/internal/txsend"
+	"github.com/eveca/eveca/internal/base/backoff"
+	"github.com/eveca/eveca/internal/base/txsend"
 	challengetypes "github.com/eveca/eveca/x/challenge/types"
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
@@ -35,12 +36,12 @@ type committer struct {
 	sent map[slot]uint64
 	// blocked is a view on which nothing more could be afforded.
 	blocked *view
-	retry   backoff
+	retry   backoff.Delay
 }
 
 type candidate struct {
 	offer
-	retry backoff
+	retry backoff.Delay
 	msg   *registrytypes.MsgCommit
 }
 
@@ -73,7 +74,7 @@ func (c *committer) candidates() []*candidate {
 		switch floor, wanted := floors[s]; {
 		case !wanted || ready.spec.End < floor || ready.spec.End <= c.sent[s]:
 			delete(c.ready, s)
-		case ready.retry.due():
+		case ready.retry.Due():
 			due = append(due, ready)
 		}
 	}
@@ -84,7 +85,7 @@ func (c *committer) candidates() []*candidate {
 }
 
 func (c *committer) step(ctx context.Context, v *view) error {
-	if v == c.blocked || !c.retry.due() || v.account.canCommit() != nil {
+	if v == c.blocked || !c.retry.Due() || v.account.canCommit() != nil {
 		return nil
 	}
 	candidates := c.candidates()
@@ -99,10 +100,10 @@ func (c *committer) step(ctx context.Context, v *view) error {
 		err = account.canCommit()
 	}
 	if err != nil {
-		c.retry.fail(firstRetry, lastRetry)
+		c.retry.Fail(firstRetry, lastRetry)
 		return err
 	}
-	c.retry = backoff{}
+	c.retry = backoff.Delay{}
 	batch, held := c.choose(ctx, account, candidates)
 	if len(batch) == 0 {
 		c.blocked = v
@@ -178,12 +179,12 @@ func (c *committer) commit(ctx context.Context, batch []*candidate) error {
 		}
 		return nil
 	case !refused:
-		c.retry.fail(firstRetry, lastRetry)
+		c.retry.Fail(firstRetry, lastRetry)
 		return fmt.Errorf("commit: %w", err)
 	case len(batch) > 1:
 		return errors.Join(c.commit(ctx, batch[:len(batch)/2]), c.commit(ctx, batch[len(batch)/2:]))
 	}
-	batch[0].retry.fail(firstRefusalRetry, lastRefusalRetry)
+	batch[0].retry.Fail(firstRefusalRetry, lastRefusalRetry)
 	if errors.Is(err, registrytypes.ErrAlreadyCommitted) {
 		return nil // one that was on its way during a restart has landed
 	}

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/eveca/eveca/internal/provider/chain"
+	"github.com/eveca/eveca/internal/sidecar/chain"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"

@@ -22,13 +22,13 @@ import (
 	"github.com/cosmos/cosmos-sdk/crypto/keyring"
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
-	"github.com/eveca/eveca/internal/provider/chain"
-	"github.com/eveca/eveca/internal/provider/server"
-	"github.com/eveca/eveca/internal/provider/store"
-	"github.com/eveca/eveca/internal/txsend"
+	"github.com/eveca/eveca/internal/base/txsend"
+	"github.com/eveca/eveca/internal/sidecar/chain"
+	"github.com/eveca/eveca/internal/sidecar/store"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/provider/config"
+	"github.com/eveca/eveca/pkg/provider/internal/server"
 )
 
 // Prover is all that a provider says about its trees. *store.Store implements it.
@@ -128,10 +128,12 @@ func (p *Provider) connect(keys keyring.Keyring) error {
 	if p.gasPrice, err = p.config.Chain.GasPrice(); err != nil {
 		return err
 	}
-	if p.node, err = chain.Dial(p.config.Chain); err != nil {
+	if p.node, err = chain.Dial(p.config.Chain.Node, p.config.Chain.ID); err != nil {
 		return err
 	}
-	p.sender, err = chain.NewSender(p.config, keys)
+	p.sender, err = chain.NewSender(chain.SenderOptions{
+		Node: p.config.Chain.URL(), ChainID: p.config.Chain.ID, GasPrices: p.config.Chain.GasPrices, Keyring: keys, KeyName: p.config.Key.Name,
+	})
 	return err
 }
 

@@ -12,8 +12,9 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
 
-	"github.com/eveca/eveca/internal/provider/chain"
-	"github.com/eveca/eveca/internal/provider/store"
+	"github.com/eveca/eveca/internal/base/backoff"
+	"github.com/eveca/eveca/internal/sidecar/chain"
+	"github.com/eveca/eveca/internal/sidecar/store"
 	"github.com/eveca/eveca/pkg/object"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	challengetypes "github.com/eveca/eveca/x/challenge/types"
@@ -72,7 +73,7 @@ type response struct {
 // answer sends parts until the token is no longer open.
 func (r *responder) answer(ctx context.Context, commitment uint64) {
 	work := response{Provider: r.Provider, commitment: commitment}
-	var retry backoff
+	var retry backoff.Delay
 	var trouble throttle
 	for ctx.Err() == nil {
 		token, err := r.node.Token(ctx, commitment)
@@ -90,10 +91,8 @@ func (r *responder) answer(ctx context.Context, commitment uint64) {
 		if trouble.allow(err.Error()) {
 			log.Error("cannot answer a token yet", "error", err)
 		}
-		retry.fail(firstRetry, lastResponseRetry)
-		select {
-		case <-ctx.Done():
-		case <-time.After(retry.wait):
+		if retry.Wait(ctx, firstRetry, lastResponseRetry) != nil {
+			return
 		}
 	}
 }

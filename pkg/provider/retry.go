@@ -29,19 +29,5 @@ func (t *throttle) allow(trouble string) bool {
 	return true
 }
 
-// backoff spaces out the attempts at one thing. The zero backoff is due.
-type backoff struct {
-	wait time.Duration
-	next time.Time
-}
-
-func (b *backoff) due() bool { return !time.Now().Before(b.next) }
-
-// fail doubles the wait, from least up to most.
-func (b *backoff) fail(least, most time.Duration) {
-	b.wait = min(max(2*b.wait, least), most)
-	b.next = time.Now().Add(b.wait)
-}
-
 // withMargin covers what changes between a simulation and its block.
 func withMargin(gas uint64) uint64 { return gas + gas/10 + 100_000 }

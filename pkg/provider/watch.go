@@ -9,7 +9,8 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
-	"github.com/eveca/eveca/internal/provider/store"
+	"github.com/eveca/eveca/internal/base/backoff"
+	"github.com/eveca/eveca/internal/sidecar/store"
 	"github.com/eveca/eveca/pkg/object"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 )
@@ -36,7 +37,7 @@ type check struct {
 	settled bool
 	// truth is set once it has been computed from the objects alone.
 	truth *object.Hash
-	retry backoff
+	retry backoff.Delay
 	begun time.Time
 }
 
@@ -85,9 +86,9 @@ func (w *watcher) checkAll(ctx context.Context, d *watched, plan *plan) error {
 		if c == nil {
 			c = &check{begun: start}
 		}
-		if checks[id] = c; !c.settled && c.retry.due() && time.Since(start) < turn {
+		if checks[id] = c; !c.settled && c.retry.Due() && time.Since(start) < turn {
 			if err := w.check(ctx, claim, c); err != nil {
-				c.retry.fail(firstRetry, lastRetry)
+				c.retry.Fail(firstRetry, lastRetry)
 				errs = append(errs, err)
 			}
 		}

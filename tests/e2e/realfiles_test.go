@@ -4,11 +4,12 @@ package e2e
 
 import (
 	"fmt"
-	"os"
 	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/eveca/eveca/testutil/realdata"
 )
 
 // realFiles are public data that is kept beside the repository: two Ethereum blocks as
@@ -43,11 +44,7 @@ var realFiles = []struct {
 const transferTopic = "0xddf252ad1be2c89b69c2b068fc378daa952ba7f163c4a11628f55a4df523b3ef"
 
 func (d *devnet) testRealFiles(t *testing.T) {
-	folder, err := filepath.Abs(filepath.Join(root, "..", "shared", "data"))
-	require.NoError(t, err)
-	if _, err := os.Stat(folder); err != nil {
-		t.Skipf("the real files are absent: %v", err)
-	}
+	folder := realdata.Folder(t)
 	for _, f := range realFiles {
 		d.ok(t, "evecad tx dataset import --from alice -y "+f.indexes, f.dataset, filepath.Join(folder, f.file))
 	}

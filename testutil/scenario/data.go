@@ -5,9 +5,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/eveca/eveca/internal/devnet/damage"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
-	"github.com/eveca/eveca/testutil/damage"
 	"github.com/eveca/eveca/testutil/paperdata"
 	"github.com/eveca/eveca/testutil/testapp"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"

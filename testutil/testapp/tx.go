@@ -9,8 +9,8 @@ import (
 	govv1 "github.com/cosmos/cosmos-sdk/x/gov/types/v1"
 	"github.com/stretchr/testify/require"
 
-	"github.com/eveca/eveca/internal/genesis"
-	"github.com/eveca/eveca/internal/txsend"
+	"github.com/eveca/eveca/internal/base/txsend"
+	"github.com/eveca/eveca/internal/devnet/genesis"
 )
 
 // Tx is a transaction to sign.

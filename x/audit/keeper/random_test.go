@@ -13,7 +13,7 @@ import (
 	govv1 "github.com/cosmos/cosmos-sdk/x/gov/types/v1"
 	"github.com/stretchr/testify/require"
 
-	"github.com/eveca/eveca/testutil/damage"
+	"github.com/eveca/eveca/internal/devnet/damage"
 	"github.com/eveca/eveca/testutil/paperdata"
 	"github.com/eveca/eveca/testutil/scenario"
 	"github.com/eveca/eveca/testutil/testapp"

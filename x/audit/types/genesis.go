@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/eveca/eveca/internal/modkit"
+	"github.com/eveca/eveca/internal/base/modkit"
 	"github.com/eveca/eveca/pkg/object"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )

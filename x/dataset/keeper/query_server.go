@@ -5,7 +5,7 @@ import (
 
 	"github.com/cosmos/cosmos-sdk/types/query"
 
-	"github.com/eveca/eveca/internal/modkit"
+	"github.com/eveca/eveca/internal/base/modkit"
 	"github.com/eveca/eveca/x/dataset/types"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/cosmos/cosmos-sdk/codec"
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
-	"github.com/eveca/eveca/internal/modkit"
+	"github.com/eveca/eveca/internal/base/modkit"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 	"github.com/eveca/eveca/x/spregistry/types"
 )

@@ -23,9 +23,13 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/eveca/eveca/app"
-	"github.com/eveca/eveca/internal/address"
-	"github.com/eveca/eveca/internal/autocmd"
+	"github.com/eveca/eveca/cmd/evecad/internal/autocmd"
+	"github.com/eveca/eveca/internal/base/address"
+	"github.com/eveca/eveca/x/audit"
+	"github.com/eveca/eveca/x/challenge"
+	"github.com/eveca/eveca/x/dataset"
 	datasetcli "github.com/eveca/eveca/x/dataset/client/cli"
+	"github.com/eveca/eveca/x/spregistry"
 )
 
 // module is one group of commands under query and under tx.
@@ -47,10 +51,10 @@ func modules() []module {
 		{"gov", "Proposals and votes", gov.AppModule{}.AutoCLIOptions(), govcli.NewTxCmd(nil)},
 		{"consensus", "Block and evidence limits", consensus.AppModule{}.AutoCLIOptions(), nil},
 		{"upgrade", "Software upgrades", upgrade.AppModule{}.AutoCLIOptions(), upgradecli.GetTxCmd(accounts)},
-		{"dataset", "Datasets, their objects and checkpoints", datasetOptions(), nil},
-		{"spregistry", "Providers, bonds and commitments", spregistryOptions(), nil},
-		{"challenge", "Tokens and seed rounds", challengeOptions(), nil},
-		{"audit", "Verdicts, accepted digests, disputes and rewards", auditOptions(), nil},
+		{"dataset", "Datasets, their objects and checkpoints", dataset.AppModule{}.AutoCLIOptions(), nil},
+		{"spregistry", "Providers, bonds and commitments", spregistry.AppModule{}.AutoCLIOptions(), nil},
+		{"challenge", "Tokens and seed rounds", challenge.AppModule{}.AutoCLIOptions(), nil},
+		{"audit", "Verdicts, accepted digests, disputes and rewards", audit.AppModule{}.AutoCLIOptions(), nil},
 	}
 }
 

@@ -17,7 +17,7 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/eveca/eveca/app"
-	"github.com/eveca/eveca/internal/autocmd"
+	"github.com/eveca/eveca/cmd/evecad/internal/autocmd"
 	"github.com/eveca/eveca/testutil/testapp"
 	"github.com/eveca/eveca/testutil/testnode"
 )

@@ -7,7 +7,7 @@ import (
 
 	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
 
-	"github.com/eveca/eveca/internal/autocmd"
+	"github.com/eveca/eveca/cmd/evecad/internal/autocmd"
 )
 
 var (

@@ -17,10 +17,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/eveca/eveca/app"
-	"github.com/eveca/eveca/internal/demo"
-	"github.com/eveca/eveca/internal/devnet"
-	"github.com/eveca/eveca/internal/version"
-	"github.com/eveca/eveca/testutil/cheat"
+	"github.com/eveca/eveca/cmd/evecad/internal/demo"
+	"github.com/eveca/eveca/internal/base/version"
 )
 
 const name = "evecad"
@@ -86,15 +84,8 @@ their like can be set in the environment, as EVECAD_HOME, EVECAD_CHAIN_ID and so
 		root.AddCommand(cmd)
 	}
 	// These neither read nor create the node's home.
-	root.AddCommand(version.Command(), devnet.Command(), demo.Command(), cheatCommand())
+	root.AddCommand(version.Command(), devnetCommand(), demo.Command(), cheatCommand())
 	return root, nil
-}
-
-// cheatCommand lets the devnet run a dishonest provider, which eveca-sp cannot be.
-func cheatCommand() *cobra.Command {
-	cmd := cheat.Command()
-	cmd.Use, cmd.Hidden = devnet.CheatCommand, true
-	return cmd
 }
 
 func defaultHome() string {

@@ -20,7 +20,7 @@ import (
 	"github.com/spf13/viper"
 
 	"github.com/eveca/eveca/app"
-	"github.com/eveca/eveca/internal/autocmd"
+	"github.com/eveca/eveca/cmd/evecad/internal/autocmd"
 )
 
 const (

@@ -13,8 +13,8 @@ import (
 	gogotypes "github.com/cosmos/gogoproto/types"
 	"google.golang.org/protobuf/encoding/protowire"
 
-	"github.com/eveca/eveca/internal/noderpc"
-	"github.com/eveca/eveca/internal/protoshape"
+	"github.com/eveca/eveca/internal/base/noderpc"
+	"github.com/eveca/eveca/internal/base/protoshape"
 )
 
 // Block is a signed header and the validators of its height.

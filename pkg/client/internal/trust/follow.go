@@ -8,7 +8,8 @@ import (
 
 	"github.com/cometbft/cometbft/light"
 
-	"github.com/eveca/eveca/internal/noderpc"
+	"github.com/eveca/eveca/internal/base/backoff"
+	"github.com/eveca/eveca/internal/base/noderpc"
 )
 
 const (
@@ -91,10 +92,8 @@ func await(ctx context.Context, node *noderpc.Conn, patience time.Duration, read
 		if time.Now().After(deadline) {
 			return status, fmt.Errorf("%w after block %d in %s", ErrNoBlock, status.Height, patience)
 		}
-		select {
-		case <-ctx.Done():
-			return status, ctx.Err()
-		case <-time.After(pause):
+		if err := backoff.Sleep(ctx, pause); err != nil {
+			return status, err
 		}
 	}
 }

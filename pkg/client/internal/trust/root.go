@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/eveca/eveca/internal/noderpc"
+	"github.com/eveca/eveca/internal/base/noderpc"
 )
 
 // Root is what a user trusts without proof: a *Genesis or a Header.

@@ -14,7 +14,7 @@ import (
 	cmtbytes "github.com/cometbft/cometbft/libs/bytes"
 	"github.com/gofrs/flock"
 
-	"github.com/eveca/eveca/pkg/client/internal/atomicfile"
+	"github.com/eveca/eveca/internal/base/atomicfile"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"google.golang.org/protobuf/encoding/protowire"
 
-	"github.com/eveca/eveca/internal/protoshape"
+	"github.com/eveca/eveca/internal/base/protoshape"
 )
 
 func TestNextFollowsChangingValidators(t *testing.T) {

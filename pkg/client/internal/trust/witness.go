@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/eveca/eveca/internal/noderpc"
+	"github.com/eveca/eveca/internal/base/noderpc"
 )
 
 // witnessTimeout is how long a witness has to reach a height and show its header.

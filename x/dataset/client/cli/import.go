@@ -15,9 +15,9 @@ import (
 	"github.com/cosmos/cosmos-sdk/client/tx"
 	"github.com/spf13/cobra"
 
-	"github.com/eveca/eveca/internal/importer"
 	"github.com/eveca/eveca/pkg/ingest"
 	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/x/dataset/internal/importer"
 	"github.com/eveca/eveca/x/dataset/types"
 )
 

@@ -11,8 +11,8 @@ import (
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
 
-	"github.com/eveca/eveca/internal/importer"
 	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/x/dataset/internal/importer"
 )
 
 // reporter writes an import's result to out, and all else to log.

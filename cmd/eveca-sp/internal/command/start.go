@@ -1,0 +1,39 @@
+package command
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/eveca/eveca/internal/sidecar/daemon"
+	"github.com/eveca/eveca/pkg/provider"
+)
+
+func startCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "start", Short: "Sync, commit, answer tokens, serve proofs and watch", Args: cobra.NoArgs,
+		RunE: runAs(provider.Serve),
+	}
+}
+
+func watchCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "watch", Short: "Check every digest and dispute the wrong ones, with no bond", Args: cobra.NoArgs,
+		Long: `watch is a challenge node. It computes the true digest of everything that
+providers commit to, and disputes any that differ. It serves no proofs and needs
+no bond, only coins for deposits. A provider does the same under start.`,
+		RunE: runAs(provider.Watch),
+	}
+}
+
+// runAs makes the RunE of a command that runs the sidecar until it gets a signal.
+func runAs(role provider.Role) func(*cobra.Command, []string) error {
+	return withHome(func(cmd *cobra.Command, h home, _ []string) error {
+		ctx, stop := daemon.UntilSignal(cmd.Context())
+		defer stop()
+		log := daemon.NewLogger(cmd.ErrOrStderr(), h.config.Log.Level, h.config.Log.Format)
+		p, err := provider.New(provider.Options{Config: h.config, Keyring: h.keys, Log: log, Role: role})
+		if err != nil {
+			return err
+		}
+		return p.Run(ctx)
+	})
+}

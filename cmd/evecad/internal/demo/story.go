@@ -1,0 +1,154 @@
+package demo
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/eveca/eveca/internal/base/noderpc"
+	"github.com/eveca/eveca/internal/devnet"
+	audittypes "github.com/eveca/eveca/x/audit/types"
+)
+
+// forgedPercent of the entries leaves the cheat a chance of about 10^-30 to pass a token.
+const forgedPercent = 1
+
+// configuration cuts one checkpoint at the end of each import and none between, so what
+// is audited does not depend on the machine's speed. Nor does meeting a deadline.
+func configuration() []byte {
+	return fmt.Appendf(nil, `
+validators:
+  - {name: alice, config: {consensus: {timeout_commit: 200ms}}}
+providers:
+  - {moniker: honest, bond: 1000000000stake, datasets: [%[1]s]}
+  - {moniker: cheat, bond: 1000000000stake, datasets: [%[1]s], cheat: "forge:%[2]g"}
+genesis:
+  app_state:
+    dataset: {params: {checkpoint_objects: %[3]d, checkpoint_interval: 3000}}
+    challenge: {params: {response_blocks: 600}}
+`, dataset, forgedPercent/100.0, batchRows)
+}
+
+// story gives each provider a checkpoint of its own. On a shared one their digests would
+// differ, which exposes the cheat with no token, and once validators have rebuilt a tree
+// they give no token for it.
+type story struct {
+	*page
+	net           *devnet.Devnet
+	node          *noderpc.Conn
+	honest, cheat *devnet.Provider
+	shipments     []shipment
+}
+
+func (s *story) introduce(ctx context.Context) error {
+	s.honest.Stop()
+	provider, err := s.provider(ctx, s.honest)
+	if err != nil {
+		return err
+	}
+	s.say("A validator stores the data, and no index. Two providers keep those off chain.")
+	s.good("Each has bonded %d %s. One of them cheats.", provider.Bond.Amount.Int64(), provider.Bond.Denom)
+	return nil
+}
+
+func (s *story) importFirst(ctx context.Context) error {
+	s.heading("Import supply-chain data")
+	var flags []string
+	for _, index := range indexes {
+		flags = append(flags, "--index", index)
+	}
+	return s.importFile(ctx, "first.jsonl", s.shipments[:batchRows], flags...)
+}
+
+func (s *story) catchCheat(ctx context.Context) error {
+	s.heading("The cheat is caught by its tokens")
+	s.say("It drops %d%% of each index, and commits to trees with the right count and hash sum.", forgedPercent)
+	s.say("Block hashes then choose which leaves it must open.")
+	audits, err := s.awaitAudits(ctx, s.cheat)
+	if err != nil {
+		return err
+	}
+	var slashed, fees int64
+	for _, a := range audits {
+		if a.Kind == audittypes.VerdictPassed || a.Token.Findings.BadSlots == 0 {
+			return fmt.Errorf("the token on index %s did not catch the cheat: %s", a.index(), a.Reason)
+		}
+		s.bad("%s", s.describe(a))
+		slashed, fees = slashed+a.Slashed.Amount.Int64(), fees+a.RebuildFee.Amount.Int64()
+	}
+	provider, err := s.provider(ctx, s.cheat)
+	if err != nil {
+		return err
+	}
+	if !provider.Jailed || slashed == 0 {
+		return fmt.Errorf("the cheat was caught, but not both slashed and jailed: %s", &provider)
+	}
+	s.say("It is slashed %d %s and jailed, and pays %d for the validator's rebuilds.", slashed, provider.Bond.Denom, fees)
+	s.cheat.Stop()
+	return nil
+}
+
+func (s *story) passHonest(ctx context.Context) error {
+	s.heading("More data arrives, and the honest provider passes")
+	if err := s.importFile(ctx, "second.jsonl", s.shipments[batchRows:]); err != nil {
+		return err
+	}
+	s.honest.Start()
+	audits, err := s.awaitAudits(ctx, s.honest)
+	if err != nil {
+		return err
+	}
+	var opened, leaves uint64
+	for _, a := range audits {
+		if a.Kind != audittypes.VerdictPassed {
+			return fmt.Errorf("the honest provider failed on index %s: %s", a.index(), a.Reason)
+		}
+		s.good("%s", s.describe(a))
+		opened, leaves = opened+uint64(len(a.Token.Ranges)), leaves+a.leaves
+	}
+	s.say("The validator accepted its digests after checking %.0f%% of the leaves.", 100*float64(opened)/float64(leaves))
+	return nil
+}
+
+func (s *story) describe(a audit) string {
+	found := a.Token.Findings
+	return s.printer.Sprintf("%-17s opened %d of %d leaves in %3d KB, %3d bad slots: %s",
+		a.index(), len(a.Token.Ranges), a.leaves, found.ResponseBytes/1000, found.BadSlots, a.kind())
+}
+
+func (s *story) importFile(ctx context.Context, name string, shipments []shipment, flags ...string) error {
+	if err := writeLines(filepath.Join(s.net.Dir, name), shipments); err != nil {
+		return err
+	}
+	args := []string{"tx", "dataset", "import", dataset, name, "--from", "alice", "-y"}
+	if line := "evecad " + strings.Join(args, " "); len(flags) == 0 {
+		s.command(line)
+	} else {
+		s.command(line + " \\\n       " + strings.Join(flags, " "))
+	}
+	started := time.Now()
+	if _, err := s.execute(ctx, s.net.Binaries.Node, append(args, flags...)...); err != nil {
+		return err
+	}
+	span, err := s.stored(ctx)
+	if err != nil {
+		return err
+	}
+	s.good("%d rows in %s. At block %d the chain holds %d objects, %.1f MB.",
+		len(shipments), since(started), span.MaxHeight, span.End, float64(span.SizeBytes)/1e6)
+	return nil
+}
+
+// execute runs one of the programs in the devnet's folder, and returns its standard output.
+func (s *story) execute(ctx context.Context, program string, args ...string) ([]byte, error) {
+	var complaints strings.Builder
+	cmd := s.net.Command(ctx, program, args...)
+	cmd.Dir, cmd.Stderr = s.net.Dir, &complaints
+	printed, err := cmd.Output()
+	if err != nil {
+		return nil, fmt.Errorf("%s %s: %w\n%s", filepath.Base(program), args[0], err, strings.TrimSpace(complaints.String()))
+	}
+	return printed, nil
+}

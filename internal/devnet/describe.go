@@ -1,0 +1,35 @@
+package devnet
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+)
+
+// Describe prints the addresses of the processes, the accounts, and how to use the devnet.
+func (d *Devnet) Describe(out io.Writer) error {
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	verb := "created"
+	if d.Resumed {
+		verb = "resumed"
+	}
+	fmt.Fprintf(table, "chain\t%s, %s in %s\n", d.ChainID, verb, d.Dir)
+	for _, v := range d.Validators {
+		fmt.Fprintf(table, "%s\trpc %s  grpc %s  rest %s\n", v.Name, v.RPC, v.GRPC, v.REST)
+	}
+	for _, p := range d.Providers {
+		line := fmt.Sprintf("%s  grpc %s  http %s", p.Address, hostPort(p.Endpoint), p.HTTP)
+		if p.Cheat != "" {
+			line += "  cheats: " + p.Cheat
+		}
+		fmt.Fprintf(table, "%s\t%s\n", p.Name, line)
+	}
+	var names []string
+	for _, account := range d.state.Config.Accounts {
+		names = append(names, account.Name)
+	}
+	fmt.Fprintf(table, "accounts\t%s\n", strings.Join(names, ", "))
+	fmt.Fprintf(table, "to use it\t. %s\n", shellWord(d.EnvFile()))
+	return table.Flush()
+}

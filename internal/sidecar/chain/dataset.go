@@ -1,0 +1,100 @@
+package chain
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/cosmos/cosmos-sdk/types/query"
+
+	"github.com/eveca/eveca/internal/sidecar/store"
+	"github.com/eveca/eveca/pkg/object"
+	audittypes "github.com/eveca/eveca/x/audit/types"
+	datasettypes "github.com/eveca/eveca/x/dataset/types"
+)
+
+// Dataset is a dataset's indexes and segments.
+type Dataset struct {
+	Name    string
+	Head    datasettypes.Head
+	Indexes []*object.Index
+	sealed  []datasettypes.Span
+}
+
+// Dataset reads one dataset.
+func (n *Node) Dataset(ctx context.Context, name string) (*Dataset, error) {
+	response, err := n.datasets.Dataset(ctx, &datasettypes.QueryDatasetRequest{Name: name})
+	if err != nil {
+		return nil, fmt.Errorf("read dataset %s: %w", name, err)
+	}
+	d := &Dataset{Name: name, Head: response.Head, sealed: response.Sealed}
+	for i := range response.Dataset.Indexes {
+		index, err := response.Dataset.Index(uint32(i))
+		if err != nil {
+			return nil, err
+		}
+		d.Indexes = append(d.Indexes, index)
+	}
+	return d, nil
+}
+
+// Spec describes the tree of one index on a span. Read the dataset after the
+// record that holds the span, so that it knows that index and segment.
+func (d *Dataset) Spec(index uint32, span datasettypes.Span, entries uint64) (store.Spec, error) {
+	if uint64(index) >= uint64(len(d.Indexes)) || span.Segment > uint64(len(d.sealed)) {
+		return store.Spec{}, fmt.Errorf("the node shows no index %d or no segment %d of dataset %s", index, span.Segment, d.Name)
+	}
+	spec := store.Spec{Index: d.Indexes[index], Number: index, First: span.First, End: span.End, Bytes: span.SizeBytes, Entries: entries}
+	var err error
+	if spec.After, err = object.HashFromBytes(span.RunningHash); err == nil && span.Segment > 0 {
+		spec.Before, err = object.HashFromBytes(d.sealed[span.Segment-1].RunningHash)
+	}
+	if err != nil {
+		return store.Spec{}, fmt.Errorf("running hash of %s: %w", spec.ID(), err)
+	}
+	return spec, nil
+}
+
+// Datasets lists the named datasets that exist, or all if none is named.
+func (n *Node) Datasets(ctx context.Context, names []string) ([]datasettypes.DatasetStatus, error) {
+	if len(names) == 0 {
+		return list("datasets", func(page *query.PageRequest) ([]datasettypes.DatasetStatus, *query.PageResponse, error) {
+			r, err := n.datasets.Datasets(ctx, &datasettypes.QueryDatasetsRequest{Pagination: page})
+			return r.GetDatasets(), r.GetPagination(), err
+		})
+	}
+	var found []datasettypes.DatasetStatus
+	for _, name := range names {
+		r, err := n.datasets.Dataset(ctx, &datasettypes.QueryDatasetRequest{Name: name})
+		if NotFound(err) {
+			continue
+		}
+		if err != nil {
+			return nil, fmt.Errorf("read dataset %s: %w", name, err)
+		}
+		found = append(found, datasettypes.DatasetStatus{Dataset: r.Dataset, Head: r.Head})
+	}
+	return found, nil
+}
+
+// Checkpoints lists a dataset's checkpoints by ascending end.
+func (n *Node) Checkpoints(ctx context.Context, dataset string) ([]datasettypes.Checkpoint, error) {
+	return list("checkpoints", func(page *query.PageRequest) ([]datasettypes.Checkpoint, *query.PageResponse, error) {
+		r, err := n.datasets.Checkpoints(ctx, &datasettypes.QueryCheckpointsRequest{Dataset: dataset, Pagination: page})
+		return r.GetCheckpoints(), r.GetPagination(), err
+	})
+}
+
+// Accepted returns the accepted digests of each of a dataset's indexes.
+func (n *Node) Accepted(ctx context.Context, dataset string) ([]audittypes.AcceptedIndex, error) {
+	response, err := n.audit.Accepted(ctx, &audittypes.QueryAcceptedRequest{Dataset: dataset})
+	if err != nil {
+		return nil, fmt.Errorf("read the accepted digests of %s: %w", dataset, err)
+	}
+	return response.Indexes, nil
+}
+
+// Objects implements store.Source.
+func (n *Node) Objects(ctx context.Context, dataset string, first, end uint64) ([][]byte, error) {
+	response, err := n.datasets.Objects(ctx, &datasettypes.QueryObjectsRequest{Dataset: dataset, First: first, End: end})
+	return response.GetObjects(), err
+}

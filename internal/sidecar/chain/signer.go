@@ -1,0 +1,98 @@
+package chain
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"os"
+
+	rpchttp "github.com/cometbft/cometbft/rpc/client/http"
+	"github.com/cosmos/cosmos-sdk/client"
+	"github.com/cosmos/cosmos-sdk/codec"
+	cryptocodec "github.com/cosmos/cosmos-sdk/crypto/codec"
+	"github.com/cosmos/cosmos-sdk/crypto/keyring"
+	sdk "github.com/cosmos/cosmos-sdk/types"
+	authtx "github.com/cosmos/cosmos-sdk/x/auth/tx"
+
+	"github.com/eveca/eveca/internal/base/address"
+	"github.com/eveca/eveca/internal/base/txsend"
+	audittypes "github.com/eveca/eveca/x/audit/types"
+	registrytypes "github.com/eveca/eveca/x/spregistry/types"
+)
+
+// rpcTimeoutSeconds keeps a node that hangs from holding up every transaction.
+const rpcTimeoutSeconds = 30
+
+func newCodec() (codec.Codec, error) {
+	registry, err := address.NewInterfaceRegistry()
+	if err != nil {
+		return nil, err
+	}
+	sdk.RegisterInterfaces(registry)
+	cryptocodec.RegisterInterfaces(registry)
+	registrytypes.RegisterInterfaces(registry)
+	audittypes.RegisterInterfaces(registry)
+	return codec.NewProtoCodec(registry), nil
+}
+
+// OpenKeyring opens the keyring of a home folder. Without a terminal, a passphrase
+// comes from passphraseFile, if that is not empty, or else from input.
+func OpenKeyring(home, backend, passphraseFile string, input io.Reader) (keyring.Keyring, error) {
+	if passphraseFile != "" {
+		text, err := os.ReadFile(passphraseFile)
+		if err != nil {
+			return nil, fmt.Errorf("key.passphrase_file: %w", err)
+		}
+		// A new keyring asks twice.
+		input = bytes.NewReader(bytes.Repeat(append(bytes.TrimSpace(text), '\n'), 2))
+	}
+	cdc, err := newCodec()
+	if err != nil {
+		return nil, err
+	}
+	return keyring.New("eveca-sp", backend, home, input, cdc)
+}
+
+// Address returns the account of a key.
+func Address(keys keyring.Keyring, name string) (sdk.AccAddress, error) {
+	record, err := keys.Key(name)
+	if err != nil {
+		return nil, fmt.Errorf("read key %q from the %s keyring: %w", name, keys.Backend(), err)
+	}
+	return record.GetAddress()
+}
+
+// SenderOptions say where transactions go, what they pay and who signs them.
+type SenderOptions struct {
+	// Node is an RPC URL, with its scheme.
+	Node      string
+	ChainID   string
+	GasPrices string
+	Keyring   keyring.Keyring
+	KeyName   string
+}
+
+// NewSender returns a sender of the sidecar's transactions.
+func NewSender(o SenderOptions) (*txsend.Sender, error) {
+	from, err := Address(o.Keyring, o.KeyName)
+	if err != nil {
+		return nil, err
+	}
+	cdc, err := newCodec()
+	if err != nil {
+		return nil, err
+	}
+	rpc, err := rpchttp.NewWithTimeout(o.Node, "/websocket", rpcTimeoutSeconds)
+	if err != nil {
+		return nil, fmt.Errorf("chain.node: %w", err)
+	}
+	clientCtx := client.Context{
+		Client: rpc, ChainID: o.ChainID, Keyring: o.Keyring, FromName: o.KeyName, FromAddress: from,
+		TxConfig: authtx.NewTxConfig(cdc, authtx.DefaultSignModes),
+	}
+	factory, err := txsend.NewFactory(clientCtx, o.GasPrices)
+	if err != nil {
+		return nil, err
+	}
+	return txsend.New(clientCtx, factory), nil
+}

@@ -1,0 +1,161 @@
+// Package importer gets a list of rows onto the chain exactly once.
+//
+// An import is named by a hash of its schema and rows, and the chain takes a batch
+// only at the offset that the import has reached. Running an import again therefore
+// finishes it, or does nothing, whatever became of the first run.
+package importer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/cosmos/cosmos-sdk/client"
+	"github.com/cosmos/cosmos-sdk/client/grpc/node"
+	"github.com/cosmos/cosmos-sdk/client/tx"
+	sdk "github.com/cosmos/cosmos-sdk/types"
+	banktypes "github.com/cosmos/cosmos-sdk/x/bank/types"
+	consensustypes "github.com/cosmos/cosmos-sdk/x/consensus/types"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/eveca/eveca/internal/base/noderpc"
+	"github.com/eveca/eveca/x/dataset/types"
+)
+
+// A batch fits a node's default limit on RPC requests in base64, and leaves most of
+// a block to others.
+const (
+	maxBatchBytes = 600 << 10
+	maxBatchGas   = 100_000_000
+)
+
+// Importer imports for one account. It is not safe for concurrent use.
+type Importer struct {
+	clientCtx client.Context
+	factory   tx.Factory
+	conn      *noderpc.Conn
+	datasets  types.QueryClient
+}
+
+// New returns an importer that talks to clientCtx.NodeURI and signs as package
+// txsend does. Without a FromAddress it can only plan. The caller must close it.
+func New(clientCtx client.Context, factory tx.Factory) (*Importer, error) {
+	conn, err := noderpc.New(clientCtx.NodeURI)
+	if err != nil {
+		return nil, err
+	}
+	return &Importer{clientCtx: clientCtx, factory: factory, conn: conn, datasets: types.NewQueryClient(conn)}, nil
+}
+
+// Close drops the connection to the node.
+func (im *Importer) Close() { im.conn.Close() }
+
+// Dataset returns a dataset, or nil if there is none of that name.
+func (im *Importer) Dataset(ctx context.Context, name string) (*types.QueryDatasetResponse, error) {
+	response, err := im.datasets.Dataset(ctx, &types.QueryDatasetRequest{Name: name})
+	if status.Code(err) == codes.NotFound || errors.Is(err, types.ErrDatasetNotFound) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, fmt.Errorf("look up dataset %s: %w", name, err)
+	}
+	return response, nil
+}
+
+// NextCopy returns the first Request.Copy under which the rows have not been sent.
+func (im *Importer) NextCopy(ctx context.Context, rows *Rows) (uint64, error) {
+	const most = 1000 // an untrusted node could claim them all
+	for nth := uint64(1); nth <= most; nth++ {
+		if done, err := im.progress(ctx, rows, nth); err != nil || done == 0 {
+			return nth, err
+		}
+	}
+	return most + 1, nil
+}
+
+func (im *Importer) progress(ctx context.Context, rows *Rows, nth uint64) (uint64, error) {
+	response, err := im.datasets.ImportProgress(ctx, &types.QueryImportProgressRequest{
+		Dataset: rows.schema.Dataset(), Sender: im.clientCtx.FromAddress.String(), ImportId: rows.importID(nth),
+	})
+	if err != nil {
+		return 0, fmt.Errorf("look up the import's progress: %w", err)
+	}
+	if response.Rows > rows.count {
+		return 0, fmt.Errorf("the node claims %d rows of an import that has %d", response.Rows, rows.count)
+	}
+	return response.Rows, nil
+}
+
+// chainState is what a plan rests on.
+type chainState struct {
+	// existing is nil if the dataset is new.
+	existing *types.QueryDatasetResponse
+	done     uint64
+	params   types.Params
+	limits   batchLimits
+}
+
+func (im *Importer) readState(ctx context.Context, request Request) (state chainState, err error) {
+	if state.existing, err = im.Dataset(ctx, request.Rows.schema.Dataset()); err != nil {
+		return state, err
+	}
+	if state.existing != nil && !im.clientCtx.FromAddress.Empty() {
+		if state.done, err = im.progress(ctx, request.Rows, request.nth()); err != nil {
+			return state, err
+		}
+	}
+	params, err := im.datasets.Params(ctx, &types.QueryParamsRequest{})
+	if err != nil {
+		return state, fmt.Errorf("look up the dataset fees: %w", err)
+	}
+	if err := params.Params.Validate(); err != nil {
+		return state, fmt.Errorf("the node's dataset parameters: %w", err)
+	}
+	state.params = params.Params
+	state.limits, err = im.batchLimits(ctx)
+	return state, err
+}
+
+func (im *Importer) batchLimits(ctx context.Context) (batchLimits, error) {
+	response, err := consensustypes.NewQueryClient(im.conn).Params(ctx, &consensustypes.QueryParamsRequest{})
+	if err != nil {
+		return batchLimits{}, fmt.Errorf("look up the block limits: %w", err)
+	}
+	limits, block := batchLimits{maxBatchBytes, maxBatchGas}, response.GetParams().GetBlock()
+	if block.GetMaxBytes() > 0 {
+		limits.bytes = min(limits.bytes, uint64(block.GetMaxBytes())/2)
+	}
+	if block.GetMaxGas() > 0 {
+		limits.gas = min(limits.gas, uint64(block.GetMaxGas()))
+	}
+	return limits, nil
+}
+
+func (im *Importer) spendable(ctx context.Context, denom string) (sdk.Coin, error) {
+	response, err := banktypes.NewQueryClient(im.conn).SpendableBalanceByDenom(ctx,
+		&banktypes.QuerySpendableBalanceByDenomRequest{Address: im.clientCtx.FromAddress.String(), Denom: denom})
+	if err != nil {
+		return sdk.Coin{}, fmt.Errorf("look up the balance: %w", err)
+	}
+	if response.Balance == nil || !response.Balance.IsValid() || response.Balance.Denom != denom {
+		return sdk.Coin{}, fmt.Errorf("the node gave no balance in %s", denom)
+	}
+	return *response.Balance, nil
+}
+
+func (im *Importer) minimumGasPrices(ctx context.Context) (sdk.DecCoins, error) {
+	response, err := node.NewServiceClient(im.conn).Config(ctx, &node.ConfigRequest{})
+	var unserved *noderpc.QueryError
+	if errors.As(err, &unserved) {
+		return nil, nil // a node serves this only with its API or gRPC on, and it still refuses a low fee
+	}
+	if err != nil {
+		return nil, fmt.Errorf("look up the node's gas price: %w", err)
+	}
+	prices, err := sdk.ParseDecCoins(response.MinimumGasPrice)
+	if err != nil {
+		return nil, fmt.Errorf("the node's gas price: %w", err)
+	}
+	return prices, nil
+}

@@ -1,0 +1,223 @@
+package importer
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	sdk "github.com/cosmos/cosmos-sdk/types"
+	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
+	"github.com/stretchr/testify/require"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/eveca/eveca/app"
+	"github.com/eveca/eveca/internal/base/txsend"
+	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/testutil/testnode"
+	"github.com/eveca/eveca/x/dataset/types"
+)
+
+func newImporter(t testing.TB, n *testnode.Node, key string) *Importer {
+	t.Helper()
+	clientCtx := n.Context(key)
+	factory, err := txsend.NewFactory(clientCtx, app.DefaultGasPrices)
+	require.NoError(t, err)
+	im, err := New(clientCtx, factory)
+	require.NoError(t, err)
+	t.Cleanup(im.Close)
+	return im
+}
+
+// numbered returns rows that hold their own position, and padding.
+func numbered(t testing.TB, name string, count, padding int) *Rows {
+	t.Helper()
+	schema, err := object.NewSchema(name, []object.Field{{Name: "n", Type: object.TypeNumber}, {Name: "pad", Type: object.TypeString}})
+	require.NoError(t, err)
+	pad, err := object.String(strings.Repeat("x", padding))
+	require.NoError(t, err)
+	rows := NewRows(schema)
+	t.Cleanup(func() { require.NoError(t, rows.Close()) })
+	for n := range count {
+		row, err := schema.EncodeRow([]object.Value{object.Uint(uint64(n)), pad})
+		require.NoError(t, err)
+		require.NoError(t, rows.Add(row))
+	}
+	return rows
+}
+
+// requireCopies checks that the dataset is exactly so many copies of numbered rows, in order.
+func requireCopies(t *testing.T, im *Importer, rows *Rows, copies uint64) {
+	t.Helper()
+	dataset, err := im.Dataset(t.Context(), rows.schema.Dataset())
+	require.NoError(t, err)
+	require.Equal(t, copies*rows.Len(), dataset.Objects)
+	for id := uint64(0); id < dataset.Objects; {
+		page, err := im.datasets.Objects(t.Context(), &types.QueryObjectsRequest{Dataset: rows.schema.Dataset(), First: id})
+		require.NoError(t, err)
+		for _, encoding := range page.Objects {
+			require.Equal(t, object.Uint(id%rows.Len()), rows.schema.Value(object.Trusted(encoding), 0))
+			id++
+		}
+	}
+}
+
+// smallPlan has batches of about ten rows, so that a small import takes many.
+func smallPlan(t *testing.T, im *Importer, rows *Rows) *Plan {
+	t.Helper()
+	plan, err := im.Plan(t.Context(), Request{Rows: rows})
+	require.NoError(t, err)
+	plan.limits.bytes = 200
+	return plan
+}
+
+func balance(t *testing.T, im *Importer) sdk.Coins {
+	t.Helper()
+	coin, err := im.spendable(t.Context(), sdk.DefaultBondDenom)
+	require.NoError(t, err)
+	return sdk.NewCoins(coin)
+}
+
+func index(fields ...string) types.Index { return types.Index{Fields: fields} }
+
+func TestImport(t *testing.T) {
+	n := testnode.Start(t, testnode.Options{})
+	alice, bob, ctx := newImporter(t, n, "alice"), newImporter(t, n, "bob"), t.Context()
+
+	t.Run("costs what the plan says", func(t *testing.T) {
+		request := Request{Rows: numbered(t, "priced", 13, object.MaxRowBytes-10), Indexes: []types.Index{index("n"), index("_time")}}
+		plan, err := alice.Plan(ctx, request)
+		require.NoError(t, err)
+		require.EqualValues(t, 1+4, plan.Cost.Transactions)
+		before := balance(t, alice)
+		var told []uint64
+		require.NoError(t, alice.Run(ctx, plan, func(done uint64) { told = append(told, done) }))
+		require.Equal(t, []uint64{4, 8, 12, 13}, told)
+		require.Equal(t, plan.Cost.Total(), before.Sub(balance(t, alice)...))
+		requireCopies(t, alice, request.Rows, 1)
+	})
+
+	t.Run("once for each copy", func(t *testing.T) {
+		rows := numbered(t, "copied", 5, 0)
+		for _, nth := range []uint64{0, 1, 2, 2} {
+			require.NoError(t, alice.Import(ctx, Request{Rows: rows, Copy: nth}, nil))
+			requireCopies(t, alice, rows, max(nth, 1))
+		}
+		next, err := alice.NextCopy(ctx, rows)
+		require.NoError(t, err)
+		require.EqualValues(t, 3, next)
+	})
+
+	t.Run("gas covers the largest schema and every index", func(t *testing.T) {
+		fields := make([]object.Field, object.MaxFields)
+		for i := range fields {
+			fields[i] = object.Field{Name: fmt.Sprintf("%0*d", object.MaxFieldNameBytes, i), Type: object.TypeString}
+			if i >= len(fields)-object.MaxKeywordsFields {
+				fields[i].Type = object.TypeKeywords
+			}
+		}
+		schema, err := object.NewSchema(strings.Repeat("w", object.MaxDatasetNameBytes), fields)
+		require.NoError(t, err)
+		request := Request{Rows: NewRows(schema)}
+		require.NoError(t, request.Rows.Add(make([]byte, len(fields))))
+		require.NoError(t, alice.Import(ctx, request, nil))
+		for i := range types.MaxIndexes {
+			request.Indexes = append(request.Indexes, index(fields[i].Name, fields[i+1].Name, fields[i+2].Name, fields[i+3].Name))
+		}
+		require.NoError(t, alice.Import(ctx, request, nil))
+		dataset, err := alice.Dataset(ctx, schema.Dataset())
+		require.NoError(t, err)
+		require.Equal(t, request.Indexes, dataset.Dataset.Indexes)
+	})
+
+	t.Run("refuses before it pays", func(t *testing.T) {
+		owned, before := numbered(t, "owned", 1, 0), balance(t, bob)
+		require.NoError(t, alice.Import(ctx, Request{Rows: owned}, nil))
+		require.ErrorIs(t, bob.Import(ctx, Request{Rows: owned}, nil), types.ErrNotWriter)
+		n.MustSend("alice", &types.MsgSetWriters{Owner: n.Address("alice").String(), Dataset: "owned", Open: true})
+		require.ErrorIs(t, bob.Import(ctx, Request{Rows: owned, Indexes: []types.Index{index("n")}}, nil), types.ErrNotOwner)
+		require.ErrorIs(t, bob.Import(ctx, Request{Rows: numbered(t, "new", 1, 0), Indexes: []types.Index{index("m")}}, nil), types.ErrInvalidIndex)
+		require.ErrorIs(t, bob.Import(ctx, Request{Rows: numbered(t, "transfers", 1, 0)}, nil), types.ErrDatasetExists)
+
+		request, thrifty := Request{Rows: numbered(t, "new", 1, 0)}, newImporter(t, n, "bob")
+		thrifty.factory = bob.factory.WithGasPrices("0.0000001stake")
+		require.ErrorIs(t, thrifty.Import(ctx, request, nil), sdkerrors.ErrInsufficientFee)
+		thrifty.factory = bob.factory.WithGasPrices("1000000000000stake")
+		require.ErrorIs(t, thrifty.Import(ctx, request, nil), sdkerrors.ErrInsufficientFunds)
+		require.Equal(t, before, balance(t, bob))
+	})
+
+	t.Run("resumes after an interruption", func(t *testing.T) {
+		rows := numbered(t, "resumed", 600, 10)
+		interrupted, interrupt := context.WithCancel(ctx)
+		defer interrupt()
+		require.ErrorIs(t, alice.Run(interrupted, smallPlan(t, alice, rows), func(uint64) { interrupt() }), context.Canceled)
+		plan, err := alice.Plan(ctx, Request{Rows: rows})
+		require.NoError(t, err)
+		require.Positive(t, plan.Done)
+		require.Less(t, plan.Done, rows.Len())
+		require.NoError(t, alice.Run(ctx, plan, nil))
+		requireCopies(t, alice, rows, 1)
+	})
+
+	t.Run("two runs at once", func(t *testing.T) {
+		rows := numbered(t, "raced", 400, 10)
+		var runs errgroup.Group
+		for _, im := range []*Importer{alice, newImporter(t, n, "alice")} {
+			plan := smallPlan(t, im, numbered(t, "raced", 400, 10))
+			runs.Go(func() error { return im.Run(ctx, plan, nil) })
+		}
+		require.NoError(t, runs.Wait())
+		requireCopies(t, alice, rows, 1)
+	})
+
+	t.Run("outlasts a node that restarts", func(t *testing.T) {
+		rows, restarted := numbered(t, "restarted", 400, 10), false
+		require.NoError(t, alice.Run(ctx, smallPlan(t, alice, rows), func(done uint64) {
+			if !restarted && done > 100 {
+				restarted = true
+				n.Restart()
+			}
+		}))
+		requireCopies(t, alice, rows, 1)
+	})
+}
+
+func TestResumeWithBatchesInTheMempool(t *testing.T) {
+	n := testnode.Start(t, testnode.Options{BlockTime: 500 * time.Millisecond})
+	im, ctx, rows := newImporter(t, n, "alice"), t.Context(), numbered(t, "pending", 100, 10)
+	require.NoError(t, im.Import(ctx, Request{Rows: NewRows(rows.schema)}, nil))
+	stale, before := smallPlan(t, im, rows), balance(t, im)
+
+	// A run that dies once it has broadcast five batches.
+	killed, paid := attempt{stale, n.Sender("alice"), n.Address("alice").String(), nil}, sdk.Coins{}
+	sent := uint64(0)
+	for b, err := range rows.batches(0, stale.limits) {
+		require.NoError(t, err)
+		if b.offset > 50 {
+			break
+		}
+		_, err = killed.submit(ctx, b)
+		require.NoError(t, err)
+		paid, sent = paid.Add(fee(im.factory, b.gas())...), b.end()
+	}
+
+	require.NoError(t, im.Run(ctx, stale, nil))
+	requireCopies(t, im, rows, 1)
+	for rest, err := range rows.batches(sent, batchLimits{maxBatchBytes, maxBatchGas}) {
+		require.NoError(t, err)
+		paid = paid.Add(fee(im.factory, rest.gas())...)
+	}
+	require.Equal(t, paid, before.Sub(balance(t, im)...), "no batch is paid for twice")
+}
+
+// BenchmarkImport sends 200,000 rows of about 100 bytes to a node in this process.
+func BenchmarkImport(b *testing.B) {
+	im := newImporter(b, testnode.Start(b, testnode.Options{}), "alice")
+	request := Request{Rows: numbered(b, "bench", 200_000, 90)}
+	for b.Loop() {
+		request.Copy++
+		require.NoError(b, im.Import(b.Context(), request, nil))
+	}
+}
