@@ -10,7 +10,6 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
 	"github.com/eveca/eveca/internal/base/modkit"
-	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/x/audit/types"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
@@ -75,11 +74,7 @@ func (k Keeper) runRebuilds(ctx sdk.Context) error {
 }
 
 func (k Keeper) rebuild(ctx sdk.Context, c *types.Case) error {
-	index, err := k.datasets.Index(ctx, c.Target)
-	if err != nil {
-		return err
-	}
-	digest, err := ads.TrueDigest(c.Span.Subject(index, c.Entries), k.datasets.Objects(ctx, c.Target.Dataset, c.Span))
+	digest, err := k.trueDigest(ctx, c)
 	if err != nil {
 		return err
 	}
