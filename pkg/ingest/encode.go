@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/eveca/eveca/internal/base/timetext"
 	"github.com/eveca/eveca/pkg/object"
 )
 
@@ -91,11 +92,11 @@ func (t *Table) numberValue(at Position, c *column, v *cell) (object.Value, erro
 }
 
 func (t *Table) timeValue(at Position, c *column, v *cell) (object.Value, error) {
-	m := parseMoment(strings.TrimSpace(v.text))
-	if m.readings() == 0 {
+	m := timetext.Read(strings.TrimSpace(v.text))
+	if !m.IsTime() {
 		return object.Value{}, c.notOfType(at, v, object.TypeTime)
 	}
-	if !m.readings().has(c.reading) {
+	if !m.Fits(timetext.Order(c.reading)) {
 		return object.Value{}, c.errorf(at, ErrMismatch, "%s is not a date in the order %s", quote(v.text), dateOrders[c.reading]).
 			remedy("check --date-order%s", c.orAsText())
 	}
@@ -104,7 +105,7 @@ func (t *Table) timeValue(at Position, c *column, v *cell) (object.Value, error)
 	if t.options.Zone != nil && c.zoneless.count+c.zoned.count > 0 {
 		zone = t.options.Zone
 	}
-	instant, err := m.instant(c.reading, t.options.YearsFrom, zone)
+	instant, err := m.Instant(timetext.Order(c.reading), t.options.YearsFrom, zone)
 	if err != nil {
 		return object.Value{}, c.errorf(at, ErrAmbiguous, "%s %v", quote(v.text), err).
 			remedy("write it like 2001-02-01T15:04:05+01:00%s", c.orAsText())

@@ -4,6 +4,7 @@ import (
 	"math/big"
 	"time"
 
+	"github.com/eveca/eveca/internal/base/timetext"
 	"github.com/eveca/eveca/pkg/object"
 )
 
@@ -30,7 +31,7 @@ func (t *Table) epochValue(at Position, c *column, v *cell) (object.Value, error
 			remedy("check the unit, or leave the row out with %s", at.skipFlag())
 	}
 	if c.options.Epoch == SpreadsheetDays && t.options.Zone != nil {
-		if instant, err = inZone(instant, t.options.Zone); err != nil {
+		if instant, err = timetext.InZone(instant, t.options.Zone); err != nil {
 			return object.Value{}, c.errorf(at, ErrAmbiguous, "%s %v", quote(v.text), err).remedy("leave the row out with %s", at.skipFlag())
 		}
 	}

@@ -36,6 +36,9 @@ const (
 	YearFirst  DateOrder = "ymd"
 )
 
+// dateOrders is indexed by timetext.Order.
+var dateOrders = []DateOrder{DayFirst, MonthFirst, YearFirst}
+
 // Epoch is a way to write a time as a number.
 type Epoch string
 

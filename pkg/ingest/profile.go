@@ -6,6 +6,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/eveca/eveca/internal/base/timetext"
 	"github.com/eveca/eveca/pkg/object"
 )
 
@@ -148,24 +149,29 @@ func (p *profile) observeNumber(at Position, text string, kind cellKind) bool {
 }
 
 func (p *profile) observeTime(at Position, text string) bool {
-	m := parseMoment(text)
-	valid := m.readings()
-	if valid == 0 {
+	m := timetext.Read(text)
+	if !m.IsTime() {
 		return false
+	}
+	var valid readings
+	for order := range dateOrders {
+		if m.Fits(timetext.Order(order)) {
+			valid |= 1 << order
+		}
 	}
 	p.times.add(at, text)
 	p.order.vote(at, text, valid)
 	for i, pair := range readingPairs {
-		if m.differ(pair[0], pair[1]) {
+		if m.Differ(timetext.Order(pair[0]), timetext.Order(pair[1])) {
 			p.order.open[i].add(at, text)
 		}
 	}
-	if m.shortYear {
+	if m.HasShortYear() {
 		p.shortYears.add(at, text)
 	}
-	if m.hasZone {
+	if m.HasZone() {
 		p.zoned.add(at, text)
-	} else if m.hasClock && m.flaw == "" {
+	} else if m.NeedsZone() {
 		p.zoneless.add(at, text)
 	}
 	return true
@@ -213,7 +219,7 @@ func typeOfText(text string) object.Type {
 	if parseNumeral(text).readings() != 0 {
 		return object.TypeNumber
 	}
-	if m := parseMoment(text); m.readings() != 0 {
+	if m := timetext.Read(text); m.IsTime() {
 		return object.TypeTime
 	}
 	return 0

@@ -1,11 +1,6 @@
-package ingest
+package timetext
 
-import (
-	"errors"
-	"fmt"
-	"strings"
-	"time"
-)
+import "strings"
 
 // clock is the part of a time that follows the date.
 type clock struct {
@@ -87,7 +82,7 @@ func (c *clock) readHalfDay(s *cursor) bool {
 	return true
 }
 
-// readZone takes Z, UTC, GMT and offsets. A name after an offset adds nothing.
+// readZone consumes Z, UTC, GMT or an offset. A zone's name after an offset is ignored.
 func (c *clock) readZone(s *cursor) bool {
 	c.hasZone = s.takeWord("Z", "UTC", "GMT")
 	sign := s.takeAny("+-")
@@ -120,45 +115,4 @@ func (c *clock) readOffset(s *cursor, sign byte) bool {
 		c.offset = -c.offset
 	}
 	return hours >= 0 && hours < 24 && minutes >= 0 && minutes < 60
-}
-
-// instant returns the moment under one date order. Its errors continue a sentence
-// that starts with the moment's text.
-func (m *moment) instant(order, yearsFrom int, zone *time.Location) (time.Time, error) {
-	d := m.dates[order]
-	if m.shortYear {
-		d.year = yearsFrom + (d.year+100-yearsFrom%100)%100
-	}
-	if m.flaw != "" {
-		return time.Time{}, errors.New(m.flaw)
-	}
-	if !d.exists() {
-		return time.Time{}, fmt.Errorf("is no day of %d", d.year)
-	}
-	wall := time.Date(d.year, time.Month(d.month), d.day, m.hour, m.minute, m.second, m.nanos, time.UTC)
-	if m.hasZone || zone == time.UTC {
-		return wall.Add(-time.Duration(m.offset) * time.Second), nil
-	}
-	return inZone(wall, zone)
-}
-
-// inZone returns the one instant at which the zone's clocks showed this time.
-// time.Date would pick one silently where they showed it twice or never.
-func inZone(wall time.Time, zone *time.Location) (time.Time, error) {
-	var found []time.Time
-	for _, near := range []time.Duration{-24 * time.Hour, 24 * time.Hour} {
-		_, offset := wall.Add(near).In(zone).Zone()
-		t := wall.Add(-time.Duration(offset) * time.Second)
-		if _, actual := t.In(zone).Zone(); actual == offset {
-			found = append(found, t)
-		}
-	}
-	switch {
-	case len(found) == 0:
-		return time.Time{}, fmt.Errorf("never came in %s, as the clocks went forward", zone)
-	case !found[0].Equal(found[len(found)-1]):
-		return time.Time{}, fmt.Errorf("came twice in %s, as the clocks went back", zone)
-	default:
-		return found[0], nil
-	}
 }
