@@ -30,13 +30,93 @@ linters:
   settings:
     depguard:
       rules:
-        # Chain, provider and client share these packages, so they depend on none of the three.
+        # The layers of docs/architecture.md, from the bottom. A "lax" rule denies what it lists, less what it allows.
+        # Tests may import from any layer, so that they can use the real app.
+        base:
+          files: ["**/internal/base/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/eveca/eveca/internal/base, github.com/eveca/eveca/pkg/object]
+          deny:
+            - { pkg: github.com/eveca/eveca, desc: the base lies below everything but pkg/object }
+        libraries:
+          files: ["**/pkg/object/**", "**/pkg/ads/**", "**/pkg/sampling/**", "**/pkg/query/**", "**/pkg/ingest/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/eveca/eveca/internal/base
+            - github.com/eveca/eveca/pkg/object
+            - github.com/eveca/eveca/pkg/ads
+            - github.com/eveca/eveca/pkg/query
+            - github.com/eveca/eveca/pkg/ingest
+          deny:
+            - { pkg: github.com/eveca/eveca, desc: "chain, provider and client share this package, so it depends on none of them" }
         sdk-free:
           files: ["**/pkg/object/**", "**/pkg/ads/**", "**/pkg/sampling/**", "**/pkg/query/**", "**/pkg/ingest/**"]
           deny:
             - { pkg: github.com/cosmos, desc: this package must not depend on the SDK }
             - { pkg: cosmossdk.io, desc: this package must not depend on the SDK }
             - { pkg: github.com/cometbft, desc: this package must not depend on CometBFT }
+        modules:
+          files: ["**/x/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/eveca/eveca/internal/base
+            - github.com/eveca/eveca/pkg/object
+            - github.com/eveca/eveca/pkg/ads
+            - github.com/eveca/eveca/pkg/sampling
+            - github.com/eveca/eveca/pkg/ingest
+            - github.com/eveca/eveca/x/
+          deny:
+            - { pkg: github.com/eveca/eveca, desc: "a module must work in any chain, with no provider or client" }
+        client-core:
+          files: ["**/internal/light/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/eveca/eveca/internal/base
+            - github.com/eveca/eveca/internal/light
+            - github.com/eveca/eveca/pkg/object
+            - github.com/eveca/eveca/pkg/ads
+            - github.com/eveca/eveca/pkg/query
+          deny:
+            - { pkg: github.com/eveca/eveca, desc: the client's core must build for a browser }
+            - { pkg: github.com/cosmos/cosmos-sdk, desc: the client's core must build for a browser }
+            - { pkg: cosmossdk.io, desc: the client's core must build for a browser }
+        sidecar:
+          files: ["**/internal/sidecar/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/eveca/eveca/internal/base
+            - github.com/eveca/eveca/internal/sidecar
+            - github.com/eveca/eveca/pkg/object
+            - github.com/eveca/eveca/pkg/ads
+            - github.com/eveca/eveca/x/
+          deny:
+            - { pkg: github.com/eveca/eveca, desc: the sidecar's parts lie below pkg/provider }
+        below-app:
+          files: ["**/pkg/**", "**/internal/frontend/**", "**/cmd/eveca/**", "**/cmd/eveca-sp/**", "**/web/**", "!$test"]
+          deny:
+            - { pkg: github.com/eveca/eveca/app, desc: the provider and the client work with any chain that has the modules }
+            - { pkg: github.com/eveca/eveca/internal/devnet, desc: only evecad holds the devnet and its cheats }
+        below-frontend:
+          files: ["**/pkg/**", "!$test"]
+          deny:
+            - { pkg: github.com/eveca/eveca/internal/frontend, desc: commands and output formats lie above the libraries }
+        app:
+          files: ["**/app/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/eveca/eveca/app, github.com/eveca/eveca/internal/base, github.com/eveca/eveca/pkg/dbguard, github.com/eveca/eveca/x/]
+          deny:
+            - { pkg: github.com/eveca/eveca, desc: the app only wires modules together }
+        # bench is a test harness with a main function, and is never shipped.
+        no-test-helpers:
+          files: ["!$test", "!**/testutil/**", "!**/tests/**", "!**/bench/**"]
+          deny:
+            - { pkg: github.com/eveca/eveca/testutil, desc: no program imports test helpers }
+        other-chain:
+          files: ["**/tests/otherchain/**"]
+          list-mode: lax
+          allow: [github.com/eveca/eveca/pkg/, github.com/eveca/eveca/x/]
+          deny:
+            - { pkg: github.com/eveca/eveca, desc: this test may use only what another repository could }
         deterministic:
           files: ["**/x/*/keeper/**", "**/x/*/types/**", "!$test"]
           deny:

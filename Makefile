@@ -8,20 +8,26 @@ LDFLAGS := -X github.com/eveca/eveca/internal/base/version.version=$(VERSION) -X
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 FUZZTIME  ?= 2m
 
-# The race detector recompiles all that a package imports, so it runs on those free of the SDK.
-RACE_PACKAGES := ./pkg/object/... ./pkg/ads/... ./pkg/sampling/... ./pkg/query/... ./pkg/ingest/...
+# The race detector slows tests down severalfold, so it runs on the packages that share memory between goroutines.
+RACE_PACKAGES := ./pkg/object/... ./pkg/ads/... ./pkg/sampling/... ./pkg/query/... ./pkg/ingest/... \
+	./pkg/provider/... ./internal/sidecar/... ./pkg/client/... ./internal/base/txsend/... ./x/audit/lane/...
+
+# The last release, which check-api compares the exported Go API with.
+RELEASE := 7821273
 
 BUF_VERSION  := v1.75.0
 LINT_VERSION := v2.15.0
+API_VERSION  := v0.0.0-20261121134650-e1094eeca1b5
 TOOLS        := $(CURDIR)/.tools
 BUF          := .tools/.buf-$(BUF_VERSION)
 LINTER       := .tools/.golangci-lint-$(LINT_VERSION)
+APIDIFF      := .tools/.apidiff-$(API_VERSION)
 PLUGINS      := .tools/.plugins
 BASELINE     := proto/baseline.binpb
 
 .DEFAULT_GOAL := build
 .NOTPARALLEL:
-.PHONY: help build install demo test unit race e2e fuzz bench dist lint lint-go lint-proto check-generated proto proto-baseline tools clean
+.PHONY: help build install demo test unit race e2e fuzz bench dist lint lint-go lint-proto check-generated check-api proto proto-baseline tools clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' Makefile
@@ -75,6 +81,9 @@ check-generated: $(BUF) $(PLUGINS) ## fail if generated code or go.mod is out of
 	scripts/check-generated.sh
 	go mod tidy -diff
 
+check-api: $(APIDIFF) ## fail if the exported Go API breaks a program written against RELEASE
+	scripts/check-api.sh $(RELEASE)
+
 proto: $(BUF) $(PLUGINS) ## generate Go code and the OpenAPI document
 	scripts/proto.sh
 
@@ -82,7 +91,7 @@ proto-baseline: $(BUF) ## accept the protos as they are, as what later changes m
 	scripts/proto-deps.sh
 	$(TOOLS)/buf build proto --exclude-source-info -o $(BASELINE)
 
-tools: $(BUF) $(LINTER) $(PLUGINS) ## install the pinned tools into .tools
+tools: $(BUF) $(LINTER) $(APIDIFF) $(PLUGINS) ## install the pinned tools into .tools
 
 # Each stamp names a version, so changing the version installs the tool again.
 $(BUF):
@@ -92,6 +101,10 @@ $(BUF):
 $(LINTER):
 	GOBIN='$(TOOLS)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 	@rm -f .tools/.golangci-lint-* && touch $@
+
+$(APIDIFF):
+	GOBIN='$(TOOLS)' go install golang.org/x/exp/cmd/apidiff@$(API_VERSION)
+	@rm -f .tools/.apidiff-* && touch $@
 
 $(PLUGINS): go.mod
 	GOBIN='$(TOOLS)' go install tool
