@@ -10,10 +10,13 @@ import (
 	"github.com/eveca/eveca/x/audit/types"
 )
 
-type msgServer struct{ k Keeper }
+type msgServer struct {
+	*types.UnimplementedMsgServer
+	k Keeper
+}
 
 // NewMsgServer returns the module's message server.
-func NewMsgServer(k Keeper) types.MsgServer { return msgServer{k} }
+func NewMsgServer(k Keeper) types.MsgServer { return msgServer{k: k} }
 
 func (s msgServer) Respond(goCtx context.Context, msg *types.MsgRespond) (*types.MsgRespondResponse, error) {
 	ctx := sdk.UnwrapSDKContext(goCtx)

@@ -12,10 +12,13 @@ import (
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
-type queryServer struct{ k Keeper }
+type queryServer struct {
+	*types.UnimplementedQueryServer
+	k Keeper
+}
 
 // NewQueryServer returns the module's query server.
-func NewQueryServer(k Keeper) types.QueryServer { return queryServer{k} }
+func NewQueryServer(k Keeper) types.QueryServer { return queryServer{k: k} }
 
 func (s queryServer) Params(ctx context.Context, _ *types.QueryParamsRequest) (*types.QueryParamsResponse, error) {
 	params, err := s.k.params.Get(ctx)

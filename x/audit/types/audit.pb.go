@@ -72,7 +72,7 @@ const (
 	VerdictUnspecified VerdictKind = 0
 	// A valid proof with no bad slot.
 	VerdictPassed VerdictKind = 1
-	// No valid proof in time, but the digest is true.
+	// No valid proof in time, for a digest that is not known to be wrong.
 	VerdictLate VerdictKind = 2
 	// A wrong digest.
 	VerdictFaulty VerdictKind = 3
@@ -331,8 +331,8 @@ func (m *AcceptedIndex) GetDigests() []AcceptedDigest {
 	return nil
 }
 
-// Case is what the commitments to one target share. It lasts while the target has a
-// commitment or a queued rebuild.
+// Case is the audit record of one target, shared by all commitments to it. It is kept while
+// the target has a commitment or a queued rebuild.
 type Case struct {
 	Target  types.Target `protobuf:"bytes,1,opt,name=target,proto3" json:"target"`
 	Span    types.Span   `protobuf:"bytes,2,opt,name=span,proto3" json:"span"`
@@ -343,17 +343,18 @@ type Case struct {
 	TrueDigest []byte `protobuf:"bytes,5,opt,name=true_digest,json=trueDigest,proto3" json:"true_digest,omitempty"`
 	// queue_position is not 0 while a rebuild is queued. Lower ones run first.
 	QueuePosition uint64 `protobuf:"varint,6,opt,name=queue_position,json=queuePosition,proto3" json:"queue_position,omitempty"`
-	// rebuilt is set once a rebuild has run. Later commitments need no token.
+	// rebuilt is set once a rebuild has run.
 	Rebuilt bool `protobuf:"varint,7,opt,name=rebuilt,proto3" json:"rebuilt,omitempty"`
 	// last_before_rebuild is the greatest commitment id that existed when the rebuild ran.
 	LastBeforeRebuild uint64 `protobuf:"varint,8,opt,name=last_before_rebuild,json=lastBeforeRebuild,proto3" json:"last_before_rebuild,omitempty"`
-	// fee_owed is set from the rebuild until a loser has paid for it.
+	// fee_owed is set from the rebuild until its fee has been charged to someone.
 	FeeOwed bool `protobuf:"varint,9,opt,name=fee_owed,json=feeOwed,proto3" json:"fee_owed,omitempty"`
-	// dispute is set if a dispute queued the rebuild.
+	// dispute is set if a dispute or a certification caused the rebuild.
 	Dispute *Dispute `protobuf:"bytes,10,opt,name=dispute,proto3" json:"dispute,omitempty"`
 	// commitments counts the target's commitments in state.
 	Commitments uint64 `protobuf:"varint,11,opt,name=commitments,proto3" json:"commitments,omitempty"`
-	// earning_bond is the total weight of the commitments that have yet to draw on reward.
+	// earning_bond, reward_fixed and reward serve targets that were earning under version 1 of the
+	// module. earning_bond is the total bond of the commitments that have yet to get their share.
 	EarningBond cosmossdk_io_math.Int `protobuf:"bytes,12,opt,name=earning_bond,json=earningBond,proto3,customtype=cosmossdk.io/math.Int" json:"earning_bond"`
 	// reward_fixed is set once reward has been taken from the pool. No commitment joins after that.
 	RewardFixed bool                  `protobuf:"varint,13,opt,name=reward_fixed,json=rewardFixed,proto3" json:"reward_fixed,omitempty"`
@@ -486,12 +487,14 @@ func (m *Case) GetQueuedBy() uint64 {
 	return 0
 }
 
-// Dispute is a claim that a case's digest is wrong.
+// Dispute names who asked for a case's rebuild, and what they staked.
 type Dispute struct {
 	Disputer string `protobuf:"bytes,1,opt,name=disputer,proto3" json:"disputer,omitempty"`
 	// deposit and fee are held until the rebuild, and are 0 after it.
 	Deposit cosmossdk_io_math.Int `protobuf:"bytes,2,opt,name=deposit,proto3,customtype=cosmossdk.io/math.Int" json:"deposit"`
 	Fee     cosmossdk_io_math.Int `protobuf:"bytes,3,opt,name=fee,proto3,customtype=cosmossdk.io/math.Int" json:"fee"`
+	// from_pool is set if a standing order asked. The dataset's pool then takes the disputer's place.
+	FromPool bool `protobuf:"varint,4,opt,name=from_pool,json=fromPool,proto3" json:"from_pool,omitempty"`
 }
 
 func (m *Dispute) Reset()         { *m = Dispute{} }
@@ -534,6 +537,249 @@ func (m *Dispute) GetDisputer() string {
 	return ""
 }
 
+func (m *Dispute) GetFromPool() bool {
+	if m != nil {
+		return m.FromPool
+	}
+	return false
+}
+
+// Certification is a paid request to rebuild an accepted digest. It waits behind all other
+// rebuilds, and does not mark the digest as disputed.
+type Certification struct {
+	// position counts from 1. Lower ones run first.
+	Position uint64       `protobuf:"varint,1,opt,name=position,proto3" json:"position,omitempty"`
+	Target   types.Target `protobuf:"bytes,2,opt,name=target,proto3" json:"target"`
+	// certifier is the account that paid, or the dataset's owner if from_pool is set.
+	Certifier string `protobuf:"bytes,3,opt,name=certifier,proto3" json:"certifier,omitempty"`
+	// fee is held until the rebuild.
+	Fee cosmossdk_io_math.Int `protobuf:"bytes,4,opt,name=fee,proto3,customtype=cosmossdk.io/math.Int" json:"fee"`
+	// from_pool is set if a standing order paid the fee out of the dataset's pool.
+	FromPool bool `protobuf:"varint,5,opt,name=from_pool,json=fromPool,proto3" json:"from_pool,omitempty"`
+}
+
+func (m *Certification) Reset()         { *m = Certification{} }
+func (m *Certification) String() string { return proto.CompactTextString(m) }
+func (*Certification) ProtoMessage()    {}
+func (*Certification) Descriptor() ([]byte, []int) {
+	return fileDescriptor_734b40f098443074, []int{5}
+}
+func (m *Certification) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *Certification) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_Certification.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *Certification) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_Certification.Merge(m, src)
+}
+func (m *Certification) XXX_Size() int {
+	return m.Size()
+}
+func (m *Certification) XXX_DiscardUnknown() {
+	xxx_messageInfo_Certification.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_Certification proto.InternalMessageInfo
+
+func (m *Certification) GetPosition() uint64 {
+	if m != nil {
+		return m.Position
+	}
+	return 0
+}
+
+func (m *Certification) GetTarget() types.Target {
+	if m != nil {
+		return m.Target
+	}
+	return types.Target{}
+}
+
+func (m *Certification) GetCertifier() string {
+	if m != nil {
+		return m.Certifier
+	}
+	return ""
+}
+
+func (m *Certification) GetFromPool() bool {
+	if m != nil {
+		return m.FromPool
+	}
+	return false
+}
+
+// StandingOrder asks for the digests of each of a dataset's sealed segments to be certified.
+type StandingOrder struct {
+	Dataset string `protobuf:"bytes,1,opt,name=dataset,proto3" json:"dataset,omitempty"`
+	// waiting is set while the pool cannot pay for the next certification.
+	Waiting bool `protobuf:"varint,2,opt,name=waiting,proto3" json:"waiting,omitempty"`
+}
+
+func (m *StandingOrder) Reset()         { *m = StandingOrder{} }
+func (m *StandingOrder) String() string { return proto.CompactTextString(m) }
+func (*StandingOrder) ProtoMessage()    {}
+func (*StandingOrder) Descriptor() ([]byte, []int) {
+	return fileDescriptor_734b40f098443074, []int{6}
+}
+func (m *StandingOrder) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *StandingOrder) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_StandingOrder.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *StandingOrder) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_StandingOrder.Merge(m, src)
+}
+func (m *StandingOrder) XXX_Size() int {
+	return m.Size()
+}
+func (m *StandingOrder) XXX_DiscardUnknown() {
+	xxx_messageInfo_StandingOrder.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_StandingOrder proto.InternalMessageInfo
+
+func (m *StandingOrder) GetDataset() string {
+	if m != nil {
+		return m.Dataset
+	}
+	return ""
+}
+
+func (m *StandingOrder) GetWaiting() bool {
+	if m != nil {
+		return m.Waiting
+	}
+	return false
+}
+
+// Outages lists a provider's recent outages, oldest first.
+type Outages struct {
+	Provider string   `protobuf:"bytes,1,opt,name=provider,proto3" json:"provider,omitempty"`
+	Outages  []Outage `protobuf:"bytes,2,rep,name=outages,proto3" json:"outages"`
+}
+
+func (m *Outages) Reset()         { *m = Outages{} }
+func (m *Outages) String() string { return proto.CompactTextString(m) }
+func (*Outages) ProtoMessage()    {}
+func (*Outages) Descriptor() ([]byte, []int) {
+	return fileDescriptor_734b40f098443074, []int{7}
+}
+func (m *Outages) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *Outages) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_Outages.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *Outages) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_Outages.Merge(m, src)
+}
+func (m *Outages) XXX_Size() int {
+	return m.Size()
+}
+func (m *Outages) XXX_DiscardUnknown() {
+	xxx_messageInfo_Outages.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_Outages proto.InternalMessageInfo
+
+func (m *Outages) GetProvider() string {
+	if m != nil {
+		return m.Provider
+	}
+	return ""
+}
+
+func (m *Outages) GetOutages() []Outage {
+	if m != nil {
+		return m.Outages
+	}
+	return nil
+}
+
+// Outage is a missed deadline. The tokens that were open at that height share one late_slash.
+type Outage struct {
+	Deadline int64 `protobuf:"varint,1,opt,name=deadline,proto3" json:"deadline,omitempty"`
+	// slashed is set once late_slash has been taken.
+	Slashed bool `protobuf:"varint,2,opt,name=slashed,proto3" json:"slashed,omitempty"`
+}
+
+func (m *Outage) Reset()         { *m = Outage{} }
+func (m *Outage) String() string { return proto.CompactTextString(m) }
+func (*Outage) ProtoMessage()    {}
+func (*Outage) Descriptor() ([]byte, []int) {
+	return fileDescriptor_734b40f098443074, []int{8}
+}
+func (m *Outage) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *Outage) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_Outage.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *Outage) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_Outage.Merge(m, src)
+}
+func (m *Outage) XXX_Size() int {
+	return m.Size()
+}
+func (m *Outage) XXX_DiscardUnknown() {
+	xxx_messageInfo_Outage.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_Outage proto.InternalMessageInfo
+
+func (m *Outage) GetDeadline() int64 {
+	if m != nil {
+		return m.Deadline
+	}
+	return 0
+}
+
+func (m *Outage) GetSlashed() bool {
+	if m != nil {
+		return m.Slashed
+	}
+	return false
+}
+
 // Verdict is a judgement of a commitment, with its evidence.
 type Verdict struct {
 	// id counts from 1.
@@ -552,7 +798,7 @@ type Verdict struct {
 	Digest     []byte      `protobuf:"bytes,11,opt,name=digest,proto3" json:"digest,omitempty"`
 	// true_digest is set if validators built the tree.
 	TrueDigest []byte `protobuf:"bytes,12,opt,name=true_digest,json=trueDigest,proto3" json:"true_digest,omitempty"`
-	// disputer is set if a dispute led to the verdict.
+	// disputer is set if a dispute or a certification led to the verdict.
 	Disputer string `protobuf:"bytes,13,opt,name=disputer,proto3" json:"disputer,omitempty"`
 	// token holds the ranges and what they showed. It is absent if a rebuild alone decided.
 	Token *types2.Token `protobuf:"bytes,14,opt,name=token,proto3" json:"token,omitempty"`
@@ -562,7 +808,7 @@ func (m *Verdict) Reset()         { *m = Verdict{} }
 func (m *Verdict) String() string { return proto.CompactTextString(m) }
 func (*Verdict) ProtoMessage()    {}
 func (*Verdict) Descriptor() ([]byte, []int) {
-	return fileDescriptor_734b40f098443074, []int{5}
+	return fileDescriptor_734b40f098443074, []int{9}
 }
 func (m *Verdict) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -695,13 +941,15 @@ type Pool struct {
 	Balance cosmossdk_io_math.Int `protobuf:"bytes,2,opt,name=balance,proto3,customtype=cosmossdk.io/math.Int" json:"balance"`
 	// price is paid per object and index.
 	Price cosmossdk_io_math.LegacyDec `protobuf:"bytes,3,opt,name=price,proto3,customtype=cosmossdk.io/math.LegacyDec" json:"price"`
+	// promised is the part of balance that has been assigned to providers but not yet sent.
+	Promised cosmossdk_io_math.LegacyDec `protobuf:"bytes,4,opt,name=promised,proto3,customtype=cosmossdk.io/math.LegacyDec" json:"promised"`
 }
 
 func (m *Pool) Reset()         { *m = Pool{} }
 func (m *Pool) String() string { return proto.CompactTextString(m) }
 func (*Pool) ProtoMessage()    {}
 func (*Pool) Descriptor() ([]byte, []int) {
-	return fileDescriptor_734b40f098443074, []int{6}
+	return fileDescriptor_734b40f098443074, []int{10}
 }
 func (m *Pool) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -737,6 +985,171 @@ func (m *Pool) GetDataset() string {
 	return ""
 }
 
+// Earning is a commitment's claim on the price of the objects that it covers. It is deleted
+// when the commitment fails or has been paid.
+type Earning struct {
+	CommitmentId uint64       `protobuf:"varint,1,opt,name=commitment_id,json=commitmentId,proto3" json:"commitment_id,omitempty"`
+	Provider     string       `protobuf:"bytes,2,opt,name=provider,proto3" json:"provider,omitempty"`
+	Target       types.Target `protobuf:"bytes,3,opt,name=target,proto3" json:"target"`
+	Segment      uint64       `protobuf:"varint,4,opt,name=segment,proto3" json:"segment,omitempty"`
+	// first is the id of the segment's first object.
+	First uint64 `protobuf:"varint,5,opt,name=first,proto3" json:"first,omitempty"`
+	// height is the commitment's.
+	Height int64 `protobuf:"varint,6,opt,name=height,proto3" json:"height,omitempty"`
+	// window_end is the last height at which another commitment shares in the objects that this
+	// one was the first to cover.
+	WindowEnd int64 `protobuf:"varint,7,opt,name=window_end,json=windowEnd,proto3" json:"window_end,omitempty"`
+	// bond is the provider's bond when it committed.
+	Bond cosmossdk_io_math.Int `protobuf:"bytes,8,opt,name=bond,proto3,customtype=cosmossdk.io/math.Int" json:"bond"`
+	// final is set once the commitment has passed and outlasted its dispute period.
+	Final bool `protobuf:"varint,9,opt,name=final,proto3" json:"final,omitempty"`
+	// promised is its share of the objects whose price has been divided so far.
+	Promised cosmossdk_io_math.LegacyDec `protobuf:"bytes,10,opt,name=promised,proto3,customtype=cosmossdk.io/math.LegacyDec" json:"promised"`
+}
+
+func (m *Earning) Reset()         { *m = Earning{} }
+func (m *Earning) String() string { return proto.CompactTextString(m) }
+func (*Earning) ProtoMessage()    {}
+func (*Earning) Descriptor() ([]byte, []int) {
+	return fileDescriptor_734b40f098443074, []int{11}
+}
+func (m *Earning) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *Earning) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_Earning.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *Earning) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_Earning.Merge(m, src)
+}
+func (m *Earning) XXX_Size() int {
+	return m.Size()
+}
+func (m *Earning) XXX_DiscardUnknown() {
+	xxx_messageInfo_Earning.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_Earning proto.InternalMessageInfo
+
+func (m *Earning) GetCommitmentId() uint64 {
+	if m != nil {
+		return m.CommitmentId
+	}
+	return 0
+}
+
+func (m *Earning) GetProvider() string {
+	if m != nil {
+		return m.Provider
+	}
+	return ""
+}
+
+func (m *Earning) GetTarget() types.Target {
+	if m != nil {
+		return m.Target
+	}
+	return types.Target{}
+}
+
+func (m *Earning) GetSegment() uint64 {
+	if m != nil {
+		return m.Segment
+	}
+	return 0
+}
+
+func (m *Earning) GetFirst() uint64 {
+	if m != nil {
+		return m.First
+	}
+	return 0
+}
+
+func (m *Earning) GetHeight() int64 {
+	if m != nil {
+		return m.Height
+	}
+	return 0
+}
+
+func (m *Earning) GetWindowEnd() int64 {
+	if m != nil {
+		return m.WindowEnd
+	}
+	return 0
+}
+
+func (m *Earning) GetFinal() bool {
+	if m != nil {
+		return m.Final
+	}
+	return false
+}
+
+// Earned is all that one dataset's pool has paid to one provider, in the bond denom.
+type Earned struct {
+	Provider string                `protobuf:"bytes,1,opt,name=provider,proto3" json:"provider,omitempty"`
+	Dataset  string                `protobuf:"bytes,2,opt,name=dataset,proto3" json:"dataset,omitempty"`
+	Amount   cosmossdk_io_math.Int `protobuf:"bytes,3,opt,name=amount,proto3,customtype=cosmossdk.io/math.Int" json:"amount"`
+}
+
+func (m *Earned) Reset()         { *m = Earned{} }
+func (m *Earned) String() string { return proto.CompactTextString(m) }
+func (*Earned) ProtoMessage()    {}
+func (*Earned) Descriptor() ([]byte, []int) {
+	return fileDescriptor_734b40f098443074, []int{12}
+}
+func (m *Earned) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *Earned) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_Earned.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *Earned) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_Earned.Merge(m, src)
+}
+func (m *Earned) XXX_Size() int {
+	return m.Size()
+}
+func (m *Earned) XXX_DiscardUnknown() {
+	xxx_messageInfo_Earned.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_Earned proto.InternalMessageInfo
+
+func (m *Earned) GetProvider() string {
+	if m != nil {
+		return m.Provider
+	}
+	return ""
+}
+
+func (m *Earned) GetDataset() string {
+	if m != nil {
+		return m.Dataset
+	}
+	return ""
+}
+
 // Paid records that one segment's objects before target.end have been paid for, for one index.
 type Paid struct {
 	Target  types.Target `protobuf:"bytes,1,opt,name=target,proto3" json:"target"`
@@ -747,7 +1160,7 @@ func (m *Paid) Reset()         { *m = Paid{} }
 func (m *Paid) String() string { return proto.CompactTextString(m) }
 func (*Paid) ProtoMessage()    {}
 func (*Paid) Descriptor() ([]byte, []int) {
-	return fileDescriptor_734b40f098443074, []int{7}
+	return fileDescriptor_734b40f098443074, []int{13}
 }
 func (m *Paid) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -798,108 +1211,131 @@ func init() {
 	proto.RegisterType((*AcceptedIndex)(nil), "eveca.audit.v1.AcceptedIndex")
 	proto.RegisterType((*Case)(nil), "eveca.audit.v1.Case")
 	proto.RegisterType((*Dispute)(nil), "eveca.audit.v1.Dispute")
+	proto.RegisterType((*Certification)(nil), "eveca.audit.v1.Certification")
+	proto.RegisterType((*StandingOrder)(nil), "eveca.audit.v1.StandingOrder")
+	proto.RegisterType((*Outages)(nil), "eveca.audit.v1.Outages")
+	proto.RegisterType((*Outage)(nil), "eveca.audit.v1.Outage")
 	proto.RegisterType((*Verdict)(nil), "eveca.audit.v1.Verdict")
 	proto.RegisterType((*Pool)(nil), "eveca.audit.v1.Pool")
+	proto.RegisterType((*Earning)(nil), "eveca.audit.v1.Earning")
+	proto.RegisterType((*Earned)(nil), "eveca.audit.v1.Earned")
 	proto.RegisterType((*Paid)(nil), "eveca.audit.v1.Paid")
 }
 
 func init() { proto.RegisterFile("eveca/audit/v1/audit.proto", fileDescriptor_734b40f098443074) }
 
 var fileDescriptor_734b40f098443074 = []byte{
-	// 1473 bytes of a gzipped FileDescriptorProto
-	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xa4, 0x57, 0x4f, 0x4f, 0x1b, 0x49,
-	0x16, 0xa7, 0xa1, 0xc1, 0xe6, 0x19, 0x1b, 0xa8, 0x40, 0xb6, 0x71, 0x24, 0xe3, 0xf5, 0xfe, 0x43,
-	0x44, 0x69, 0x07, 0x12, 0x65, 0x77, 0x0f, 0x1b, 0xad, 0x8d, 0xcd, 0xca, 0x1b, 0x96, 0xb5, 0xda,
-	0x10, 0x25, 0x23, 0x45, 0xad, 0x72, 0x57, 0xd9, 0xd4, 0x60, 0x77, 0x7b, 0xba, 0xca, 0x04, 0x4e,
-	0x73, 0x1d, 0x71, 0xca, 0x31, 0x87, 0xe1, 0x34, 0x97, 0x39, 0xce, 0x21, 0xf3, 0x11, 0x46, 0xca,
-	0x31, 0xca, 0x69, 0x34, 0x87, 0x64, 0x94, 0x8c, 0x34, 0x9f, 0x21, 0x9a, 0xcb, 0xa8, 0xab, 0xaa,
-	0x8d, 0x0d, 0x4a, 0x14, 0xc2, 0xc5, 0xea, 0x57, 0xef, 0xf7, 0x7e, 0xf5, 0x5e, 0xbd, 0xf7, 0xea,
-	0x95, 0x21, 0x4b, 0x0f, 0xa8, 0x87, 0x8b, 0xb8, 0x4f, 0x98, 0x28, 0x1e, 0xac, 0xa9, 0x0f, 0xbb,
-	0x17, 0x06, 0x22, 0x40, 0x19, 0xa9, 0xb3, 0xd5, 0xd2, 0xc1, 0x5a, 0x76, 0x1e, 0x77, 0x99, 0x1f,
-	0x14, 0xe5, 0xaf, 0x82, 0x64, 0x73, 0x5e, 0xc0, 0xbb, 0x01, 0x2f, 0x36, 0x31, 0xa7, 0xc5, 0x83,
-	0xb5, 0x26, 0x15, 0x78, 0xad, 0xe8, 0x05, 0xcc, 0xd7, 0xfa, 0x25, 0xa5, 0x77, 0xa5, 0x54, 0x54,
-	0x82, 0x56, 0x15, 0xd4, 0xce, 0xde, 0x1e, 0xee, 0x74, 0xa8, 0xdf, 0x8e, 0xcc, 0x4f, 0x85, 0x98,
-	0x5e, 0x61, 0x08, 0x16, 0x98, 0x53, 0xe9, 0x9f, 0xfe, 0xd4, 0xfa, 0x85, 0x76, 0xd0, 0x0e, 0x14,
-	0x77, 0xf4, 0x15, 0x5b, 0xb5, 0x83, 0xa0, 0xdd, 0xa1, 0x45, 0x29, 0x35, 0xfb, 0xad, 0x22, 0xe9,
-	0x87, 0x58, 0xb0, 0x20, 0x76, 0x6a, 0xf9, 0xac, 0x5e, 0xb0, 0x2e, 0xe5, 0x02, 0x77, 0x7b, 0x0a,
-	0x50, 0x78, 0x3a, 0x09, 0x53, 0x75, 0x1c, 0xe2, 0x2e, 0x47, 0xbb, 0x00, 0x1d, 0x2c, 0xa8, 0xcb,
-	0x3b, 0x98, 0xef, 0x59, 0x46, 0xde, 0x58, 0x99, 0x2e, 0xdf, 0x79, 0xfe, 0x6a, 0x79, 0xec, 0xa7,
-	0x57, 0xcb, 0xd7, 0x54, 0x3c, 0x9c, 0xec, 0xdb, 0x2c, 0x28, 0x76, 0xb1, 0xd8, 0xb3, 0xb7, 0x68,
-	0x1b, 0x7b, 0x47, 0x15, 0xea, 0xbd, 0x7c, 0x76, 0x03, 0x74, 0xb8, 0x15, 0xea, 0x7d, 0xfb, 0xeb,
-	0x77, 0xab, 0x86, 0x33, 0x1d, 0x31, 0x35, 0x22, 0x22, 0xf4, 0x10, 0x66, 0x5a, 0xb8, 0xdf, 0x11,
-	0x47, 0x9a, 0x78, 0xfc, 0x52, 0xc4, 0x29, 0xc5, 0xa5, 0xa8, 0x1f, 0x41, 0x06, 0x13, 0xdc, 0x13,
-	0xec, 0x20, 0xf6, 0x7a, 0xe2, 0x52, 0xe4, 0xe9, 0x98, 0x4d, 0xd1, 0x57, 0x41, 0x86, 0xe1, 0x7e,
-	0x8e, 0x59, 0xc7, 0x32, 0xf3, 0xc6, 0x4a, 0x6a, 0x7d, 0xc9, 0x56, 0x07, 0x6a, 0xc7, 0x07, 0x6a,
-	0x57, 0xf4, 0x81, 0x97, 0xd3, 0xd1, 0xa6, 0x4f, 0x5f, 0x2f, 0x1b, 0x8a, 0x2b, 0x19, 0x99, 0xfe,
-	0x17, 0xb3, 0x0e, 0xaa, 0x81, 0x76, 0x5a, 0x11, 0x4d, 0x5e, 0x90, 0x08, 0x94, 0xb1, 0xa4, 0x7a,
-	0x04, 0x19, 0xc2, 0x78, 0xaf, 0x2f, 0x68, 0xe8, 0xf2, 0x3d, 0x1c, 0x52, 0x6b, 0xea, 0x72, 0x01,
-	0xc7, 0x6c, 0x8d, 0x88, 0x0c, 0x3d, 0x84, 0x59, 0xbd, 0xe0, 0x12, 0xda, 0x0b, 0x38, 0x13, 0x56,
-	0x42, 0xf2, 0xdf, 0xd4, 0xfc, 0x8b, 0xe7, 0xf9, 0x6b, 0xbe, 0x18, 0x62, 0xae, 0xf9, 0x42, 0x31,
-	0xc7, 0x7e, 0x56, 0x14, 0x0f, 0x5a, 0x83, 0xc5, 0x90, 0x36, 0xfb, 0xac, 0x43, 0xdc, 0x36, 0xe6,
-	0x6e, 0x8f, 0x86, 0x6e, 0xb3, 0x13, 0x78, 0xfb, 0x56, 0x32, 0x6f, 0xac, 0x98, 0x0e, 0xd2, 0xca,
-	0xff, 0x60, 0x5e, 0xa7, 0x61, 0x39, 0xd2, 0x14, 0x7e, 0x33, 0x20, 0x53, 0xf2, 0x3c, 0xda, 0x13,
-	0x94, 0x54, 0x58, 0x9b, 0x72, 0x81, 0x6e, 0x82, 0xc9, 0x7b, 0xd8, 0x97, 0xc5, 0x99, 0x5a, 0xbf,
-	0x6a, 0xab, 0xae, 0x8d, 0x1b, 0xe5, 0x60, 0xcd, 0x6e, 0xf4, 0xb0, 0x5f, 0x36, 0x23, 0x6f, 0x1d,
-	0x89, 0x44, 0x16, 0x24, 0xa8, 0x2f, 0x42, 0x46, 0xb9, 0x2c, 0x3c, 0xd3, 0x89, 0x45, 0x74, 0x15,
-	0xa6, 0x88, 0x64, 0x95, 0x45, 0x33, 0xe3, 0x68, 0x09, 0xfd, 0x1d, 0xa6, 0x31, 0xe7, 0xfd, 0x10,
-	0xfb, 0x1e, 0x95, 0x59, 0xcf, 0xac, 0x2f, 0xd9, 0xa3, 0xd7, 0x83, 0x5d, 0x8a, 0x01, 0xce, 0x29,
-	0x16, 0x65, 0x21, 0xa9, 0x83, 0x26, 0x32, 0xc9, 0x49, 0x67, 0x20, 0x47, 0x6e, 0xa8, 0x08, 0x85,
-	0xcc, 0x58, 0xd2, 0x89, 0xc5, 0xc8, 0x8d, 0x3d, 0xca, 0xda, 0x7b, 0xea, 0xa8, 0x27, 0x1c, 0x2d,
-	0x15, 0xbe, 0x84, 0x74, 0x1c, 0x7c, 0xcd, 0x27, 0xf4, 0x30, 0xa2, 0xd0, 0x81, 0xaa, 0xde, 0x74,
-	0x62, 0x11, 0x2d, 0xc0, 0x24, 0x8b, 0x20, 0x32, 0xc2, 0xb4, 0xa3, 0x04, 0x74, 0x17, 0x12, 0x2a,
-	0x22, 0x6e, 0x4d, 0xe4, 0x27, 0x56, 0x52, 0xeb, 0xb9, 0x73, 0x51, 0x8c, 0x1c, 0xae, 0x3e, 0xb6,
-	0xd8, 0xa8, 0xf0, 0xce, 0x04, 0x73, 0x03, 0x73, 0x8a, 0xee, 0xc0, 0x94, 0xc0, 0x61, 0x5b, 0xef,
-	0x9b, 0x5a, 0xb7, 0xce, 0x1f, 0xfb, 0x8e, 0xd4, 0x6b, 0x06, 0x8d, 0x1e, 0x24, 0x6b, 0xfc, 0x53,
-	0x92, 0x35, 0xf1, 0xbe, 0x64, 0x99, 0x23, 0xc9, 0x5a, 0x86, 0x94, 0x08, 0xfb, 0xd4, 0xd5, 0xca,
-	0x49, 0xa9, 0x84, 0x68, 0x49, 0x57, 0xcc, 0x5f, 0x20, 0xf3, 0x45, 0x9f, 0xf6, 0xa9, 0x2b, 0xcb,
-	0x90, 0x05, 0xbe, 0x3c, 0x7f, 0xd3, 0x49, 0xcb, 0xd5, 0xba, 0x5e, 0x1c, 0xce, 0x4f, 0x62, 0x34,
-	0x3f, 0x36, 0x5c, 0xe9, 0x60, 0x2e, 0xdc, 0x26, 0x6d, 0x05, 0x21, 0x75, 0x75, 0x9d, 0xea, 0xb2,
-	0x9d, 0x8f, 0x54, 0x65, 0xa9, 0x71, 0x94, 0x02, 0x2d, 0x41, 0xb2, 0x45, 0xa9, 0x1b, 0x3c, 0xa6,
-	0xc4, 0x9a, 0x56, 0x54, 0x2d, 0x4a, 0xff, 0xff, 0x98, 0x12, 0xb4, 0x16, 0x65, 0x44, 0x16, 0x84,
-	0x05, 0xf2, 0x4c, 0xfe, 0x70, 0x36, 0x23, 0x15, 0xa5, 0x76, 0x62, 0x1c, 0xca, 0x43, 0xca, 0x0b,
-	0xba, 0x5d, 0x26, 0xba, 0xd4, 0x17, 0xdc, 0x4a, 0xc9, 0x5d, 0x87, 0x97, 0xd0, 0x36, 0xcc, 0x50,
-	0x1c, 0xfa, 0xcc, 0x6f, 0xbb, 0xcd, 0xc0, 0x27, 0xd6, 0x8c, 0x6c, 0xd8, 0xeb, 0x17, 0x68, 0x58,
-	0x27, 0xa5, 0x09, 0xca, 0x81, 0x4f, 0xd0, 0x1f, 0x61, 0x26, 0xa4, 0x8f, 0x71, 0x48, 0xdc, 0x16,
-	0x3b, 0xa4, 0xc4, 0x4a, 0xcb, 0x18, 0x52, 0x6a, 0x6d, 0x33, 0x5a, 0x42, 0x1b, 0x30, 0xa5, 0x44,
-	0x2b, 0x73, 0xf1, 0xcd, 0xb4, 0x29, 0xba, 0x06, 0xd3, 0x32, 0x05, 0xc4, 0x6d, 0x1e, 0x59, 0xb3,
-	0x32, 0xae, 0xa4, 0x5a, 0x28, 0x1f, 0x15, 0x7e, 0x30, 0x20, 0xa1, 0xcf, 0x02, 0xdd, 0x1e, 0xb4,
-	0x55, 0xa8, 0x87, 0x92, 0xf5, 0xf2, 0xd9, 0x8d, 0x05, 0x4d, 0x59, 0x22, 0x24, 0xa4, 0x9c, 0x37,
-	0x44, 0xc8, 0xfc, 0xf6, 0xa0, 0xe1, 0x42, 0x54, 0x85, 0x44, 0x7c, 0x85, 0x8d, 0x5f, 0xdc, 0xc9,
-	0xd8, 0x16, 0xfd, 0x0b, 0x26, 0x5a, 0x94, 0xea, 0xb1, 0x72, 0x21, 0x8a, 0xc8, 0xae, 0xf0, 0x8b,
-	0x09, 0x89, 0xfb, 0x34, 0x24, 0xcc, 0x13, 0x28, 0x03, 0xe3, 0x8c, 0xc8, 0x08, 0x4c, 0x67, 0x9c,
-	0x11, 0xf4, 0x27, 0x48, 0x9f, 0xe6, 0xd1, 0x65, 0x44, 0xdf, 0x4f, 0x33, 0xa7, 0x8b, 0x35, 0x12,
-	0x05, 0xdf, 0x0b, 0x83, 0x03, 0x46, 0x68, 0xa8, 0x9d, 0xf8, 0x40, 0xf0, 0x31, 0x72, 0xa8, 0x63,
-	0xcd, 0x0b, 0x75, 0x6c, 0x11, 0xcc, 0x7d, 0xe6, 0xab, 0xdb, 0x2b, 0xb3, 0x7e, 0xed, 0x6c, 0x75,
-	0xea, 0x48, 0xee, 0x31, 0x9f, 0x38, 0x12, 0x18, 0xb5, 0x65, 0x48, 0x31, 0xd7, 0x5d, 0x35, 0xed,
-	0x68, 0xe9, 0x7d, 0x97, 0x1a, 0xfa, 0x07, 0x98, 0xd1, 0x03, 0x44, 0x76, 0x4f, 0x6a, 0x3d, 0x7b,
-	0x6e, 0x06, 0xee, 0xc4, 0xaf, 0x93, 0x72, 0x32, 0x72, 0xec, 0xc9, 0xeb, 0x65, 0xc3, 0x91, 0x16,
-	0xe8, 0x9f, 0x90, 0x90, 0x13, 0x5e, 0x77, 0x55, 0x34, 0x40, 0xf5, 0x21, 0x44, 0xef, 0x31, 0x5b,
-	0xbf, 0xc7, 0xec, 0x8d, 0x80, 0xc5, 0x57, 0x4a, 0x8c, 0x47, 0xff, 0x86, 0x54, 0x3c, 0x7a, 0xa2,
-	0x5c, 0xc2, 0xc7, 0x99, 0x83, 0xb6, 0xd9, 0xa4, 0x74, 0xe8, 0xf6, 0x49, 0x7d, 0xe8, 0xf6, 0x99,
-	0x39, 0x77, 0xfb, 0x0c, 0xd7, 0x6e, 0xfa, 0xa3, 0x6b, 0xb7, 0x08, 0x93, 0x22, 0xd8, 0xa7, 0xbe,
-	0x6c, 0xaf, 0xd4, 0x60, 0xfa, 0x9c, 0xbe, 0x18, 0xa3, 0xfc, 0x45, 0x00, 0x47, 0xe1, 0x0a, 0xdf,
-	0x1b, 0x60, 0xd6, 0x83, 0xa0, 0xf3, 0x81, 0x19, 0x51, 0x85, 0x44, 0x13, 0x77, 0xe4, 0x4c, 0xfb,
-	0x94, 0x7e, 0xd0, 0xb6, 0x68, 0x0b, 0x26, 0x7b, 0x21, 0xf3, 0xe8, 0x25, 0x1f, 0x5a, 0x8a, 0xa4,
-	0xf0, 0x00, 0xcc, 0x3a, 0x66, 0xe4, 0x93, 0x27, 0x8c, 0x05, 0x09, 0x4e, 0xdb, 0x51, 0xab, 0xc4,
-	0xc3, 0x5d, 0x8b, 0xab, 0x5f, 0x1b, 0x30, 0x3d, 0x18, 0xd2, 0xe8, 0x16, 0x2c, 0x96, 0x1a, 0x8d,
-	0x5d, 0xa7, 0xb4, 0xbd, 0x51, 0x75, 0x77, 0xb7, 0x1b, 0xf5, 0xea, 0x46, 0x6d, 0xb3, 0x56, 0xad,
-	0xcc, 0x8d, 0x65, 0xad, 0xe3, 0x93, 0xfc, 0xc2, 0x00, 0xb9, 0xeb, 0xf3, 0x1e, 0xf5, 0x58, 0x8b,
-	0x51, 0x82, 0xae, 0xc3, 0xfc, 0xa9, 0x51, 0xa3, 0xf4, 0xbf, 0xfa, 0x56, 0xb5, 0x32, 0x67, 0x64,
-	0x17, 0x8e, 0x4f, 0xf2, 0x73, 0x03, 0x83, 0x06, 0xee, 0xf6, 0x3a, 0x94, 0xa0, 0xbf, 0xc1, 0xec,
-	0x29, 0xb8, 0xfa, 0xa0, 0xb4, 0xb1, 0x33, 0x37, 0x9e, 0x45, 0xc7, 0x27, 0xf9, 0xcc, 0x00, 0x5a,
-	0x3d, 0xc4, 0x9e, 0xc8, 0x9a, 0x5f, 0x7d, 0x93, 0x1b, 0x5b, 0x7d, 0x67, 0x40, 0x6a, 0xa8, 0x9b,
-	0xd0, 0x6d, 0xb0, 0xee, 0x57, 0x9d, 0x4a, 0x6d, 0x63, 0xc7, 0xbd, 0x57, 0xdb, 0xae, 0x9c, 0xf1,
-	0xf1, 0xea, 0xf1, 0x49, 0x1e, 0x69, 0xf8, 0xb0, 0x87, 0xab, 0x70, 0x65, 0xc4, 0xaa, 0x5e, 0x6a,
-	0x34, 0xa4, 0x8f, 0xf3, 0xc7, 0x27, 0xf9, 0xb4, 0x36, 0xa8, 0x63, 0xce, 0x29, 0x41, 0x7f, 0x85,
-	0xf9, 0x11, 0xec, 0x56, 0x69, 0xa7, 0x3a, 0x37, 0x9e, 0x9d, 0x3d, 0x3e, 0xc9, 0xc7, 0x9e, 0x6c,
-	0x61, 0x41, 0xcf, 0x71, 0x6e, 0x96, 0x76, 0xb7, 0x76, 0x1e, 0xce, 0x4d, 0x8c, 0x70, 0x6e, 0xca,
-	0x17, 0x29, 0xb2, 0x61, 0x71, 0x04, 0x5b, 0xaa, 0x94, 0xea, 0x3b, 0xb5, 0xfb, 0xd5, 0x39, 0x33,
-	0x7b, 0xe5, 0xf8, 0x24, 0x3f, 0xab, 0xd1, 0x25, 0xfd, 0xa8, 0x56, 0xb1, 0x97, 0xef, 0x3e, 0x7f,
-	0x93, 0x33, 0x5e, 0xbc, 0xc9, 0x19, 0x3f, 0xbf, 0xc9, 0x19, 0x4f, 0xde, 0xe6, 0xc6, 0x5e, 0xbc,
-	0xcd, 0x8d, 0xfd, 0xf8, 0x36, 0x37, 0xf6, 0xd9, 0x9f, 0xdb, 0x4c, 0xec, 0xf5, 0x9b, 0xb6, 0x17,
-	0x74, 0x8b, 0xea, 0xdf, 0x90, 0xfa, 0x3d, 0xd4, 0xff, 0xd9, 0xc4, 0x51, 0x8f, 0xf2, 0xe6, 0x94,
-	0xbc, 0x2d, 0x6e, 0xfd, 0x1e, 0x00, 0x00, 0xff, 0xff, 0x4f, 0x27, 0x09, 0xa8, 0xcf, 0x0d, 0x00,
-	0x00,
+	// 1750 bytes of a gzipped FileDescriptorProto
+	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xac, 0x58, 0xcd, 0x6f, 0x1b, 0xc7,
+	0x15, 0xd7, 0x92, 0x2b, 0x7e, 0x3c, 0x8a, 0x94, 0x34, 0x96, 0xdd, 0x35, 0x8d, 0x52, 0x2c, 0xfb,
+	0x65, 0x38, 0x08, 0x19, 0x29, 0x81, 0xdb, 0x1e, 0xea, 0x96, 0x5f, 0x2a, 0xd8, 0x28, 0x36, 0xb1,
+	0x94, 0x8c, 0xb8, 0x40, 0xb0, 0x18, 0xee, 0x0c, 0x57, 0x53, 0x93, 0xbb, 0xec, 0xee, 0x50, 0xb2,
+	0x4e, 0xbd, 0xf4, 0x50, 0xe8, 0x94, 0x63, 0x0e, 0xd5, 0xa9, 0x97, 0xf6, 0xd6, 0x43, 0xfe, 0x88,
+	0x1c, 0x83, 0x9c, 0x8a, 0x1e, 0x92, 0x42, 0x2e, 0xd0, 0x3f, 0xa1, 0x30, 0x7a, 0x29, 0xe6, 0x63,
+	0xf9, 0x21, 0xc1, 0xae, 0x29, 0xe5, 0x42, 0xf0, 0xcd, 0x7b, 0xef, 0x37, 0xef, 0x7b, 0x1e, 0x09,
+	0x45, 0x7a, 0x4c, 0x5d, 0x5c, 0xc3, 0x13, 0xc2, 0x78, 0xed, 0x78, 0x47, 0x7d, 0xa9, 0x8e, 0xc3,
+	0x80, 0x07, 0xa8, 0x20, 0x79, 0x55, 0x75, 0x74, 0xbc, 0x53, 0xdc, 0xc4, 0x23, 0xe6, 0x07, 0x35,
+	0xf9, 0xa9, 0x44, 0x8a, 0x25, 0x37, 0x88, 0x46, 0x41, 0x54, 0xeb, 0xe3, 0x88, 0xd6, 0x8e, 0x77,
+	0xfa, 0x94, 0xe3, 0x9d, 0x9a, 0x1b, 0x30, 0x5f, 0xf3, 0xef, 0x2a, 0xbe, 0x23, 0xa9, 0x9a, 0x22,
+	0x34, 0xab, 0xa2, 0x6e, 0x76, 0x8f, 0xf0, 0x70, 0x48, 0x7d, 0x4f, 0xa8, 0xcf, 0x88, 0x18, 0x5e,
+	0xc9, 0x10, 0xcc, 0x71, 0x44, 0xa5, 0x7d, 0xfa, 0xab, 0xe6, 0x6f, 0x79, 0x81, 0x17, 0x28, 0x6c,
+	0xf1, 0x2d, 0xd6, 0xf2, 0x82, 0xc0, 0x1b, 0xd2, 0x9a, 0xa4, 0xfa, 0x93, 0x41, 0x8d, 0x4c, 0x42,
+	0xcc, 0x59, 0x10, 0x1b, 0xb5, 0x7d, 0x99, 0xcf, 0xd9, 0x88, 0x46, 0x1c, 0x8f, 0xc6, 0x4a, 0xa0,
+	0xf2, 0xd9, 0x2a, 0xa4, 0xba, 0x38, 0xc4, 0xa3, 0x08, 0x1d, 0x02, 0x0c, 0x31, 0xa7, 0x4e, 0x34,
+	0xc4, 0xd1, 0x91, 0x65, 0x94, 0x8d, 0xfb, 0xd9, 0xc6, 0xc3, 0x2f, 0xbe, 0xde, 0x5e, 0xf9, 0xc7,
+	0xd7, 0xdb, 0xf7, 0x94, 0x3f, 0x11, 0x79, 0x5e, 0x65, 0x41, 0x6d, 0x84, 0xf9, 0x51, 0x75, 0x9f,
+	0x7a, 0xd8, 0x3d, 0x6d, 0x51, 0xf7, 0xab, 0xcf, 0xdf, 0x05, 0xed, 0x6e, 0x8b, 0xba, 0x7f, 0xf9,
+	0xf7, 0xdf, 0x1e, 0x18, 0x76, 0x56, 0x20, 0xf5, 0x04, 0x10, 0x7a, 0x06, 0x6b, 0x03, 0x3c, 0x19,
+	0xf2, 0x53, 0x0d, 0x9c, 0xb8, 0x11, 0x70, 0x4e, 0x61, 0x29, 0xe8, 0x4f, 0xa0, 0x80, 0x09, 0x1e,
+	0x73, 0x76, 0x1c, 0x5b, 0x9d, 0xbc, 0x11, 0x78, 0x3e, 0x46, 0x53, 0xf0, 0x6d, 0x90, 0x6e, 0x38,
+	0xbf, 0xc5, 0x6c, 0x68, 0x99, 0x65, 0xe3, 0x7e, 0x6e, 0xf7, 0x6e, 0x55, 0x05, 0xb4, 0x1a, 0x07,
+	0xb4, 0xda, 0xd2, 0x01, 0x6f, 0xe4, 0xc5, 0xa5, 0x9f, 0x7d, 0xb3, 0x6d, 0x28, 0xac, 0x8c, 0x50,
+	0xfd, 0x35, 0x66, 0x43, 0xd4, 0x01, 0x6d, 0xb4, 0x02, 0x5a, 0x5d, 0x12, 0x08, 0x94, 0xb2, 0x84,
+	0xfa, 0x04, 0x0a, 0x84, 0x45, 0xe3, 0x09, 0xa7, 0xa1, 0x13, 0x1d, 0xe1, 0x90, 0x5a, 0xa9, 0x9b,
+	0x39, 0x1c, 0xa3, 0xf5, 0x04, 0x18, 0x7a, 0x06, 0xeb, 0xfa, 0xc0, 0x21, 0x74, 0x1c, 0x44, 0x8c,
+	0x5b, 0x69, 0x89, 0xff, 0x9e, 0xc6, 0xbf, 0x7d, 0x15, 0xbf, 0xe3, 0xf3, 0x39, 0xe4, 0x8e, 0xcf,
+	0x15, 0x72, 0x6c, 0x67, 0x4b, 0xe1, 0xa0, 0x1d, 0xb8, 0x1d, 0xd2, 0xfe, 0x84, 0x0d, 0x89, 0xe3,
+	0xe1, 0xc8, 0x19, 0xd3, 0xd0, 0xe9, 0x0f, 0x03, 0xf7, 0xb9, 0x95, 0x29, 0x1b, 0xf7, 0x4d, 0x1b,
+	0x69, 0xe6, 0xaf, 0x70, 0xd4, 0xa5, 0x61, 0x43, 0x70, 0x2a, 0xff, 0x35, 0xa0, 0x50, 0x77, 0x5d,
+	0x3a, 0xe6, 0x94, 0xb4, 0x98, 0x47, 0x23, 0x8e, 0xde, 0x03, 0x33, 0x1a, 0x63, 0x5f, 0x16, 0x67,
+	0x6e, 0xf7, 0x4e, 0x55, 0x75, 0x6d, 0xdc, 0x28, 0xc7, 0x3b, 0xd5, 0xde, 0x18, 0xfb, 0x0d, 0x53,
+	0x58, 0x6b, 0x4b, 0x49, 0x64, 0x41, 0x9a, 0xfa, 0x3c, 0x64, 0x34, 0x92, 0x85, 0x67, 0xda, 0x31,
+	0x89, 0xee, 0x40, 0x8a, 0x48, 0x54, 0x59, 0x34, 0x6b, 0xb6, 0xa6, 0xd0, 0x4f, 0x20, 0x8b, 0xa3,
+	0x68, 0x12, 0x62, 0xdf, 0xa5, 0x32, 0xeb, 0x85, 0xdd, 0xbb, 0xd5, 0xc5, 0xf1, 0x50, 0xad, 0xc7,
+	0x02, 0xf6, 0x4c, 0x16, 0x15, 0x21, 0xa3, 0x9d, 0x26, 0x32, 0xc9, 0x19, 0x7b, 0x4a, 0x0b, 0x33,
+	0x94, 0x87, 0x5c, 0x66, 0x2c, 0x63, 0xc7, 0xa4, 0x30, 0xe3, 0x88, 0x32, 0xef, 0x48, 0x85, 0x3a,
+	0x69, 0x6b, 0xaa, 0xf2, 0x7b, 0xc8, 0xc7, 0xce, 0x77, 0x7c, 0x42, 0x5f, 0x08, 0x08, 0xed, 0xa8,
+	0xea, 0x4d, 0x3b, 0x26, 0xd1, 0x16, 0xac, 0x32, 0x21, 0x22, 0x3d, 0xcc, 0xdb, 0x8a, 0x40, 0x8f,
+	0x20, 0xad, 0x3c, 0x8a, 0xac, 0x64, 0x39, 0x79, 0x3f, 0xb7, 0x5b, 0xba, 0xe2, 0xc5, 0x42, 0x70,
+	0x75, 0xd8, 0x62, 0xa5, 0xca, 0x2b, 0x13, 0xcc, 0x26, 0x8e, 0x28, 0x7a, 0x08, 0x29, 0x8e, 0x43,
+	0x4f, 0xdf, 0x9b, 0xdb, 0xb5, 0xae, 0x86, 0xfd, 0x40, 0xf2, 0x35, 0x82, 0x96, 0x9e, 0x26, 0x2b,
+	0x71, 0x9d, 0x64, 0x25, 0x5f, 0x97, 0x2c, 0x73, 0x21, 0x59, 0xdb, 0x90, 0xe3, 0xe1, 0x84, 0x3a,
+	0x9a, 0xb9, 0x2a, 0x99, 0x20, 0x8e, 0x74, 0xc5, 0xfc, 0x10, 0x0a, 0xbf, 0x9b, 0xd0, 0x09, 0x75,
+	0x64, 0x19, 0xb2, 0xc0, 0x97, 0xf1, 0x37, 0xed, 0xbc, 0x3c, 0xed, 0xea, 0xc3, 0xf9, 0xfc, 0xa4,
+	0x17, 0xf3, 0x53, 0x85, 0x5b, 0x43, 0x1c, 0x71, 0xa7, 0x4f, 0x07, 0x41, 0x48, 0x1d, 0x5d, 0xa7,
+	0xba, 0x6c, 0x37, 0x05, 0xab, 0x21, 0x39, 0xb6, 0x62, 0xa0, 0xbb, 0x90, 0x19, 0x50, 0xea, 0x04,
+	0x27, 0x94, 0x58, 0x59, 0x05, 0x35, 0xa0, 0xf4, 0xc9, 0x09, 0x25, 0x68, 0x47, 0x64, 0x44, 0x16,
+	0x84, 0x05, 0x32, 0x26, 0xdf, 0xb9, 0x9c, 0x91, 0x96, 0x62, 0xdb, 0xb1, 0x1c, 0x2a, 0x43, 0xce,
+	0x0d, 0x46, 0x23, 0xc6, 0x47, 0xd4, 0xe7, 0x91, 0x95, 0x93, 0xb7, 0xce, 0x1f, 0xa1, 0xc7, 0xb0,
+	0x46, 0x71, 0xe8, 0x33, 0xdf, 0x73, 0xfa, 0x81, 0x4f, 0xac, 0x35, 0xd9, 0xb0, 0xef, 0x2c, 0xd1,
+	0xb0, 0x76, 0x4e, 0x03, 0x34, 0x02, 0x9f, 0xa0, 0xef, 0xc1, 0x5a, 0x48, 0x4f, 0x70, 0x48, 0x9c,
+	0x01, 0x7b, 0x41, 0x89, 0x95, 0x97, 0x3e, 0xe4, 0xd4, 0xd9, 0x9e, 0x38, 0x42, 0x4d, 0x48, 0x29,
+	0xd2, 0x2a, 0x2c, 0x7f, 0x99, 0x56, 0x45, 0xf7, 0x20, 0x2b, 0x53, 0x40, 0x9c, 0xfe, 0xa9, 0xb5,
+	0x2e, 0xfd, 0xca, 0xa8, 0x83, 0xc6, 0x69, 0xe5, 0xc2, 0x80, 0xb4, 0x8e, 0x05, 0xfa, 0x60, 0xda,
+	0x56, 0xa1, 0x7e, 0x94, 0xac, 0xaf, 0x3e, 0x7f, 0x77, 0x4b, 0x43, 0xd6, 0x09, 0x09, 0x69, 0x14,
+	0xf5, 0x78, 0xc8, 0x7c, 0x6f, 0xda, 0x70, 0x21, 0x6a, 0x43, 0x3a, 0x1e, 0x61, 0x89, 0xe5, 0x8d,
+	0x8c, 0x75, 0xd1, 0xcf, 0x21, 0x39, 0xa0, 0x54, 0x3f, 0x2b, 0x4b, 0x41, 0x08, 0x3d, 0xe1, 0xe4,
+	0x20, 0x0c, 0x46, 0xce, 0x38, 0x08, 0xd4, 0x0b, 0x92, 0xb1, 0x33, 0xe2, 0xa0, 0x1b, 0x04, 0xc3,
+	0xca, 0x7f, 0x0c, 0xc8, 0x37, 0x69, 0xc8, 0xd9, 0x80, 0xb9, 0x72, 0xf2, 0x8b, 0x09, 0x32, 0x2d,
+	0x53, 0x43, 0x85, 0x24, 0xa6, 0xe7, 0xba, 0x30, 0xb1, 0x54, 0x17, 0x3e, 0x84, 0xac, 0xab, 0x2e,
+	0xa1, 0xa1, 0xf6, 0xe3, 0xf5, 0xf1, 0x9b, 0x89, 0xc6, 0x9e, 0x9b, 0xdf, 0x86, 0xe7, 0xab, 0x97,
+	0x3c, 0x6f, 0x42, 0xbe, 0xc7, 0xb1, 0x4f, 0x98, 0xef, 0x3d, 0x09, 0x09, 0x0d, 0xdf, 0x30, 0xdb,
+	0x2c, 0x48, 0x9f, 0x60, 0xc6, 0x99, 0xef, 0x49, 0xbf, 0x33, 0x76, 0x4c, 0x56, 0x4e, 0x20, 0xfd,
+	0x64, 0xc2, 0xb1, 0x47, 0x23, 0x51, 0x22, 0xe3, 0x30, 0x38, 0x66, 0xe4, 0x6d, 0x4a, 0x24, 0x96,
+	0x44, 0x0f, 0x21, 0x1d, 0x28, 0x00, 0x2b, 0x21, 0x07, 0xe4, 0x9d, 0xcb, 0xed, 0xa8, 0xf0, 0xe3,
+	0xc1, 0xa8, 0x85, 0x2b, 0x8f, 0x20, 0xa5, 0x18, 0x72, 0xe2, 0x53, 0x4c, 0x86, 0xcc, 0xa7, 0xf2,
+	0xde, 0xa4, 0x3d, 0xa5, 0x85, 0xe1, 0x72, 0x25, 0xa1, 0x24, 0x36, 0x5c, 0x93, 0x95, 0x7f, 0x99,
+	0x90, 0x7e, 0x4a, 0x43, 0xc2, 0x5c, 0x8e, 0x0a, 0x90, 0x60, 0x44, 0xe7, 0x3a, 0xc1, 0x08, 0xfa,
+	0x3e, 0xe4, 0x67, 0xcd, 0xed, 0x30, 0xa2, 0x1f, 0xad, 0xb5, 0xd9, 0x61, 0x87, 0x2c, 0xb8, 0x9b,
+	0x5c, 0xc2, 0xdd, 0xb8, 0x80, 0xcc, 0xa5, 0x0a, 0xa8, 0x06, 0xe6, 0x73, 0xe6, 0xab, 0x27, 0xad,
+	0xb0, 0x7b, 0xef, 0x72, 0x8c, 0xb4, 0x27, 0x1f, 0x32, 0x9f, 0xd8, 0x52, 0x50, 0xcc, 0xea, 0x90,
+	0xe2, 0x48, 0x8f, 0xda, 0xac, 0xad, 0xa9, 0xd7, 0xbd, 0x74, 0xe8, 0xa7, 0x60, 0x8a, 0xad, 0x54,
+	0x8e, 0xd4, 0xdc, 0x6e, 0xf1, 0xca, 0x62, 0x74, 0x10, 0xaf, 0xac, 0x8d, 0x8c, 0x30, 0xec, 0xd3,
+	0x6f, 0xb6, 0x0d, 0x5b, 0x6a, 0xa0, 0x9f, 0xcd, 0x62, 0x9c, 0xd5, 0x5b, 0x95, 0x0e, 0x82, 0x58,
+	0xd2, 0xab, 0x7a, 0x49, 0xaf, 0x36, 0x03, 0x16, 0xbf, 0x33, 0xb1, 0x3c, 0xfa, 0x25, 0xe4, 0xe2,
+	0x7d, 0x44, 0x94, 0x39, 0xbc, 0x9d, 0x3a, 0x68, 0x9d, 0x3d, 0x4a, 0xe7, 0x9e, 0xa4, 0xdc, 0x9b,
+	0x9e, 0xa4, 0xb5, 0x2b, 0x4f, 0xd2, 0xfc, 0x40, 0xcb, 0xbf, 0xf5, 0x40, 0xab, 0xc1, 0x2a, 0x0f,
+	0x9e, 0x53, 0x5f, 0xce, 0xdc, 0xdc, 0x74, 0x25, 0x99, 0xfd, 0x8c, 0x10, 0xf9, 0x13, 0x02, 0xb6,
+	0x92, 0xab, 0xfc, 0x21, 0x01, 0xa6, 0xe8, 0xb6, 0x37, 0x34, 0x57, 0x1b, 0xd2, 0x7d, 0x3c, 0x94,
+	0x8b, 0xce, 0x75, 0x86, 0xa4, 0xd6, 0x45, 0xfb, 0xb0, 0x3a, 0x0e, 0x99, 0x4b, 0x6f, 0xb8, 0x7d,
+	0x2b, 0x10, 0xf4, 0x91, 0xac, 0xee, 0x11, 0x8b, 0x28, 0xd1, 0xd3, 0x67, 0x67, 0x69, 0x40, 0x7b,
+	0x0a, 0x51, 0xf9, 0x6b, 0x12, 0xd2, 0x6d, 0xf5, 0xbe, 0x5d, 0xed, 0x2e, 0xe3, 0xff, 0x74, 0x57,
+	0xe2, 0x1a, 0xdd, 0x95, 0x5c, 0xaa, 0xbb, 0xc4, 0x98, 0xa0, 0x9e, 0xb8, 0x5a, 0x3a, 0x6b, 0xda,
+	0x31, 0x29, 0xb6, 0xba, 0x01, 0x0b, 0xf5, 0x52, 0x63, 0xda, 0x8a, 0x98, 0x6b, 0xa2, 0xd4, 0x42,
+	0x13, 0x7d, 0x17, 0xe0, 0x84, 0xf9, 0x24, 0x38, 0x71, 0xa8, 0x4f, 0x74, 0x83, 0x65, 0xd5, 0x49,
+	0xdb, 0x27, 0xe8, 0x17, 0x60, 0xca, 0xed, 0x20, 0xb3, 0x7c, 0x9a, 0xa5, 0xa2, 0xb2, 0xc6, 0xc7,
+	0x43, 0xbd, 0xd3, 0x28, 0x62, 0x21, 0x57, 0x70, 0xf3, 0x5c, 0x9d, 0x1b, 0x90, 0x12, 0xb9, 0xa2,
+	0xe4, 0x9a, 0x23, 0x7d, 0xae, 0xd4, 0x13, 0x8b, 0xa5, 0xde, 0x84, 0x14, 0x1e, 0x05, 0x13, 0x9f,
+	0x5f, 0xe7, 0x2d, 0xd7, 0xaa, 0x95, 0x8f, 0xc1, 0xec, 0x62, 0x46, 0xae, 0xbd, 0x11, 0xcf, 0x25,
+	0x3b, 0xb1, 0x90, 0xec, 0x07, 0x7f, 0x32, 0x20, 0x3b, 0xfd, 0x51, 0x81, 0xde, 0x87, 0xdb, 0xf5,
+	0x5e, 0xef, 0xd0, 0xae, 0x3f, 0x6e, 0xb6, 0x9d, 0xc3, 0xc7, 0xbd, 0x6e, 0xbb, 0xd9, 0xd9, 0xeb,
+	0xb4, 0x5b, 0x1b, 0x2b, 0x45, 0xeb, 0xec, 0xbc, 0xbc, 0x35, 0x95, 0x3c, 0xf4, 0xa3, 0x31, 0x75,
+	0xc5, 0x83, 0x4d, 0xd0, 0x3b, 0xb0, 0x39, 0x53, 0xea, 0xd5, 0x3f, 0xea, 0xee, 0xb7, 0x5b, 0x1b,
+	0x46, 0x71, 0xeb, 0xec, 0xbc, 0xbc, 0x31, 0x55, 0xe8, 0xe1, 0xd1, 0x78, 0x48, 0x09, 0xfa, 0x31,
+	0xac, 0xcf, 0x84, 0xdb, 0x1f, 0xd7, 0x9b, 0x07, 0x1b, 0x89, 0x22, 0x3a, 0x3b, 0x2f, 0x17, 0xa6,
+	0xa2, 0xed, 0x17, 0xd8, 0xe5, 0x45, 0xf3, 0x8f, 0x7f, 0x2e, 0xad, 0x3c, 0x78, 0x65, 0x40, 0x6e,
+	0x6e, 0xd0, 0xa3, 0x0f, 0xc0, 0x7a, 0xda, 0xb6, 0x5b, 0x9d, 0xe6, 0x81, 0xf3, 0x61, 0xe7, 0x71,
+	0xeb, 0x92, 0x8d, 0x77, 0xce, 0xce, 0xcb, 0x48, 0x8b, 0xcf, 0x5b, 0xf8, 0x00, 0x6e, 0x2d, 0x68,
+	0x75, 0xeb, 0xbd, 0x9e, 0xb4, 0x71, 0xf3, 0xec, 0xbc, 0x9c, 0xd7, 0x0a, 0x5d, 0x1c, 0x45, 0x94,
+	0xa0, 0x1f, 0xc1, 0xe6, 0x82, 0xec, 0x7e, 0xfd, 0xa0, 0xbd, 0x91, 0x28, 0xae, 0x9f, 0x9d, 0x97,
+	0x63, 0x4b, 0xf6, 0x31, 0xa7, 0x57, 0x30, 0xf7, 0xea, 0x87, 0xfb, 0x07, 0xcf, 0x36, 0x92, 0x0b,
+	0x98, 0x7b, 0xf2, 0x17, 0x34, 0xaa, 0xc2, 0xed, 0x05, 0xd9, 0x7a, 0xab, 0xde, 0x3d, 0xe8, 0x3c,
+	0x6d, 0x6f, 0x98, 0xc5, 0x5b, 0x67, 0xe7, 0xe5, 0x75, 0x2d, 0x5d, 0xd7, 0x7f, 0x02, 0x28, 0xdf,
+	0x1b, 0x8f, 0xbe, 0xb8, 0x28, 0x19, 0x5f, 0x5e, 0x94, 0x8c, 0x7f, 0x5e, 0x94, 0x8c, 0x4f, 0x5f,
+	0x96, 0x56, 0xbe, 0x7c, 0x59, 0x5a, 0xf9, 0xfb, 0xcb, 0xd2, 0xca, 0x6f, 0x7e, 0xe0, 0x31, 0x7e,
+	0x34, 0xe9, 0x57, 0xdd, 0x60, 0x54, 0x53, 0xff, 0xde, 0xa8, 0xcf, 0x17, 0xfa, 0x3f, 0x26, 0x7e,
+	0x3a, 0xa6, 0x51, 0x3f, 0x25, 0x1f, 0xb2, 0xf7, 0xff, 0x17, 0x00, 0x00, 0xff, 0xff, 0xfe, 0xe3,
+	0xe4, 0x3f, 0x7f, 0x12, 0x00, 0x00,
 }
 
 func (m *Params) Marshal() (dAtA []byte, err error) {
@@ -1284,6 +1720,16 @@ func (m *Dispute) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	_ = i
 	var l int
 	_ = l
+	if m.FromPool {
+		i--
+		if m.FromPool {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x20
+	}
 	{
 		size := m.Fee.Size()
 		i -= size
@@ -1310,6 +1756,193 @@ func (m *Dispute) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 		i = encodeVarintAudit(dAtA, i, uint64(len(m.Disputer)))
 		i--
 		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *Certification) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *Certification) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *Certification) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.FromPool {
+		i--
+		if m.FromPool {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x28
+	}
+	{
+		size := m.Fee.Size()
+		i -= size
+		if _, err := m.Fee.MarshalTo(dAtA[i:]); err != nil {
+			return 0, err
+		}
+		i = encodeVarintAudit(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0x22
+	if len(m.Certifier) > 0 {
+		i -= len(m.Certifier)
+		copy(dAtA[i:], m.Certifier)
+		i = encodeVarintAudit(dAtA, i, uint64(len(m.Certifier)))
+		i--
+		dAtA[i] = 0x1a
+	}
+	{
+		size, err := m.Target.MarshalToSizedBuffer(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = encodeVarintAudit(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0x12
+	if m.Position != 0 {
+		i = encodeVarintAudit(dAtA, i, uint64(m.Position))
+		i--
+		dAtA[i] = 0x8
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *StandingOrder) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *StandingOrder) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *StandingOrder) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Waiting {
+		i--
+		if m.Waiting {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x10
+	}
+	if len(m.Dataset) > 0 {
+		i -= len(m.Dataset)
+		copy(dAtA[i:], m.Dataset)
+		i = encodeVarintAudit(dAtA, i, uint64(len(m.Dataset)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *Outages) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *Outages) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *Outages) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if len(m.Outages) > 0 {
+		for iNdEx := len(m.Outages) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Outages[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintAudit(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0x12
+		}
+	}
+	if len(m.Provider) > 0 {
+		i -= len(m.Provider)
+		copy(dAtA[i:], m.Provider)
+		i = encodeVarintAudit(dAtA, i, uint64(len(m.Provider)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *Outage) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *Outage) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *Outage) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Slashed {
+		i--
+		if m.Slashed {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x10
+	}
+	if m.Deadline != 0 {
+		i = encodeVarintAudit(dAtA, i, uint64(m.Deadline))
+		i--
+		dAtA[i] = 0x8
 	}
 	return len(dAtA) - i, nil
 }
@@ -1387,12 +2020,12 @@ func (m *Verdict) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	}
 	i--
 	dAtA[i] = 0x4a
-	n10, err10 := github_com_cosmos_gogoproto_types.StdTimeMarshalTo(m.Time, dAtA[i-github_com_cosmos_gogoproto_types.SizeOfStdTime(m.Time):])
-	if err10 != nil {
-		return 0, err10
+	n11, err11 := github_com_cosmos_gogoproto_types.StdTimeMarshalTo(m.Time, dAtA[i-github_com_cosmos_gogoproto_types.SizeOfStdTime(m.Time):])
+	if err11 != nil {
+		return 0, err11
 	}
-	i -= n10
-	i = encodeVarintAudit(dAtA, i, uint64(n10))
+	i -= n11
+	i = encodeVarintAudit(dAtA, i, uint64(n11))
 	i--
 	dAtA[i] = 0x42
 	if m.Height != 0 {
@@ -1463,6 +2096,16 @@ func (m *Pool) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	var l int
 	_ = l
 	{
+		size := m.Promised.Size()
+		i -= size
+		if _, err := m.Promised.MarshalTo(dAtA[i:]); err != nil {
+			return 0, err
+		}
+		i = encodeVarintAudit(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0x22
+	{
 		size := m.Price.Size()
 		i -= size
 		if _, err := m.Price.MarshalTo(dAtA[i:]); err != nil {
@@ -1486,6 +2129,148 @@ func (m *Pool) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 		i -= len(m.Dataset)
 		copy(dAtA[i:], m.Dataset)
 		i = encodeVarintAudit(dAtA, i, uint64(len(m.Dataset)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *Earning) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *Earning) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *Earning) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	{
+		size := m.Promised.Size()
+		i -= size
+		if _, err := m.Promised.MarshalTo(dAtA[i:]); err != nil {
+			return 0, err
+		}
+		i = encodeVarintAudit(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0x52
+	if m.Final {
+		i--
+		if m.Final {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x48
+	}
+	{
+		size := m.Bond.Size()
+		i -= size
+		if _, err := m.Bond.MarshalTo(dAtA[i:]); err != nil {
+			return 0, err
+		}
+		i = encodeVarintAudit(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0x42
+	if m.WindowEnd != 0 {
+		i = encodeVarintAudit(dAtA, i, uint64(m.WindowEnd))
+		i--
+		dAtA[i] = 0x38
+	}
+	if m.Height != 0 {
+		i = encodeVarintAudit(dAtA, i, uint64(m.Height))
+		i--
+		dAtA[i] = 0x30
+	}
+	if m.First != 0 {
+		i = encodeVarintAudit(dAtA, i, uint64(m.First))
+		i--
+		dAtA[i] = 0x28
+	}
+	if m.Segment != 0 {
+		i = encodeVarintAudit(dAtA, i, uint64(m.Segment))
+		i--
+		dAtA[i] = 0x20
+	}
+	{
+		size, err := m.Target.MarshalToSizedBuffer(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = encodeVarintAudit(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0x1a
+	if len(m.Provider) > 0 {
+		i -= len(m.Provider)
+		copy(dAtA[i:], m.Provider)
+		i = encodeVarintAudit(dAtA, i, uint64(len(m.Provider)))
+		i--
+		dAtA[i] = 0x12
+	}
+	if m.CommitmentId != 0 {
+		i = encodeVarintAudit(dAtA, i, uint64(m.CommitmentId))
+		i--
+		dAtA[i] = 0x8
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *Earned) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *Earned) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *Earned) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	{
+		size := m.Amount.Size()
+		i -= size
+		if _, err := m.Amount.MarshalTo(dAtA[i:]); err != nil {
+			return 0, err
+		}
+		i = encodeVarintAudit(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0x1a
+	if len(m.Dataset) > 0 {
+		i -= len(m.Dataset)
+		copy(dAtA[i:], m.Dataset)
+		i = encodeVarintAudit(dAtA, i, uint64(len(m.Dataset)))
+		i--
+		dAtA[i] = 0x12
+	}
+	if len(m.Provider) > 0 {
+		i -= len(m.Provider)
+		copy(dAtA[i:], m.Provider)
+		i = encodeVarintAudit(dAtA, i, uint64(len(m.Provider)))
 		i--
 		dAtA[i] = 0xa
 	}
@@ -1686,6 +2471,82 @@ func (m *Dispute) Size() (n int) {
 	n += 1 + l + sovAudit(uint64(l))
 	l = m.Fee.Size()
 	n += 1 + l + sovAudit(uint64(l))
+	if m.FromPool {
+		n += 2
+	}
+	return n
+}
+
+func (m *Certification) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if m.Position != 0 {
+		n += 1 + sovAudit(uint64(m.Position))
+	}
+	l = m.Target.Size()
+	n += 1 + l + sovAudit(uint64(l))
+	l = len(m.Certifier)
+	if l > 0 {
+		n += 1 + l + sovAudit(uint64(l))
+	}
+	l = m.Fee.Size()
+	n += 1 + l + sovAudit(uint64(l))
+	if m.FromPool {
+		n += 2
+	}
+	return n
+}
+
+func (m *StandingOrder) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Dataset)
+	if l > 0 {
+		n += 1 + l + sovAudit(uint64(l))
+	}
+	if m.Waiting {
+		n += 2
+	}
+	return n
+}
+
+func (m *Outages) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Provider)
+	if l > 0 {
+		n += 1 + l + sovAudit(uint64(l))
+	}
+	if len(m.Outages) > 0 {
+		for _, e := range m.Outages {
+			l = e.Size()
+			n += 1 + l + sovAudit(uint64(l))
+		}
+	}
+	return n
+}
+
+func (m *Outage) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if m.Deadline != 0 {
+		n += 1 + sovAudit(uint64(m.Deadline))
+	}
+	if m.Slashed {
+		n += 2
+	}
 	return n
 }
 
@@ -1755,6 +2616,64 @@ func (m *Pool) Size() (n int) {
 	l = m.Balance.Size()
 	n += 1 + l + sovAudit(uint64(l))
 	l = m.Price.Size()
+	n += 1 + l + sovAudit(uint64(l))
+	l = m.Promised.Size()
+	n += 1 + l + sovAudit(uint64(l))
+	return n
+}
+
+func (m *Earning) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if m.CommitmentId != 0 {
+		n += 1 + sovAudit(uint64(m.CommitmentId))
+	}
+	l = len(m.Provider)
+	if l > 0 {
+		n += 1 + l + sovAudit(uint64(l))
+	}
+	l = m.Target.Size()
+	n += 1 + l + sovAudit(uint64(l))
+	if m.Segment != 0 {
+		n += 1 + sovAudit(uint64(m.Segment))
+	}
+	if m.First != 0 {
+		n += 1 + sovAudit(uint64(m.First))
+	}
+	if m.Height != 0 {
+		n += 1 + sovAudit(uint64(m.Height))
+	}
+	if m.WindowEnd != 0 {
+		n += 1 + sovAudit(uint64(m.WindowEnd))
+	}
+	l = m.Bond.Size()
+	n += 1 + l + sovAudit(uint64(l))
+	if m.Final {
+		n += 2
+	}
+	l = m.Promised.Size()
+	n += 1 + l + sovAudit(uint64(l))
+	return n
+}
+
+func (m *Earned) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Provider)
+	if l > 0 {
+		n += 1 + l + sovAudit(uint64(l))
+	}
+	l = len(m.Dataset)
+	if l > 0 {
+		n += 1 + l + sovAudit(uint64(l))
+	}
+	l = m.Amount.Size()
 	n += 1 + l + sovAudit(uint64(l))
 	return n
 }
@@ -3005,6 +3924,521 @@ func (m *Dispute) Unmarshal(dAtA []byte) error {
 				return err
 			}
 			iNdEx = postIndex
+		case 4:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field FromPool", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.FromPool = bool(v != 0)
+		default:
+			iNdEx = preIndex
+			skippy, err := skipAudit(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *Certification) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowAudit
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: Certification: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: Certification: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Position", wireType)
+			}
+			m.Position = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Position |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Target", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthAudit
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Target.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 3:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Certifier", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthAudit
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Certifier = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 4:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Fee", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthAudit
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Fee.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 5:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field FromPool", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.FromPool = bool(v != 0)
+		default:
+			iNdEx = preIndex
+			skippy, err := skipAudit(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *StandingOrder) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowAudit
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: StandingOrder: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: StandingOrder: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Dataset", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthAudit
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Dataset = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Waiting", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.Waiting = bool(v != 0)
+		default:
+			iNdEx = preIndex
+			skippy, err := skipAudit(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *Outages) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowAudit
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: Outages: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: Outages: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Provider", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthAudit
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Provider = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Outages", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthAudit
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Outages = append(m.Outages, Outage{})
+			if err := m.Outages[len(m.Outages)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipAudit(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *Outage) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowAudit
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: Outage: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: Outage: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Deadline", wireType)
+			}
+			m.Deadline = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Deadline |= int64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 2:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Slashed", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.Slashed = bool(v != 0)
 		default:
 			iNdEx = preIndex
 			skippy, err := skipAudit(dAtA[iNdEx:])
@@ -3610,6 +5044,486 @@ func (m *Pool) Unmarshal(dAtA []byte) error {
 				return io.ErrUnexpectedEOF
 			}
 			if err := m.Price.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 4:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Promised", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthAudit
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Promised.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipAudit(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *Earning) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowAudit
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: Earning: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: Earning: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field CommitmentId", wireType)
+			}
+			m.CommitmentId = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.CommitmentId |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Provider", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthAudit
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Provider = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 3:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Target", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthAudit
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Target.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 4:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Segment", wireType)
+			}
+			m.Segment = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Segment |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 5:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field First", wireType)
+			}
+			m.First = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.First |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 6:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Height", wireType)
+			}
+			m.Height = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Height |= int64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 7:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field WindowEnd", wireType)
+			}
+			m.WindowEnd = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.WindowEnd |= int64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 8:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Bond", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthAudit
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Bond.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 9:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Final", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.Final = bool(v != 0)
+		case 10:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Promised", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthAudit
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Promised.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipAudit(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *Earned) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowAudit
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: Earned: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: Earned: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Provider", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthAudit
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Provider = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Dataset", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthAudit
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Dataset = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 3:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Amount", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowAudit
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthAudit
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthAudit
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Amount.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
 				return err
 			}
 			iNdEx = postIndex

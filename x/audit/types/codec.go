@@ -13,6 +13,8 @@ func RegisterInterfaces(registry codectypes.InterfaceRegistry) {
 	registry.RegisterImplementations((*sdk.Msg)(nil),
 		&MsgRespond{},
 		&MsgDispute{},
+		&MsgCertify{},
+		&MsgSetAssurance{},
 		&MsgFundPool{},
 		&MsgSetPrice{},
 		&MsgUpdateParams{},
@@ -24,6 +26,8 @@ func RegisterInterfaces(registry codectypes.InterfaceRegistry) {
 func RegisterLegacyAminoCodec(cdc *codec.LegacyAmino) {
 	legacy.RegisterAminoMsg(cdc, &MsgRespond{}, "eveca/audit/MsgRespond")
 	legacy.RegisterAminoMsg(cdc, &MsgDispute{}, "eveca/audit/MsgDispute")
+	legacy.RegisterAminoMsg(cdc, &MsgCertify{}, "eveca/audit/MsgCertify")
+	legacy.RegisterAminoMsg(cdc, &MsgSetAssurance{}, "eveca/audit/MsgSetAssurance")
 	legacy.RegisterAminoMsg(cdc, &MsgFundPool{}, "eveca/audit/MsgFundPool")
 	legacy.RegisterAminoMsg(cdc, &MsgSetPrice{}, "eveca/audit/MsgSetPrice")
 	legacy.RegisterAminoMsg(cdc, &MsgUpdateParams{}, "eveca/audit/MsgUpdateParams")

@@ -532,6 +532,203 @@ func (m *EventRewarded) GetAmount() types2.Coin {
 	return types2.Coin{}
 }
 
+// EventCertificationQueued reports a certification that has been paid for.
+type EventCertificationQueued struct {
+	Certification Certification `protobuf:"bytes,1,opt,name=certification,proto3" json:"certification"`
+}
+
+func (m *EventCertificationQueued) Reset()         { *m = EventCertificationQueued{} }
+func (m *EventCertificationQueued) String() string { return proto.CompactTextString(m) }
+func (*EventCertificationQueued) ProtoMessage()    {}
+func (*EventCertificationQueued) Descriptor() ([]byte, []int) {
+	return fileDescriptor_066bc8bb0ceb7789, []int{8}
+}
+func (m *EventCertificationQueued) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *EventCertificationQueued) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_EventCertificationQueued.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *EventCertificationQueued) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_EventCertificationQueued.Merge(m, src)
+}
+func (m *EventCertificationQueued) XXX_Size() int {
+	return m.Size()
+}
+func (m *EventCertificationQueued) XXX_DiscardUnknown() {
+	xxx_messageInfo_EventCertificationQueued.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_EventCertificationQueued proto.InternalMessageInfo
+
+func (m *EventCertificationQueued) GetCertification() Certification {
+	if m != nil {
+		return m.Certification
+	}
+	return Certification{}
+}
+
+// EventCertificationRefunded reports a certification that is no longer needed.
+type EventCertificationRefunded struct {
+	Certification Certification `protobuf:"bytes,1,opt,name=certification,proto3" json:"certification"`
+}
+
+func (m *EventCertificationRefunded) Reset()         { *m = EventCertificationRefunded{} }
+func (m *EventCertificationRefunded) String() string { return proto.CompactTextString(m) }
+func (*EventCertificationRefunded) ProtoMessage()    {}
+func (*EventCertificationRefunded) Descriptor() ([]byte, []int) {
+	return fileDescriptor_066bc8bb0ceb7789, []int{9}
+}
+func (m *EventCertificationRefunded) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *EventCertificationRefunded) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_EventCertificationRefunded.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *EventCertificationRefunded) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_EventCertificationRefunded.Merge(m, src)
+}
+func (m *EventCertificationRefunded) XXX_Size() int {
+	return m.Size()
+}
+func (m *EventCertificationRefunded) XXX_DiscardUnknown() {
+	xxx_messageInfo_EventCertificationRefunded.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_EventCertificationRefunded proto.InternalMessageInfo
+
+func (m *EventCertificationRefunded) GetCertification() Certification {
+	if m != nil {
+		return m.Certification
+	}
+	return Certification{}
+}
+
+// EventAssuranceSet reports a standing order that was given or withdrawn.
+type EventAssuranceSet struct {
+	Dataset   string    `protobuf:"bytes,1,opt,name=dataset,proto3" json:"dataset,omitempty"`
+	Assurance Assurance `protobuf:"varint,2,opt,name=assurance,proto3,enum=eveca.audit.v1.Assurance" json:"assurance,omitempty"`
+}
+
+func (m *EventAssuranceSet) Reset()         { *m = EventAssuranceSet{} }
+func (m *EventAssuranceSet) String() string { return proto.CompactTextString(m) }
+func (*EventAssuranceSet) ProtoMessage()    {}
+func (*EventAssuranceSet) Descriptor() ([]byte, []int) {
+	return fileDescriptor_066bc8bb0ceb7789, []int{10}
+}
+func (m *EventAssuranceSet) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *EventAssuranceSet) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_EventAssuranceSet.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *EventAssuranceSet) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_EventAssuranceSet.Merge(m, src)
+}
+func (m *EventAssuranceSet) XXX_Size() int {
+	return m.Size()
+}
+func (m *EventAssuranceSet) XXX_DiscardUnknown() {
+	xxx_messageInfo_EventAssuranceSet.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_EventAssuranceSet proto.InternalMessageInfo
+
+func (m *EventAssuranceSet) GetDataset() string {
+	if m != nil {
+		return m.Dataset
+	}
+	return ""
+}
+
+func (m *EventAssuranceSet) GetAssurance() Assurance {
+	if m != nil {
+		return m.Assurance
+	}
+	return AssuranceUnspecified
+}
+
+// EventOrderWaiting reports a standing order that has run out of funds.
+type EventOrderWaiting struct {
+	Dataset string `protobuf:"bytes,1,opt,name=dataset,proto3" json:"dataset,omitempty"`
+	// shortfall is what the pool lacks to certify all the digests that wait.
+	Shortfall types2.Coin `protobuf:"bytes,2,opt,name=shortfall,proto3" json:"shortfall"`
+}
+
+func (m *EventOrderWaiting) Reset()         { *m = EventOrderWaiting{} }
+func (m *EventOrderWaiting) String() string { return proto.CompactTextString(m) }
+func (*EventOrderWaiting) ProtoMessage()    {}
+func (*EventOrderWaiting) Descriptor() ([]byte, []int) {
+	return fileDescriptor_066bc8bb0ceb7789, []int{11}
+}
+func (m *EventOrderWaiting) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *EventOrderWaiting) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_EventOrderWaiting.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *EventOrderWaiting) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_EventOrderWaiting.Merge(m, src)
+}
+func (m *EventOrderWaiting) XXX_Size() int {
+	return m.Size()
+}
+func (m *EventOrderWaiting) XXX_DiscardUnknown() {
+	xxx_messageInfo_EventOrderWaiting.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_EventOrderWaiting proto.InternalMessageInfo
+
+func (m *EventOrderWaiting) GetDataset() string {
+	if m != nil {
+		return m.Dataset
+	}
+	return ""
+}
+
+func (m *EventOrderWaiting) GetShortfall() types2.Coin {
+	if m != nil {
+		return m.Shortfall
+	}
+	return types2.Coin{}
+}
+
 func init() {
 	proto.RegisterType((*EventResponded)(nil), "eveca.audit.v1.EventResponded")
 	proto.RegisterType((*EventVerdict)(nil), "eveca.audit.v1.EventVerdict")
@@ -541,55 +738,65 @@ func init() {
 	proto.RegisterType((*EventRebuilt)(nil), "eveca.audit.v1.EventRebuilt")
 	proto.RegisterType((*EventPoolChanged)(nil), "eveca.audit.v1.EventPoolChanged")
 	proto.RegisterType((*EventRewarded)(nil), "eveca.audit.v1.EventRewarded")
+	proto.RegisterType((*EventCertificationQueued)(nil), "eveca.audit.v1.EventCertificationQueued")
+	proto.RegisterType((*EventCertificationRefunded)(nil), "eveca.audit.v1.EventCertificationRefunded")
+	proto.RegisterType((*EventAssuranceSet)(nil), "eveca.audit.v1.EventAssuranceSet")
+	proto.RegisterType((*EventOrderWaiting)(nil), "eveca.audit.v1.EventOrderWaiting")
 }
 
 func init() { proto.RegisterFile("eveca/audit/v1/events.proto", fileDescriptor_066bc8bb0ceb7789) }
 
 var fileDescriptor_066bc8bb0ceb7789 = []byte{
-	// 682 bytes of a gzipped FileDescriptorProto
-	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xac, 0x54, 0xc1, 0x6e, 0xd3, 0x4a,
-	0x14, 0x8d, 0xd3, 0x34, 0x4d, 0xa6, 0x6d, 0xf4, 0x64, 0x55, 0x95, 0x9b, 0xea, 0xf9, 0x45, 0x7e,
-	0x2c, 0xb2, 0xc1, 0x56, 0x42, 0x45, 0xc5, 0x06, 0xa9, 0x29, 0x2c, 0x2a, 0x58, 0x80, 0x8b, 0x58,
-	0xb0, 0xa9, 0x26, 0x9e, 0x2b, 0x67, 0x54, 0x7b, 0xc6, 0xf2, 0x8c, 0x5d, 0xf8, 0x0b, 0x96, 0x7c,
-	0x04, 0x4b, 0x84, 0xf8, 0x84, 0x2e, 0x2b, 0x56, 0xac, 0x10, 0x6a, 0x7f, 0x81, 0x0f, 0x40, 0x9e,
-	0x19, 0x37, 0xa5, 0x42, 0x22, 0x2d, 0x6c, 0x2c, 0xdf, 0x39, 0x47, 0xf7, 0xde, 0x73, 0xee, 0x9d,
-	0x41, 0xdb, 0x50, 0x42, 0x84, 0x03, 0x5c, 0x10, 0x2a, 0x83, 0x72, 0x14, 0x40, 0x09, 0x4c, 0x0a,
-	0x3f, 0xcb, 0xb9, 0xe4, 0x76, 0x4f, 0x81, 0xbe, 0x02, 0xfd, 0x72, 0xd4, 0x77, 0x23, 0x2e, 0x52,
-	0x2e, 0x82, 0x29, 0x16, 0x10, 0x94, 0xa3, 0x29, 0x48, 0x3c, 0x0a, 0x22, 0x4e, 0x99, 0xe6, 0xf7,
-	0xb7, 0x34, 0x7e, 0xa4, 0xa2, 0x40, 0x07, 0x06, 0xea, 0x5f, 0xab, 0xa3, 0x73, 0x6a, 0xcc, 0xd3,
-	0x58, 0x34, 0xc3, 0x49, 0x02, 0x2c, 0xae, 0x52, 0xcf, 0x03, 0xc3, 0x71, 0x35, 0x87, 0x60, 0x89,
-	0x05, 0xa8, 0x0c, 0xe6, 0xd7, 0xe0, 0x1b, 0x31, 0x8f, 0xb9, 0xae, 0x5b, 0xfd, 0xe9, 0x53, 0xef,
-	0xbb, 0x85, 0x7a, 0x8f, 0x2b, 0x45, 0x21, 0x88, 0x8c, 0x33, 0x02, 0xc4, 0xfe, 0x1f, 0xad, 0x47,
-	0x3c, 0x4d, 0xa9, 0x4c, 0x81, 0xc9, 0x23, 0x4a, 0x1c, 0x6b, 0x60, 0x0d, 0x5b, 0xe1, 0xda, 0xfc,
-	0xf0, 0x80, 0xd8, 0x3b, 0xa8, 0x93, 0xe5, 0xbc, 0xa4, 0x04, 0x72, 0xa7, 0x39, 0xb0, 0x86, 0xdd,
-	0x89, 0xf3, 0xf9, 0xc3, 0xdd, 0x0d, 0xa3, 0x68, 0x8f, 0x90, 0x1c, 0x84, 0x38, 0x94, 0x39, 0x65,
-	0x71, 0x78, 0xc9, 0xb4, 0x77, 0xd0, 0xb2, 0x90, 0x58, 0x82, 0xb3, 0x34, 0xb0, 0x86, 0xbd, 0xb1,
-	0xeb, 0x6b, 0xfb, 0xe6, 0x52, 0xca, 0x91, 0xff, 0x82, 0x1f, 0x03, 0x3b, 0xac, 0x58, 0xa1, 0x26,
-	0xdb, 0x7d, 0xd4, 0xc1, 0x4c, 0x9c, 0x40, 0x0e, 0xc4, 0x69, 0x0d, 0xac, 0xe1, 0x7a, 0x78, 0x19,
-	0xdb, 0xdb, 0xa8, 0x3b, 0xc5, 0xe4, 0x48, 0x24, 0x5c, 0x0a, 0x67, 0x59, 0x35, 0xda, 0x99, 0x62,
-	0x72, 0x58, 0xc5, 0xb6, 0x83, 0x56, 0x52, 0x2a, 0x04, 0x65, 0xb1, 0xd3, 0x56, 0x50, 0x1d, 0x7a,
-	0xef, 0x9b, 0x68, 0x4d, 0xc9, 0x7e, 0x09, 0x39, 0xa1, 0x91, 0xb4, 0xff, 0x45, 0xa8, 0xd4, 0xbf,
-	0x73, 0xc5, 0x5d, 0x73, 0x72, 0xf0, 0x0b, 0x4f, 0x9a, 0xbf, 0xf1, 0x64, 0x69, 0x61, 0x4f, 0xee,
-	0xa3, 0xb6, 0xc4, 0x79, 0x0c, 0x52, 0x69, 0x5b, 0x1d, 0x3b, 0xc6, 0x94, 0x7a, 0x7a, 0x95, 0x25,
-	0x0a, 0x9f, 0xb4, 0x4e, 0xbf, 0xfe, 0xd7, 0x08, 0x0d, 0xdb, 0x0e, 0x50, 0xeb, 0x98, 0x32, 0xa2,
-	0x44, 0xf7, 0xc6, 0xdb, 0xfe, 0xcf, 0x9b, 0xe8, 0x1b, 0x61, 0x4f, 0x28, 0x23, 0xa1, 0x22, 0xda,
-	0x0f, 0xd0, 0x8a, 0x48, 0xb0, 0x98, 0x01, 0x51, 0x6e, 0xac, 0x8e, 0xb7, 0x7c, 0xd3, 0x5a, 0xb5,
-	0xad, 0xbe, 0xd9, 0x56, 0x7f, 0x9f, 0x53, 0x66, 0x4a, 0xd5, 0x7c, 0xef, 0x9d, 0x85, 0xd6, 0x95,
-	0x5d, 0x7b, 0x51, 0x04, 0x99, 0x04, 0x72, 0xa5, 0x6b, 0xeb, 0x46, 0x5d, 0x6f, 0xa2, 0x36, 0xa1,
-	0x31, 0x08, 0xa9, 0x1c, 0x5c, 0x0b, 0x4d, 0x64, 0xef, 0xa2, 0x2e, 0x16, 0xa2, 0xc8, 0x31, 0x8b,
-	0xea, 0xed, 0xd8, 0xba, 0x2e, 0x69, 0xaf, 0x26, 0x84, 0x73, 0xae, 0xf7, 0xa9, 0x6e, 0xed, 0x11,
-	0x15, 0x59, 0xf1, 0x27, 0xad, 0xed, 0xa0, 0x0e, 0xd1, 0x39, 0x16, 0x58, 0xe9, 0x9a, 0x59, 0xb9,
-	0x4a, 0x20, 0xe3, 0x82, 0x4a, 0xd5, 0xf6, 0x22, 0xae, 0x1a, 0xbe, 0xf7, 0x14, 0xd9, 0xe6, 0xea,
-	0x4d, 0x0b, 0x9a, 0x90, 0xe7, 0x05, 0x14, 0xb7, 0x6f, 0xdf, 0x2b, 0xcd, 0x46, 0xeb, 0x6c, 0xf2,
-	0xaf, 0x4f, 0x68, 0x13, 0xb5, 0x8b, 0x6c, 0x06, 0x09, 0x51, 0x3a, 0x3b, 0xa1, 0x89, 0xbc, 0x09,
-	0xfa, 0x47, 0xd5, 0x7d, 0xc6, 0x79, 0xb2, 0x3f, 0xc3, 0x2c, 0x06, 0x62, 0xfb, 0xa8, 0x95, 0x71,
-	0x9e, 0x98, 0xca, 0x1b, 0xd7, 0x07, 0x59, 0x51, 0x4d, 0x55, 0xc5, 0xf3, 0x3e, 0xd6, 0x43, 0x0c,
-	0xe1, 0x04, 0xe7, 0xd5, 0x23, 0x74, 0xf5, 0x2e, 0x59, 0xb7, 0xb8, 0x4b, 0xcd, 0x1b, 0x69, 0xde,
-	0x45, 0x6d, 0x9c, 0xf2, 0x82, 0x2d, 0x3c, 0x43, 0x43, 0x9f, 0x3c, 0x3c, 0x3d, 0x77, 0xad, 0xb3,
-	0x73, 0xd7, 0xfa, 0x76, 0xee, 0x5a, 0x6f, 0x2f, 0xdc, 0xc6, 0xd9, 0x85, 0xdb, 0xf8, 0x72, 0xe1,
-	0x36, 0x5e, 0xdd, 0x89, 0xa9, 0x9c, 0x15, 0x53, 0x3f, 0xe2, 0x69, 0xa0, 0x5f, 0x66, 0xfd, 0x7d,
-	0x6d, 0x5e, 0x78, 0xf9, 0x26, 0x03, 0x31, 0x6d, 0xab, 0x57, 0xf8, 0xde, 0x8f, 0x00, 0x00, 0x00,
-	0xff, 0xff, 0x54, 0x11, 0x37, 0x15, 0x65, 0x06, 0x00, 0x00,
+	// 784 bytes of a gzipped FileDescriptorProto
+	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xac, 0x55, 0xc1, 0x6e, 0xc3, 0x44,
+	0x10, 0x8d, 0xd3, 0x34, 0x4d, 0xb6, 0x4d, 0x04, 0x56, 0x55, 0xb9, 0xa9, 0x6a, 0x22, 0xc3, 0x21,
+	0x17, 0x6c, 0x25, 0x54, 0x54, 0x1c, 0x40, 0x6a, 0x0a, 0x87, 0x0a, 0x24, 0xc0, 0x41, 0x20, 0x71,
+	0xa9, 0x36, 0xde, 0x89, 0xb3, 0xaa, 0xb3, 0x6b, 0x79, 0xd7, 0x2e, 0xfc, 0x05, 0x47, 0x3e, 0x82,
+	0x23, 0x42, 0x7c, 0x42, 0x8f, 0x15, 0x27, 0x4e, 0x08, 0xb5, 0xbf, 0xc0, 0x07, 0x20, 0xef, 0xae,
+	0x9b, 0x26, 0x20, 0x9a, 0x96, 0x5e, 0x2c, 0xcf, 0xce, 0xf3, 0xcc, 0xbc, 0x37, 0x33, 0x5e, 0x74,
+	0x04, 0x05, 0x44, 0x38, 0xc0, 0x39, 0xa1, 0x32, 0x28, 0x86, 0x01, 0x14, 0xc0, 0xa4, 0xf0, 0xd3,
+	0x8c, 0x4b, 0x6e, 0x77, 0x95, 0xd3, 0x57, 0x4e, 0xbf, 0x18, 0xf6, 0xdc, 0x88, 0x8b, 0x05, 0x17,
+	0xc1, 0x14, 0x0b, 0x08, 0x8a, 0xe1, 0x14, 0x24, 0x1e, 0x06, 0x11, 0xa7, 0x4c, 0xe3, 0x7b, 0x87,
+	0xda, 0x7f, 0xa9, 0xac, 0x40, 0x1b, 0xc6, 0xd5, 0x5b, 0xcb, 0xa3, 0x63, 0x6a, 0x9f, 0xa7, 0x7d,
+	0xd1, 0x1c, 0x27, 0x09, 0xb0, 0xb8, 0x0c, 0xbd, 0x34, 0x0c, 0xc6, 0xd5, 0x18, 0x82, 0x25, 0x16,
+	0xa0, 0x22, 0x98, 0x57, 0xe3, 0xdf, 0x8f, 0x79, 0xcc, 0x75, 0xde, 0xf2, 0x4d, 0x9f, 0x7a, 0x7f,
+	0x59, 0xa8, 0xfb, 0x49, 0xc9, 0x28, 0x04, 0x91, 0x72, 0x46, 0x80, 0xd8, 0x6f, 0xa3, 0x4e, 0xc4,
+	0x17, 0x0b, 0x2a, 0x17, 0xc0, 0xe4, 0x25, 0x25, 0x8e, 0xd5, 0xb7, 0x06, 0x8d, 0x70, 0x6f, 0x79,
+	0x78, 0x41, 0xec, 0x13, 0xd4, 0x4a, 0x33, 0x5e, 0x50, 0x02, 0x99, 0x53, 0xef, 0x5b, 0x83, 0xf6,
+	0xd8, 0xf9, 0xed, 0xe7, 0x77, 0xf7, 0x0d, 0xa3, 0x33, 0x42, 0x32, 0x10, 0x62, 0x22, 0x33, 0xca,
+	0xe2, 0xf0, 0x01, 0x69, 0x9f, 0xa0, 0x6d, 0x21, 0xb1, 0x04, 0x67, 0xab, 0x6f, 0x0d, 0xba, 0x23,
+	0xd7, 0xd7, 0xf2, 0x2d, 0xa9, 0x14, 0x43, 0xff, 0x2b, 0x7e, 0x05, 0x6c, 0x52, 0xa2, 0x42, 0x0d,
+	0xb6, 0x7b, 0xa8, 0x85, 0x99, 0xb8, 0x86, 0x0c, 0x88, 0xd3, 0xe8, 0x5b, 0x83, 0x4e, 0xf8, 0x60,
+	0xdb, 0x47, 0xa8, 0x3d, 0xc5, 0xe4, 0x52, 0x24, 0x5c, 0x0a, 0x67, 0x5b, 0x15, 0xda, 0x9a, 0x62,
+	0x32, 0x29, 0x6d, 0xdb, 0x41, 0x3b, 0x0b, 0x2a, 0x04, 0x65, 0xb1, 0xd3, 0x54, 0xae, 0xca, 0xf4,
+	0x7e, 0xaa, 0xa3, 0x3d, 0x45, 0xfb, 0x6b, 0xc8, 0x08, 0x8d, 0xa4, 0x7d, 0x8c, 0x50, 0xa1, 0x5f,
+	0x97, 0x8c, 0xdb, 0xe6, 0xe4, 0xe2, 0x5f, 0x34, 0xa9, 0x3f, 0xa1, 0xc9, 0xd6, 0xc6, 0x9a, 0xbc,
+	0x8f, 0x9a, 0x12, 0x67, 0x31, 0x48, 0xc5, 0x6d, 0x77, 0xe4, 0x18, 0x51, 0xaa, 0xee, 0x95, 0x92,
+	0x28, 0xff, 0xb8, 0x71, 0xf3, 0xc7, 0x5b, 0xb5, 0xd0, 0xa0, 0xed, 0x00, 0x35, 0xae, 0x28, 0x23,
+	0x8a, 0x74, 0x77, 0x74, 0xe4, 0xaf, 0x4e, 0xa2, 0x6f, 0x88, 0x7d, 0x4a, 0x19, 0x09, 0x15, 0xd0,
+	0xfe, 0x00, 0xed, 0x88, 0x04, 0x8b, 0x39, 0x10, 0xa5, 0xc6, 0xee, 0xe8, 0xd0, 0x37, 0xa5, 0x95,
+	0xd3, 0xea, 0x9b, 0x69, 0xf5, 0xcf, 0x39, 0x65, 0x26, 0x55, 0x85, 0xf7, 0x7e, 0xb4, 0x50, 0x47,
+	0xc9, 0x75, 0x16, 0x45, 0x90, 0x4a, 0x20, 0x8f, 0xaa, 0xb6, 0x9e, 0x55, 0xf5, 0x01, 0x6a, 0x12,
+	0x1a, 0x83, 0x90, 0x4a, 0xc1, 0xbd, 0xd0, 0x58, 0xf6, 0x29, 0x6a, 0x63, 0x21, 0xf2, 0x0c, 0xb3,
+	0xa8, 0x9a, 0x8e, 0xc3, 0x75, 0x4a, 0x67, 0x15, 0x20, 0x5c, 0x62, 0xbd, 0x5f, 0xab, 0xd2, 0x3e,
+	0xa6, 0x22, 0xcd, 0xff, 0x4f, 0x69, 0x27, 0xa8, 0x45, 0x74, 0x8c, 0x0d, 0x46, 0xba, 0x42, 0x96,
+	0xaa, 0x12, 0x48, 0xb9, 0xa0, 0x52, 0x95, 0xbd, 0x89, 0xaa, 0x06, 0xef, 0x7d, 0x86, 0x6c, 0xb3,
+	0x7a, 0xd3, 0x9c, 0x26, 0xe4, 0xcb, 0x1c, 0xf2, 0x97, 0x97, 0xef, 0x15, 0x66, 0xa2, 0x75, 0x34,
+	0xf9, 0xea, 0x1d, 0x3a, 0x40, 0xcd, 0x3c, 0x9d, 0x43, 0x42, 0x14, 0xcf, 0x56, 0x68, 0x2c, 0x6f,
+	0x8c, 0xde, 0x50, 0x79, 0xbf, 0xe0, 0x3c, 0x39, 0x9f, 0x63, 0x16, 0x03, 0xb1, 0x7d, 0xd4, 0x48,
+	0x39, 0x4f, 0x4c, 0xe6, 0xfd, 0xf5, 0x46, 0x96, 0x50, 0x93, 0x55, 0xe1, 0xbc, 0x5f, 0xaa, 0x26,
+	0x86, 0x70, 0x8d, 0xb3, 0xf2, 0x27, 0xf4, 0x78, 0x97, 0xac, 0x17, 0xec, 0x52, 0xfd, 0x59, 0x9c,
+	0x4f, 0x51, 0x13, 0x2f, 0x78, 0xce, 0x36, 0xee, 0xa1, 0x81, 0x7b, 0x80, 0x1c, 0x55, 0xf7, 0x39,
+	0x64, 0x92, 0xce, 0x68, 0x84, 0x25, 0xe5, 0xcc, 0x34, 0xf2, 0x02, 0x75, 0xa2, 0xc7, 0xc7, 0x46,
+	0x8d, 0xe3, 0x75, 0x35, 0x56, 0xbe, 0x35, 0xf1, 0x57, 0xbf, 0xf4, 0x62, 0xd4, 0xfb, 0x67, 0x9a,
+	0x10, 0x66, 0xb9, 0xfa, 0x61, 0xbf, 0x62, 0xa2, 0x19, 0x7a, 0x53, 0xef, 0x79, 0xb5, 0x5f, 0x13,
+	0x90, 0xe5, 0x6f, 0xd4, 0x08, 0xa8, 0x5b, 0x11, 0x56, 0xe6, 0xea, 0xd6, 0xd6, 0x9f, 0xb1, 0xb5,
+	0x89, 0xc9, 0xf3, 0x79, 0x46, 0x20, 0xfb, 0x06, 0x53, 0x49, 0x59, 0xfc, 0x1f, 0x79, 0x3e, 0x44,
+	0x6d, 0x31, 0xe7, 0x99, 0x9c, 0xe1, 0x24, 0x31, 0xad, 0x7d, 0xb2, 0x45, 0xcb, 0x2f, 0xc6, 0x1f,
+	0xdd, 0xdc, 0xb9, 0xd6, 0xed, 0x9d, 0x6b, 0xfd, 0x79, 0xe7, 0x5a, 0x3f, 0xdc, 0xbb, 0xb5, 0xdb,
+	0x7b, 0xb7, 0xf6, 0xfb, 0xbd, 0x5b, 0xfb, 0xf6, 0x9d, 0x98, 0xca, 0x79, 0x3e, 0xf5, 0x23, 0xbe,
+	0x08, 0xf4, 0xfd, 0xa9, 0x9f, 0xdf, 0x99, 0x7b, 0x58, 0x7e, 0x9f, 0x82, 0x98, 0x36, 0xd5, 0x5d,
+	0xf9, 0xde, 0xdf, 0x01, 0x00, 0x00, 0xff, 0xff, 0x0b, 0x02, 0x75, 0x2d, 0x0b, 0x08, 0x00, 0x00,
 }
 
 func (m *EventResponded) Marshal() (dAtA []byte, err error) {
@@ -973,6 +1180,147 @@ func (m *EventRewarded) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	return len(dAtA) - i, nil
 }
 
+func (m *EventCertificationQueued) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *EventCertificationQueued) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *EventCertificationQueued) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	{
+		size, err := m.Certification.MarshalToSizedBuffer(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = encodeVarintEvents(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0xa
+	return len(dAtA) - i, nil
+}
+
+func (m *EventCertificationRefunded) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *EventCertificationRefunded) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *EventCertificationRefunded) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	{
+		size, err := m.Certification.MarshalToSizedBuffer(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = encodeVarintEvents(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0xa
+	return len(dAtA) - i, nil
+}
+
+func (m *EventAssuranceSet) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *EventAssuranceSet) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *EventAssuranceSet) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Assurance != 0 {
+		i = encodeVarintEvents(dAtA, i, uint64(m.Assurance))
+		i--
+		dAtA[i] = 0x10
+	}
+	if len(m.Dataset) > 0 {
+		i -= len(m.Dataset)
+		copy(dAtA[i:], m.Dataset)
+		i = encodeVarintEvents(dAtA, i, uint64(len(m.Dataset)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *EventOrderWaiting) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *EventOrderWaiting) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *EventOrderWaiting) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	{
+		size, err := m.Shortfall.MarshalToSizedBuffer(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = encodeVarintEvents(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0x12
+	if len(m.Dataset) > 0 {
+		i -= len(m.Dataset)
+		copy(dAtA[i:], m.Dataset)
+		i = encodeVarintEvents(dAtA, i, uint64(len(m.Dataset)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
 func encodeVarintEvents(dAtA []byte, offset int, v uint64) int {
 	offset -= sovEvents(v)
 	base := offset
@@ -1126,6 +1474,59 @@ func (m *EventRewarded) Size() (n int) {
 	l = m.Target.Size()
 	n += 1 + l + sovEvents(uint64(l))
 	l = m.Amount.Size()
+	n += 1 + l + sovEvents(uint64(l))
+	return n
+}
+
+func (m *EventCertificationQueued) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = m.Certification.Size()
+	n += 1 + l + sovEvents(uint64(l))
+	return n
+}
+
+func (m *EventCertificationRefunded) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = m.Certification.Size()
+	n += 1 + l + sovEvents(uint64(l))
+	return n
+}
+
+func (m *EventAssuranceSet) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Dataset)
+	if l > 0 {
+		n += 1 + l + sovEvents(uint64(l))
+	}
+	if m.Assurance != 0 {
+		n += 1 + sovEvents(uint64(m.Assurance))
+	}
+	return n
+}
+
+func (m *EventOrderWaiting) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Dataset)
+	if l > 0 {
+		n += 1 + l + sovEvents(uint64(l))
+	}
+	l = m.Shortfall.Size()
 	n += 1 + l + sovEvents(uint64(l))
 	return n
 }
@@ -2229,6 +2630,388 @@ func (m *EventRewarded) Unmarshal(dAtA []byte) error {
 				return io.ErrUnexpectedEOF
 			}
 			if err := m.Amount.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipEvents(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthEvents
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *EventCertificationQueued) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowEvents
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: EventCertificationQueued: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: EventCertificationQueued: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Certification", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowEvents
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthEvents
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthEvents
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Certification.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipEvents(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthEvents
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *EventCertificationRefunded) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowEvents
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: EventCertificationRefunded: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: EventCertificationRefunded: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Certification", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowEvents
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthEvents
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthEvents
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Certification.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipEvents(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthEvents
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *EventAssuranceSet) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowEvents
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: EventAssuranceSet: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: EventAssuranceSet: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Dataset", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowEvents
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthEvents
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthEvents
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Dataset = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Assurance", wireType)
+			}
+			m.Assurance = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowEvents
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Assurance |= Assurance(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		default:
+			iNdEx = preIndex
+			skippy, err := skipEvents(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthEvents
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *EventOrderWaiting) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowEvents
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: EventOrderWaiting: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: EventOrderWaiting: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Dataset", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowEvents
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthEvents
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthEvents
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Dataset = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Shortfall", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowEvents
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthEvents
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthEvents
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Shortfall.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
 				return err
 			}
 			iNdEx = postIndex

@@ -7,6 +7,7 @@ import (
 	fmt "fmt"
 	_ "github.com/cosmos/gogoproto/gogoproto"
 	proto "github.com/cosmos/gogoproto/proto"
+	types "github.com/eveca/eveca/x/dataset/types"
 	io "io"
 	math "math"
 	math_bits "math/bits"
@@ -33,9 +34,20 @@ type GenesisState struct {
 	Paid     []Paid          `protobuf:"bytes,6,rep,name=paid,proto3" json:"paid"`
 	// due holds the ids of the commitments that wait to be judged.
 	Due []uint64 `protobuf:"varint,7,rep,packed,name=due,proto3" json:"due,omitempty"`
-	// earning holds the ids of the commitments that share in a reward.
-	Earning  []uint64 `protobuf:"varint,8,rep,packed,name=earning,proto3" json:"earning,omitempty"`
-	Progress Progress `protobuf:"bytes,9,opt,name=progress,proto3" json:"progress"`
+	// earning holds the ids of the commitments that share in their case's reward, as in version 1.
+	Earning        []uint64        `protobuf:"varint,8,rep,packed,name=earning,proto3" json:"earning,omitempty"`
+	Progress       Progress        `protobuf:"bytes,9,opt,name=progress,proto3" json:"progress"`
+	Certifications []Certification `protobuf:"bytes,10,rep,name=certifications,proto3" json:"certifications"`
+	StandingOrders []StandingOrder `protobuf:"bytes,11,rep,name=standing_orders,json=standingOrders,proto3" json:"standing_orders"`
+	Earnings       []Earning       `protobuf:"bytes,12,rep,name=earnings,proto3" json:"earnings"`
+	Earned         []Earned        `protobuf:"bytes,13,rep,name=earned,proto3" json:"earned"`
+	Outages        []Outages       `protobuf:"bytes,14,rep,name=outages,proto3" json:"outages"`
+	Changes        []types.Change  `protobuf:"bytes,15,rep,name=changes,proto3" json:"changes"`
+	// unstarted holds the ids of the commitments whose audit failed to start, and will be tried again.
+	Unstarted []uint64 `protobuf:"varint,16,rep,packed,name=unstarted,proto3" json:"unstarted,omitempty"`
+	// orders_due names the datasets whose standing order waits to be run.
+	OrdersDue  []string    `protobuf:"bytes,17,rep,name=orders_due,json=ordersDue,proto3" json:"orders_due,omitempty"`
+	PayoutsDue []PayoutDue `protobuf:"bytes,18,rep,name=payouts_due,json=payoutsDue,proto3" json:"payouts_due"`
 }
 
 func (m *GenesisState) Reset()         { *m = GenesisState{} }
@@ -134,21 +146,154 @@ func (m *GenesisState) GetProgress() Progress {
 	return Progress{}
 }
 
+func (m *GenesisState) GetCertifications() []Certification {
+	if m != nil {
+		return m.Certifications
+	}
+	return nil
+}
+
+func (m *GenesisState) GetStandingOrders() []StandingOrder {
+	if m != nil {
+		return m.StandingOrders
+	}
+	return nil
+}
+
+func (m *GenesisState) GetEarnings() []Earning {
+	if m != nil {
+		return m.Earnings
+	}
+	return nil
+}
+
+func (m *GenesisState) GetEarned() []Earned {
+	if m != nil {
+		return m.Earned
+	}
+	return nil
+}
+
+func (m *GenesisState) GetOutages() []Outages {
+	if m != nil {
+		return m.Outages
+	}
+	return nil
+}
+
+func (m *GenesisState) GetChanges() []types.Change {
+	if m != nil {
+		return m.Changes
+	}
+	return nil
+}
+
+func (m *GenesisState) GetUnstarted() []uint64 {
+	if m != nil {
+		return m.Unstarted
+	}
+	return nil
+}
+
+func (m *GenesisState) GetOrdersDue() []string {
+	if m != nil {
+		return m.OrdersDue
+	}
+	return nil
+}
+
+func (m *GenesisState) GetPayoutsDue() []PayoutDue {
+	if m != nil {
+		return m.PayoutsDue
+	}
+	return nil
+}
+
+// PayoutDue is the height at which the earnings of one segment and index are next looked at.
+type PayoutDue struct {
+	Height  int64  `protobuf:"varint,1,opt,name=height,proto3" json:"height,omitempty"`
+	Dataset string `protobuf:"bytes,2,opt,name=dataset,proto3" json:"dataset,omitempty"`
+	Index   uint32 `protobuf:"varint,3,opt,name=index,proto3" json:"index,omitempty"`
+	Segment uint64 `protobuf:"varint,4,opt,name=segment,proto3" json:"segment,omitempty"`
+}
+
+func (m *PayoutDue) Reset()         { *m = PayoutDue{} }
+func (m *PayoutDue) String() string { return proto.CompactTextString(m) }
+func (*PayoutDue) ProtoMessage()    {}
+func (*PayoutDue) Descriptor() ([]byte, []int) {
+	return fileDescriptor_830a8165d657e412, []int{1}
+}
+func (m *PayoutDue) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *PayoutDue) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_PayoutDue.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *PayoutDue) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_PayoutDue.Merge(m, src)
+}
+func (m *PayoutDue) XXX_Size() int {
+	return m.Size()
+}
+func (m *PayoutDue) XXX_DiscardUnknown() {
+	xxx_messageInfo_PayoutDue.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_PayoutDue proto.InternalMessageInfo
+
+func (m *PayoutDue) GetHeight() int64 {
+	if m != nil {
+		return m.Height
+	}
+	return 0
+}
+
+func (m *PayoutDue) GetDataset() string {
+	if m != nil {
+		return m.Dataset
+	}
+	return ""
+}
+
+func (m *PayoutDue) GetIndex() uint32 {
+	if m != nil {
+		return m.Index
+	}
+	return 0
+}
+
+func (m *PayoutDue) GetSegment() uint64 {
+	if m != nil {
+		return m.Segment
+	}
+	return 0
+}
+
 // Progress holds the module's counters.
 type Progress struct {
-	// last_commitment_id is the newest commitment that has been taken up.
+	// last_commitment_id is the newest commitment that the module has seen.
 	LastCommitmentId  uint64 `protobuf:"varint,1,opt,name=last_commitment_id,json=lastCommitmentId,proto3" json:"last_commitment_id,omitempty"`
 	LastVerdictId     uint64 `protobuf:"varint,2,opt,name=last_verdict_id,json=lastVerdictId,proto3" json:"last_verdict_id,omitempty"`
 	LastQueuePosition uint64 `protobuf:"varint,3,opt,name=last_queue_position,json=lastQueuePosition,proto3" json:"last_queue_position,omitempty"`
 	// next_rebuild_height is the earliest height at which a rebuild may run.
-	NextRebuildHeight int64 `protobuf:"varint,4,opt,name=next_rebuild_height,json=nextRebuildHeight,proto3" json:"next_rebuild_height,omitempty"`
+	NextRebuildHeight int64  `protobuf:"varint,4,opt,name=next_rebuild_height,json=nextRebuildHeight,proto3" json:"next_rebuild_height,omitempty"`
+	LastCertification uint64 `protobuf:"varint,5,opt,name=last_certification,json=lastCertification,proto3" json:"last_certification,omitempty"`
 }
 
 func (m *Progress) Reset()         { *m = Progress{} }
 func (m *Progress) String() string { return proto.CompactTextString(m) }
 func (*Progress) ProtoMessage()    {}
 func (*Progress) Descriptor() ([]byte, []int) {
-	return fileDescriptor_830a8165d657e412, []int{1}
+	return fileDescriptor_830a8165d657e412, []int{2}
 }
 func (m *Progress) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -205,45 +350,69 @@ func (m *Progress) GetNextRebuildHeight() int64 {
 	return 0
 }
 
+func (m *Progress) GetLastCertification() uint64 {
+	if m != nil {
+		return m.LastCertification
+	}
+	return 0
+}
+
 func init() {
 	proto.RegisterType((*GenesisState)(nil), "eveca.audit.v1.GenesisState")
+	proto.RegisterType((*PayoutDue)(nil), "eveca.audit.v1.PayoutDue")
 	proto.RegisterType((*Progress)(nil), "eveca.audit.v1.Progress")
 }
 
 func init() { proto.RegisterFile("eveca/audit/v1/genesis.proto", fileDescriptor_830a8165d657e412) }
 
 var fileDescriptor_830a8165d657e412 = []byte{
-	// 468 bytes of a gzipped FileDescriptorProto
-	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0x74, 0x92, 0xcf, 0x6e, 0xd3, 0x40,
-	0x10, 0x87, 0xe3, 0xda, 0x4d, 0xc3, 0x96, 0x3f, 0xed, 0x52, 0xc1, 0x2a, 0x02, 0x13, 0x55, 0x08,
-	0xe5, 0x80, 0x6c, 0x5a, 0xb8, 0xc0, 0x01, 0x44, 0x7b, 0x80, 0xdc, 0x82, 0x91, 0x38, 0x70, 0xb1,
-	0x36, 0xde, 0x91, 0xb3, 0x52, 0xec, 0x35, 0xde, 0x75, 0x14, 0xde, 0x82, 0x07, 0xe2, 0xc0, 0xb1,
-	0xc7, 0x1e, 0x39, 0x21, 0x94, 0xbc, 0x08, 0xda, 0xf1, 0xba, 0x12, 0x81, 0x5e, 0xac, 0xf5, 0x7c,
-	0xdf, 0x6f, 0x47, 0x1e, 0x0f, 0x79, 0x00, 0x4b, 0xc8, 0x78, 0xcc, 0x1b, 0x21, 0x4d, 0xbc, 0x3c,
-	0x89, 0x73, 0x28, 0x41, 0x4b, 0x1d, 0x55, 0xb5, 0x32, 0x8a, 0xde, 0x46, 0x1a, 0x21, 0x8d, 0x96,
-	0x27, 0xc3, 0xe1, 0x96, 0xdd, 0x02, 0x74, 0x87, 0x47, 0xb9, 0xca, 0x15, 0x1e, 0x63, 0x7b, 0x6a,
-	0xab, 0xc7, 0xdf, 0x7d, 0x72, 0xf3, 0x5d, 0x7b, 0xe7, 0x47, 0xc3, 0x0d, 0xd0, 0x17, 0xa4, 0x5f,
-	0xf1, 0x9a, 0x17, 0x9a, 0x79, 0x23, 0x6f, 0xbc, 0x7f, 0x7a, 0x2f, 0xfa, 0xbb, 0x47, 0x34, 0x45,
-	0x7a, 0x16, 0x5c, 0xfc, 0x7a, 0xd4, 0x4b, 0x9c, 0x4b, 0xdf, 0x90, 0x01, 0xcf, 0x32, 0xa8, 0x0c,
-	0x08, 0xb6, 0x33, 0xf2, 0xc7, 0xfb, 0xa7, 0x0f, 0xb7, 0x73, 0x6f, 0x1d, 0x9f, 0x94, 0x02, 0x56,
-	0x2e, 0x7e, 0x15, 0xa2, 0xcf, 0xc8, 0x6e, 0xc6, 0x35, 0x68, 0xe6, 0x63, 0xfa, 0x68, 0x3b, 0x7d,
-	0xce, 0x35, 0xb8, 0x50, 0x2b, 0xd2, 0x97, 0x64, 0xb0, 0x84, 0x5a, 0xc8, 0xcc, 0x68, 0x16, 0x60,
-	0xe8, 0xfe, 0x76, 0xe8, 0x53, 0xcb, 0xbb, 0x66, 0x9d, 0x6e, 0x9b, 0x55, 0x4a, 0x2d, 0x34, 0xdb,
-	0xfd, 0x7f, 0xb3, 0xa9, 0x52, 0x8b, 0xae, 0x19, 0x8a, 0x34, 0x22, 0x41, 0xc5, 0xa5, 0x60, 0xfd,
-	0x6b, 0x02, 0x5c, 0x0a, 0x17, 0x40, 0x8f, 0x1e, 0x10, 0x5f, 0x34, 0xc0, 0xf6, 0x46, 0xfe, 0x38,
-	0x48, 0xec, 0x91, 0x32, 0xb2, 0x07, 0xbc, 0x2e, 0x65, 0x99, 0xb3, 0x01, 0x56, 0xbb, 0x57, 0xfa,
-	0x8a, 0x0c, 0xaa, 0x5a, 0xe5, 0x35, 0x68, 0xcd, 0x6e, 0xe0, 0xcc, 0xd9, 0x3f, 0xf7, 0x3b, 0xde,
-	0x7d, 0x49, 0xe7, 0x1f, 0xff, 0xf0, 0xc8, 0xa0, 0x83, 0xf4, 0x29, 0xa1, 0x0b, 0xae, 0x4d, 0x9a,
-	0xa9, 0xa2, 0x90, 0xa6, 0x80, 0xd2, 0xa4, 0x52, 0xe0, 0x6f, 0x0c, 0x92, 0x03, 0x4b, 0xce, 0xaf,
-	0xc0, 0x44, 0xd0, 0x27, 0xe4, 0x0e, 0xda, 0x6e, 0x2a, 0x56, 0xdd, 0x41, 0xf5, 0x96, 0x2d, 0xbb,
-	0xd1, 0x4d, 0x04, 0x8d, 0xc8, 0x5d, 0xf4, 0xbe, 0x34, 0xd0, 0x40, 0x5a, 0x29, 0x2d, 0x8d, 0x54,
-	0x25, 0xf3, 0xd1, 0x3d, 0xb4, 0xe8, 0x83, 0x25, 0x53, 0x07, 0xac, 0x5f, 0xc2, 0xca, 0xa4, 0x35,
-	0xcc, 0x1a, 0xb9, 0x10, 0xe9, 0x1c, 0x64, 0x3e, 0x37, 0x2c, 0x18, 0x79, 0x63, 0x3f, 0x39, 0xb4,
-	0x28, 0x69, 0xc9, 0x7b, 0x04, 0x67, 0xaf, 0x2f, 0xd6, 0xa1, 0x77, 0xb9, 0x0e, 0xbd, 0xdf, 0xeb,
-	0xd0, 0xfb, 0xb6, 0x09, 0x7b, 0x97, 0x9b, 0xb0, 0xf7, 0x73, 0x13, 0xf6, 0x3e, 0x3f, 0xce, 0xa5,
-	0x99, 0x37, 0xb3, 0x28, 0x53, 0x45, 0xdc, 0x2e, 0x76, 0xfb, 0x5c, 0xb9, 0x05, 0x37, 0x5f, 0x2b,
-	0xd0, 0xb3, 0x3e, 0x2e, 0xf2, 0xf3, 0x3f, 0x01, 0x00, 0x00, 0xff, 0xff, 0x61, 0x0c, 0xd0, 0x54,
-	0x2a, 0x03, 0x00, 0x00,
+	// 727 bytes of a gzipped FileDescriptorProto
+	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0x74, 0x94, 0xcb, 0x6e, 0xdb, 0x38,
+	0x14, 0x86, 0xad, 0x58, 0xbe, 0xd1, 0xb9, 0x72, 0x82, 0x0c, 0x27, 0x48, 0x3c, 0x46, 0x30, 0x18,
+	0x78, 0x31, 0x23, 0x37, 0x69, 0x81, 0x5e, 0x16, 0xbd, 0x25, 0x45, 0x1b, 0xb4, 0x40, 0x52, 0x05,
+	0xe8, 0xa2, 0x1b, 0x83, 0x11, 0x4f, 0x65, 0x02, 0xb6, 0xa8, 0x8a, 0x94, 0x91, 0xbc, 0x45, 0x9f,
+	0xa7, 0x4f, 0x90, 0x65, 0x96, 0x5d, 0x15, 0x45, 0xf2, 0x00, 0x7d, 0x85, 0x82, 0xb7, 0x5c, 0x1c,
+	0x77, 0x23, 0x90, 0xe7, 0xff, 0x7e, 0x1e, 0xf1, 0xe8, 0x1c, 0xa1, 0x0d, 0x98, 0x40, 0x42, 0xfb,
+	0xb4, 0x64, 0x5c, 0xf5, 0x27, 0xdb, 0xfd, 0x14, 0x32, 0x90, 0x5c, 0x46, 0x79, 0x21, 0x94, 0xc0,
+	0x8b, 0x46, 0x8d, 0x8c, 0x1a, 0x4d, 0xb6, 0xd7, 0xd7, 0xa7, 0x68, 0x2b, 0x18, 0x76, 0xbd, 0x63,
+	0x35, 0x46, 0x15, 0x95, 0x60, 0x54, 0xb7, 0x74, 0xfa, 0x6a, 0x2a, 0x52, 0x61, 0x96, 0x7d, 0xbd,
+	0xb2, 0xd1, 0xad, 0xaf, 0x0d, 0x34, 0xff, 0xda, 0xe6, 0x3c, 0x52, 0x54, 0x01, 0x7e, 0x80, 0xea,
+	0x39, 0x2d, 0xe8, 0x58, 0x92, 0xa0, 0x1b, 0xf4, 0xda, 0x3b, 0x6b, 0xd1, 0xed, 0x77, 0x88, 0x0e,
+	0x8d, 0xfa, 0x32, 0x3c, 0xfb, 0xfe, 0x77, 0x25, 0x76, 0x2c, 0x7e, 0x86, 0x9a, 0x34, 0x49, 0x20,
+	0x57, 0xc0, 0xc8, 0x5c, 0xb7, 0xda, 0x6b, 0xef, 0x6c, 0x4e, 0xfb, 0x5e, 0x38, 0x7d, 0x3f, 0x63,
+	0x70, 0xe2, 0xec, 0x57, 0x26, 0x7c, 0x0f, 0xd5, 0x12, 0x2a, 0x41, 0x92, 0xaa, 0x71, 0xaf, 0x4e,
+	0xbb, 0x77, 0xa9, 0x04, 0x67, 0xb2, 0x20, 0x7e, 0x8c, 0x9a, 0x13, 0x28, 0x18, 0x4f, 0x94, 0x24,
+	0xa1, 0x31, 0xfd, 0x39, 0x6d, 0xfa, 0x60, 0x75, 0x9f, 0xcc, 0xe3, 0x3a, 0x59, 0x2e, 0xc4, 0x48,
+	0x92, 0xda, 0xec, 0x64, 0x87, 0x42, 0x8c, 0x7c, 0x32, 0x03, 0xe2, 0x08, 0x85, 0x39, 0xe5, 0x8c,
+	0xd4, 0x7f, 0x63, 0xa0, 0x9c, 0x39, 0x83, 0xe1, 0xf0, 0x32, 0xaa, 0xb2, 0x12, 0x48, 0xa3, 0x5b,
+	0xed, 0x85, 0xb1, 0x5e, 0x62, 0x82, 0x1a, 0x40, 0x8b, 0x8c, 0x67, 0x29, 0x69, 0x9a, 0xa8, 0xdf,
+	0xe2, 0x27, 0xa8, 0x99, 0x17, 0x22, 0x2d, 0x40, 0x4a, 0xd2, 0x32, 0x35, 0x27, 0x77, 0xce, 0x77,
+	0xba, 0xbf, 0x89, 0xe7, 0xf1, 0x5b, 0xb4, 0x98, 0x40, 0xa1, 0xf8, 0x27, 0x9e, 0x50, 0xc5, 0x45,
+	0x26, 0x09, 0x9a, 0x5d, 0xfd, 0xdd, 0x9b, 0x94, 0x3b, 0x66, 0xca, 0x8a, 0xdf, 0xa1, 0x25, 0xa9,
+	0x68, 0xc6, 0x78, 0x96, 0x0e, 0x44, 0xc1, 0xa0, 0x90, 0xa4, 0x3d, 0xfb, 0xb4, 0x23, 0x87, 0x1d,
+	0x68, 0xca, 0x9f, 0x26, 0x6f, 0x06, 0xcd, 0xf7, 0x71, 0x37, 0x94, 0x64, 0x7e, 0xf6, 0xf7, 0x79,
+	0x65, 0x75, 0x7f, 0x2b, 0x8f, 0xeb, 0x1e, 0xd4, 0x6b, 0x60, 0x64, 0xc1, 0x18, 0xd7, 0x66, 0x19,
+	0xc1, 0x57, 0xdc, 0xb1, 0xf8, 0x21, 0x6a, 0x88, 0x52, 0xd1, 0x14, 0x24, 0x59, 0x9c, 0x9d, 0xef,
+	0xc0, 0xca, 0xce, 0xe7, 0x69, 0xfc, 0x08, 0x35, 0x92, 0x21, 0xcd, 0xb4, 0x71, 0xc9, 0x18, 0x7d,
+	0xfd, 0xfd, 0x00, 0xe9, 0xfa, 0x19, 0xc0, 0x3b, 0x1d, 0x8e, 0x37, 0x50, 0xab, 0xcc, 0xa4, 0xa2,
+	0x85, 0xee, 0xfb, 0x65, 0xf3, 0x59, 0xaf, 0x03, 0x78, 0x13, 0x21, 0x5b, 0xc6, 0x81, 0xee, 0x85,
+	0x95, 0x6e, 0xb5, 0xd7, 0x8a, 0x5b, 0x36, 0xb2, 0x57, 0x02, 0x7e, 0x8e, 0xda, 0x39, 0x3d, 0x15,
+	0xa5, 0xb2, 0x3a, 0x36, 0xa9, 0xff, 0xba, 0xdb, 0x5a, 0x1a, 0xd9, 0x2b, 0x7d, 0x6e, 0xe4, 0x3c,
+	0x7b, 0x25, 0x6c, 0x8d, 0x51, 0xeb, 0x4a, 0xc6, 0x6b, 0xa8, 0x3e, 0x04, 0x9e, 0x0e, 0x95, 0x19,
+	0xdc, 0x6a, 0xec, 0x76, 0xba, 0xf1, 0xdc, 0x3d, 0xc8, 0x5c, 0x37, 0xe8, 0xb5, 0x62, 0xbf, 0xc5,
+	0xab, 0xa8, 0xc6, 0xf5, 0x30, 0x92, 0x6a, 0x37, 0xe8, 0x2d, 0xc4, 0x76, 0xa3, 0x79, 0x09, 0xe9,
+	0x18, 0x32, 0x45, 0xc2, 0x6e, 0xa0, 0x1b, 0xd5, 0x6d, 0xb7, 0x7e, 0x06, 0xa8, 0xe9, 0x3b, 0x11,
+	0xff, 0x87, 0xf0, 0x88, 0x4a, 0x35, 0x48, 0xc4, 0x78, 0xcc, 0x95, 0xd6, 0x07, 0x9c, 0x99, 0xd4,
+	0x61, 0xbc, 0xac, 0x95, 0xdd, 0x2b, 0x61, 0x9f, 0xe1, 0x7f, 0xd1, 0x92, 0xa1, 0xdd, 0x08, 0x6a,
+	0x74, 0xce, 0xa0, 0x0b, 0x3a, 0xec, 0xe6, 0x74, 0x9f, 0xe1, 0x08, 0xfd, 0x61, 0xb8, 0xcf, 0x25,
+	0x94, 0x30, 0xc8, 0x85, 0xe4, 0xba, 0x35, 0xcd, 0x0b, 0x86, 0xf1, 0x8a, 0x96, 0xde, 0x6b, 0xe5,
+	0xd0, 0x09, 0x9a, 0xcf, 0xe0, 0x44, 0x0d, 0x0a, 0x38, 0x2e, 0xf9, 0x88, 0x0d, 0x5c, 0x05, 0x42,
+	0x53, 0x81, 0x15, 0x2d, 0xc5, 0x56, 0x79, 0x63, 0x8b, 0xf1, 0xbf, 0x7f, 0xeb, 0x9b, 0x9d, 0x4f,
+	0x6a, 0xd7, 0xc7, 0xdf, 0x9e, 0x93, 0xa7, 0x67, 0x17, 0x9d, 0xe0, 0xfc, 0xa2, 0x13, 0xfc, 0xb8,
+	0xe8, 0x04, 0x5f, 0x2e, 0x3b, 0x95, 0xf3, 0xcb, 0x4e, 0xe5, 0xdb, 0x65, 0xa7, 0xf2, 0xf1, 0x9f,
+	0x94, 0xab, 0x61, 0x79, 0x1c, 0x25, 0x62, 0xdc, 0xb7, 0x3f, 0x5e, 0xfb, 0x3c, 0x71, 0x3f, 0x67,
+	0x75, 0x9a, 0x83, 0x3c, 0xae, 0x9b, 0x9f, 0xec, 0xfd, 0x5f, 0x01, 0x00, 0x00, 0xff, 0xff, 0xb5,
+	0x62, 0xee, 0xa1, 0xe6, 0x05, 0x00, 0x00,
 }
 
 func (m *GenesisState) Marshal() (dAtA []byte, err error) {
@@ -266,6 +435,137 @@ func (m *GenesisState) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	_ = i
 	var l int
 	_ = l
+	if len(m.PayoutsDue) > 0 {
+		for iNdEx := len(m.PayoutsDue) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.PayoutsDue[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintGenesis(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0x1
+			i--
+			dAtA[i] = 0x92
+		}
+	}
+	if len(m.OrdersDue) > 0 {
+		for iNdEx := len(m.OrdersDue) - 1; iNdEx >= 0; iNdEx-- {
+			i -= len(m.OrdersDue[iNdEx])
+			copy(dAtA[i:], m.OrdersDue[iNdEx])
+			i = encodeVarintGenesis(dAtA, i, uint64(len(m.OrdersDue[iNdEx])))
+			i--
+			dAtA[i] = 0x1
+			i--
+			dAtA[i] = 0x8a
+		}
+	}
+	if len(m.Unstarted) > 0 {
+		dAtA2 := make([]byte, len(m.Unstarted)*10)
+		var j1 int
+		for _, num := range m.Unstarted {
+			for num >= 1<<7 {
+				dAtA2[j1] = uint8(uint64(num)&0x7f | 0x80)
+				num >>= 7
+				j1++
+			}
+			dAtA2[j1] = uint8(num)
+			j1++
+		}
+		i -= j1
+		copy(dAtA[i:], dAtA2[:j1])
+		i = encodeVarintGenesis(dAtA, i, uint64(j1))
+		i--
+		dAtA[i] = 0x1
+		i--
+		dAtA[i] = 0x82
+	}
+	if len(m.Changes) > 0 {
+		for iNdEx := len(m.Changes) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Changes[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintGenesis(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0x7a
+		}
+	}
+	if len(m.Outages) > 0 {
+		for iNdEx := len(m.Outages) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Outages[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintGenesis(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0x72
+		}
+	}
+	if len(m.Earned) > 0 {
+		for iNdEx := len(m.Earned) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Earned[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintGenesis(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0x6a
+		}
+	}
+	if len(m.Earnings) > 0 {
+		for iNdEx := len(m.Earnings) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Earnings[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintGenesis(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0x62
+		}
+	}
+	if len(m.StandingOrders) > 0 {
+		for iNdEx := len(m.StandingOrders) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.StandingOrders[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintGenesis(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0x5a
+		}
+	}
+	if len(m.Certifications) > 0 {
+		for iNdEx := len(m.Certifications) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Certifications[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintGenesis(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0x52
+		}
+	}
 	{
 		size, err := m.Progress.MarshalToSizedBuffer(dAtA[:i])
 		if err != nil {
@@ -277,27 +577,9 @@ func (m *GenesisState) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	i--
 	dAtA[i] = 0x4a
 	if len(m.Earning) > 0 {
-		dAtA3 := make([]byte, len(m.Earning)*10)
-		var j2 int
-		for _, num := range m.Earning {
-			for num >= 1<<7 {
-				dAtA3[j2] = uint8(uint64(num)&0x7f | 0x80)
-				num >>= 7
-				j2++
-			}
-			dAtA3[j2] = uint8(num)
-			j2++
-		}
-		i -= j2
-		copy(dAtA[i:], dAtA3[:j2])
-		i = encodeVarintGenesis(dAtA, i, uint64(j2))
-		i--
-		dAtA[i] = 0x42
-	}
-	if len(m.Due) > 0 {
-		dAtA5 := make([]byte, len(m.Due)*10)
+		dAtA5 := make([]byte, len(m.Earning)*10)
 		var j4 int
-		for _, num := range m.Due {
+		for _, num := range m.Earning {
 			for num >= 1<<7 {
 				dAtA5[j4] = uint8(uint64(num)&0x7f | 0x80)
 				num >>= 7
@@ -309,6 +591,24 @@ func (m *GenesisState) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 		i -= j4
 		copy(dAtA[i:], dAtA5[:j4])
 		i = encodeVarintGenesis(dAtA, i, uint64(j4))
+		i--
+		dAtA[i] = 0x42
+	}
+	if len(m.Due) > 0 {
+		dAtA7 := make([]byte, len(m.Due)*10)
+		var j6 int
+		for _, num := range m.Due {
+			for num >= 1<<7 {
+				dAtA7[j6] = uint8(uint64(num)&0x7f | 0x80)
+				num >>= 7
+				j6++
+			}
+			dAtA7[j6] = uint8(num)
+			j6++
+		}
+		i -= j6
+		copy(dAtA[i:], dAtA7[:j6])
+		i = encodeVarintGenesis(dAtA, i, uint64(j6))
 		i--
 		dAtA[i] = 0x3a
 	}
@@ -395,6 +695,51 @@ func (m *GenesisState) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	return len(dAtA) - i, nil
 }
 
+func (m *PayoutDue) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *PayoutDue) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *PayoutDue) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Segment != 0 {
+		i = encodeVarintGenesis(dAtA, i, uint64(m.Segment))
+		i--
+		dAtA[i] = 0x20
+	}
+	if m.Index != 0 {
+		i = encodeVarintGenesis(dAtA, i, uint64(m.Index))
+		i--
+		dAtA[i] = 0x18
+	}
+	if len(m.Dataset) > 0 {
+		i -= len(m.Dataset)
+		copy(dAtA[i:], m.Dataset)
+		i = encodeVarintGenesis(dAtA, i, uint64(len(m.Dataset)))
+		i--
+		dAtA[i] = 0x12
+	}
+	if m.Height != 0 {
+		i = encodeVarintGenesis(dAtA, i, uint64(m.Height))
+		i--
+		dAtA[i] = 0x8
+	}
+	return len(dAtA) - i, nil
+}
+
 func (m *Progress) Marshal() (dAtA []byte, err error) {
 	size := m.Size()
 	dAtA = make([]byte, size)
@@ -415,6 +760,11 @@ func (m *Progress) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	_ = i
 	var l int
 	_ = l
+	if m.LastCertification != 0 {
+		i = encodeVarintGenesis(dAtA, i, uint64(m.LastCertification))
+		i--
+		dAtA[i] = 0x28
+	}
 	if m.NextRebuildHeight != 0 {
 		i = encodeVarintGenesis(dAtA, i, uint64(m.NextRebuildHeight))
 		i--
@@ -503,6 +853,83 @@ func (m *GenesisState) Size() (n int) {
 	}
 	l = m.Progress.Size()
 	n += 1 + l + sovGenesis(uint64(l))
+	if len(m.Certifications) > 0 {
+		for _, e := range m.Certifications {
+			l = e.Size()
+			n += 1 + l + sovGenesis(uint64(l))
+		}
+	}
+	if len(m.StandingOrders) > 0 {
+		for _, e := range m.StandingOrders {
+			l = e.Size()
+			n += 1 + l + sovGenesis(uint64(l))
+		}
+	}
+	if len(m.Earnings) > 0 {
+		for _, e := range m.Earnings {
+			l = e.Size()
+			n += 1 + l + sovGenesis(uint64(l))
+		}
+	}
+	if len(m.Earned) > 0 {
+		for _, e := range m.Earned {
+			l = e.Size()
+			n += 1 + l + sovGenesis(uint64(l))
+		}
+	}
+	if len(m.Outages) > 0 {
+		for _, e := range m.Outages {
+			l = e.Size()
+			n += 1 + l + sovGenesis(uint64(l))
+		}
+	}
+	if len(m.Changes) > 0 {
+		for _, e := range m.Changes {
+			l = e.Size()
+			n += 1 + l + sovGenesis(uint64(l))
+		}
+	}
+	if len(m.Unstarted) > 0 {
+		l = 0
+		for _, e := range m.Unstarted {
+			l += sovGenesis(uint64(e))
+		}
+		n += 2 + sovGenesis(uint64(l)) + l
+	}
+	if len(m.OrdersDue) > 0 {
+		for _, s := range m.OrdersDue {
+			l = len(s)
+			n += 2 + l + sovGenesis(uint64(l))
+		}
+	}
+	if len(m.PayoutsDue) > 0 {
+		for _, e := range m.PayoutsDue {
+			l = e.Size()
+			n += 2 + l + sovGenesis(uint64(l))
+		}
+	}
+	return n
+}
+
+func (m *PayoutDue) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if m.Height != 0 {
+		n += 1 + sovGenesis(uint64(m.Height))
+	}
+	l = len(m.Dataset)
+	if l > 0 {
+		n += 1 + l + sovGenesis(uint64(l))
+	}
+	if m.Index != 0 {
+		n += 1 + sovGenesis(uint64(m.Index))
+	}
+	if m.Segment != 0 {
+		n += 1 + sovGenesis(uint64(m.Segment))
+	}
 	return n
 }
 
@@ -523,6 +950,9 @@ func (m *Progress) Size() (n int) {
 	}
 	if m.NextRebuildHeight != 0 {
 		n += 1 + sovGenesis(uint64(m.NextRebuildHeight))
+	}
+	if m.LastCertification != 0 {
+		n += 1 + sovGenesis(uint64(m.LastCertification))
 	}
 	return n
 }
@@ -950,6 +1380,491 @@ func (m *GenesisState) Unmarshal(dAtA []byte) error {
 				return err
 			}
 			iNdEx = postIndex
+		case 10:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Certifications", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Certifications = append(m.Certifications, Certification{})
+			if err := m.Certifications[len(m.Certifications)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 11:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field StandingOrders", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.StandingOrders = append(m.StandingOrders, StandingOrder{})
+			if err := m.StandingOrders[len(m.StandingOrders)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 12:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Earnings", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Earnings = append(m.Earnings, Earning{})
+			if err := m.Earnings[len(m.Earnings)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 13:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Earned", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Earned = append(m.Earned, Earned{})
+			if err := m.Earned[len(m.Earned)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 14:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Outages", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Outages = append(m.Outages, Outages{})
+			if err := m.Outages[len(m.Outages)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 15:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Changes", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Changes = append(m.Changes, types.Change{})
+			if err := m.Changes[len(m.Changes)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 16:
+			if wireType == 0 {
+				var v uint64
+				for shift := uint(0); ; shift += 7 {
+					if shift >= 64 {
+						return ErrIntOverflowGenesis
+					}
+					if iNdEx >= l {
+						return io.ErrUnexpectedEOF
+					}
+					b := dAtA[iNdEx]
+					iNdEx++
+					v |= uint64(b&0x7F) << shift
+					if b < 0x80 {
+						break
+					}
+				}
+				m.Unstarted = append(m.Unstarted, v)
+			} else if wireType == 2 {
+				var packedLen int
+				for shift := uint(0); ; shift += 7 {
+					if shift >= 64 {
+						return ErrIntOverflowGenesis
+					}
+					if iNdEx >= l {
+						return io.ErrUnexpectedEOF
+					}
+					b := dAtA[iNdEx]
+					iNdEx++
+					packedLen |= int(b&0x7F) << shift
+					if b < 0x80 {
+						break
+					}
+				}
+				if packedLen < 0 {
+					return ErrInvalidLengthGenesis
+				}
+				postIndex := iNdEx + packedLen
+				if postIndex < 0 {
+					return ErrInvalidLengthGenesis
+				}
+				if postIndex > l {
+					return io.ErrUnexpectedEOF
+				}
+				var elementCount int
+				var count int
+				for _, integer := range dAtA[iNdEx:postIndex] {
+					if integer < 128 {
+						count++
+					}
+				}
+				elementCount = count
+				if elementCount != 0 && len(m.Unstarted) == 0 {
+					m.Unstarted = make([]uint64, 0, elementCount)
+				}
+				for iNdEx < postIndex {
+					var v uint64
+					for shift := uint(0); ; shift += 7 {
+						if shift >= 64 {
+							return ErrIntOverflowGenesis
+						}
+						if iNdEx >= l {
+							return io.ErrUnexpectedEOF
+						}
+						b := dAtA[iNdEx]
+						iNdEx++
+						v |= uint64(b&0x7F) << shift
+						if b < 0x80 {
+							break
+						}
+					}
+					m.Unstarted = append(m.Unstarted, v)
+				}
+			} else {
+				return fmt.Errorf("proto: wrong wireType = %d for field Unstarted", wireType)
+			}
+		case 17:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field OrdersDue", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.OrdersDue = append(m.OrdersDue, string(dAtA[iNdEx:postIndex]))
+			iNdEx = postIndex
+		case 18:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field PayoutsDue", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.PayoutsDue = append(m.PayoutsDue, PayoutDue{})
+			if err := m.PayoutsDue[len(m.PayoutsDue)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipGenesis(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *PayoutDue) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowGenesis
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: PayoutDue: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: PayoutDue: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Height", wireType)
+			}
+			m.Height = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Height |= int64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Dataset", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Dataset = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 3:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Index", wireType)
+			}
+			m.Index = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Index |= uint32(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 4:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Segment", wireType)
+			}
+			m.Segment = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Segment |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
 		default:
 			iNdEx = preIndex
 			skippy, err := skipGenesis(dAtA[iNdEx:])
@@ -1072,6 +1987,25 @@ func (m *Progress) Unmarshal(dAtA []byte) error {
 				b := dAtA[iNdEx]
 				iNdEx++
 				m.NextRebuildHeight |= int64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 5:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field LastCertification", wireType)
+			}
+			m.LastCertification = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.LastCertification |= uint64(b&0x7F) << shift
 				if b < 0x80 {
 					break
 				}

@@ -12,6 +12,7 @@ import (
 	_ "github.com/cosmos/gogoproto/gogoproto"
 	grpc1 "github.com/cosmos/gogoproto/grpc"
 	proto "github.com/cosmos/gogoproto/proto"
+	types1 "github.com/eveca/eveca/x/dataset/types"
 	_ "google.golang.org/genproto/googleapis/api/annotations"
 	grpc "google.golang.org/grpc"
 	codes "google.golang.org/grpc/codes"
@@ -806,6 +807,1044 @@ func (m *QueryPoolResponse) GetPool() Pool {
 	return Pool{}
 }
 
+type QueryCaseRequest struct {
+	Dataset string `protobuf:"bytes,1,opt,name=dataset,proto3" json:"dataset,omitempty"`
+	Index   uint32 `protobuf:"varint,2,opt,name=index,proto3" json:"index,omitempty"`
+	End     uint64 `protobuf:"varint,3,opt,name=end,proto3" json:"end,omitempty"`
+}
+
+func (m *QueryCaseRequest) Reset()         { *m = QueryCaseRequest{} }
+func (m *QueryCaseRequest) String() string { return proto.CompactTextString(m) }
+func (*QueryCaseRequest) ProtoMessage()    {}
+func (*QueryCaseRequest) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{16}
+}
+func (m *QueryCaseRequest) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryCaseRequest) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryCaseRequest.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryCaseRequest) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryCaseRequest.Merge(m, src)
+}
+func (m *QueryCaseRequest) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryCaseRequest) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryCaseRequest.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryCaseRequest proto.InternalMessageInfo
+
+func (m *QueryCaseRequest) GetDataset() string {
+	if m != nil {
+		return m.Dataset
+	}
+	return ""
+}
+
+func (m *QueryCaseRequest) GetIndex() uint32 {
+	if m != nil {
+		return m.Index
+	}
+	return 0
+}
+
+func (m *QueryCaseRequest) GetEnd() uint64 {
+	if m != nil {
+		return m.End
+	}
+	return 0
+}
+
+type QueryCaseResponse struct {
+	// case is made from the accepted digest if the target has no commitment left.
+	Case Case `protobuf:"bytes,1,opt,name=case,proto3" json:"case"`
+}
+
+func (m *QueryCaseResponse) Reset()         { *m = QueryCaseResponse{} }
+func (m *QueryCaseResponse) String() string { return proto.CompactTextString(m) }
+func (*QueryCaseResponse) ProtoMessage()    {}
+func (*QueryCaseResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{17}
+}
+func (m *QueryCaseResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryCaseResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryCaseResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryCaseResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryCaseResponse.Merge(m, src)
+}
+func (m *QueryCaseResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryCaseResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryCaseResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryCaseResponse proto.InternalMessageInfo
+
+func (m *QueryCaseResponse) GetCase() Case {
+	if m != nil {
+		return m.Case
+	}
+	return Case{}
+}
+
+type QueryCertifyFeeRequest struct {
+	Dataset string `protobuf:"bytes,1,opt,name=dataset,proto3" json:"dataset,omitempty"`
+	// indexes is as in MsgCertify.
+	Indexes []uint32 `protobuf:"varint,2,rep,packed,name=indexes,proto3" json:"indexes,omitempty"`
+}
+
+func (m *QueryCertifyFeeRequest) Reset()         { *m = QueryCertifyFeeRequest{} }
+func (m *QueryCertifyFeeRequest) String() string { return proto.CompactTextString(m) }
+func (*QueryCertifyFeeRequest) ProtoMessage()    {}
+func (*QueryCertifyFeeRequest) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{18}
+}
+func (m *QueryCertifyFeeRequest) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryCertifyFeeRequest) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryCertifyFeeRequest.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryCertifyFeeRequest) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryCertifyFeeRequest.Merge(m, src)
+}
+func (m *QueryCertifyFeeRequest) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryCertifyFeeRequest) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryCertifyFeeRequest.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryCertifyFeeRequest proto.InternalMessageInfo
+
+func (m *QueryCertifyFeeRequest) GetDataset() string {
+	if m != nil {
+		return m.Dataset
+	}
+	return ""
+}
+
+func (m *QueryCertifyFeeRequest) GetIndexes() []uint32 {
+	if m != nil {
+		return m.Indexes
+	}
+	return nil
+}
+
+type QueryCertifyFeeResponse struct {
+	// digests counts the sampled digests with no rebuild queued, and fee is the price of them all.
+	Digests uint64     `protobuf:"varint,1,opt,name=digests,proto3" json:"digests,omitempty"`
+	Fee     types.Coin `protobuf:"bytes,2,opt,name=fee,proto3" json:"fee"`
+	// pending counts the sampled digests that already wait for a rebuild or a certification.
+	Pending uint64 `protobuf:"varint,3,opt,name=pending,proto3" json:"pending,omitempty"`
+}
+
+func (m *QueryCertifyFeeResponse) Reset()         { *m = QueryCertifyFeeResponse{} }
+func (m *QueryCertifyFeeResponse) String() string { return proto.CompactTextString(m) }
+func (*QueryCertifyFeeResponse) ProtoMessage()    {}
+func (*QueryCertifyFeeResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{19}
+}
+func (m *QueryCertifyFeeResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryCertifyFeeResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryCertifyFeeResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryCertifyFeeResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryCertifyFeeResponse.Merge(m, src)
+}
+func (m *QueryCertifyFeeResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryCertifyFeeResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryCertifyFeeResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryCertifyFeeResponse proto.InternalMessageInfo
+
+func (m *QueryCertifyFeeResponse) GetDigests() uint64 {
+	if m != nil {
+		return m.Digests
+	}
+	return 0
+}
+
+func (m *QueryCertifyFeeResponse) GetFee() types.Coin {
+	if m != nil {
+		return m.Fee
+	}
+	return types.Coin{}
+}
+
+func (m *QueryCertifyFeeResponse) GetPending() uint64 {
+	if m != nil {
+		return m.Pending
+	}
+	return 0
+}
+
+type QueryCertificationsRequest struct {
+	// dataset, if set, keeps only its certifications, by index and end. Otherwise the next to run is first.
+	Dataset    string             `protobuf:"bytes,1,opt,name=dataset,proto3" json:"dataset,omitempty"`
+	Pagination *query.PageRequest `protobuf:"bytes,2,opt,name=pagination,proto3" json:"pagination,omitempty"`
+}
+
+func (m *QueryCertificationsRequest) Reset()         { *m = QueryCertificationsRequest{} }
+func (m *QueryCertificationsRequest) String() string { return proto.CompactTextString(m) }
+func (*QueryCertificationsRequest) ProtoMessage()    {}
+func (*QueryCertificationsRequest) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{20}
+}
+func (m *QueryCertificationsRequest) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryCertificationsRequest) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryCertificationsRequest.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryCertificationsRequest) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryCertificationsRequest.Merge(m, src)
+}
+func (m *QueryCertificationsRequest) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryCertificationsRequest) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryCertificationsRequest.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryCertificationsRequest proto.InternalMessageInfo
+
+func (m *QueryCertificationsRequest) GetDataset() string {
+	if m != nil {
+		return m.Dataset
+	}
+	return ""
+}
+
+func (m *QueryCertificationsRequest) GetPagination() *query.PageRequest {
+	if m != nil {
+		return m.Pagination
+	}
+	return nil
+}
+
+type QueryCertificationsResponse struct {
+	Certifications []Certification     `protobuf:"bytes,1,rep,name=certifications,proto3" json:"certifications"`
+	Pagination     *query.PageResponse `protobuf:"bytes,2,opt,name=pagination,proto3" json:"pagination,omitempty"`
+}
+
+func (m *QueryCertificationsResponse) Reset()         { *m = QueryCertificationsResponse{} }
+func (m *QueryCertificationsResponse) String() string { return proto.CompactTextString(m) }
+func (*QueryCertificationsResponse) ProtoMessage()    {}
+func (*QueryCertificationsResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{21}
+}
+func (m *QueryCertificationsResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryCertificationsResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryCertificationsResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryCertificationsResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryCertificationsResponse.Merge(m, src)
+}
+func (m *QueryCertificationsResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryCertificationsResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryCertificationsResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryCertificationsResponse proto.InternalMessageInfo
+
+func (m *QueryCertificationsResponse) GetCertifications() []Certification {
+	if m != nil {
+		return m.Certifications
+	}
+	return nil
+}
+
+func (m *QueryCertificationsResponse) GetPagination() *query.PageResponse {
+	if m != nil {
+		return m.Pagination
+	}
+	return nil
+}
+
+type QueryAssuranceRequest struct {
+	Dataset string `protobuf:"bytes,1,opt,name=dataset,proto3" json:"dataset,omitempty"`
+}
+
+func (m *QueryAssuranceRequest) Reset()         { *m = QueryAssuranceRequest{} }
+func (m *QueryAssuranceRequest) String() string { return proto.CompactTextString(m) }
+func (*QueryAssuranceRequest) ProtoMessage()    {}
+func (*QueryAssuranceRequest) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{22}
+}
+func (m *QueryAssuranceRequest) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryAssuranceRequest) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryAssuranceRequest.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryAssuranceRequest) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryAssuranceRequest.Merge(m, src)
+}
+func (m *QueryAssuranceRequest) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryAssuranceRequest) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryAssuranceRequest.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryAssuranceRequest proto.InternalMessageInfo
+
+func (m *QueryAssuranceRequest) GetDataset() string {
+	if m != nil {
+		return m.Dataset
+	}
+	return ""
+}
+
+type QueryAssuranceResponse struct {
+	// assurance is exact if there is a standing order, and otherwise sampled.
+	Assurance Assurance `protobuf:"varint,1,opt,name=assurance,proto3,enum=eveca.audit.v1.Assurance" json:"assurance,omitempty"`
+	// waiting is set if the order has stopped for lack of funds.
+	Waiting bool `protobuf:"varint,2,opt,name=waiting,proto3" json:"waiting,omitempty"`
+	// digests counts the sampled digests of sealed segments with no rebuild queued, and fee is their price.
+	Digests uint64     `protobuf:"varint,3,opt,name=digests,proto3" json:"digests,omitempty"`
+	Fee     types.Coin `protobuf:"bytes,4,opt,name=fee,proto3" json:"fee"`
+	// reserved is the part of the pool that is kept back for providers.
+	Reserved types.Coin `protobuf:"bytes,5,opt,name=reserved,proto3" json:"reserved"`
+	// shortfall is what the pool lacks to pay fee and still hold reserved.
+	Shortfall types.Coin `protobuf:"bytes,6,opt,name=shortfall,proto3" json:"shortfall"`
+}
+
+func (m *QueryAssuranceResponse) Reset()         { *m = QueryAssuranceResponse{} }
+func (m *QueryAssuranceResponse) String() string { return proto.CompactTextString(m) }
+func (*QueryAssuranceResponse) ProtoMessage()    {}
+func (*QueryAssuranceResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{23}
+}
+func (m *QueryAssuranceResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryAssuranceResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryAssuranceResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryAssuranceResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryAssuranceResponse.Merge(m, src)
+}
+func (m *QueryAssuranceResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryAssuranceResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryAssuranceResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryAssuranceResponse proto.InternalMessageInfo
+
+func (m *QueryAssuranceResponse) GetAssurance() Assurance {
+	if m != nil {
+		return m.Assurance
+	}
+	return AssuranceUnspecified
+}
+
+func (m *QueryAssuranceResponse) GetWaiting() bool {
+	if m != nil {
+		return m.Waiting
+	}
+	return false
+}
+
+func (m *QueryAssuranceResponse) GetDigests() uint64 {
+	if m != nil {
+		return m.Digests
+	}
+	return 0
+}
+
+func (m *QueryAssuranceResponse) GetFee() types.Coin {
+	if m != nil {
+		return m.Fee
+	}
+	return types.Coin{}
+}
+
+func (m *QueryAssuranceResponse) GetReserved() types.Coin {
+	if m != nil {
+		return m.Reserved
+	}
+	return types.Coin{}
+}
+
+func (m *QueryAssuranceResponse) GetShortfall() types.Coin {
+	if m != nil {
+		return m.Shortfall
+	}
+	return types.Coin{}
+}
+
+type QueryEarningsRequest struct {
+	Provider   string             `protobuf:"bytes,1,opt,name=provider,proto3" json:"provider,omitempty"`
+	Pagination *query.PageRequest `protobuf:"bytes,2,opt,name=pagination,proto3" json:"pagination,omitempty"`
+}
+
+func (m *QueryEarningsRequest) Reset()         { *m = QueryEarningsRequest{} }
+func (m *QueryEarningsRequest) String() string { return proto.CompactTextString(m) }
+func (*QueryEarningsRequest) ProtoMessage()    {}
+func (*QueryEarningsRequest) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{24}
+}
+func (m *QueryEarningsRequest) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryEarningsRequest) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryEarningsRequest.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryEarningsRequest) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryEarningsRequest.Merge(m, src)
+}
+func (m *QueryEarningsRequest) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryEarningsRequest) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryEarningsRequest.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryEarningsRequest proto.InternalMessageInfo
+
+func (m *QueryEarningsRequest) GetProvider() string {
+	if m != nil {
+		return m.Provider
+	}
+	return ""
+}
+
+func (m *QueryEarningsRequest) GetPagination() *query.PageRequest {
+	if m != nil {
+		return m.Pagination
+	}
+	return nil
+}
+
+type QueryEarningsResponse struct {
+	// earned has an item for each dataset that has paid the provider anything.
+	Earned     []Earned            `protobuf:"bytes,1,rep,name=earned,proto3" json:"earned"`
+	Pagination *query.PageResponse `protobuf:"bytes,2,opt,name=pagination,proto3" json:"pagination,omitempty"`
+}
+
+func (m *QueryEarningsResponse) Reset()         { *m = QueryEarningsResponse{} }
+func (m *QueryEarningsResponse) String() string { return proto.CompactTextString(m) }
+func (*QueryEarningsResponse) ProtoMessage()    {}
+func (*QueryEarningsResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{25}
+}
+func (m *QueryEarningsResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryEarningsResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryEarningsResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryEarningsResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryEarningsResponse.Merge(m, src)
+}
+func (m *QueryEarningsResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryEarningsResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryEarningsResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryEarningsResponse proto.InternalMessageInfo
+
+func (m *QueryEarningsResponse) GetEarned() []Earned {
+	if m != nil {
+		return m.Earned
+	}
+	return nil
+}
+
+func (m *QueryEarningsResponse) GetPagination() *query.PageResponse {
+	if m != nil {
+		return m.Pagination
+	}
+	return nil
+}
+
+type QueryEarningWindowsRequest struct {
+	Provider string `protobuf:"bytes,1,opt,name=provider,proto3" json:"provider,omitempty"`
+	Dataset  string `protobuf:"bytes,2,opt,name=dataset,proto3" json:"dataset,omitempty"`
+}
+
+func (m *QueryEarningWindowsRequest) Reset()         { *m = QueryEarningWindowsRequest{} }
+func (m *QueryEarningWindowsRequest) String() string { return proto.CompactTextString(m) }
+func (*QueryEarningWindowsRequest) ProtoMessage()    {}
+func (*QueryEarningWindowsRequest) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{26}
+}
+func (m *QueryEarningWindowsRequest) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryEarningWindowsRequest) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryEarningWindowsRequest.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryEarningWindowsRequest) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryEarningWindowsRequest.Merge(m, src)
+}
+func (m *QueryEarningWindowsRequest) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryEarningWindowsRequest) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryEarningWindowsRequest.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryEarningWindowsRequest proto.InternalMessageInfo
+
+func (m *QueryEarningWindowsRequest) GetProvider() string {
+	if m != nil {
+		return m.Provider
+	}
+	return ""
+}
+
+func (m *QueryEarningWindowsRequest) GetDataset() string {
+	if m != nil {
+		return m.Dataset
+	}
+	return ""
+}
+
+// EarningWindow is a provider's position in one index of the open segment.
+type EarningWindow struct {
+	Index   uint32 `protobuf:"varint,1,opt,name=index,proto3" json:"index,omitempty"`
+	Segment uint64 `protobuf:"varint,2,opt,name=segment,proto3" json:"segment,omitempty"`
+	// covered is the id of the first object that the provider has not committed to and could earn for.
+	Covered uint64 `protobuf:"varint,3,opt,name=covered,proto3" json:"covered,omitempty"`
+	// closes_at is the last height at which a commitment earns for the objects from covered on.
+	// It may have passed. It is 0 if nobody has committed to them, so that no window has opened.
+	ClosesAt int64 `protobuf:"varint,4,opt,name=closes_at,json=closesAt,proto3" json:"closes_at,omitempty"`
+}
+
+func (m *EarningWindow) Reset()         { *m = EarningWindow{} }
+func (m *EarningWindow) String() string { return proto.CompactTextString(m) }
+func (*EarningWindow) ProtoMessage()    {}
+func (*EarningWindow) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{27}
+}
+func (m *EarningWindow) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *EarningWindow) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_EarningWindow.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *EarningWindow) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_EarningWindow.Merge(m, src)
+}
+func (m *EarningWindow) XXX_Size() int {
+	return m.Size()
+}
+func (m *EarningWindow) XXX_DiscardUnknown() {
+	xxx_messageInfo_EarningWindow.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_EarningWindow proto.InternalMessageInfo
+
+func (m *EarningWindow) GetIndex() uint32 {
+	if m != nil {
+		return m.Index
+	}
+	return 0
+}
+
+func (m *EarningWindow) GetSegment() uint64 {
+	if m != nil {
+		return m.Segment
+	}
+	return 0
+}
+
+func (m *EarningWindow) GetCovered() uint64 {
+	if m != nil {
+		return m.Covered
+	}
+	return 0
+}
+
+func (m *EarningWindow) GetClosesAt() int64 {
+	if m != nil {
+		return m.ClosesAt
+	}
+	return 0
+}
+
+type QueryEarningWindowsResponse struct {
+	// windows has one item per index of the dataset, in order.
+	Windows []EarningWindow `protobuf:"bytes,1,rep,name=windows,proto3" json:"windows"`
+}
+
+func (m *QueryEarningWindowsResponse) Reset()         { *m = QueryEarningWindowsResponse{} }
+func (m *QueryEarningWindowsResponse) String() string { return proto.CompactTextString(m) }
+func (*QueryEarningWindowsResponse) ProtoMessage()    {}
+func (*QueryEarningWindowsResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{28}
+}
+func (m *QueryEarningWindowsResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryEarningWindowsResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryEarningWindowsResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryEarningWindowsResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryEarningWindowsResponse.Merge(m, src)
+}
+func (m *QueryEarningWindowsResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryEarningWindowsResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryEarningWindowsResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryEarningWindowsResponse proto.InternalMessageInfo
+
+func (m *QueryEarningWindowsResponse) GetWindows() []EarningWindow {
+	if m != nil {
+		return m.Windows
+	}
+	return nil
+}
+
+type QueryExpectedPayRequest struct {
+	Provider string `protobuf:"bytes,1,opt,name=provider,proto3" json:"provider,omitempty"`
+	Dataset  string `protobuf:"bytes,2,opt,name=dataset,proto3" json:"dataset,omitempty"`
+}
+
+func (m *QueryExpectedPayRequest) Reset()         { *m = QueryExpectedPayRequest{} }
+func (m *QueryExpectedPayRequest) String() string { return proto.CompactTextString(m) }
+func (*QueryExpectedPayRequest) ProtoMessage()    {}
+func (*QueryExpectedPayRequest) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{29}
+}
+func (m *QueryExpectedPayRequest) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryExpectedPayRequest) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryExpectedPayRequest.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryExpectedPayRequest) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryExpectedPayRequest.Merge(m, src)
+}
+func (m *QueryExpectedPayRequest) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryExpectedPayRequest) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryExpectedPayRequest.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryExpectedPayRequest proto.InternalMessageInfo
+
+func (m *QueryExpectedPayRequest) GetProvider() string {
+	if m != nil {
+		return m.Provider
+	}
+	return ""
+}
+
+func (m *QueryExpectedPayRequest) GetDataset() string {
+	if m != nil {
+		return m.Dataset
+	}
+	return ""
+}
+
+type QueryExpectedPayResponse struct {
+	// paid is what the pool has paid the provider so far.
+	Paid types.Coin `protobuf:"bytes,1,opt,name=paid,proto3" json:"paid"`
+	// expected assumes that the price stays, that the pool is funded, and that every provider
+	// now earning in a segment shares in all of that segment's unpaid objects.
+	Expected types.Coin `protobuf:"bytes,2,opt,name=expected,proto3" json:"expected"`
+}
+
+func (m *QueryExpectedPayResponse) Reset()         { *m = QueryExpectedPayResponse{} }
+func (m *QueryExpectedPayResponse) String() string { return proto.CompactTextString(m) }
+func (*QueryExpectedPayResponse) ProtoMessage()    {}
+func (*QueryExpectedPayResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{30}
+}
+func (m *QueryExpectedPayResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryExpectedPayResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryExpectedPayResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryExpectedPayResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryExpectedPayResponse.Merge(m, src)
+}
+func (m *QueryExpectedPayResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryExpectedPayResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryExpectedPayResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryExpectedPayResponse proto.InternalMessageInfo
+
+func (m *QueryExpectedPayResponse) GetPaid() types.Coin {
+	if m != nil {
+		return m.Paid
+	}
+	return types.Coin{}
+}
+
+func (m *QueryExpectedPayResponse) GetExpected() types.Coin {
+	if m != nil {
+		return m.Expected
+	}
+	return types.Coin{}
+}
+
+type QueryChangesRequest struct {
+	// after_height is the height of the caller's last answer.
+	AfterHeight int64 `protobuf:"varint,1,opt,name=after_height,json=afterHeight,proto3" json:"after_height,omitempty"`
+	// datasets, if not empty, keeps only these. The cost then does not depend on any other dataset.
+	Datasets []string `protobuf:"bytes,2,rep,name=datasets,proto3" json:"datasets,omitempty"`
+}
+
+func (m *QueryChangesRequest) Reset()         { *m = QueryChangesRequest{} }
+func (m *QueryChangesRequest) String() string { return proto.CompactTextString(m) }
+func (*QueryChangesRequest) ProtoMessage()    {}
+func (*QueryChangesRequest) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{31}
+}
+func (m *QueryChangesRequest) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryChangesRequest) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryChangesRequest.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryChangesRequest) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryChangesRequest.Merge(m, src)
+}
+func (m *QueryChangesRequest) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryChangesRequest) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryChangesRequest.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryChangesRequest proto.InternalMessageInfo
+
+func (m *QueryChangesRequest) GetAfterHeight() int64 {
+	if m != nil {
+		return m.AfterHeight
+	}
+	return 0
+}
+
+func (m *QueryChangesRequest) GetDatasets() []string {
+	if m != nil {
+		return m.Datasets
+	}
+	return nil
+}
+
+type QueryChangesResponse struct {
+	// height is the height of this answer.
+	Height int64 `protobuf:"varint,1,opt,name=height,proto3" json:"height,omitempty"`
+	// datasets names, in order, those that since after_height were created, or got an index, a
+	// checkpoint, a commitment, a verdict, a queued or finished rebuild, or a change to their pool.
+	Datasets []string `protobuf:"bytes,2,rep,name=datasets,proto3" json:"datasets,omitempty"`
+	// truncated is set if there were too many to list. The caller should then read every dataset again.
+	Truncated bool `protobuf:"varint,3,opt,name=truncated,proto3" json:"truncated,omitempty"`
+}
+
+func (m *QueryChangesResponse) Reset()         { *m = QueryChangesResponse{} }
+func (m *QueryChangesResponse) String() string { return proto.CompactTextString(m) }
+func (*QueryChangesResponse) ProtoMessage()    {}
+func (*QueryChangesResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{32}
+}
+func (m *QueryChangesResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryChangesResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryChangesResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryChangesResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryChangesResponse.Merge(m, src)
+}
+func (m *QueryChangesResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryChangesResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryChangesResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryChangesResponse proto.InternalMessageInfo
+
+func (m *QueryChangesResponse) GetHeight() int64 {
+	if m != nil {
+		return m.Height
+	}
+	return 0
+}
+
+func (m *QueryChangesResponse) GetDatasets() []string {
+	if m != nil {
+		return m.Datasets
+	}
+	return nil
+}
+
+func (m *QueryChangesResponse) GetTruncated() bool {
+	if m != nil {
+		return m.Truncated
+	}
+	return false
+}
+
+type QueryFailedStepsRequest struct {
+}
+
+func (m *QueryFailedStepsRequest) Reset()         { *m = QueryFailedStepsRequest{} }
+func (m *QueryFailedStepsRequest) String() string { return proto.CompactTextString(m) }
+func (*QueryFailedStepsRequest) ProtoMessage()    {}
+func (*QueryFailedStepsRequest) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{33}
+}
+func (m *QueryFailedStepsRequest) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryFailedStepsRequest) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryFailedStepsRequest.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryFailedStepsRequest) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryFailedStepsRequest.Merge(m, src)
+}
+func (m *QueryFailedStepsRequest) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryFailedStepsRequest) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryFailedStepsRequest.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryFailedStepsRequest proto.InternalMessageInfo
+
+type QueryFailedStepsResponse struct {
+	// steps holds at most 1,000 for each module.
+	Steps []types1.FailedStep `protobuf:"bytes,1,rep,name=steps,proto3" json:"steps"`
+}
+
+func (m *QueryFailedStepsResponse) Reset()         { *m = QueryFailedStepsResponse{} }
+func (m *QueryFailedStepsResponse) String() string { return proto.CompactTextString(m) }
+func (*QueryFailedStepsResponse) ProtoMessage()    {}
+func (*QueryFailedStepsResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{34}
+}
+func (m *QueryFailedStepsResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryFailedStepsResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryFailedStepsResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryFailedStepsResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryFailedStepsResponse.Merge(m, src)
+}
+func (m *QueryFailedStepsResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryFailedStepsResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryFailedStepsResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryFailedStepsResponse proto.InternalMessageInfo
+
+func (m *QueryFailedStepsResponse) GetSteps() []types1.FailedStep {
+	if m != nil {
+		return m.Steps
+	}
+	return nil
+}
+
 func init() {
 	proto.RegisterType((*QueryParamsRequest)(nil), "eveca.audit.v1.QueryParamsRequest")
 	proto.RegisterType((*QueryParamsResponse)(nil), "eveca.audit.v1.QueryParamsResponse")
@@ -823,72 +1862,140 @@ func init() {
 	proto.RegisterType((*QueryDepositResponse)(nil), "eveca.audit.v1.QueryDepositResponse")
 	proto.RegisterType((*QueryPoolRequest)(nil), "eveca.audit.v1.QueryPoolRequest")
 	proto.RegisterType((*QueryPoolResponse)(nil), "eveca.audit.v1.QueryPoolResponse")
+	proto.RegisterType((*QueryCaseRequest)(nil), "eveca.audit.v1.QueryCaseRequest")
+	proto.RegisterType((*QueryCaseResponse)(nil), "eveca.audit.v1.QueryCaseResponse")
+	proto.RegisterType((*QueryCertifyFeeRequest)(nil), "eveca.audit.v1.QueryCertifyFeeRequest")
+	proto.RegisterType((*QueryCertifyFeeResponse)(nil), "eveca.audit.v1.QueryCertifyFeeResponse")
+	proto.RegisterType((*QueryCertificationsRequest)(nil), "eveca.audit.v1.QueryCertificationsRequest")
+	proto.RegisterType((*QueryCertificationsResponse)(nil), "eveca.audit.v1.QueryCertificationsResponse")
+	proto.RegisterType((*QueryAssuranceRequest)(nil), "eveca.audit.v1.QueryAssuranceRequest")
+	proto.RegisterType((*QueryAssuranceResponse)(nil), "eveca.audit.v1.QueryAssuranceResponse")
+	proto.RegisterType((*QueryEarningsRequest)(nil), "eveca.audit.v1.QueryEarningsRequest")
+	proto.RegisterType((*QueryEarningsResponse)(nil), "eveca.audit.v1.QueryEarningsResponse")
+	proto.RegisterType((*QueryEarningWindowsRequest)(nil), "eveca.audit.v1.QueryEarningWindowsRequest")
+	proto.RegisterType((*EarningWindow)(nil), "eveca.audit.v1.EarningWindow")
+	proto.RegisterType((*QueryEarningWindowsResponse)(nil), "eveca.audit.v1.QueryEarningWindowsResponse")
+	proto.RegisterType((*QueryExpectedPayRequest)(nil), "eveca.audit.v1.QueryExpectedPayRequest")
+	proto.RegisterType((*QueryExpectedPayResponse)(nil), "eveca.audit.v1.QueryExpectedPayResponse")
+	proto.RegisterType((*QueryChangesRequest)(nil), "eveca.audit.v1.QueryChangesRequest")
+	proto.RegisterType((*QueryChangesResponse)(nil), "eveca.audit.v1.QueryChangesResponse")
+	proto.RegisterType((*QueryFailedStepsRequest)(nil), "eveca.audit.v1.QueryFailedStepsRequest")
+	proto.RegisterType((*QueryFailedStepsResponse)(nil), "eveca.audit.v1.QueryFailedStepsResponse")
 }
 
 func init() { proto.RegisterFile("eveca/audit/v1/query.proto", fileDescriptor_e19fc9f436deb61a) }
 
 var fileDescriptor_e19fc9f436deb61a = []byte{
-	// 950 bytes of a gzipped FileDescriptorProto
-	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xac, 0x56, 0x41, 0x6f, 0x1b, 0x45,
-	0x14, 0xce, 0xda, 0x4e, 0x6c, 0x5e, 0x44, 0x55, 0x06, 0xb7, 0x75, 0x56, 0xc4, 0x49, 0x96, 0x84,
-	0x56, 0x15, 0xec, 0xd6, 0xa1, 0x52, 0xc5, 0x01, 0xa4, 0x26, 0x08, 0xa8, 0x38, 0xd0, 0x2e, 0x52,
-	0x91, 0x38, 0x10, 0xad, 0x3d, 0xc3, 0x66, 0x24, 0x67, 0x67, 0xb3, 0x3b, 0xb6, 0x12, 0x59, 0xb9,
-	0xc0, 0x19, 0x81, 0xc4, 0x91, 0x1f, 0xc1, 0x01, 0x7e, 0x44, 0x8f, 0x15, 0x5c, 0x38, 0x21, 0x94,
-	0x70, 0xe0, 0x67, 0xa0, 0x9d, 0x79, 0x63, 0x67, 0x27, 0xb1, 0x2d, 0x59, 0xbd, 0x44, 0xde, 0x99,
-	0x6f, 0xde, 0xf7, 0xbd, 0x6f, 0xde, 0x7b, 0x13, 0x70, 0xd9, 0x90, 0xf5, 0xa2, 0x20, 0x1a, 0x50,
-	0x2e, 0x83, 0x61, 0x27, 0x38, 0x1e, 0xb0, 0xec, 0xd4, 0x4f, 0x33, 0x21, 0x05, 0xb9, 0xa1, 0xf6,
-	0x7c, 0xb5, 0xe7, 0x0f, 0x3b, 0xee, 0xfd, 0x9e, 0xc8, 0x8f, 0x44, 0x1e, 0x74, 0xa3, 0x9c, 0x69,
-	0x60, 0x30, 0xec, 0x74, 0x99, 0x8c, 0x3a, 0x41, 0x1a, 0xc5, 0x3c, 0x89, 0x24, 0x17, 0x89, 0x3e,
-	0xeb, 0xb6, 0x2f, 0x63, 0x0d, 0xaa, 0x27, 0xb8, 0xd9, 0x5f, 0xd3, 0xfb, 0x07, 0xea, 0x2b, 0xd0,
-	0x1f, 0xb8, 0x65, 0x4b, 0xd2, 0xfc, 0x7a, 0xaf, 0x19, 0x8b, 0x58, 0xe8, 0x33, 0xc5, 0x2f, 0x5c,
-	0x7d, 0x2b, 0x16, 0x22, 0xee, 0xb3, 0x20, 0x4a, 0x79, 0x10, 0x25, 0x89, 0x90, 0x4a, 0x09, 0xc6,
-	0xf3, 0x9a, 0x40, 0x9e, 0x15, 0x62, 0x9f, 0x46, 0x59, 0x74, 0x94, 0x87, 0xec, 0x78, 0xc0, 0x72,
-	0xe9, 0x7d, 0x0e, 0x6f, 0x96, 0x56, 0xf3, 0x54, 0x24, 0x39, 0x23, 0x0f, 0x61, 0x25, 0x55, 0x2b,
-	0x2d, 0x67, 0xd3, 0xb9, 0xb7, 0xba, 0x7b, 0xdb, 0x2f, 0x9b, 0xe0, 0x6b, 0xfc, 0x5e, 0xed, 0xc5,
-	0xdf, 0x1b, 0x4b, 0x21, 0x62, 0xbd, 0x07, 0xd0, 0x54, 0xc1, 0x1e, 0xf7, 0x7a, 0x2c, 0x95, 0x8c,
-	0x22, 0x09, 0x69, 0x41, 0x9d, 0x46, 0x32, 0xca, 0x99, 0x54, 0xe1, 0x5e, 0x0b, 0xcd, 0xa7, 0xf7,
-	0x1c, 0x6e, 0x59, 0x27, 0x50, 0xc0, 0x87, 0x50, 0xe7, 0x09, 0x65, 0x27, 0xac, 0x50, 0x50, 0xbd,
-	0xb7, 0xba, 0xbb, 0x6e, 0x2b, 0x30, 0x47, 0x9e, 0x14, 0x30, 0x14, 0x62, 0xce, 0x78, 0x3b, 0x98,
-	0xd6, 0x73, 0x96, 0x51, 0xde, 0x93, 0x46, 0xc8, 0x0d, 0xa8, 0x70, 0xaa, 0x34, 0xd4, 0xc2, 0x0a,
-	0xa7, 0xde, 0x17, 0x28, 0x78, 0x0c, 0x43, 0xf6, 0x47, 0x50, 0x1f, 0xea, 0x25, 0xcc, 0xff, 0x8e,
-	0xcd, 0x8e, 0x27, 0x0c, 0x2f, 0xa2, 0xbd, 0x5f, 0x9d, 0x72, 0x44, 0xe3, 0x33, 0x79, 0x08, 0x8d,
-	0x34, 0x13, 0x43, 0x4e, 0x59, 0xa6, 0x3d, 0xd8, 0x6b, 0xfd, 0xf1, 0xfb, 0x7b, 0x4d, 0xbc, 0xf1,
-	0xc7, 0x94, 0x66, 0x2c, 0xcf, 0xbf, 0x94, 0x19, 0x4f, 0xe2, 0x70, 0x8c, 0x24, 0x6b, 0xd0, 0x88,
-	0xbe, 0x95, 0x2c, 0x3b, 0xe0, 0xb4, 0x55, 0x51, 0xaa, 0xeb, 0xea, 0xfb, 0x09, 0x25, 0x9f, 0x00,
-	0x4c, 0xaa, 0xad, 0x55, 0x55, 0x2a, 0xdf, 0xf1, 0x31, 0x5e, 0x51, 0x6e, 0xbe, 0xae, 0x61, 0x2c,
-	0x3a, 0xff, 0x69, 0x14, 0x33, 0x14, 0x13, 0x5e, 0x3a, 0xe9, 0xfd, 0xe2, 0xe0, 0x15, 0x4c, 0x14,
-	0xa3, 0x09, 0x1f, 0x40, 0x03, 0xd3, 0x32, 0x77, 0x30, 0xc7, 0x85, 0x31, 0x9c, 0x7c, 0x5a, 0x12,
-	0x57, 0x51, 0xe2, 0xee, 0xce, 0x15, 0xa7, 0x79, 0x4b, 0xea, 0x06, 0xf0, 0x86, 0x12, 0xb7, 0x1f,
-	0xe5, 0x2c, 0x9f, 0x5b, 0x4e, 0x96, 0x29, 0x95, 0x85, 0x4d, 0xf9, 0xd1, 0xc1, 0x66, 0x41, 0x5e,
-	0x74, 0xe4, 0x01, 0x2c, 0xf7, 0x8a, 0x05, 0xb4, 0xa3, 0x69, 0xdb, 0x51, 0xa0, 0xd1, 0x0b, 0x0d,
-	0x7c, 0x75, 0x46, 0x7c, 0x83, 0x75, 0x15, 0xb2, 0xee, 0x80, 0xf7, 0xe9, 0xd8, 0x8b, 0x72, 0xc6,
-	0xce, 0xc2, 0x19, 0xff, 0x66, 0xca, 0x60, 0x42, 0xb0, 0x70, 0xd2, 0x1b, 0xb0, 0x9a, 0xb0, 0x13,
-	0x79, 0x70, 0xc8, 0x78, 0x7c, 0x28, 0x55, 0xd6, 0xd5, 0x10, 0x8a, 0xa5, 0xcf, 0xd4, 0x8a, 0xe5,
-	0x4a, 0x75, 0x71, 0x57, 0xbe, 0xc2, 0x36, 0xff, 0x98, 0xa5, 0x22, 0xe7, 0x72, 0x7e, 0x81, 0x34,
-	0x61, 0x59, 0x8d, 0x08, 0x25, 0xea, 0xf5, 0x50, 0x7f, 0x90, 0x9b, 0x50, 0x65, 0x09, 0x55, 0x42,
-	0x6a, 0x61, 0xf1, 0xd3, 0x7b, 0x86, 0x76, 0x8f, 0x03, 0x8f, 0x7b, 0xa2, 0x4e, 0xf5, 0x12, 0x7a,
-	0xbd, 0x56, 0x92, 0x6d, 0x04, 0xef, 0x0b, 0x9e, 0x98, 0xd1, 0x80, 0x78, 0xef, 0x5d, 0xb8, 0xa9,
-	0x27, 0xad, 0x10, 0xfd, 0xf9, 0x83, 0x71, 0x1f, 0x0b, 0x5f, 0xa3, 0x91, 0xdd, 0x87, 0x5a, 0x2a,
-	0x44, 0x1f, 0xa9, 0xaf, 0xdc, 0x44, 0x81, 0x45, 0x56, 0x85, 0xdb, 0xfd, 0xaf, 0x0e, 0xcb, 0x2a,
-	0x0a, 0x39, 0x86, 0x15, 0x3d, 0xb1, 0x89, 0x67, 0x9f, 0xba, 0xfa, 0x28, 0xb8, 0x6f, 0xcf, 0xc4,
-	0x68, 0x31, 0x5e, 0xfb, 0xbb, 0x3f, 0xff, 0xfd, 0xb9, 0xd2, 0x22, 0xb7, 0x03, 0xeb, 0xa1, 0xd2,
-	0x8f, 0x01, 0xf9, 0xde, 0x81, 0x86, 0x99, 0xd1, 0x64, 0xfb, 0xda, 0x88, 0xd6, 0x3b, 0xe1, 0xee,
-	0xcc, 0x41, 0x21, 0xf3, 0x7d, 0xc5, 0xbc, 0x4d, 0x3c, 0x9b, 0x39, 0x42, 0x64, 0x30, 0x42, 0x1b,
-	0xcf, 0xc8, 0x08, 0xea, 0x38, 0xa4, 0xc8, 0xf5, 0x59, 0x95, 0x5f, 0x08, 0x77, 0x7b, 0x36, 0x08,
-	0x15, 0xec, 0x28, 0x05, 0x1b, 0x64, 0xdd, 0x56, 0x60, 0x26, 0x60, 0x30, 0xe2, 0xf4, 0x8c, 0x9c,
-	0x42, 0xc3, 0x4c, 0x55, 0x32, 0x33, 0x70, 0x3e, 0xdb, 0x01, 0x7b, 0x34, 0x7b, 0x9b, 0x8a, 0xdf,
-	0x25, 0xad, 0x69, 0xfc, 0xe4, 0x08, 0x96, 0xd5, 0xec, 0x22, 0x5b, 0xd7, 0x46, 0xbc, 0x3c, 0x4f,
-	0x5d, 0x6f, 0x16, 0x04, 0x19, 0xd7, 0x15, 0xe3, 0x1d, 0x72, 0xcb, 0x66, 0xd4, 0x2d, 0x7f, 0x0a,
-	0x0d, 0x33, 0x38, 0xa6, 0x64, 0x6a, 0x0d, 0xae, 0x29, 0x99, 0xda, 0xd3, 0x67, 0x7a, 0xa6, 0x99,
-	0xa1, 0xfb, 0xc1, 0x81, 0x3a, 0xb6, 0xe9, 0x94, 0x2b, 0x2e, 0x4f, 0x87, 0x29, 0x57, 0x6c, 0x75,
-	0xba, 0xf7, 0x48, 0x11, 0x77, 0x48, 0x60, 0x13, 0x63, 0x3f, 0x4f, 0x6a, 0x2c, 0x18, 0xa9, 0x29,
-	0x72, 0x16, 0x8c, 0x58, 0x42, 0xcf, 0x88, 0x84, 0x5a, 0xd1, 0x88, 0x64, 0xf3, 0xfa, 0x26, 0x9a,
-	0x74, 0xbf, 0xbb, 0x35, 0x03, 0x81, 0x2a, 0xee, 0x2a, 0x15, 0x5b, 0x64, 0xe3, 0x4a, 0x93, 0x09,
-	0xd1, 0xcf, 0x27, 0x1a, 0xf6, 0x3e, 0x7a, 0x71, 0xde, 0x76, 0x5e, 0x9e, 0xb7, 0x9d, 0x7f, 0xce,
-	0xdb, 0xce, 0x4f, 0x17, 0xed, 0xa5, 0x97, 0x17, 0xed, 0xa5, 0xbf, 0x2e, 0xda, 0x4b, 0x5f, 0x6f,
-	0xc7, 0x5c, 0x1e, 0x0e, 0xba, 0x7e, 0x4f, 0x1c, 0x61, 0x10, 0xfd, 0xf7, 0x04, 0x83, 0xc9, 0xd3,
-	0x94, 0xe5, 0xdd, 0x15, 0xf5, 0x4f, 0xe2, 0xfb, 0xff, 0x07, 0x00, 0x00, 0xff, 0xff, 0x06, 0xc3,
-	0x46, 0x40, 0x09, 0x0b, 0x00, 0x00,
+	// 1743 bytes of a gzipped FileDescriptorProto
+	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xbc, 0x58, 0x5f, 0x6f, 0x13, 0xd7,
+	0x12, 0xcf, 0xda, 0x4e, 0xec, 0x4c, 0x2e, 0x11, 0x9c, 0x1b, 0x12, 0x67, 0x09, 0x4e, 0xb2, 0xe4,
+	0x9f, 0xe0, 0xe2, 0xc5, 0x81, 0x7b, 0xb9, 0xa8, 0xa5, 0x12, 0xa4, 0xd0, 0x22, 0x2a, 0x15, 0x0c,
+	0x02, 0xa9, 0xaa, 0x6a, 0x6d, 0x76, 0x4f, 0x9c, 0x95, 0x9c, 0xdd, 0x65, 0x77, 0x6d, 0x12, 0x45,
+	0xa9, 0x2a, 0x5a, 0xb5, 0x2f, 0x54, 0x6d, 0xd5, 0xaa, 0x2f, 0x7c, 0x80, 0x3e, 0xf6, 0x01, 0x3e,
+	0x04, 0x8f, 0xa8, 0x7d, 0xe9, 0x53, 0x55, 0x41, 0x5f, 0xfa, 0x2d, 0xaa, 0x3d, 0x67, 0xce, 0xfe,
+	0xb3, 0xd7, 0x4e, 0x43, 0xda, 0x97, 0xc8, 0xe7, 0x9c, 0xdf, 0xcc, 0xfc, 0x66, 0xce, 0x9c, 0xd9,
+	0x99, 0x80, 0x4c, 0x3b, 0x54, 0xd7, 0x54, 0xad, 0x6d, 0x98, 0xbe, 0xda, 0xa9, 0xa9, 0x0f, 0xda,
+	0xd4, 0xdd, 0xa9, 0x3a, 0xae, 0xed, 0xdb, 0x64, 0x9c, 0x9d, 0x55, 0xd9, 0x59, 0xb5, 0x53, 0x93,
+	0x4f, 0xeb, 0xb6, 0xb7, 0x65, 0x7b, 0xea, 0xba, 0xe6, 0x51, 0x0e, 0x54, 0x3b, 0xb5, 0x75, 0xea,
+	0x6b, 0x35, 0xd5, 0xd1, 0x9a, 0xa6, 0xa5, 0xf9, 0xa6, 0x6d, 0x71, 0x59, 0xb9, 0x12, 0xc7, 0x0a,
+	0x94, 0x6e, 0x9b, 0xe2, 0x7c, 0x9a, 0x9f, 0x37, 0xd8, 0x4a, 0xe5, 0x0b, 0x3c, 0x4a, 0x53, 0xe2,
+	0xf6, 0x51, 0x2d, 0x3f, 0x33, 0x34, 0x5f, 0xf3, 0x28, 0x3b, 0xc5, 0x9f, 0x78, 0x3e, 0xd1, 0xb4,
+	0x9b, 0x36, 0xd7, 0x19, 0xfc, 0xc2, 0xdd, 0x99, 0xa6, 0x6d, 0x37, 0x5b, 0x54, 0xd5, 0x1c, 0x53,
+	0xd5, 0x2c, 0xcb, 0xf6, 0x19, 0x53, 0xb4, 0xa7, 0x4c, 0x00, 0xb9, 0x1d, 0x38, 0x73, 0x4b, 0x73,
+	0xb5, 0x2d, 0xaf, 0x4e, 0x1f, 0xb4, 0xa9, 0xe7, 0x2b, 0x37, 0xe1, 0xdf, 0x89, 0x5d, 0xcf, 0xb1,
+	0x2d, 0x8f, 0x92, 0x0b, 0x30, 0xe2, 0xb0, 0x9d, 0xb2, 0x34, 0x27, 0xad, 0x8c, 0xad, 0x4e, 0x56,
+	0x93, 0x41, 0xaa, 0x72, 0xfc, 0xd5, 0xc2, 0xf3, 0x5f, 0x67, 0x87, 0xea, 0x88, 0x55, 0xce, 0xc1,
+	0x04, 0x53, 0x76, 0x45, 0xd7, 0xa9, 0xe3, 0x53, 0x03, 0x8d, 0x90, 0x32, 0x14, 0x91, 0x3f, 0x53,
+	0x37, 0x5a, 0x17, 0x4b, 0xe5, 0x1e, 0x1c, 0x4f, 0x49, 0x20, 0x81, 0xcb, 0x50, 0x34, 0x2d, 0x83,
+	0x6e, 0xd3, 0x80, 0x41, 0x7e, 0x65, 0x6c, 0xf5, 0x64, 0x9a, 0x81, 0x10, 0xb9, 0x11, 0xc0, 0x90,
+	0x88, 0x90, 0x51, 0x16, 0xd1, 0xad, 0x7b, 0xd4, 0x35, 0x4c, 0xdd, 0x17, 0x44, 0xc6, 0x21, 0x67,
+	0x1a, 0x8c, 0x43, 0xa1, 0x9e, 0x33, 0x0d, 0xe5, 0x7d, 0x24, 0x1c, 0xc2, 0xd0, 0xfa, 0x45, 0x28,
+	0x76, 0xf8, 0x16, 0xfa, 0x3f, 0x95, 0xb6, 0x8e, 0x12, 0xc2, 0x2e, 0xa2, 0x95, 0x1f, 0xa5, 0xa4,
+	0x46, 0x11, 0x67, 0x72, 0x01, 0x4a, 0x8e, 0x6b, 0x77, 0x4c, 0x83, 0xba, 0x3c, 0x06, 0x57, 0xcb,
+	0x3f, 0x3d, 0x3b, 0x3b, 0x81, 0x19, 0x71, 0xc5, 0x30, 0x5c, 0xea, 0x79, 0x77, 0x7c, 0xd7, 0xb4,
+	0x9a, 0xf5, 0x10, 0x49, 0xa6, 0xa1, 0xa4, 0x6d, 0xf8, 0xd4, 0x6d, 0x98, 0x46, 0x39, 0xc7, 0x58,
+	0x17, 0xd9, 0xfa, 0x86, 0x41, 0xae, 0x03, 0x44, 0xd9, 0x58, 0xce, 0x33, 0x96, 0x4b, 0x55, 0xd4,
+	0x17, 0xa4, 0x63, 0x95, 0xe7, 0x38, 0x26, 0x65, 0xf5, 0x96, 0xd6, 0xa4, 0x48, 0xa6, 0x1e, 0x93,
+	0x54, 0x9e, 0x48, 0x78, 0x05, 0x11, 0x63, 0x0c, 0xc2, 0x25, 0x28, 0xa1, 0x5b, 0xe2, 0x0e, 0x06,
+	0x44, 0x21, 0x84, 0x93, 0x77, 0x12, 0xe4, 0x72, 0x8c, 0xdc, 0xf2, 0x40, 0x72, 0xdc, 0x6e, 0x82,
+	0x5d, 0x1b, 0x8e, 0x31, 0x72, 0x6b, 0x9a, 0x47, 0xbd, 0x81, 0xe9, 0x94, 0x0a, 0x4a, 0xee, 0xc0,
+	0x41, 0xf9, 0x4a, 0xc2, 0xc7, 0x82, 0x76, 0x31, 0x22, 0xe7, 0x60, 0x58, 0x0f, 0x36, 0x30, 0x1c,
+	0x13, 0xe9, 0x70, 0x04, 0x68, 0x8c, 0x05, 0x07, 0x1e, 0x5e, 0x20, 0x3e, 0xc2, 0xbc, 0xaa, 0xd3,
+	0xf5, 0xb6, 0xd9, 0x32, 0xc2, 0x58, 0x24, 0x3d, 0x96, 0x0e, 0xec, 0xf1, 0x53, 0x91, 0x06, 0x91,
+	0x81, 0x03, 0x3b, 0x3d, 0x0b, 0x63, 0x16, 0xdd, 0xf6, 0x1b, 0x9b, 0xd4, 0x6c, 0x6e, 0xfa, 0xcc,
+	0xeb, 0x7c, 0x1d, 0x82, 0xad, 0x77, 0xd9, 0x4e, 0x2a, 0x2a, 0xf9, 0x83, 0x47, 0xe5, 0x3e, 0x3e,
+	0xf3, 0xb7, 0xa9, 0x63, 0x7b, 0xa6, 0x3f, 0x38, 0x41, 0x26, 0x60, 0x98, 0x95, 0x08, 0x46, 0xea,
+	0x48, 0x9d, 0x2f, 0xc8, 0x51, 0xc8, 0x53, 0xcb, 0x60, 0x44, 0x0a, 0xf5, 0xe0, 0xa7, 0x72, 0x1b,
+	0xc3, 0x1d, 0x2a, 0x0e, 0xdf, 0x44, 0xd1, 0xe0, 0x5b, 0x18, 0xeb, 0xe9, 0x04, 0x6d, 0x41, 0x78,
+	0xcd, 0x36, 0x2d, 0x51, 0x1a, 0x10, 0xaf, 0xfc, 0x07, 0x8e, 0xf2, 0x4a, 0x6b, 0xdb, 0xad, 0xc1,
+	0x85, 0x71, 0x0d, 0x13, 0x9f, 0xa3, 0xd1, 0x7a, 0x15, 0x0a, 0x8e, 0x6d, 0xb7, 0xd0, 0x74, 0xd7,
+	0x4d, 0x04, 0x58, 0xb4, 0xca, 0x70, 0xca, 0x5d, 0x34, 0x19, 0x5c, 0xd1, 0xe1, 0xc5, 0x66, 0x2d,
+	0xf6, 0x26, 0xe3, 0xd4, 0x82, 0xcb, 0xcf, 0xa2, 0x16, 0x4b, 0x12, 0x86, 0x53, 0xde, 0x83, 0x49,
+	0xae, 0x84, 0xba, 0xbe, 0xb9, 0xb1, 0x73, 0x9d, 0xee, 0x83, 0x60, 0x39, 0xfa, 0x26, 0xe4, 0xe6,
+	0xf2, 0x2b, 0x47, 0xa2, 0x72, 0xff, 0x89, 0x04, 0x53, 0x5d, 0xea, 0x90, 0x59, 0xa0, 0xcf, 0x6c,
+	0x52, 0xcf, 0xf7, 0xb0, 0xf0, 0x8b, 0x25, 0xa9, 0x41, 0x7e, 0x83, 0x52, 0x7c, 0x95, 0x03, 0x2f,
+	0x32, 0xc0, 0x06, 0xca, 0x1c, 0x6a, 0x19, 0xa6, 0xd5, 0xc4, 0x88, 0x88, 0xa5, 0xf2, 0x31, 0xc8,
+	0x31, 0x06, 0xa6, 0xce, 0xbf, 0xbd, 0xff, 0x5c, 0xc9, 0x7a, 0x2a, 0xc1, 0x89, 0x9e, 0x04, 0x30,
+	0x0c, 0x37, 0x61, 0x5c, 0x4f, 0x9c, 0x64, 0x7d, 0x57, 0x13, 0xf2, 0xe8, 0x7b, 0x4a, 0xf4, 0xf0,
+	0xca, 0x5a, 0x4d, 0x7c, 0xff, 0x3d, 0xaf, 0xed, 0x6a, 0x96, 0x3e, 0x38, 0x0b, 0x94, 0x67, 0x39,
+	0x4c, 0x9d, 0x98, 0x4c, 0xf8, 0xd9, 0x1e, 0xd5, 0xc4, 0x26, 0x13, 0x1b, 0x5f, 0x9d, 0xee, 0x6a,
+	0x1b, 0x42, 0xa9, 0x08, 0x1b, 0x58, 0x7b, 0xa8, 0x99, 0x7e, 0x70, 0xad, 0x81, 0x33, 0xa5, 0xba,
+	0x58, 0xc6, 0xb3, 0x27, 0xdf, 0x33, 0x7b, 0x0a, 0x7f, 0x21, 0x7b, 0xde, 0x80, 0x92, 0x4b, 0x3d,
+	0xea, 0x76, 0xa8, 0x51, 0x1e, 0xde, 0x9f, 0x5c, 0x28, 0x40, 0x2e, 0xc3, 0xa8, 0xb7, 0x69, 0xbb,
+	0xfe, 0x86, 0xd6, 0x6a, 0x95, 0x47, 0xf6, 0x27, 0x1d, 0x49, 0x28, 0xdf, 0x89, 0xce, 0xe4, 0x9a,
+	0xe6, 0x5a, 0xa6, 0xd5, 0x7c, 0xcd, 0xce, 0xe4, 0xb0, 0xd2, 0xf6, 0x7b, 0xf1, 0xdd, 0x89, 0x68,
+	0x45, 0x2d, 0x28, 0xd5, 0x5c, 0x8b, 0x1a, 0x98, 0xa8, 0x5d, 0x2d, 0xe8, 0x35, 0x76, 0x2a, 0x5a,
+	0x50, 0x8e, 0x3d, 0xbc, 0xcc, 0x6c, 0xe1, 0x7b, 0x46, 0x5e, 0xf7, 0x4d, 0xcb, 0xb0, 0x1f, 0xbe,
+	0x66, 0xd0, 0x62, 0x49, 0x9d, 0x4b, 0x26, 0x75, 0x07, 0x8e, 0x24, 0x0c, 0x45, 0xc5, 0x58, 0x8a,
+	0x17, 0xe3, 0x32, 0x14, 0x3d, 0xda, 0xdc, 0xa2, 0x96, 0x2f, 0xda, 0x41, 0x5c, 0x06, 0x27, 0xba,
+	0xdd, 0xa1, 0x2e, 0x15, 0xa5, 0x5a, 0x2c, 0xc9, 0x09, 0x18, 0xd5, 0x5b, 0xb6, 0x47, 0xbd, 0x86,
+	0xe6, 0xb3, 0x6c, 0xcd, 0xd7, 0x4b, 0x7c, 0xe3, 0x8a, 0xaf, 0x7c, 0x88, 0x45, 0x23, 0xed, 0x65,
+	0xd4, 0x85, 0x3f, 0xe4, 0x5b, 0x59, 0xd5, 0x22, 0x21, 0x28, 0x3e, 0x79, 0x28, 0xa3, 0x98, 0x58,
+	0x95, 0xaf, 0x6d, 0x3b, 0x54, 0xf7, 0xa9, 0x71, 0x4b, 0xdb, 0xf9, 0xbb, 0x02, 0xf8, 0x58, 0x82,
+	0x72, 0xb7, 0x2d, 0x74, 0xe3, 0x3c, 0x14, 0x1c, 0x0d, 0x1b, 0xff, 0x7d, 0xbc, 0x1a, 0x06, 0x0e,
+	0x1e, 0x2b, 0x45, 0x5d, 0xfb, 0xfd, 0x44, 0x84, 0x02, 0xca, 0x5d, 0x6c, 0x4c, 0xd6, 0x36, 0x35,
+	0xab, 0x19, 0x75, 0xae, 0xf3, 0xf0, 0x2f, 0xde, 0xcf, 0x63, 0x6b, 0x24, 0xb1, 0xeb, 0x18, 0x63,
+	0x7b, 0xd8, 0x1b, 0xc9, 0x50, 0x42, 0x9f, 0xf8, 0x57, 0x6e, 0xb4, 0x1e, 0xae, 0x95, 0x4d, 0x7c,
+	0xc2, 0xa1, 0x56, 0xf4, 0x6f, 0x12, 0x46, 0x12, 0x0a, 0x71, 0xd5, 0x4f, 0x17, 0x99, 0x81, 0x51,
+	0xdf, 0x6d, 0x5b, 0xba, 0xe6, 0x63, 0xca, 0x94, 0xea, 0xd1, 0x86, 0x32, 0x8d, 0x37, 0x77, 0x5d,
+	0x33, 0x5b, 0xd4, 0xb8, 0xe3, 0x53, 0x27, 0x9c, 0x18, 0xef, 0x62, 0xa0, 0x13, 0x47, 0x48, 0xe4,
+	0xff, 0x30, 0xec, 0x05, 0x1b, 0x98, 0x2d, 0x33, 0x98, 0x2d, 0x62, 0x78, 0xed, 0xd4, 0xaa, 0x91,
+	0x94, 0xe8, 0x19, 0x99, 0xc0, 0xea, 0x1f, 0xc7, 0x60, 0x98, 0xa9, 0x25, 0x0f, 0x60, 0x84, 0x0f,
+	0x97, 0x44, 0x49, 0x27, 0x5b, 0xf7, 0xfc, 0x2a, 0x9f, 0xea, 0x8b, 0xe1, 0xb4, 0x94, 0xca, 0xa3,
+	0x9f, 0x7f, 0xff, 0x36, 0x57, 0x26, 0x93, 0x6a, 0x6a, 0xe6, 0xe6, 0x73, 0x2b, 0xf9, 0x54, 0x82,
+	0x92, 0x18, 0x27, 0xc9, 0x42, 0x4f, 0x8d, 0xa9, 0x91, 0x56, 0x5e, 0x1c, 0x80, 0x42, 0xcb, 0xa7,
+	0x99, 0xe5, 0x05, 0xa2, 0xa4, 0x2d, 0x6b, 0x88, 0x54, 0x77, 0x31, 0x38, 0x7b, 0x64, 0x17, 0x8a,
+	0x38, 0x4f, 0x91, 0xde, 0x5e, 0x25, 0x87, 0x59, 0x79, 0xa1, 0x3f, 0x08, 0x19, 0x2c, 0x32, 0x06,
+	0xb3, 0xe4, 0x64, 0x9a, 0x81, 0x18, 0xd6, 0xd4, 0x5d, 0xd3, 0xd8, 0x23, 0x3b, 0x50, 0x12, 0x03,
+	0x20, 0xe9, 0xab, 0xd8, 0xeb, 0x1f, 0x81, 0xf4, 0x14, 0xa9, 0xcc, 0x31, 0xfb, 0x32, 0x29, 0x67,
+	0xd9, 0x27, 0x5b, 0x30, 0xcc, 0xc6, 0x2c, 0x32, 0xdf, 0x53, 0x63, 0x7c, 0xf4, 0x93, 0x95, 0x7e,
+	0x10, 0xb4, 0x78, 0x92, 0x59, 0x9c, 0x22, 0xc7, 0xd3, 0x16, 0xf9, 0x74, 0xb2, 0x03, 0x25, 0x31,
+	0xe3, 0x64, 0x78, 0x9a, 0x9a, 0xb1, 0x32, 0x3c, 0x4d, 0x0f, 0x4a, 0xd9, 0x9e, 0xba, 0xc2, 0xdc,
+	0x97, 0x12, 0x14, 0x71, 0xa2, 0xc8, 0xb8, 0xe2, 0xe4, 0x20, 0x93, 0x71, 0xc5, 0xa9, 0xa1, 0x44,
+	0xb9, 0xc8, 0x0c, 0xd7, 0x88, 0x9a, 0x36, 0x8c, 0xa3, 0x47, 0x94, 0x63, 0xea, 0x2e, 0xfb, 0x8e,
+	0xec, 0xa9, 0xbb, 0xd4, 0x32, 0xf6, 0x88, 0x0f, 0x85, 0x60, 0x66, 0x20, 0x73, 0xbd, 0x1f, 0x51,
+	0x34, 0xa8, 0xc8, 0xf3, 0x7d, 0x10, 0xc8, 0x62, 0x99, 0xb1, 0x98, 0x27, 0xb3, 0x5d, 0x8f, 0xcc,
+	0xb6, 0x5b, 0x5e, 0x2c, 0xcf, 0x1f, 0x49, 0x50, 0x08, 0x6e, 0x2c, 0xc3, 0x6c, 0x6c, 0x58, 0x91,
+	0xe7, 0xfb, 0x20, 0xd0, 0xec, 0x7f, 0x99, 0x59, 0x95, 0x9c, 0xed, 0x79, 0xdb, 0x99, 0xae, 0x3f,
+	0x96, 0x00, 0xa2, 0x61, 0x81, 0x2c, 0xf5, 0x36, 0x94, 0x1e, 0x4e, 0xe4, 0xe5, 0x81, 0x38, 0xa4,
+	0x75, 0x96, 0xd1, 0x5a, 0x26, 0x8b, 0x5d, 0xb4, 0x38, 0xb6, 0xb1, 0x41, 0x69, 0x2c, 0x26, 0xdf,
+	0x48, 0x30, 0x9e, 0x6c, 0xdc, 0xc9, 0xe9, 0x3e, 0xa6, 0x52, 0xe3, 0x85, 0x7c, 0x66, 0x5f, 0x58,
+	0xa4, 0xb6, 0xc4, 0xa8, 0xcd, 0x91, 0x4a, 0x6f, 0x6a, 0x21, 0x81, 0x2f, 0x24, 0x18, 0x0d, 0xbb,
+	0x65, 0x92, 0x51, 0xf0, 0x52, 0x7d, 0xbb, 0xbc, 0x34, 0x08, 0x86, 0x24, 0xce, 0x30, 0x12, 0x8b,
+	0xe4, 0x54, 0x57, 0x61, 0x14, 0xd0, 0x58, 0x74, 0x3e, 0x93, 0xa0, 0x24, 0xfa, 0xc3, 0x8c, 0x37,
+	0x9b, 0xea, 0x6a, 0x33, 0xde, 0x6c, 0xba, 0xc9, 0xcc, 0xa6, 0x41, 0x11, 0xa9, 0xee, 0x8a, 0xe6,
+	0x63, 0x8f, 0xfc, 0x20, 0xc1, 0x78, 0xb2, 0x51, 0xca, 0xb8, 0xa4, 0x9e, 0x3d, 0x63, 0xc6, 0x25,
+	0xf5, 0xee, 0xbc, 0x94, 0x37, 0x19, 0xb1, 0xff, 0x91, 0x0b, 0x19, 0xc4, 0x1a, 0xd8, 0x63, 0xc5,
+	0xf8, 0xc5, 0x02, 0xf6, 0x44, 0x82, 0xb1, 0x58, 0x23, 0x44, 0x7a, 0xa7, 0x6d, 0x77, 0x5b, 0x26,
+	0xaf, 0x0c, 0x06, 0x22, 0xc1, 0x4b, 0x8c, 0xe0, 0x79, 0x52, 0xeb, 0x22, 0x88, 0xe0, 0x86, 0xa3,
+	0xed, 0xf4, 0x66, 0xd7, 0x86, 0x22, 0x76, 0x30, 0x19, 0x55, 0x30, 0xd9, 0x35, 0x65, 0x54, 0xc1,
+	0x54, 0x13, 0xa4, 0xcc, 0x32, 0x42, 0xd3, 0x64, 0xaa, 0x2b, 0xad, 0xd1, 0xd6, 0xe7, 0x12, 0x8c,
+	0xc5, 0x9a, 0x96, 0x8c, 0xa0, 0x74, 0x77, 0x3c, 0x19, 0x41, 0xe9, 0xd1, 0xff, 0x28, 0x0b, 0x8c,
+	0x43, 0x85, 0xcc, 0xa4, 0x39, 0x6c, 0x30, 0x70, 0x83, 0xf5, 0x3a, 0x57, 0xdf, 0x7a, 0xfe, 0xb2,
+	0x22, 0xbd, 0x78, 0x59, 0x91, 0x7e, 0x7b, 0x59, 0x91, 0xbe, 0x7e, 0x55, 0x19, 0x7a, 0xf1, 0xaa,
+	0x32, 0xf4, 0xcb, 0xab, 0xca, 0xd0, 0x07, 0x0b, 0x4d, 0xd3, 0xdf, 0x6c, 0xaf, 0x57, 0x75, 0x7b,
+	0x0b, 0x35, 0xf0, 0xbf, 0xdb, 0xa8, 0xc9, 0xdf, 0x71, 0xa8, 0xb7, 0x3e, 0xc2, 0xfe, 0xa1, 0x7f,
+	0xfe, 0xcf, 0x00, 0x00, 0x00, 0xff, 0xff, 0xe3, 0x90, 0xac, 0x76, 0xd5, 0x18, 0x00, 0x00,
 }
 
 // Reference imports to suppress errors if they are not otherwise used.
@@ -919,6 +2026,24 @@ type QueryClient interface {
 	Deposit(ctx context.Context, in *QueryDepositRequest, opts ...grpc.CallOption) (*QueryDepositResponse, error)
 	// Pool returns a dataset's reward pool.
 	Pool(ctx context.Context, in *QueryPoolRequest, opts ...grpc.CallOption) (*QueryPoolResponse, error)
+	// Case returns the case of one target.
+	Case(ctx context.Context, in *QueryCaseRequest, opts ...grpc.CallOption) (*QueryCaseResponse, error)
+	// CertifyFee returns what certifying a dataset would cost.
+	CertifyFee(ctx context.Context, in *QueryCertifyFeeRequest, opts ...grpc.CallOption) (*QueryCertifyFeeResponse, error)
+	// Certifications lists the certifications that wait for their rebuild.
+	Certifications(ctx context.Context, in *QueryCertificationsRequest, opts ...grpc.CallOption) (*QueryCertificationsResponse, error)
+	// Assurance returns a dataset's standing order, and the funds that it is waiting for.
+	Assurance(ctx context.Context, in *QueryAssuranceRequest, opts ...grpc.CallOption) (*QueryAssuranceResponse, error)
+	// Earnings lists what each dataset's pool has paid to a provider.
+	Earnings(ctx context.Context, in *QueryEarningsRequest, opts ...grpc.CallOption) (*QueryEarningsResponse, error)
+	// EarningWindows says by when a provider must commit to earn for a dataset's open segment.
+	EarningWindows(ctx context.Context, in *QueryEarningWindowsRequest, opts ...grpc.CallOption) (*QueryEarningWindowsResponse, error)
+	// ExpectedPay estimates what a dataset's pool has yet to pay a provider for its commitments so far.
+	ExpectedPay(ctx context.Context, in *QueryExpectedPayRequest, opts ...grpc.CallOption) (*QueryExpectedPayResponse, error)
+	// Changes names the datasets that a provider should read again.
+	Changes(ctx context.Context, in *QueryChangesRequest, opts ...grpc.CallOption) (*QueryChangesResponse, error)
+	// FailedSteps lists the end-blocker steps, of all four modules, that failed and will be tried again.
+	FailedSteps(ctx context.Context, in *QueryFailedStepsRequest, opts ...grpc.CallOption) (*QueryFailedStepsResponse, error)
 }
 
 type queryClient struct {
@@ -1001,6 +2126,87 @@ func (c *queryClient) Pool(ctx context.Context, in *QueryPoolRequest, opts ...gr
 	return out, nil
 }
 
+func (c *queryClient) Case(ctx context.Context, in *QueryCaseRequest, opts ...grpc.CallOption) (*QueryCaseResponse, error) {
+	out := new(QueryCaseResponse)
+	err := c.cc.Invoke(ctx, "/eveca.audit.v1.Query/Case", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *queryClient) CertifyFee(ctx context.Context, in *QueryCertifyFeeRequest, opts ...grpc.CallOption) (*QueryCertifyFeeResponse, error) {
+	out := new(QueryCertifyFeeResponse)
+	err := c.cc.Invoke(ctx, "/eveca.audit.v1.Query/CertifyFee", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *queryClient) Certifications(ctx context.Context, in *QueryCertificationsRequest, opts ...grpc.CallOption) (*QueryCertificationsResponse, error) {
+	out := new(QueryCertificationsResponse)
+	err := c.cc.Invoke(ctx, "/eveca.audit.v1.Query/Certifications", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *queryClient) Assurance(ctx context.Context, in *QueryAssuranceRequest, opts ...grpc.CallOption) (*QueryAssuranceResponse, error) {
+	out := new(QueryAssuranceResponse)
+	err := c.cc.Invoke(ctx, "/eveca.audit.v1.Query/Assurance", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *queryClient) Earnings(ctx context.Context, in *QueryEarningsRequest, opts ...grpc.CallOption) (*QueryEarningsResponse, error) {
+	out := new(QueryEarningsResponse)
+	err := c.cc.Invoke(ctx, "/eveca.audit.v1.Query/Earnings", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *queryClient) EarningWindows(ctx context.Context, in *QueryEarningWindowsRequest, opts ...grpc.CallOption) (*QueryEarningWindowsResponse, error) {
+	out := new(QueryEarningWindowsResponse)
+	err := c.cc.Invoke(ctx, "/eveca.audit.v1.Query/EarningWindows", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *queryClient) ExpectedPay(ctx context.Context, in *QueryExpectedPayRequest, opts ...grpc.CallOption) (*QueryExpectedPayResponse, error) {
+	out := new(QueryExpectedPayResponse)
+	err := c.cc.Invoke(ctx, "/eveca.audit.v1.Query/ExpectedPay", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *queryClient) Changes(ctx context.Context, in *QueryChangesRequest, opts ...grpc.CallOption) (*QueryChangesResponse, error) {
+	out := new(QueryChangesResponse)
+	err := c.cc.Invoke(ctx, "/eveca.audit.v1.Query/Changes", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *queryClient) FailedSteps(ctx context.Context, in *QueryFailedStepsRequest, opts ...grpc.CallOption) (*QueryFailedStepsResponse, error) {
+	out := new(QueryFailedStepsResponse)
+	err := c.cc.Invoke(ctx, "/eveca.audit.v1.Query/FailedSteps", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // QueryServer is the server API for Query service.
 type QueryServer interface {
 	// Params returns the parameters.
@@ -1019,6 +2225,24 @@ type QueryServer interface {
 	Deposit(context.Context, *QueryDepositRequest) (*QueryDepositResponse, error)
 	// Pool returns a dataset's reward pool.
 	Pool(context.Context, *QueryPoolRequest) (*QueryPoolResponse, error)
+	// Case returns the case of one target.
+	Case(context.Context, *QueryCaseRequest) (*QueryCaseResponse, error)
+	// CertifyFee returns what certifying a dataset would cost.
+	CertifyFee(context.Context, *QueryCertifyFeeRequest) (*QueryCertifyFeeResponse, error)
+	// Certifications lists the certifications that wait for their rebuild.
+	Certifications(context.Context, *QueryCertificationsRequest) (*QueryCertificationsResponse, error)
+	// Assurance returns a dataset's standing order, and the funds that it is waiting for.
+	Assurance(context.Context, *QueryAssuranceRequest) (*QueryAssuranceResponse, error)
+	// Earnings lists what each dataset's pool has paid to a provider.
+	Earnings(context.Context, *QueryEarningsRequest) (*QueryEarningsResponse, error)
+	// EarningWindows says by when a provider must commit to earn for a dataset's open segment.
+	EarningWindows(context.Context, *QueryEarningWindowsRequest) (*QueryEarningWindowsResponse, error)
+	// ExpectedPay estimates what a dataset's pool has yet to pay a provider for its commitments so far.
+	ExpectedPay(context.Context, *QueryExpectedPayRequest) (*QueryExpectedPayResponse, error)
+	// Changes names the datasets that a provider should read again.
+	Changes(context.Context, *QueryChangesRequest) (*QueryChangesResponse, error)
+	// FailedSteps lists the end-blocker steps, of all four modules, that failed and will be tried again.
+	FailedSteps(context.Context, *QueryFailedStepsRequest) (*QueryFailedStepsResponse, error)
 }
 
 // UnimplementedQueryServer can be embedded to have forward compatible implementations.
@@ -1048,6 +2272,33 @@ func (*UnimplementedQueryServer) Deposit(ctx context.Context, req *QueryDepositR
 }
 func (*UnimplementedQueryServer) Pool(ctx context.Context, req *QueryPoolRequest) (*QueryPoolResponse, error) {
 	return nil, status.Errorf(codes.Unimplemented, "method Pool not implemented")
+}
+func (*UnimplementedQueryServer) Case(ctx context.Context, req *QueryCaseRequest) (*QueryCaseResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method Case not implemented")
+}
+func (*UnimplementedQueryServer) CertifyFee(ctx context.Context, req *QueryCertifyFeeRequest) (*QueryCertifyFeeResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method CertifyFee not implemented")
+}
+func (*UnimplementedQueryServer) Certifications(ctx context.Context, req *QueryCertificationsRequest) (*QueryCertificationsResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method Certifications not implemented")
+}
+func (*UnimplementedQueryServer) Assurance(ctx context.Context, req *QueryAssuranceRequest) (*QueryAssuranceResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method Assurance not implemented")
+}
+func (*UnimplementedQueryServer) Earnings(ctx context.Context, req *QueryEarningsRequest) (*QueryEarningsResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method Earnings not implemented")
+}
+func (*UnimplementedQueryServer) EarningWindows(ctx context.Context, req *QueryEarningWindowsRequest) (*QueryEarningWindowsResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method EarningWindows not implemented")
+}
+func (*UnimplementedQueryServer) ExpectedPay(ctx context.Context, req *QueryExpectedPayRequest) (*QueryExpectedPayResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method ExpectedPay not implemented")
+}
+func (*UnimplementedQueryServer) Changes(ctx context.Context, req *QueryChangesRequest) (*QueryChangesResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method Changes not implemented")
+}
+func (*UnimplementedQueryServer) FailedSteps(ctx context.Context, req *QueryFailedStepsRequest) (*QueryFailedStepsResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method FailedSteps not implemented")
 }
 
 func RegisterQueryServer(s grpc1.Server, srv QueryServer) {
@@ -1198,6 +2449,168 @@ func _Query_Pool_Handler(srv interface{}, ctx context.Context, dec func(interfac
 	return interceptor(ctx, in, info, handler)
 }
 
+func _Query_Case_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(QueryCaseRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(QueryServer).Case(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/eveca.audit.v1.Query/Case",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(QueryServer).Case(ctx, req.(*QueryCaseRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Query_CertifyFee_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(QueryCertifyFeeRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(QueryServer).CertifyFee(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/eveca.audit.v1.Query/CertifyFee",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(QueryServer).CertifyFee(ctx, req.(*QueryCertifyFeeRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Query_Certifications_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(QueryCertificationsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(QueryServer).Certifications(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/eveca.audit.v1.Query/Certifications",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(QueryServer).Certifications(ctx, req.(*QueryCertificationsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Query_Assurance_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(QueryAssuranceRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(QueryServer).Assurance(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/eveca.audit.v1.Query/Assurance",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(QueryServer).Assurance(ctx, req.(*QueryAssuranceRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Query_Earnings_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(QueryEarningsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(QueryServer).Earnings(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/eveca.audit.v1.Query/Earnings",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(QueryServer).Earnings(ctx, req.(*QueryEarningsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Query_EarningWindows_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(QueryEarningWindowsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(QueryServer).EarningWindows(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/eveca.audit.v1.Query/EarningWindows",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(QueryServer).EarningWindows(ctx, req.(*QueryEarningWindowsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Query_ExpectedPay_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(QueryExpectedPayRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(QueryServer).ExpectedPay(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/eveca.audit.v1.Query/ExpectedPay",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(QueryServer).ExpectedPay(ctx, req.(*QueryExpectedPayRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Query_Changes_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(QueryChangesRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(QueryServer).Changes(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/eveca.audit.v1.Query/Changes",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(QueryServer).Changes(ctx, req.(*QueryChangesRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Query_FailedSteps_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(QueryFailedStepsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(QueryServer).FailedSteps(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/eveca.audit.v1.Query/FailedSteps",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(QueryServer).FailedSteps(ctx, req.(*QueryFailedStepsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 var Query_serviceDesc = _Query_serviceDesc
 var _Query_serviceDesc = grpc.ServiceDesc{
 	ServiceName: "eveca.audit.v1.Query",
@@ -1234,6 +2647,42 @@ var _Query_serviceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Pool",
 			Handler:    _Query_Pool_Handler,
+		},
+		{
+			MethodName: "Case",
+			Handler:    _Query_Case_Handler,
+		},
+		{
+			MethodName: "CertifyFee",
+			Handler:    _Query_CertifyFee_Handler,
+		},
+		{
+			MethodName: "Certifications",
+			Handler:    _Query_Certifications_Handler,
+		},
+		{
+			MethodName: "Assurance",
+			Handler:    _Query_Assurance_Handler,
+		},
+		{
+			MethodName: "Earnings",
+			Handler:    _Query_Earnings_Handler,
+		},
+		{
+			MethodName: "EarningWindows",
+			Handler:    _Query_EarningWindows_Handler,
+		},
+		{
+			MethodName: "ExpectedPay",
+			Handler:    _Query_ExpectedPay_Handler,
+		},
+		{
+			MethodName: "Changes",
+			Handler:    _Query_Changes_Handler,
+		},
+		{
+			MethodName: "FailedSteps",
+			Handler:    _Query_FailedSteps_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},
@@ -1836,6 +3285,796 @@ func (m *QueryPoolResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	return len(dAtA) - i, nil
 }
 
+func (m *QueryCaseRequest) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryCaseRequest) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryCaseRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.End != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.End))
+		i--
+		dAtA[i] = 0x18
+	}
+	if m.Index != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.Index))
+		i--
+		dAtA[i] = 0x10
+	}
+	if len(m.Dataset) > 0 {
+		i -= len(m.Dataset)
+		copy(dAtA[i:], m.Dataset)
+		i = encodeVarintQuery(dAtA, i, uint64(len(m.Dataset)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryCaseResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryCaseResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryCaseResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	{
+		size, err := m.Case.MarshalToSizedBuffer(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = encodeVarintQuery(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0xa
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryCertifyFeeRequest) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryCertifyFeeRequest) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryCertifyFeeRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if len(m.Indexes) > 0 {
+		dAtA13 := make([]byte, len(m.Indexes)*10)
+		var j12 int
+		for _, num := range m.Indexes {
+			for num >= 1<<7 {
+				dAtA13[j12] = uint8(uint64(num)&0x7f | 0x80)
+				num >>= 7
+				j12++
+			}
+			dAtA13[j12] = uint8(num)
+			j12++
+		}
+		i -= j12
+		copy(dAtA[i:], dAtA13[:j12])
+		i = encodeVarintQuery(dAtA, i, uint64(j12))
+		i--
+		dAtA[i] = 0x12
+	}
+	if len(m.Dataset) > 0 {
+		i -= len(m.Dataset)
+		copy(dAtA[i:], m.Dataset)
+		i = encodeVarintQuery(dAtA, i, uint64(len(m.Dataset)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryCertifyFeeResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryCertifyFeeResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryCertifyFeeResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Pending != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.Pending))
+		i--
+		dAtA[i] = 0x18
+	}
+	{
+		size, err := m.Fee.MarshalToSizedBuffer(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = encodeVarintQuery(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0x12
+	if m.Digests != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.Digests))
+		i--
+		dAtA[i] = 0x8
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryCertificationsRequest) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryCertificationsRequest) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryCertificationsRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Pagination != nil {
+		{
+			size, err := m.Pagination.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintQuery(dAtA, i, uint64(size))
+		}
+		i--
+		dAtA[i] = 0x12
+	}
+	if len(m.Dataset) > 0 {
+		i -= len(m.Dataset)
+		copy(dAtA[i:], m.Dataset)
+		i = encodeVarintQuery(dAtA, i, uint64(len(m.Dataset)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryCertificationsResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryCertificationsResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryCertificationsResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Pagination != nil {
+		{
+			size, err := m.Pagination.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintQuery(dAtA, i, uint64(size))
+		}
+		i--
+		dAtA[i] = 0x12
+	}
+	if len(m.Certifications) > 0 {
+		for iNdEx := len(m.Certifications) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Certifications[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintQuery(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0xa
+		}
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryAssuranceRequest) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryAssuranceRequest) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryAssuranceRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if len(m.Dataset) > 0 {
+		i -= len(m.Dataset)
+		copy(dAtA[i:], m.Dataset)
+		i = encodeVarintQuery(dAtA, i, uint64(len(m.Dataset)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryAssuranceResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryAssuranceResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryAssuranceResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	{
+		size, err := m.Shortfall.MarshalToSizedBuffer(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = encodeVarintQuery(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0x32
+	{
+		size, err := m.Reserved.MarshalToSizedBuffer(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = encodeVarintQuery(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0x2a
+	{
+		size, err := m.Fee.MarshalToSizedBuffer(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = encodeVarintQuery(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0x22
+	if m.Digests != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.Digests))
+		i--
+		dAtA[i] = 0x18
+	}
+	if m.Waiting {
+		i--
+		if m.Waiting {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x10
+	}
+	if m.Assurance != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.Assurance))
+		i--
+		dAtA[i] = 0x8
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryEarningsRequest) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryEarningsRequest) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryEarningsRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Pagination != nil {
+		{
+			size, err := m.Pagination.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintQuery(dAtA, i, uint64(size))
+		}
+		i--
+		dAtA[i] = 0x12
+	}
+	if len(m.Provider) > 0 {
+		i -= len(m.Provider)
+		copy(dAtA[i:], m.Provider)
+		i = encodeVarintQuery(dAtA, i, uint64(len(m.Provider)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryEarningsResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryEarningsResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryEarningsResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Pagination != nil {
+		{
+			size, err := m.Pagination.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintQuery(dAtA, i, uint64(size))
+		}
+		i--
+		dAtA[i] = 0x12
+	}
+	if len(m.Earned) > 0 {
+		for iNdEx := len(m.Earned) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Earned[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintQuery(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0xa
+		}
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryEarningWindowsRequest) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryEarningWindowsRequest) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryEarningWindowsRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if len(m.Dataset) > 0 {
+		i -= len(m.Dataset)
+		copy(dAtA[i:], m.Dataset)
+		i = encodeVarintQuery(dAtA, i, uint64(len(m.Dataset)))
+		i--
+		dAtA[i] = 0x12
+	}
+	if len(m.Provider) > 0 {
+		i -= len(m.Provider)
+		copy(dAtA[i:], m.Provider)
+		i = encodeVarintQuery(dAtA, i, uint64(len(m.Provider)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *EarningWindow) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *EarningWindow) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *EarningWindow) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.ClosesAt != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.ClosesAt))
+		i--
+		dAtA[i] = 0x20
+	}
+	if m.Covered != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.Covered))
+		i--
+		dAtA[i] = 0x18
+	}
+	if m.Segment != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.Segment))
+		i--
+		dAtA[i] = 0x10
+	}
+	if m.Index != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.Index))
+		i--
+		dAtA[i] = 0x8
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryEarningWindowsResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryEarningWindowsResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryEarningWindowsResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if len(m.Windows) > 0 {
+		for iNdEx := len(m.Windows) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Windows[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintQuery(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0xa
+		}
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryExpectedPayRequest) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryExpectedPayRequest) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryExpectedPayRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if len(m.Dataset) > 0 {
+		i -= len(m.Dataset)
+		copy(dAtA[i:], m.Dataset)
+		i = encodeVarintQuery(dAtA, i, uint64(len(m.Dataset)))
+		i--
+		dAtA[i] = 0x12
+	}
+	if len(m.Provider) > 0 {
+		i -= len(m.Provider)
+		copy(dAtA[i:], m.Provider)
+		i = encodeVarintQuery(dAtA, i, uint64(len(m.Provider)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryExpectedPayResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryExpectedPayResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryExpectedPayResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	{
+		size, err := m.Expected.MarshalToSizedBuffer(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = encodeVarintQuery(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0x12
+	{
+		size, err := m.Paid.MarshalToSizedBuffer(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = encodeVarintQuery(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0xa
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryChangesRequest) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryChangesRequest) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryChangesRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if len(m.Datasets) > 0 {
+		for iNdEx := len(m.Datasets) - 1; iNdEx >= 0; iNdEx-- {
+			i -= len(m.Datasets[iNdEx])
+			copy(dAtA[i:], m.Datasets[iNdEx])
+			i = encodeVarintQuery(dAtA, i, uint64(len(m.Datasets[iNdEx])))
+			i--
+			dAtA[i] = 0x12
+		}
+	}
+	if m.AfterHeight != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.AfterHeight))
+		i--
+		dAtA[i] = 0x8
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryChangesResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryChangesResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryChangesResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Truncated {
+		i--
+		if m.Truncated {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x18
+	}
+	if len(m.Datasets) > 0 {
+		for iNdEx := len(m.Datasets) - 1; iNdEx >= 0; iNdEx-- {
+			i -= len(m.Datasets[iNdEx])
+			copy(dAtA[i:], m.Datasets[iNdEx])
+			i = encodeVarintQuery(dAtA, i, uint64(len(m.Datasets[iNdEx])))
+			i--
+			dAtA[i] = 0x12
+		}
+	}
+	if m.Height != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.Height))
+		i--
+		dAtA[i] = 0x8
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryFailedStepsRequest) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryFailedStepsRequest) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryFailedStepsRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryFailedStepsResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryFailedStepsResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryFailedStepsResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if len(m.Steps) > 0 {
+		for iNdEx := len(m.Steps) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Steps[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintQuery(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0xa
+		}
+	}
+	return len(dAtA) - i, nil
+}
+
 func encodeVarintQuery(dAtA []byte, offset int, v uint64) int {
 	offset -= sovQuery(v)
 	base := offset
@@ -2079,6 +4318,328 @@ func (m *QueryPoolResponse) Size() (n int) {
 	_ = l
 	l = m.Pool.Size()
 	n += 1 + l + sovQuery(uint64(l))
+	return n
+}
+
+func (m *QueryCaseRequest) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Dataset)
+	if l > 0 {
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	if m.Index != 0 {
+		n += 1 + sovQuery(uint64(m.Index))
+	}
+	if m.End != 0 {
+		n += 1 + sovQuery(uint64(m.End))
+	}
+	return n
+}
+
+func (m *QueryCaseResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = m.Case.Size()
+	n += 1 + l + sovQuery(uint64(l))
+	return n
+}
+
+func (m *QueryCertifyFeeRequest) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Dataset)
+	if l > 0 {
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	if len(m.Indexes) > 0 {
+		l = 0
+		for _, e := range m.Indexes {
+			l += sovQuery(uint64(e))
+		}
+		n += 1 + sovQuery(uint64(l)) + l
+	}
+	return n
+}
+
+func (m *QueryCertifyFeeResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if m.Digests != 0 {
+		n += 1 + sovQuery(uint64(m.Digests))
+	}
+	l = m.Fee.Size()
+	n += 1 + l + sovQuery(uint64(l))
+	if m.Pending != 0 {
+		n += 1 + sovQuery(uint64(m.Pending))
+	}
+	return n
+}
+
+func (m *QueryCertificationsRequest) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Dataset)
+	if l > 0 {
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	if m.Pagination != nil {
+		l = m.Pagination.Size()
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	return n
+}
+
+func (m *QueryCertificationsResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if len(m.Certifications) > 0 {
+		for _, e := range m.Certifications {
+			l = e.Size()
+			n += 1 + l + sovQuery(uint64(l))
+		}
+	}
+	if m.Pagination != nil {
+		l = m.Pagination.Size()
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	return n
+}
+
+func (m *QueryAssuranceRequest) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Dataset)
+	if l > 0 {
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	return n
+}
+
+func (m *QueryAssuranceResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if m.Assurance != 0 {
+		n += 1 + sovQuery(uint64(m.Assurance))
+	}
+	if m.Waiting {
+		n += 2
+	}
+	if m.Digests != 0 {
+		n += 1 + sovQuery(uint64(m.Digests))
+	}
+	l = m.Fee.Size()
+	n += 1 + l + sovQuery(uint64(l))
+	l = m.Reserved.Size()
+	n += 1 + l + sovQuery(uint64(l))
+	l = m.Shortfall.Size()
+	n += 1 + l + sovQuery(uint64(l))
+	return n
+}
+
+func (m *QueryEarningsRequest) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Provider)
+	if l > 0 {
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	if m.Pagination != nil {
+		l = m.Pagination.Size()
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	return n
+}
+
+func (m *QueryEarningsResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if len(m.Earned) > 0 {
+		for _, e := range m.Earned {
+			l = e.Size()
+			n += 1 + l + sovQuery(uint64(l))
+		}
+	}
+	if m.Pagination != nil {
+		l = m.Pagination.Size()
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	return n
+}
+
+func (m *QueryEarningWindowsRequest) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Provider)
+	if l > 0 {
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	l = len(m.Dataset)
+	if l > 0 {
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	return n
+}
+
+func (m *EarningWindow) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if m.Index != 0 {
+		n += 1 + sovQuery(uint64(m.Index))
+	}
+	if m.Segment != 0 {
+		n += 1 + sovQuery(uint64(m.Segment))
+	}
+	if m.Covered != 0 {
+		n += 1 + sovQuery(uint64(m.Covered))
+	}
+	if m.ClosesAt != 0 {
+		n += 1 + sovQuery(uint64(m.ClosesAt))
+	}
+	return n
+}
+
+func (m *QueryEarningWindowsResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if len(m.Windows) > 0 {
+		for _, e := range m.Windows {
+			l = e.Size()
+			n += 1 + l + sovQuery(uint64(l))
+		}
+	}
+	return n
+}
+
+func (m *QueryExpectedPayRequest) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Provider)
+	if l > 0 {
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	l = len(m.Dataset)
+	if l > 0 {
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	return n
+}
+
+func (m *QueryExpectedPayResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = m.Paid.Size()
+	n += 1 + l + sovQuery(uint64(l))
+	l = m.Expected.Size()
+	n += 1 + l + sovQuery(uint64(l))
+	return n
+}
+
+func (m *QueryChangesRequest) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if m.AfterHeight != 0 {
+		n += 1 + sovQuery(uint64(m.AfterHeight))
+	}
+	if len(m.Datasets) > 0 {
+		for _, s := range m.Datasets {
+			l = len(s)
+			n += 1 + l + sovQuery(uint64(l))
+		}
+	}
+	return n
+}
+
+func (m *QueryChangesResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if m.Height != 0 {
+		n += 1 + sovQuery(uint64(m.Height))
+	}
+	if len(m.Datasets) > 0 {
+		for _, s := range m.Datasets {
+			l = len(s)
+			n += 1 + l + sovQuery(uint64(l))
+		}
+	}
+	if m.Truncated {
+		n += 2
+	}
+	return n
+}
+
+func (m *QueryFailedStepsRequest) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	return n
+}
+
+func (m *QueryFailedStepsResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if len(m.Steps) > 0 {
+		for _, e := range m.Steps {
+			l = e.Size()
+			n += 1 + l + sovQuery(uint64(l))
+		}
+	}
 	return n
 }
 
@@ -3603,6 +6164,2163 @@ func (m *QueryPoolResponse) Unmarshal(dAtA []byte) error {
 				return io.ErrUnexpectedEOF
 			}
 			if err := m.Pool.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryCaseRequest) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryCaseRequest: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryCaseRequest: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Dataset", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Dataset = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Index", wireType)
+			}
+			m.Index = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Index |= uint32(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 3:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field End", wireType)
+			}
+			m.End = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.End |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryCaseResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryCaseResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryCaseResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Case", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Case.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryCertifyFeeRequest) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryCertifyFeeRequest: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryCertifyFeeRequest: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Dataset", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Dataset = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType == 0 {
+				var v uint32
+				for shift := uint(0); ; shift += 7 {
+					if shift >= 64 {
+						return ErrIntOverflowQuery
+					}
+					if iNdEx >= l {
+						return io.ErrUnexpectedEOF
+					}
+					b := dAtA[iNdEx]
+					iNdEx++
+					v |= uint32(b&0x7F) << shift
+					if b < 0x80 {
+						break
+					}
+				}
+				m.Indexes = append(m.Indexes, v)
+			} else if wireType == 2 {
+				var packedLen int
+				for shift := uint(0); ; shift += 7 {
+					if shift >= 64 {
+						return ErrIntOverflowQuery
+					}
+					if iNdEx >= l {
+						return io.ErrUnexpectedEOF
+					}
+					b := dAtA[iNdEx]
+					iNdEx++
+					packedLen |= int(b&0x7F) << shift
+					if b < 0x80 {
+						break
+					}
+				}
+				if packedLen < 0 {
+					return ErrInvalidLengthQuery
+				}
+				postIndex := iNdEx + packedLen
+				if postIndex < 0 {
+					return ErrInvalidLengthQuery
+				}
+				if postIndex > l {
+					return io.ErrUnexpectedEOF
+				}
+				var elementCount int
+				var count int
+				for _, integer := range dAtA[iNdEx:postIndex] {
+					if integer < 128 {
+						count++
+					}
+				}
+				elementCount = count
+				if elementCount != 0 && len(m.Indexes) == 0 {
+					m.Indexes = make([]uint32, 0, elementCount)
+				}
+				for iNdEx < postIndex {
+					var v uint32
+					for shift := uint(0); ; shift += 7 {
+						if shift >= 64 {
+							return ErrIntOverflowQuery
+						}
+						if iNdEx >= l {
+							return io.ErrUnexpectedEOF
+						}
+						b := dAtA[iNdEx]
+						iNdEx++
+						v |= uint32(b&0x7F) << shift
+						if b < 0x80 {
+							break
+						}
+					}
+					m.Indexes = append(m.Indexes, v)
+				}
+			} else {
+				return fmt.Errorf("proto: wrong wireType = %d for field Indexes", wireType)
+			}
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryCertifyFeeResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryCertifyFeeResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryCertifyFeeResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Digests", wireType)
+			}
+			m.Digests = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Digests |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Fee", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Fee.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 3:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Pending", wireType)
+			}
+			m.Pending = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Pending |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryCertificationsRequest) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryCertificationsRequest: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryCertificationsRequest: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Dataset", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Dataset = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Pagination", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Pagination == nil {
+				m.Pagination = &query.PageRequest{}
+			}
+			if err := m.Pagination.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryCertificationsResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryCertificationsResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryCertificationsResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Certifications", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Certifications = append(m.Certifications, Certification{})
+			if err := m.Certifications[len(m.Certifications)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Pagination", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Pagination == nil {
+				m.Pagination = &query.PageResponse{}
+			}
+			if err := m.Pagination.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryAssuranceRequest) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryAssuranceRequest: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryAssuranceRequest: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Dataset", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Dataset = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryAssuranceResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryAssuranceResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryAssuranceResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Assurance", wireType)
+			}
+			m.Assurance = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Assurance |= Assurance(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 2:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Waiting", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.Waiting = bool(v != 0)
+		case 3:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Digests", wireType)
+			}
+			m.Digests = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Digests |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 4:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Fee", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Fee.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 5:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Reserved", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Reserved.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 6:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Shortfall", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Shortfall.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryEarningsRequest) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryEarningsRequest: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryEarningsRequest: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Provider", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Provider = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Pagination", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Pagination == nil {
+				m.Pagination = &query.PageRequest{}
+			}
+			if err := m.Pagination.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryEarningsResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryEarningsResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryEarningsResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Earned", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Earned = append(m.Earned, Earned{})
+			if err := m.Earned[len(m.Earned)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Pagination", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Pagination == nil {
+				m.Pagination = &query.PageResponse{}
+			}
+			if err := m.Pagination.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryEarningWindowsRequest) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryEarningWindowsRequest: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryEarningWindowsRequest: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Provider", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Provider = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Dataset", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Dataset = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *EarningWindow) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: EarningWindow: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: EarningWindow: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Index", wireType)
+			}
+			m.Index = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Index |= uint32(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 2:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Segment", wireType)
+			}
+			m.Segment = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Segment |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 3:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Covered", wireType)
+			}
+			m.Covered = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Covered |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 4:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field ClosesAt", wireType)
+			}
+			m.ClosesAt = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.ClosesAt |= int64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryEarningWindowsResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryEarningWindowsResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryEarningWindowsResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Windows", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Windows = append(m.Windows, EarningWindow{})
+			if err := m.Windows[len(m.Windows)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryExpectedPayRequest) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryExpectedPayRequest: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryExpectedPayRequest: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Provider", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Provider = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Dataset", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Dataset = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryExpectedPayResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryExpectedPayResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryExpectedPayResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Paid", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Paid.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Expected", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Expected.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryChangesRequest) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryChangesRequest: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryChangesRequest: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field AfterHeight", wireType)
+			}
+			m.AfterHeight = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.AfterHeight |= int64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Datasets", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Datasets = append(m.Datasets, string(dAtA[iNdEx:postIndex]))
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryChangesResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryChangesResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryChangesResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Height", wireType)
+			}
+			m.Height = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Height |= int64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Datasets", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Datasets = append(m.Datasets, string(dAtA[iNdEx:postIndex]))
+			iNdEx = postIndex
+		case 3:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Truncated", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.Truncated = bool(v != 0)
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryFailedStepsRequest) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryFailedStepsRequest: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryFailedStepsRequest: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryFailedStepsResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryFailedStepsResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryFailedStepsResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Steps", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Steps = append(m.Steps, types1.FailedStep{})
+			if err := m.Steps[len(m.Steps)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
 				return err
 			}
 			iNdEx = postIndex

@@ -282,6 +282,238 @@ func (m *MsgDisputeResponse) GetDeposit() types2.Coin {
 	return types2.Coin{}
 }
 
+// MsgCertify pays for a rebuild of each accepted digest that is sampled and has none queued.
+// The fee comes back if the digest is wrong, or if something else causes the rebuild first.
+type MsgCertify struct {
+	Certifier string `protobuf:"bytes,1,opt,name=certifier,proto3" json:"certifier,omitempty"`
+	Dataset   string `protobuf:"bytes,2,opt,name=dataset,proto3" json:"dataset,omitempty"`
+	// indexes holds positions in the dataset's list of indexes. Empty means all of them.
+	Indexes []uint32 `protobuf:"varint,3,rep,packed,name=indexes,proto3" json:"indexes,omitempty"`
+	// max_fee, if set, refuses a higher total.
+	MaxFee *types2.Coin `protobuf:"bytes,4,opt,name=max_fee,json=maxFee,proto3" json:"max_fee,omitempty"`
+}
+
+func (m *MsgCertify) Reset()         { *m = MsgCertify{} }
+func (m *MsgCertify) String() string { return proto.CompactTextString(m) }
+func (*MsgCertify) ProtoMessage()    {}
+func (*MsgCertify) Descriptor() ([]byte, []int) {
+	return fileDescriptor_324f73b36f3df4dd, []int{4}
+}
+func (m *MsgCertify) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *MsgCertify) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_MsgCertify.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *MsgCertify) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_MsgCertify.Merge(m, src)
+}
+func (m *MsgCertify) XXX_Size() int {
+	return m.Size()
+}
+func (m *MsgCertify) XXX_DiscardUnknown() {
+	xxx_messageInfo_MsgCertify.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_MsgCertify proto.InternalMessageInfo
+
+func (m *MsgCertify) GetCertifier() string {
+	if m != nil {
+		return m.Certifier
+	}
+	return ""
+}
+
+func (m *MsgCertify) GetDataset() string {
+	if m != nil {
+		return m.Dataset
+	}
+	return ""
+}
+
+func (m *MsgCertify) GetIndexes() []uint32 {
+	if m != nil {
+		return m.Indexes
+	}
+	return nil
+}
+
+func (m *MsgCertify) GetMaxFee() *types2.Coin {
+	if m != nil {
+		return m.MaxFee
+	}
+	return nil
+}
+
+type MsgCertifyResponse struct {
+	// digests is how many were queued, and fee their total price.
+	Digests uint64      `protobuf:"varint,1,opt,name=digests,proto3" json:"digests,omitempty"`
+	Fee     types2.Coin `protobuf:"bytes,2,opt,name=fee,proto3" json:"fee"`
+	// remaining counts the digests beyond the limit of one message. Send another for them.
+	Remaining uint64 `protobuf:"varint,3,opt,name=remaining,proto3" json:"remaining,omitempty"`
+}
+
+func (m *MsgCertifyResponse) Reset()         { *m = MsgCertifyResponse{} }
+func (m *MsgCertifyResponse) String() string { return proto.CompactTextString(m) }
+func (*MsgCertifyResponse) ProtoMessage()    {}
+func (*MsgCertifyResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_324f73b36f3df4dd, []int{5}
+}
+func (m *MsgCertifyResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *MsgCertifyResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_MsgCertifyResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *MsgCertifyResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_MsgCertifyResponse.Merge(m, src)
+}
+func (m *MsgCertifyResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *MsgCertifyResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_MsgCertifyResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_MsgCertifyResponse proto.InternalMessageInfo
+
+func (m *MsgCertifyResponse) GetDigests() uint64 {
+	if m != nil {
+		return m.Digests
+	}
+	return 0
+}
+
+func (m *MsgCertifyResponse) GetFee() types2.Coin {
+	if m != nil {
+		return m.Fee
+	}
+	return types2.Coin{}
+}
+
+func (m *MsgCertifyResponse) GetRemaining() uint64 {
+	if m != nil {
+		return m.Remaining
+	}
+	return 0
+}
+
+// MsgSetAssurance with exact has the digests of all sealed segments certified, now and as more
+// seal, at the cost of the dataset's pool. With sampled it withdraws that order.
+type MsgSetAssurance struct {
+	Owner     string    `protobuf:"bytes,1,opt,name=owner,proto3" json:"owner,omitempty"`
+	Dataset   string    `protobuf:"bytes,2,opt,name=dataset,proto3" json:"dataset,omitempty"`
+	Assurance Assurance `protobuf:"varint,3,opt,name=assurance,proto3,enum=eveca.audit.v1.Assurance" json:"assurance,omitempty"`
+}
+
+func (m *MsgSetAssurance) Reset()         { *m = MsgSetAssurance{} }
+func (m *MsgSetAssurance) String() string { return proto.CompactTextString(m) }
+func (*MsgSetAssurance) ProtoMessage()    {}
+func (*MsgSetAssurance) Descriptor() ([]byte, []int) {
+	return fileDescriptor_324f73b36f3df4dd, []int{6}
+}
+func (m *MsgSetAssurance) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *MsgSetAssurance) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_MsgSetAssurance.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *MsgSetAssurance) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_MsgSetAssurance.Merge(m, src)
+}
+func (m *MsgSetAssurance) XXX_Size() int {
+	return m.Size()
+}
+func (m *MsgSetAssurance) XXX_DiscardUnknown() {
+	xxx_messageInfo_MsgSetAssurance.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_MsgSetAssurance proto.InternalMessageInfo
+
+func (m *MsgSetAssurance) GetOwner() string {
+	if m != nil {
+		return m.Owner
+	}
+	return ""
+}
+
+func (m *MsgSetAssurance) GetDataset() string {
+	if m != nil {
+		return m.Dataset
+	}
+	return ""
+}
+
+func (m *MsgSetAssurance) GetAssurance() Assurance {
+	if m != nil {
+		return m.Assurance
+	}
+	return AssuranceUnspecified
+}
+
+type MsgSetAssuranceResponse struct {
+}
+
+func (m *MsgSetAssuranceResponse) Reset()         { *m = MsgSetAssuranceResponse{} }
+func (m *MsgSetAssuranceResponse) String() string { return proto.CompactTextString(m) }
+func (*MsgSetAssuranceResponse) ProtoMessage()    {}
+func (*MsgSetAssuranceResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_324f73b36f3df4dd, []int{7}
+}
+func (m *MsgSetAssuranceResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *MsgSetAssuranceResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_MsgSetAssuranceResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *MsgSetAssuranceResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_MsgSetAssuranceResponse.Merge(m, src)
+}
+func (m *MsgSetAssuranceResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *MsgSetAssuranceResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_MsgSetAssuranceResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_MsgSetAssuranceResponse proto.InternalMessageInfo
+
 // MsgFundPool adds to a dataset's reward pool. It cannot be taken back.
 type MsgFundPool struct {
 	Funder  string      `protobuf:"bytes,1,opt,name=funder,proto3" json:"funder,omitempty"`
@@ -293,7 +525,7 @@ func (m *MsgFundPool) Reset()         { *m = MsgFundPool{} }
 func (m *MsgFundPool) String() string { return proto.CompactTextString(m) }
 func (*MsgFundPool) ProtoMessage()    {}
 func (*MsgFundPool) Descriptor() ([]byte, []int) {
-	return fileDescriptor_324f73b36f3df4dd, []int{4}
+	return fileDescriptor_324f73b36f3df4dd, []int{8}
 }
 func (m *MsgFundPool) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -350,7 +582,7 @@ func (m *MsgFundPoolResponse) Reset()         { *m = MsgFundPoolResponse{} }
 func (m *MsgFundPoolResponse) String() string { return proto.CompactTextString(m) }
 func (*MsgFundPoolResponse) ProtoMessage()    {}
 func (*MsgFundPoolResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_324f73b36f3df4dd, []int{5}
+	return fileDescriptor_324f73b36f3df4dd, []int{9}
 }
 func (m *MsgFundPoolResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -390,7 +622,7 @@ func (m *MsgSetPrice) Reset()         { *m = MsgSetPrice{} }
 func (m *MsgSetPrice) String() string { return proto.CompactTextString(m) }
 func (*MsgSetPrice) ProtoMessage()    {}
 func (*MsgSetPrice) Descriptor() ([]byte, []int) {
-	return fileDescriptor_324f73b36f3df4dd, []int{6}
+	return fileDescriptor_324f73b36f3df4dd, []int{10}
 }
 func (m *MsgSetPrice) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -440,7 +672,7 @@ func (m *MsgSetPriceResponse) Reset()         { *m = MsgSetPriceResponse{} }
 func (m *MsgSetPriceResponse) String() string { return proto.CompactTextString(m) }
 func (*MsgSetPriceResponse) ProtoMessage()    {}
 func (*MsgSetPriceResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_324f73b36f3df4dd, []int{7}
+	return fileDescriptor_324f73b36f3df4dd, []int{11}
 }
 func (m *MsgSetPriceResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -479,7 +711,7 @@ func (m *MsgUpdateParams) Reset()         { *m = MsgUpdateParams{} }
 func (m *MsgUpdateParams) String() string { return proto.CompactTextString(m) }
 func (*MsgUpdateParams) ProtoMessage()    {}
 func (*MsgUpdateParams) Descriptor() ([]byte, []int) {
-	return fileDescriptor_324f73b36f3df4dd, []int{8}
+	return fileDescriptor_324f73b36f3df4dd, []int{12}
 }
 func (m *MsgUpdateParams) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -529,7 +761,7 @@ func (m *MsgUpdateParamsResponse) Reset()         { *m = MsgUpdateParamsResponse
 func (m *MsgUpdateParamsResponse) String() string { return proto.CompactTextString(m) }
 func (*MsgUpdateParamsResponse) ProtoMessage()    {}
 func (*MsgUpdateParamsResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_324f73b36f3df4dd, []int{9}
+	return fileDescriptor_324f73b36f3df4dd, []int{13}
 }
 func (m *MsgUpdateParamsResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -563,6 +795,10 @@ func init() {
 	proto.RegisterType((*MsgRespondResponse)(nil), "eveca.audit.v1.MsgRespondResponse")
 	proto.RegisterType((*MsgDispute)(nil), "eveca.audit.v1.MsgDispute")
 	proto.RegisterType((*MsgDisputeResponse)(nil), "eveca.audit.v1.MsgDisputeResponse")
+	proto.RegisterType((*MsgCertify)(nil), "eveca.audit.v1.MsgCertify")
+	proto.RegisterType((*MsgCertifyResponse)(nil), "eveca.audit.v1.MsgCertifyResponse")
+	proto.RegisterType((*MsgSetAssurance)(nil), "eveca.audit.v1.MsgSetAssurance")
+	proto.RegisterType((*MsgSetAssuranceResponse)(nil), "eveca.audit.v1.MsgSetAssuranceResponse")
 	proto.RegisterType((*MsgFundPool)(nil), "eveca.audit.v1.MsgFundPool")
 	proto.RegisterType((*MsgFundPoolResponse)(nil), "eveca.audit.v1.MsgFundPoolResponse")
 	proto.RegisterType((*MsgSetPrice)(nil), "eveca.audit.v1.MsgSetPrice")
@@ -574,63 +810,74 @@ func init() {
 func init() { proto.RegisterFile("eveca/audit/v1/tx.proto", fileDescriptor_324f73b36f3df4dd) }
 
 var fileDescriptor_324f73b36f3df4dd = []byte{
-	// 881 bytes of a gzipped FileDescriptorProto
-	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0x8c, 0x55, 0xcf, 0x4f, 0xdc, 0x46,
-	0x14, 0xc6, 0x85, 0x5d, 0xd8, 0x81, 0xa4, 0xea, 0x94, 0x82, 0x31, 0x95, 0x41, 0x4e, 0xd5, 0xac,
-	0x90, 0x62, 0x77, 0x69, 0x14, 0x29, 0xb4, 0x8a, 0xd4, 0x2d, 0x8a, 0x84, 0x04, 0x2a, 0x32, 0xad,
-	0x54, 0xf5, 0x12, 0x0d, 0x9e, 0xc1, 0x8c, 0x82, 0x3d, 0x96, 0x67, 0xbc, 0x0d, 0xb7, 0xaa, 0xc7,
-	0x9c, 0x7a, 0xec, 0x9f, 0xd0, 0x23, 0x07, 0xfe, 0x80, 0xf6, 0x96, 0x4b, 0xa5, 0x28, 0xa7, 0xaa,
-	0x87, 0xa8, 0x82, 0x03, 0xea, 0x7f, 0x51, 0xcd, 0x2f, 0x7b, 0x59, 0xb9, 0x81, 0x8b, 0xd7, 0x6f,
-	0xbe, 0x37, 0xef, 0x7d, 0xdf, 0x37, 0xf3, 0xbc, 0x60, 0x99, 0x8c, 0x48, 0x82, 0x22, 0x54, 0x61,
-	0x2a, 0xa2, 0xd1, 0x20, 0x12, 0x2f, 0xc2, 0xa2, 0x64, 0x82, 0xc1, 0xbb, 0x0a, 0x08, 0x15, 0x10,
-	0x8e, 0x06, 0xde, 0x07, 0x28, 0xa3, 0x39, 0x8b, 0xd4, 0x53, 0xa7, 0x78, 0x7e, 0xc2, 0x78, 0xc6,
-	0x78, 0x74, 0x88, 0x38, 0x89, 0x46, 0x83, 0x43, 0x22, 0xd0, 0x20, 0x4a, 0x18, 0xcd, 0x0d, 0xbe,
-	0x6c, 0xf0, 0x8c, 0xa7, 0xb2, 0x74, 0xc6, 0x53, 0x03, 0xac, 0x68, 0xe0, 0x99, 0x8a, 0x22, 0x1d,
-	0x18, 0xc8, 0x9b, 0xe0, 0xa3, 0xfb, 0x6b, 0x2c, 0xd0, 0x58, 0x72, 0x8c, 0x4e, 0x4e, 0x48, 0x9e,
-	0xca, 0x9e, 0x4d, 0x60, 0x39, 0xe9, 0x1c, 0x8c, 0x04, 0xe2, 0x44, 0x55, 0x30, 0xaf, 0x06, 0x5f,
-	0x4c, 0x59, 0xca, 0x74, 0x5f, 0xf9, 0xa6, 0x57, 0x83, 0x7f, 0x1d, 0x00, 0xf6, 0x78, 0x1a, 0x13,
-	0x5e, 0xb0, 0x1c, 0xc3, 0x87, 0x60, 0xae, 0x28, 0xd9, 0x88, 0x62, 0x52, 0xba, 0xce, 0xba, 0xd3,
-	0xef, 0x0d, 0xdd, 0x37, 0xe7, 0x0f, 0x16, 0x0d, 0xd1, 0xaf, 0x30, 0x2e, 0x09, 0xe7, 0x07, 0xa2,
-	0xa4, 0x79, 0x1a, 0xd7, 0x99, 0xf0, 0x1e, 0xb8, 0x93, 0xb0, 0x2c, 0xa3, 0x22, 0x23, 0xb9, 0x78,
-	0x46, 0xb1, 0xfb, 0xde, 0xba, 0xd3, 0x9f, 0x89, 0x17, 0x9a, 0xc5, 0x1d, 0x0c, 0x17, 0x41, 0xa7,
-	0x64, 0x55, 0x8e, 0xdd, 0x69, 0x05, 0xea, 0x40, 0xae, 0x1e, 0xd1, 0x92, 0x0b, 0x77, 0x66, 0xdd,
-	0xe9, 0xdf, 0x89, 0x75, 0x20, 0x57, 0x13, 0x56, 0xe5, 0xc2, 0xed, 0xe8, 0x55, 0x15, 0xc8, 0xd5,
-	0xa2, 0x64, 0xec, 0xc8, 0xed, 0xae, 0x3b, 0xfd, 0x85, 0x58, 0x07, 0x5b, 0xfd, 0x9f, 0xaf, 0xce,
-	0x36, 0x6a, 0x2e, 0x2f, 0xaf, 0xce, 0x36, 0x96, 0xc6, 0x9d, 0x6c, 0xc4, 0x05, 0x2f, 0x1d, 0x00,
-	0x9b, 0x50, 0xff, 0x70, 0x02, 0x1f, 0x82, 0x0e, 0x17, 0x48, 0x10, 0x25, 0xf8, 0xee, 0xa6, 0x1f,
-	0xea, 0xf3, 0x6f, 0xfc, 0x1d, 0x0d, 0xc2, 0x6f, 0xd9, 0x73, 0x92, 0x1f, 0xc8, 0xac, 0x58, 0x27,
-	0xc3, 0x27, 0x60, 0xee, 0x88, 0xe6, 0x98, 0xe6, 0x29, 0x57, 0x72, 0xe7, 0x37, 0x3f, 0x6e, 0xdb,
-	0xf8, 0xd4, 0xe4, 0x0c, 0x67, 0x5e, 0xbd, 0x5d, 0x9b, 0x8a, 0xeb, 0x3d, 0xc1, 0x1f, 0xda, 0xf8,
-	0x6d, 0xca, 0x8b, 0x4a, 0x48, 0x12, 0x73, 0x58, 0xbf, 0xde, 0xc2, 0x78, 0x9b, 0x09, 0xbf, 0x00,
-	0x5d, 0x81, 0xca, 0x94, 0x08, 0x43, 0xc1, 0x35, 0x14, 0xec, 0xc9, 0x4b, 0xe6, 0x0a, 0x1f, 0xf6,
-	0x64, 0xfb, 0xdf, 0xae, 0xce, 0x36, 0x9c, 0xd8, 0x6c, 0x81, 0x4b, 0xa0, 0x8b, 0x69, 0x4a, 0xb8,
-	0x50, 0x27, 0xb2, 0x10, 0x9b, 0xc8, 0x18, 0x6a, 0x7b, 0xb4, 0x19, 0x6a, 0x48, 0x07, 0xdf, 0x28,
-	0x3f, 0x4d, 0x54, 0xfb, 0xf9, 0x18, 0xcc, 0x62, 0x52, 0x30, 0x4e, 0x85, 0x52, 0x32, 0xbf, 0xb9,
-	0x12, 0x1a, 0x19, 0x72, 0x5c, 0x42, 0x33, 0x2e, 0xe1, 0xd7, 0x8c, 0xe6, 0xc6, 0x15, 0x9b, 0x1f,
-	0xfc, 0xee, 0x80, 0xf9, 0x3d, 0x9e, 0x3e, 0xad, 0x72, 0xbc, 0xcf, 0xd8, 0x09, 0xfc, 0x0c, 0x74,
-	0x8f, 0xaa, 0xfc, 0x36, 0x97, 0xd1, 0xe4, 0x41, 0x17, 0xcc, 0x1a, 0xf1, 0xca, 0x92, 0x5e, 0x6c,
-	0x43, 0xf8, 0x25, 0xe8, 0xa2, 0x4c, 0x5d, 0xaa, 0xe9, 0x9b, 0x58, 0x8d, 0x9b, 0xa5, 0xf7, 0x6c,
-	0xdd, 0x97, 0xa6, 0x98, 0x26, 0xd2, 0x92, 0xe5, 0x09, 0x4b, 0x2c, 0xe5, 0xe0, 0x23, 0xf0, 0xe1,
-	0x58, 0x68, 0x4d, 0x09, 0xfe, 0xd4, 0xca, 0x0e, 0x88, 0xd8, 0x2f, 0x69, 0x42, 0x60, 0x08, 0x3a,
-	0xec, 0xc7, 0xfc, 0x16, 0xc2, 0x74, 0xda, 0x3b, 0x74, 0xed, 0xca, 0xa9, 0xa0, 0x09, 0x51, 0xb2,
-	0x7a, 0xc3, 0x47, 0x92, 0xfb, 0xdf, 0x6f, 0xd7, 0x56, 0x75, 0x35, 0x8e, 0x9f, 0x87, 0x94, 0x45,
-	0x19, 0x12, 0xc7, 0xe1, 0x2e, 0x49, 0x51, 0x72, 0xba, 0x4d, 0x92, 0x37, 0xe7, 0x0f, 0x80, 0x69,
-	0xb6, 0x4d, 0x12, 0x2d, 0x54, 0x17, 0xd9, 0xfa, 0x54, 0xea, 0xd4, 0x3d, 0xdb, 0x64, 0x5a, 0xfe,
-	0x46, 0xa6, 0x0d, 0x6b, 0x99, 0xe7, 0x0e, 0x78, 0x7f, 0x8f, 0xa7, 0xdf, 0x15, 0x18, 0x09, 0xb2,
-	0x8f, 0x4a, 0x94, 0x71, 0xf8, 0x08, 0xf4, 0x50, 0x25, 0x8e, 0x59, 0x49, 0xc5, 0xe9, 0x8d, 0x72,
-	0x9b, 0x54, 0xf8, 0x18, 0x74, 0x0b, 0x55, 0xc1, 0x5c, 0xee, 0xa5, 0xf0, 0xfa, 0x87, 0x39, 0xd4,
-	0xf5, 0xaf, 0x9d, 0x96, 0xde, 0xb0, 0x15, 0x4a, 0x15, 0x4d, 0x29, 0xa9, 0x64, 0x75, 0x42, 0xc9,
-	0x38, 0xc5, 0x60, 0x05, 0x2c, 0x4f, 0x2c, 0x59, 0x45, 0x9b, 0xbf, 0x4e, 0x83, 0xe9, 0x3d, 0x9e,
-	0xc2, 0x1d, 0x30, 0x6b, 0x3f, 0x92, 0xde, 0x24, 0x91, 0xe6, 0xa3, 0xe2, 0x05, 0xff, 0x8f, 0xd5,
-	0x03, 0xb2, 0x03, 0x66, 0xed, 0xd8, 0xb7, 0x95, 0x32, 0x58, 0x6b, 0xa9, 0xc9, 0x59, 0xdb, 0x05,
-	0x73, 0xf5, 0xb0, 0xac, 0xb6, 0xe4, 0x5b, 0xd0, 0xbb, 0xf7, 0x0e, 0x70, 0xbc, 0x5a, 0x7d, 0x41,
-	0xdb, 0xaa, 0x59, 0xb0, 0xb5, 0xda, 0xe4, 0x5d, 0x80, 0xdf, 0x83, 0x85, 0x6b, 0xf7, 0x60, 0xad,
-	0x65, 0xd3, 0x78, 0x82, 0x77, 0xff, 0x86, 0x04, 0x5b, 0xd9, 0xeb, 0xfc, 0x24, 0x4f, 0x7b, 0xf8,
-	0xe4, 0xd5, 0x85, 0xef, 0xbc, 0xbe, 0xf0, 0x9d, 0x7f, 0x2e, 0x7c, 0xe7, 0x97, 0x4b, 0x7f, 0xea,
-	0xf5, 0xa5, 0x3f, 0xf5, 0xd7, 0xa5, 0x3f, 0xf5, 0xc3, 0x27, 0x29, 0x15, 0xc7, 0xd5, 0x61, 0x98,
-	0xb0, 0x2c, 0xd2, 0xe7, 0xae, 0x9f, 0x2f, 0xcc, 0xf9, 0x8b, 0xd3, 0x82, 0xf0, 0xc3, 0xae, 0xfa,
-	0x0b, 0xfc, 0xfc, 0xbf, 0x00, 0x00, 0x00, 0xff, 0xff, 0x70, 0x70, 0x62, 0xcc, 0x0a, 0x08, 0x00,
-	0x00,
+	// 1064 bytes of a gzipped FileDescriptorProto
+	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xac, 0x56, 0xcf, 0x6f, 0x1b, 0x45,
+	0x14, 0xce, 0xd6, 0xbf, 0xe2, 0x69, 0x12, 0xc4, 0x12, 0xe2, 0x8d, 0x53, 0x39, 0xd6, 0x16, 0x51,
+	0x13, 0xa9, 0xbb, 0xd8, 0x54, 0x45, 0x35, 0xa8, 0x52, 0xdd, 0x28, 0x52, 0xa4, 0x44, 0x44, 0x1b,
+	0x90, 0x10, 0x97, 0x68, 0xb2, 0x3b, 0xde, 0x8c, 0x9a, 0x9d, 0xb1, 0x76, 0xc6, 0xc6, 0x39, 0x81,
+	0x38, 0xf6, 0xc4, 0x9f, 0xc1, 0x31, 0x87, 0x5c, 0x91, 0xe0, 0xd6, 0x0b, 0x52, 0xd5, 0x0b, 0x88,
+	0x43, 0x85, 0x92, 0x43, 0xc4, 0x7f, 0x81, 0xe6, 0xc7, 0xee, 0xda, 0x66, 0x49, 0x7c, 0xe0, 0xe2,
+	0xcc, 0x9b, 0xf7, 0xe6, 0xbd, 0xef, 0xfb, 0xe6, 0xbd, 0xd9, 0x80, 0x1a, 0x1a, 0x21, 0x1f, 0xba,
+	0x70, 0x18, 0x60, 0xee, 0x8e, 0xda, 0x2e, 0x1f, 0x3b, 0x83, 0x98, 0x72, 0x6a, 0xae, 0x48, 0x87,
+	0x23, 0x1d, 0xce, 0xa8, 0x5d, 0x7f, 0x17, 0x46, 0x98, 0x50, 0x57, 0xfe, 0xaa, 0x90, 0x7a, 0xc3,
+	0xa7, 0x2c, 0xa2, 0xcc, 0x3d, 0x86, 0x0c, 0xb9, 0xa3, 0xf6, 0x31, 0xe2, 0xb0, 0xed, 0xfa, 0x14,
+	0x13, 0xed, 0xaf, 0x69, 0x7f, 0xc4, 0x42, 0x91, 0x3a, 0x62, 0xa1, 0x76, 0xac, 0x2b, 0xc7, 0x91,
+	0xb4, 0x5c, 0x65, 0x68, 0x57, 0x7d, 0x06, 0x8f, 0xaa, 0xaf, 0x7c, 0xb6, 0xf2, 0xf9, 0x27, 0xf0,
+	0xf4, 0x14, 0x91, 0x50, 0xd4, 0xcc, 0x8c, 0x04, 0x93, 0x8a, 0x09, 0x20, 0x87, 0x0c, 0xc9, 0x0c,
+	0x7a, 0xa9, 0xfd, 0xab, 0x21, 0x0d, 0xa9, 0xaa, 0x2b, 0x56, 0x6a, 0xd7, 0xfe, 0xdb, 0x00, 0x60,
+	0x9f, 0x85, 0x1e, 0x62, 0x03, 0x4a, 0x02, 0xf3, 0x11, 0x58, 0x1c, 0xc4, 0x74, 0x84, 0x03, 0x14,
+	0x5b, 0x46, 0xd3, 0x68, 0x55, 0x7b, 0xd6, 0x9b, 0x8b, 0x87, 0xab, 0x1a, 0xe8, 0xb3, 0x20, 0x88,
+	0x11, 0x63, 0x87, 0x3c, 0xc6, 0x24, 0xf4, 0xd2, 0x48, 0xf3, 0x3e, 0x58, 0xf6, 0x69, 0x14, 0x61,
+	0x1e, 0x21, 0xc2, 0x8f, 0x70, 0x60, 0xdd, 0x69, 0x1a, 0xad, 0xa2, 0xb7, 0x94, 0x6d, 0xee, 0x06,
+	0xe6, 0x2a, 0x28, 0xc5, 0x74, 0x48, 0x02, 0xab, 0x20, 0x9d, 0xca, 0x10, 0xbb, 0x7d, 0x1c, 0x33,
+	0x6e, 0x15, 0x9b, 0x46, 0x6b, 0xd9, 0x53, 0x86, 0xd8, 0xf5, 0xe9, 0x90, 0x70, 0xab, 0xa4, 0x76,
+	0xa5, 0x21, 0x76, 0x07, 0x31, 0xa5, 0x7d, 0xab, 0xdc, 0x34, 0x5a, 0x4b, 0x9e, 0x32, 0xba, 0xad,
+	0x1f, 0xae, 0xcf, 0xb7, 0x52, 0x2c, 0x2f, 0xaf, 0xcf, 0xb7, 0xd6, 0x26, 0x95, 0xcc, 0xc8, 0xd9,
+	0x2f, 0x0d, 0x60, 0x66, 0xa6, 0xfa, 0xc3, 0x90, 0xf9, 0x08, 0x94, 0x18, 0x87, 0x1c, 0x49, 0xc2,
+	0x2b, 0x9d, 0x86, 0xa3, 0xee, 0x3f, 0xd3, 0x77, 0xd4, 0x76, 0xbe, 0xa4, 0x2f, 0x10, 0x39, 0x14,
+	0x51, 0x9e, 0x0a, 0x36, 0x9f, 0x82, 0xc5, 0x3e, 0x26, 0x01, 0x26, 0x21, 0x93, 0x74, 0xef, 0x76,
+	0xee, 0xe5, 0x1d, 0xdc, 0xd1, 0x31, 0xbd, 0xe2, 0xab, 0xb7, 0x9b, 0x0b, 0x5e, 0x7a, 0xc6, 0xfe,
+	0x55, 0x09, 0xbf, 0x8d, 0xd9, 0x60, 0xc8, 0x05, 0x88, 0xc5, 0x40, 0x2d, 0xe7, 0x10, 0x3e, 0x89,
+	0x34, 0x3f, 0x03, 0x65, 0x0e, 0xe3, 0x10, 0x71, 0x0d, 0xc1, 0xd2, 0x10, 0x92, 0x9b, 0x17, 0xc8,
+	0xa5, 0xbf, 0x57, 0x15, 0xe5, 0x7f, 0xba, 0x3e, 0xdf, 0x32, 0x3c, 0x7d, 0xc4, 0x5c, 0x03, 0xe5,
+	0x00, 0x87, 0x88, 0x71, 0x79, 0x23, 0x4b, 0x9e, 0xb6, 0xb4, 0xa0, 0x49, 0x8d, 0x3c, 0x41, 0x35,
+	0x68, 0xfb, 0x0b, 0xa9, 0xa7, 0xb6, 0x52, 0x3d, 0x9f, 0x80, 0x4a, 0x80, 0x06, 0x94, 0x61, 0x2e,
+	0x99, 0xdc, 0xed, 0xac, 0x3b, 0x9a, 0x86, 0x18, 0x17, 0x47, 0x8f, 0x8b, 0xf3, 0x9c, 0x62, 0xa2,
+	0x55, 0x49, 0xe2, 0xed, 0xdf, 0x95, 0x28, 0xcf, 0x51, 0xcc, 0x71, 0xff, 0xcc, 0x7c, 0x0c, 0xaa,
+	0xbe, 0x5c, 0xe2, 0x39, 0x54, 0xc9, 0x42, 0x4d, 0x0b, 0x54, 0xb4, 0x02, 0x52, 0x97, 0xaa, 0x97,
+	0x98, 0xc2, 0x83, 0x49, 0x80, 0xc6, 0x88, 0x59, 0x85, 0x66, 0xa1, 0xb5, 0xec, 0x25, 0xa6, 0xd9,
+	0x01, 0x95, 0x08, 0x8e, 0x8f, 0xfa, 0x08, 0xc9, 0x56, 0xbc, 0x09, 0xb5, 0x57, 0x8e, 0xe0, 0x78,
+	0x07, 0xa1, 0xee, 0x47, 0x42, 0xa9, 0xac, 0x6e, 0x9e, 0x54, 0x9a, 0x8a, 0xfd, 0x9d, 0x94, 0x4a,
+	0x5b, 0xa9, 0x54, 0x02, 0xa8, 0x14, 0x9d, 0x49, 0x7a, 0x45, 0x2f, 0x31, 0xcd, 0x36, 0x28, 0x08,
+	0x28, 0x77, 0xe6, 0x13, 0x50, 0xc4, 0x9a, 0xf7, 0x40, 0x35, 0x46, 0x11, 0xc4, 0x04, 0x93, 0x50,
+	0x0f, 0x59, 0xb6, 0x61, 0xff, 0x62, 0x80, 0x77, 0xf6, 0x59, 0x78, 0x88, 0xf8, 0x33, 0xc6, 0x86,
+	0x31, 0x24, 0x3e, 0x32, 0x1d, 0x50, 0xa2, 0xdf, 0x92, 0x39, 0xb4, 0x55, 0x61, 0x37, 0xe8, 0xfa,
+	0x29, 0xa8, 0xc2, 0x24, 0xad, 0xac, 0xbd, 0xd2, 0x59, 0x77, 0xa6, 0xdf, 0x51, 0x27, 0xad, 0xeb,
+	0x65, 0xb1, 0xdd, 0x2d, 0x21, 0xa1, 0x4a, 0x2f, 0xe4, 0xdb, 0x98, 0x91, 0x6f, 0x12, 0xae, 0xbd,
+	0x0e, 0x6a, 0x33, 0x5b, 0x89, 0x90, 0x82, 0xdd, 0xdd, 0x7d, 0x16, 0xee, 0x0c, 0x49, 0x70, 0x40,
+	0xe9, 0xa9, 0xf9, 0x31, 0x28, 0xf7, 0x87, 0x64, 0x9e, 0x57, 0x4c, 0xc7, 0xdd, 0xc0, 0xed, 0x73,
+	0x50, 0x86, 0x91, 0x7c, 0x8d, 0x0a, 0xb7, 0xdd, 0xc6, 0xe4, 0x94, 0xa9, 0x33, 0xdd, 0x07, 0x82,
+	0xa0, 0x2e, 0x22, 0x18, 0xd6, 0x66, 0x18, 0x26, 0x90, 0xed, 0xf7, 0xc1, 0x7b, 0x13, 0x66, 0xca,
+	0xec, 0x37, 0xc5, 0xec, 0x10, 0xf1, 0x83, 0x18, 0xff, 0xaf, 0x77, 0xb6, 0x27, 0x9e, 0x53, 0xac,
+	0xef, 0xab, 0xda, 0x7b, 0x2c, 0xb0, 0xff, 0xf9, 0x76, 0x73, 0x43, 0x65, 0x63, 0xc1, 0x0b, 0x07,
+	0x53, 0x37, 0x82, 0xfc, 0xc4, 0xd9, 0x43, 0x21, 0xf4, 0xcf, 0xb6, 0x91, 0xff, 0xe6, 0xe2, 0x21,
+	0xd0, 0xc5, 0xb6, 0x91, 0xaf, 0x88, 0xaa, 0x24, 0xdd, 0x0f, 0xa7, 0x2f, 0xb2, 0xf6, 0xef, 0x8b,
+	0x94, 0xf8, 0x35, 0xcd, 0xc4, 0x4c, 0x69, 0x5e, 0xa8, 0xf6, 0xfc, 0x6a, 0x10, 0x40, 0x8e, 0x0e,
+	0x60, 0x0c, 0x23, 0x26, 0xc6, 0x1f, 0x0e, 0xf9, 0x09, 0x8d, 0x31, 0x3f, 0xbb, 0x7d, 0xfc, 0xd3,
+	0x50, 0xf3, 0x09, 0x28, 0x0f, 0x64, 0x06, 0x3d, 0x3e, 0x6b, 0xb3, 0x9d, 0xa8, 0xf2, 0x4f, 0xdd,
+	0x96, 0x3a, 0xd0, 0x75, 0xe4, 0x44, 0xa7, 0xa9, 0xf2, 0x5a, 0x72, 0x12, 0xa2, 0x6e, 0xc9, 0xc9,
+	0xad, 0x84, 0x51, 0xe7, 0xe7, 0x22, 0x28, 0xec, 0xb3, 0xd0, 0xdc, 0x05, 0x95, 0xe4, 0xeb, 0x5a,
+	0x9f, 0x05, 0x92, 0x7d, 0x8d, 0xea, 0xf6, 0x7f, 0xfb, 0xd2, 0xe7, 0x62, 0x17, 0x54, 0x92, 0xef,
+	0x45, 0x5e, 0x2a, 0xed, 0xcb, 0x4d, 0x35, 0xfb, 0x48, 0xef, 0x82, 0x4a, 0xf2, 0xca, 0xe6, 0xa5,
+	0xd2, 0xbe, 0xdc, 0x54, 0xb3, 0x8f, 0xd8, 0xd7, 0x60, 0x69, 0xea, 0x55, 0xd9, 0xcc, 0x39, 0x33,
+	0x19, 0x50, 0x7f, 0x70, 0x4b, 0x40, 0x9a, 0x79, 0x0f, 0x2c, 0xa6, 0x13, 0xbd, 0x91, 0x73, 0x28,
+	0x71, 0xd6, 0xef, 0xdf, 0xe0, 0x9c, 0xcc, 0x96, 0x4e, 0xd1, 0x46, 0x3e, 0x04, 0xe9, 0xcc, 0xcd,
+	0x36, 0xdb, 0xb0, 0x82, 0xf5, 0x54, 0xb3, 0xe6, 0xb1, 0x9e, 0x0c, 0xc8, 0x65, 0x9d, 0xd7, 0x38,
+	0xf5, 0xd2, 0xf7, 0xa2, 0x25, 0x7b, 0x4f, 0x5f, 0x5d, 0x36, 0x8c, 0xd7, 0x97, 0x0d, 0xe3, 0xaf,
+	0xcb, 0x86, 0xf1, 0xe3, 0x55, 0x63, 0xe1, 0xf5, 0x55, 0x63, 0xe1, 0x8f, 0xab, 0xc6, 0xc2, 0x37,
+	0x1f, 0x84, 0x98, 0x9f, 0x0c, 0x8f, 0x1d, 0x9f, 0x46, 0xae, 0x6a, 0x4e, 0xf5, 0x3b, 0xd6, 0x4d,
+	0xca, 0xcf, 0x06, 0x88, 0x1d, 0x97, 0xe5, 0x3f, 0x78, 0x9f, 0xfc, 0x13, 0x00, 0x00, 0xff, 0xff,
+	0x9c, 0xfe, 0x96, 0x74, 0xe8, 0x0a, 0x00, 0x00,
 }
 
 // Reference imports to suppress errors if they are not otherwise used.
@@ -649,6 +896,10 @@ type MsgClient interface {
 	Respond(ctx context.Context, in *MsgRespond, opts ...grpc.CallOption) (*MsgRespondResponse, error)
 	// Dispute stakes a deposit on a digest being wrong, and queues a rebuild.
 	Dispute(ctx context.Context, in *MsgDispute, opts ...grpc.CallOption) (*MsgDisputeResponse, error)
+	// Certify pays validators to rebuild a dataset's sampled digests, which makes them exact.
+	Certify(ctx context.Context, in *MsgCertify, opts ...grpc.CallOption) (*MsgCertifyResponse, error)
+	// SetAssurance gives or withdraws a standing order to certify a dataset's sealed segments.
+	SetAssurance(ctx context.Context, in *MsgSetAssurance, opts ...grpc.CallOption) (*MsgSetAssuranceResponse, error)
 	// FundPool adds to a dataset's reward pool.
 	FundPool(ctx context.Context, in *MsgFundPool, opts ...grpc.CallOption) (*MsgFundPoolResponse, error)
 	// SetPrice sets what a dataset's pool pays per object and index.
@@ -677,6 +928,24 @@ func (c *msgClient) Respond(ctx context.Context, in *MsgRespond, opts ...grpc.Ca
 func (c *msgClient) Dispute(ctx context.Context, in *MsgDispute, opts ...grpc.CallOption) (*MsgDisputeResponse, error) {
 	out := new(MsgDisputeResponse)
 	err := c.cc.Invoke(ctx, "/eveca.audit.v1.Msg/Dispute", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *msgClient) Certify(ctx context.Context, in *MsgCertify, opts ...grpc.CallOption) (*MsgCertifyResponse, error) {
+	out := new(MsgCertifyResponse)
+	err := c.cc.Invoke(ctx, "/eveca.audit.v1.Msg/Certify", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *msgClient) SetAssurance(ctx context.Context, in *MsgSetAssurance, opts ...grpc.CallOption) (*MsgSetAssuranceResponse, error) {
+	out := new(MsgSetAssuranceResponse)
+	err := c.cc.Invoke(ctx, "/eveca.audit.v1.Msg/SetAssurance", in, out, opts...)
 	if err != nil {
 		return nil, err
 	}
@@ -716,6 +985,10 @@ type MsgServer interface {
 	Respond(context.Context, *MsgRespond) (*MsgRespondResponse, error)
 	// Dispute stakes a deposit on a digest being wrong, and queues a rebuild.
 	Dispute(context.Context, *MsgDispute) (*MsgDisputeResponse, error)
+	// Certify pays validators to rebuild a dataset's sampled digests, which makes them exact.
+	Certify(context.Context, *MsgCertify) (*MsgCertifyResponse, error)
+	// SetAssurance gives or withdraws a standing order to certify a dataset's sealed segments.
+	SetAssurance(context.Context, *MsgSetAssurance) (*MsgSetAssuranceResponse, error)
 	// FundPool adds to a dataset's reward pool.
 	FundPool(context.Context, *MsgFundPool) (*MsgFundPoolResponse, error)
 	// SetPrice sets what a dataset's pool pays per object and index.
@@ -733,6 +1006,12 @@ func (*UnimplementedMsgServer) Respond(ctx context.Context, req *MsgRespond) (*M
 }
 func (*UnimplementedMsgServer) Dispute(ctx context.Context, req *MsgDispute) (*MsgDisputeResponse, error) {
 	return nil, status.Errorf(codes.Unimplemented, "method Dispute not implemented")
+}
+func (*UnimplementedMsgServer) Certify(ctx context.Context, req *MsgCertify) (*MsgCertifyResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method Certify not implemented")
+}
+func (*UnimplementedMsgServer) SetAssurance(ctx context.Context, req *MsgSetAssurance) (*MsgSetAssuranceResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method SetAssurance not implemented")
 }
 func (*UnimplementedMsgServer) FundPool(ctx context.Context, req *MsgFundPool) (*MsgFundPoolResponse, error) {
 	return nil, status.Errorf(codes.Unimplemented, "method FundPool not implemented")
@@ -780,6 +1059,42 @@ func _Msg_Dispute_Handler(srv interface{}, ctx context.Context, dec func(interfa
 	}
 	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
 		return srv.(MsgServer).Dispute(ctx, req.(*MsgDispute))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Msg_Certify_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(MsgCertify)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(MsgServer).Certify(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/eveca.audit.v1.Msg/Certify",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(MsgServer).Certify(ctx, req.(*MsgCertify))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Msg_SetAssurance_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(MsgSetAssurance)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(MsgServer).SetAssurance(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/eveca.audit.v1.Msg/SetAssurance",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(MsgServer).SetAssurance(ctx, req.(*MsgSetAssurance))
 	}
 	return interceptor(ctx, in, info, handler)
 }
@@ -850,6 +1165,14 @@ var _Msg_serviceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Dispute",
 			Handler:    _Msg_Dispute_Handler,
+		},
+		{
+			MethodName: "Certify",
+			Handler:    _Msg_Certify_Handler,
+		},
+		{
+			MethodName: "SetAssurance",
+			Handler:    _Msg_SetAssurance_Handler,
 		},
 		{
 			MethodName: "FundPool",
@@ -1040,6 +1363,181 @@ func (m *MsgDisputeResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	}
 	i--
 	dAtA[i] = 0xa
+	return len(dAtA) - i, nil
+}
+
+func (m *MsgCertify) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *MsgCertify) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *MsgCertify) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.MaxFee != nil {
+		{
+			size, err := m.MaxFee.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintTx(dAtA, i, uint64(size))
+		}
+		i--
+		dAtA[i] = 0x22
+	}
+	if len(m.Indexes) > 0 {
+		dAtA6 := make([]byte, len(m.Indexes)*10)
+		var j5 int
+		for _, num := range m.Indexes {
+			for num >= 1<<7 {
+				dAtA6[j5] = uint8(uint64(num)&0x7f | 0x80)
+				num >>= 7
+				j5++
+			}
+			dAtA6[j5] = uint8(num)
+			j5++
+		}
+		i -= j5
+		copy(dAtA[i:], dAtA6[:j5])
+		i = encodeVarintTx(dAtA, i, uint64(j5))
+		i--
+		dAtA[i] = 0x1a
+	}
+	if len(m.Dataset) > 0 {
+		i -= len(m.Dataset)
+		copy(dAtA[i:], m.Dataset)
+		i = encodeVarintTx(dAtA, i, uint64(len(m.Dataset)))
+		i--
+		dAtA[i] = 0x12
+	}
+	if len(m.Certifier) > 0 {
+		i -= len(m.Certifier)
+		copy(dAtA[i:], m.Certifier)
+		i = encodeVarintTx(dAtA, i, uint64(len(m.Certifier)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *MsgCertifyResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *MsgCertifyResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *MsgCertifyResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Remaining != 0 {
+		i = encodeVarintTx(dAtA, i, uint64(m.Remaining))
+		i--
+		dAtA[i] = 0x18
+	}
+	{
+		size, err := m.Fee.MarshalToSizedBuffer(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = encodeVarintTx(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0x12
+	if m.Digests != 0 {
+		i = encodeVarintTx(dAtA, i, uint64(m.Digests))
+		i--
+		dAtA[i] = 0x8
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *MsgSetAssurance) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *MsgSetAssurance) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *MsgSetAssurance) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Assurance != 0 {
+		i = encodeVarintTx(dAtA, i, uint64(m.Assurance))
+		i--
+		dAtA[i] = 0x18
+	}
+	if len(m.Dataset) > 0 {
+		i -= len(m.Dataset)
+		copy(dAtA[i:], m.Dataset)
+		i = encodeVarintTx(dAtA, i, uint64(len(m.Dataset)))
+		i--
+		dAtA[i] = 0x12
+	}
+	if len(m.Owner) > 0 {
+		i -= len(m.Owner)
+		copy(dAtA[i:], m.Owner)
+		i = encodeVarintTx(dAtA, i, uint64(len(m.Owner)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *MsgSetAssuranceResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *MsgSetAssuranceResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *MsgSetAssuranceResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
 	return len(dAtA) - i, nil
 }
 
@@ -1327,6 +1825,80 @@ func (m *MsgDisputeResponse) Size() (n int) {
 	_ = l
 	l = m.Deposit.Size()
 	n += 1 + l + sovTx(uint64(l))
+	return n
+}
+
+func (m *MsgCertify) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Certifier)
+	if l > 0 {
+		n += 1 + l + sovTx(uint64(l))
+	}
+	l = len(m.Dataset)
+	if l > 0 {
+		n += 1 + l + sovTx(uint64(l))
+	}
+	if len(m.Indexes) > 0 {
+		l = 0
+		for _, e := range m.Indexes {
+			l += sovTx(uint64(e))
+		}
+		n += 1 + sovTx(uint64(l)) + l
+	}
+	if m.MaxFee != nil {
+		l = m.MaxFee.Size()
+		n += 1 + l + sovTx(uint64(l))
+	}
+	return n
+}
+
+func (m *MsgCertifyResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if m.Digests != 0 {
+		n += 1 + sovTx(uint64(m.Digests))
+	}
+	l = m.Fee.Size()
+	n += 1 + l + sovTx(uint64(l))
+	if m.Remaining != 0 {
+		n += 1 + sovTx(uint64(m.Remaining))
+	}
+	return n
+}
+
+func (m *MsgSetAssurance) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Owner)
+	if l > 0 {
+		n += 1 + l + sovTx(uint64(l))
+	}
+	l = len(m.Dataset)
+	if l > 0 {
+		n += 1 + l + sovTx(uint64(l))
+	}
+	if m.Assurance != 0 {
+		n += 1 + sovTx(uint64(m.Assurance))
+	}
+	return n
+}
+
+func (m *MsgSetAssuranceResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
 	return n
 }
 
@@ -1921,6 +2493,536 @@ func (m *MsgDisputeResponse) Unmarshal(dAtA []byte) error {
 				return err
 			}
 			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipTx(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthTx
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *MsgCertify) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowTx
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: MsgCertify: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: MsgCertify: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Certifier", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowTx
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthTx
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthTx
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Certifier = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Dataset", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowTx
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthTx
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthTx
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Dataset = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 3:
+			if wireType == 0 {
+				var v uint32
+				for shift := uint(0); ; shift += 7 {
+					if shift >= 64 {
+						return ErrIntOverflowTx
+					}
+					if iNdEx >= l {
+						return io.ErrUnexpectedEOF
+					}
+					b := dAtA[iNdEx]
+					iNdEx++
+					v |= uint32(b&0x7F) << shift
+					if b < 0x80 {
+						break
+					}
+				}
+				m.Indexes = append(m.Indexes, v)
+			} else if wireType == 2 {
+				var packedLen int
+				for shift := uint(0); ; shift += 7 {
+					if shift >= 64 {
+						return ErrIntOverflowTx
+					}
+					if iNdEx >= l {
+						return io.ErrUnexpectedEOF
+					}
+					b := dAtA[iNdEx]
+					iNdEx++
+					packedLen |= int(b&0x7F) << shift
+					if b < 0x80 {
+						break
+					}
+				}
+				if packedLen < 0 {
+					return ErrInvalidLengthTx
+				}
+				postIndex := iNdEx + packedLen
+				if postIndex < 0 {
+					return ErrInvalidLengthTx
+				}
+				if postIndex > l {
+					return io.ErrUnexpectedEOF
+				}
+				var elementCount int
+				var count int
+				for _, integer := range dAtA[iNdEx:postIndex] {
+					if integer < 128 {
+						count++
+					}
+				}
+				elementCount = count
+				if elementCount != 0 && len(m.Indexes) == 0 {
+					m.Indexes = make([]uint32, 0, elementCount)
+				}
+				for iNdEx < postIndex {
+					var v uint32
+					for shift := uint(0); ; shift += 7 {
+						if shift >= 64 {
+							return ErrIntOverflowTx
+						}
+						if iNdEx >= l {
+							return io.ErrUnexpectedEOF
+						}
+						b := dAtA[iNdEx]
+						iNdEx++
+						v |= uint32(b&0x7F) << shift
+						if b < 0x80 {
+							break
+						}
+					}
+					m.Indexes = append(m.Indexes, v)
+				}
+			} else {
+				return fmt.Errorf("proto: wrong wireType = %d for field Indexes", wireType)
+			}
+		case 4:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field MaxFee", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowTx
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthTx
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthTx
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.MaxFee == nil {
+				m.MaxFee = &types2.Coin{}
+			}
+			if err := m.MaxFee.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipTx(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthTx
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *MsgCertifyResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowTx
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: MsgCertifyResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: MsgCertifyResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Digests", wireType)
+			}
+			m.Digests = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowTx
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Digests |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Fee", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowTx
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthTx
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthTx
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Fee.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 3:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Remaining", wireType)
+			}
+			m.Remaining = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowTx
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Remaining |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		default:
+			iNdEx = preIndex
+			skippy, err := skipTx(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthTx
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *MsgSetAssurance) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowTx
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: MsgSetAssurance: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: MsgSetAssurance: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Owner", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowTx
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthTx
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthTx
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Owner = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Dataset", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowTx
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthTx
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthTx
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Dataset = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 3:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Assurance", wireType)
+			}
+			m.Assurance = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowTx
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Assurance |= Assurance(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		default:
+			iNdEx = preIndex
+			skippy, err := skipTx(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthTx
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *MsgSetAssuranceResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowTx
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: MsgSetAssuranceResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: MsgSetAssuranceResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
 		default:
 			iNdEx = preIndex
 			skippy, err := skipTx(dAtA[iNdEx:])

@@ -24,6 +24,8 @@ const (
 	MinBlockBytes = 2 << 20
 	// GasPerChallenge pays in advance for what block hooks do for a paid token.
 	GasPerChallenge = 50_000
+	// DefaultMinRanges is the default number of ranges in a small token.
+	DefaultMinRanges = 16
 
 	maxResponseBlocks = 1 << 20
 	// maxEntries is the size of the largest index that any segment caps allow.

@@ -31,6 +31,9 @@ const (
 	GasPerRebuiltEntry = 100
 )
 
+// GasPerCheckpoint is what an append pays, on top of AppendGas, to ask for a checkpoint.
+const GasPerCheckpoint = 100_000
+
 // The SDK's default prices, which the bounds below assume.
 const (
 	sdkGasPerRead     = 1_000

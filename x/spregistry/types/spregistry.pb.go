@@ -42,7 +42,7 @@ const (
 	CommitmentPending CommitmentStatus = 1
 	// Passed. A rebuild can still overturn that.
 	CommitmentPassed CommitmentStatus = 2
-	// The digest is true, but a token went unanswered.
+	// A token went unanswered, and the digest is not known to be wrong.
 	CommitmentLate CommitmentStatus = 3
 	// The digest is not the true one.
 	CommitmentWrong CommitmentStatus = 4
@@ -143,7 +143,7 @@ type Provider struct {
 	Jailed bool                  `protobuf:"varint,6,opt,name=jailed,proto3" json:"jailed,omitempty"`
 	// jailed_until is when it may unjail.
 	JailedUntil time.Time `protobuf:"bytes,7,opt,name=jailed_until,json=jailedUntil,proto3,stdtime" json:"jailed_until"`
-	// banned is a jail without end.
+	// banned is set if it can never unjail.
 	Banned bool `protobuf:"varint,8,opt,name=banned,proto3" json:"banned,omitempty"`
 	// unbonding_time is set while it unbonds: the earliest time that the bond is returned.
 	UnbondingTime *time.Time `protobuf:"bytes,9,opt,name=unbonding_time,json=unbondingTime,proto3,stdtime" json:"unbonding_time,omitempty"`
@@ -256,7 +256,7 @@ func (m *Provider) GetLatestCommitment() uint64 {
 	return 0
 }
 
-// Commitment is a provider's final word on the digest of one target.
+// Commitment is the digest that a provider claims for one target. It cannot be changed or withdrawn.
 type Commitment struct {
 	// id counts from 1.
 	Id       uint64        `protobuf:"varint,1,opt,name=id,proto3" json:"id,omitempty"`
@@ -372,7 +372,8 @@ func (m *Commitment) GetStatus() CommitmentStatus {
 	return CommitmentUnspecified
 }
 
-// Floor closes the checkpoints of one segment that end before target.end, for one index.
+// Floor is the accepted checkpoint of one segment and index. The chain refuses commitments
+// to that segment's earlier checkpoints.
 type Floor struct {
 	Target  types1.Target `protobuf:"bytes,1,opt,name=target,proto3" json:"target"`
 	Segment uint64        `protobuf:"varint,2,opt,name=segment,proto3" json:"segment,omitempty"`

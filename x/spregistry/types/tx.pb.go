@@ -419,7 +419,7 @@ func (m *MsgUnbondResponse) GetUnbondingTime() time.Time {
 	return time.Time{}
 }
 
-// MsgUnjail frees a provider that has served its time and holds the least bond.
+// MsgUnjail lets a provider commit again. Its jail term must be over, and its bond at least min_bond.
 type MsgUnjail struct {
 	Provider string `protobuf:"bytes,1,opt,name=provider,proto3" json:"provider,omitempty"`
 }
@@ -818,7 +818,7 @@ type MsgClient interface {
 	TopUp(ctx context.Context, in *MsgTopUp, opts ...grpc.CallOption) (*MsgTopUpResponse, error)
 	// Unbond starts to return the whole bond.
 	Unbond(ctx context.Context, in *MsgUnbond, opts ...grpc.CallOption) (*MsgUnbondResponse, error)
-	// Unjail frees a provider that has served its time.
+	// Unjail lets a provider commit again once its jail term is over.
 	Unjail(ctx context.Context, in *MsgUnjail, opts ...grpc.CallOption) (*MsgUnjailResponse, error)
 	// Commit publishes the root node of an index. It is final.
 	Commit(ctx context.Context, in *MsgCommit, opts ...grpc.CallOption) (*MsgCommitResponse, error)
@@ -907,7 +907,7 @@ type MsgServer interface {
 	TopUp(context.Context, *MsgTopUp) (*MsgTopUpResponse, error)
 	// Unbond starts to return the whole bond.
 	Unbond(context.Context, *MsgUnbond) (*MsgUnbondResponse, error)
-	// Unjail frees a provider that has served its time.
+	// Unjail lets a provider commit again once its jail term is over.
 	Unjail(context.Context, *MsgUnjail) (*MsgUnjailResponse, error)
 	// Commit publishes the root node of an index. It is final.
 	Commit(context.Context, *MsgCommit) (*MsgCommitResponse, error)
