@@ -17,6 +17,7 @@ import (
 	"github.com/cosmos/cosmos-sdk/types/module"
 
 	"github.com/eveca/eveca/internal/base/version"
+	datasetkeeper "github.com/eveca/eveca/x/dataset/keeper"
 )
 
 // Name is the application's name.
@@ -32,6 +33,8 @@ type Options struct {
 	Upgrades []Upgrade
 	// SkipUpgradeHeights are planned upgrades that the operator has chosen to ignore.
 	SkipUpgradeHeights []int64
+	// NoObjectLog turns off the object log, which is otherwise kept under Home.
+	NoObjectLog bool
 }
 
 // App is the chain's state machine.
@@ -40,6 +43,8 @@ type App struct {
 	Keepers
 
 	Encoding Encoding
+	// ObjectLog is nil if the node keeps none.
+	ObjectLog *datasetkeeper.ObjectLog
 
 	keys         map[string]*storetypes.KVStoreKey
 	modules      *module.Manager
@@ -63,7 +68,7 @@ func New(logger log.Logger, db dbm.DB, options Options, baseOptions ...func(*bas
 	app := &App{BaseApp: base, Encoding: encoding, keys: storetypes.NewKVStoreKeys(storeNames...), closeOnce: sync.OnceValue(base.Close)}
 	app.MountKVStores(app.keys)
 	app.addSDKKeepers(options)
-	app.addEVeCAKeepers()
+	app.addEVeCAKeepers(options)
 	app.SetParamStore(app.ConsensusKeeper.ParamsStore)
 
 	app.modules = app.newModuleManager()
@@ -86,7 +91,10 @@ func New(logger log.Logger, db dbm.DB, options Options, baseOptions ...func(*bas
 }
 
 // Close closes the databases. It may be called again, as the SDK's start command does.
-func (app *App) Close() error { return app.closeOnce() }
+func (app *App) Close() error {
+	app.closeObjectLog()
+	return app.closeOnce()
+}
 
 // StoreKey returns the key of a module's store, or nil if it has none.
 func (app *App) StoreKey(name string) *storetypes.KVStoreKey { return app.keys[name] }

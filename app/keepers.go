@@ -127,11 +127,12 @@ func (app *App) addSDKKeepers(options Options) {
 }
 
 // addEVeCAKeepers builds the four in the order of their dependencies, which run one way.
-func (app *App) addEVeCAKeepers() {
+func (app *App) addEVeCAKeepers(options Options) {
 	cdc, addresses, authority := app.Encoding.Codec, address.Codec(), Authority()
 
 	app.DatasetKeeper = datasetkeeper.NewKeeper(cdc, app.store(datasettypes.StoreKey), addresses,
 		app.BankKeeper, authority)
+	app.addObjectLog(options)
 	app.SPRegistryKeeper = spregistrykeeper.NewKeeper(cdc, app.store(spregistrytypes.StoreKey), addresses,
 		app.BankKeeper, app.DatasetKeeper, authority)
 	app.ChallengeKeeper = challengekeeper.NewKeeper(cdc, app.store(challengetypes.StoreKey), addresses,

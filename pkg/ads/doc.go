@@ -35,6 +35,14 @@ type Objects interface {
 	Object(id uint64) (object.Object, error)
 }
 
+// Prefetcher is an Objects that is faster if it learns of scattered ids a few at a time, before it
+// is asked for each. [VerifyToken] tells it those of each opened leaf.
+type Prefetcher interface {
+	Objects
+	// Prefetch is only a hint. The ids come from a proof, and may be any.
+	Prefetch(ids []uint64)
+}
+
 // Slice is the Objects for a run of objects in memory, whose ids are consecutive.
 type Slice []object.Object
 

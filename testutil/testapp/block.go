@@ -116,10 +116,10 @@ func (c *Chain) rotate(updates []abci.ValidatorUpdate) error {
 }
 
 // Replay runs every block so far on a second node, requires the same app hashes, result codes
-// and gas after each, and returns that node.
+// and gas after each, and returns that node. It has the object log if this node has none.
 func (c *Chain) Replay() *Chain {
 	c.t.Helper()
-	second, err := FromGenesis(c.t, c.genesis, Options{Validators: c.options.Validators})
+	second, err := FromGenesis(c.t, c.genesis, Options{Validators: c.options.Validators, NoObjectLog: !c.options.NoObjectLog})
 	require.NoError(c.t, err)
 	for i, want := range c.history {
 		_, err := second.apply(want.request)

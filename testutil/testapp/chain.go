@@ -43,6 +43,8 @@ type Options struct {
 	Logger log.Logger
 	// BaseApp holds settings such as pruning and snapshots.
 	BaseApp []func(*baseapp.BaseApp)
+	// NoObjectLog turns off the object log.
+	NoObjectLog bool
 }
 
 // Chain is an application and the little of CometBFT's state that drives it.
@@ -116,7 +118,7 @@ func (c *Chain) open(upgrades []app.Upgrade) {
 		logger = log.NewNopLogger()
 	}
 	settings := append([]func(*baseapp.BaseApp){baseapp.SetChainID(c.genesis.ChainID)}, c.options.BaseApp...)
-	c.App, err = app.New(logger, c.db, app.Options{Home: c.home, Upgrades: upgrades}, settings...)
+	c.App, err = app.New(logger, c.db, app.Options{Home: c.home, Upgrades: upgrades, NoObjectLog: c.options.NoObjectLog}, settings...)
 	require.NoError(c.t, err)
 }
 
@@ -145,6 +147,9 @@ func (c *Chain) Reimport() *Chain {
 	require.NoError(c.t, err)
 	return imported
 }
+
+// Genesis returns the file that the chain started from.
+func (c *Chain) Genesis() *genutiltypes.AppGenesis { return c.genesis }
 
 // Height returns the height of the last block.
 func (c *Chain) Height() int64 { return c.height }

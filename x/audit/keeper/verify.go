@@ -19,7 +19,7 @@ func (k Keeper) trueDigest(ctx sdk.Context, c *types.Case) (object.Hash, error) 
 	if err != nil {
 		return object.Hash{}, err
 	}
-	return ads.TrueDigest(c.Span.Subject(index, c.Entries), k.datasets.Objects(ctx, c.Target.Dataset, c.Span))
+	return ads.TrueDigest(c.Span.Subject(index, c.Entries), k.datasets.AuditObjects(ctx, c.Target.Dataset, c.Span))
 }
 
 // checkPart verifies a part and notes what it shows in the token. A proof that fails
@@ -39,7 +39,7 @@ func (k Keeper) checkPart(ctx sdk.Context, token *challengetypes.Token, msg *typ
 	found := &token.Findings
 	found.ResponseBytes += uint64(len(msg.Proof))
 
-	objects := k.datasets.Objects(ctx, commitment.Target.Dataset, commitment.Span)
+	objects := k.datasets.AuditObjects(ctx, commitment.Target.Dataset, commitment.Span)
 	audit, err := ads.VerifyToken(commitment.Span.Subject(index, commitment.Entries), object.Hash(commitment.Digest),
 		token.Ranges[msg.First:msg.First+msg.Count], msg.Proof, objects)
 	if invalid, ok := errors.AsType[*ads.ProofError](err); ok {

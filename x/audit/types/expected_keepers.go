@@ -30,6 +30,8 @@ type DatasetKeeper interface {
 	OwnedDataset(ctx context.Context, name, signer string) (datasettypes.Dataset, error)
 	Index(ctx context.Context, target datasettypes.Target) (*object.Index, error)
 	Objects(ctx context.Context, name string, span datasettypes.Span) ads.Objects
+	AuditObjects(ctx context.Context, name string, span datasettypes.Span) ads.Objects
+	PrepareAudit(name string, span datasettypes.Span)
 }
 
 // RegistryKeeper holds the commitments to judge and the bonds behind them.

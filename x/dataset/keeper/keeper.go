@@ -35,6 +35,8 @@ type Keeper struct {
 	addressCodec address.Codec
 	bank         types.BankKeeper
 	authority    modkit.Authority
+	// objectLog is nil on a node that keeps none.
+	objectLog *ObjectLog
 
 	params      collections.Item[types.Params]
 	datasets    collections.Map[string, types.Dataset]

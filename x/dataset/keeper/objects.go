@@ -16,6 +16,7 @@ import (
 
 // storeObjects writes objects with ids from first on, writing each page once.
 func (k Keeper) storeObjects(ctx context.Context, name string, first uint64, objects []object.Object) error {
+	k.objectLog.appended(ctx, name, first)
 	slots, err := k.openPage(ctx, name, first)
 	if err != nil {
 		return err
@@ -57,40 +58,55 @@ func (k Keeper) openPage(ctx context.Context, name string, next uint64) ([][]byt
 	return slots, nil
 }
 
-// Objects returns a reader of the objects in a span, for use within one message or
-// hook step. It charges gas for each lookup, but reads no store key twice: that is
-// what makes ScanGas a bound on any response.
+// Objects returns a reader of the objects in a span, for use within one message, query or hook
+// step. It reads the store through the gas meter, and no key twice, and charges for each lookup.
+// The objects that it returns stay valid. Audits and rebuilds use [Keeper.AuditObjects].
 func (k Keeper) Objects(ctx context.Context, name string, span types.Span) ads.Objects {
-	firstPage := span.First / types.PageObjects
-	return &reader{
-		store:     k.storeService.OpenKVStore(ctx),
-		meter:     sdk.UnwrapSDKContext(ctx).GasMeter(),
-		name:      name,
-		first:     span.First,
-		end:       span.End,
-		firstPage: firstPage,
-		pages:     make([]types.Page, span.End/types.PageObjects-firstPage+1),
-		large:     map[uint64][]byte{},
+	return meteredReader{k.newStoreReader(ctx, name, span), sdk.UnwrapSDKContext(ctx).GasMeter()}
+}
+
+type meteredReader struct {
+	store *storeReader
+	meter storetypes.GasMeter
+}
+
+func (r meteredReader) Object(id uint64) (object.Object, error) {
+	o, err := r.store.Object(id)
+	if err == nil {
+		r.meter.ConsumeGas(types.LookupGas(uint64(len(o.Bytes()))), "object lookup")
 	}
+	return o, err
 }
 
-// reader goes to the store directly, because lookups are most of an audit's time.
-type reader struct {
-	store      store.KVStore
-	meter      storetypes.GasMeter
-	name       string
-	first, end uint64
-	firstPage  uint64
-	pages      []types.Page
-	large      map[uint64][]byte
+// storeReader reads the objects in a span from the store, and keeps what it has read. It bypasses
+// the collections, whose key codecs would take much of a lookup's time.
+type storeReader struct {
+	store store.KVStore
+	name  string
+	span  types.Span
+	// pages is made at the first read, which never comes if the object log has the span.
+	pages []types.Page
+	large map[uint64][]byte
 }
 
-func (r *reader) Object(id uint64) (object.Object, error) {
-	if id < r.first || id >= r.end {
-		return object.Object{}, types.ErrObjectNotFound.Wrapf("%d is not among objects %d to %d of %s", id, r.first, r.end, r.name)
+func (k Keeper) newStoreReader(ctx context.Context, name string, span types.Span) *storeReader {
+	return &storeReader{store: k.storeService.OpenKVStore(ctx), name: name, span: span}
+}
+
+// pageInSpan numbers the page that holds an id, counting from the span's first page.
+func pageInSpan(span *types.Span, id uint64) uint64 {
+	return id/types.PageObjects - span.First/types.PageObjects
+}
+
+func (r *storeReader) Object(id uint64) (object.Object, error) {
+	if id < r.span.First || id >= r.span.End {
+		return object.Object{}, types.ErrObjectNotFound.Wrapf("%d is not among objects %d to %d of %s", id, r.span.First, r.span.End, r.name)
+	}
+	if r.pages == nil {
+		r.pages, r.large = make([]types.Page, pageInSpan(&r.span, r.span.End)+1), map[uint64][]byte{}
 	}
 	var err error
-	page := &r.pages[id/types.PageObjects-r.firstPage]
+	page := &r.pages[pageInSpan(&r.span, id)]
 	if *page == nil {
 		if *page, err = r.store.Get(types.PageKey(r.name, id)); err != nil {
 			return object.Object{}, err
@@ -100,14 +116,10 @@ func (r *reader) Object(id uint64) (object.Object, error) {
 	if large {
 		encoding, err = r.largeObject(id)
 	}
-	if err != nil {
-		return object.Object{}, err
-	}
-	r.meter.ConsumeGas(types.LookupGas(uint64(len(encoding))), "object lookup")
-	return object.Trusted(encoding), nil
+	return object.Trusted(encoding), err
 }
 
-func (r *reader) largeObject(id uint64) ([]byte, error) {
+func (r *storeReader) largeObject(id uint64) ([]byte, error) {
 	if encoding, ok := r.large[id]; ok {
 		return encoding, nil
 	}

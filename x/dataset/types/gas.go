@@ -59,15 +59,29 @@ func AppendGas(rows, size uint64) uint64 {
 // LookupGas is the price of using one object, beside that of reading it from the store.
 func LookupGas(size uint64) uint64 { return GasPerLookup + size/HashedBytesInGas }
 
-// ScanGas bounds the gas of reading every object in a span and deriving its entries.
-func ScanGas(span Span, entries uint64) uint64 {
+// ReadGas is the price of reading a store value of this size.
+func ReadGas(size uint64) uint64 { return sdkGasPerRead + size*sdkGasPerReadByte }
+
+// PageGas is what an audit pays for each page that holds an object it looks up. It is the price of
+// a page of the span's average size, because a node with the object log never sees the page itself.
+func PageGas(span Span) uint64 {
+	return ReadGas(min(span.SizeBytes*PageObjects/max(span.Objects(), PageObjects), maxPageBytes))
+}
+
+// MaxReadGas is the most that an audit pays for pages and large objects. It is at least the price
+// of reading all of a span's from the store.
+func MaxReadGas(span Span) uint64 {
 	const keyBytes = 1 + object.MaxDatasetNameBytes + 1 + 8
 	objects := span.Objects()
 	// The pages at either end may be shared with other spans.
 	reads := objects/PageObjects + 2 + min(objects, span.SizeBytes/MaxInlineBytes)
 	readBytes := span.SizeBytes + 3*objects + 2*maxPageBytes + reads*keyBytes
-	return reads*sdkGasPerRead + readBytes*sdkGasPerReadByte +
-		objects*GasPerLookup + span.SizeBytes/HashedBytesInGas + entries*GasPerEntry
+	return reads*sdkGasPerRead + readBytes*sdkGasPerReadByte
+}
+
+// ScanGas bounds the gas of reading every object in a span and deriving its entries.
+func ScanGas(span Span, entries uint64) uint64 {
+	return MaxReadGas(span) + span.Objects()*GasPerLookup + span.SizeBytes/HashedBytesInGas + entries*GasPerEntry
 }
 
 // RebuildGas measures the work of computing a true digest.

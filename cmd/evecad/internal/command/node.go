@@ -76,7 +76,11 @@ func newApp(logger log.Logger, db dbm.DB, trace io.Writer, settings servertypes.
 		panic(openError{err})
 	}
 	tracing := func(b *baseapp.BaseApp) { b.SetCommitMultiStoreTracer(trace) }
-	application, err := app.New(logger, db, appOptions(settings), append(base, tracing)...)
+	options := appOptions(settings)
+	if options.NoObjectLog, err = objectLogDisabled(settings); err != nil {
+		panic(openError{err})
+	}
+	application, err := app.New(logger, db, options, append(base, tracing)...)
 	if err != nil {
 		panic(openError{err})
 	}

@@ -13,7 +13,6 @@ import (
 	clientconfig "github.com/cosmos/cosmos-sdk/client/config"
 	"github.com/cosmos/cosmos-sdk/client/flags"
 	"github.com/cosmos/cosmos-sdk/server"
-	serverconfig "github.com/cosmos/cosmos-sdk/server/config"
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -75,7 +74,7 @@ func nodeSetup(encoding app.Encoding) hook {
 		if err := writeMissingConfigs(cmd.Flag(flags.FlagHome).Value.String()); err != nil {
 			return err
 		}
-		err := server.InterceptConfigsPreRunHandler(cmd, serverconfig.DefaultConfigTemplate, app.DefaultServerConfig(), app.DefaultCometConfig())
+		err := server.InterceptConfigsPreRunHandler(cmd, appTemplate, app.DefaultServerConfig(), app.DefaultCometConfig())
 		if err != nil {
 			return err
 		}
@@ -98,7 +97,7 @@ func writeMissingConfigs(home string) error {
 	folder := filepath.Join(home, "config")
 	for file, write := range map[string]func(string){
 		"config.toml": func(path string) { cmtconfig.WriteConfigFile(path, app.DefaultCometConfig()) },
-		"app.toml":    func(path string) { serverconfig.WriteConfigFile(path, app.DefaultServerConfig()) },
+		"app.toml":    writeAppConfig,
 	} {
 		if _, err := os.Stat(filepath.Join(folder, file)); !errors.Is(err, fs.ErrNotExist) {
 			continue

@@ -1,0 +1,90 @@
+package objectlog
+
+import (
+	"encoding/binary"
+	"hash/crc32"
+
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// A segment's file holds a record for each object in turn: a big-endian 32-bit length and the
+// encoding. It needs no header or checksums, because the running hash covers every byte.
+const lengthSize = 4
+
+// maxFileBytes lets 32 bits hold any offset. No segment that the chain allows comes near it.
+const maxFileBytes = 1<<31 - 1
+
+// hashEvery is how many objects lie between two running hashes that are kept in memory. It is
+// the most objects that Open has to hash to check a checkpoint inside a segment.
+const hashEvery = 128
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+func (s Segment) key() segmentKey { return segmentKey{s.Schema.Dataset(), s.First} }
+
+func (s Segment) objects() uint64 { return s.End - s.First }
+
+func (s Segment) fileBytes() uint64 { return s.Bytes + lengthSize*s.objects() }
+
+func appendRecord(dst []byte, o object.Object) []byte {
+	return append(binary.BigEndian.AppendUint32(dst, uint32(len(o.Bytes()))), o.Bytes()...)
+}
+
+// contents is what the log has computed from the first records of a segment's file. Once readers
+// have it, it does not change: the worker extends a copy, whose slices grow beyond the original's.
+type contents struct {
+	schema *object.Schema
+	first  uint64
+	// salt ties the checksums to the dataset.
+	salt uint32
+	file *mapping
+	// records[n+1] describes object first+n, and records[0] is a placeholder that ends at 0.
+	records []record
+	// hashes[n] is the running hash before object first+n*hashEvery, and running that after the last.
+	hashes  []object.Hash
+	running object.Hash
+}
+
+// record says where an object's encoding ends in the file, and what its checksum was when it was hashed.
+type record struct{ end, checksum uint32 }
+
+// emptyContents is the start of a segment, before any of its file has been read.
+func emptyContents(s Segment) contents {
+	return contents{
+		schema: s.Schema, first: s.First, salt: crc32.Checksum([]byte(s.Schema.Dataset()), castagnoli),
+		records: make([]record, 1, s.objects()+1), hashes: []object.Hash{s.Before}, running: s.Before,
+	}
+}
+
+func (c *contents) count() uint64 { return uint64(len(c.records) - 1) }
+
+func (c *contents) end() uint64 { return c.first + c.count() }
+
+func (c *contents) fileBytes() uint64 { return uint64(c.records[c.count()].end) }
+
+func (c *contents) checksum(id uint64, encoding []byte) uint32 {
+	return crc32.Update(c.salt^uint32(id), castagnoli, encoding)
+}
+
+// scan takes in the next records of the file, as far as they are whole, lie in its first size
+// bytes and have ids below end. The bytes are untrusted: it only hashes them, and the caller
+// compares the running hash. Reading them also brings the file's pages into the mapping.
+func (c *contents) scan(size, end uint64) {
+	var encoding []byte
+	c.file.read(func(data []byte) {
+		for at := c.fileBytes(); c.end() < end && at+lengthSize <= size; {
+			length := uint64(binary.BigEndian.Uint32(data[at:]))
+			at += lengthSize + length
+			if length == 0 || length > object.MaxObjectBytes || at > size {
+				return
+			}
+			// The hash and the checksum must be of the same bytes, even if the file is changing.
+			encoding = append(encoding[:0], data[at-length:at]...)
+			c.running = object.Extend(c.running, c.schema.Hash(object.Trusted(encoding)))
+			c.records = append(c.records, record{uint32(at), c.checksum(c.end(), encoding)})
+			if c.count()%hashEvery == 0 {
+				c.hashes = append(c.hashes, c.running)
+			}
+		}
+	})
+}
