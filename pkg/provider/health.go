@@ -97,9 +97,10 @@ func (p *Provider) apiHandler() (http.Handler, error) {
 	if p.role == Watch {
 		return http.NotFoundHandler(), nil
 	}
-	return server.NewHandler(server.NewService(server.Options{
+	handler, err := server.NewHandler(server.NewService(server.Options{
 		Prover: p.prover, Limits: p.config.Limits, Status: p.status, Metrics: p.metrics.registry, Log: p.log,
 	}))
+	return server.AllowOrigins(p.config.Server.Origins(), handler), err
 }
 
 // opsHandler puts the operator's routes ahead of the API's limits, so that they answer during a flood.

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
@@ -146,10 +147,11 @@ func (s Store) Validate() error {
 
 // Server says where to listen.
 type Server struct {
-	Listen     string `toml:"listen" comment:"The query API, as gRPC and REST. This is the one to make public."`
-	HTTPListen string `toml:"http_listen" comment:"REST, /metrics, /healthz and /readyz."`
-	TLSCert    string `toml:"tls_cert" comment:"PEM files. With both set, both listeners speak TLS only."`
-	TLSKey     string `toml:"tls_key"`
+	Listen      string `toml:"listen" comment:"The query API, as gRPC and REST. This is the one to make public."`
+	HTTPListen  string `toml:"http_listen" comment:"REST, /metrics, /healthz and /readyz."`
+	TLSCert     string `toml:"tls_cert" comment:"PEM files. With both set, both listeners speak TLS only."`
+	TLSKey      string `toml:"tls_key"`
+	CORSOrigins string `toml:"cors_origins" comment:"Web pages that may call the query API, such as 'https://a.example, https://b.example'. '*' allows all, and empty none."`
 }
 
 // Validate checks the section.
@@ -158,7 +160,16 @@ func (s Server) Validate() error {
 		keyed("server.listen", checkHostPort(s.Listen)),
 		keyed("server.http_listen", checkHostPort(s.HTTPListen)),
 		need((s.TLSCert == "") == (s.TLSKey == ""), "server.tls_cert", "and server.tls_key must be set together"),
+		keyed("server.cors_origins", checkOrigins(s.Origins())),
 	)
+}
+
+// Origins returns the items of CORSOrigins.
+func (s Server) Origins() []string { return splitList(s.CORSOrigins) }
+
+// splitList reads a list that is kept in one string, with commas or spaces between its items.
+func splitList(text string) []string {
+	return strings.FieldsFunc(text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
 }
 
 // URL returns the URL of a listener's host:port.

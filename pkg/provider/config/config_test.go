@@ -38,6 +38,8 @@ func TestLoadNamesTheFault(t *testing.T) {
 		"[store]\ngrace = '0s'":                    "store.grace",
 		"[server]\nlisten = 'localhost'":           "server.listen",
 		"[server]\ntls_key = 'k.pem'":              "server.tls_cert",
+		"[server]\ncors_origins = 'https://a.b/'":  "server.cors_origins",
+		"[limits]\nmax_batch_items = 255":          "limits.max_batch_items is 255",
 		"[limits]\nmax_ranges = 63":                "limits.max_ranges is 63",
 		"[limits]\nmax_response_bytes = 100000000": "limits.max_response_bytes",
 		"[log]\nformat = 'xml'":                    "log.format",

@@ -31,6 +31,16 @@ func checkEndpoint(endpoint string) error {
 	return nil
 }
 
+func checkOrigins(origins []string) error {
+	for _, origin := range origins {
+		u, err := url.Parse(origin)
+		if origin != "*" && (err != nil || u.Host == "" || origin != u.Scheme+"://"+u.Host) {
+			return fmt.Errorf("%q is not * or an origin with no path, such as https://example.org", origin)
+		}
+	}
+	return nil
+}
+
 func checkMoniker(moniker string) error {
 	return registrytypes.CheckDescription(moniker, "http://localhost")
 }

@@ -431,6 +431,233 @@ func (m *CountResponse) GetProof() []byte {
 	return nil
 }
 
+type BatchRequest struct {
+	// items holds from one to limits.max_batch_items requests. Each item that is answered counts
+	// as one request against the provider's limit on a client's rate.
+	Items []BatchItem `protobuf:"bytes,1,rep,name=items,proto3" json:"items"`
+	// max_response_bytes, if set, asks for a smaller response than the provider's own limit.
+	// The first result is sent even if it is larger.
+	MaxResponseBytes uint64 `protobuf:"varint,2,opt,name=max_response_bytes,json=maxResponseBytes,proto3" json:"max_response_bytes,omitempty"`
+}
+
+func (m *BatchRequest) Reset()         { *m = BatchRequest{} }
+func (m *BatchRequest) String() string { return proto.CompactTextString(m) }
+func (*BatchRequest) ProtoMessage()    {}
+func (*BatchRequest) Descriptor() ([]byte, []int) {
+	return fileDescriptor_9e7dc14235b2c0a9, []int{7}
+}
+func (m *BatchRequest) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *BatchRequest) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_BatchRequest.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *BatchRequest) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_BatchRequest.Merge(m, src)
+}
+func (m *BatchRequest) XXX_Size() int {
+	return m.Size()
+}
+func (m *BatchRequest) XXX_DiscardUnknown() {
+	xxx_messageInfo_BatchRequest.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_BatchRequest proto.InternalMessageInfo
+
+func (m *BatchRequest) GetItems() []BatchItem {
+	if m != nil {
+		return m.Items
+	}
+	return nil
+}
+
+func (m *BatchRequest) GetMaxResponseBytes() uint64 {
+	if m != nil {
+		return m.MaxResponseBytes
+	}
+	return 0
+}
+
+// BatchItem is one request of a batch. Exactly one of its fields is set.
+type BatchItem struct {
+	Prove *ProveRequest `protobuf:"bytes,1,opt,name=prove,proto3" json:"prove,omitempty"`
+	Count *CountRequest `protobuf:"bytes,2,opt,name=count,proto3" json:"count,omitempty"`
+}
+
+func (m *BatchItem) Reset()         { *m = BatchItem{} }
+func (m *BatchItem) String() string { return proto.CompactTextString(m) }
+func (*BatchItem) ProtoMessage()    {}
+func (*BatchItem) Descriptor() ([]byte, []int) {
+	return fileDescriptor_9e7dc14235b2c0a9, []int{8}
+}
+func (m *BatchItem) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *BatchItem) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_BatchItem.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *BatchItem) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_BatchItem.Merge(m, src)
+}
+func (m *BatchItem) XXX_Size() int {
+	return m.Size()
+}
+func (m *BatchItem) XXX_DiscardUnknown() {
+	xxx_messageInfo_BatchItem.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_BatchItem proto.InternalMessageInfo
+
+func (m *BatchItem) GetProve() *ProveRequest {
+	if m != nil {
+		return m.Prove
+	}
+	return nil
+}
+
+func (m *BatchItem) GetCount() *CountRequest {
+	if m != nil {
+		return m.Count
+	}
+	return nil
+}
+
+type BatchResponse struct {
+	// results answers the first items, in order, and always at least one. The provider stops early
+	// when the response is full or has taken about a second. Send the other items again.
+	Results []BatchResult `protobuf:"bytes,1,rep,name=results,proto3" json:"results"`
+}
+
+func (m *BatchResponse) Reset()         { *m = BatchResponse{} }
+func (m *BatchResponse) String() string { return proto.CompactTextString(m) }
+func (*BatchResponse) ProtoMessage()    {}
+func (*BatchResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_9e7dc14235b2c0a9, []int{9}
+}
+func (m *BatchResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *BatchResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_BatchResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *BatchResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_BatchResponse.Merge(m, src)
+}
+func (m *BatchResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *BatchResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_BatchResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_BatchResponse proto.InternalMessageInfo
+
+func (m *BatchResponse) GetResults() []BatchResult {
+	if m != nil {
+		return m.Results
+	}
+	return nil
+}
+
+// BatchResult is the answer to one item, or the reason why it has none.
+type BatchResult struct {
+	Proof []byte `protobuf:"bytes,1,opt,name=proof,proto3" json:"proof,omitempty"`
+	// cut is as in ProveResponse. A page also ends where the batch's response is full.
+	Cut *Position `protobuf:"bytes,2,opt,name=cut,proto3" json:"cut,omitempty"`
+	// code is 0 beside a proof. Otherwise code and message are the gRPC status with which
+	// Prove or Count would have failed.
+	Code    uint32 `protobuf:"varint,3,opt,name=code,proto3" json:"code,omitempty"`
+	Message string `protobuf:"bytes,4,opt,name=message,proto3" json:"message,omitempty"`
+}
+
+func (m *BatchResult) Reset()         { *m = BatchResult{} }
+func (m *BatchResult) String() string { return proto.CompactTextString(m) }
+func (*BatchResult) ProtoMessage()    {}
+func (*BatchResult) Descriptor() ([]byte, []int) {
+	return fileDescriptor_9e7dc14235b2c0a9, []int{10}
+}
+func (m *BatchResult) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *BatchResult) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_BatchResult.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *BatchResult) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_BatchResult.Merge(m, src)
+}
+func (m *BatchResult) XXX_Size() int {
+	return m.Size()
+}
+func (m *BatchResult) XXX_DiscardUnknown() {
+	xxx_messageInfo_BatchResult.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_BatchResult proto.InternalMessageInfo
+
+func (m *BatchResult) GetProof() []byte {
+	if m != nil {
+		return m.Proof
+	}
+	return nil
+}
+
+func (m *BatchResult) GetCut() *Position {
+	if m != nil {
+		return m.Cut
+	}
+	return nil
+}
+
+func (m *BatchResult) GetCode() uint32 {
+	if m != nil {
+		return m.Code
+	}
+	return 0
+}
+
+func (m *BatchResult) GetMessage() string {
+	if m != nil {
+		return m.Message
+	}
+	return ""
+}
+
 type StatusRequest struct {
 }
 
@@ -438,7 +665,7 @@ func (m *StatusRequest) Reset()         { *m = StatusRequest{} }
 func (m *StatusRequest) String() string { return proto.CompactTextString(m) }
 func (*StatusRequest) ProtoMessage()    {}
 func (*StatusRequest) Descriptor() ([]byte, []int) {
-	return fileDescriptor_9e7dc14235b2c0a9, []int{7}
+	return fileDescriptor_9e7dc14235b2c0a9, []int{11}
 }
 func (m *StatusRequest) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -482,7 +709,7 @@ func (m *StatusResponse) Reset()         { *m = StatusResponse{} }
 func (m *StatusResponse) String() string { return proto.CompactTextString(m) }
 func (*StatusResponse) ProtoMessage()    {}
 func (*StatusResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_9e7dc14235b2c0a9, []int{8}
+	return fileDescriptor_9e7dc14235b2c0a9, []int{12}
 }
 func (m *StatusResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -566,7 +793,7 @@ func (m *DatasetStatus) Reset()         { *m = DatasetStatus{} }
 func (m *DatasetStatus) String() string { return proto.CompactTextString(m) }
 func (*DatasetStatus) ProtoMessage()    {}
 func (*DatasetStatus) Descriptor() ([]byte, []int) {
-	return fileDescriptor_9e7dc14235b2c0a9, []int{9}
+	return fileDescriptor_9e7dc14235b2c0a9, []int{13}
 }
 func (m *DatasetStatus) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -623,13 +850,17 @@ type Limits struct {
 	MaxEntries uint32 `protobuf:"varint,2,opt,name=max_entries,json=maxEntries,proto3" json:"max_entries,omitempty"`
 	// max_response_bytes is never above 16 MiB.
 	MaxResponseBytes uint64 `protobuf:"varint,3,opt,name=max_response_bytes,json=maxResponseBytes,proto3" json:"max_response_bytes,omitempty"`
+	// max_batch_items is never below 256, except that it is 0 for a provider that has no Batch.
+	MaxBatchItems uint32 `protobuf:"varint,4,opt,name=max_batch_items,json=maxBatchItems,proto3" json:"max_batch_items,omitempty"`
+	// max_request_bytes is never below 64 KiB, except that it is 0 for a provider that has no Batch.
+	MaxRequestBytes uint64 `protobuf:"varint,5,opt,name=max_request_bytes,json=maxRequestBytes,proto3" json:"max_request_bytes,omitempty"`
 }
 
 func (m *Limits) Reset()         { *m = Limits{} }
 func (m *Limits) String() string { return proto.CompactTextString(m) }
 func (*Limits) ProtoMessage()    {}
 func (*Limits) Descriptor() ([]byte, []int) {
-	return fileDescriptor_9e7dc14235b2c0a9, []int{10}
+	return fileDescriptor_9e7dc14235b2c0a9, []int{14}
 }
 func (m *Limits) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -679,6 +910,20 @@ func (m *Limits) GetMaxResponseBytes() uint64 {
 	return 0
 }
 
+func (m *Limits) GetMaxBatchItems() uint32 {
+	if m != nil {
+		return m.MaxBatchItems
+	}
+	return 0
+}
+
+func (m *Limits) GetMaxRequestBytes() uint64 {
+	if m != nil {
+		return m.MaxRequestBytes
+	}
+	return 0
+}
+
 func init() {
 	proto.RegisterType((*Tree)(nil), "eveca.provider.v1.Tree")
 	proto.RegisterType((*Position)(nil), "eveca.provider.v1.Position")
@@ -687,6 +932,10 @@ func init() {
 	proto.RegisterType((*ProveResponse)(nil), "eveca.provider.v1.ProveResponse")
 	proto.RegisterType((*CountRequest)(nil), "eveca.provider.v1.CountRequest")
 	proto.RegisterType((*CountResponse)(nil), "eveca.provider.v1.CountResponse")
+	proto.RegisterType((*BatchRequest)(nil), "eveca.provider.v1.BatchRequest")
+	proto.RegisterType((*BatchItem)(nil), "eveca.provider.v1.BatchItem")
+	proto.RegisterType((*BatchResponse)(nil), "eveca.provider.v1.BatchResponse")
+	proto.RegisterType((*BatchResult)(nil), "eveca.provider.v1.BatchResult")
 	proto.RegisterType((*StatusRequest)(nil), "eveca.provider.v1.StatusRequest")
 	proto.RegisterType((*StatusResponse)(nil), "eveca.provider.v1.StatusResponse")
 	proto.RegisterType((*DatasetStatus)(nil), "eveca.provider.v1.DatasetStatus")
@@ -696,54 +945,66 @@ func init() {
 func init() { proto.RegisterFile("eveca/provider/v1/provider.proto", fileDescriptor_9e7dc14235b2c0a9) }
 
 var fileDescriptor_9e7dc14235b2c0a9 = []byte{
-	// 742 bytes of a gzipped FileDescriptorProto
-	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xbc, 0x55, 0xdd, 0x6a, 0x13, 0x41,
-	0x14, 0xce, 0x26, 0x9b, 0x98, 0x9c, 0x26, 0xb5, 0x0e, 0x45, 0xb7, 0xa9, 0x4d, 0xb7, 0x5b, 0x84,
-	0x20, 0x35, 0xa1, 0x15, 0x2c, 0x78, 0x59, 0x15, 0x14, 0x04, 0xeb, 0xd8, 0x2b, 0x6f, 0xe2, 0x24,
-	0x3b, 0x6e, 0xc6, 0x36, 0x3b, 0xdb, 0x9d, 0x49, 0x48, 0x6e, 0x7d, 0x02, 0xc1, 0xb7, 0xf1, 0x09,
-	0x7a, 0x59, 0xf0, 0x46, 0x10, 0x44, 0x5a, 0x1f, 0xc1, 0x07, 0x90, 0xf9, 0xd9, 0xda, 0xd2, 0xb5,
-	0x7a, 0xe5, 0xdd, 0x9c, 0x33, 0xdf, 0xf9, 0xbe, 0x39, 0x67, 0xbe, 0xd9, 0x05, 0x9f, 0x4e, 0xe8,
-	0x80, 0x74, 0x93, 0x94, 0x4f, 0x58, 0x48, 0xd3, 0xee, 0x64, 0xf3, 0x6c, 0xdd, 0x49, 0x52, 0x2e,
-	0x39, 0xba, 0xa1, 0x11, 0x9d, 0xb3, 0xec, 0x64, 0xb3, 0xb9, 0x18, 0xf1, 0x88, 0xeb, 0xdd, 0xae,
-	0x5a, 0x19, 0x60, 0xf3, 0x76, 0xc4, 0x79, 0x74, 0x40, 0xbb, 0x24, 0x61, 0x5d, 0x12, 0xc7, 0x5c,
-	0x12, 0xc9, 0x78, 0x2c, 0xcc, 0x6e, 0xf0, 0x06, 0xdc, 0xbd, 0x94, 0x52, 0xe4, 0xc1, 0xb5, 0x90,
-	0x48, 0x22, 0xa8, 0xf4, 0x1c, 0xdf, 0x69, 0xd7, 0x70, 0x16, 0xa2, 0x45, 0x28, 0xb3, 0x38, 0xa4,
-	0x53, 0xaf, 0xe8, 0x3b, 0xed, 0x06, 0x36, 0x01, 0x5a, 0x80, 0x12, 0x8d, 0x43, 0xaf, 0xe4, 0x3b,
-	0x6d, 0x17, 0xab, 0x25, 0xba, 0x09, 0x95, 0x90, 0x45, 0x54, 0x48, 0xcf, 0xf5, 0x9d, 0x76, 0x1d,
-	0xdb, 0x28, 0xd8, 0x80, 0xea, 0x2e, 0x17, 0x4c, 0x89, 0xaa, 0xaa, 0x7d, 0x3a, 0xd3, 0x0a, 0x75,
-	0xac, 0x96, 0x68, 0x1e, 0x8a, 0x2c, 0xd4, 0xd4, 0x2e, 0x2e, 0xb2, 0x30, 0x38, 0x84, 0x32, 0x26,
-	0x71, 0x44, 0xd1, 0x36, 0x94, 0x85, 0x24, 0xa9, 0x39, 0xce, 0xdc, 0xd6, 0x72, 0xe7, 0x52, 0xbf,
-	0x9d, 0x8c, 0x76, 0xc7, 0x3d, 0xfa, 0xb6, 0x5a, 0xc0, 0x06, 0x8f, 0xba, 0xe0, 0x0a, 0xc9, 0x13,
-	0xcd, 0x79, 0x75, 0x1d, 0xd6, 0xc0, 0xe0, 0x93, 0x03, 0xf5, 0xdd, 0x94, 0x4f, 0x28, 0xa6, 0x87,
-	0x63, 0x2a, 0x24, 0xda, 0x04, 0x57, 0xa6, 0x94, 0x5a, 0xe5, 0x5b, 0x39, 0x0c, 0x6a, 0x64, 0x56,
-	0x55, 0x43, 0xd1, 0x03, 0xa8, 0xa4, 0xea, 0xd8, 0xc2, 0x2b, 0xfa, 0xa5, 0xf6, 0xdc, 0x96, 0x97,
-	0x53, 0xa4, 0xfb, 0xb2, 0x55, 0x16, 0x8d, 0x56, 0x61, 0x6e, 0x44, 0xa6, 0x3d, 0x1a, 0xcb, 0x94,
-	0x51, 0xa1, 0xc7, 0xd9, 0xc0, 0x30, 0x22, 0xd3, 0x27, 0x26, 0x83, 0x5a, 0x00, 0x21, 0x15, 0x03,
-	0x1a, 0x87, 0x2c, 0x8e, 0xf4, 0x64, 0xab, 0xf8, 0x5c, 0x26, 0xd8, 0x83, 0x86, 0x3d, 0xbb, 0x48,
-	0x78, 0x2c, 0xa8, 0xba, 0xae, 0x24, 0xe5, 0xfc, 0xad, 0x1d, 0xb2, 0x09, 0xd0, 0x3d, 0x28, 0x0d,
-	0xc6, 0xf2, 0x5f, 0x66, 0xa2, 0x70, 0xc1, 0x0c, 0xea, 0x8f, 0xf8, 0x38, 0x96, 0xff, 0x7f, 0x22,
-	0xc1, 0x1d, 0x68, 0x58, 0xe9, 0xab, 0x1a, 0x0a, 0xae, 0x43, 0xe3, 0x95, 0x24, 0x72, 0x2c, 0xec,
-	0x11, 0x83, 0x9f, 0x0e, 0xcc, 0x67, 0x19, 0x5b, 0xb9, 0x04, 0xd5, 0xc1, 0x90, 0xb0, 0xb8, 0xc7,
-	0xc2, 0xcc, 0xd4, 0x3a, 0x7e, 0x16, 0x2a, 0xbb, 0x93, 0x30, 0x4c, 0xa9, 0x10, 0x7a, 0x26, 0x35,
-	0x9c, 0x85, 0x6a, 0x67, 0x42, 0x53, 0xc1, 0x78, 0xac, 0x6f, 0xa3, 0x86, 0xb3, 0x50, 0x19, 0x7c,
-	0x48, 0x59, 0x34, 0x34, 0x06, 0x2f, 0x61, 0x1b, 0xa1, 0x1d, 0xa8, 0xda, 0xb7, 0x22, 0xbc, 0xb2,
-	0xee, 0xd5, 0xcf, 0xe9, 0xf5, 0xb1, 0x81, 0x98, 0x23, 0xda, 0x9e, 0xcf, 0xea, 0xd0, 0x36, 0x54,
-	0x0e, 0xd8, 0x88, 0x49, 0xe1, 0x55, 0xf4, 0x88, 0x97, 0x72, 0x18, 0x9e, 0x6b, 0x40, 0x36, 0x2e,
-	0x03, 0x0f, 0xfa, 0xd0, 0xb8, 0xc0, 0x8c, 0x10, 0xb8, 0x31, 0x19, 0x51, 0xdb, 0xb0, 0x5e, 0xab,
-	0x9e, 0x78, 0xff, 0x1d, 0x1d, 0x48, 0x61, 0x5f, 0x5a, 0x16, 0xa2, 0x75, 0x68, 0x98, 0x11, 0x65,
-	0xfb, 0xe6, 0x41, 0xd7, 0x75, 0xf2, 0x85, 0xc9, 0x05, 0x13, 0xa8, 0x18, 0x6d, 0xb4, 0x02, 0xca,
-	0x9b, 0x3d, 0x7b, 0xb1, 0x8e, 0x76, 0x6b, 0x6d, 0x44, 0xa6, 0x38, 0xd7, 0xcd, 0xc5, 0x4b, 0x6e,
-	0xde, 0x00, 0xa4, 0xeb, 0xed, 0x0d, 0xf5, 0xfa, 0x33, 0x49, 0x33, 0xcd, 0x05, 0xc5, 0x63, 0x37,
-	0x76, 0x54, 0x7e, 0xeb, 0x6b, 0x11, 0xca, 0x2f, 0xc7, 0x34, 0x9d, 0x21, 0x0e, 0x65, 0xed, 0x72,
-	0xb4, 0x9a, 0x67, 0xdd, 0x73, 0x6f, 0xb7, 0xe9, 0xff, 0x19, 0x60, 0xa8, 0x83, 0xf5, 0xf7, 0x9f,
-	0x7f, 0x7c, 0x2c, 0xae, 0x3c, 0x74, 0xee, 0x06, 0x5e, 0x37, 0xff, 0x33, 0x4b, 0x95, 0xa0, 0x76,
-	0x61, 0xae, 0xe0, 0xf9, 0xa7, 0x91, 0x2b, 0x78, 0xc1, 0xc0, 0x7f, 0x13, 0x1c, 0x68, 0x9d, 0x04,
-	0x2a, 0xf6, 0x02, 0xf3, 0x08, 0x2f, 0x58, 0xbd, 0xb9, 0x76, 0x05, 0xc2, 0x6a, 0xae, 0x69, 0xcd,
-	0x65, 0xb4, 0x94, 0x23, 0x28, 0x8c, 0x05, 0x9f, 0x1e, 0x9d, 0xb4, 0x9c, 0xe3, 0x93, 0x96, 0xf3,
-	0xfd, 0xa4, 0xe5, 0x7c, 0x38, 0x6d, 0x15, 0x8e, 0x4f, 0x5b, 0x85, 0x2f, 0xa7, 0xad, 0xc2, 0xeb,
-	0x4e, 0xc4, 0xe4, 0x70, 0xdc, 0xef, 0x0c, 0xf8, 0xc8, 0x96, 0x5b, 0x92, 0xfd, 0xe8, 0x37, 0x51,
-	0xb6, 0x48, 0xfa, 0xfd, 0x8a, 0xfe, 0x95, 0xdc, 0xff, 0x15, 0x00, 0x00, 0xff, 0xff, 0x3c, 0x91,
-	0x72, 0x4b, 0xb5, 0x06, 0x00, 0x00,
+	// 931 bytes of a gzipped FileDescriptorProto
+	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xbc, 0x56, 0xc1, 0x8e, 0x1b, 0x45,
+	0x10, 0xdd, 0xb1, 0xc7, 0xce, 0xba, 0xd6, 0x93, 0x4d, 0x5a, 0x11, 0xcc, 0x6e, 0x12, 0xaf, 0x33,
+	0x11, 0xc8, 0x8a, 0x82, 0xad, 0x5d, 0x04, 0x41, 0x1c, 0x38, 0x2c, 0x20, 0x11, 0x09, 0x29, 0xa1,
+	0xc9, 0x89, 0xcb, 0xd2, 0x9e, 0x69, 0xc6, 0x4d, 0x76, 0xa6, 0x9d, 0xe9, 0xb6, 0x65, 0xdf, 0x10,
+	0x5f, 0x80, 0xc4, 0xdf, 0xf0, 0x05, 0x11, 0xe2, 0x10, 0x89, 0x0b, 0x27, 0x84, 0x76, 0xf9, 0x04,
+	0x3e, 0x00, 0x75, 0x75, 0xb7, 0xf1, 0x2a, 0xb3, 0x6b, 0x0e, 0x88, 0x5b, 0x57, 0xcf, 0xab, 0xf7,
+	0xaa, 0xaa, 0xab, 0xca, 0x86, 0x3e, 0x9f, 0xf3, 0x94, 0x8d, 0xa6, 0x95, 0x9c, 0x8b, 0x8c, 0x57,
+	0xa3, 0xf9, 0xe1, 0xea, 0x3c, 0x9c, 0x56, 0x52, 0x4b, 0x72, 0x13, 0x11, 0xc3, 0xd5, 0xed, 0xfc,
+	0x70, 0xff, 0x56, 0x2e, 0x73, 0x89, 0x5f, 0x47, 0xe6, 0x64, 0x81, 0xfb, 0x77, 0x72, 0x29, 0xf3,
+	0x53, 0x3e, 0x62, 0x53, 0x31, 0x62, 0x65, 0x29, 0x35, 0xd3, 0x42, 0x96, 0xca, 0x7e, 0x4d, 0xbe,
+	0x86, 0xf0, 0x59, 0xc5, 0x39, 0x89, 0xe1, 0x5a, 0xc6, 0x34, 0x53, 0x5c, 0xc7, 0x41, 0x3f, 0x18,
+	0x74, 0xa8, 0x37, 0xc9, 0x2d, 0x68, 0x89, 0x32, 0xe3, 0x8b, 0xb8, 0xd1, 0x0f, 0x06, 0x11, 0xb5,
+	0x06, 0xb9, 0x01, 0x4d, 0x5e, 0x66, 0x71, 0xb3, 0x1f, 0x0c, 0x42, 0x6a, 0x8e, 0xe4, 0x0d, 0x68,
+	0x67, 0x22, 0xe7, 0x4a, 0xc7, 0x61, 0x3f, 0x18, 0x74, 0xa9, 0xb3, 0x92, 0x87, 0xb0, 0xfd, 0x54,
+	0x2a, 0x61, 0x44, 0x8d, 0xd7, 0x73, 0xbe, 0x44, 0x85, 0x2e, 0x35, 0x47, 0x72, 0x1d, 0x1a, 0x22,
+	0x43, 0xea, 0x90, 0x36, 0x44, 0x96, 0xbc, 0x80, 0x16, 0x65, 0x65, 0xce, 0xc9, 0x23, 0x68, 0x29,
+	0xcd, 0x2a, 0x1b, 0xce, 0xce, 0xd1, 0xed, 0xe1, 0x6b, 0xf9, 0x0e, 0x3d, 0xed, 0x71, 0xf8, 0xf2,
+	0xf7, 0x83, 0x2d, 0x6a, 0xf1, 0x64, 0x04, 0xa1, 0xd2, 0x72, 0x8a, 0x9c, 0x57, 0xfb, 0x51, 0x04,
+	0x26, 0x3f, 0x05, 0xd0, 0x7d, 0x5a, 0xc9, 0x39, 0xa7, 0xfc, 0xc5, 0x8c, 0x2b, 0x4d, 0x0e, 0x21,
+	0xd4, 0x15, 0xe7, 0x4e, 0xf9, 0xcd, 0x1a, 0x06, 0x53, 0x32, 0xa7, 0x8a, 0x50, 0xf2, 0x3e, 0xb4,
+	0x2b, 0x13, 0xb6, 0x8a, 0x1b, 0xfd, 0xe6, 0x60, 0xe7, 0x28, 0xae, 0x71, 0xc2, 0xbc, 0x9c, 0x97,
+	0x43, 0x93, 0x03, 0xd8, 0x29, 0xd8, 0xe2, 0x84, 0x97, 0xba, 0x12, 0x5c, 0x61, 0x39, 0x23, 0x0a,
+	0x05, 0x5b, 0x7c, 0x6a, 0x6f, 0x48, 0x0f, 0x20, 0xe3, 0x2a, 0xe5, 0x65, 0x26, 0xca, 0x1c, 0x2b,
+	0xbb, 0x4d, 0xd7, 0x6e, 0x92, 0x67, 0x10, 0xb9, 0xd8, 0xd5, 0x54, 0x96, 0x8a, 0x9b, 0xe7, 0x9a,
+	0x56, 0x52, 0x7e, 0xe3, 0x8a, 0x6c, 0x0d, 0xf2, 0x0e, 0x34, 0xd3, 0x99, 0xfe, 0x37, 0x35, 0x31,
+	0xb8, 0x64, 0x09, 0xdd, 0x8f, 0xe5, 0xac, 0xd4, 0xff, 0x7f, 0x45, 0x92, 0xb7, 0x20, 0x72, 0xd2,
+	0x57, 0x25, 0x94, 0xcc, 0xa1, 0x7b, 0xcc, 0x74, 0x3a, 0xf1, 0x11, 0x7e, 0x00, 0x2d, 0xa1, 0x79,
+	0xa1, 0xe2, 0x00, 0xd5, 0xee, 0xd4, 0xa8, 0x21, 0xfe, 0xb1, 0xe6, 0x85, 0xef, 0x17, 0x74, 0x20,
+	0x0f, 0x81, 0x98, 0x27, 0xa8, 0x9c, 0xde, 0xc9, 0x78, 0xa9, 0x31, 0x68, 0xd3, 0x91, 0x37, 0x0a,
+	0xb6, 0xf0, 0x81, 0x1c, 0x9b, 0xfb, 0x64, 0x09, 0x9d, 0x15, 0x0f, 0x79, 0x0f, 0x43, 0x9b, 0xfb,
+	0xba, 0x1c, 0xd4, 0xd5, 0x75, 0xad, 0xb1, 0xa8, 0x45, 0x1b, 0xb7, 0xd4, 0xa4, 0xe8, 0x9e, 0xa3,
+	0xce, 0x6d, 0xbd, 0xfa, 0xd4, 0xa2, 0x93, 0x27, 0x10, 0xb9, 0x94, 0x5d, 0x65, 0x3e, 0x82, 0x6b,
+	0x15, 0x57, 0xb3, 0x53, 0xed, 0xb3, 0xee, 0x5d, 0x96, 0x35, 0x45, 0x98, 0xcb, 0xdb, 0x3b, 0x25,
+	0xdf, 0x05, 0xb0, 0xb3, 0xf6, 0xf9, 0x3f, 0x69, 0x1d, 0x42, 0x20, 0x4c, 0x65, 0xc6, 0x5d, 0x2b,
+	0xe3, 0xd9, 0x2c, 0x97, 0x82, 0x2b, 0xc5, 0x72, 0x8e, 0x1d, 0xdc, 0xa1, 0xde, 0x4c, 0x76, 0x21,
+	0xfa, 0x52, 0x33, 0x3d, 0x53, 0x2e, 0xd7, 0xe4, 0xaf, 0x00, 0xae, 0xfb, 0x1b, 0x97, 0xe6, 0x1e,
+	0x6c, 0xa7, 0x13, 0x26, 0xca, 0x13, 0x91, 0xf9, 0xdd, 0x84, 0xf6, 0xe3, 0xcc, 0x10, 0xb3, 0x2c,
+	0xab, 0xb8, 0xb2, 0x0f, 0xd6, 0xa1, 0xde, 0x34, 0x5f, 0xe6, 0xbc, 0x52, 0x42, 0x96, 0x18, 0x49,
+	0x87, 0x7a, 0xd3, 0xec, 0xa9, 0x09, 0x17, 0xf9, 0xc4, 0xee, 0xa9, 0x26, 0x75, 0x16, 0x39, 0x86,
+	0x6d, 0xb7, 0xf2, 0x54, 0xdc, 0xc2, 0x72, 0xf6, 0x6b, 0x92, 0xfd, 0xc4, 0x42, 0x6c, 0x88, 0xae,
+	0xa0, 0x2b, 0x3f, 0xf2, 0x08, 0xda, 0xa7, 0xa2, 0x10, 0x5a, 0xc5, 0x6d, 0x2c, 0xd7, 0x5e, 0x0d,
+	0xc3, 0xe7, 0x08, 0xf0, 0x5d, 0x6f, 0xe1, 0xc9, 0x18, 0xa2, 0x0b, 0xcc, 0xa6, 0x8c, 0x25, 0x2b,
+	0xb8, 0x4b, 0x18, 0xcf, 0x26, 0x27, 0x39, 0xfe, 0x96, 0xa7, 0xda, 0xb7, 0xa7, 0x37, 0xc9, 0x7d,
+	0x88, 0x6c, 0x89, 0xfc, 0x77, 0xbb, 0x97, 0xbb, 0x78, 0xf9, 0xc4, 0xde, 0x25, 0x3f, 0x07, 0xd0,
+	0xb6, 0xe2, 0xe4, 0x2e, 0x00, 0xf6, 0xbc, 0x1d, 0xd0, 0x00, 0x9f, 0xaa, 0x63, 0x7a, 0xbd, 0x76,
+	0x2b, 0x35, 0x5e, 0xdb, 0x4a, 0xf5, 0x33, 0xd3, 0xac, 0x9f, 0x19, 0xf2, 0x36, 0xec, 0x1a, 0xf4,
+	0xd8, 0xb4, 0xda, 0x89, 0x9d, 0xd2, 0x10, 0x29, 0xa3, 0x82, 0x2d, 0x56, 0xd3, 0xa4, 0xc8, 0x03,
+	0xb8, 0x69, 0x59, 0xb1, 0x15, 0x1c, 0x69, 0x0b, 0x49, 0x77, 0x91, 0x14, 0xef, 0x91, 0xf3, 0xe8,
+	0x97, 0x26, 0xb4, 0xbe, 0x98, 0xf1, 0x6a, 0x49, 0x24, 0xb4, 0x70, 0xc8, 0xc8, 0xa6, 0xf1, 0xdb,
+	0xef, 0x5f, 0x0e, 0xb0, 0xe1, 0x26, 0xf7, 0xbf, 0xff, 0xf5, 0xcf, 0x1f, 0x1b, 0x77, 0x3f, 0x0c,
+	0x1e, 0x24, 0xf1, 0xa8, 0xfe, 0x27, 0x98, 0x1b, 0x41, 0x1c, 0x4f, 0xb2, 0x69, 0x70, 0x6b, 0x05,
+	0x2f, 0x2c, 0xb7, 0x4d, 0x82, 0x38, 0xf8, 0x46, 0x10, 0xab, 0x54, 0x2b, 0xb8, 0xbe, 0x05, 0x6b,
+	0x05, 0x2f, 0xec, 0x8c, 0x4d, 0x82, 0xf8, 0x46, 0x64, 0x0a, 0x6d, 0xd7, 0x86, 0x75, 0x84, 0x17,
+	0x06, 0x76, 0xff, 0xde, 0x15, 0x08, 0xa7, 0x79, 0x0f, 0x35, 0x6f, 0x93, 0xbd, 0x1a, 0x41, 0x65,
+	0x07, 0xe9, 0xb3, 0x97, 0x67, 0xbd, 0xe0, 0xd5, 0x59, 0x2f, 0xf8, 0xe3, 0xac, 0x17, 0xfc, 0x70,
+	0xde, 0xdb, 0x7a, 0x75, 0xde, 0xdb, 0xfa, 0xed, 0xbc, 0xb7, 0xf5, 0xd5, 0x30, 0x17, 0x7a, 0x32,
+	0x1b, 0x0f, 0x53, 0x59, 0x38, 0x77, 0x47, 0xf2, 0x3c, 0xff, 0x87, 0xc8, 0x1f, 0xa6, 0xe3, 0x71,
+	0x1b, 0xff, 0xd7, 0xbc, 0xfb, 0x77, 0x00, 0x00, 0x00, 0xff, 0xff, 0xde, 0x93, 0x67, 0x31, 0x42,
+	0x09, 0x00, 0x00,
 }
 
 // Reference imports to suppress errors if they are not otherwise used.
@@ -762,6 +1023,8 @@ type QueryClient interface {
 	Prove(ctx context.Context, in *ProveRequest, opts ...grpc.CallOption) (*ProveResponse, error)
 	// Count proves how many entries lie in some ranges, without returning them.
 	Count(ctx context.Context, in *CountRequest, opts ...grpc.CallOption) (*CountResponse, error)
+	// Batch answers many Prove and Count requests, about any trees, in one round trip.
+	Batch(ctx context.Context, in *BatchRequest, opts ...grpc.CallOption) (*BatchResponse, error)
 	// Status returns what the provider serves, and its limits.
 	Status(ctx context.Context, in *StatusRequest, opts ...grpc.CallOption) (*StatusResponse, error)
 }
@@ -792,6 +1055,15 @@ func (c *queryClient) Count(ctx context.Context, in *CountRequest, opts ...grpc.
 	return out, nil
 }
 
+func (c *queryClient) Batch(ctx context.Context, in *BatchRequest, opts ...grpc.CallOption) (*BatchResponse, error) {
+	out := new(BatchResponse)
+	err := c.cc.Invoke(ctx, "/eveca.provider.v1.Query/Batch", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *queryClient) Status(ctx context.Context, in *StatusRequest, opts ...grpc.CallOption) (*StatusResponse, error) {
 	out := new(StatusResponse)
 	err := c.cc.Invoke(ctx, "/eveca.provider.v1.Query/Status", in, out, opts...)
@@ -807,6 +1079,8 @@ type QueryServer interface {
 	Prove(context.Context, *ProveRequest) (*ProveResponse, error)
 	// Count proves how many entries lie in some ranges, without returning them.
 	Count(context.Context, *CountRequest) (*CountResponse, error)
+	// Batch answers many Prove and Count requests, about any trees, in one round trip.
+	Batch(context.Context, *BatchRequest) (*BatchResponse, error)
 	// Status returns what the provider serves, and its limits.
 	Status(context.Context, *StatusRequest) (*StatusResponse, error)
 }
@@ -820,6 +1094,9 @@ func (*UnimplementedQueryServer) Prove(ctx context.Context, req *ProveRequest) (
 }
 func (*UnimplementedQueryServer) Count(ctx context.Context, req *CountRequest) (*CountResponse, error) {
 	return nil, status.Errorf(codes.Unimplemented, "method Count not implemented")
+}
+func (*UnimplementedQueryServer) Batch(ctx context.Context, req *BatchRequest) (*BatchResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method Batch not implemented")
 }
 func (*UnimplementedQueryServer) Status(ctx context.Context, req *StatusRequest) (*StatusResponse, error) {
 	return nil, status.Errorf(codes.Unimplemented, "method Status not implemented")
@@ -865,6 +1142,24 @@ func _Query_Count_Handler(srv interface{}, ctx context.Context, dec func(interfa
 	return interceptor(ctx, in, info, handler)
 }
 
+func _Query_Batch_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(BatchRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(QueryServer).Batch(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/eveca.provider.v1.Query/Batch",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(QueryServer).Batch(ctx, req.(*BatchRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _Query_Status_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(StatusRequest)
 	if err := dec(in); err != nil {
@@ -895,6 +1190,10 @@ var _Query_serviceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Count",
 			Handler:    _Query_Count_Handler,
+		},
+		{
+			MethodName: "Batch",
+			Handler:    _Query_Batch_Handler,
 		},
 		{
 			MethodName: "Status",
@@ -1213,6 +1512,186 @@ func (m *CountResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	return len(dAtA) - i, nil
 }
 
+func (m *BatchRequest) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *BatchRequest) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *BatchRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.MaxResponseBytes != 0 {
+		i = encodeVarintProvider(dAtA, i, uint64(m.MaxResponseBytes))
+		i--
+		dAtA[i] = 0x10
+	}
+	if len(m.Items) > 0 {
+		for iNdEx := len(m.Items) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Items[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintProvider(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0xa
+		}
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *BatchItem) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *BatchItem) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *BatchItem) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Count != nil {
+		{
+			size, err := m.Count.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintProvider(dAtA, i, uint64(size))
+		}
+		i--
+		dAtA[i] = 0x12
+	}
+	if m.Prove != nil {
+		{
+			size, err := m.Prove.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintProvider(dAtA, i, uint64(size))
+		}
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *BatchResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *BatchResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *BatchResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if len(m.Results) > 0 {
+		for iNdEx := len(m.Results) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Results[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintProvider(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0xa
+		}
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *BatchResult) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *BatchResult) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *BatchResult) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if len(m.Message) > 0 {
+		i -= len(m.Message)
+		copy(dAtA[i:], m.Message)
+		i = encodeVarintProvider(dAtA, i, uint64(len(m.Message)))
+		i--
+		dAtA[i] = 0x22
+	}
+	if m.Code != 0 {
+		i = encodeVarintProvider(dAtA, i, uint64(m.Code))
+		i--
+		dAtA[i] = 0x18
+	}
+	if m.Cut != nil {
+		{
+			size, err := m.Cut.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintProvider(dAtA, i, uint64(size))
+		}
+		i--
+		dAtA[i] = 0x12
+	}
+	if len(m.Proof) > 0 {
+		i -= len(m.Proof)
+		copy(dAtA[i:], m.Proof)
+		i = encodeVarintProvider(dAtA, i, uint64(len(m.Proof)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
 func (m *StatusRequest) Marshal() (dAtA []byte, err error) {
 	size := m.Size()
 	dAtA = make([]byte, size)
@@ -1369,6 +1848,16 @@ func (m *Limits) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	_ = i
 	var l int
 	_ = l
+	if m.MaxRequestBytes != 0 {
+		i = encodeVarintProvider(dAtA, i, uint64(m.MaxRequestBytes))
+		i--
+		dAtA[i] = 0x28
+	}
+	if m.MaxBatchItems != 0 {
+		i = encodeVarintProvider(dAtA, i, uint64(m.MaxBatchItems))
+		i--
+		dAtA[i] = 0x20
+	}
 	if m.MaxResponseBytes != 0 {
 		i = encodeVarintProvider(dAtA, i, uint64(m.MaxResponseBytes))
 		i--
@@ -1522,6 +2011,80 @@ func (m *CountResponse) Size() (n int) {
 	return n
 }
 
+func (m *BatchRequest) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if len(m.Items) > 0 {
+		for _, e := range m.Items {
+			l = e.Size()
+			n += 1 + l + sovProvider(uint64(l))
+		}
+	}
+	if m.MaxResponseBytes != 0 {
+		n += 1 + sovProvider(uint64(m.MaxResponseBytes))
+	}
+	return n
+}
+
+func (m *BatchItem) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if m.Prove != nil {
+		l = m.Prove.Size()
+		n += 1 + l + sovProvider(uint64(l))
+	}
+	if m.Count != nil {
+		l = m.Count.Size()
+		n += 1 + l + sovProvider(uint64(l))
+	}
+	return n
+}
+
+func (m *BatchResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if len(m.Results) > 0 {
+		for _, e := range m.Results {
+			l = e.Size()
+			n += 1 + l + sovProvider(uint64(l))
+		}
+	}
+	return n
+}
+
+func (m *BatchResult) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Proof)
+	if l > 0 {
+		n += 1 + l + sovProvider(uint64(l))
+	}
+	if m.Cut != nil {
+		l = m.Cut.Size()
+		n += 1 + l + sovProvider(uint64(l))
+	}
+	if m.Code != 0 {
+		n += 1 + sovProvider(uint64(m.Code))
+	}
+	l = len(m.Message)
+	if l > 0 {
+		n += 1 + l + sovProvider(uint64(l))
+	}
+	return n
+}
+
 func (m *StatusRequest) Size() (n int) {
 	if m == nil {
 		return 0
@@ -1596,6 +2159,12 @@ func (m *Limits) Size() (n int) {
 	}
 	if m.MaxResponseBytes != 0 {
 		n += 1 + sovProvider(uint64(m.MaxResponseBytes))
+	}
+	if m.MaxBatchItems != 0 {
+		n += 1 + sovProvider(uint64(m.MaxBatchItems))
+	}
+	if m.MaxRequestBytes != 0 {
+		n += 1 + sovProvider(uint64(m.MaxRequestBytes))
 	}
 	return n
 }
@@ -2459,6 +3028,486 @@ func (m *CountResponse) Unmarshal(dAtA []byte) error {
 	}
 	return nil
 }
+func (m *BatchRequest) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowProvider
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: BatchRequest: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: BatchRequest: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Items", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthProvider
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Items = append(m.Items, BatchItem{})
+			if err := m.Items[len(m.Items)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 2:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field MaxResponseBytes", wireType)
+			}
+			m.MaxResponseBytes = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.MaxResponseBytes |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		default:
+			iNdEx = preIndex
+			skippy, err := skipProvider(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *BatchItem) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowProvider
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: BatchItem: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: BatchItem: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Prove", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthProvider
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Prove == nil {
+				m.Prove = &ProveRequest{}
+			}
+			if err := m.Prove.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Count", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthProvider
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Count == nil {
+				m.Count = &CountRequest{}
+			}
+			if err := m.Count.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipProvider(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *BatchResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowProvider
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: BatchResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: BatchResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Results", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthProvider
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Results = append(m.Results, BatchResult{})
+			if err := m.Results[len(m.Results)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipProvider(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *BatchResult) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowProvider
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: BatchResult: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: BatchResult: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Proof", wireType)
+			}
+			var byteLen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				byteLen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if byteLen < 0 {
+				return ErrInvalidLengthProvider
+			}
+			postIndex := iNdEx + byteLen
+			if postIndex < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Proof = append(m.Proof[:0], dAtA[iNdEx:postIndex]...)
+			if m.Proof == nil {
+				m.Proof = []byte{}
+			}
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Cut", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthProvider
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Cut == nil {
+				m.Cut = &Position{}
+			}
+			if err := m.Cut.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 3:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Code", wireType)
+			}
+			m.Code = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Code |= uint32(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 4:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Message", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthProvider
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Message = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipProvider(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
 func (m *StatusRequest) Unmarshal(dAtA []byte) error {
 	l := len(dAtA)
 	iNdEx := 0
@@ -2943,6 +3992,44 @@ func (m *Limits) Unmarshal(dAtA []byte) error {
 				b := dAtA[iNdEx]
 				iNdEx++
 				m.MaxResponseBytes |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 4:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field MaxBatchItems", wireType)
+			}
+			m.MaxBatchItems = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.MaxBatchItems |= uint32(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 5:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field MaxRequestBytes", wireType)
+			}
+			m.MaxRequestBytes = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.MaxRequestBytes |= uint64(b&0x7F) << shift
 				if b < 0x80 {
 					break
 				}

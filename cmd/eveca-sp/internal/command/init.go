@@ -45,6 +45,7 @@ func initCommand() *cobra.Command {
 	f.DurationVar((*time.Duration)(&c.Chain.PollInterval), "poll-interval", c.Chain.PollInterval.Std(), "how often to look for a new block")
 	f.StringVar(&c.Server.Listen, "listen", c.Server.Listen, "HOST:PORT of the query API")
 	f.StringVar(&c.Server.HTTPListen, "http-listen", c.Server.HTTPListen, "HOST:PORT of REST, metrics and health")
+	f.StringVar(&c.Server.CORSOrigins, "cors-origins", "", "web origins that may call the query API, with commas between them, or * for all")
 	f.StringVar(&c.Provider.Endpoint, "endpoint", "", "URL that clients are to use (default: that of --listen)")
 	f.StringVar(&c.Provider.Moniker, "moniker", "", "name to publish")
 	f.StringSliceVar(&c.Provider.Datasets, "dataset", c.Provider.Datasets, "dataset to serve; repeat for more (default: all)")

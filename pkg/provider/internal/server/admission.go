@@ -1,6 +1,7 @@
 package server
 
 import (
+	"context"
 	"net/netip"
 	"sync"
 	"time"
@@ -87,8 +88,8 @@ func (q *quota) give(client netip.Addr) {
 // burstSeconds is how long an empty bucket takes to fill.
 const burstSeconds = 2
 
-// pacer keeps a token bucket for each recent client. A bucket that sat unused for a
-// whole generation is full again, so it is dropped.
+// pacer limits each client's rate of requests, with a bucket for each recent client. The buckets
+// are kept in two generations. One that was unused for a whole generation is full, so it is dropped.
 type pacer struct {
 	limit *refusal
 
@@ -97,7 +98,7 @@ type pacer struct {
 	since          time.Time
 }
 
-func (p *pacer) allow(client netip.Addr, now time.Time) *refusal {
+func (p *pacer) bucket(client netip.Addr, now time.Time) *rate.Limiter {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if now.Sub(p.since) > burstSeconds*time.Second {
@@ -110,10 +111,18 @@ func (p *pacer) allow(client netip.Addr, now time.Time) *refusal {
 		}
 		p.current[client] = bucket
 	}
-	if !bucket.AllowN(now, 1) {
-		return p.limit
+	return bucket
+}
+
+type bucketKey struct{}
+
+// chargeClient counts one more request against the rate of the client that ctx came from. It
+// waits until the rate allows that, and fails if ctx would end first.
+func chargeClient(ctx context.Context) error {
+	if bucket, ok := ctx.Value(bucketKey{}).(*rate.Limiter); ok {
+		return bucket.Wait(ctx)
 	}
-	return nil
+	return ctx.Err()
 }
 
 // admission decides which requests are worked on.
@@ -129,11 +138,13 @@ func newAdmission(l config.Limits) admission {
 	}
 }
 
-func (a admission) enter(client netip.Addr) *refusal {
-	if refused := a.pacer.allow(client, time.Now()); refused != nil {
-		return refused
+// enter admits a request, and returns a context for chargeClient. Unless it refuses, leave must follow.
+func (a admission) enter(ctx context.Context, client netip.Addr) (context.Context, *refusal) {
+	bucket := a.pacer.bucket(client, time.Now())
+	if !bucket.Allow() {
+		return ctx, a.pacer.limit
 	}
-	return a.requests.take(client)
+	return context.WithValue(ctx, bucketKey{}, bucket), a.requests.take(client)
 }
 
 func (a admission) leave(client netip.Addr) { a.requests.give(client) }

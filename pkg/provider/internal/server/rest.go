@@ -21,6 +21,7 @@ import (
 func newREST(service providerpb.QueryServer) (*runtime.ServeMux, error) {
 	mux := runtime.NewServeMux(
 		runtime.WithMarshalerOption(runtime.MIMEWildcard, strictJSON{&gateway.JSONPb{OrigName: true, EmitDefaults: true}}),
+		runtime.WithMarshalerOption(protobufType, protobufBody{}),
 		runtime.WithProtoErrorHandler(writeRESTError),
 	)
 	return mux, providerpb.RegisterQueryHandlerServer(context.Background(), mux, service)
@@ -40,7 +41,35 @@ func (strictJSON) NewDecoder(r io.Reader) runtime.Decoder {
 	})
 }
 
-// restError is the body of every REST error.
+// protobufType, as a request's Content-Type or Accept header, asks for protobuf in place of JSON.
+const protobufType = "application/x-protobuf"
+
+// protobufBody reads and writes bodies as protobuf, for clients that have no gRPC, such as a browser.
+type protobufBody struct{ codec }
+
+func (protobufBody) ContentType() string { return protobufType }
+
+func (p protobufBody) NewDecoder(r io.Reader) runtime.Decoder {
+	return runtime.DecoderFunc(func(v any) error {
+		body, err := io.ReadAll(r)
+		if err != nil {
+			return err
+		}
+		return p.Unmarshal(body, v)
+	})
+}
+
+func (p protobufBody) NewEncoder(w io.Writer) runtime.Encoder {
+	return runtime.EncoderFunc(func(v any) error {
+		body, err := p.Marshal(v)
+		if err == nil {
+			_, err = w.Write(body)
+		}
+		return err
+	})
+}
+
+// restError is the body of every REST error, also in answer to a protobuf request.
 type restError struct {
 	Code    codes.Code `json:"code"`
 	Message string     `json:"message"`
@@ -49,7 +78,7 @@ type restError struct {
 func writeRESTError(_ context.Context, _ *runtime.ServeMux, _ runtime.Marshaler, w http.ResponseWriter, _ *http.Request, err error) {
 	s := status.Convert(err)
 	if errors.Is(err, runtime.ErrUnknownURI) {
-		s = status.New(codes.NotFound, "no such route: the API is GET status, POST prove and POST count under /eveca/provider/v1/")
+		s = status.New(codes.NotFound, "no such route: the API is GET status, and POST prove, count and batch, under /eveca/provider/v1/")
 	}
 	if s.Code() == codes.ResourceExhausted {
 		w.Header().Set("Retry-After", "1")

@@ -53,10 +53,10 @@ func NewHandler(service *Service) (*Handler, error) {
 }
 
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	client := clientOf(r.RemoteAddr)
-	refused, _ := r.Context().Value(refusalKey{}).(*refusal)
+	ctx, client := r.Context(), clientOf(r.RemoteAddr)
+	refused, _ := ctx.Value(refusalKey{}).(*refusal)
 	if refused == nil {
-		refused = h.admission.enter(client)
+		ctx, refused = h.admission.enter(ctx, client)
 	}
 	if refused != nil {
 		h.refuse(w, r, refused)
@@ -64,7 +64,7 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	defer h.admission.leave(client)
 
-	ctx, cancel := context.WithTimeout(r.Context(), h.service.limits.RequestTimeout.Std())
+	ctx, cancel := context.WithTimeout(ctx, h.service.limits.RequestTimeout.Std())
 	defer cancel()
 	r = r.WithContext(ctx)
 	if !h.boundBody(w, r) {

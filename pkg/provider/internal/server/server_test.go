@@ -81,7 +81,7 @@ func serve(t *testing.T, change func(*settings)) served {
 	require.NoError(t, err)
 	ctx, stop := context.WithCancel(t.Context())
 	done := make(chan error, 1)
-	go func() { done <- listener.Serve(ctx, handler, quiet) }()
+	go func() { done <- listener.Serve(ctx, server.AllowOrigins(o.section.Origins(), handler), quiet) }()
 	t.Cleanup(func() {
 		require.NoError(t, <-done)
 		require.NoError(t, s.Close())

@@ -75,7 +75,11 @@ func NewService(o Options) *Service {
 
 // Prove implements providerpb.QueryServer.
 func (s *Service) Prove(ctx context.Context, request *providerpb.ProveRequest) (*providerpb.ProveResponse, error) {
-	page := ads.Page{MaxEntries: s.limits.MaxEntries, MaxBytes: s.limits.MaxResponseBytes - envelopeBytes, Descending: request.Descending}
+	return s.provePage(ctx, request, s.limits.MaxResponseBytes-envelopeBytes)
+}
+
+func (s *Service) provePage(ctx context.Context, request *providerpb.ProveRequest, maxProofBytes int) (*providerpb.ProveResponse, error) {
+	page := ads.Page{MaxEntries: s.limits.MaxEntries, MaxBytes: maxProofBytes, Descending: request.Descending}
 	if request.MaxEntries > 0 {
 		page.MaxEntries = min(page.MaxEntries, int(request.MaxEntries))
 	}
@@ -110,6 +114,7 @@ func (s *Service) Status(context.Context, *providerpb.StatusRequest) (*providerp
 	response := s.status()
 	response.Limits = providerpb.Limits{
 		MaxRanges: uint32(s.limits.MaxRanges), MaxEntries: uint32(s.limits.MaxEntries), MaxResponseBytes: uint64(s.limits.MaxResponseBytes),
+		MaxBatchItems: uint32(s.limits.BatchItems()), MaxRequestBytes: uint64(s.limits.MaxRequestBytes),
 	}
 	return &response, nil
 }
