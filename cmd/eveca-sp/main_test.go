@@ -8,13 +8,14 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// The application and x/upgrade would add tens of megabytes, and cheats must not ship.
+// The application and x/upgrade would add tens of megabytes, cheats must not ship,
+// and the app's address package would set the prefix of the whole process.
 func TestLinksOnlyWhatAProviderNeeds(t *testing.T) {
 	output, err := exec.CommandContext(t.Context(), "go", "list", "-deps", ".").Output()
 	require.NoError(t, err)
 	packages := strings.Fields(string(output))
 	require.Contains(t, packages, "github.com/eveca/eveca/pkg/provider")
 	for _, name := range packages {
-		require.NotRegexp(t, `^(github.com/eveca/eveca/(app|testutil|internal/devnet)|cosmossdk.io/x/upgrade)(/|$)`, name)
+		require.NotRegexp(t, `^(github.com/eveca/eveca/(app|testutil|internal/devnet|internal/base/address)|cosmossdk.io/x/upgrade)(/|$)`, name)
 	}
 }

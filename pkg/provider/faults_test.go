@@ -68,6 +68,11 @@ func TestWrongChainIsFatal(t *testing.T) {
 	stray, err := provider.New(o)
 	require.NoError(t, err)
 	require.ErrorContains(t, stray.Run(t.Context()), `chain.chain_id is "another"`)
+
+	o.Config.Chain.ID, o.Config.Chain.AddressPrefix, o.Config.Store.Dir = c.ChainID, "other", t.TempDir()
+	stray, err = provider.New(o)
+	require.NoError(t, err)
+	require.ErrorContains(t, stray.Run(t.Context()), `chain.address_prefix is "other"`)
 }
 
 func TestDamageWhileRunning(t *testing.T) {

@@ -119,20 +119,19 @@ func New(o Options) (*Provider, error) {
 	return p, nil
 }
 
-func (p *Provider) connect(keys keyring.Keyring) error {
-	account, err := chain.Address(keys, p.config.Key.Name)
-	if err != nil {
+func (p *Provider) connect(keys keyring.Keyring) (err error) {
+	if p.address, err = chain.Address(keys, p.config.Key.Name, p.config.Chain.Prefix()); err != nil {
 		return err
 	}
-	p.address = account.String()
 	if p.gasPrice, err = p.config.Chain.GasPrice(); err != nil {
 		return err
 	}
-	if p.node, err = chain.Dial(p.config.Chain.Node, p.config.Chain.ID); err != nil {
+	if p.node, err = chain.Dial(p.config.Chain.Node, p.config.Chain.ID, p.config.Chain.Prefix()); err != nil {
 		return err
 	}
 	p.sender, err = chain.NewSender(chain.SenderOptions{
-		Node: p.config.Chain.URL(), ChainID: p.config.Chain.ID, GasPrices: p.config.Chain.GasPrices, Keyring: keys, KeyName: p.config.Key.Name,
+		Node: p.config.Chain.URL(), ChainID: p.config.Chain.ID, Prefix: p.config.Chain.Prefix(),
+		GasPrices: p.config.Chain.GasPrices, Keyring: keys, KeyName: p.config.Key.Name,
 	})
 	return err
 }

@@ -73,6 +73,7 @@ func Start(t testapp.TB, node *testnode.Node, o Options) *Provider {
 	name := cmp.Or(o.Name, "provider")
 	c := config.Default()
 	c.Chain.Node, c.Chain.ID, c.Chain.PollInterval = node.URL, node.ChainID, config.Duration(40*time.Millisecond)
+	c.Provider.FeeBudget = config.Unlimited
 	c.Key.Name, c.Store.Dir = name, t.TempDir()
 	c.Server.Listen, c.Server.HTTPListen = "127.0.0.1:0", "127.0.0.1:0"
 	keys := keyring.NewInMemory(node.Encoding.Codec)

@@ -19,27 +19,31 @@ type account struct {
 
 // account asks over abci_query itself, because the SDK's client ignores contexts.
 func (s *Sender) account(ctx context.Context) (account, error) {
-	request, err := (&authtypes.QueryAccountInfoRequest{Address: s.address}).Marshal()
+	address, err := s.config.SigningContext().AddressCodec().BytesToString(s.from)
+	if err != nil {
+		return account{}, err
+	}
+	request, err := (&authtypes.QueryAccountInfoRequest{Address: address}).Marshal()
 	if err != nil {
 		return account{}, err
 	}
 	result, err := s.node.ABCIQuery(ctx, "/cosmos.auth.v1beta1.Query/AccountInfo", request)
 	if err != nil {
-		return account{}, fmt.Errorf("read account %s: %w", s.address, err)
+		return account{}, fmt.Errorf("read account %s: %w", address, err)
 	}
 	answer := result.Response
 	if answer.Codespace == sdkerrors.RootCodespace && answer.Code == sdkerrors.ErrKeyNotFound.ABCICode() {
-		return account{}, fmt.Errorf("%s: %w", s.address, ErrNoAccount)
+		return account{}, fmt.Errorf("%s: %w", address, ErrNoAccount)
 	}
 	if !answer.IsOK() {
-		return account{}, fmt.Errorf("read account %s: %s", s.address, answer.Log)
+		return account{}, fmt.Errorf("read account %s: %s", address, answer.Log)
 	}
 	var response authtypes.QueryAccountInfoResponse
 	if err := response.Unmarshal(answer.Value); err != nil {
-		return account{}, fmt.Errorf("decode account %s: %w", s.address, err)
+		return account{}, fmt.Errorf("decode account %s: %w", address, err)
 	}
 	if response.Info == nil {
-		return account{}, fmt.Errorf("%s: %w", s.address, ErrNoAccount)
+		return account{}, fmt.Errorf("%s: %w", address, ErrNoAccount)
 	}
 	return account{number: response.Info.AccountNumber, sequence: response.Info.Sequence, height: answer.Height}, nil
 }

@@ -46,7 +46,7 @@ type Sender struct {
 	config  client.TxConfig
 	factory tx.Factory
 	key     string
-	address string
+	from    sdk.AccAddress
 
 	// mu keeps broadcasts in sequence order.
 	mu sync.Mutex
@@ -70,8 +70,8 @@ func New(clientCtx client.Context, factory tx.Factory) *Sender {
 		config: clientCtx.TxConfig,
 		factory: factory.WithTxConfig(clientCtx.TxConfig).WithKeybase(clientCtx.Keyring).
 			WithFromName(clientCtx.FromName).WithSimulateAndExecute(true),
-		key:     clientCtx.FromName,
-		address: clientCtx.FromAddress.String(),
+		key:  clientCtx.FromName,
+		from: clientCtx.FromAddress,
 	}
 }
 

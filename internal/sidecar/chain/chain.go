@@ -5,12 +5,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	"github.com/cosmos/cosmos-sdk/types/query"
+	authtypes "github.com/cosmos/cosmos-sdk/x/auth/types"
 	banktypes "github.com/cosmos/cosmos-sdk/x/bank/types"
 	consensustypes "github.com/cosmos/cosmos-sdk/x/consensus/types"
 
@@ -33,22 +35,25 @@ var (
 
 // Node reads the latest state only, so a pruned node serves as well as any.
 type Node struct {
-	conn      *noderpc.Conn
-	chainID   string
-	datasets  datasettypes.QueryClient
-	registry  registrytypes.QueryClient
-	challenge challengetypes.QueryClient
-	audit     audittypes.QueryClient
+	conn    *noderpc.Conn
+	chainID string
+	prefix  string
+	// prefixChecked is set once the node has been seen to use prefix.
+	prefixChecked atomic.Bool
+	datasets      datasettypes.QueryClient
+	registry      registrytypes.QueryClient
+	challenge     challengetypes.QueryClient
+	audit         audittypes.QueryClient
 }
 
 // Dial returns a client of a node, which must belong to the given chain. It sends nothing yet.
-func Dial(url, chainID string) (*Node, error) {
+func Dial(url, chainID, prefix string) (*Node, error) {
 	conn, err := noderpc.New(url)
 	if err != nil {
 		return nil, err
 	}
 	return &Node{
-		conn: conn, chainID: chainID,
+		conn: conn, chainID: chainID, prefix: prefix,
 		datasets: datasettypes.NewQueryClient(conn), registry: registrytypes.NewQueryClient(conn),
 		challenge: challengetypes.NewQueryClient(conn), audit: audittypes.NewQueryClient(conn),
 	}, nil
@@ -70,7 +75,31 @@ func (n *Node) Tip(ctx context.Context) (noderpc.Status, error) {
 	case tip.CatchingUp || tip.Height == 0:
 		return tip, fmt.Errorf("%w: %s is at block %d", ErrCatchingUp, n, tip.Height)
 	}
-	return tip, nil
+	return tip, n.checkPrefix(ctx)
+}
+
+func (n *Node) checkPrefix(ctx context.Context) error {
+	if n.prefixChecked.Load() {
+		return nil
+	}
+	prefix, err := AddressPrefix(ctx, n.conn)
+	if err != nil {
+		return err
+	}
+	if prefix != n.prefix {
+		return fmt.Errorf("%w: addresses at the node %s begin with %q, and chain.address_prefix is %q", ErrWrongChain, n, prefix, n.prefix)
+	}
+	n.prefixChecked.Store(true)
+	return nil
+}
+
+// AddressPrefix asks a node for the bech32 prefix of its chain's accounts.
+func AddressPrefix(ctx context.Context, conn *noderpc.Conn) (string, error) {
+	response, err := authtypes.NewQueryClient(conn).Bech32Prefix(ctx, &authtypes.Bech32PrefixRequest{})
+	if err != nil {
+		return "", fmt.Errorf("read the address prefix: %w", err)
+	}
+	return response.Bech32Prefix, nil
 }
 
 // Terms are the parameters that bear on a commitment.

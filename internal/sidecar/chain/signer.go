@@ -6,15 +6,19 @@ import (
 	"io"
 	"os"
 
+	"cosmossdk.io/x/tx/signing"
 	rpchttp "github.com/cometbft/cometbft/rpc/client/http"
 	"github.com/cosmos/cosmos-sdk/client"
 	"github.com/cosmos/cosmos-sdk/codec"
+	addresscodec "github.com/cosmos/cosmos-sdk/codec/address"
+	codectypes "github.com/cosmos/cosmos-sdk/codec/types"
 	cryptocodec "github.com/cosmos/cosmos-sdk/crypto/codec"
 	"github.com/cosmos/cosmos-sdk/crypto/keyring"
 	sdk "github.com/cosmos/cosmos-sdk/types"
+	txsigning "github.com/cosmos/cosmos-sdk/types/tx/signing"
 	authtx "github.com/cosmos/cosmos-sdk/x/auth/tx"
+	"github.com/cosmos/gogoproto/proto"
 
-	"github.com/eveca/eveca/internal/base/address"
 	"github.com/eveca/eveca/internal/base/txsend"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"
@@ -23,8 +27,16 @@ import (
 // rpcTimeoutSeconds keeps a node that hangs from holding up every transaction.
 const rpcTimeoutSeconds = 30
 
-func newCodec() (codec.Codec, error) {
-	registry, err := address.NewInterfaceRegistry()
+// newCodec returns a codec for a chain whose accounts have the given bech32 prefix. Nothing in
+// the sidecar reads the SDK's process-wide prefix.
+func newCodec(prefix string) (codec.Codec, error) {
+	registry, err := codectypes.NewInterfaceRegistryWithOptions(codectypes.InterfaceRegistryOptions{
+		ProtoFiles: proto.HybridResolver,
+		SigningOptions: signing.Options{
+			AddressCodec:          addresscodec.NewBech32Codec(prefix),
+			ValidatorAddressCodec: addresscodec.NewBech32Codec(prefix + sdk.PrefixValidator + sdk.PrefixOperator),
+		},
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -46,15 +58,21 @@ func OpenKeyring(home, backend, passphraseFile string, input io.Reader) (keyring
 		// A new keyring asks twice.
 		input = bytes.NewReader(bytes.Repeat(append(bytes.TrimSpace(text), '\n'), 2))
 	}
-	cdc, err := newCodec()
-	if err != nil {
-		return nil, err
-	}
-	return keyring.New("eveca-sp", backend, home, input, cdc)
+	registry := codectypes.NewInterfaceRegistry()
+	cryptocodec.RegisterInterfaces(registry)
+	return keyring.New("eveca-sp", backend, home, input, codec.NewProtoCodec(registry))
 }
 
-// Address returns the account of a key.
-func Address(keys keyring.Keyring, name string) (sdk.AccAddress, error) {
+// Address returns the account of a key, spelt with a bech32 prefix.
+func Address(keys keyring.Keyring, name, prefix string) (string, error) {
+	account, err := accountOf(keys, name)
+	if err != nil {
+		return "", err
+	}
+	return addresscodec.NewBech32Codec(prefix).BytesToString(account)
+}
+
+func accountOf(keys keyring.Keyring, name string) (sdk.AccAddress, error) {
 	record, err := keys.Key(name)
 	if err != nil {
 		return nil, fmt.Errorf("read key %q from the %s keyring: %w", name, keys.Backend(), err)
@@ -67,6 +85,7 @@ type SenderOptions struct {
 	// Node is an RPC URL, with its scheme.
 	Node      string
 	ChainID   string
+	Prefix    string
 	GasPrices string
 	Keyring   keyring.Keyring
 	KeyName   string
@@ -74,11 +93,11 @@ type SenderOptions struct {
 
 // NewSender returns a sender of the sidecar's transactions.
 func NewSender(o SenderOptions) (*txsend.Sender, error) {
-	from, err := Address(o.Keyring, o.KeyName)
+	from, err := accountOf(o.Keyring, o.KeyName)
 	if err != nil {
 		return nil, err
 	}
-	cdc, err := newCodec()
+	cdc, err := newCodec(o.Prefix)
 	if err != nil {
 		return nil, err
 	}
@@ -86,9 +105,16 @@ func NewSender(o SenderOptions) (*txsend.Sender, error) {
 	if err != nil {
 		return nil, fmt.Errorf("chain.node: %w", err)
 	}
+	txConfig, err := authtx.NewTxConfigWithOptions(cdc, authtx.ConfigOptions{
+		SigningContext:   cdc.InterfaceRegistry().SigningContext(),
+		EnabledSignModes: []txsigning.SignMode{txsigning.SignMode_SIGN_MODE_DIRECT},
+	})
+	if err != nil {
+		return nil, err
+	}
 	clientCtx := client.Context{
 		Client: rpc, ChainID: o.ChainID, Keyring: o.Keyring, FromName: o.KeyName, FromAddress: from,
-		TxConfig: authtx.NewTxConfig(cdc, authtx.DefaultSignModes),
+		TxConfig: txConfig,
 	}
 	factory, err := txsend.NewFactory(clientCtx, o.GasPrices)
 	if err != nil {

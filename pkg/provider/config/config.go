@@ -1,7 +1,10 @@
-// Package config reads, checks and writes a provider's config.toml.
+// Package config reads, checks and writes a provider's config.toml. Each section of the file is a
+// struct with a Validate method, [Default] has the values of keys that a file leaves out, and
+// [Load] reads the file of a home folder.
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -13,6 +16,7 @@ import (
 	"unicode"
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
+	"github.com/cosmos/cosmos-sdk/types/bech32"
 
 	"github.com/eveca/eveca/internal/base/noderpc"
 	"github.com/eveca/eveca/pkg/object"
@@ -32,7 +36,9 @@ type Config struct {
 // Default returns every default. Only the chain id is missing.
 func Default() Config {
 	return Config{
-		Chain:    Chain{Node: "http://127.0.0.1:26657", GasPrices: "0.001stake", PollInterval: Duration(500 * time.Millisecond)},
+		Chain: Chain{
+			Node: "http://127.0.0.1:26657", AddressPrefix: defaultPrefix, GasPrices: "0.001stake", PollInterval: Duration(500 * time.Millisecond),
+		},
 		Key:      Key{Backend: "test", Name: "provider"},
 		Provider: Provider{Datasets: []string{}, MaxOpenTokens: 32, Dispute: true},
 		Store:    Store{Dir: "data", Grace: Duration(2 * time.Minute), ScrubInterval: Duration(time.Hour)},
@@ -45,16 +51,22 @@ func Default() Config {
 // Validate reports every setting that is wrong, by its key.
 func (c Config) Validate() error {
 	return errors.Join(c.Chain.Validate(), c.Key.Validate(), c.Provider.Validate(), c.Store.Validate(),
-		c.Server.Validate(), c.Limits.Validate(), c.Log.Validate())
+		c.Server.Validate(), c.Limits.Validate(), c.Log.Validate(), c.checkFeeBudget())
 }
 
 // Chain says how to reach the chain.
 type Chain struct {
-	Node         string   `toml:"node" comment:"The CometBFT RPC URL of a node that you trust, best your own."`
-	ID           string   `toml:"chain_id" comment:"The provider refuses a node, or a store, of any other chain."`
-	GasPrices    string   `toml:"gas_prices" comment:"What to pay for gas. Keep it at or above what validators ask."`
-	PollInterval Duration `toml:"poll_interval" comment:"How often to look for a new block."`
+	Node          string   `toml:"node" comment:"The CometBFT RPC URL of a node that you trust, best your own."`
+	ID            string   `toml:"chain_id" comment:"The provider refuses a node, or a store, of any other chain."`
+	GasPrices     string   `toml:"gas_prices" comment:"What to pay for gas. Keep it at or above what validators ask."`
+	PollInterval  Duration `toml:"poll_interval" comment:"How often to look for a new block."`
+	AddressPrefix string   `toml:"address_prefix" comment:"The bech32 prefix of the chain's accounts."`
 }
+
+const defaultPrefix = "eveca"
+
+// Prefix returns AddressPrefix, or "eveca" if that is empty.
+func (c Chain) Prefix() string { return cmp.Or(c.AddressPrefix, defaultPrefix) }
 
 // Validate checks the section.
 func (c Chain) Validate() error {
@@ -64,6 +76,7 @@ func (c Chain) Validate() error {
 		keyed("chain.node", nodeErr),
 		need(c.ID != "", "chain.chain_id", "must be set"),
 		keyed("chain.gas_prices", priceErr),
+		keyed("chain.address_prefix", checkPrefix(c.Prefix())),
 		need(c.PollInterval >= Duration(time.Millisecond), "chain.poll_interval", "must be at least 1ms"),
 	)
 }
@@ -107,6 +120,7 @@ type Provider struct {
 	Datasets      []string `toml:"datasets" comment:"The datasets to serve and watch. Empty means all."`
 	MaxOpenTokens int      `toml:"max_open_tokens" comment:"No commitment is made while this many tokens await an answer."`
 	Dispute       bool     `toml:"dispute" comment:"Stake a deposit against any digest that differs from the true one."`
+	FeeBudget     string   `toml:"fee_budget" comment:"The most to spend in a day, for each dataset, on checkpoints with few new objects: a coin, or 'unlimited'. Empty means the fee of 600,000,000 gas."`
 }
 
 // Validate checks the section.
@@ -188,6 +202,18 @@ type Log struct {
 
 // Validate checks the section.
 func (l Log) Validate() error { return oneOf("log.format", l.Format, "text", "json") }
+
+func checkPrefix(prefix string) error {
+	text, err := bech32.ConvertAndEncode(prefix, []byte{0})
+	var decoded string
+	if err == nil {
+		decoded, _, err = bech32.DecodeAndConvert(text)
+	}
+	if err != nil || decoded != prefix {
+		return fmt.Errorf("%q is not a lower-case bech32 prefix, such as %s", prefix, defaultPrefix)
+	}
+	return nil
+}
 
 func checkHostPort(address string) error {
 	_, port, err := net.SplitHostPort(address)

@@ -1,6 +1,7 @@
 package config_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"testing"
@@ -30,6 +31,9 @@ func TestLoadNamesTheFault(t *testing.T) {
 		"poll_interval = 5":                        "missing unit",
 		"node = 'ftp://x'":                         "chain.node",
 		"gas_prices = 'cheap'":                     "chain.gas_prices",
+		"address_prefix = 'Two Words'":             "chain.address_prefix",
+		"[provider]\nfee_budget = '5atom'":         "provider.fee_budget",
+		"[provider]\nfee_budget = '-5stake'":       "provider.fee_budget",
 		"[key]\nbackend = 'memory'":                "key.backend",
 		"[provider]\ndatasets = ['A']":             "provider.datasets",
 		"[provider]\nendpoint = 'host:1'":          "provider.endpoint",
@@ -52,6 +56,32 @@ func TestLoadNamesTheFault(t *testing.T) {
 	}
 	_, err := config.Load(t.TempDir())
 	require.ErrorContains(t, err, "run eveca-sp init")
+}
+
+func TestEditKeepsWhatItDoesNotChange(t *testing.T) {
+	home := t.TempDir()
+	require.NoError(t, os.WriteFile(config.Path(home), []byte("[chain]\nchain_id = 'test'\n[store]\ndir = 'here'\n"), 0o600))
+	require.ErrorContains(t, config.Edit(home, func(c *config.Config) { c.Provider.FeeBudget = "lots" }), "provider.fee_budget")
+	require.NoError(t, config.Edit(home, func(c *config.Config) { c.Provider.FeeBudget = config.Unlimited }))
+
+	c, err := config.Load(home)
+	require.NoError(t, err)
+	require.Equal(t, config.Unlimited, c.Provider.FeeBudget)
+	require.Equal(t, "eveca", c.Chain.Prefix())
+	text, err := os.ReadFile(config.Path(home))
+	require.NoError(t, err)
+	require.Contains(t, string(text), "dir = 'here'")
+}
+
+func TestFeeBudget(t *testing.T) {
+	c := config.Default()
+	c.Chain.GasPrices = "0.5atom"
+	for text, want := range map[string]string{"": "300000000atom", "0atom": "0atom", config.Unlimited: "<nil>"} {
+		c.Provider.FeeBudget = text
+		budget, err := c.FeeBudget()
+		require.NoError(t, err)
+		require.Equal(t, want, fmt.Sprint(budget))
+	}
 }
 
 func TestEndpoint(t *testing.T) {

@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/pelletier/go-toml/v2"
+
+	"github.com/eveca/eveca/internal/base/atomicfile"
 )
 
 // Duration is a time.Duration that is written as text, such as "500ms".
@@ -32,9 +34,38 @@ func (d *Duration) UnmarshalText(text []byte) error {
 // Path returns the config file of a home folder.
 func Path(home string) string { return filepath.Join(home, "config.toml") }
 
-// Load reads a home folder's config over the defaults, checks it, and anchors
-// its relative paths in that folder.
+// Load reads and checks a home folder's config. Keys that the file leaves out have their
+// defaults, and relative paths are joined to the folder.
 func Load(home string) (Config, error) {
+	c, err := read(home)
+	for _, path := range []*string{&c.Key.PassphraseFile, &c.Store.Dir, &c.Server.TLSCert, &c.Server.TLSKey} {
+		if *path != "" && !filepath.IsAbs(*path) {
+			*path = filepath.Join(home, *path)
+		}
+	}
+	return c, err
+}
+
+// Edit changes a home folder's config. If any value differs afterwards, it writes the file again
+// with every key, and with the standard comments in place of the file's own.
+func Edit(home string, change func(*Config)) error {
+	c, err := read(home)
+	if err != nil {
+		return err
+	}
+	before, err := c.encode()
+	if err != nil {
+		return err
+	}
+	change(&c)
+	after, err := c.encode()
+	if err != nil || bytes.Equal(before, after) {
+		return err
+	}
+	return atomicfile.Write(Path(home), 0o600, after)
+}
+
+func read(home string) (Config, error) {
 	text, err := os.ReadFile(Path(home))
 	if errors.Is(err, fs.ErrNotExist) {
 		return Config{}, fmt.Errorf("%s does not exist: run eveca-sp init, or pass --home", Path(home))
@@ -48,11 +79,6 @@ func Load(home string) (Config, error) {
 	}
 	if err := c.Validate(); err != nil {
 		return Config{}, fmt.Errorf("%s: %w", Path(home), err)
-	}
-	for _, path := range []*string{&c.Key.PassphraseFile, &c.Store.Dir, &c.Server.TLSCert, &c.Server.TLSKey} {
-		if *path != "" && !filepath.IsAbs(*path) {
-			*path = filepath.Join(home, *path)
-		}
 	}
 	return c, nil
 }
@@ -74,12 +100,16 @@ func locate(err error) error {
 	return err
 }
 
+func (c Config) encode() ([]byte, error) {
+	if err := c.Validate(); err != nil {
+		return nil, err
+	}
+	return toml.Marshal(c)
+}
+
 // Create writes the config into a home folder that has none.
 func (c Config) Create(home string) error {
-	if err := c.Validate(); err != nil {
-		return err
-	}
-	text, err := toml.Marshal(c)
+	text, err := c.encode()
 	if err != nil {
 		return err
 	}

@@ -35,7 +35,7 @@ func withSession(run func(ctx context.Context, s session, args []string) error) 
 		ctx, cancel := context.WithTimeout(cmd.Context(), commandTimeout)
 		defer cancel()
 		s := session{home: h, cmd: cmd}
-		if s.node, err = chain.Dial(h.config.Chain.Node, h.config.Chain.ID); err != nil {
+		if s.node, err = chain.Dial(h.config.Chain.Node, h.config.Chain.ID, h.config.Chain.Prefix()); err != nil {
 			return err
 		}
 		defer s.node.Close()
@@ -55,7 +55,8 @@ func nodeError(err error) error {
 
 func (s session) send(ctx context.Context, msg sdk.Msg, done string) error {
 	sender, err := chain.NewSender(chain.SenderOptions{
-		Node: s.config.Chain.URL(), ChainID: s.config.Chain.ID, GasPrices: s.config.Chain.GasPrices, Keyring: s.keys, KeyName: s.config.Key.Name,
+		Node: s.config.Chain.URL(), ChainID: s.config.Chain.ID, Prefix: s.config.Chain.Prefix(),
+		GasPrices: s.config.Chain.GasPrices, Keyring: s.keys, KeyName: s.config.Key.Name,
 	})
 	if err != nil {
 		return err

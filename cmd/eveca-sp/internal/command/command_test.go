@@ -93,6 +93,13 @@ func TestInitKeepsAndRecoversKeys(t *testing.T) {
 	require.Equal(t, address, other.must("address"))
 }
 
+func TestAnotherPrefix(t *testing.T) {
+	o := operator{t: t, home: t.TempDir()}
+	o.must("init", "--chain-id", "test", "--address-prefix", "other", "--gas-prices", "1coin")
+	_, err := sdk.GetFromBech32(o.must("address"), "other")
+	require.NoError(t, err)
+}
+
 func TestOperatorsPath(t *testing.T) {
 	c := testprovider.StartChain(t, 1, testnode.Options{})
 	o := operator{t: t, home: t.TempDir()}

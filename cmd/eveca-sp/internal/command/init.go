@@ -7,9 +7,12 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"cosmossdk.io/math"
 
 	"github.com/cosmos/cosmos-sdk/client/input"
 	"github.com/cosmos/cosmos-sdk/crypto/hd"
@@ -20,7 +23,11 @@ import (
 	"github.com/eveca/eveca/internal/base/noderpc"
 	"github.com/eveca/eveca/internal/sidecar/chain"
 	"github.com/eveca/eveca/pkg/provider/config"
+	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
+
+// askTimeout bounds what init asks of the node.
+const askTimeout = 30 * time.Second
 
 // keyMaker puts a key into a keyring that has none of that name.
 type keyMaker func(cmd *cobra.Command, keys keyring.Keyring, name string, in *bufio.Reader) error
@@ -41,7 +48,8 @@ func initCommand() *cobra.Command {
 	f := cmd.Flags()
 	f.StringVar(&c.Chain.Node, "node", c.Chain.Node, "CometBFT RPC URL of a node")
 	f.StringVar(&c.Chain.ID, "chain-id", "", "chain id (default: ask the node)")
-	f.StringVar(&c.Chain.GasPrices, "gas-prices", c.Chain.GasPrices, "price to pay for gas")
+	f.StringVar(&c.Chain.GasPrices, "gas-prices", c.Chain.GasPrices, "price to pay for gas; a node that answers gives the chain's own")
+	f.StringVar(&c.Chain.AddressPrefix, "address-prefix", c.Chain.AddressPrefix, "bech32 prefix of accounts; a node that answers gives the chain's own")
 	f.DurationVar((*time.Duration)(&c.Chain.PollInterval), "poll-interval", c.Chain.PollInterval.Std(), "how often to look for a new block")
 	f.StringVar(&c.Server.Listen, "listen", c.Server.Listen, "HOST:PORT of the query API")
 	f.StringVar(&c.Server.HTTPListen, "http-listen", c.Server.HTTPListen, "HOST:PORT of REST, metrics and health")
@@ -49,6 +57,7 @@ func initCommand() *cobra.Command {
 	f.StringVar(&c.Provider.Endpoint, "endpoint", "", "URL that clients are to use (default: that of --listen)")
 	f.StringVar(&c.Provider.Moniker, "moniker", "", "name to publish")
 	f.StringSliceVar(&c.Provider.Datasets, "dataset", c.Provider.Datasets, "dataset to serve; repeat for more (default: all)")
+	f.StringVar(&c.Provider.FeeBudget, "fee-budget", "", "coins a day for each dataset's small checkpoints, or "+config.Unlimited+" (default: the fee of 600,000,000 gas)")
 	f.StringVar(&c.Key.Backend, "keyring-backend", c.Key.Backend, "test (not encrypted), file, os or pass")
 	f.StringVar(&c.Key.PassphraseFile, "passphrase-file", "", "file that holds the passphrase of a file keyring")
 	f.BoolVar(&recovering, "recover", false, "read the key's mnemonic from standard input")
@@ -63,13 +72,13 @@ func initHome(cmd *cobra.Command, c config.Config, makeKey keyMaker) error {
 	if _, err := os.Lstat(config.Path(dir)); err == nil {
 		return fmt.Errorf("%s exists already: edit it, or pass another --home", config.Path(dir))
 	}
-	if err := complete(cmd.Context(), &c); err != nil {
+	if err := complete(cmd, &c); err != nil {
 		return err
 	}
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return err
 	}
-	account, err := ensureKey(cmd, dir, c.Key, makeKey)
+	account, err := ensureKey(cmd, dir, c, makeKey)
 	if err != nil {
 		return err
 	}
@@ -83,43 +92,75 @@ func initHome(cmd *cobra.Command, c config.Config, makeKey keyMaker) error {
 }
 
 // complete fills in what the flags left open, and checks the result.
-func complete(ctx context.Context, c *config.Config) (err error) {
+func complete(cmd *cobra.Command, c *config.Config) (err error) {
 	if c.Key.PassphraseFile != "" {
 		if c.Key.PassphraseFile, err = filepath.Abs(c.Key.PassphraseFile); err != nil {
 			return err
 		}
 	}
-	if c.Chain.ID == "" {
-		conn, err := noderpc.New(c.Chain.Node)
-		if err != nil {
-			return fmt.Errorf("--node: %w", err)
-		}
-		status, err := conn.Status(ctx)
-		if err != nil {
+	// With --chain-id the node need not be up, so a failure to ask it leaves the defaults.
+	if c.Chain.ID == "" || cmd.Flags().Changed("node") {
+		if err := askNode(cmd, &c.Chain); err != nil && c.Chain.ID == "" {
 			return fmt.Errorf("cannot ask for the chain id: %w; start the node, or pass --chain-id", err)
 		}
-		c.Chain.ID = status.ChainID
 	}
 	return c.Validate()
 }
 
-func ensureKey(cmd *cobra.Command, dir string, key config.Key, makeKey keyMaker) (sdk.AccAddress, error) {
-	in := bufio.NewReader(cmd.InOrStdin())
+// askNode reads the chain's id, address prefix and gas price, and keeps those that no flag has set.
+func askNode(cmd *cobra.Command, c *config.Chain) error {
+	ctx, cancel := context.WithTimeout(cmd.Context(), askTimeout)
+	defer cancel()
+	conn, err := noderpc.New(c.Node)
+	if err != nil {
+		return fmt.Errorf("--node: %w", err)
+	}
+	defer conn.Close()
+	status, err := conn.Status(ctx)
+	if err != nil || c.ID != "" && c.ID != status.ChainID {
+		return err
+	}
+	prefix, err := chain.AddressPrefix(ctx, conn)
+	if err != nil {
+		return err
+	}
+	registry, err := registrytypes.NewQueryClient(conn).Params(ctx, &registrytypes.QueryParamsRequest{})
+	if err != nil {
+		return err
+	}
+	c.ID = status.ChainID
+	if !cmd.Flags().Changed("address-prefix") {
+		c.AddressPrefix = prefix
+	}
+	if !cmd.Flags().Changed("gas-prices") {
+		c.GasPrices = trimDecimal(registry.Params.GasPrice) + registry.Params.MinBond.Denom
+	}
+	return nil
+}
+
+// trimDecimal writes a decimal without the zeros that pad it to 18 places.
+func trimDecimal(d math.LegacyDec) string {
+	return strings.TrimSuffix(strings.TrimRight(d.String(), "0"), ".")
+}
+
+// ensureKey makes the config's key unless the keyring has it, and returns its address.
+func ensureKey(cmd *cobra.Command, dir string, c config.Config, makeKey keyMaker) (string, error) {
+	in, key := bufio.NewReader(cmd.InOrStdin()), c.Key
 	keys, err := chain.OpenKeyring(dir, key.Backend, key.PassphraseFile, in)
 	if err != nil {
-		return nil, err
+		return "", err
 	}
-	account, err := chain.Address(keys, key.Name)
+	address, err := chain.Address(keys, key.Name, c.Chain.Prefix())
 	if err == nil {
 		fmt.Fprintf(cmd.ErrOrStderr(), "Keeping the key %q that is in the keyring already.\n", key.Name)
 	}
 	if !errors.Is(err, sdkerrors.ErrKeyNotFound) {
-		return account, err
+		return address, err
 	}
 	if err := makeKey(cmd, keys, key.Name, in); err != nil {
-		return nil, fmt.Errorf("make the key: %w", err)
+		return "", fmt.Errorf("make the key: %w", err)
 	}
-	return chain.Address(keys, key.Name)
+	return chain.Address(keys, key.Name, c.Chain.Prefix())
 }
 
 func generateKey(cmd *cobra.Command, keys keyring.Keyring, name string, _ *bufio.Reader) error {

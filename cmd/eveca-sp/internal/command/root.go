@@ -73,8 +73,8 @@ func openHome(cmd *cobra.Command) (home, error) {
 	if err != nil {
 		return home{}, err
 	}
-	account, err := chain.Address(keys, c.Key.Name)
-	return home{c, keys, account.String()}, err
+	address, err := chain.Address(keys, c.Key.Name, c.Chain.Prefix())
+	return home{c, keys, address}, err
 }
 
 // withHome makes a command's RunE from a function that needs a prepared home.
