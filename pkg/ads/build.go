@@ -8,7 +8,7 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 )
 
-// TrueDigest returns the digest of the subject's true tree: it is the chain's rebuild.
+// TrueDigest returns the digest of the subject's true tree. Validators rebuild an index with it.
 // It reads each object once, in order and on the calling goroutine, and keeps no nodes.
 func TrueDigest(s Subject, objects Objects) (object.Hash, error) {
 	t, err := loadTable(s, objects, 1)
@@ -23,9 +23,9 @@ func TrueDigest(s Subject, objects Objects) (object.Hash, error) {
 // must be safe for concurrent use.
 func Build(s Subject, objects Objects) (*Tree, error) { return build(s, objects, nil) }
 
-// Extend returns what Build would for a later checkpoint of the same segment. It
-// sorts only the new objects, and merges them with the tree's own, which it leaves
-// as it is. Entries shift between leaves, so every node is hashed again.
+// Extend returns the tree that Build would make for a later checkpoint of the same segment,
+// and leaves t as it is. It sorts only the new objects, and merges them with those of t.
+// Entries shift between leaves, so every node is hashed again.
 func (t *Tree) Extend(s Subject, objects Objects) (*Tree, error) {
 	if err := s.check(); err != nil {
 		return nil, err
@@ -41,7 +41,7 @@ func (t *Tree) Extend(s Subject, objects Objects) (*Tree, error) {
 	return build(s, objects, stored.objectOrder())
 }
 
-// build takes the order of the first objects, as far as it is known.
+// build makes a tree. known is the sorted order of the subject's first objects, from an earlier tree, or nil.
 func build(s Subject, objects Objects, known []uint32) (*Tree, error) {
 	workers := runtime.GOMAXPROCS(0)
 	t, err := loadTable(s, objects, workers)
@@ -66,7 +66,8 @@ func (t *table) precedes(a, b uint32) bool {
 	return c < 0 || c == 0 && a < b
 }
 
-// checkOrder keeps damage to a stored tree from reaching the digest of the next.
+// checkOrder checks an order that was read from a stored tree, so that damage to that file
+// cannot give the extended tree a wrong digest.
 func (t *table) checkOrder(order []uint32) error {
 	for i, n := range order {
 		if int64(n) >= int64(len(order)) || i > 0 && !t.precedes(order[i-1], n) {

@@ -6,9 +6,10 @@ import (
 	"slices"
 )
 
-// dictionary numbers distinct keywords in order of first appearance. With millions
-// of them it takes a fraction of a map's memory, and holds no pointers to trace. The
-// random seed keeps chosen keywords from colliding, and affects no result.
+// dictionary numbers distinct keywords in order of first appearance. With millions of
+// them it takes a fraction of a map's memory, and has no pointers for the garbage collector
+// to follow. The random seed stops an attacker from choosing keywords that collide, and
+// affects no result.
 type dictionary struct {
 	seed maphash.Seed
 	text []byte
@@ -61,16 +62,16 @@ func (d *dictionary) grow() {
 	}
 }
 
-// sorted returns the words' numbers in the words' order. It sorts in the buckets, which
-// are just large enough, so nothing can be added afterwards.
+// sorted returns the words' numbers in the words' order. It reuses the buckets as
+// the sort's scratch space, so no word can be added afterwards.
 func (d *dictionary) sorted() []uint32 {
 	scratch := d.buckets
 	d.buckets = nil
 	return sortStrings(0, d.size(), d.word, scratch)
 }
 
-// reserve makes room for n more elements. It doubles, where append would copy a
-// large slice for every quarter that it grows.
+// reserve makes room for n more elements. It doubles the slice, because append grows a
+// large slice by only a quarter and so copies it more often.
 func reserve[T byte | int](s []T, n int) []T {
 	if cap(s)-len(s) >= n {
 		return s

@@ -5,6 +5,11 @@
 // its answer to a token with [VerifyToken], and settle disputes with [TrueDigest].
 // Clients check answers with [VerifyRanges] and [VerifyCount]. All three kinds of
 // proof have one format and one verifier, which docs/formats.md specifies.
+//
+// Building reads the objects into a table (table.go), sorts its entries (sorted.go) and
+// hashes them (hasher.go). A built tree is one byte slice, which can be stored and mapped
+// (file.go). The prover (prove.go) and the verifier (verify.go) both walk the shape that
+// the entry count gives (shape.go), and both ask one request which nodes to open (request.go).
 package ads
 
 import (
@@ -17,20 +22,20 @@ import (
 // LeafSize is the number of entries in every leaf but the last.
 const LeafSize = 16
 
-// maxCount bounds the objects and the entries of one tree, so that 32 bits number either.
+// maxCount bounds the objects and the entries of one tree, so that a 32-bit number can name any of them.
 const maxCount = math.MaxInt32
 
-// Subject says what a tree is about: one index over the objects with ids in
-// [First, End), which give it Entries entries. It must come from trusted state,
-// never from a proof.
+// Subject identifies a tree: it is one index over the objects with ids in [First, End),
+// and has Entries entries. A verifier must take it from trusted state, never from a proof.
 type Subject struct {
 	Index               *object.Index
 	First, End, Entries uint64
 }
 
-// Objects is the caller's own trusted copy of a dataset. It is asked only for ids
-// in a Subject's range, and an object is not used once the same goroutine has asked
-// for the next. Its errors and panics pass through, and are never a [ProofError].
+// Objects is the caller's own trusted copy of a dataset. This package asks it only for
+// ids in a Subject's range, and stops using an object before the same goroutine asks for
+// the next, so it may reuse a buffer. Its errors and panics reach the caller as they are,
+// never as a [ProofError].
 type Objects interface {
 	Object(id uint64) (object.Object, error)
 }

@@ -12,8 +12,8 @@ const (
 	markOpened = 0x01
 )
 
-// An entry starts with a varint that gives its form. A short form adds the offset
-// of its id from the subject's first.
+// An entry starts with a varint that gives its form. In the short form that varint is
+// formShort plus the entry's id minus the subject's first id.
 const (
 	formLong  = 0
 	formWhole = 1
@@ -23,7 +23,7 @@ const (
 // writer encodes the parts of a proof.
 type writer struct {
 	proof []byte
-	// first is the id from which others are offsets.
+	// first is the subject's first id. Ids are written as offsets from it.
 	first uint64
 	// previous is the last key that was written out.
 	previous []byte
@@ -45,8 +45,8 @@ func (w *writer) position(p Position) {
 	w.previous = append(w.previous[:0], p.Key...)
 }
 
-// reader decodes what writer encodes, and refuses every other spelling. After its
-// first failure it returns zeros, so a caller checks err only before it acts.
+// reader decodes what writer encodes, and refuses any other encoding of the same values.
+// After its first failure it returns zeros, so a caller can read several fields and then check err once.
 type reader struct {
 	rest     []byte
 	size     int
@@ -121,7 +121,7 @@ func (r *reader) position() Position {
 // arena keeps many small keys in a few allocations.
 type arena struct{ chunk []byte }
 
-// join returns a lasting copy of a followed by b.
+// join returns a copy of a followed by b, which later calls do not overwrite.
 func (m *arena) join(a, b []byte) []byte {
 	const smallest, largest = 1 << 10, 32 << 10
 	if cap(m.chunk)-len(m.chunk) < len(a)+len(b) {

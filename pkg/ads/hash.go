@@ -7,8 +7,8 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 )
 
-// The first byte of everything that is hashed says what it is. Package object has
-// the tags below these, and package sampling those above.
+// Everything that is hashed starts with a tag, so that one kind of hash cannot pass for
+// another. Package object uses the lower tags, and package sampling the higher ones.
 const (
 	tagLeaf   = 0x02
 	tagInner  = 0x03
@@ -35,11 +35,11 @@ type Root struct {
 	Body []byte
 }
 
-// Digest returns the digest of the subject's tree with this root. The count that it
-// binds is the subject's: the caller compares root.Entries and root.Sum with its own.
+// Digest returns the digest of the subject's tree with this root. It hashes the subject's
+// entry count, not root.Entries. The caller must check root.Entries and root.Sum against the chain's.
 func (s Subject) Digest(root Root) object.Hash {
 	preimage := append(make([]byte, preambleSize, preambleSize+len(root.Body)), root.Body...)
-	return s.digest(seal(rootNode(s.Entries), lowBits(root.Sum), preimage).hash)
+	return s.digest(hashNode(rootNode(s.Entries), lowBits(root.Sum), preimage).hash)
 }
 
 func (s Subject) digest(root object.Hash) object.Hash {
@@ -66,11 +66,11 @@ func lowBits(n [object.HashSize]byte) uint64 {
 	return binary.BigEndian.Uint64(n[object.HashSize-sumSize:])
 }
 
-// newPreimage returns room for a preamble and, after it, for any node's body.
+// newPreimage returns a buffer that holds a blank preamble, with room after it for any node's body.
 func newPreimage() []byte { return make([]byte, preambleSize, preambleSize+MaxRootBytes) }
 
-// seal fills in the preamble that precedes a node's body, and hashes both.
-func seal(n node, sum uint64, preimage []byte) summary {
+// hashNode fills in the preamble that precedes a node's body, and hashes both.
+func hashNode(n node, sum uint64, preimage []byte) summary {
 	preimage[0] = tagInner
 	if n.isLeaf() {
 		preimage[0] = tagLeaf

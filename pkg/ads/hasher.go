@@ -18,7 +18,7 @@ type hasher struct {
 	content content
 	// nodes, unless it is nil, receives every node.
 	nodes nodeTable
-	// preimage is that of the node that was hashed last.
+	// preimage holds the bytes of the node that was hashed last. After a whole tree, that is the root.
 	preimage []byte
 }
 
@@ -40,14 +40,14 @@ func (h *hasher) hash(n node, workers int) summary {
 		sum = l.sum + r.sum
 		h.preimage = h.content.appendFirst(appendChildren(h.preimage[:preambleSize], l.hash, r.hash), right)
 	}
-	s := seal(n, sum, h.preimage)
+	s := hashNode(n, sum, h.preimage)
 	if h.nodes != nil {
 		h.nodes.put(n, s)
 	}
 	return s
 }
 
-// hashBoth gives the left child all the workers, since it may hold nearly every leaf.
+// hashBoth hashes two children at once. The left one keeps all the workers, because it may hold nearly every leaf.
 func (h *hasher) hashBoth(left, right node, workers int) (l, r summary) {
 	var wg sync.WaitGroup
 	wg.Go(func() { r = newHasher(h.content, h.nodes).hash(right, workers/2) })

@@ -55,7 +55,7 @@ func (t *Tree) ProveRanges(ranges []Range, page Page) (proof []byte, cut *Positi
 		if proof, err = p.prove(); !errors.Is(err, errTooLong) {
 			return proof, cut, err
 		}
-		// Somewhat fewer than did fit, to leave room for the nodes after them.
+		// Try again with somewhat fewer objects than fitted, to leave room for the nodes that follow them.
 		count = max(1, min(count, p.objects)*7/8)
 	}
 }
@@ -103,7 +103,7 @@ func (r runs) total() (count uint64) {
 	return count
 }
 
-// rank returns that of the nth entry in the runs.
+// rank returns the rank in the tree of the nth entry in the runs.
 func (r runs) rank(n uint64) uint64 {
 	for n >= r[0].to-r[0].from {
 		n -= r[0].to - r[0].from

@@ -52,9 +52,9 @@ type prover struct {
 	writer
 	tree    *Tree
 	request request
-	// entry writes the entry with some rank.
+	// entry writes the entry with a rank, in the form that this kind of proof uses.
 	entry func(rank uint64) error
-	// limit is the size at which to give up, and objects counts those written whole.
+	// limit is the proof size at which to give up, and objects counts the whole objects written so far.
 	limit   int
 	objects uint64
 	key     []byte

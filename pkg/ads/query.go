@@ -11,7 +11,7 @@ import (
 // itself is wrong, so no provider can do better and the digest can be disputed.
 func VerifyRanges(s Subject, digest object.Hash, ranges []Range, proof []byte) ([]Entry, error) {
 	const typicalEntryBytes = 128
-	g := &rangeGoal{rangeRequest: ranges, entries: make([]Entry, 0, len(proof)/typicalEntryBytes)}
+	g := &rangeVisitor{rangeRequest: ranges, entries: make([]Entry, 0, len(proof)/typicalEntryBytes)}
 	if err := verifyQuery(s, digest, ranges, proof, g); err != nil {
 		return nil, err
 	}
@@ -20,14 +20,14 @@ func VerifyRanges(s Subject, digest object.Hash, ranges []Range, proof []byte) (
 
 // VerifyCount returns the number of entries in the ranges. It fails as VerifyRanges does.
 func VerifyCount(s Subject, digest object.Hash, ranges []Range, proof []byte) (uint64, error) {
-	g := &countGoal{countRequest: ranges, entries: s.Entries}
+	g := &countVisitor{countRequest: ranges, entries: s.Entries}
 	if err := verifyQuery(s, digest, ranges, proof, g); err != nil {
 		return 0, err
 	}
 	return g.count, nil
 }
 
-func verifyQuery(s Subject, digest object.Hash, ranges []Range, proof []byte, g goal) error {
+func verifyQuery(s Subject, digest object.Hash, ranges []Range, proof []byte, g visitor) error {
 	if err := s.check(); err != nil {
 		return err
 	}
@@ -46,13 +46,13 @@ func verifyQuery(s Subject, digest object.Hash, ranges []Range, proof []byte, g 
 	return nil
 }
 
-// queryGoal is what the goals of a verifier without objects share.
-type queryGoal struct{}
+// queryVisitor is the part that the visitors of ranges and counts share. Neither has the on-chain objects.
+type queryVisitor struct{}
 
-func (queryGoal) surplus(*ProofError) error { return nil }
+func (queryVisitor) unwanted(*ProofError) error { return nil }
 
-//nolint:unparam // only a token's goal looks objects up, which can fail
-func (queryGoal) entry(v *verifier, form uint64, s *slot) error {
+//nolint:unparam // only a token's visitor looks objects up, which can fail
+func (queryVisitor) entry(v *verifier, form uint64, s *slot) error {
 	switch form {
 	case formLong:
 		v.longForm(s)
@@ -79,7 +79,7 @@ func (v *verifier) wholeForm(s *slot) {
 func (v *verifier) checkForms(n node, slots []slot) {
 	for i := range slots {
 		switch s := &slots[i]; {
-		case v.uncovered != nil || s.isWhole == v.goal.whole(s.Position):
+		case v.uncovered != nil || s.isWhole == v.visitor.whole(s.Position):
 		case s.isWhole:
 			v.uncovered = reject(StageCoverage, "slot %d of leaf %d has an object that was not asked for", i, n.first)
 		default:
@@ -88,15 +88,15 @@ func (v *verifier) checkForms(n node, slots []slot) {
 	}
 }
 
-type rangeGoal struct {
+type rangeVisitor struct {
 	rangeRequest
-	queryGoal
+	queryVisitor
 	entries []Entry
 }
 
-func (*rangeGoal) pruned(node, bounds) {}
+func (*rangeVisitor) pruned(node, bounds) {}
 
-func (g *rangeGoal) leaf(v *verifier, n node, _ bounds, slots []slot, _ []byte) {
+func (g *rangeVisitor) leaf(v *verifier, n node, _ bounds, slots []slot, _ []byte) {
 	v.checkForms(n, slots)
 	for i := range slots {
 		if s := &slots[i]; s.isWhole {
@@ -105,21 +105,22 @@ func (g *rangeGoal) leaf(v *verifier, n node, _ bounds, slots []slot, _ []byte) 
 	}
 }
 
-type countGoal struct {
+type countVisitor struct {
 	countRequest
-	queryGoal
+	queryVisitor
 	entries, count uint64
 }
 
-// pruned counts a node that lies wholly in a range. If it lies partly in one, coverage fails.
-func (g *countGoal) pruned(n node, b bounds) {
+// pruned adds the entries of a node that lies in a range. A pruned node that lies only partly
+// in a range is miscounted, but it also fails StageCoverage.
+func (g *countVisitor) pruned(n node, b bounds) {
 	if inRanges(g.countRequest, b.low) {
 		from, to := n.slots(g.entries)
 		g.count += to - from
 	}
 }
 
-func (g *countGoal) leaf(v *verifier, n node, _ bounds, slots []slot, _ []byte) {
+func (g *countVisitor) leaf(v *verifier, n node, _ bounds, slots []slot, _ []byte) {
 	v.checkForms(n, slots)
 	for i := range slots {
 		if inRanges(g.countRequest, slots[i].Position) {

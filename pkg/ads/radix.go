@@ -7,15 +7,15 @@ import (
 )
 
 const (
-	// chunkBytes is how much of a string one chunk holds. Its last byte counts them.
+	// chunkBytes is how many bytes of a string one 64-bit chunk holds. The eighth byte is their count.
 	chunkBytes = 7
 	// insertionLimit is the longest run for which insertion beats a radix pass.
 	insertionLimit = 48
 )
 
-// sortStrings returns the numbers in [from, to) in the order of their strings, and in
-// their own order where those are equal. It overwrites scratch, which may be nil. No
-// input makes it worse than linear in the strings' total length.
+// sortStrings returns the numbers in [from, to) sorted by the strings that text gives for
+// them. Numbers with equal strings stay in ascending order. It overwrites scratch, which may
+// be nil. Its time is linear in the strings' total length, whatever they are.
 func sortStrings(from, to int, text func(number uint32) []byte, scratch []uint64) []uint32 {
 	count := to - from
 	scratch = slices.Grow(scratch[:0], 2*count)[:2*count]
@@ -51,8 +51,8 @@ func (r sortRun) sortFrom(depth int, spare sortRun, text func(uint32) []byte) {
 	}
 }
 
-// chunkOf returns the first bytes of s and then their count, which is one too many
-// if s goes on.
+// chunkOf packs the first bytes of s and their count into a number that sorts as s does.
+// If s is longer than a chunk, the count is chunkBytes+1.
 func chunkOf(s []byte) uint64 {
 	if len(s) > chunkBytes {
 		return binary.BigEndian.Uint64(s)&^0xFF | (chunkBytes + 1)

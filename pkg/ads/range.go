@@ -10,8 +10,8 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 )
 
-// MaxBoundBytes is the longest key in a Range. It leaves room to spell the first
-// position after any key.
+// MaxBoundBytes is the longest key in a Range. It is one more than the longest index key, so
+// that a range can start just after any key by adding a zero byte to it.
 const MaxBoundBytes = object.MaxKeyBytes + 1
 
 // Position is a place in an index's order, which is by key and then by id. The zero

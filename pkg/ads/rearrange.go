@@ -8,9 +8,10 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 )
 
-// Rearrange returns a dishonest variant of a true tree, so that this module's tests
-// attack the verifiers with the real prover. No other module can make a plan. The
-// variant reads through t, has no Bytes, and cannot be extended.
+// Rearrange returns a dishonest variant of a true tree, so that tests and the devnet's
+// cheats can attack the verifiers with the real prover. The variant reads its entries through
+// t, has no Bytes, and cannot be extended. It is not API: the plan's type is internal, so only
+// this project can call it.
 func (t *Tree) Rearrange(plan *treeplan.Plan) (*Tree, error) {
 	s := t.subject
 	if uint64(len(plan.Slots)) > s.Entries || slices.ContainsFunc(plan.Slots, func(rank uint64) bool { return rank >= s.Entries }) {
@@ -26,7 +27,7 @@ func (t *Tree) Rearrange(plan *treeplan.Plan) (*Tree, error) {
 	if _, err := r.body(top); err != nil {
 		return nil, err
 	}
-	r.nodes.put(top, seal(top, lowBits(plan.Sum), r.preimage))
+	r.nodes.put(top, hashNode(top, lowBits(plan.Sum), r.preimage))
 	root := Root{s.Entries, plan.Sum, r.preimage[preambleSize:]}
 	return &Tree{subject: s, root: root, digest: s.Digest(root), nodes: r.nodes, layout: r.plannedLayout}, nil
 }
@@ -79,7 +80,7 @@ func (r *rearranger) hash(n node) (summary, error) {
 		return r.nodes.get(n), nil
 	}
 	sum, err := r.body(n)
-	r.nodes.put(n, seal(n, sum, r.preimage))
+	r.nodes.put(n, hashNode(n, sum, r.preimage))
 	return r.nodes.get(n), err
 }
 

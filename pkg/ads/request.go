@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// request is what a proof must show. Prover and verifier ask the same request, so
-// each has exactly one proof.
+// request is what a proof must show. The prover and the verifier use the same code to decide
+// what is opened, so a request has exactly one valid proof.
 type request interface {
 	// opens reports whether the proof opens a node.
 	opens(n node, b bounds) bool
@@ -47,7 +47,8 @@ func (ranges rangeRequest) opens(_ node, b bounds) bool {
 func (ranges rangeRequest) whole(p Position) bool { return inRanges(ranges, p) }
 
 // countRequest asks how many entries lie in these ranges. It opens only the nodes
-// that a range starts or stops inside: the shape gives the size of every other.
+// that a range starts or stops inside. The others lie wholly inside or outside a range,
+// and the tree's shape says how many entries they have.
 type countRequest []Range
 
 func (ranges countRequest) opens(_ node, b bounds) bool {

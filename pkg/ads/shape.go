@@ -17,7 +17,7 @@ func rootNode(entries uint64) node { return node{0, Leaves(entries)} }
 
 func (n node) isLeaf() bool { return n.end-n.first == 1 }
 
-// children gives the left child the largest power of two that leaves some for the right.
+// children splits a node. The left child gets the largest power of two that is less than the node's leaves.
 func (n node) children() (left, right node) {
 	split := n.first + 1<<(bits.Len64(n.end-n.first-1)-1)
 	return node{n.first, split}, node{split, n.end}
@@ -37,25 +37,25 @@ func (n node) slots(entries uint64) (from, to uint64) {
 	return n.first * LeafSize, min(n.end*LeafSize, entries)
 }
 
-// bounds holds the positions [low, high) that a node's ancestors leave to it.
+// bounds is the positions [low, high) that a node may hold, given the separators above it.
 type bounds struct {
 	low, high Position
-	// tainted is set below a separator that is out of place.
-	tainted bool
+	// belowBadSeparator is set if any separator above the node is out of place.
+	belowBadSeparator bool
 }
 
 func rootBounds() bounds { return bounds{high: infinity} }
 
 func (b bounds) contains(p Position) bool { return !p.before(b.low) && p.before(b.high) }
 
-// divide returns the bounds of a node's children. They never reach outside b, so in
-// any tree, however forged, the leaves' bounds divide all positions between them.
+// divide returns the bounds of a node's children. They never reach outside b, so in any
+// tree, however forged, each position lies within the bounds of exactly one leaf.
 func (b bounds) divide(separator Position) (left, right bounds) {
 	switch {
 	case !b.low.before(separator):
-		separator, b.tainted = b.low, true
+		separator, b.belowBadSeparator = b.low, true
 	case !separator.before(b.high):
-		separator, b.tainted = b.high, true
+		separator, b.belowBadSeparator = b.high, true
 	}
-	return bounds{b.low, separator, b.tainted}, bounds{separator, b.high, b.tainted}
+	return bounds{b.low, separator, b.belowBadSeparator}, bounds{separator, b.high, b.belowBadSeparator}
 }

@@ -7,16 +7,16 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 )
 
-// The most that each part of an honest proof for a token can take. Two bytes hold a
-// key's length or an ordinal, and five an offset.
+// The most bytes that each kind of node can take in an honest proof for a token. A key's
+// length or an ordinal takes at most two bytes, and an id's offset at most five.
 const (
 	prunedBytes   = 1 + object.HashSize
 	maxInnerBytes = 1 + sumSize + 2 + 2 + object.MaxKeyBytes + binary.MaxVarintLen32
 	maxLeafBytes  = 1 + sumSize + LeafSize*(binary.MaxVarintLen32+2)
 )
 
-// MaxTokenBytes bounds the size of an honest proof that opens so many leaves of a tree
-// with at most so many entries, whatever the data.
+// MaxTokenBytes bounds the size of an honest proof that opens the given number of ranges
+// in a tree with at most the given number of entries, whatever the data.
 func MaxTokenBytes(ranges, entries uint64) uint64 {
 	leaves := Leaves(min(entries, maxCount))
 	ranges = min(ranges, leaves)
@@ -29,7 +29,7 @@ func MaxTokenBytes(ranges, entries uint64) uint64 {
 }
 
 // MaxWholeTokenBytes bounds the size of an honest proof that opens every leaf of a tree
-// with at most so many, whatever the data.
+// with at most the given number of leaves, whatever the data.
 func MaxWholeTokenBytes(leaves uint64) uint64 {
 	leaves = min(max(leaves, 1), Leaves(maxCount))
 	return MaxTokenBytes(leaves, leaves*LeafSize)

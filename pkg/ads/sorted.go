@@ -24,9 +24,9 @@ type sortedTable struct {
 	hasKeywords bool
 }
 
-// sortEntries takes the objects in the order of head, tail and id. Two stable
-// counting passes turn that into the order of head, keyword, tail and id, so no two
-// entries are ever compared.
+// sortEntries sorts a table's entries. order lists its objects by key head, key tail and id.
+// For a keyword index, two stable counting sorts, by keyword and then by head, give the order
+// of head, keyword, tail and id without comparing any two entries.
 func (t *table) sortEntries(s Subject, order []uint32) *sortedTable {
 	if s.hasKeywords() {
 		return &sortedTable{t, t.groupByHead(t.groupByWord(order), order), true}

@@ -16,9 +16,9 @@ const (
 	recordEndSize = idSize + object.HashSize
 )
 
-// table holds all that a tree takes from its objects. A key is a head, a keyword and
-// a tail, and only the keyword differs between an object's entries, so the rest is
-// held once per object. Objects are numbered from zero.
+// table holds what a tree needs of each object. A key has three parts: the head (the fields
+// before the keywords field), one keyword, and the tail (the fields after it). Only the keyword
+// differs between an object's entries, so the rest is held once. Objects are numbered from zero.
 type table struct {
 	// data holds a record for each object: the head, the tail, the id and the hash.
 	data    []byte
@@ -76,12 +76,12 @@ func loadRuns(s Subject, objects Objects, runs uint64) (*table, error) {
 		return nil, err
 	}
 	for _, t := range tables[1:] {
-		whole.absorb(t)
+		whole.appendTable(t)
 	}
 	return whole, nil
 }
 
-// newTable returns a table with room for one of so many equal parts of the subject.
+// newTable returns a table with room for the subject's objects divided by parts.
 func newTable(s Subject, parts uint64) *table {
 	const typicalKey = 24
 	objects := (s.End-s.First)/parts + 1
@@ -126,8 +126,8 @@ func (t *table) load(x *object.Index, objects Objects, first, end uint64) error 
 	return nil
 }
 
-// absorb appends the objects of another table.
-func (t *table) absorb(other *table) {
+// appendTable appends the objects of another table.
+func (t *table) appendTable(other *table) {
 	for _, r := range other.records {
 		r.at += len(t.data)
 		r.firstWord += uint32(len(t.words))

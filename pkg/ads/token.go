@@ -35,7 +35,7 @@ type Audit struct {
 
 	subject Subject
 	opened  []openedLeaf
-	// bodies is kept only if every leaf is opened.
+	// bodies holds the leaves' bodies for TrueDigest, if the token opens every leaf.
 	bodies leafBodies
 }
 
@@ -47,7 +47,7 @@ type openedLeaf struct {
 	goodCount int
 }
 
-// entryName is a true entry's short form.
+// entryName identifies a true entry: its object's offset from the first id, and its keyword's ordinal.
 type entryName struct{ offset, ordinal uint32 }
 
 // VerifyToken checks a proof that opens exactly the given leaves, whose ranks ascend.
@@ -66,7 +66,7 @@ func VerifyToken(s Subject, digest object.Hash, leaves []uint64, proof []byte, o
 	if len(leaves) == 0 {
 		return nil, fmt.Errorf("%w: a token opens at least one leaf", ErrRequest)
 	}
-	g := &tokenGoal{
+	g := &tokenVisitor{
 		tokenRequest: leaves, objects: objects,
 		audit: &Audit{subject: s, opened: make([]openedLeaf, 0, len(leaves))},
 	}
@@ -90,19 +90,20 @@ func (a *Audit) TrueDigest() (digest object.Hash, ok bool) {
 	return a.subject.digest(newHasher(a.bodies, nil).hash(rootNode(a.subject.Entries), 1).hash), true
 }
 
-type tokenGoal struct {
+// tokenVisitor checks each opened entry against the on-chain object that it names.
+type tokenVisitor struct {
 	tokenRequest
 	objects Objects
 	hashes  map[uint64]object.Hash
 	audit   *Audit
 }
 
-// surplus ends the walk before an undrawn leaf costs any lookups.
-func (*tokenGoal) surplus(err *ProofError) error { return err }
+// unwanted ends the walk at once, so that a leaf that was not drawn causes no lookups.
+func (*tokenVisitor) unwanted(err *ProofError) error { return err }
 
-func (*tokenGoal) pruned(node, bounds) {}
+func (*tokenVisitor) pruned(node, bounds) {}
 
-func (g *tokenGoal) entry(v *verifier, form uint64, s *slot) error {
+func (g *tokenVisitor) entry(v *verifier, form uint64, s *slot) error {
 	switch {
 	case form == formLong:
 		return g.longForm(v, s)
@@ -117,7 +118,7 @@ func (g *tokenGoal) entry(v *verifier, form uint64, s *slot) error {
 	return nil
 }
 
-func (g *tokenGoal) shortForm(v *verifier, s *slot) error {
+func (g *tokenVisitor) shortForm(v *verifier, s *slot) error {
 	o, err := g.objects.Object(s.ID)
 	if err != nil {
 		return err
@@ -127,8 +128,9 @@ func (g *tokenGoal) shortForm(v *verifier, s *slot) error {
 	return nil
 }
 
-// longForm reads an entry that its prover admits is wrong, and finds out how.
-func (g *tokenGoal) longForm(v *verifier, s *slot) error {
+// longForm reads an entry in long form, which a token's proof may use only for a false entry,
+// and finds what is false about it.
+func (g *tokenVisitor) longForm(v *verifier, s *slot) error {
 	if v.longForm(s); v.err != nil || !v.subject.hasID(s.ID) {
 		return nil
 	}
@@ -172,7 +174,7 @@ func hasKey(x *object.Index, o object.Object, key []byte) bool {
 	return false
 }
 
-func (g *tokenGoal) hash(id uint64, o object.Object) object.Hash {
+func (g *tokenVisitor) hash(id uint64, o object.Object) object.Hash {
 	schema := g.audit.subject.Index.Schema()
 	if len(o.Bytes()) <= cachedObjectBytes {
 		return schema.Hash(o)
@@ -188,7 +190,7 @@ func (g *tokenGoal) hash(id uint64, o object.Object) object.Hash {
 	return hash
 }
 
-func (g *tokenGoal) leaf(_ *verifier, n node, b bounds, slots []slot, body []byte) {
+func (g *tokenVisitor) leaf(_ *verifier, n node, b bounds, slots []slot, body []byte) {
 	a := g.audit
 	leaf := openedLeaf{rank: n.first, low: b.low, high: b.high}
 	var sum uint64

@@ -25,13 +25,13 @@ type Entry struct {
 	Object object.Object
 }
 
-// layout says what a tree holds in each slot, and between its leaves. Keys are
-// built in the buffer that is passed in.
+// layout gives the prover a tree's entries and separators. A true tree has a storedLayout,
+// and a forged one a plannedLayout. Keys are built in the buffer that is passed in.
 type layout interface {
 	entry(key []byte, rank uint64) (heldEntry, error)
 	// short returns an entry's short form, if it has one, without reading its object.
 	short(rank uint64) (id uint64, ordinal int, ok bool)
-	// separator returns the one before a leaf.
+	// separator returns the separator between a leaf and the leaf before it.
 	separator(key []byte, leaf uint64) (Position, error)
 }
 
@@ -50,7 +50,7 @@ func (e heldEntry) hash(s Subject) object.Hash {
 	return s.Index.Schema().Hash(e.Object)
 }
 
-// Subject returns what the tree is about.
+// Subject returns the index and the ids that the tree covers.
 func (t *Tree) Subject() Subject { return t.subject }
 
 // Digest returns the tree's digest.

@@ -25,29 +25,31 @@ type slot struct {
 	fault string
 }
 
-// goal is what differs between the verifiers of tokens, ranges and counts.
-type goal interface {
+// visitor is the part of verification that differs between tokens, ranges and counts.
+// The verifier calls it as it walks the proof.
+type visitor interface {
 	request
 	// entry reads the rest of an entry of the given form into s, which has room for its key.
 	entry(v *verifier, form uint64, s *slot) error
-	// surplus is told of each opened node that the request does not open,
-	// and may end the walk.
-	surplus(err *ProofError) error
+	// unwanted is told of each node that the proof opens and the request does not.
+	// If it returns an error, the walk ends.
+	unwanted(err *ProofError) error
 	// pruned is told of each node that the proof does not open.
 	pruned(n node, b bounds)
-	// leaf is given each opened leaf, with its slots judged, and its body.
+	// leaf is given each opened leaf, with its bad slots marked, and its body.
 	leaf(v *verifier, n node, b bounds, slots []slot, body []byte)
 }
 
-// verifier walks a proof once. A failure to open ends the walk. The other stages keep
-// their first failure for later, since it means nothing unless the proof is valid.
+// verifier walks a proof once. A failure at StageOpen ends the walk. The first failure of
+// each other stage is kept until the end, because it only counts if the proof hashes to the digest.
 type verifier struct {
 	reader
 	subject     Subject
 	hasKeywords bool
-	goal        goal
+	visitor     visitor
 	// misplaced is the first separator that is out of place, or bad slot.
 	misplaced *ProofError
+	// uncovered is the first difference between what the proof opens and what was asked for.
 	uncovered *ProofError
 
 	slots    [LeafSize]slot
@@ -55,11 +57,12 @@ type verifier struct {
 	preimage [preambleSize + MaxRootBytes]byte
 }
 
-// open runs the first stage, and returns a verifier that holds what the others found.
-func open(s Subject, digest object.Hash, proof []byte, g goal) (*verifier, error) {
+// open walks a proof, and fails if StageOpen does. The verifier that it returns holds the
+// failures of the other two stages.
+func open(s Subject, digest object.Hash, proof []byte, g visitor) (*verifier, error) {
 	v := &verifier{
 		reader:  reader{rest: proof, size: len(proof), first: s.First},
-		subject: s, hasKeywords: s.hasKeywords(), goal: g,
+		subject: s, hasKeywords: s.hasKeywords(), visitor: g,
 	}
 	root, err := v.node(rootNode(s.Entries), rootBounds())
 	switch {
@@ -80,19 +83,19 @@ func (v *verifier) node(n node, b bounds) (object.Hash, error) {
 	if v.err != nil {
 		return object.Hash{}, v.err
 	}
-	wanted := v.goal.opens(n, b)
+	wanted := v.visitor.opens(n, b)
 	if mark == markPruned {
 		if wanted && v.uncovered == nil {
 			v.uncovered = reject(StageCoverage, "leaves %d to %d are pruned, but must be opened", n.first, n.end-1)
 		}
-		v.goal.pruned(n, b)
+		v.visitor.pruned(n, b)
 		return v.hash(), nil
 	}
 	if !wanted {
 		if v.uncovered == nil {
 			v.uncovered = reject(StageCoverage, "leaves %d to %d are opened, but were not asked for", n.first, n.end-1)
 		}
-		if err := v.goal.surplus(v.uncovered); err != nil {
+		if err := v.visitor.unwanted(v.uncovered); err != nil {
 			return object.Hash{}, err
 		}
 	}
@@ -106,7 +109,7 @@ func (v *verifier) inner(n node, b bounds) (object.Hash, error) {
 	sum, separator := v.sum(), v.position()
 	left, right := n.children()
 	leftBounds, rightBounds := b.divide(separator)
-	if leftBounds.tainted && v.misplaced == nil {
+	if leftBounds.belowBadSeparator && v.misplaced == nil {
 		v.misplaced = reject(StageSlots, "the separator before leaf %d is out of place", right.first)
 	}
 	l, err := v.node(left, leftBounds)
@@ -117,7 +120,7 @@ func (v *verifier) inner(n node, b bounds) (object.Hash, error) {
 	if err != nil {
 		return object.Hash{}, err
 	}
-	return seal(n, sum, appendPosition(appendChildren(v.preimage[:preambleSize], l, r), separator)).hash, nil
+	return hashNode(n, sum, appendPosition(appendChildren(v.preimage[:preambleSize], l, r), separator)).hash, nil
 }
 
 func (v *verifier) leaf(n node, b bounds) (object.Hash, error) {
@@ -128,7 +131,7 @@ func (v *verifier) leaf(n node, b bounds) (object.Hash, error) {
 		s := &slots[i]
 		*s = slot{}
 		s.Key = v.slotKeys[i][:0]
-		if err := v.goal.entry(v, v.uvarint(), s); err != nil {
+		if err := v.visitor.entry(v, v.uvarint(), s); err != nil {
 			return object.Hash{}, err
 		}
 		if v.err != nil {
@@ -136,14 +139,14 @@ func (v *verifier) leaf(n node, b bounds) (object.Hash, error) {
 		}
 		preimage = appendEntry(preimage, s.Position, s.hash)
 	}
-	v.judge(n, b, slots)
-	v.goal.leaf(v, n, b, slots, preimage[preambleSize:])
-	return seal(n, sum, preimage).hash, nil
+	v.markBadSlots(n, b, slots)
+	v.visitor.leaf(v, n, b, slots, preimage[preambleSize:])
+	return hashNode(n, sum, preimage).hash, nil
 }
 
-// judge finds the slots that are out of place. Each is compared with the last good
-// one, so the good slots of a whole tree ascend strictly, and are therefore distinct.
-func (v *verifier) judge(n node, b bounds, slots []slot) {
+// markBadSlots marks the slots of a leaf that are out of place. Each is compared with the last
+// good one, so the good slots of a whole tree ascend strictly, and no entry counts twice.
+func (v *verifier) markBadSlots(n node, b bounds, slots []slot) {
 	var last *slot
 	for i := range slots {
 		s := &slots[i]
@@ -151,7 +154,7 @@ func (v *verifier) judge(n node, b bounds, slots []slot) {
 		case s.fault != "":
 		case !v.subject.hasID(s.ID):
 			s.fault = reasonID
-		case b.tainted:
+		case b.belowBadSeparator:
 			s.fault = reasonSeparator
 		case !b.contains(s.Position):
 			s.fault = reasonBounds

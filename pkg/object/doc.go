@@ -4,6 +4,10 @@
 // The chain, providers and the light client all use this implementation, so
 // everything here is deterministic and free of floating point. The byte formats
 // are specified in docs/formats.md.
+//
+// A [Schema] names a dataset's fields. It encodes a [Value] for each field as a row, and
+// adds the chain's [Stamps] to a row to make an [Object]. An [Index] derives from an object
+// the keys under which a tree holds it.
 package object
 
 import "errors"
@@ -38,7 +42,7 @@ const (
 	MaxIndexFields = 4
 	// StringKeyBytes is how much of a string an index key holds.
 	StringKeyBytes = 72
-	// MaxKeyBytes is the longest index key: one keyword and three cut strings.
+	// MaxKeyBytes is the longest index key: one keyword and three strings of StringKeyBytes.
 	MaxKeyBytes = (MaxKeywordBytes + 2) + (MaxIndexFields-1)*(StringKeyBytes+2)
 )
 

@@ -11,8 +11,8 @@ import (
 // HashSize is the size of a Hash and of a Sum.
 const HashSize = sha256.Size
 
-// The first byte of everything that is hashed says what it is. Package ads
-// continues the list.
+// Everything that is hashed starts with a tag, so that one kind of hash cannot pass for
+// another. Packages ads and sampling use the higher tags.
 const (
 	tagObject  = 0x00
 	tagRunning = 0x01

@@ -19,14 +19,14 @@ func AppendKeywordPart(dst, word []byte) []byte {
 }
 
 // AppendPrefixPart appends the bytes that begin the key part of every string that
-// starts with prefix. If prefix is longer than StringKeyBytes, other strings'
-// parts begin with them too.
+// starts with prefix. A prefix longer than StringKeyBytes is cut, so the result then
+// also matches strings that share only its first StringKeyBytes bytes.
 func AppendPrefixPart(dst []byte, prefix string) []byte {
 	return appendText(dst, prefix[:min(len(prefix), StringKeyBytes)])
 }
 
-// IsCut reports whether other values share v's key part. That is so for strings
-// of StringKeyBytes bytes or more.
+// IsCut reports whether v is a string of StringKeyBytes bytes or more. A key holds only that
+// much of a string, so other strings have the same key part.
 func (v Value) IsCut() bool {
 	return v.typ == TypeString && len(v.payload) >= StringKeyBytes
 }
@@ -42,8 +42,8 @@ func appendPart[T string | []byte](dst []byte, t Type, payload T, null bool) []b
 	}
 }
 
-// appendText adds one to every byte, which frees zero to end the text without
-// escapes. UTF-8 has no byte above 0xF4, so nothing wraps.
+// appendText appends text with one added to every byte. No byte is then zero, so a zero can
+// end the text without escapes. UTF-8 has no byte above 0xF4, so nothing overflows.
 func appendText[T string | []byte](dst []byte, text T) []byte {
 	start := len(dst) + 1
 	dst = append(append(dst, partPresent), text...)

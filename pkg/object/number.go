@@ -69,7 +69,7 @@ func parseDecimal(text string) (decimal, bool) {
 			return decimal{}, false
 		}
 		for _, c := range []byte(power) {
-			// Saturate far beyond any length of text, so that the sum below cannot wrap.
+			// Cap the exponent far beyond any valid one, so that adding the digits' count to it cannot overflow.
 			d.exp = min(d.exp, 1<<26)*10 + int(c-'0')
 		}
 		if negative {
@@ -176,8 +176,7 @@ func checkNumber(payload []byte) bool {
 	return last > 0 && last < 200 && last%2 == 0
 }
 
-// String spells the number in full, unless that would take more zeros than a
-// number has digits.
+// String writes the number without an exponent, unless the exponent is beyond MaxDigits either way.
 func (d decimal) String() string {
 	var text string
 	switch n := len(d.digits); {

@@ -57,7 +57,7 @@ func checkRowSize(row []byte) error {
 	return nil
 }
 
-// cutUvarint reads a varint, and refuses any but the shortest spelling.
+// cutUvarint reads a varint, and refuses one that is not in its shortest form.
 func cutUvarint(b []byte) (n uint64, rest []byte, ok bool) {
 	n, size := binary.Uvarint(b)
 	if size <= 0 || size > 1 && b[size-1] == 0 {

@@ -11,7 +11,7 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 )
 
-// These continue the hash tags of packages object and ads.
+// The tags of this package's hashes. Packages object and ads use the lower ones.
 const (
 	tagShare = 0x05
 	tagStep  = 0x06
@@ -23,7 +23,7 @@ type Seed struct {
 	Power uint64
 }
 
-// Subject is whose token is drawn. Each gets its own leaves from the same seeds.
+// Subject is the commitment that a token is drawn for. The same seeds give each subject different leaves.
 type Subject struct {
 	ChainID  string
 	Provider []byte
@@ -33,9 +33,10 @@ type Subject struct {
 // Draw returns m of a tree's leaves by ascending rank, or all of them if there are no
 // more than m.
 //
-// Each seed, in order, shuffles the leaves by its own hash, and takes its share from the
-// first that are not yet drawn. So the first leaves of an honest seed's shuffle are in the
-// token whatever the other hashes are. No seed takes more than m steps.
+// Each seed has a share of the m draws. In turn, each shuffles the leaves by its own hash, and
+// takes the first leaves of its shuffle that are not yet drawn until it has its share. So the
+// first leaves of an honest seed's shuffle are in the token whatever the other hashes are.
+// No seed looks at more than m leaves.
 func Draw(subject Subject, seeds []Seed, leaves, m uint64) ([]uint64, error) {
 	if leaves <= m {
 		all := make([]uint64, leaves)
@@ -62,7 +63,7 @@ func Draw(subject Subject, seeds []Seed, leaves, m uint64) ([]uint64, error) {
 }
 
 // Shares divides m draws between the seeds by power. It rounds the running total down,
-// so the shares add up to m and each is within one of its exact part.
+// so the shares add up to m and each is within one of its exact proportion.
 func Shares(seeds []Seed, m uint64) ([]uint64, error) {
 	var total, carry uint64
 	for _, seed := range seeds {
@@ -114,8 +115,8 @@ func (s *shuffle) at(place uint64) uint64 {
 	return place
 }
 
-// random reduces a whole hash modulo n. The bias is below 2^-192, and unlike rejection
-// it takes a fixed time.
+// random returns this step's random number below n: a 256-bit hash modulo n. The bias is below
+// 2^-192, and unlike rejection sampling it takes a fixed time.
 func (s *shuffle) random(n uint64) (remainder uint64) {
 	b := append(append(make([]byte, 0, 1+sha256.Size+8), tagStep), s.key[:]...)
 	hash := sha256.Sum256(binary.BigEndian.AppendUint64(b, s.step))

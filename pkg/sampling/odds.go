@@ -40,8 +40,8 @@ func (o Odds) AnyPattern(fraction float64) float64 {
 func (o Odds) Single() float64 { return missAll(ads.Leaves(o.Entries), 1, o.Drawn()) }
 
 // Colluding returns the odds when proposers with a share of all stake choose their
-// hashes in the provider's favour. A round holds over half of the stake, so they steer
-// up to twice that share of the draws.
+// hashes in the provider's favour. A round closes once its proposers hold over half of the
+// stake, so the colluders can control up to twice their share of the draws.
 func (o Odds) Colluding(share float64) Odds {
 	if !o.Whole() {
 		o.Ranges = uint64(float64(o.Ranges) * min(max(1-2*share, 0), 1))
@@ -71,7 +71,8 @@ func (o Odds) ResponseBytes() uint64 {
 	return uint64(math.Round(inner*(opened+separator) + (inner+1-drawn)*pruned + drawn*opened + slots*entry))
 }
 
-// badSlots rounds up, but not for the error in a product that should be whole.
+// badSlots returns the fraction of the entries, rounded up. The small factor keeps a floating-point
+// error from adding one when the exact product is a whole number.
 func (o Odds) badSlots(fraction float64) uint64 {
 	if fraction <= 0 || math.IsNaN(fraction) {
 		return 0

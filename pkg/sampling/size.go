@@ -16,7 +16,7 @@ import (
 // ErrInvalid reports a number or a set of seeds that no token can be made from.
 var ErrInvalid = errors.New("invalid sampling parameter")
 
-// The default k and λ, for ParseFixed.
+// The default fault fraction k and security bits λ, as text for ParseFixed.
 const (
 	DefaultFaultFraction = "0.001"
 	DefaultSecurityBits  = "10"

@@ -52,7 +52,7 @@ func Category(n int) string { return fmt.Sprintf("c%02d", n) }
 // Keyword returns the nth keyword.
 func Keyword(n int) string { return fmt.Sprintf("k%03d", n) }
 
-// Generator gives an endless run of rows, which its seed determines.
+// Generator gives an endless sequence of rows. The same seed gives the same rows.
 type Generator struct {
 	Schema *object.Schema
 	random *rand.Rand
@@ -60,7 +60,7 @@ type Generator struct {
 	nextID uint64
 }
 
-// NewGenerator returns a generator at the start of its run.
+// NewGenerator returns a generator at the start of its sequence.
 func NewGenerator(seed uint64) (*Generator, error) {
 	schema, err := object.NewSchema(Dataset, Fields())
 	if err != nil {
@@ -117,7 +117,7 @@ type Data struct {
 	Objects ads.Slice
 }
 
-// Generate returns the first objects of a seed's run.
+// Generate returns the first objects that a seed gives.
 func Generate(seed uint64, objects int) (*Data, error) {
 	g, err := NewGenerator(seed)
 	if err != nil {

@@ -1,6 +1,6 @@
-// Package treeplan describes a tree that differs from the true one. It is how
-// internal/devnet/damage reaches the real prover, and being internal keeps that door shut
-// to other modules.
+// Package treeplan describes a tree that differs from the true one. internal/devnet/damage
+// makes a Plan, and ads.Tree.Rearrange turns it into a forged tree that the real prover can prove
+// from. The package is internal so that programs outside this project cannot forge trees that way.
 package treeplan
 
 import "github.com/eveca/eveca/pkg/object"
@@ -9,11 +9,11 @@ import "github.com/eveca/eveca/pkg/object"
 type Plan struct {
 	// Slots holds the rank, in the true tree, of the entry in each slot.
 	Slots []uint64
-	// Forged overrides some slots.
+	// Forged replaces the entries in some slots, by the slot's rank.
 	Forged map[uint64]Forgery
 	// KeepSeparators uses the true tree's separators, not each leaf's first entry.
 	KeepSeparators bool
-	// Sum is what the root claims.
+	// Sum is the sum of hashes that the root claims.
 	Sum object.Sum
 }
 
