@@ -51,6 +51,8 @@ type queryVisitor struct{}
 
 func (queryVisitor) unwanted(*ProofError) error { return nil }
 
+func (queryVisitor) enterLeaf(*verifier, int) {}
+
 //nolint:unparam // only a token's visitor looks objects up, which can fail
 func (queryVisitor) entry(v *verifier, form uint64, s *slot) error {
 	switch form {

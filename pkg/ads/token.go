@@ -70,6 +70,7 @@ func VerifyToken(s Subject, digest object.Hash, leaves []uint64, proof []byte, o
 		tokenRequest: leaves, objects: objects,
 		audit: &Audit{subject: s, opened: make([]openedLeaf, 0, len(leaves))},
 	}
+	g.prefetcher, _ = objects.(Prefetcher)
 	v, err := open(s, digest, proof, g)
 	if err != nil {
 		return nil, err
@@ -96,12 +97,36 @@ type tokenVisitor struct {
 	objects Objects
 	hashes  map[uint64]object.Hash
 	audit   *Audit
+	// prefetcher is objects if that takes hints, and ids is the buffer for them.
+	prefetcher Prefetcher
+	ids        [LeafSize]uint64
 }
 
 // unwanted ends the walk at once, so that a leaf that was not drawn causes no lookups.
 func (*tokenVisitor) unwanted(err *ProofError) error { return err }
 
 func (*tokenVisitor) pruned(node, bounds) {}
+
+// enterLeaf looks ahead for the ids of a leaf's short forms, so that their objects are fetched
+// together and then hashed from the processor's cache. It checks nothing: entry reads them again.
+func (g *tokenVisitor) enterLeaf(v *verifier, slots int) {
+	if g.prefetcher == nil {
+		return
+	}
+	ids, rest := g.ids[:0], v.rest
+	for range slots {
+		form, size := binary.Uvarint(rest)
+		if size <= 0 || form < formShort {
+			break
+		}
+		ids, rest = append(ids, v.first+form-formShort), rest[size:]
+		if v.hasKeywords {
+			_, size = binary.Uvarint(rest)
+			rest = rest[max(size, 0):]
+		}
+	}
+	g.prefetcher.Prefetch(ids)
+}
 
 func (g *tokenVisitor) entry(v *verifier, form uint64, s *slot) error {
 	switch {

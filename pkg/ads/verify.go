@@ -36,6 +36,8 @@ type visitor interface {
 	unwanted(err *ProofError) error
 	// pruned is told of each node that the proof does not open.
 	pruned(n node, b bounds)
+	// enterLeaf is called before the entries of each opened leaf are read.
+	enterLeaf(v *verifier, slots int)
 	// leaf is given each opened leaf, with its bad slots marked, and its body.
 	leaf(v *verifier, n node, b bounds, slots []slot, body []byte)
 }
@@ -127,6 +129,7 @@ func (v *verifier) leaf(n node, b bounds) (object.Hash, error) {
 	sum := v.sum()
 	from, to := n.slots(v.subject.Entries)
 	slots, preimage := v.slots[:to-from], v.preimage[:preambleSize]
+	v.visitor.enterLeaf(v, len(slots))
 	for i := range slots {
 		s := &slots[i]
 		*s = slot{}
