@@ -1,6 +1,7 @@
 package objectlog
 
 import (
+	"cmp"
 	"errors"
 	"maps"
 	"os"
@@ -28,6 +29,8 @@ type history struct {
 	schema  *object.Schema
 	objects ads.Slice
 	running []object.Hash
+	// segmentObjects, if set, replaces the constant.
+	segmentObjects int
 }
 
 func newHistory(schema *object.Schema, objects ...ads.Slice) history {
@@ -45,7 +48,10 @@ func paperHistory(tb testing.TB, seed uint64, objects int) history {
 	return newHistory(d.Schema, d.Objects)
 }
 
-func (h history) until(end int) history { return history{h.schema, h.objects[:end], h.running[:end+1]} }
+func (h history) until(end int) history {
+	h.objects, h.running = h.objects[:end], h.running[:end+1]
+	return h
+}
 
 // fork returns a history of the same length that differs from an id on.
 func (h history) fork(tb testing.TB, at int) history {
@@ -54,7 +60,7 @@ func (h history) fork(tb testing.TB, at int) history {
 }
 
 func (h history) segments() (segments []Segment) {
-	for run := range slices.Chunk(h.objects, segmentObjects) {
+	for run := range slices.Chunk(h.objects, cmp.Or(h.segmentObjects, segmentObjects)) {
 		first := run[0].ID()
 		end := first + uint64(len(run))
 		s := Segment{Schema: h.schema, First: first, End: end, Before: h.running[first], After: h.running[end], Height: end}
