@@ -22,6 +22,7 @@ package objectlog
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
@@ -82,16 +83,17 @@ type Log struct {
 	// stateLock is held while the worker reads state, and while the node commits a block. It is
 	// a channel so that the worker can stop waiting for a commit that has panicked.
 	stateLock chan struct{}
-	wake      chan struct{}
-	stop      context.CancelFunc
-	stopped   chan struct{}
+	// committing is set while the node holds stateLock.
+	committing atomic.Bool
+
+	wake    chan struct{}
+	stop    context.CancelFunc
+	stopped chan struct{}
 
 	mu     sync.Mutex
 	loaded loadedSet
 	work   workQueue
 	stats  Stats
-	// committing is set while the node holds stateLock.
-	committing bool
 }
 
 // New returns the log in a folder. latest returns the state after the last committed block.
@@ -126,20 +128,19 @@ func (l *Log) Appended(dataset string, first uint64) {
 // Committing keeps the worker out of the state until [Log.Committed], so that it never reads a
 // version that is being written or pruned. It waits for at most one batch of reads.
 func (l *Log) Committing() {
-	l.stateLock <- struct{}{}
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	l.committing = true
+	// If the last commit panicked, the lock is still held.
+	if !l.committing.Swap(true) {
+		l.stateLock <- struct{}{}
+	}
 }
 
 // Committed tells the log that a block has been committed.
 func (l *Log) Committed() {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if l.committing {
-		l.committing = false
+	if l.committing.Swap(false) {
 		<-l.stateLock
 	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
 	if l.work.commit() {
 		l.wakeWorker()
 	}

@@ -202,6 +202,7 @@ func TestLargeObjectsAndFilesThatOutgrowTheirMapping(t *testing.T) {
 	n.requireWhole(h)
 	require.NotSame(t, old.contents.file, n.open(h, 0, 1).contents.file)
 	require.Equal(t, 1, served(t, old, h, 0, 1))
+	require.Empty(t, n.open(h, 0, 7).buffer, "opening a checkpoint hashes no large object")
 }
 
 func TestMemoryAndTheWorkOfAStartAreBounded(t *testing.T) {
@@ -233,6 +234,7 @@ func TestMemoryAndTheWorkOfAStartAreBounded(t *testing.T) {
 func TestCloseDoesNotWaitForACommitThatNeverEnds(t *testing.T) {
 	h, n := paperHistory(t, 1, 100), startNode(t, t.TempDir())
 	n.settle(h.until(50))
+	n.Committing()
 	n.Committing()
 	require.Nil(t, n.open(h, 0, 100))
 	n.Close()

@@ -2,6 +2,7 @@ package objectlog
 
 import (
 	"bytes"
+	"sort"
 
 	"github.com/eveca/eveca/pkg/object"
 )
@@ -48,9 +49,9 @@ func (r *Reader) runningHash() (running object.Hash, ok bool) {
 	if r.end == c.end() {
 		return c.running, true
 	}
-	kept := (r.end - r.first) / hashEvery
-	running = c.hashes[kept]
-	for id := r.first + kept*hashEvery; id < r.end; id++ {
+	nearest := c.marks[sort.Search(len(c.marks), func(i int) bool { return c.marks[i].id > r.end })-1]
+	running = nearest.running
+	for id := nearest.id; id < r.end; id++ {
 		encoding, ok := r.Object(id)
 		if !ok {
 			return running, false

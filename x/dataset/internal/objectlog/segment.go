@@ -14,9 +14,9 @@ const lengthSize = 4
 // maxFileBytes lets 32 bits hold any offset. No segment that the chain allows comes near it.
 const maxFileBytes = 1<<31 - 1
 
-// hashEvery is how many objects lie between two running hashes that are kept in memory. It is
-// the most objects that Open has to hash to check a checkpoint inside a segment.
-const hashEvery = 128
+// markBytes is how much of a file lies between two marks. Open hashes less than that to check a
+// checkpoint inside a segment. No gas pays for it, so it must be little however large the objects are.
+const markBytes = 16 << 10
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
@@ -40,8 +40,14 @@ type contents struct {
 	file *mapping
 	// records[n+1] describes object first+n, and records[0] is a placeholder that ends at 0.
 	records []record
-	// hashes[n] is the running hash before object first+n*hashEvery, and running that after the last.
-	hashes  []object.Hash
+	// marks holds the running hash at first and at some later ids, and running the one at the end.
+	marks   []mark
+	running object.Hash
+}
+
+// mark is the running hash before an object.
+type mark struct {
+	id      uint64
 	running object.Hash
 }
 
@@ -52,7 +58,7 @@ type record struct{ end, checksum uint32 }
 func emptyContents(s Segment) contents {
 	return contents{
 		schema: s.Schema, first: s.First, salt: crc32.Checksum([]byte(s.Schema.Dataset()), castagnoli),
-		records: make([]record, 1, s.objects()+1), hashes: []object.Hash{s.Before}, running: s.Before,
+		records: make([]record, 1, s.objects()+1), marks: []mark{{s.First, s.Before}}, running: s.Before,
 	}
 }
 
@@ -82,8 +88,8 @@ func (c *contents) scan(size, end uint64) {
 			encoding = append(encoding[:0], data[at-length:at]...)
 			c.running = object.Extend(c.running, c.schema.Hash(object.Trusted(encoding)))
 			c.records = append(c.records, record{uint32(at), c.checksum(c.end(), encoding)})
-			if c.count()%hashEvery == 0 {
-				c.hashes = append(c.hashes, c.running)
+			if marked := c.records[c.marks[len(c.marks)-1].id-c.first].end; at-uint64(marked) >= markBytes {
+				c.marks = append(c.marks, mark{c.end(), c.running})
 			}
 		}
 	})
