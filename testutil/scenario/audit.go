@@ -71,12 +71,7 @@ func (w *World) RequireSound() {
 	for _, token := range challenge.Tokens {
 		add(challengetypes.ModuleName, token.Fee)
 	}
-	for _, c := range audit.Cases {
-		add(audittypes.ModuleName, c.Held())
-	}
-	for _, pool := range audit.Pools {
-		add(audittypes.ModuleName, pool.Balance)
-	}
+	add(audittypes.ModuleName, audit.Held())
 	for module, amount := range owed {
 		require.Equal(w.t, amount, w.Balance(authtypes.NewModuleAddress(module)), "the %s account at height %d", module, w.Height())
 	}

@@ -59,9 +59,9 @@ func (w *World) Supply() int64 { return w.App.BankKeeper.GetSupply(w.Ctx(), app.
 // Until runs empty blocks until done holds.
 func (w *World) Until(what string, done func() bool) {
 	w.t.Helper()
-	const patience = 200
+	const maxBlocks = 200
 	for blocks := 0; !done(); blocks++ {
-		require.Less(w.t, blocks, patience, "waiting for %s", what)
+		require.Less(w.t, blocks, maxBlocks, "waiting for %s", what)
 		w.Blocks(1)
 	}
 }

@@ -8,15 +8,32 @@ import (
 
 // AutoCLIOptions describes a command for each of the module's queries and messages.
 func (AppModule) AutoCLIOptions() *autocliv1.ModuleOptions {
+	const indexHelp = "only the index at this position in the dataset's list, from 0 (default: all)"
+	indexFlag := map[string]string{"indexes": "index"}
 	return modkit.Commands("audit", []modkit.Command{
 		{Method: "Accepted", Use: "accepted DATASET", Args: "dataset", Short: "Show the accepted digests of a dataset's indexes"},
 		{Method: "Verdict", Use: "verdict ID", Args: "id", Short: "Show one verdict with its evidence"},
 		{Method: "Verdicts", Short: "List the verdicts of the last unbonding period, oldest first",
 			Flags: modkit.Usage{"provider": "keep only those on this provider", "after_id": "keep only those with a greater id"}},
+		{Method: "Case", Use: "case DATASET INDEX END", Args: "dataset index end", Short: "Show the audit record of one tree", Long: modkit.TargetHelp},
 		{Method: "Cases", Short: "List the trees that have commitments or a queued rebuild", Flags: modkit.Usage{"dataset": "keep only this dataset's"}},
 		{Method: "Rebuilds", Short: "List the queued rebuilds, next first"},
 		{Method: "Deposit", Use: "deposit DATASET INDEX END", Args: "dataset index end", Short: "Show what a dispute would stake", Long: modkit.TargetHelp},
 		{Method: "Pool", Use: "pool DATASET", Args: "dataset", Short: "Show a dataset's reward pool"},
+		{Method: "CertifyFee", Use: "certify-fee DATASET", Args: "dataset", Short: "Show what certifying a dataset would cost",
+			Flags: modkit.Usage{"indexes": indexHelp}, FlagNames: indexFlag},
+		{Method: "Certifications", Short: "List the certifications that wait for their rebuild", Flags: modkit.Usage{"dataset": "keep only this dataset's"}},
+		{Method: "Assurance", Use: "assurance DATASET", Args: "dataset", Short: "Show a dataset's standing order, and the funds that it waits for"},
+		{Method: "Earnings", Use: "earnings PROVIDER", Args: "provider", Short: "List what each dataset has paid a provider"},
+		{Method: "ExpectedPay", Use: "expected-pay PROVIDER DATASET", Args: "provider dataset",
+			Short: "Estimate what a dataset has yet to pay a provider"},
+		{Method: "EarningWindows", Use: "earning-windows PROVIDER DATASET", Args: "provider dataset",
+			Short: "Show by when a provider must commit to earn for a dataset's newest objects"},
+		{Method: "Changes", Short: "Name the datasets whose checkpoints or audits have changed",
+			Flags:     modkit.Usage{"after_height": "keep only the changes after this height", "datasets": "look only at this dataset"},
+			FlagNames: map[string]string{"datasets": "dataset"}},
+		{Method: "FailedSteps", Short: "List the end-blocker steps that failed and will be tried again",
+			Long: "It covers the dataset, spregistry, challenge and audit modules. Each error is in the node's log."},
 	}, []modkit.Command{
 		{Method: "Respond", Use: "respond COMMITMENT-ID ROUND FIRST COUNT PROOF", Args: "commitment_id round first count proof",
 			Short: "Answer COUNT ranges of a token, from position FIRST",
@@ -24,8 +41,18 @@ func (AppModule) AutoCLIOptions() *autocliv1.ModuleOptions {
 		{Method: "Dispute", Use: "dispute DATASET INDEX END DIGEST", Args: "target.dataset target.index target.end digest",
 			Short: "Stake a deposit on a digest being wrong, and queue a rebuild",
 			Long:  modkit.TargetHelp + " DIGEST is hex or base64.\nThe deposit is lost if the digest is true: `query audit deposit` shows it."},
-		{Method: "FundPool", Use: "fund-pool DATASET AMOUNT", Args: "dataset amount", Short: "Add to a dataset's reward pool, for good"},
-		{Method: "SetPrice", Use: "set-price DATASET PRICE", Args: "dataset price", Short: "Set what a dataset's pool pays per object and index"},
+		{Method: "Certify", Use: "certify DATASET", Args: "dataset", Short: "Pay validators to rebuild a dataset's sampled digests, which makes them exact",
+			Long:    "It stakes no deposit, and the digests stay in use meanwhile. `query audit certify-fee` shows the price.",
+			Example: "tx audit certify orders --index 0 --from alice",
+			Flags:   modkit.Usage{"indexes": indexHelp, "max_fee": "refuse a higher total"}, FlagNames: indexFlag},
+		{Method: "SetAssurance", Use: "set-assurance DATASET exact|sampled", Args: "dataset assurance",
+			Short:   "Give or withdraw a standing order to certify a dataset's sealed segments",
+			Long:    "The dataset's pool pays, out of what its providers are not due. `query audit assurance` shows whether the order waits for funds.",
+			Example: "tx audit set-assurance orders exact --from alice"},
+		{Method: "FundPool", Use: "fund-pool DATASET AMOUNT", Args: "dataset amount", Short: "Add to a dataset's reward pool, which cannot be undone",
+			Example: "tx audit fund-pool orders 5000000stake --from alice"},
+		{Method: "SetPrice", Use: "set-price DATASET PRICE", Args: "dataset price", Short: "Set what a dataset's pool pays per object and index",
+			Example: "tx audit set-price orders 2.5 --from alice"},
 	}, modkit.Usage{
 		"late_slash":            "fraction of the bond that a late verdict slashes",
 		"faulty_slash":          "fraction of the bond that a faulty verdict slashes",

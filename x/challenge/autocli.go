@@ -22,11 +22,12 @@ func (AppModule) AutoCLIOptions() *autocliv1.ModuleOptions {
 			}},
 	}, []modkit.Command{
 		{Method: "Challenge", Use: "challenge PROVIDER", Args: "provider", Short: "Pay for an exhaustive token against a provider's latest commitment",
-			Long: "The fee goes to the provider if it passes, and comes back if not.", Flags: modkit.Usage{"max_fee": "refuse a dearer token"}},
+			Long: "The fee goes to the provider if it passes, and comes back if not.", Flags: modkit.Usage{"max_fee": "refuse a token that costs more"}},
 	}, modkit.Usage{
 		"fault_fraction":  "k, the fraction of scattered bad entries that a token is sized to catch",
 		"security_bits":   "λ: such a tree passes with probability about 2^-λ",
 		"response_blocks": "blocks that a provider has to answer a token",
-		"exhaustive":      "make every token exhaustive",
+		"exhaustive":      "make every full token exhaustive",
+		"min_ranges":      "ranges in the small token of a commitment to a known digest",
 	})
 }

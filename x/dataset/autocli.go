@@ -9,9 +9,11 @@ import (
 // AutoCLIOptions describes a command for each of the module's queries and messages.
 func (AppModule) AutoCLIOptions() *autocliv1.ModuleOptions {
 	return modkit.Commands("dataset", []modkit.Command{
-		{Method: "Dataset", Use: "show NAME", Args: "name", Short: "Show a dataset's schema, indexes, size and segments"},
+		{Method: "Dataset", Use: "show NAME", Args: "name", Short: "Show a dataset's schema, indexes, size and segments",
+			Flags: modkit.Usage{"omit_sealed": "leave out the sealed segments"}},
 		{Method: "Datasets", Use: "list", Short: "List the datasets"},
-		{Method: "Checkpoints", Use: "checkpoints NAME", Args: "dataset", Short: "List a dataset's checkpoints"},
+		{Method: "Checkpoints", Use: "checkpoints NAME", Args: "dataset", Short: "List a dataset's checkpoints",
+			Flags: modkit.Usage{"after_end": "keep only those with a greater end", "newest_only": "keep only the newest of each segment"}},
 		{Method: "Object", Use: "object NAME ID", Args: "dataset id", Short: "Show one object"},
 		{Method: "Objects", Use: "objects NAME", Args: "dataset", Short: "Fetch a run of objects in their canonical encoding",
 			Long:  "A long run stops early: ask again for the rest.",
@@ -23,6 +25,7 @@ func (AppModule) AutoCLIOptions() *autocliv1.ModuleOptions {
 			Long:    "A row is a JSON array with one value per field, in the schema's order. To append a file, use import.",
 			Example: `tx dataset append orders '[12.5, "2030-01-31T12:00:00Z", "bolts", ["steel", "m8"], null]' --from alice`,
 			Flags: modkit.Usage{
+				"checkpoint":    "cut a checkpoint at once, for extra gas, so that providers can index the rows",
 				"encoded_rows":  "a row in its canonical encoding, instead of ROW",
 				"import_id":     "32 bytes that name an import, so that sending the rows again cannot double them",
 				"import_offset": "how many rows have been appended under that name so far",

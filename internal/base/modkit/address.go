@@ -56,12 +56,11 @@ func (a Authority) Check(signer string) error {
 	return nil
 }
 
-// MatchAccount returns a test of canonical addresses against an optional filter in
-// a query. An empty filter matches all.
-func MatchAccount(codec address.Codec, role, filter string) (func(string) bool, error) {
+// OptionalAccount returns the canonical spelling of a query's address filter, which may be empty.
+func OptionalAccount(codec address.Codec, role, filter string) (string, error) {
 	if filter == "" {
-		return func(string) bool { return true }, nil
+		return "", nil
 	}
 	account, err := ParseAccount(codec, role, filter)
-	return func(text string) bool { return text == account.Text }, err
+	return account.Text, err
 }

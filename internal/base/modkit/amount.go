@@ -37,6 +37,12 @@ func NonNegative(amounts ...math.Int) bool {
 	return true
 }
 
+// Exceeds reports whether a fee is above a message's optional limit. A limit that is
+// malformed or in another denom allows no fee.
+func Exceeds(fee sdk.Coin, limit *sdk.Coin) bool {
+	return limit != nil && (limit.Validate() != nil || limit.Denom != fee.Denom || limit.IsLT(fee))
+}
+
 // Balances reads account balances.
 type Balances interface {
 	GetBalance(ctx context.Context, address sdk.AccAddress, denom string) sdk.Coin

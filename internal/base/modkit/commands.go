@@ -19,6 +19,8 @@ type Command struct {
 	// Example is a command line without the program's name.
 	Example string
 	Flags   Usage
+	// FlagNames holds the name of each flag in Flags that is not named after its field.
+	FlagNames map[string]string
 }
 
 // Usage holds the help of each field that is a flag.
@@ -60,7 +62,7 @@ func service(fullName string, commands []Command) *autocliv1.ServiceCommandDescr
 			options.PositionalArgs = append(options.PositionalArgs, &autocliv1.PositionalArgDescriptor{ProtoField: field, Varargs: rest})
 		}
 		for field, help := range c.Flags {
-			options.FlagOptions[field] = &autocliv1.FlagOptions{Usage: help}
+			options.FlagOptions[field] = &autocliv1.FlagOptions{Name: c.FlagNames[field], Usage: help}
 		}
 		descriptor.RpcCommandOptions = append(descriptor.RpcCommandOptions, options)
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/cosmos/gogoproto/proto"
 
 	"github.com/cosmos/cosmos-sdk/codec"
+	"github.com/cosmos/cosmos-sdk/types/module"
 )
 
 // Genesis is a pointer to a module's genesis message.
@@ -40,6 +41,14 @@ func MustImport[G any, P Genesis[G]](
 	}
 	if err := load(ctx, state); err != nil {
 		panic(fmt.Errorf("%s genesis: %w", module, err))
+	}
+}
+
+// MustMigrate registers a module's migration from a consensus version to the next.
+// It can fail only by a fault in the app's wiring.
+func MustMigrate(cfg module.Configurator, name string, from uint64, migrate module.MigrationHandler) {
+	if err := cfg.RegisterMigration(name, from, migrate); err != nil {
+		panic(err)
 	}
 }
 

@@ -1,4 +1,8 @@
 // Package modkit holds what the four chain modules have in common.
+//
+// Its main part runs end blockers. [Try] isolates one step, a [Queue] holds steps that wait
+// for their turn, and [Steps] retries those that failed. The rest is helpers for addresses,
+// amounts, stores, pages of queries, genesis files and commands.
 package modkit
 
 import (
@@ -15,13 +19,20 @@ const EventStepFailed = "eveca_step_failed"
 // a hook would halt the chain.
 func Try(ctx sdk.Context, name string, step func(sdk.Context) error) bool {
 	branch, commit := ctx.CacheContext()
-	if err := recovered(branch, step); err != nil {
-		ctx.Logger().Error("block hook step failed", "step", name, "err", err)
-		ctx.EventManager().EmitEvent(sdk.NewEvent(EventStepFailed, sdk.NewAttribute("step", name)))
+	if Failed(ctx, name, recovered(branch, step)) {
 		return false
 	}
 	commit()
 	return true
+}
+
+// Failed reports whether err is set. If so, it logs it and emits EventStepFailed.
+func Failed(ctx sdk.Context, name string, err error) bool {
+	if err != nil {
+		ctx.Logger().Error("block hook step failed", "step", name, "err", err)
+		ctx.EventManager().EmitEvent(sdk.NewEvent(EventStepFailed, sdk.NewAttribute("step", name)))
+	}
+	return err != nil
 }
 
 func recovered(ctx sdk.Context, step func(sdk.Context) error) (err error) {

@@ -8,6 +8,7 @@ import (
 
 	"cosmossdk.io/collections"
 	"cosmossdk.io/collections/codec"
+	storetypes "cosmossdk.io/store/types"
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 )
@@ -46,6 +47,37 @@ func Keys[K any](ctx context.Context, set collections.KeySet[K]) ([]K, error) {
 		return nil, err
 	}
 	return iterator.Keys()
+}
+
+// First returns the first value in a range, and whether there is one.
+func First[K, V any](ctx context.Context, m collections.Map[K, V], within collections.Ranger[K]) (value V, found bool, err error) {
+	err = m.Walk(ctx, within, func(_ K, first V) (bool, error) {
+		value, found = first, true
+		return true, nil
+	})
+	return value, found, err
+}
+
+// FirstKey returns the first key in a range, and whether there is one.
+func FirstKey[K any](ctx context.Context, set collections.KeySet[K], within collections.Ranger[K]) (key K, found bool, err error) {
+	err = set.Walk(ctx, within, func(first K) (bool, error) {
+		key, found = first, true
+		return true, nil
+	})
+	return key, found, err
+}
+
+// NameAndID is the key of an index that lists records by a provider's address or a dataset's name.
+type NameAndID = collections.Pair[string, uint64]
+
+// NewIndex declares an index of records by name.
+func NewIndex(sb *collections.SchemaBuilder, prefix collections.Prefix, name string) collections.KeySet[NameAndID] {
+	return collections.NewKeySet(sb, prefix, name, collections.PairKeyCodec(collections.StringKey, collections.Uint64Key))
+}
+
+// Unmetered returns a context whose store charges no gas.
+func Unmetered(ctx context.Context) sdk.Context {
+	return sdk.UnwrapSDKContext(ctx).WithGasMeter(storetypes.NewInfiniteGasMeter())
 }
 
 // MustBuild panics if a keeper's collections overlap: that is a fault in its constructor.

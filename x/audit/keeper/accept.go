@@ -52,6 +52,11 @@ func (k Keeper) accept(ctx sdk.Context, c *types.Case) error {
 	if err := k.registry.CloseBefore(ctx, c.Target, c.Span.Segment); err != nil {
 		return err
 	}
+	if next.Assurance == types.AssuranceSampled {
+		if err := k.notifyOrder(ctx, c.Target.Dataset, c.Span.Segment); err != nil {
+			return err
+		}
+	}
 	return modkit.Emit(ctx, &types.EventAccepted{Target: c.Target, Digest: next.Digest, Assurance: next.Assurance})
 }
 
@@ -60,7 +65,7 @@ func improves(next, current types.AcceptedDigest) bool {
 		next.Span.End == current.Span.End && next.Assurance == types.AssuranceExact && current.Assurance != types.AssuranceExact
 }
 
-// markDisputed keeps clients off the target's digest, if it is the accepted one.
+// markDisputed tells clients not to use the target's digest, if it is the accepted one.
 func (k Keeper) markDisputed(ctx context.Context, target datasettypes.Target) error {
 	index, err := k.Accepted(ctx, target.Dataset, target.Index)
 	accepted := index.At(target.End)

@@ -123,6 +123,7 @@ func TestACheatThatMissesAPaidTokenButIsRebuiltEarnsNoFee(t *testing.T) {
 	claim := sneak(t, w, w.Paper(sampled))
 	funds := w.Funds("bob")
 	w.MustSend("bob", &challengetypes.MsgChallenge{Challenger: scenario.Text("bob"), Provider: scenario.Text("cheat")})
+	drawLuckily(t, w, claim)
 	w.MustSend("watcher", claim.DisputeMsg("watcher"))
 	w.Respond(claim)
 	require.False(t, w.Verdict(claim).Token.Failed())

@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"cosmossdk.io/collections"
-	"cosmossdk.io/math"
+
+	sdk "github.com/cosmos/cosmos-sdk/types"
 
 	"github.com/eveca/eveca/internal/base/modkit"
 	"github.com/eveca/eveca/x/audit/types"
@@ -15,66 +17,115 @@ import (
 )
 
 // InitGenesis loads a validated state. The other three modules must be loaded, and
-// the module's account must already hold the deposits and pools.
+// the module's account must already hold the deposits, fees and pools.
 func (k Keeper) InitGenesis(ctx context.Context, state *types.GenesisState) error {
-	errs := []error{
+	err := errors.Join(
 		k.params.Set(ctx, state.Params),
-		k.intake.Set(ctx, state.Progress.LastCommitmentId),
+		k.lastSeen.Set(ctx, state.Progress.LastCommitmentId),
 		k.verdictSeq.Set(ctx, state.Progress.LastVerdictId),
 		k.rebuildSeq.Set(ctx, state.Progress.LastQueuePosition),
+		k.certificationSeq.Set(ctx, state.Progress.LastCertification),
 		k.nextRebuild.Set(ctx, state.Progress.NextRebuildHeight),
+		k.importAudits(ctx, state),
+		k.importPay(ctx, state),
+	)
+	if err != nil {
+		return err
 	}
-	held := math.ZeroInt()
-	for _, accepted := range state.Accepted {
-		_, err := k.datasets.Index(ctx, datasettypes.Target{Dataset: accepted.Dataset, Index: accepted.Index})
-		errs = append(errs, err, k.setAccepted(ctx, accepted))
+	if err := k.importCommitments(sdk.UnwrapSDKContext(ctx), state); err != nil {
+		return err
 	}
-	for _, c := range state.Cases {
-		held = held.Add(c.Held())
-		errs = append(errs, k.cases.Set(ctx, c.Target.Key(), c))
-		if c.Queued() {
-			errs = append(errs, k.rebuildQueue.Set(ctx, queueKey(&c)))
-		}
-	}
-	for _, verdict := range state.Verdicts {
-		errs = append(errs, k.verdicts.Set(ctx, verdict.Id, verdict))
-	}
-	for _, pool := range state.Pools {
-		held = held.Add(pool.Balance)
-		errs = append(errs, k.pools.Set(ctx, pool.Dataset, pool))
-	}
-	for _, paid := range state.Paid {
-		errs = append(errs, k.paid.Set(ctx, paid.Target.SegmentKey(paid.Segment), paid))
-	}
-	for _, id := range state.Due {
-		errs = append(errs, k.due.Set(ctx, id))
-	}
-	for _, id := range state.Earning {
-		errs = append(errs, k.earning.Set(ctx, id))
-	}
-	owed, err := k.coin(ctx, held)
-	if err := errors.Join(append(errs, err, k.importCommitments(ctx, state))...); err != nil {
+	owed, err := k.coin(ctx, state.Held())
+	if err != nil {
 		return err
 	}
 	return modkit.CheckBalance(ctx, k.bank, types.ModuleName, owed)
 }
 
+func (k Keeper) importAudits(ctx context.Context, state *types.GenesisState) error {
+	var errs []error
+	for _, accepted := range state.Accepted {
+		_, err := k.datasets.Index(ctx, datasettypes.Target{Dataset: accepted.Dataset, Index: accepted.Index})
+		errs = append(errs, err, k.setAccepted(ctx, accepted))
+	}
+	for _, c := range state.Cases {
+		errs = append(errs, k.cases.Set(ctx, c.Target.Key(), c))
+		if c.Queued() {
+			errs = append(errs, k.rebuildQueue.Push(ctx, queueKey(c.QueuePosition, c.Target)))
+		}
+	}
+	for _, verdict := range state.Verdicts {
+		errs = append(errs, k.storeVerdict(ctx, verdict))
+	}
+	for _, outages := range state.Outages {
+		errs = append(errs, k.outages.Set(ctx, outages.Provider, outages))
+	}
+	for _, certification := range state.Certifications {
+		errs = append(errs, k.storeCertification(ctx, certification))
+	}
+	for _, order := range state.StandingOrders {
+		_, err := k.datasets.Dataset(ctx, order.Dataset)
+		errs = append(errs, err, k.orders.Set(ctx, order.Dataset, order))
+	}
+	for _, change := range state.Changes {
+		errs = append(errs, k.changes.Set(ctx, change.Dataset, change.Height))
+	}
+	for _, id := range state.Unstarted {
+		errs = append(errs, k.unstarted.Push(ctx, id))
+	}
+	for _, id := range state.Due {
+		errs = append(errs, k.due.Push(ctx, id))
+	}
+	for _, name := range state.OrdersDue {
+		errs = append(errs, k.orderQueue.Push(ctx, name))
+	}
+	return errors.Join(errs...)
+}
+
+func (k Keeper) importPay(ctx context.Context, state *types.GenesisState) error {
+	var errs []error
+	for _, pool := range state.Pools {
+		// A version 1 export leaves promised unset, which is stored as 0.
+		errs = append(errs, k.pools.Set(ctx, pool.Dataset, pool))
+	}
+	for _, paid := range state.Paid {
+		errs = append(errs, k.markPaid(ctx, paid.Target, paid.Segment))
+	}
+	for _, earning := range state.Earnings {
+		errs = append(errs, k.setEarning(ctx, earning))
+	}
+	for _, earned := range state.Earned {
+		errs = append(errs, k.earned.Set(ctx, collections.Join(earned.Provider, earned.Dataset), earned))
+	}
+	for _, due := range state.PayoutsDue {
+		errs = append(errs, k.payoutQueue.Push(ctx, collections.Join(due.Height, collections.Join3(due.Dataset, due.Index, due.Segment))))
+	}
+	for _, id := range state.Earning {
+		errs = append(errs, k.earningV1.Set(ctx, id))
+	}
+	return errors.Join(errs...)
+}
+
 // importCommitments queues the judged commitments for pruning, and checks that the
-// cases count exactly the commitments that have been taken up.
-func (k Keeper) importCommitments(ctx context.Context, state *types.GenesisState) error {
+// cases count exactly the commitments whose audit has started.
+func (k Keeper) importCommitments(ctx sdk.Context, state *types.GenesisState) error {
 	commitments, err := k.registry.CommitmentsAfter(ctx, 0)
 	if err != nil {
 		return err
 	}
 	counts := make(map[datasettypes.Target]uint64, len(state.Cases))
 	for _, commitment := range commitments {
-		if commitment.Id <= state.Progress.LastCommitmentId {
-			counts[commitment.Target]++
+		if commitment.Id > state.Progress.LastCommitmentId || slices.Contains(state.Unstarted, commitment.Id) {
+			continue
 		}
-		if commitment.Status != registrytypes.CommitmentPending {
-			if err := k.expiryQueue.Set(ctx, collections.Join(commitment.DisputableUntil, commitment.Id)); err != nil {
-				return err
-			}
+		counts[commitment.Target]++
+		if commitment.Status == registrytypes.CommitmentPending {
+			err = k.adoptV1(ctx, commitment)
+		} else {
+			err = k.expiryQueue.Push(ctx, collections.Join(commitment.DisputableUntil, commitment.Id))
+		}
+		if err != nil {
+			return fmt.Errorf("commitment %d: %w", commitment.Id, err)
 		}
 	}
 	for _, c := range state.Cases {
@@ -89,21 +140,39 @@ func (k Keeper) importCommitments(ctx context.Context, state *types.GenesisState
 	return nil
 }
 
-// ExportGenesis returns the module's whole state.
+// ExportGenesis returns the module's whole state. A step that waits for a retry is exported
+// as work to do, so the new chain tries it at once.
 func (k Keeper) ExportGenesis(ctx context.Context) (*types.GenesisState, error) {
 	state := &types.GenesisState{}
-	var errs [12]error
+	var payouts []payoutKey
+	var errs [22]error
 	state.Params, errs[0] = k.params.Get(ctx)
 	state.Accepted, errs[1] = modkit.Values(ctx, k.accepted, nil)
 	state.Cases, errs[2] = modkit.Values(ctx, k.cases, nil)
 	state.Verdicts, errs[3] = modkit.Values(ctx, k.verdicts, nil)
-	state.Pools, errs[4] = modkit.Values(ctx, k.pools, nil)
-	state.Paid, errs[5] = modkit.Values(ctx, k.paid, nil)
-	state.Due, errs[6] = modkit.Keys(ctx, k.due)
-	state.Earning, errs[7] = modkit.Keys(ctx, k.earning)
-	state.Progress.LastCommitmentId, errs[8] = k.intake.Peek(ctx)
-	state.Progress.LastVerdictId, errs[9] = k.verdictSeq.Peek(ctx)
-	state.Progress.LastQueuePosition, errs[10] = k.rebuildSeq.Peek(ctx)
-	state.Progress.NextRebuildHeight, errs[11] = k.nextRebuild.Get(ctx)
+	state.Outages, errs[4] = modkit.Values(ctx, k.outages, nil)
+	state.Certifications, errs[5] = modkit.Values(ctx, k.certifications, nil)
+	state.StandingOrders, errs[6] = modkit.Values(ctx, k.orders, nil)
+	state.Pools, errs[7] = modkit.Values(ctx, k.pools, nil)
+	state.Paid, errs[8] = modkit.Values(ctx, k.paid, nil)
+	state.Earnings, errs[9] = modkit.Values(ctx, k.earnings, nil)
+	state.Earned, errs[10] = modkit.Values(ctx, k.earned, nil)
+	state.Earning, errs[11] = modkit.Keys(ctx, k.earningV1)
+	state.Unstarted, errs[12] = k.unstarted.Keys(ctx)
+	state.Due, errs[13] = k.due.Keys(ctx)
+	state.OrdersDue, errs[14] = k.orderQueue.Keys(ctx)
+	payouts, errs[15] = k.payoutQueue.Keys(ctx)
+	state.Progress.LastCommitmentId, errs[16] = k.lastSeen.Peek(ctx)
+	state.Progress.LastVerdictId, errs[17] = k.verdictSeq.Peek(ctx)
+	state.Progress.LastQueuePosition, errs[18] = k.rebuildSeq.Peek(ctx)
+	state.Progress.LastCertification, errs[19] = k.certificationSeq.Peek(ctx)
+	state.Progress.NextRebuildHeight, errs[20] = k.nextRebuild.Get(ctx)
+	errs[21] = k.changes.Each(ctx, func(name string, height int64) {
+		state.Changes = append(state.Changes, datasettypes.Change{Dataset: name, Height: height})
+	})
+	for _, key := range payouts {
+		segment := key.K2()
+		state.PayoutsDue = append(state.PayoutsDue, types.PayoutDue{Height: key.K1(), Dataset: segment.K1(), Index: segment.K2(), Segment: segment.K3()})
+	}
 	return state, errors.Join(errs[:]...)
 }

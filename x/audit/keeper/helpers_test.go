@@ -1,6 +1,7 @@
 package keeper_test
 
 import (
+	"crypto/sha256"
 	"testing"
 	"time"
 
@@ -10,6 +11,7 @@ import (
 
 	"github.com/eveca/eveca/internal/devnet/damage"
 	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/sampling"
 	"github.com/eveca/eveca/testutil/scenario"
 	"github.com/eveca/eveca/testutil/testapp"
 	"github.com/eveca/eveca/x/audit/types"
@@ -23,6 +25,8 @@ const (
 	sampled = 20_000
 	// small is a size at which it opens them all.
 	small = 300
+	// window is checkpoint_retention: for how many blocks commitments share in the pay for an object.
+	window = 40
 )
 
 var disputePeriod = registrytypes.DefaultParams().UnbondingPeriod
@@ -33,6 +37,7 @@ func newWorld(t *testing.T, changes ...func(*testapp.Genesis)) *scenario.World {
 	w := scenario.New(t, testapp.Options{
 		Accounts: []string{"honest", "other", "cheat", "watcher"},
 		Genesis: func(g *testapp.Genesis) {
+			g.Dataset.Params.CheckpointRetention = window
 			for _, change := range changes {
 				change(g)
 			}
@@ -54,13 +59,34 @@ func slowRebuilds(g *testapp.Genesis) { g.Audit.Params.RebuildGasPerBlock = 1_00
 // oneBadEntry forges a single entry.
 var oneBadEntry = damage.Spec{Mode: damage.Forge, Fraction: 1e-9, Seed: 1}
 
-// sneak has the cheat commit one bad entry, and requires that its token miss it.
+// sneak has the cheat commit one bad entry and pass its token.
 func sneak(t *testing.T, w *scenario.World, target datasettypes.Target) scenario.Claim {
 	t.Helper()
 	claim := w.Commit("cheat", target, w.Damaged(target, oneBadEntry))
+	drawLuckily(t, w, claim)
 	w.Respond(claim)
-	require.Equal(t, types.VerdictPassed, w.Verdict(claim).Kind, "this seed's token found the bad entry")
+	require.Equal(t, types.VerdictPassed, w.Verdict(claim).Kind)
 	return claim
+}
+
+// drawLuckily runs the block that draws a new claim's token, with a hash for which the
+// token misses every bad entry. It needs a chain with one validator.
+func drawLuckily(t *testing.T, w *scenario.World, claim scenario.Claim) {
+	t.Helper()
+	token := *w.Token(claim)
+	subject := sampling.Subject{ChainID: testapp.ChainID, Provider: testapp.Address(claim.Provider), Digest: claim.Tree.Digest()}
+	for n := range byte(100) {
+		hash := sha256.Sum256([]byte{n})
+		var err error
+		token.Ranges, err = sampling.Draw(subject, []sampling.Seed{{Hash: hash[:], Power: 1}}, ads.Leaves(claim.Tree.Root().Entries), uint64(token.Draws))
+		require.NoError(t, err)
+		if !exposes(t, w, claim, token) {
+			w.Run(testapp.Block{Hash: hash[:]})
+			require.Equal(t, token.Ranges, w.Token(claim).Ranges)
+			return
+		}
+	}
+	t.Fatal("every draw finds a bad entry")
 }
 
 // exposes reports whether a token's ranges would show a bad slot in a claim.

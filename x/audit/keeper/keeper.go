@@ -1,7 +1,10 @@
 // Package keeper implements the audit module.
 //
-// Transactions only record facts: a checked response, a dispute. Everything that
-// follows from them happens in EndBlock, through judge.
+// Transactions only record facts: a checked response (respond.go), a dispute (dispute.go)
+// or a certification (certify.go). Everything that follows from them happens in
+// [Keeper.EndBlock], which starts the audit of each new commitment (start.go), runs rebuilds
+// (rebuild.go), gives verdicts (judge.go, verdict.go), accepts digests (accept.go), prunes
+// (prune.go) and pays providers (earning.go, payout.go).
 package keeper
 
 import (
@@ -9,6 +12,7 @@ import (
 	"time"
 
 	"cosmossdk.io/collections"
+	collcodec "cosmossdk.io/collections/codec"
 	"cosmossdk.io/core/address"
 	"cosmossdk.io/core/store"
 	"cosmossdk.io/math"
@@ -21,16 +25,19 @@ import (
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
-// stepsPerBlock bounds each kind of work in one block: rebuilds, verdicts and both prunings.
-const stepsPerBlock = 100
-
 type (
 	// indexKey is a dataset and an index.
 	indexKey = collections.Pair[string, uint32]
+	// segmentKey is a dataset, an index and a segment.
+	segmentKey = collections.Triple[string, uint32, uint64]
 	// rebuildKey is a queue position, and a target's dataset, index and end.
 	rebuildKey = collections.Quad[uint64, string, uint32, uint64]
 	// expiryKey is a time and a commitment id.
 	expiryKey = collections.Pair[time.Time, uint64]
+	// earningKey is a segment, a provider and the end of the checkpoint that it committed to.
+	earningKey = collections.Triple[segmentKey, string, uint64]
+	// payoutKey is a height and a segment.
+	payoutKey = collections.Pair[int64, segmentKey]
 )
 
 // Keeper judges commitments.
@@ -45,23 +52,42 @@ type Keeper struct {
 	params   collections.Item[types.Params]
 	accepted collections.Map[indexKey, types.AcceptedIndex]
 	cases    collections.Map[datasettypes.TargetKey, types.Case]
-	verdicts collections.Map[uint64, types.Verdict]
+	outages  collections.Map[string, types.Outages]
+	changes  modkit.ChangeLog
+
+	verdicts           collections.Map[uint64, types.Verdict]
+	verdictsByProvider collections.KeySet[modkit.NameAndID]
+	// oldestVerdict is the time of the first verdict in state. It is absent if there is none.
+	oldestVerdict collections.Item[time.Time]
+
+	certifications collections.Map[datasettypes.TargetKey, types.Certification]
+	orders         collections.Map[string, types.StandingOrder]
+
 	pools    collections.Map[string, types.Pool]
-	// paid is keyed by dataset, index and segment.
-	paid collections.Map[datasettypes.TargetKey, types.Paid]
+	paid     collections.Map[segmentKey, types.Paid]
+	earnings collections.Map[earningKey, types.Earning]
+	// earned is keyed by provider and dataset.
+	earned collections.Map[collections.Pair[string, string], types.Earned]
+	// earningV1 holds the commitments that share in their case's reward: see reward_v1.go.
+	earningV1 collections.KeySet[uint64]
 
-	// intake holds the id of the newest commitment that has been taken up.
-	intake      collections.Sequence
-	verdictSeq  collections.Sequence
-	rebuildSeq  collections.Sequence
-	nextRebuild collections.Item[int64]
+	// lastSeen holds the id of the newest commitment that the end blocker has seen.
+	lastSeen         collections.Sequence
+	verdictSeq       collections.Sequence
+	rebuildSeq       collections.Sequence
+	certificationSeq collections.Sequence
+	nextRebuild      collections.Item[int64]
 
+	steps *modkit.Steps
+	// unstarted holds only retries: an audit normally starts in its commitment's block.
+	unstarted modkit.Queue[uint64]
 	// due holds the commitments whose state has changed since judge last saw them.
-	due collections.KeySet[uint64]
-	// earning holds the commitments that share in their case's reward.
-	earning      collections.KeySet[uint64]
-	rebuildQueue collections.KeySet[rebuildKey]
-	expiryQueue  collections.KeySet[expiryKey]
+	due                modkit.Queue[uint64]
+	rebuildQueue       modkit.Queue[rebuildKey]
+	certificationQueue modkit.Queue[rebuildKey]
+	orderQueue         modkit.Queue[string]
+	expiryQueue        modkit.Queue[expiryKey]
+	payoutQueue        modkit.Queue[payoutKey]
 }
 
 // NewKeeper returns a keeper. The authority changes parameters.
@@ -71,6 +97,8 @@ func NewKeeper(
 ) Keeper {
 	sb := collections.NewSchemaBuilder(storeService)
 	id, name, index := collections.Uint64Key, collections.StringKey, collections.Uint32Key
+	position := collections.QuadKeyCodec(id, name, index, id)
+	steps := modkit.NewSteps(sb, types.StepsPrefix, types.ModuleName)
 	k := Keeper{
 		addressCodec: addressCodec,
 		bank:         bank,
@@ -82,20 +110,41 @@ func NewKeeper(
 		params: collections.NewItem(sb, types.ParamsPrefix, "params", codec.CollValue[types.Params](cdc)),
 		accepted: collections.NewMap(sb, types.AcceptedPrefix, "accepted",
 			collections.PairKeyCodec(name, index), codec.CollValue[types.AcceptedIndex](cdc)),
-		cases:    collections.NewMap(sb, types.CasesPrefix, "cases", modkit.TripleKey, codec.CollValue[types.Case](cdc)),
-		verdicts: collections.NewMap(sb, types.VerdictsPrefix, "verdicts", id, codec.CollValue[types.Verdict](cdc)),
-		pools:    collections.NewMap(sb, types.PoolsPrefix, "pools", name, codec.CollValue[types.Pool](cdc)),
-		paid:     collections.NewMap(sb, types.PaidPrefix, "paid", modkit.TripleKey, codec.CollValue[types.Paid](cdc)),
+		cases:   collections.NewMap(sb, types.CasesPrefix, "cases", modkit.TripleKey, codec.CollValue[types.Case](cdc)),
+		outages: collections.NewMap(sb, types.OutagesPrefix, "outages", name, codec.CollValue[types.Outages](cdc)),
+		changes: modkit.NewChangeLog(sb, types.ChangesPrefix),
 
-		intake:      collections.NewSequence(sb, types.IntakePrefix, "intake"),
-		verdictSeq:  collections.NewSequence(sb, types.VerdictSeqPrefix, "verdict_seq"),
-		rebuildSeq:  collections.NewSequence(sb, types.RebuildSeqPrefix, "rebuild_seq"),
-		nextRebuild: collections.NewItem(sb, types.NextRebuildPrefix, "next_rebuild", collections.Int64Value),
+		verdicts:           collections.NewMap(sb, types.VerdictsPrefix, "verdicts", id, codec.CollValue[types.Verdict](cdc)),
+		verdictsByProvider: modkit.NewIndex(sb, types.VerdictsByProviderPrefix, "verdicts_by_provider"),
+		oldestVerdict:      collections.NewItem(sb, types.OldestVerdictPrefix, "oldest_verdict", collcodec.KeyToValueCodec(modkit.TimeKey)),
 
-		due:          collections.NewKeySet(sb, types.DuePrefix, "due", id),
-		earning:      collections.NewKeySet(sb, types.EarningPrefix, "earning", id),
-		rebuildQueue: collections.NewKeySet(sb, types.RebuildQueuePrefix, "rebuild_queue", collections.QuadKeyCodec(id, name, index, id)),
-		expiryQueue:  collections.NewKeySet(sb, types.ExpiryQueuePrefix, "expiry_queue", collections.PairKeyCodec(modkit.TimeKey, id)),
+		certifications: collections.NewMap(sb, types.CertificationsPrefix, "certifications",
+			modkit.TripleKey, codec.CollValue[types.Certification](cdc)),
+		orders: collections.NewMap(sb, types.OrdersPrefix, "orders", name, codec.CollValue[types.StandingOrder](cdc)),
+
+		pools: collections.NewMap(sb, types.PoolsPrefix, "pools", name, codec.CollValue[types.Pool](cdc)),
+		paid:  collections.NewMap(sb, types.PaidPrefix, "paid", modkit.TripleKey, codec.CollValue[types.Paid](cdc)),
+		earnings: collections.NewMap(sb, types.EarningsPrefix, "earnings",
+			collections.TripleKeyCodec(modkit.TripleKey, name, id), codec.CollValue[types.Earning](cdc)),
+		earned: collections.NewMap(sb, types.EarnedPrefix, "earned",
+			collections.PairKeyCodec(name, name), codec.CollValue[types.Earned](cdc)),
+		earningV1: collections.NewKeySet(sb, types.EarningPrefix, "earning_v1", id),
+
+		lastSeen:         collections.NewSequence(sb, types.IntakePrefix, "last_seen"),
+		verdictSeq:       collections.NewSequence(sb, types.VerdictSeqPrefix, "verdict_seq"),
+		rebuildSeq:       collections.NewSequence(sb, types.RebuildSeqPrefix, "rebuild_seq"),
+		certificationSeq: collections.NewSequence(sb, types.CertificationSeqPrefix, "certification_seq"),
+		nextRebuild:      collections.NewItem(sb, types.NextRebuildPrefix, "next_rebuild", collections.Int64Value),
+
+		steps:              steps,
+		unstarted:          modkit.NewQueue(steps, types.UnstartedPrefix, "start audit", id),
+		due:                modkit.NewQueue(steps, types.DuePrefix, "judge commitment", id),
+		rebuildQueue:       modkit.NewQueue(steps, types.RebuildQueuePrefix, "rebuild", position),
+		certificationQueue: modkit.NewQueue(steps, types.CertificationQueuePrefix, "certify", position),
+		orderQueue:         modkit.NewQueue(steps, types.OrderQueuePrefix, "run standing order", name),
+		expiryQueue:        modkit.NewQueue(steps, types.ExpiryQueuePrefix, "prune commitment", collections.PairKeyCodec(modkit.TimeKey, id)),
+		payoutQueue: modkit.NewQueue(steps, types.PayoutQueuePrefix, "pay providers",
+			collections.PairKeyCodec(collections.Int64Key, modkit.TripleKey)),
 	}
 	modkit.MustBuild(sb)
 	return k
@@ -104,18 +153,23 @@ func NewKeeper(
 // Params returns the parameters.
 func (k Keeper) Params(ctx context.Context) (types.Params, error) { return k.params.Get(ctx) }
 
-// EndBlock moves every audit on. It must run before the end blocker of governance,
-// so that a commitment gets the parameters that were in force when it landed.
+// EndBlock takes every audit as far as it can go. It must run before the end blocker of
+// governance, so that a commitment gets the parameters that were in force when it landed.
 func (k Keeper) EndBlock(ctx sdk.Context) {
-	modkit.Try(ctx, "take up commitments", k.takeUpCommitments)
-	k.challenges.ExpireTokens(ctx, k.due.Set)
-	modkit.Try(ctx, "run rebuilds", k.runRebuilds)
-	modkit.Queue[uint64]{Name: "judge commitment", Keys: k.due, Budget: stepsPerBlock}.Drain(ctx,
-		func(uint64) bool { return true }, k.judge)
-	modkit.Queue[expiryKey]{Name: "prune commitment", Keys: k.expiryQueue, Budget: stepsPerBlock}.Drain(ctx,
+	k.steps.Requeue(ctx)
+	k.unstarted.Drain(ctx, modkit.Always, k.retryStart)
+	k.steps.RunIf(ctx, "find new commitments", k.hasNewCommitments, k.startNewAudits)
+	k.challenges.ExpireTokens(ctx, k.due.Push)
+	k.steps.RunIf(ctx, "run rebuilds", k.rebuildIsDue, k.runRebuilds)
+	k.due.Drain(ctx, modkit.Always, k.judge)
+	k.orderQueue.Drain(ctx, modkit.Always, k.runOrder)
+	k.expiryQueue.Drain(ctx,
 		func(key expiryKey) bool { return !key.K1().After(ctx.BlockTime()) },
 		func(ctx sdk.Context, key expiryKey) error { return k.pruneCommitment(ctx, key.K2()) })
-	modkit.Try(ctx, "prune verdicts", k.pruneVerdicts)
+	k.payoutQueue.Drain(ctx,
+		func(key payoutKey) bool { return key.K1() <= ctx.BlockHeight() },
+		func(ctx sdk.Context, key payoutKey) error { return k.payNextObjects(ctx, key.K2()) })
+	k.steps.RunIf(ctx, "prune verdicts", k.hasOldVerdicts, k.pruneVerdicts)
 }
 
 // coin returns an amount in the bond denom.

@@ -3,6 +3,7 @@ package keeper
 import (
 	"bytes"
 	"context"
+	"errors"
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
@@ -10,13 +11,10 @@ import (
 	"github.com/eveca/eveca/x/audit/types"
 )
 
-type msgServer struct {
-	*types.UnimplementedMsgServer
-	k Keeper
-}
+type msgServer struct{ k Keeper }
 
 // NewMsgServer returns the module's message server.
-func NewMsgServer(k Keeper) types.MsgServer { return msgServer{k: k} }
+func NewMsgServer(k Keeper) types.MsgServer { return msgServer{k} }
 
 func (s msgServer) Respond(goCtx context.Context, msg *types.MsgRespond) (*types.MsgRespondResponse, error) {
 	ctx := sdk.UnwrapSDKContext(goCtx)
@@ -31,7 +29,7 @@ func (s msgServer) Respond(goCtx context.Context, msg *types.MsgRespond) (*types
 		return nil, err
 	}
 	if token.Closed() || token.Failed() {
-		if err := s.k.due.Set(ctx, token.CommitmentId); err != nil {
+		if err := s.k.due.Push(ctx, token.CommitmentId); err != nil {
 			return nil, err
 		}
 	}
@@ -72,6 +70,59 @@ func (s msgServer) Dispute(ctx context.Context, msg *types.MsgDispute) (*types.M
 		modkit.Emit(ctx, &types.EventDisputed{Target: c.Target, Disputer: disputer.Text, Deposit: stake})
 }
 
+func (s msgServer) Certify(goCtx context.Context, msg *types.MsgCertify) (*types.MsgCertifyResponse, error) {
+	ctx := sdk.UnwrapSDKContext(goCtx)
+	certifier, err := modkit.ParseAccount(s.k.addressCodec, "certifier", msg.Certifier)
+	if err != nil {
+		return nil, err
+	}
+	q, err := s.k.quoteCertification(ctx, msg.Dataset, msg.Indexes)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(q.certifications) == 0 && q.pending > 0:
+		return nil, types.ErrNothingToCertify.Wrapf("the %d sampled digests of %s already wait for a rebuild", q.pending, msg.Dataset)
+	case len(q.certifications) == 0:
+		return nil, types.ErrNothingToCertify.Wrapf("%s has no sampled digest: each is exact already, or none is accepted yet", msg.Dataset)
+	}
+	bought := q.certifications[:min(len(q.certifications), types.MaxCertifications)]
+	fee, err := s.k.coin(ctx, totalFee(bought))
+	if err != nil {
+		return nil, err
+	}
+	if modkit.Exceeds(fee, msg.MaxFee) {
+		return nil, types.ErrFeeTooHigh.Wrapf("it is %s, and max_fee is %s", fee, msg.MaxFee)
+	}
+	if err := s.k.bank.SendCoinsFromAccountToModule(ctx, certifier.Bytes, types.ModuleName, sdk.NewCoins(fee)); err != nil {
+		return nil, err
+	}
+	for _, certification := range bought {
+		ctx.GasMeter().ConsumeGas(types.GasPerCertification, "certification")
+		certification.Certifier = certifier.Text
+		if err := s.k.queueCertification(ctx, certification); err != nil {
+			return nil, err
+		}
+	}
+	return &types.MsgCertifyResponse{Digests: uint64(len(bought)), Fee: fee, Remaining: uint64(len(q.certifications) - len(bought))}, nil
+}
+
+func (s msgServer) SetAssurance(ctx context.Context, msg *types.MsgSetAssurance) (*types.MsgSetAssuranceResponse, error) {
+	_, err := s.k.datasets.OwnedDataset(ctx, msg.Dataset, msg.Owner)
+	switch {
+	case err != nil:
+	case msg.Assurance == types.AssuranceExact:
+		err = errors.Join(s.k.orders.Set(ctx, msg.Dataset, types.StandingOrder{Dataset: msg.Dataset}), s.k.orderQueue.Push(ctx, msg.Dataset))
+	case msg.Assurance == types.AssuranceSampled:
+		err = s.k.orders.Remove(ctx, msg.Dataset)
+	default:
+		err = types.ErrInvalidAssurance.Wrapf("it must be exact or sampled, not %s", msg.Assurance)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &types.MsgSetAssuranceResponse{}, modkit.Emit(ctx, &types.EventAssuranceSet{Dataset: msg.Dataset, Assurance: msg.Assurance})
+}
+
 func (s msgServer) FundPool(ctx context.Context, msg *types.MsgFundPool) (*types.MsgFundPoolResponse, error) {
 	funder, err := modkit.ParseAccount(s.k.addressCodec, "funder", msg.Funder)
 	if err != nil {
@@ -90,8 +141,7 @@ func (s msgServer) FundPool(ctx context.Context, msg *types.MsgFundPool) (*types
 	if err := s.k.bank.SendCoinsFromAccountToModule(ctx, funder.Bytes, types.ModuleName, sdk.NewCoins(msg.Amount)); err != nil {
 		return nil, err
 	}
-	return &types.MsgFundPoolResponse{},
-		s.k.changePool(ctx, msg.Dataset, func(pool *types.Pool) { pool.Balance = pool.Balance.Add(msg.Amount.Amount) })
+	return &types.MsgFundPoolResponse{}, s.k.addToPool(ctx, msg.Dataset, msg.Amount.Amount)
 }
 
 func (s msgServer) SetPrice(ctx context.Context, msg *types.MsgSetPrice) (*types.MsgSetPriceResponse, error) {

@@ -8,8 +8,9 @@ import (
 	challengetypes "github.com/eveca/eveca/x/challenge/types"
 )
 
-// openToken returns the token whose next part the message is. What it refuses is
-// never looked at, so a repeated or stale transaction costs a provider only its fee.
+// openToken returns the message's token, if the message is the next part of its response.
+// The proof in a refused message is never checked, so a repeated or stale transaction
+// costs a provider only its fee.
 func (k Keeper) openToken(ctx sdk.Context, msg *types.MsgRespond) (*challengetypes.Token, error) {
 	provider, err := modkit.ParseAccount(k.addressCodec, "provider", msg.Provider)
 	if err != nil {

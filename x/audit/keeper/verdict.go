@@ -11,7 +11,7 @@ import (
 )
 
 // giveVerdict carries out a verdict and records it with its evidence.
-func (k Keeper) giveVerdict(ctx sdk.Context, h hearing, kind types.VerdictKind, reason string) error {
+func (k Keeper) giveVerdict(ctx sdk.Context, a audit, kind types.VerdictKind, reason string) error {
 	last, err := k.verdictSeq.Next(ctx)
 	if err != nil {
 		return err
@@ -21,24 +21,27 @@ func (k Keeper) giveVerdict(ctx sdk.Context, h hearing, kind types.VerdictKind, 
 		return err
 	}
 	verdict := types.Verdict{
-		Id: last + 1, CommitmentId: h.commitment.Id, Provider: h.commitment.Provider, Target: h.commitment.Target,
+		Id: last + 1, CommitmentId: a.commitment.Id, Provider: a.commitment.Provider, Target: a.commitment.Target,
 		Kind: kind, Reason: reason, Height: ctx.BlockHeight(), Time: ctx.BlockTime(), Slashed: nothing, RebuildFee: nothing,
-		Digest: h.commitment.Digest, TrueDigest: h.c.TrueDigest, Token: h.token,
+		Digest: a.commitment.Digest, TrueDigest: a.c.TrueDigest, Token: a.token,
 	}
 	if kind == types.VerdictPassed {
-		err = k.pass(ctx, h)
+		err = k.pass(ctx, a)
 	} else {
-		err = k.punish(ctx, h, &verdict)
+		err = k.punish(ctx, a, &verdict)
 	}
 	if err != nil {
 		return err
 	}
-	if h.token != nil {
-		if err := k.challenges.Retire(ctx, *h.token); err != nil {
+	if a.token != nil {
+		if err := k.challenges.Retire(ctx, *a.token); err != nil {
 			return err
 		}
 	}
-	if err := k.verdicts.Set(ctx, verdict.Id, verdict); err != nil {
+	if err := k.storeVerdict(ctx, verdict); err != nil {
+		return err
+	}
+	if err := k.changes.Mark(ctx, verdict.Target.Dataset); err != nil {
 		return err
 	}
 	return modkit.Emit(ctx, &types.EventVerdict{
@@ -47,26 +50,20 @@ func (k Keeper) giveVerdict(ctx sdk.Context, h hearing, kind types.VerdictKind, 
 	})
 }
 
-func (k Keeper) pass(ctx sdk.Context, h hearing) error {
-	// A first verdict with a token means that the commitment came before any rebuild.
-	if h.commitment.Status == registrytypes.CommitmentPending && h.token != nil {
-		if err := k.startEarning(ctx, h); err != nil {
-			return err
-		}
-	}
-	if err := k.registry.Judge(ctx, h.commitment, registrytypes.CommitmentPassed); err != nil {
+func (k Keeper) pass(ctx sdk.Context, a audit) error {
+	if err := k.registry.Judge(ctx, a.commitment, registrytypes.CommitmentPassed); err != nil {
 		return err
 	}
-	return k.accept(ctx, h.c)
+	return k.accept(ctx, a.c)
 }
 
 // punish slashes and jails, and notes the amounts in the verdict.
-func (k Keeper) punish(ctx sdk.Context, h hearing, verdict *types.Verdict) error {
+func (k Keeper) punish(ctx sdk.Context, a audit, verdict *types.Verdict) error {
 	params, err := k.params.Get(ctx)
 	if err != nil {
 		return err
 	}
-	provider, status, fraction := h.commitment.Provider, registrytypes.CommitmentWrong, params.AdaptiveSlash
+	provider, status, fraction := a.commitment.Provider, registrytypes.CommitmentWrong, params.AdaptiveSlash
 	switch verdict.Kind {
 	case types.VerdictLate:
 		status, fraction = registrytypes.CommitmentLate, params.LateSlash
@@ -80,26 +77,35 @@ func (k Keeper) punish(ctx sdk.Context, h hearing, verdict *types.Verdict) error
 	if err != nil {
 		return err
 	}
-	if err := k.registry.Judge(ctx, h.commitment, status); err != nil {
+	if err := k.registry.Judge(ctx, a.commitment, status); err != nil {
 		return err
 	}
-	if _, err := k.stopEarning(ctx, h); err != nil {
+	if err := k.stopEarning(ctx, a); err != nil {
 		return err
+	}
+	if verdict.Kind == types.VerdictLate {
+		if first, err := k.claimLateSlash(ctx, *a.token); err != nil {
+			return err
+		} else if !first {
+			fraction = math.LegacyZeroDec()
+			verdict.Reason += "; late_slash was already taken for this outage"
+		}
 	}
 
-	// The rebuild is on those whose wrong digest it exposed, or whose silence queued it.
-	exposed := status == registrytypes.CommitmentWrong && h.commitment.Id <= h.c.LastBeforeRebuild
-	if exposed && h.c.Dispute != nil {
-		verdict.Disputer = h.c.Dispute.Disputer
+	// A commitment made after the rebuild neither pays for it nor rewards its disputer.
+	exposed := status == registrytypes.CommitmentWrong && a.commitment.Id <= a.c.LastBeforeRebuild
+	if exposed && a.c.Dispute != nil {
+		verdict.Disputer = a.c.Dispute.Disputer
 	}
-	if err := k.slash(ctx, verdict, fraction, params.DisputerShare); err != nil {
+	if err := k.slash(ctx, a.c, verdict, fraction, params.DisputerShare); err != nil {
 		return err
 	}
-	if !h.c.FeeOwed || !exposed && h.c.QueuedBy != h.commitment.Id {
+	// The rebuild's fee is charged to a provider whose digest it proved wrong, or whose missed deadline caused it.
+	if !a.c.FeeOwed || !exposed && a.c.QueuedBy != a.commitment.Id {
 		return nil
 	}
-	h.c.FeeOwed = false
-	if verdict.RebuildFee, err = k.registry.Forfeit(ctx, provider, h.commitment.RebuildFee, types.ModuleName); err != nil {
+	a.c.FeeOwed = false
+	if verdict.RebuildFee, err = k.registry.Forfeit(ctx, provider, a.commitment.RebuildFee, types.ModuleName); err != nil {
 		return err
 	}
 	return modkit.PayValidators(ctx, k.bank, types.ModuleName, verdict.RebuildFee)
@@ -107,7 +113,7 @@ func (k Keeper) punish(ctx sdk.Context, h hearing, verdict *types.Verdict) error
 
 // slash takes a fraction of the bond. What no disputer gets is burned, so that a
 // cheat cannot win it back under another name.
-func (k Keeper) slash(ctx sdk.Context, verdict *types.Verdict, fraction, disputerShare math.LegacyDec) error {
+func (k Keeper) slash(ctx sdk.Context, c *types.Case, verdict *types.Verdict, fraction, disputerShare math.LegacyDec) error {
 	provider, err := k.registry.Provider(ctx, verdict.Provider)
 	if err != nil {
 		return err
@@ -120,7 +126,7 @@ func (k Keeper) slash(ctx sdk.Context, verdict *types.Verdict, fraction, dispute
 		return k.burn(ctx, verdict.Slashed)
 	}
 	share := sdk.NewCoin(verdict.Slashed.Denom, disputerShare.MulInt(verdict.Slashed.Amount).TruncateInt())
-	if err := k.pay(ctx, verdict.Disputer, share); err != nil {
+	if err := k.payDisputer(ctx, c.Target.Dataset, *c.Dispute, share); err != nil {
 		return err
 	}
 	return k.burn(ctx, verdict.Slashed.Sub(share))

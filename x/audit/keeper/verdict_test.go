@@ -181,10 +181,12 @@ func TestTheTrueDigestJudgesLaterCommitments(t *testing.T) {
 
 	wrong := w.Commit("cheat", target, w.Damaged(target, oneBadEntry))
 	right := w.Commit("other", target, w.Tree(target))
+	w.Respond(right)
 	for claim, want := range map[*scenario.Claim]types.VerdictKind{&wrong: types.VerdictFaulty, &right: types.VerdictPassed} {
 		verdict := w.Verdict(*claim)
 		require.Equal(t, want, verdict.Kind)
-		require.Nil(t, verdict.Token)
+		require.Equal(t, want == types.VerdictPassed, verdict.Token.GetSmall())
+		require.Equal(t, want == types.VerdictFaulty, verdict.Token == nil)
 		require.True(t, verdict.RebuildFee.IsZero())
 	}
 	require.EqualValues(t, 1, rebuilds(w))

@@ -40,6 +40,14 @@ func (c Case) Held() math.Int {
 	return c.Reward.Add(c.Dispute.Deposit).Add(c.Dispute.Fee)
 }
 
+// Cost returns the price of some objects in one index.
+func (p Pool) Cost(objects uint64) math.LegacyDec {
+	return p.Price.MulInt(math.NewIntFromUint64(objects))
+}
+
+// Unpromised returns the part of the balance that has not been assigned to providers.
+func (p Pool) Unpromised() math.LegacyDec { return math.LegacyNewDecFromInt(p.Balance).Sub(p.Promised) }
+
 // Name returns passed, late, faulty or adaptive.
 func (k VerdictKind) Name() string {
 	return strings.ToLower(strings.TrimPrefix(k.String(), "VERDICT_KIND_"))

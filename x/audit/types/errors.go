@@ -17,4 +17,7 @@ var (
 	ErrDigestExact      = errors.RegisterWithGRPCCode(ModuleName, 8, codes.FailedPrecondition, "validators have already built this tree")
 	ErrInvalidPrice     = errors.RegisterWithGRPCCode(ModuleName, 9, codes.InvalidArgument, "invalid price")
 	ErrVerdictNotFound  = errors.RegisterWithGRPCCode(ModuleName, 10, codes.NotFound, "no such verdict")
+	ErrNothingToCertify = errors.RegisterWithGRPCCode(ModuleName, 11, codes.FailedPrecondition, "nothing to certify")
+	ErrFeeTooHigh       = errors.RegisterWithGRPCCode(ModuleName, 12, codes.FailedPrecondition, "fee is above max_fee")
+	ErrInvalidAssurance = errors.RegisterWithGRPCCode(ModuleName, 13, codes.InvalidArgument, "invalid assurance")
 )

@@ -26,6 +26,12 @@ type BankKeeper interface {
 
 // DatasetKeeper gives the data that responses are checked against.
 type DatasetKeeper interface {
+	Params(ctx context.Context) (datasettypes.Params, error)
+	Head(ctx context.Context, name string) (datasettypes.Head, error)
+	Sealed(ctx context.Context, name string) ([]datasettypes.Span, error)
+	ChangedAfter(ctx context.Context, height int64, among []string) ([]string, error)
+	FailedSteps(ctx context.Context) ([]datasettypes.FailedStep, error)
+
 	Dataset(ctx context.Context, name string) (datasettypes.Dataset, error)
 	OwnedDataset(ctx context.Context, name, signer string) (datasettypes.Dataset, error)
 	Index(ctx context.Context, target datasettypes.Target) (*object.Index, error)
@@ -41,7 +47,9 @@ type RegistryKeeper interface {
 	Forfeit(ctx context.Context, address string, amount math.Int, module string) (sdk.Coin, error)
 	Jail(ctx context.Context, address string, term time.Duration) error
 	Ban(ctx context.Context, address string) error
+	FailedSteps(ctx context.Context) ([]datasettypes.FailedStep, error)
 
+	LastCommitmentID(ctx context.Context) (uint64, error)
 	Commitment(ctx context.Context, id uint64) (registrytypes.Commitment, error)
 	CommitmentsAfter(ctx context.Context, id uint64) ([]registrytypes.Commitment, error)
 	CommitmentsTo(ctx context.Context, target datasettypes.Target) ([]uint64, error)
@@ -53,8 +61,11 @@ type RegistryKeeper interface {
 // ChallengeKeeper holds the tokens.
 type ChallengeKeeper interface {
 	Request(ctx context.Context, commitment registrytypes.Commitment) error
+	RequestSmall(ctx context.Context, commitment registrytypes.Commitment) error
+	HasTokens(ctx context.Context, provider string) (bool, error)
 	Token(ctx context.Context, commitmentID uint64) (*challengetypes.Token, error)
 	SetToken(ctx context.Context, token challengetypes.Token) error
 	ExpireTokens(ctx sdk.Context, expired func(ctx context.Context, commitmentID uint64) error)
 	Retire(ctx sdk.Context, token challengetypes.Token) error
+	FailedSteps(ctx context.Context) ([]datasettypes.FailedStep, error)
 }

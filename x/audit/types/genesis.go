@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 
+	"cosmossdk.io/math"
+
 	"github.com/eveca/eveca/internal/base/modkit"
 	"github.com/eveca/eveca/pkg/object"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
@@ -11,6 +13,21 @@ import (
 
 // DefaultGenesis returns the state of a new chain.
 func DefaultGenesis() *GenesisState { return &GenesisState{Params: DefaultParams()} }
+
+// Held returns what the module's account holds for this state: stakes, fees and pools.
+func (g *GenesisState) Held() math.Int {
+	held := math.ZeroInt()
+	for _, c := range g.Cases {
+		held = held.Add(c.Held())
+	}
+	for _, certification := range g.Certifications {
+		held = held.Add(certification.Fee)
+	}
+	for _, pool := range g.Pools {
+		held = held.Add(pool.Balance)
+	}
+	return held
+}
 
 // Validate checks what can be checked without the other modules' state.
 func (g *GenesisState) Validate() error {
@@ -40,12 +57,57 @@ func (g *GenesisState) Validate() error {
 		}
 		previous = verdict.Id
 	}
-	pools := make(map[string]bool, len(g.Pools))
+	return errors.Join(g.validateCertifications(), g.validatePay())
+}
+
+func (g *GenesisState) validateCertifications() error {
+	queued := make(map[datasettypes.Target]bool, len(g.Certifications))
+	for _, c := range g.Cases {
+		queued[c.Target] = c.Queued()
+	}
+	for _, c := range g.Certifications {
+		if queued[c.Target] || c.Position == 0 || c.Position > g.Progress.LastCertification || !modkit.NonNegative(c.Fee) {
+			return fmt.Errorf("the certification of %s is queued twice, or has an invalid position or fee", c.Target.Describe())
+		}
+		queued[c.Target] = true
+	}
+	return nil
+}
+
+// validatePay checks that each pool has promised exactly what its earnings say, and no more than it holds.
+func (g *GenesisState) validatePay() error {
+	unexplained := make(map[string]math.LegacyDec, len(g.Pools))
 	for _, pool := range g.Pools {
-		if pools[pool.Dataset] || !modkit.NonNegative(pool.Balance) || CheckPrice(pool.Price) != nil {
+		if _, twice := unexplained[pool.Dataset]; twice || !modkit.NonNegative(pool.Balance) || CheckPrice(pool.Price) != nil {
 			return fmt.Errorf("the pool of %q is listed twice, or has an invalid balance or price", pool.Dataset)
 		}
-		pools[pool.Dataset] = true
+		if pool.Promised.IsNil() { // as in a version 1 export
+			pool.Promised = math.LegacyZeroDec()
+		}
+		if pool.Promised.IsNegative() || pool.Unpromised().IsNegative() {
+			return fmt.Errorf("the pool of %q has promised %s, and holds %s", pool.Dataset, pool.Promised, pool.Balance)
+		}
+		unexplained[pool.Dataset] = pool.Promised
+	}
+	for _, e := range g.Earnings {
+		if e.Bond.IsNil() || !e.Bond.IsPositive() || e.Promised.IsNil() || e.Promised.IsNegative() || e.First >= e.Target.End || e.WindowEnd < e.Height {
+			return fmt.Errorf("the earning of commitment %d has an invalid bond, promise, span or window", e.CommitmentId)
+		}
+		if rest, pooled := unexplained[e.Target.Dataset]; pooled {
+			unexplained[e.Target.Dataset] = rest.Sub(e.Promised)
+		} else if e.Promised.IsPositive() {
+			return fmt.Errorf("the earning of commitment %d has a promise, but its dataset has no pool", e.CommitmentId)
+		}
+	}
+	for _, pool := range g.Pools {
+		if !unexplained[pool.Dataset].IsZero() {
+			return fmt.Errorf("the pool of %q has not promised what its earnings add up to", pool.Dataset)
+		}
+	}
+	for _, earned := range g.Earned {
+		if !modkit.NonNegative(earned.Amount) {
+			return fmt.Errorf("what %s has earned from %q is unset or negative", earned.Provider, earned.Dataset)
+		}
 	}
 	return nil
 }

@@ -32,6 +32,21 @@ var (
 	EarningPrefix      = collections.NewPrefix(11)
 	RebuildQueuePrefix = collections.NewPrefix(12)
 	ExpiryQueuePrefix  = collections.NewPrefix(13)
+
+	StepsPrefix              = collections.NewPrefix(14)
+	ChangesPrefix            = collections.NewPrefix(15)
+	UnstartedPrefix          = collections.NewPrefix(16)
+	OutagesPrefix            = collections.NewPrefix(17)
+	VerdictsByProviderPrefix = collections.NewPrefix(18)
+	OldestVerdictPrefix      = collections.NewPrefix(19)
+	CertificationsPrefix     = collections.NewPrefix(20)
+	CertificationSeqPrefix   = collections.NewPrefix(21)
+	CertificationQueuePrefix = collections.NewPrefix(22)
+	OrdersPrefix             = collections.NewPrefix(23)
+	OrderQueuePrefix         = collections.NewPrefix(24)
+	EarningsPrefix           = collections.NewPrefix(25)
+	EarnedPrefix             = collections.NewPrefix(26)
+	PayoutQueuePrefix        = collections.NewPrefix(27)
 )
 
 // AcceptedKey is the store key of an index's AcceptedIndex, which exists once a

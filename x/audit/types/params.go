@@ -11,7 +11,14 @@ import (
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 
-// The range of rebuild_gas_per_block. The floor keeps one rebuild from stalling the queue for days.
+const (
+	// MaxCertifications is the most digests that one MsgCertify queues.
+	MaxCertifications = 1000
+	// GasPerCertification pays in advance for what the end blocker does for one, beside the rebuild itself.
+	GasPerCertification = 50_000
+)
+
+// The range of rebuild_gas_per_block. The minimum keeps one rebuild from stalling the queue for days.
 const (
 	minRebuildGasPerBlock = 1_000_000
 	maxRebuildGasPerBlock = 1 << 40
@@ -62,7 +69,7 @@ func checkTerm(name string, term time.Duration) error {
 	return nil
 }
 
-// CheckPrice refuses a pool's price that is unset, negative or past the highest.
+// CheckPrice refuses a pool's price that is unset, negative or above MaxPrice.
 func CheckPrice(price math.LegacyDec) error {
 	if price.IsNil() || price.IsNegative() || price.GT(registrytypes.MaxPrice()) {
 		return ErrInvalidPrice.Wrapf("it must be from 0 to 10^36, not %s", price)

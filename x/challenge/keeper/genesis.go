@@ -32,7 +32,7 @@ func (k Keeper) InitGenesis(ctx context.Context, state *types.GenesisState) erro
 		if commitment.Provider != token.Provider || commitment.Target != token.Target {
 			return fmt.Errorf("the token of commitment %d names another provider or target", commitment.Id)
 		}
-		if err := k.SetToken(ctx, token); err != nil {
+		if err := k.addToken(ctx, token); err != nil {
 			return err
 		}
 		fees = fees.Add(token.Fee)

@@ -1,8 +1,14 @@
 // Package keeper implements the challenge module.
+//
+// It collects block hashes into seed rounds (round.go), and draws from them the leaves
+// that each token asks a provider to open (token.go). The audit module requests the
+// tokens, checks the responses and retires the tokens.
 package keeper
 
 import (
+	"cmp"
 	"context"
+	"errors"
 
 	cmtproto "github.com/cometbft/cometbft/proto/tendermint/types"
 
@@ -15,10 +21,8 @@ import (
 
 	"github.com/eveca/eveca/internal/base/modkit"
 	"github.com/eveca/eveca/x/challenge/types"
+	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
-
-// tokensPerBlock bounds how many tokens one block draws, and how many it expires.
-const tokensPerBlock = 100
 
 type (
 	// waitingKey is a round and a commitment id.
@@ -40,10 +44,13 @@ type Keeper struct {
 	// closedRounds keeps a round only while tokens wait to be drawn from it.
 	closedRounds collections.Map[uint64, types.Round]
 	tokens       collections.Map[uint64, types.Token]
-	waiting      collections.KeySet[waitingKey]
-	deadlines    collections.KeySet[deadlineKey]
+	byProvider   collections.KeySet[modkit.NameAndID]
 	// challenged holds the providers that have a paid token.
 	challenged collections.KeySet[string]
+
+	steps     *modkit.Steps
+	waiting   modkit.Queue[waitingKey]
+	deadlines modkit.Queue[deadlineKey]
 }
 
 // NewKeeper returns a keeper. The authority changes parameters.
@@ -53,6 +60,7 @@ func NewKeeper(
 ) Keeper {
 	sb := collections.NewSchemaBuilder(storeService)
 	id := collections.Uint64Key
+	steps := modkit.NewSteps(sb, types.StepsPrefix, types.ModuleName)
 	k := Keeper{
 		addressCodec: addressCodec,
 		bank:         bank,
@@ -64,9 +72,12 @@ func NewKeeper(
 		round:        collections.NewItem(sb, types.RoundPrefix, "round", codec.CollValue[types.Round](cdc)),
 		closedRounds: collections.NewMap(sb, types.ClosedRoundsPrefix, "closed_rounds", id, codec.CollValue[types.Round](cdc)),
 		tokens:       collections.NewMap(sb, types.TokensPrefix, "tokens", id, codec.CollValue[types.Token](cdc)),
-		waiting:      collections.NewKeySet(sb, types.WaitingPrefix, "waiting", collections.PairKeyCodec(id, id)),
-		deadlines:    collections.NewKeySet(sb, types.DeadlinesPrefix, "deadlines", collections.PairKeyCodec(collections.Int64Key, id)),
+		byProvider:   modkit.NewIndex(sb, types.ByProviderPrefix, "by_provider"),
 		challenged:   collections.NewKeySet(sb, types.ChallengedPrefix, "challenged", collections.StringKey),
+
+		steps:     steps,
+		waiting:   modkit.NewQueue(steps, types.WaitingPrefix, "draw token", collections.PairKeyCodec(id, id)),
+		deadlines: modkit.NewQueue(steps, types.DeadlinesPrefix, "expire token", collections.PairKeyCodec(collections.Int64Key, id)),
 	}
 	modkit.MustBuild(sb)
 	return k
@@ -74,6 +85,11 @@ func NewKeeper(
 
 // Params returns the parameters.
 func (k Keeper) Params(ctx context.Context) (types.Params, error) { return k.params.Get(ctx) }
+
+// FailedSteps lists the steps of the module's end blocker that wait for a retry.
+func (k Keeper) FailedSteps(ctx context.Context) ([]datasettypes.FailedStep, error) {
+	return modkit.FailedSteps(ctx, k.steps, func(step modkit.FailedStep) datasettypes.FailedStep { return datasettypes.FailedStep(step) })
+}
 
 // CheckBlockLimits refuses block limits under which an honest response might not
 // fit. An app should call it before it changes its consensus parameters.
@@ -96,7 +112,14 @@ func checkFit(limits *cmtproto.BlockParams, gas uint64) error {
 	return nil
 }
 
+// setParams stores parameters. Those written before min_ranges existed carry it as 0, which
+// keeps the stored value, or gives the default if there is none.
 func (k Keeper) setParams(ctx context.Context, params types.Params) error {
+	stored, err := k.params.Get(ctx)
+	if err != nil && !errors.Is(err, collections.ErrNotFound) {
+		return err
+	}
+	params.MinRanges = cmp.Or(params.MinRanges, stored.MinRanges, types.DefaultMinRanges)
 	if err := params.Validate(); err != nil {
 		return err
 	}

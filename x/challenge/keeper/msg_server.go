@@ -26,14 +26,14 @@ func (s msgServer) Challenge(goCtx context.Context, msg *types.MsgChallenge) (*t
 	if err != nil {
 		return nil, err
 	}
-	if most := msg.MaxFee; most != nil && (most.Validate() != nil || most.Denom != fee.Denom || most.IsLT(fee)) {
-		return nil, types.ErrFeeTooHigh.Wrapf("it is %s, and max_fee is %s", fee, most)
+	if modkit.Exceeds(fee, msg.MaxFee) {
+		return nil, types.ErrFeeTooHigh.Wrapf("it is %s, and max_fee is %s", fee, msg.MaxFee)
 	}
 	if err := s.k.bank.SendCoinsFromAccountToModule(ctx, challenger.Bytes, types.ModuleName, sdk.NewCoins(fee)); err != nil {
 		return nil, err
 	}
 	token.Challenger, token.Fee = challenger.Text, fee.Amount
-	if err := s.k.SetToken(ctx, token); err != nil {
+	if err := s.k.addToken(ctx, token); err != nil {
 		return nil, err
 	}
 	return &types.MsgChallengeResponse{CommitmentId: token.CommitmentId, Fee: fee}, modkit.Emit(ctx,
@@ -41,7 +41,7 @@ func (s msgServer) Challenge(goCtx context.Context, msg *types.MsgChallenge) (*t
 }
 
 // paidToken returns the token that a challenge to the provider would buy now, and
-// its fee: the price of the dearest response that an honest provider could need.
+// its fee: the price of the most expensive response that an honest provider could need.
 func (k Keeper) paidToken(ctx sdk.Context, address string) (types.Token, sdk.Coin, error) {
 	commitment, err := k.challengeable(ctx, address)
 	if err != nil {

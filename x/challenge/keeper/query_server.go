@@ -32,11 +32,11 @@ func (s queryServer) Token(ctx context.Context, req *types.QueryTokenRequest) (*
 }
 
 func (s queryServer) Tokens(ctx context.Context, req *types.QueryTokensRequest) (*types.QueryTokensResponse, error) {
-	matches, err := modkit.MatchAccount(s.k.addressCodec, "provider", req.Provider)
+	provider, err := modkit.OptionalAccount(s.k.addressCodec, "provider", req.Provider)
 	if err != nil {
 		return nil, err
 	}
-	tokens, page, err := modkit.Page(ctx, s.k.tokens, req.Pagination, func(t types.Token) bool { return matches(t.Provider) })
+	tokens, page, err := modkit.PageByName(ctx, s.k.tokens, s.k.byProvider, modkit.Filter{Name: provider}, req.Pagination)
 	return &types.QueryTokensResponse{Tokens: tokens, Pagination: page}, err
 }
 

@@ -9,14 +9,19 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
-	"github.com/eveca/eveca/internal/base/modkit"
 	"github.com/eveca/eveca/x/challenge/types"
 )
 
 // EndBlock adds the block's hash to the open round, and draws the tokens whose round has closed.
 func (k Keeper) EndBlock(ctx sdk.Context) {
-	modkit.Try(ctx, "advance round", k.advanceRound)
-	modkit.Try(ctx, "draw tokens", k.drawWaiting)
+	k.steps.Requeue(ctx)
+	k.steps.Run(ctx, "advance round", k.advanceRound)
+	k.steps.RunIf(ctx, "draw tokens", k.hasWaitingTokens, k.drawWaiting)
+}
+
+func (k Keeper) hasWaitingTokens(ctx sdk.Context) (bool, error) {
+	none, err := k.waiting.Empty(ctx)
+	return !none, err
 }
 
 func (k Keeper) advanceRound(ctx sdk.Context) error {
@@ -61,21 +66,18 @@ func (k Keeper) advanceRound(ctx sdk.Context) error {
 }
 
 // awaited reports whether any token waits for a round.
-func (k Keeper) awaited(ctx context.Context, round uint64) (found bool, err error) {
-	err = k.waiting.Walk(ctx, collections.NewPrefixedPairRange[uint64, uint64](round), func(waitingKey) (bool, error) {
-		found = true
-		return true, nil
-	})
-	return found, err
+func (k Keeper) awaited(ctx context.Context, round uint64) (bool, error) {
+	return k.waiting.HasPrefix(ctx, collections.PairPrefix[uint64, uint64](round))
 }
 
+// drawWaiting draws the tokens whose round has closed, and deletes each round that no token needs any more.
 func (k Keeper) drawWaiting(ctx sdk.Context) error {
 	open, err := k.round.Get(ctx)
 	if err != nil {
 		return err
 	}
 	var used []uint64
-	modkit.Queue[waitingKey]{Name: "draw token", Keys: k.waiting, Budget: tokensPerBlock}.Drain(ctx,
+	k.waiting.Drain(ctx,
 		func(key waitingKey) bool { return key.K1() < open.Number },
 		func(ctx sdk.Context, key waitingKey) error {
 			used = append(used, key.K1())

@@ -26,16 +26,40 @@ func (k Keeper) Token(ctx context.Context, commitmentID uint64) (*types.Token, e
 	return &token, nil
 }
 
-// Request gives a commitment its token. Call it in the commitment's own block, so
+// HasTokens reports whether a provider has any token that is not yet judged.
+func (k Keeper) HasTokens(ctx context.Context, provider string) (bool, error) {
+	_, found, err := modkit.FirstKey(ctx, k.byProvider, collections.NewPrefixedPairRange[string, uint64](provider))
+	return found, err
+}
+
+// Request gives a commitment a full token. Call it in the commitment's own block, so
 // that the token has the parameters that were in force when it landed.
 func (k Keeper) Request(ctx context.Context, commitment registrytypes.Commitment) error {
 	token, err := k.newToken(ctx, commitment)
 	if err != nil {
 		return err
 	}
-	return k.SetToken(ctx, token)
+	return k.addToken(ctx, token)
 }
 
+// RequestSmall is Request for a commitment to a known digest. The token has at most
+// min_ranges ranges, and is never exhaustive.
+func (k Keeper) RequestSmall(ctx context.Context, commitment registrytypes.Commitment) error {
+	token, err := k.newToken(ctx, commitment)
+	if err != nil {
+		return err
+	}
+	params, err := k.params.Get(ctx)
+	if err != nil {
+		return err
+	}
+	token.Small, token.Exhaustive = true, false
+	token.Draws = min(token.Draws, uint32(params.MinRanges))
+	token.Whole = ads.Leaves(commitment.Entries) <= uint64(token.Draws)
+	return k.addToken(ctx, token)
+}
+
+// newToken returns a full token that waits for the next round.
 func (k Keeper) newToken(ctx context.Context, commitment registrytypes.Commitment) (types.Token, error) {
 	params, err := k.params.Get(ctx)
 	if err != nil {
@@ -65,19 +89,29 @@ func (k Keeper) newToken(ctx context.Context, commitment registrytypes.Commitmen
 	}, nil
 }
 
-// SetToken stores a token, and keeps it in the queue that its state calls for.
+// addToken stores a new token, and lists it under its provider.
+func (k Keeper) addToken(ctx context.Context, token types.Token) error {
+	if err := k.byProvider.Set(ctx, collections.Join(token.Provider, token.CommitmentId)); err != nil {
+		return err
+	}
+	if token.Challenger != "" {
+		if err := k.challenged.Set(ctx, token.Provider); err != nil {
+			return err
+		}
+	}
+	return k.SetToken(ctx, token)
+}
+
+// SetToken stores a changed token. It queues a waiting one to be drawn, and an open one to expire.
 func (k Keeper) SetToken(ctx context.Context, token types.Token) error {
 	var err error
 	switch deadline := collections.Join(token.Deadline, token.CommitmentId); token.State {
 	case types.TokenWaiting:
-		err = k.waiting.Set(ctx, collections.Join(token.Round, token.CommitmentId))
+		err = k.waiting.Push(ctx, collections.Join(token.Round, token.CommitmentId))
 	case types.TokenOpen:
-		err = k.deadlines.Set(ctx, deadline)
+		err = k.deadlines.Push(ctx, deadline)
 	default:
 		err = k.deadlines.Remove(ctx, deadline)
-	}
-	if err == nil && token.Challenger != "" {
-		err = k.challenged.Set(ctx, token.Provider)
 	}
 	if err != nil {
 		return err
@@ -85,7 +119,7 @@ func (k Keeper) SetToken(ctx context.Context, token types.Token) error {
 	return k.tokens.Set(ctx, token.CommitmentId, token)
 }
 
-// draw names a waiting token's ranges and starts its response window.
+// draw chooses a waiting token's ranges and starts its response window.
 func (k Keeper) draw(ctx sdk.Context, commitmentID uint64) error {
 	token, err := k.tokens.Get(ctx, commitmentID)
 	if err != nil {
@@ -99,9 +133,18 @@ func (k Keeper) draw(ctx sdk.Context, commitmentID uint64) error {
 	if err != nil {
 		return err
 	}
-	round, err := k.closedRounds.Get(ctx, token.Round)
+	round, found, err := modkit.Find(ctx, k.closedRounds, token.Round)
 	if err != nil {
 		return err
+	}
+	if !found {
+		// Version 1 deleted the round of a draw that failed. A fresh round is as unpredictable.
+		open, err := k.round.Get(ctx)
+		if err != nil {
+			return err
+		}
+		token.Round = open.Number + 1
+		return k.SetToken(ctx, token)
 	}
 	seeds := make([]sampling.Seed, len(round.Seeds))
 	for i, seed := range round.Seeds {
@@ -123,7 +166,7 @@ func (k Keeper) draw(ctx sdk.Context, commitmentID uint64) error {
 // ExpireTokens closes the tokens whose deadline is this block or earlier, and calls
 // expired for each. It is for an end blocker.
 func (k Keeper) ExpireTokens(ctx sdk.Context, expired func(ctx context.Context, commitmentID uint64) error) {
-	modkit.Queue[deadlineKey]{Name: "expire token", Keys: k.deadlines, Budget: tokensPerBlock}.Drain(ctx,
+	k.deadlines.Drain(ctx,
 		func(key deadlineKey) bool { return key.K1() <= ctx.BlockHeight() },
 		func(ctx sdk.Context, key deadlineKey) error {
 			token, err := k.tokens.Get(ctx, key.K2())
@@ -164,6 +207,9 @@ func (k Keeper) Retire(ctx sdk.Context, token types.Token) error {
 		if err := k.challenged.Remove(ctx, token.Provider); err != nil {
 			return err
 		}
+	}
+	if err := k.byProvider.Remove(ctx, collections.Join(token.Provider, token.CommitmentId)); err != nil {
+		return err
 	}
 	return k.tokens.Remove(ctx, token.CommitmentId)
 }

@@ -19,4 +19,6 @@ var (
 	WaitingPrefix      = collections.NewPrefix(4)
 	DeadlinesPrefix    = collections.NewPrefix(5)
 	ChallengedPrefix   = collections.NewPrefix(6)
+	ByProviderPrefix   = collections.NewPrefix(7)
+	StepsPrefix        = collections.NewPrefix(8)
 )

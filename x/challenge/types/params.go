@@ -38,6 +38,7 @@ func DefaultParams() Params {
 		FaultFraction:  math.LegacyMustNewDecFromStr(sampling.DefaultFaultFraction),
 		SecurityBits:   math.LegacyMustNewDecFromStr(sampling.DefaultSecurityBits),
 		ResponseBlocks: 600,
+		MinRanges:      DefaultMinRanges,
 	}
 }
 
@@ -49,6 +50,10 @@ func (p Params) Validate() error {
 	}
 	if err := CheckTokenSize(maxEntries, draws); err != nil {
 		return err
+	}
+	// A min_ranges of 0 stands for the default in a genesis, and for no change in an update.
+	if err := modkit.CheckBetween("min_ranges", p.MinRanges, 0, MaxRanges); err != nil {
+		return ErrInvalidParams.Wrap(err.Error())
 	}
 	// One part may fill a block, and the first block passes before a provider sees its token.
 	least := MaxParts(maxEntries, draws) + 1

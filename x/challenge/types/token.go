@@ -11,3 +11,18 @@ func (t Token) Failed() bool {
 	f := t.Findings
 	return f.BadSlots > 0 || f.Missing > 0 || f.Rejection != "" || t.Closed() && t.State != TokenAnswered
 }
+
+// NeedsRebuild reports whether validators must compute the true digest to judge the token.
+//
+// That is so for any full token that failed. A small one needs it only if a valid proof
+// showed a fault in the tree: otherwise one silent provider could put many true digests out of use.
+func (t Token) NeedsRebuild() bool {
+	if !t.Small {
+		return t.Failed()
+	}
+	f := t.Findings
+	return f.BadSlots > 0 || f.Missing > 0 || f.Rejection != "" && t.State == TokenAnswered
+}
+
+// OpenedAt returns the height at which the token was drawn. It means nothing for one that is waiting.
+func (t Token) OpenedAt() int64 { return t.Deadline - int64(t.ResponseBlocks) }

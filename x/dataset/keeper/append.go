@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"cosmossdk.io/collections"
-	storetypes "cosmossdk.io/store/types"
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
@@ -26,7 +25,7 @@ func (k Keeper) appendRows(goCtx context.Context, schema *object.Schema, sender 
 	}
 	ctx := sdk.UnwrapSDKContext(goCtx)
 	ctx.GasMeter().ConsumeGas(types.StoreGas(uint64(len(rows)), size), "append rows")
-	ctx = ctx.WithGasMeter(storetypes.NewInfiniteGasMeter())
+	ctx = modkit.Unmetered(ctx)
 
 	name := schema.Dataset()
 	head, err := k.heads.Get(ctx, name)
@@ -81,7 +80,7 @@ func (k Keeper) advanceHead(ctx sdk.Context, schema *object.Schema, head types.H
 	head.Open = summarizer.Summary()
 	if head.CheckpointDue == 0 && head.Objects() > head.CheckpointEnd {
 		head.CheckpointDue = ctx.BlockHeight() + int64(params.CheckpointInterval)
-		if err := k.cutQueue.Set(ctx, collections.Join(head.CheckpointDue, name)); err != nil {
+		if err := k.cutQueue.Push(ctx, collections.Join(head.CheckpointDue, name)); err != nil {
 			return err
 		}
 	}
@@ -100,7 +99,8 @@ func (k Keeper) addSealed(ctx context.Context, name string, spans []types.Span) 
 	return k.sealed.Set(ctx, name, sealed)
 }
 
-// advanceImport moves a sender's import on by the message's rows, if they are its next.
+// advanceImport adds the message's rows to the progress of its import. It refuses a batch
+// that does not start where the last one ended.
 func (k Keeper) advanceImport(ctx context.Context, msg *types.MsgAppend, sender string, rows int) error {
 	if len(msg.ImportId) == 0 && msg.ImportOffset == 0 {
 		return nil

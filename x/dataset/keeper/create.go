@@ -30,6 +30,9 @@ func (k Keeper) create(ctx context.Context, dataset types.Dataset) error {
 	if err := k.heads.Set(ctx, dataset.Name, head); err != nil {
 		return err
 	}
+	if err := k.changes.Mark(ctx, dataset.Name); err != nil {
+		return err
+	}
 	if err := modkit.Emit(ctx, &types.EventCreated{Dataset: dataset.Name, Owner: dataset.Owner}); err != nil {
 		return err
 	}
@@ -44,6 +47,9 @@ func (k Keeper) create(ctx context.Context, dataset types.Dataset) error {
 // update stores a changed dataset if it is still valid.
 func (k Keeper) update(ctx context.Context, dataset types.Dataset) error {
 	if err := dataset.Validate(); err != nil {
+		return err
+	}
+	if err := k.changes.Mark(ctx, dataset.Name); err != nil {
 		return err
 	}
 	return k.datasets.Set(ctx, dataset.Name, dataset)

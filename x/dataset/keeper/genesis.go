@@ -28,6 +28,11 @@ func (k Keeper) InitGenesis(ctx context.Context, state *types.GenesisState) erro
 			return err
 		}
 	}
+	for _, change := range state.Changes {
+		if err := k.changes.Set(ctx, change.Dataset, change.Height); err != nil {
+			return err
+		}
+	}
 	for _, row := range state.PendingTransfers {
 		if err := k.queueTransfer(ctx, row); err != nil {
 			return err
@@ -56,7 +61,7 @@ func (k Keeper) importDataset(ctx sdk.Context, d types.GenesisDataset) error {
 		return err
 	}
 	if d.Head.CheckpointDue != 0 {
-		if err := k.cutQueue.Set(ctx, collections.Join(d.Head.CheckpointDue, name)); err != nil {
+		if err := k.cutQueue.Push(ctx, collections.Join(d.Head.CheckpointDue, name)); err != nil {
 			return err
 		}
 	}
@@ -88,6 +93,12 @@ func (k Keeper) ExportGenesis(ctx context.Context) (*types.GenesisState, error) 
 	if state.PendingTransfers, err = modkit.Values(ctx, k.transfers, nil); err != nil {
 		return nil, err
 	}
+	err = k.changes.Each(ctx, func(name string, height int64) {
+		state.Changes = append(state.Changes, types.Change{Dataset: name, Height: height})
+	})
+	if err != nil {
+		return nil, err
+	}
 	datasets, err := modkit.Values(ctx, k.datasets, nil)
 	if err != nil {
 		return nil, err
@@ -108,11 +119,9 @@ func (k Keeper) exportDataset(ctx context.Context, dataset types.Dataset) (d typ
 	if d.Head, err = k.heads.Get(ctx, name); err != nil {
 		return d, err
 	}
-	sealed, _, err := modkit.Find(ctx, k.sealed, name)
-	if err != nil {
+	if d.Sealed, err = k.Sealed(ctx, name); err != nil {
 		return d, err
 	}
-	d.Sealed = sealed.Spans
 	if d.Checkpoints, err = modkit.Values(ctx, k.checkpoints, collections.NewPrefixedPairRange[string, uint64](name)); err != nil {
 		return d, err
 	}

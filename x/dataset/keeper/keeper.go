@@ -1,4 +1,9 @@
 // Package keeper implements the dataset module.
+//
+// An append stamps its rows, stores them in pages (objects.go) and adds them to the counts
+// and sums of the open segment (append.go). A checkpoint freezes those counts and sums, so
+// that a provider can commit to them (checkpoint.go). Other modules append through a
+// [ModuleWriter], as this one does for the dataset of bank transfers (transfers.go).
 package keeper
 
 import (
@@ -14,9 +19,6 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/x/dataset/types"
 )
-
-// stepsPerBlock bounds how many checkpoints one block cuts by age, and how many it prunes.
-const stepsPerBlock = 100
 
 type (
 	// numbered is a dataset's name and a page number, object id or checkpoint end.
@@ -47,10 +49,14 @@ type Keeper struct {
 	checkpoints collections.Map[numbered, types.Checkpoint]
 	imports     collections.Map[importKey, types.Import]
 	// transfers holds encoded rows until the end of their block.
-	transfers   collections.Map[uint64, []byte]
+	transfers collections.Map[uint64, []byte]
+	// transferSeq numbers those rows. It is 0 while there are none.
 	transferSeq collections.Sequence
-	cutQueue    collections.KeySet[cutKey]
-	pruneQueue  collections.KeySet[pruneKey]
+	changes     modkit.ChangeLog
+
+	steps      *modkit.Steps
+	cutQueue   modkit.Queue[cutKey]
+	pruneQueue modkit.Queue[pruneKey]
 }
 
 // NewKeeper returns a keeper. The authority changes parameters and owns modules' datasets.
@@ -61,6 +67,7 @@ func NewKeeper(
 	sb := collections.NewSchemaBuilder(storeService)
 	name := collections.StringKey
 	number := collections.PairKeyCodec(name, collections.Uint64Key)
+	steps := modkit.NewSteps(sb, types.StepsPrefix, types.ModuleName)
 	k := Keeper{
 		storeService: storeService,
 		addressCodec: addressCodec,
@@ -78,8 +85,11 @@ func NewKeeper(
 			collections.TripleKeyCodec(name, collections.StringKey, collections.BytesKey), codec.CollValue[types.Import](cdc)),
 		transfers:   collections.NewMap(sb, types.TransfersPrefix, "transfers", collections.Uint64Key, collections.BytesValue),
 		transferSeq: collections.NewSequence(sb, types.TransferSeqPrefix, "transfer_seq"),
-		cutQueue:    collections.NewKeySet(sb, types.CutQueuePrefix, "cut_queue", collections.PairKeyCodec(collections.Int64Key, name)),
-		pruneQueue: collections.NewKeySet(sb, types.PruneQueuePrefix, "prune_queue",
+		changes:     modkit.NewChangeLog(sb, types.ChangesPrefix),
+
+		steps:    steps,
+		cutQueue: modkit.NewQueue(steps, types.CutQueuePrefix, "cut checkpoint", collections.PairKeyCodec(collections.Int64Key, name)),
+		pruneQueue: modkit.NewQueue(steps, types.PruneQueuePrefix, "prune checkpoint",
 			collections.TripleKeyCodec(collections.Int64Key, name, collections.Uint64Key)),
 	}
 	modkit.MustBuild(sb)
@@ -102,6 +112,18 @@ func (k Keeper) Head(ctx context.Context, name string) (types.Head, error) {
 	return k.heads.Get(ctx, name)
 }
 
+// Sealed returns a dataset's sealed segments, in order.
+func (k Keeper) Sealed(ctx context.Context, name string) ([]types.Span, error) {
+	sealed, _, err := modkit.Find(ctx, k.sealed, name)
+	return sealed.Spans, err
+}
+
+// ChangedAfter names the datasets that were created, or got an index or a checkpoint, after
+// a height. If among is not empty, it looks only at those.
+func (k Keeper) ChangedAfter(ctx context.Context, height int64, among []string) ([]string, error) {
+	return k.changes.After(ctx, height, among)
+}
+
 // Index returns a target's index.
 func (k Keeper) Index(ctx context.Context, target types.Target) (*object.Index, error) {
 	dataset, err := k.Dataset(ctx, target.Dataset)
@@ -116,4 +138,9 @@ func (k Keeper) Checkpoint(ctx context.Context, target types.Target) (types.Chec
 	return modkit.Require(ctx, k.checkpoints, collections.Join(target.Dataset, target.End), func() error {
 		return types.ErrCheckpointNotFound.Wrapf("dataset %s has none that ends at %d", target.Dataset, target.End)
 	})
+}
+
+// FailedSteps lists the steps of the module's end blocker that wait for a retry.
+func (k Keeper) FailedSteps(ctx context.Context) ([]types.FailedStep, error) {
+	return modkit.FailedSteps(ctx, k.steps, func(step modkit.FailedStep) types.FailedStep { return types.FailedStep(step) })
 }

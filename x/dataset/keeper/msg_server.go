@@ -68,7 +68,10 @@ func (s msgServer) Append(ctx context.Context, msg *types.MsgAppend) (*types.Msg
 	if err != nil {
 		return nil, err
 	}
-	return &types.MsgAppendResponse{FirstId: first}, nil
+	if msg.Checkpoint {
+		err = s.k.requestCheckpoint(sdk.UnwrapSDKContext(ctx), dataset.Name)
+	}
+	return &types.MsgAppendResponse{FirstId: first}, err
 }
 
 func encodedRows(schema *object.Schema, msg *types.MsgAppend) ([][]byte, error) {

@@ -1,8 +1,14 @@
 package keeper
 
 import (
+	"cmp"
 	"context"
+	"encoding/binary"
+	"slices"
 
+	"cosmossdk.io/collections"
+
+	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
 	"github.com/cosmos/cosmos-sdk/types/query"
 
 	"github.com/eveca/eveca/internal/base/modkit"
@@ -39,12 +45,15 @@ func (s queryServer) Dataset(ctx context.Context, req *types.QueryDatasetRequest
 	if err != nil {
 		return nil, err
 	}
-	sealed, _, err := modkit.Find(ctx, s.k.sealed, req.Name)
-	return &types.QueryDatasetResponse{Dataset: status.Dataset, Objects: status.Head.Objects(), Head: status.Head, Sealed: sealed.Spans}, err
+	response := &types.QueryDatasetResponse{Dataset: status.Dataset, Objects: status.Head.Objects(), Head: status.Head}
+	if !req.OmitSealed {
+		response.Sealed, err = s.k.Sealed(ctx, req.Name)
+	}
+	return response, err
 }
 
 func (s queryServer) Datasets(ctx context.Context, req *types.QueryDatasetsRequest) (*types.QueryDatasetsResponse, error) {
-	datasets, page, err := query.CollectionPaginate(ctx, s.k.datasets, req.Pagination,
+	datasets, page, err := modkit.PageOf(ctx, s.k.datasets, modkit.Filter{}, req.Pagination,
 		func(name string, dataset types.Dataset) (types.DatasetStatus, error) {
 			head, err := s.k.heads.Get(ctx, name)
 			return types.DatasetStatus{Dataset: dataset, Head: head}, err
@@ -56,9 +65,49 @@ func (s queryServer) Checkpoints(ctx context.Context, req *types.QueryCheckpoint
 	if _, err := s.k.Dataset(ctx, req.Dataset); err != nil {
 		return nil, err
 	}
-	checkpoints, page, err := modkit.Page(ctx, s.k.checkpoints, req.Pagination, nil,
-		query.WithCollectionPaginationPairPrefix[string, uint64](req.Dataset))
+	if req.NewestOnly {
+		return s.newestCheckpoints(ctx, req)
+	}
+	checkpoints, page, err := modkit.Page(ctx, s.k.checkpoints, modkit.Filter{Name: req.Dataset, After: req.AfterEnd}, req.Pagination)
 	return &types.QueryCheckpointsResponse{Checkpoints: checkpoints, Pagination: page}, err
+}
+
+// newestCheckpoints lists each segment's newest checkpoint without reading the superseded
+// ones, of which a writer can make one in every block.
+func (s queryServer) newestCheckpoints(ctx context.Context, req *types.QueryCheckpointsRequest) (*types.QueryCheckpointsResponse, error) {
+	request := cmp.Or(req.Pagination, &query.PageRequest{})
+	if request.Offset > 0 || request.Reverse || len(request.Key) != 0 && len(request.Key) != 8 {
+		return nil, sdkerrors.ErrInvalidRequest.Wrap("with newest_only, a page takes only a limit and the last page's key")
+	}
+	head, err := s.k.heads.Get(ctx, req.Dataset)
+	if err != nil {
+		return nil, err
+	}
+	sealed, err := s.k.Sealed(ctx, req.Dataset)
+	if err != nil {
+		return nil, err
+	}
+	ends := make([]uint64, len(sealed), len(sealed)+1)
+	for i, span := range sealed {
+		ends[i] = span.End
+	}
+	response := &types.QueryCheckpointsResponse{Pagination: &query.PageResponse{}}
+	for _, end := range slices.Compact(append(ends, head.CheckpointEnd)) {
+		key := binary.BigEndian.AppendUint64(nil, end)
+		if end <= req.AfterEnd || slices.Compare(key, request.Key) < 0 {
+			continue
+		}
+		if uint64(len(response.Checkpoints)) == cmp.Or(request.Limit, query.DefaultLimit) {
+			response.Pagination.NextKey = key
+			break
+		}
+		checkpoint, err := s.k.checkpoints.Get(ctx, collections.Join(req.Dataset, end))
+		if err != nil {
+			return nil, err
+		}
+		response.Checkpoints = append(response.Checkpoints, checkpoint)
+	}
+	return response, nil
 }
 
 func (s queryServer) Object(ctx context.Context, req *types.QueryObjectRequest) (*types.QueryObjectResponse, error) {

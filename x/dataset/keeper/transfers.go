@@ -80,7 +80,15 @@ func (k Keeper) addressValue(account sdk.AccAddress) (object.Value, error) {
 	return object.String(text)
 }
 
+func (k Keeper) hasTransfers(ctx sdk.Context) (bool, error) {
+	pending, err := k.transferSeq.Peek(ctx)
+	return pending > 0, err
+}
+
 func (k Keeper) appendTransfers(ctx sdk.Context) error {
+	if err := k.transferSeq.Set(ctx, 0); err != nil {
+		return err
+	}
 	rows, err := modkit.Values(ctx, k.transfers, nil)
 	if err != nil || len(rows) == 0 {
 		return err

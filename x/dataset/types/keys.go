@@ -29,6 +29,8 @@ var (
 	TransferSeqPrefix = collections.NewPrefix(9)
 	CutQueuePrefix    = collections.NewPrefix(10)
 	PruneQueuePrefix  = collections.NewPrefix(11)
+	StepsPrefix       = collections.NewPrefix(12)
+	ChangesPrefix     = collections.NewPrefix(13)
 )
 
 // DatasetKey is the store key of a Dataset.

@@ -13,9 +13,6 @@ import (
 	"github.com/eveca/eveca/x/spregistry/types"
 )
 
-// unbondingsPerBlock bounds how many bonds one block returns.
-const unbondingsPerBlock = 100
-
 // Forfeit moves an amount, or all that is left if that is less, from a bond to a
 // module's account, and returns what it moved.
 func (k Keeper) Forfeit(ctx context.Context, address string, amount math.Int, module string) (taken sdk.Coin, err error) {
@@ -30,8 +27,8 @@ func (k Keeper) Forfeit(ctx context.Context, address string, amount math.Int, mo
 	return taken, err
 }
 
-// Jail stops a provider from committing until it unjails, which it may after the
-// term. A longer term that it already serves stands.
+// Jail stops a provider from committing. It may unjail once the term is over. If it is
+// already jailed until a later time, that time is kept.
 func (k Keeper) Jail(ctx context.Context, address string, term time.Duration) error {
 	until := sdk.UnwrapSDKContext(ctx).BlockTime().Add(term)
 	return k.jail(ctx, address, func(p *types.Provider) {
@@ -41,32 +38,33 @@ func (k Keeper) Jail(ctx context.Context, address string, term time.Duration) er
 	})
 }
 
-// Ban jails a provider for good. It may still unbond what is left.
+// Ban jails a provider permanently. It may still unbond the rest of its bond.
 func (k Keeper) Ban(ctx context.Context, address string) error {
 	return k.jail(ctx, address, func(p *types.Provider) { p.Banned = true })
 }
 
-func (k Keeper) jail(ctx context.Context, address string, sentence func(*types.Provider)) error {
+func (k Keeper) jail(ctx context.Context, address string, setTerm func(*types.Provider)) error {
 	return k.changeProvider(ctx, address, func(p *types.Provider, _ sdk.AccAddress) error {
 		p.Jailed = true
-		sentence(p)
+		setTerm(p)
 		return modkit.Emit(ctx, &types.EventJailed{Provider: p.Address, Until: p.JailedUntil, Banned: p.Banned})
 	})
 }
 
-// queueUnbonding lets the bond of an unbonding provider go once it has no commitment
-// left. A commitment stays in state while it has a token, a rebuild or time to be
-// disputed, so this one condition waits for all three.
+// queueUnbonding schedules the return of an unbonding provider's bond, once it has no
+// commitment left. A commitment stays in state while it has a token, a queued rebuild or
+// time left to be disputed, so this one condition waits for all three.
 func (k Keeper) queueUnbonding(ctx context.Context, provider *types.Provider, account sdk.AccAddress) error {
 	if provider.UnbondingTime == nil || provider.Commitments > 0 {
 		return nil
 	}
-	return k.unbondingQueue.Set(ctx, collections.Join(*provider.UnbondingTime, account.Bytes()))
+	return k.unbondingQueue.Push(ctx, collections.Join(*provider.UnbondingTime, account.Bytes()))
 }
 
-// EndBlock returns the bonds whose time has come.
+// EndBlock returns the bonds whose unbonding period is over.
 func (k Keeper) EndBlock(ctx sdk.Context) {
-	modkit.Queue[unbondingKey]{Name: "return bond", Keys: k.unbondingQueue, Budget: unbondingsPerBlock}.Drain(ctx,
+	k.steps.Requeue(ctx)
+	k.unbondingQueue.Drain(ctx,
 		func(key unbondingKey) bool { return !key.K1().After(ctx.BlockTime()) },
 		func(ctx sdk.Context, key unbondingKey) error { return k.returnBond(ctx, key.K2()) })
 }

@@ -3,6 +3,7 @@ package keeper
 import (
 	"bytes"
 	"context"
+	"errors"
 
 	"cosmossdk.io/collections"
 
@@ -21,6 +22,11 @@ func (k Keeper) Commitment(ctx context.Context, id uint64) (types.Commitment, er
 	})
 }
 
+// LastCommitmentID returns the id of the newest commitment ever made, or 0.
+func (k Keeper) LastCommitmentID(ctx context.Context) (uint64, error) {
+	return k.commitmentSeq.Peek(ctx)
+}
+
 // CommitmentsAfter returns the commitments with a greater id, in order.
 func (k Keeper) CommitmentsAfter(ctx context.Context, id uint64) ([]types.Commitment, error) {
 	return modkit.Values(ctx, k.commitments, new(collections.Range[uint64]).StartExclusive(id))
@@ -32,7 +38,8 @@ func (k Keeper) CommitmentsTo(ctx context.Context, target datasettypes.Target) (
 		collections.NewSuperPrefixedQuadRange3[string, uint32, uint64, []byte](target.Dataset, target.Index, target.End))
 }
 
-// Judge records a verdict's outcome. The first one frees what the commitment locked.
+// Judge sets a commitment's status after a verdict. The first verdict also unlocks the
+// rebuild's fee that the commitment locked in the bond.
 func (k Keeper) Judge(ctx context.Context, commitment types.Commitment, status types.CommitmentStatus) error {
 	return k.changeProvider(ctx, commitment.Provider, func(p *types.Provider, _ sdk.AccAddress) error {
 		if commitment.Status == types.CommitmentPending {
@@ -54,10 +61,13 @@ func (k Keeper) Prune(ctx context.Context, commitment types.Commitment) error {
 		if p.LatestCommitment == commitment.Id {
 			p.LatestCommitment = 0
 		}
-		if err := k.byTarget.Remove(ctx, byTarget(commitment.Target, account)); err != nil {
-			return err
-		}
-		if err := k.commitments.Remove(ctx, commitment.Id); err != nil {
+		err := errors.Join(
+			k.byTarget.Remove(ctx, byTarget(commitment.Target, account)),
+			k.byProvider.Remove(ctx, collections.Join(commitment.Provider, commitment.Id)),
+			k.byDataset.Remove(ctx, collections.Join(commitment.Target.Dataset, commitment.Id)),
+			k.commitments.Remove(ctx, commitment.Id),
+		)
+		if err != nil {
 			return err
 		}
 		return k.queueUnbonding(ctx, p, account)
@@ -73,8 +83,8 @@ func byTarget(target datasettypes.Target, provider sdk.AccAddress) byTargetKey {
 	return collections.Join4(target.Dataset, target.Index, target.End, provider.Bytes())
 }
 
-// checkRoot compares a root with what the chain knows of its target, and returns the
-// part of a commitment that follows from the two.
+// checkRoot compares a root's entry count and hash sum with the chain's own, and returns
+// a commitment with its target, span, entries and digest filled in.
 func (k Keeper) checkRoot(ctx sdk.Context, msg *types.MsgCommit) (types.Commitment, error) {
 	index, err := k.datasets.Index(ctx, msg.Target)
 	if err != nil {
@@ -151,8 +161,10 @@ func (k Keeper) commit(ctx sdk.Context, provider *types.Provider, account sdk.Ac
 }
 
 func (k Keeper) addCommitment(ctx context.Context, provider sdk.AccAddress, c types.Commitment) error {
-	if err := k.byTarget.Set(ctx, byTarget(c.Target, provider), c.Id); err != nil {
-		return err
-	}
-	return k.commitments.Set(ctx, c.Id, c)
+	return errors.Join(k.byTarget.Set(ctx, byTarget(c.Target, provider), c.Id), k.commitments.Set(ctx, c.Id, c), k.indexCommitment(ctx, c))
+}
+
+// indexCommitment lists a commitment under its provider and its dataset, for queries.
+func (k Keeper) indexCommitment(ctx context.Context, c types.Commitment) error {
+	return errors.Join(k.byProvider.Set(ctx, collections.Join(c.Provider, c.Id)), k.byDataset.Set(ctx, collections.Join(c.Target.Dataset, c.Id)))
 }

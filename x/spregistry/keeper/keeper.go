@@ -1,4 +1,7 @@
 // Package keeper implements the provider registry.
+//
+// It holds providers' bonds (bond.go), and checks and stores their commitments
+// (commitment.go). It judges nothing itself: the audit module calls it to slash, jail and prune.
 package keeper
 
 import (
@@ -37,9 +40,13 @@ type Keeper struct {
 	// commitmentSeq holds the id of the newest commitment.
 	commitmentSeq collections.Sequence
 	byTarget      collections.Map[byTargetKey, uint64]
+	byProvider    collections.KeySet[modkit.NameAndID]
+	byDataset     collections.KeySet[modkit.NameAndID]
 	// floors is keyed by dataset, index and segment.
-	floors         collections.Map[datasettypes.TargetKey, types.Floor]
-	unbondingQueue collections.KeySet[unbondingKey]
+	floors collections.Map[datasettypes.TargetKey, types.Floor]
+
+	steps          *modkit.Steps
+	unbondingQueue modkit.Queue[unbondingKey]
 }
 
 // NewKeeper returns a keeper. The authority changes parameters.
@@ -48,6 +55,7 @@ func NewKeeper(
 	bank types.BankKeeper, datasets types.DatasetKeeper, authority string,
 ) Keeper {
 	sb := collections.NewSchemaBuilder(storeService)
+	steps := modkit.NewSteps(sb, types.StepsPrefix, types.ModuleName)
 	k := Keeper{
 		addressCodec: addressCodec,
 		bank:         bank,
@@ -62,8 +70,12 @@ func NewKeeper(
 		byTarget: collections.NewMap(sb, types.ByTargetPrefix, "by_target",
 			collections.QuadKeyCodec(collections.StringKey, collections.Uint32Key, collections.Uint64Key, collections.BytesKey),
 			collections.Uint64Value),
-		floors: collections.NewMap(sb, types.FloorsPrefix, "floors", modkit.TripleKey, codec.CollValue[types.Floor](cdc)),
-		unbondingQueue: collections.NewKeySet(sb, types.UnbondingQueuePrefix, "unbonding_queue",
+		byProvider: modkit.NewIndex(sb, types.ByProviderPrefix, "by_provider"),
+		byDataset:  modkit.NewIndex(sb, types.ByDatasetPrefix, "by_dataset"),
+		floors:     collections.NewMap(sb, types.FloorsPrefix, "floors", modkit.TripleKey, codec.CollValue[types.Floor](cdc)),
+
+		steps: steps,
+		unbondingQueue: modkit.NewQueue(steps, types.UnbondingQueuePrefix, "return bond",
 			collections.PairKeyCodec(modkit.TimeKey, collections.BytesKey)),
 	}
 	modkit.MustBuild(sb)
@@ -90,7 +102,7 @@ func (k Keeper) provider(ctx context.Context, address string) (types.Provider, s
 	return provider, account.Bytes, err
 }
 
-// changeProvider stores a provider after change has succeeded on it.
+// changeProvider loads a provider, calls change on it, and stores it if that succeeds.
 func (k Keeper) changeProvider(ctx context.Context, address string, change func(*types.Provider, sdk.AccAddress) error) error {
 	provider, account, err := k.provider(ctx, address)
 	if err != nil {
@@ -100,4 +112,9 @@ func (k Keeper) changeProvider(ctx context.Context, address string, change func(
 		return err
 	}
 	return k.providers.Set(ctx, account, provider)
+}
+
+// FailedSteps lists the steps of the module's end blocker that wait for a retry.
+func (k Keeper) FailedSteps(ctx context.Context) ([]datasettypes.FailedStep, error) {
+	return modkit.FailedSteps(ctx, k.steps, func(step modkit.FailedStep) datasettypes.FailedStep { return datasettypes.FailedStep(step) })
 }

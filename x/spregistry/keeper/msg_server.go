@@ -95,7 +95,7 @@ func (s msgServer) TopUp(ctx context.Context, msg *types.MsgTopUp) (*types.MsgTo
 	})
 }
 
-// Unbond may be repeated: that keeps the first time, and retries a payout that failed.
+// Unbond may be sent again. That keeps the original unbonding time, and retries a failed payout at once.
 func (s msgServer) Unbond(ctx context.Context, msg *types.MsgUnbond) (*types.MsgUnbondResponse, error) {
 	params, err := s.k.params.Get(ctx)
 	if err != nil {

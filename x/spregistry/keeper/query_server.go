@@ -3,7 +3,10 @@ package keeper
 import (
 	"context"
 
+	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
+
 	"github.com/eveca/eveca/internal/base/modkit"
+	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/x/spregistry/types"
 )
 
@@ -23,7 +26,7 @@ func (s queryServer) Provider(ctx context.Context, req *types.QueryProviderReque
 }
 
 func (s queryServer) Providers(ctx context.Context, req *types.QueryProvidersRequest) (*types.QueryProvidersResponse, error) {
-	providers, page, err := modkit.Page(ctx, s.k.providers, req.Pagination, nil)
+	providers, page, err := modkit.Page(ctx, s.k.providers, modkit.Filter{}, req.Pagination)
 	return &types.QueryProvidersResponse{Providers: providers, Pagination: page}, err
 }
 
@@ -33,11 +36,20 @@ func (s queryServer) Commitment(ctx context.Context, req *types.QueryCommitmentR
 }
 
 func (s queryServer) Commitments(ctx context.Context, req *types.QueryCommitmentsRequest) (*types.QueryCommitmentsResponse, error) {
-	matches, err := modkit.MatchAccount(s.k.addressCodec, "provider", req.Provider)
+	provider, err := modkit.OptionalAccount(s.k.addressCodec, "provider", req.Provider)
 	if err != nil {
 		return nil, err
 	}
-	commitments, page, err := modkit.Page(ctx, s.k.commitments, modkit.After(req.Pagination, req.AfterId),
-		func(c types.Commitment) bool { return c.Id > req.AfterId && matches(c.Provider) })
+	index, filter := s.k.byProvider, modkit.Filter{Name: provider, After: req.AfterId}
+	if req.Dataset != "" {
+		if provider != "" {
+			return nil, sdkerrors.ErrInvalidRequest.Wrap("commitments are listed by provider or by dataset, not both")
+		}
+		if err := object.CheckDatasetName(req.Dataset); err != nil {
+			return nil, sdkerrors.ErrInvalidRequest.Wrap(err.Error())
+		}
+		index, filter.Name = s.k.byDataset, req.Dataset
+	}
+	commitments, page, err := modkit.PageByName(ctx, s.k.commitments, index, filter, req.Pagination)
 	return &types.QueryCommitmentsResponse{Commitments: commitments, Pagination: page}, err
 }

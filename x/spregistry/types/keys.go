@@ -19,4 +19,7 @@ var (
 	ByTargetPrefix       = collections.NewPrefix(4)
 	FloorsPrefix         = collections.NewPrefix(5)
 	UnbondingQueuePrefix = collections.NewPrefix(6)
+	ByProviderPrefix     = collections.NewPrefix(7)
+	ByDatasetPrefix      = collections.NewPrefix(8)
+	StepsPrefix          = collections.NewPrefix(9)
 )

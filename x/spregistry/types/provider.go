@@ -15,7 +15,7 @@ const (
 	MaxEndpointBytes = 280
 )
 
-// endpointSyntax stands in for net/url, whose rules vary between Go releases.
+// endpointSyntax is used instead of net/url, whose rules vary between Go releases.
 var endpointSyntax = regexp.MustCompile(`^https?://([A-Za-z0-9._-]+|\[[0-9A-Fa-f:.]+\])(:[0-9]{1,5})?$`)
 
 // CheckDescription checks a moniker and an endpoint.
@@ -29,7 +29,7 @@ func CheckDescription(moniker, endpoint string) error {
 	return nil
 }
 
-// CheckActive reports why the provider takes on no new obligations, if it does not.
+// CheckActive returns an error if the provider is banned, jailed or unbonding.
 func (p Provider) CheckActive() error {
 	switch {
 	case p.Banned:
@@ -42,7 +42,7 @@ func (p Provider) CheckActive() error {
 	return nil
 }
 
-// CanCommit reports why the provider may not commit, if it may not.
+// CanCommit returns nil if the provider may commit, and otherwise the reason why not.
 func (p Provider) CanCommit(params Params) error {
 	if err := p.CheckActive(); err != nil {
 		return err
@@ -50,7 +50,7 @@ func (p Provider) CanCommit(params Params) error {
 	return p.CheckBond(params)
 }
 
-// CheckBond refuses a bond below the least.
+// CheckBond refuses a bond below min_bond.
 func (p Provider) CheckBond(params Params) error {
 	if p.Bond.Amount.LT(params.MinBond.Amount) {
 		return ErrBondTooLow.Wrapf("%s is bonded, and the least is %s", p.Bond, params.MinBond)

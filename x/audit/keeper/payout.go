@@ -1,0 +1,103 @@
+package keeper
+
+import (
+	"cmp"
+	"slices"
+
+	"cosmossdk.io/collections"
+	"cosmossdk.io/math"
+
+	sdk "github.com/cosmos/cosmos-sdk/types"
+
+	"github.com/eveca/eveca/internal/base/modkit"
+	"github.com/eveca/eveca/x/audit/types"
+)
+
+// payNextObjects divides the price of a segment's next unpaid objects between the providers
+// that earned it.
+//
+// Pay is by object and not by checkpoint, so committing to a superseded checkpoint gains
+// nothing: a commitment to any later one covers the same objects. The oldest Earning opened
+// these objects' window, and every provider that committed within it shares by bond. The
+// step waits until the window has closed and all of those commitments are final, so one that
+// fails takes nothing from the others. It then pays up to the smallest checkpoint among them,
+// and queues itself again for the objects after that.
+func (k Keeper) payNextObjects(ctx sdk.Context, segment segmentKey) error {
+	earnings, err := k.earningsCovering(ctx, segment, 0)
+	if err != nil || len(earnings) == 0 {
+		return err
+	}
+	windowEnd := oldest(earnings).WindowEnd
+	earnings = slices.DeleteFunc(earnings, func(e types.Earning) bool { return e.Height > windowEnd })
+	if slices.ContainsFunc(earnings, func(e types.Earning) bool { return !e.Final }) {
+		return nil // its verdict or its pruning queues this step again
+	}
+	if ctx.BlockHeight() >= windowEnd {
+		if err := k.dividePrice(ctx, segment, earnings); err != nil {
+			return err
+		}
+	}
+	return k.payoutQueue.Push(ctx, collections.Join(max(ctx.BlockHeight(), windowEnd), segment))
+}
+
+func oldest(earnings []types.Earning) types.Earning {
+	return slices.MinFunc(earnings, func(a, b types.Earning) int { return cmp.Compare(a.CommitmentId, b.CommitmentId) })
+}
+
+// dividePrice promises each Earning its share of the unpaid objects that all of them cover,
+// and pays those that cover no more. A pool that cannot pay in full divides what it has.
+func (k Keeper) dividePrice(ctx sdk.Context, segment segmentKey, earnings []types.Earning) error {
+	smallest := slices.MinFunc(earnings, func(a, b types.Earning) int { return cmp.Compare(a.Target.End, b.Target.End) })
+	paid, err := k.paidUpTo(ctx, segment, smallest.First)
+	if err != nil {
+		return err
+	}
+	end := max(paid, smallest.Target.End)
+	if end > paid {
+		if err := k.markPaid(ctx, smallest.Target, smallest.Segment); err != nil {
+			return err
+		}
+	}
+	pool, err := k.Pool(ctx, smallest.Target.Dataset)
+	if err != nil {
+		return err
+	}
+	before := pool
+	price, bonds := math.LegacyMinDec(pool.Cost(end-paid), pool.Unpromised()), totalBond(earnings)
+	for _, e := range earnings {
+		share := shareOf(price, e.Bond, bonds)
+		e.Promised, pool.Promised = e.Promised.Add(share), pool.Promised.Add(share)
+		if e.Target.End <= end {
+			err = k.payEarning(ctx, &pool, e)
+		} else if share.IsPositive() {
+			err = k.setEarning(ctx, e)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if pool.Balance.Equal(before.Balance) && pool.Promised.Equal(before.Promised) {
+		return nil
+	}
+	return k.setPool(ctx, pool)
+}
+
+// payEarning pays and deletes an Earning. The caller stores the pool. A fraction of a coin is
+// carried to the provider's next Earning in the segment, so that a low price adds up.
+func (k Keeper) payEarning(ctx sdk.Context, pool *types.Pool, e types.Earning) error {
+	if err := k.earnings.Remove(ctx, keyOf(e)); err != nil {
+		return err
+	}
+	coins := e.Promised.TruncateInt()
+	pool.Balance, pool.Promised = pool.Balance.Sub(coins), pool.Promised.Sub(e.Promised)
+	if err := k.reward(ctx, e.Provider, e.Target, coins); err != nil || e.Promised.IsInteger() {
+		return err
+	}
+	next, found, err := modkit.First(ctx, k.earnings, earningsOf(segmentOf(e), e.Provider))
+	if !found {
+		return err
+	}
+	fraction := e.Promised.Sub(e.Promised.TruncateDec())
+	next.Promised, pool.Promised = next.Promised.Add(fraction), pool.Promised.Add(fraction)
+	return k.setEarning(ctx, next)
+}
