@@ -20,7 +20,8 @@ const (
 	maxPage         = 1 << 14
 )
 
-// errIndexLost is ErrUnavailable from an index, as opposed to from anywhere else.
+// errIndexLost stands for an ErrUnavailable that came from Page or Count. Only then may a
+// scan take over: the same error from a caller's hook ends the query.
 var errIndexLost = errors.New("the source cannot serve the index")
 
 func indexError(err error) error {

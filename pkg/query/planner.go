@@ -32,7 +32,8 @@ type scope struct {
 	bounds stampBounds
 }
 
-// route is how a goal is reached for the ids of a scope up to end. The rest are scanned.
+// route is the method that serves a goal in one scope, for the ids below end. The ids
+// from end on are scanned.
 type route struct {
 	method Method
 	path   *access.Path
@@ -44,9 +45,9 @@ func newPlanner(p *Plan, options PlanOptions) *planner {
 }
 
 func (p *planner) plan() error {
-	var h horizon
+	var cutoff limitCutoff
 	if len(p.goals) == 1 {
-		h.goal = p.goals[0]
+		cutoff.goal = p.goals[0]
 	}
 	segments, backward := slices.All(p.dataset.Segments), p.goals[0].Descending && hasBounds(p.goals[0].Column)
 	if backward {
@@ -62,7 +63,7 @@ func (p *planner) plan() error {
 		}
 		s := scope{segment, n, ids{segment.First, segment.End}.allowedBy(cond.Given(p.where, bounds)), bounds}
 		if s.ids.size() > 0 {
-			s.ids = h.trim(s.ids, bounds)
+			s.ids = cutoff.trim(s.ids, bounds)
 		}
 		if s.ids.size() == 0 || p.empty() {
 			p.skipped = append(p.skipped, n)
@@ -121,8 +122,8 @@ func (p *planner) served(s scope) bool {
 	return ok || p.route(p.rows, s, p.dataset.Indexes).path != nil
 }
 
-// shortcuts returns a route for each aggregate, if none of them needs every row.
-// Otherwise one pass over the rows serves them all.
+// shortcuts returns a route for each aggregate, if all of them can be computed without
+// fetching every matching row. If it reports false, one pass over the rows serves them all.
 func (p *planner) shortcuts(s scope, indexes []*object.Index) ([]route, bool) {
 	if !p.aggregates() {
 		return nil, false
@@ -149,7 +150,7 @@ func (p *planner) route(g access.Goal, s scope, indexes []*object.Index) route {
 	simpler.Cond = cond.Given(g.Cond, s.bounds)
 	paths := p.pathsTo(simpler, indexes)
 	if len(paths) == 0 {
-		// What the bounds settled may be all that an index serves.
+		// The segment's bounds may have removed the only test that an index serves.
 		paths = p.pathsTo(g, indexes)
 	}
 	best, least := route{method: MethodScan, end: s.First}, uint64(0)

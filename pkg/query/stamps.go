@@ -9,8 +9,8 @@ import (
 	"github.com/eveca/eveca/pkg/query/internal/cond"
 )
 
-// stampBounds holds one interval for each of _id, _height and _time, within which
-// those stamps of some objects lie.
+// stampBounds holds the lowest and highest _id, _height and _time of a run of objects,
+// each as a set of one interval.
 type stampBounds map[object.Column]cond.Set
 
 // hasBounds reports whether segments know their bounds for a column.
@@ -35,7 +35,7 @@ func boundsOf(s Segment) (stampBounds, error) {
 	}, nil
 }
 
-// within returns the bounds of some of the objects, at least one.
+// within returns the bounds with _id narrowed to r, which must not be empty.
 func (b stampBounds) within(r ids) stampBounds {
 	narrow := maps.Clone(b)
 	narrow[object.ColumnID] = r.set()
@@ -53,7 +53,7 @@ func (b stampBounds) ends(g access.Goal) (best, worst object.Value) {
 
 func (r ids) set() cond.Set { return cond.Between(object.Uint(r.first), object.Uint(r.end-1)) }
 
-// allowedBy drops from each end the ids that c rules out.
+// allowedBy trims from both ends of r the ids that cannot meet the condition c.
 func (r ids) allowedBy(c cond.Cond) ids {
 	possible := cond.Possible(c, object.ColumnID)
 	size := int(r.size())
@@ -62,48 +62,48 @@ func (r ids) allowedBy(c cond.Cond) ids {
 	return ids{r.first + uint64(front), r.end - uint64(back)}
 }
 
-// horizon finds, before anything is fetched, the objects that cannot be among the
-// first in the order of a stamp, because enough that are sure to match come earlier.
-type horizon struct {
+// limitCutoff applies a LIMIT before anything is fetched, when the order is by a stamp.
+// Once the segments' bounds show that enough objects match, later objects are not read.
+type limitCutoff struct {
 	goal access.Goal
-	// sure is how many objects are sure to match, and none of them comes after last.
-	sure uint64
-	last object.Value
+	// certain is how many objects are certain to match. None of them comes after last.
+	certain uint64
+	last    object.Value
 }
 
 // trim returns the ids of a segment that could still matter. It is given the
 // segments in the goal's order.
-func (h *horizon) trim(r ids, bounds stampBounds) ids {
-	if !h.goal.Bounded() || !hasBounds(h.goal.Column) {
+func (c *limitCutoff) trim(r ids, bounds stampBounds) ids {
+	if !c.goal.Bounded() || !hasBounds(c.goal.Column) {
 		return r
 	}
 	bounds = bounds.within(r)
-	best, worst := bounds.ends(h.goal)
-	if h.sure >= h.goal.Limit {
-		if h.after(best) {
+	best, worst := bounds.ends(c.goal)
+	if c.certain >= c.goal.Limit {
+		if c.after(best) {
 			return ids{}
 		}
 		return r
 	}
-	if !cond.IsTrue(cond.Given(h.goal.Cond, bounds)) {
+	if !cond.IsTrue(cond.Given(c.goal.Cond, bounds)) {
 		return r
 	}
-	needed := min(h.goal.Limit-h.sure, r.size())
-	if h.sure == 0 || h.after(worst) {
-		h.last = worst
+	needed := min(c.goal.Limit-c.certain, r.size())
+	if c.certain == 0 || c.after(worst) {
+		c.last = worst
 	}
-	h.sure += needed
+	c.certain += needed
 	switch {
-	case h.goal.Column != object.ColumnID:
+	case c.goal.Column != object.ColumnID:
 		return r
-	case h.goal.Descending:
+	case c.goal.Descending:
 		return r.from(r.end - needed)
 	default:
 		return r.before(r.first + needed)
 	}
 }
 
-func (h *horizon) after(v object.Value) bool {
-	order := object.Compare(v, h.last)
-	return order != 0 && (order < 0) == h.goal.Descending
+func (c *limitCutoff) after(v object.Value) bool {
+	order := object.Compare(v, c.last)
+	return order != 0 && (order < 0) == c.goal.Descending
 }

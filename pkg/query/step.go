@@ -15,12 +15,12 @@ import (
 // A sink takes the objects that match for one goal.
 type sink interface {
 	Add(object.Object) error
-	// Worst returns an object such that none after it in the goal's order can
-	// matter, if the sink knows one.
+	// Worst returns the last object that the sink keeps, once it has as many as it
+	// wants. Objects that come after it in the goal's order need not be fetched.
 	Worst() (object.Object, bool)
 }
 
-// streamSink holds nothing.
+// streamSink passes each object straight on.
 type streamSink func(object.Object) error
 
 func (s streamSink) Add(o object.Object) error  { return s(o) }
@@ -62,7 +62,8 @@ func (e *execution) perform(ctx context.Context, s step, sinks []sink) error {
 	return err
 }
 
-// useful reports whether the step's stamps leave room for an object that matters.
+// useful reports whether the step could find an object that comes before the worst one
+// that a sink keeps, judging by the segment's bounds.
 func (r *stepRun) useful() (bool, error) {
 	bounds, err := boundsOf(r.dataset.Segments[r.segment])
 	if err != nil {
@@ -126,7 +127,8 @@ func (r *stepRun) offerEntry(o object.Object) error {
 	return r.offer(o)
 }
 
-// offer applies the whole condition, whatever the index was meant to have decided.
+// offer passes an object to the sinks if it meets the condition. It tests the whole
+// condition, so a mistake in choosing an index's ranges cannot add a row.
 func (r *stepRun) offer(o object.Object) error {
 	if !r.where.Holds(r.dataset.Schema, o) {
 		return nil

@@ -101,7 +101,7 @@ func widen(boxes []box) []box {
 	return wide
 }
 
-// hull returns one box that holds all of one or more boxes.
+// hull returns a single box that contains each of the given boxes.
 func hull(boxes []box) box {
 	if len(boxes) == 1 {
 		return boxes[0]

@@ -15,7 +15,7 @@ import (
 // objects have passed a filter. It ranks one behind an equality and ahead of a range.
 const filteredWalkDivisor = 8
 
-// Want says what is needed of the objects that meet a condition.
+// Want says which of the objects that meet a condition are needed.
 type Want uint8
 
 // What a Goal may want.
@@ -30,7 +30,7 @@ const (
 	Number
 )
 
-// Goal is what a Path is sought for.
+// Goal is what a query needs from one dataset: a condition, an order and a Want.
 type Goal struct {
 	Cond cond.Cond
 	Want Want
@@ -171,7 +171,8 @@ func bestSlice(indexes []*object.Index, b box, budget int) (index int, best slic
 	return index, best, found
 }
 
-// newPath joins the slices of each of the first so many indexes.
+// newPath makes a Path from the slices of each index. The indexes are numbered below the
+// given count.
 func newPath(g Goal, parts map[int][]slice, indexes int) *Path {
 	path := &Path{}
 	undecided := map[int]bool{}

@@ -8,8 +8,8 @@ import (
 	"github.com/eveca/eveca/pkg/query/internal/syntax"
 )
 
-// A condition spells itself so that it can stand beside AND: any OR in it is in
-// parentheses. Two conditions that are spelled alike mean the same.
+// The SQL of a condition has every OR in parentheses, so it can be joined to another with
+// AND. Two conditions with the same SQL mean the same, so the planner uses it as a key.
 
 // Name spells a column as a statement would.
 func Name(s *object.Schema, c object.Column) string { return syntax.QuoteName(s.Field(c).Name) }
