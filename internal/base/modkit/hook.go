@@ -17,6 +17,9 @@ const EventStepFailed = "eveca_step_failed"
 // Try runs one step of a block hook, and reports whether it succeeded. A step that
 // fails or panics changes nothing and is reported, because an error returned from
 // a hook would halt the chain.
+//
+// Try also recovers a panic from a failed database read, which other nodes will not have met.
+// pkg/dbguard notes such a failure below the store, and stops the node before it commits the block.
 func Try(ctx sdk.Context, name string, step func(sdk.Context) error) bool {
 	branch, commit := ctx.CacheContext()
 	if Failed(ctx, name, recovered(branch, step)) {
