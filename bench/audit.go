@@ -1,11 +1,15 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/eveca/eveca/bench/internal/report"
+	challengetypes "github.com/eveca/eveca/x/challenge/types"
+	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
 // tableRow is a row of the paper's Table II: it adds one index to the row before.
@@ -24,73 +28,212 @@ func tableRows() []tableRow {
 	}
 }
 
-func measureAudit(h *harness) {
-	p := play{objects: h.sizes.table, segment: h.sizes.segment, audits: []work{paperAudit, defaultAudit, exhaustiveAudit}}
-	restarted, profiles := p, profiles{}
-	restarted.prepare = func(n *node) {
-		n.Restart()
-		n.calibrate()
-	}
-	p.inspect = profiles.take
-	running := p.best(h, h.sizes.repeats)
-	iavl := measureIAVL(h)
-
-	h.Put("table2", fmt.Sprintf("%s objects in segments of %s, on a running node:", report.Count(p.objects), report.Count(p.segment)))
-	h.Put("table2", timeTable(running, p.objects).String())
-	h.Put("table2", "With the node restarted before each audit and each rebuild:")
-	h.Put("table2", timeTable(restarted.best(h, h.sizes.slowRepeats), p.objects).String())
-	h.Put("costs", costTable(running, iavl, h.sizes).String())
-	h.Put("costs", fmt.Sprintf("The IAVL indexes were measured on %s objects, and are scaled in proportion to %s.", report.Count(h.sizes.iavl), report.Count(p.objects)))
-	h.Put("profile", profiles.table(running, p.objects).String())
-	auditTargets(h, running, iavl)
+// of returns the trees of the row's indexes.
+func (r tableRow) of(trees batch) batch {
+	return slices.DeleteFunc(slices.Clone(trees), func(c checkpoint) bool { return !slices.Contains(r.indexes, int(c.target.Index)) })
 }
 
-func timeTable(all costs, objects int) report.Table {
-	table := report.Table{{"Indexes", "Rebuild", "Audit", "Cheaper by", "In the paper", "Audit at the defaults", "Exhaustive audit"}}
-	for _, row := range tableRows() {
-		took := func(w work) time.Duration { return all.sum(w, objects, row.indexes...).execute }
-		times := func(w work) string { return report.Times(ratio(took(rebuild), took(w))) }
-		both := func(w work) string { return fmt.Sprintf("%s (%s)", report.Duration(took(w)), times(w)) }
-		table.Row(row.name, report.Duration(took(rebuild)), report.Duration(took(paperAudit)),
-			"**"+times(paperAudit)+"**", report.Times(row.paper), both(defaultAudit), both(exhaustiveAudit))
-	}
-	return table
+// setting is Table II as measured on one kind of node.
+type setting struct {
+	objects          int
+	restarted, noLog bool
+	// rows follows tableRows.
+	rows []comparison
+	// logReady is how long the object log took to load after a restart.
+	logReady time.Duration
 }
 
-func costTable(all, iavl costs, s sizes) report.Table {
-	table := report.Table{{"Indexes", "Work", "Time", "Gas", "Bytes on chain", "State growth", "Time with ingest"}}
-	base := all.sum(ingest, s.table, 0)
-	add := func(indexes, name string, c cost, total time.Duration) {
-		table.Row(indexes, name, report.Duration(c.total()), report.Gas(c.gas), report.Bytes(c.sent), report.Bytes(c.state), report.Duration(total))
+func (s setting) String() string {
+	node := "running"
+	if s.restarted {
+		node = "restarted"
 	}
-	add("none", string(ingest), base, base.total())
-	for _, row := range tableRows() {
-		for _, w := range []work{paperAudit, defaultAudit, exhaustiveAudit, rebuild} {
-			c := all.sum(w, s.table, row.indexes...)
-			add(row.name, string(w), c, c.total()+base.total())
+	if s.noLog {
+		node += ", no object log"
+	}
+	return report.Count(s.objects) + " objects, " + node
+}
+
+// sealedBatches builds every tree of the segments in [first, end), in batches of Table II's size.
+func (c *chain) sealedBatches(first, end int) (batches []batch) {
+	for ; first < end; first += c.segment {
+		if first%c.h.sizes.table == 0 {
+			batches = append(batches, nil)
 		}
-		c := iavl.sum(keepInIAVL, s.table, row.indexes...)
-		add(row.name, string(keepInIAVL), c, c.total()+base.total())
+		batches[len(batches)-1] = append(batches[len(batches)-1], c.checkpoints(first+c.segment)...)
 	}
-	return table
+	return batches
 }
 
-func auditTargets(h *harness, all, iavl costs) {
-	objects := h.sizes.table
+// tableII measures each row over all the batches, on the node as it is or restarted.
+func (c *chain) tableII(s setting, tries int, batches []batch) setting {
+	s.objects, s.noLog = len(batches)*c.h.sizes.table, c.noLog
+	prepare := keepRunning
+	if s.restarted {
+		prepare = func() {
+			c.restart()
+			keepLeast(&s.logReady, c.logReady)
+		}
+	}
 	for _, row := range tableRows() {
-		got := ratio(all.sum(rebuild, objects, row.indexes...).execute, all.sum(paperAudit, objects, row.indexes...).execute)
-		h.Target(report.Target{Work: "Audit against rebuild, indexes " + row.name, Goal: report.Times(row.goal) + " cheaper", Measured: report.Times(got), Met: got >= row.goal})
+		var sum comparison
+		for _, part := range c.compare(tries, prepare, each(batches, row.of)...) {
+			sum = sum.plus(part)
+		}
+		s.rows = append(s.rows, sum)
 	}
-	const iavlGoal, responseGoal = 1000, 150_000
-	audit := all.sum(paperAudit, objects, 0, 1, 2)
-	got := ratio(iavl.sum(keepInIAVL, objects, 0, 1, 2).total(), audit.total())
-	h.Target(report.Target{Work: "Audit against IAVL indexes, per object", Goal: report.Times(iavlGoal) + " cheaper", Measured: report.Times(got), Met: got >= iavlGoal})
-	var responses []string
-	for i := range indexNames {
-		responses = append(responses, report.Bytes(all.sum(paperAudit, objects, i).response))
+	return s
+}
+
+func keepLeast(best *time.Duration, took time.Duration) {
+	if *best == 0 || took < *best {
+		*best = took
 	}
+}
+
+// measureAudit uses one chain with the object log and one without for all its measurements.
+// Both have the same objects, so they share the provider's trees.
+func measureAudit(h *harness) {
+	var (
+		sizes         = h.sizes
+		ingests       ingestCosts
+		batches       []batch
+		logged, plain []setting
+	)
+	for range sizes.repeats - 1 {
+		h.scope(func() { ingests.without.measure(newChain(h, chainSpec{segment: sizes.segment, noLog: true})) })
+		h.scope(func() { ingests.with.measure(newChain(h, chainSpec{segment: sizes.segment})) })
+	}
+	h.scope(func() {
+		c := newChain(h, chainSpec{segment: sizes.segment, noLog: true})
+		ingests.without.measure(c)
+		batches = c.sealedBatches(0, sizes.table)
+		plain = append(plain, c.tableII(setting{}, sizes.slowRepeats, batches), c.tableII(setting{restarted: true}, 1, batches))
+	})
+
+	c := newChain(h, chainSpec{segment: sizes.segment})
+	ingests.with.measure(c)
+	ingests.with.cost.state = storeBytes(c.store(datasettypes.StoreKey))
+	logged = append(logged, c.tableII(setting{}, sizes.tries, batches))
+	putCosts(c, logged[0], ingests.with.cost, batches[0])
+	putProfile(h, logged[0], batches[0])
+	putProviders(c, batches[0])
+	logged = append(logged, c.tableII(setting{restarted: true}, sizes.repeats, batches))
+	if sizes.largeTable > 0 {
+		c.ingest(c.appends(sizes.largeTable - sizes.table))
+		batches = append(batches, c.sealedBatches(sizes.table, sizes.largeTable)...)
+		logged = append(logged, c.tableII(setting{}, 2, batches), c.tableII(setting{restarted: true}, 1, batches))
+	}
+	putTableII(h, slices.Concat(logged, plain))
+	putAuditJSON(h, logged)
+	putObjectLog(h, ingests, logged)
+	auditTargets(h, logged)
+}
+
+func putTableII(h *harness, settings []setting) {
+	table := report.Table{{"Node", "Indexes", "Rebuild", "Audit", "Cheaper by", "In the paper", "From `CheckTx` through `Commit`"}}
+	for _, s := range settings {
+		for i, row := range tableRows() {
+			c := s.rows[i]
+			table.Row(s.String(), row.name, report.Duration(c.rebuild.execute()), report.Duration(c.audit.execute()),
+				"**"+report.Times(c.ratio())+"**", report.Times(row.paper), quotient(c.rebuild.total, c.audit.total))
+		}
+	}
+	h.Put("table2", table.String())
+}
+
+// quotient spells a rebuild's time, an audit's, and their ratio.
+func quotient(rebuild, audit time.Duration) string {
+	return fmt.Sprintf("%s / %s = %s", report.Duration(rebuild), report.Duration(audit), report.Times(ratio(rebuild, audit)))
+}
+
+func putAuditJSON(h *harness, settings []setting) {
+	type item struct {
+		Objects   int           `json:"objects"`
+		Restarted bool          `json:"restarted"`
+		Indexes   int           `json:"indexes"`
+		Audit     time.Duration `json:"audit_ns"`
+		Rebuild   time.Duration `json:"rebuild_ns"`
+	}
+	var items []item
+	for _, s := range settings {
+		for i, row := range tableRows() {
+			items = append(items, item{s.objects, s.restarted, len(row.indexes), s.rows[i].audit.execute(), s.rows[i].rebuild.execute()})
+		}
+	}
+	h.Attach("audit.json", append(must(json.MarshalIndent(items, "", "  ")), '\n'))
+}
+
+// putCosts also audits with the default token, and with an exhaustive one.
+func putCosts(c *chain, running setting, ingest cost, trees batch) {
+	exhaustive := paperToken()
+	exhaustive.Exhaustive = true
+	table := report.Table{{"Indexes", "Work", "`FinalizeBlock`", "`CheckTx` through `Commit`", "Gas", "Bytes on chain", "State growth"}}
+	add := func(indexes, work string, c cost) {
+		table.Row(indexes, work, report.Duration(c.execute()), report.Duration(c.total), report.Gas(c.gas), report.Bytes(c.sent), report.Bytes(c.state))
+	}
+	add("none", "ingest", ingest)
+	for i, row := range tableRows() {
+		add(row.name, "audit", running.rows[i].audit)
+		add(row.name, "audit at the defaults", c.auditWith(challengetypes.DefaultParams(), c.h.sizes.repeats, row.of(trees)))
+		// Six exhaustive responses take more gas than a block has, so each segment's go alone.
+		var scans cost
+		for segment := range slices.Chunk(row.of(trees), len(row.indexes)) {
+			scans = scans.plus(c.auditWith(exhaustive, c.h.sizes.slowRepeats, segment))
+		}
+		add(row.name, "exhaustive audit", scans)
+		add(row.name, "rebuild", running.rows[i].rebuild)
+	}
+	c.h.Put("costs", table.String())
+}
+
+// putProviders compares one provider's audits with those of five, which commit one after another.
+func putProviders(c *chain, trees batch) {
+	const goal = 1.5
+	table := report.Table{{"Indexes", "Gas with one provider", "With five", "Bytes with one provider", "With five"}}
+	var worstGas, worstBytes float64
+	for _, row := range tableRows() {
+		c.undone(func() {
+			one := c.audit(providers[0], row.of(trees))
+			five := one
+			for _, provider := range providers[1:] {
+				five = five.plus(c.audit(provider, row.of(trees)))
+			}
+			gas, bytes := ratio(five.gas, one.gas), ratio(five.sent, one.sent)
+			table.Row(row.name, report.Gas(one.gas), fmt.Sprintf("%s (%s)", report.Gas(five.gas), report.Times(gas)),
+				report.Bytes(one.sent), fmt.Sprintf("%s (%s)", report.Bytes(five.sent), report.Times(bytes)))
+			worstGas, worstBytes = max(worstGas, gas), max(worstBytes, bytes)
+		})
+	}
+	c.h.Put("providers", table.String())
+	c.h.Target(report.Target{
+		Work: "Validators' gas and bytes with five honest providers, against one", Goal: "at most " + report.Times(goal),
+		Measured: report.Times(worstGas) + ", " + report.Times(worstBytes), Met: max(worstGas, worstBytes) <= goal,
+	})
+}
+
+// auditTargets sets our own goals for the first setting, and the paper's ratios for the others.
+func auditTargets(h *harness, settings []setting) {
+	for n, s := range settings {
+		var goals, measured []string
+		met := true
+		for i, row := range tableRows() {
+			goal := row.paper
+			if n == 0 {
+				goal = row.goal
+			}
+			goals, measured = append(goals, report.Times(goal)), append(measured, report.Times(s.rows[i].ratio()))
+			met = met && s.rows[i].ratio() >= goal
+		}
+		h.Target(report.Target{
+			Work: "Rebuild against audit with one, two and three indexes: " + s.String(),
+			Goal: "at least " + strings.Join(goals, ", "), Measured: strings.Join(measured, ", "), Met: met,
+		})
+	}
+	const responseGoal = 150_000
+	largest := settings[0].rows[len(tableRows())-1].audit.response
 	h.Target(report.Target{
-		Work: "Response for index (1), (2) and (3)", Goal: "at most " + report.Bytes(responseGoal) + " each",
-		Measured: strings.Join(responses, ", "), Met: audit.response <= responseGoal,
+		Work: "The largest response to the paper's token", Goal: "at most " + report.Bytes(responseGoal),
+		Measured: report.Bytes(largest), Met: largest <= responseGoal,
 	})
 }

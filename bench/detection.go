@@ -14,6 +14,7 @@ import (
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/sampling"
 	"github.com/eveca/eveca/testutil/paperdata"
+	challengetypes "github.com/eveca/eveca/x/challenge/types"
 )
 
 // attack is one curve: some damage against one kind of token.
@@ -70,7 +71,7 @@ func measureDetection(h *harness) {
 	data := must(paperdata.Generate(seed, h.sizes.segment))
 	d := detection{
 		sizes: h.sizes, objects: data.Objects, truth: must(ads.Build(data.Subject(paperdata.RangeIndex), data.Objects)),
-		tokens: []uint64{31, 62, 125, must(paperAudit.params().Draws()), must(defaultAudit.params().Draws())},
+		tokens: []uint64{31, 62, 125, must(paperToken().Draws()), must(challengetypes.DefaultParams().Draws())},
 		table:  report.Table{{"Damage", "Fraction"}},
 	}
 	for _, ranges := range d.tokens {
@@ -139,7 +140,7 @@ func (d *detection) trials(a attack, n uint64) (caught []int, err error) {
 	if err != nil {
 		return nil, err
 	}
-	s := suspect{tree: tree, objects: d.objects}
+	s := damagedTree{tree: tree, objects: d.objects}
 	if a.exhaustive {
 		if err := s.findGaps(); err != nil {
 			return nil, err
@@ -160,15 +161,15 @@ func (d *detection) trials(a attack, n uint64) (caught []int, err error) {
 	return caught, nil
 }
 
-// suspect is a damaged tree.
-type suspect struct {
+// damagedTree is a tree that a cheat has committed to.
+type damagedTree struct {
 	tree    *ads.Tree
 	objects ads.Slice
 	// gaps, for exhaustive tokens, counts the entries that are missing from each leaf.
 	gaps []uint64
 }
 
-func (s *suspect) open(leaves []uint64) (*ads.Audit, error) {
+func (s *damagedTree) open(leaves []uint64) (*ads.Audit, error) {
 	proof, err := s.tree.ProveToken(leaves)
 	if err != nil {
 		return nil, err
@@ -177,8 +178,8 @@ func (s *suspect) open(leaves []uint64) (*ads.Audit, error) {
 }
 
 // findGaps scans once with every leaf open. What is missing from a leaf does not depend
-// on which others are opened, so this answers for the scans of all tokens.
-func (s *suspect) findGaps() error {
+// on which others are opened, so this one scan gives the result of every token's scan.
+func (s *damagedTree) findGaps() error {
 	all := make([]uint64, ads.Leaves(s.tree.Subject().Entries))
 	for i := range all {
 		all[i] = uint64(i)
@@ -195,7 +196,7 @@ func (s *suspect) findGaps() error {
 	return err
 }
 
-func (s *suspect) trial(ranges, draw uint64) (caught bool, err error) {
+func (s *damagedTree) trial(ranges, draw uint64) (caught bool, err error) {
 	seeds := []sampling.Seed{{Hash: binary.BigEndian.AppendUint64(nil, ranges<<32|draw), Power: 1}}
 	leaves, err := sampling.Draw(sampling.Subject{Digest: s.tree.Digest()}, seeds, ads.Leaves(s.tree.Subject().Entries), ranges)
 	if err != nil {

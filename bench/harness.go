@@ -19,7 +19,8 @@ const seed = 1
 // indexNames follows paperdata.IndexNames.
 var indexNames = []string{"range", "object-range", "keyword-range"}
 
-// harness runs one section. It is a testapp.TB, and a failed check ends the section as it would a test.
+// harness runs one section, and collects its results. It implements testapp.TB, so a section can
+// use the tests' helpers, and a failed check ends the section as it would end a test.
 type harness struct {
 	report.Section
 	sizes    sizes

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -15,26 +16,31 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
 	"github.com/eveca/eveca/app"
+	"github.com/eveca/eveca/bench/internal/report"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/testutil/paperdata"
 )
 
-const keepInIAVL work = "indexes in IAVL"
-
-// measureIAVL returns the cost of keeping each index in state, scaled to the size of Table II.
-func measureIAVL(h *harness) costs {
-	data, all := must(paperdata.Generate(seed, h.sizes.iavl)), costs{}
-	scale := ratio(h.sizes.table, h.sizes.iavl)
+// measureIAVL compares the audit of one segment with the cost of keeping its indexes in state.
+func measureIAVL(h *harness) {
+	const goal = 1000
+	data, scale := must(paperdata.Generate(seed, h.sizes.iavl)), ratio(h.sizes.segment, h.sizes.iavl)
+	audits := onNewChain(h, chainSpec{segment: h.sizes.segment}, h.sizes.segment, h.sizes.slowRepeats)
+	table := report.Table{{"Index", "Time in IAVL", "Gas", "State growth", "Time of its audit"}}
+	var inIAVL, audited time.Duration
 	for i, index := range data.Indexes {
-		h.scope(func() {
-			c := indexInIAVL(h, index, data.Objects)
-			all[step{keepInIAVL, i, h.sizes.table}] = cost{
-				execute: time.Duration(scale * float64(c.execute)), commit: time.Duration(scale * float64(c.commit)),
-				gas: uint64(scale * float64(c.gas)), state: int(scale * float64(c.state)),
-			}
-		})
+		var c cost
+		h.scope(func() { c = indexInIAVL(h, index, data.Objects) })
+		took := time.Duration(scale * float64(c.total))
+		table.Row(indexNames[i], report.Duration(took), report.Gas(uint64(scale*float64(c.gas))), report.Bytes(int(scale*float64(c.state))),
+			report.Duration(audits[i].audit.total))
+		inIAVL, audited = inIAVL+took, audited+audits[i].audit.total
 	}
-	return all
+	h.Put("iavl", table.String())
+	h.Put("iavl", fmt.Sprintf("The IAVL indexes were measured on %s objects, and are scaled in proportion to a segment of %s.",
+		report.Count(h.sizes.iavl), report.Count(h.sizes.segment)))
+	got := ratio(inIAVL, audited)
+	h.Target(report.Target{Work: "Audit against IAVL indexes, per object", Goal: report.Times(goal) + " cheaper", Measured: report.Times(got), Met: got >= goal})
 }
 
 // indexInIAVL keeps the set of (key, id) pairs that a collections multi-index keeps.
@@ -55,16 +61,15 @@ func indexInIAVL(h *harness, index *object.Index, objects []object.Object) (c co
 	for block := range slices.Chunk(objects, blockRows) {
 		branch := state.CacheMultiStore()
 		ctx := sdk.NewContext(branch, cmtproto.Header{}, false, log.NewNopLogger())
-		c.execute += timed(func() {
+		c.total += timed(func() {
 			for _, o := range block {
 				for entry := range index.Keys(o) {
 					check(entries.Set(ctx, collections.Join(entry, o.ID())))
 				}
 			}
 			branch.Write()
-			state.WorkingHash()
+			state.Commit()
 		})
-		c.commit += timed(func() { state.Commit() })
 		c.gas += ctx.GasMeter().GasConsumed()
 	}
 	c.state = storeBytes(state.GetKVStore(key))

@@ -17,7 +17,7 @@ import (
 	audittypes "github.com/eveca/eveca/x/audit/types"
 )
 
-// importTimes count from the start of the import command.
+// importTimes holds times since the start of the import command.
 type importTimes struct {
 	imported, audited time.Duration
 	// restart is the time from starting the provider's process again to a verified answer.

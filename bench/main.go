@@ -1,4 +1,7 @@
 // Command bench measures what docs/performance.md reports, and writes its tables and plots.
+//
+// Each section is a function that takes a harness, and puts Markdown into named blocks of the
+// page. Those about a validator's cost drive the real application (node.go, chain.go, work.go).
 package main
 
 import (
@@ -24,6 +27,7 @@ type section struct {
 func sections() []section {
 	return []section{
 		{"audit", measureAudit},
+		{"iavl", measureIAVL},
 		{"segment", measureSegment},
 		{"query", measureQueries},
 		{"import", measureImport},
@@ -50,7 +54,7 @@ func main() {
 	full := flag.Bool("full", false, "run the paper's full sizes")
 	chosen := flag.String("sections", strings.Join(names, ","), "the sections to run; the others keep their figures")
 	profile := flag.String("cpuprofile", "", "write a CPU profile to this `file`")
-	flag.StringVar(&o.out, "out", "docs", "the `folder` of performance.md and its plots")
+	flag.StringVar(&o.out, "out", "docs", "the `folder` of performance.md, its plots and audit.json")
 	flag.StringVar(&o.bin, "bin", "", "a `folder` that holds the three programs (default: build them)")
 	flag.Parse()
 	if *full {

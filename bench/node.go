@@ -4,7 +4,6 @@ import (
 	"context"
 	"time"
 
-	"cosmossdk.io/store"
 	storetypes "cosmossdk.io/store/types"
 	abci "github.com/cometbft/cometbft/abci/types"
 	"github.com/cosmos/cosmos-sdk/baseapp"
@@ -16,77 +15,95 @@ import (
 	"github.com/eveca/eveca/testutil/testapp"
 )
 
-// cost is what some work adds to a validator's blocks.
-type cost struct {
-	// execute is FinalizeBlock, which ends with the app hash, and commit the write to disk.
-	execute, commit time.Duration
-	gas             uint64
-	// sent is the size of the transactions, and state the growth in keys and values.
-	sent, state int
-	// response is the size of the largest response to a token.
-	response int
-}
-
-func (c cost) plus(o cost) cost {
-	return cost{c.execute + o.execute, c.commit + o.commit, c.gas + o.gas, c.sent + o.sent, c.state + o.state, max(c.response, o.response)}
-}
-
-func (c cost) total() time.Duration { return c.execute + c.commit }
-
-// node is the real application on disk, with a new node's caches, and a clock on its blocks.
+// node is the real application on disk, with a new node's caches, and a stopwatch on its blocks.
 type node struct {
 	*scenario.World
-	h *harness
-	// executed is when the last FinalizeBlock returned.
-	executed time.Time
-	// empty is the cost of a block with nothing to do.
-	empty cost
+	h     *harness
+	watch stopwatch
+	// empty is the time of a block with nothing to do.
+	empty laps
+	// logReady is how long the object log took to load after the last restart.
+	logReady time.Duration
 }
 
 func newNode(h *harness, options testapp.Options) *node {
 	n, config := &node{h: h}, app.DefaultServerConfig()
+	require.False(h, config.InterBlockCache, "the benchmark's node must have a new node's caches")
 	options.Dir = h.TempDir()
 	options.BaseApp = append(options.BaseApp,
+		n.watch.attach,
 		baseapp.SetIAVLCacheSize(int(config.IAVLCacheSize)),
 		baseapp.SetIAVLDisableFastNode(config.IAVLDisableFastNode),
 		baseapp.SetIAVLSyncPruning(true), // nothing is pruned, and the goroutine for it would keep a closed chain in memory
-		func(base *baseapp.BaseApp) {
-			if config.InterBlockCache {
-				baseapp.SetInterBlockCache(store.NewCommitKVStoreCacheManager())(base)
-			}
-			base.SetStreamingManager(storetypes.StreamingManager{ABCIListeners: []storetypes.ABCIListener{n}})
-		})
+	)
 	n.World = scenario.New(h, options)
-	n.calibrate()
+	n.started()
 	return n
 }
 
-func (n *node) ListenFinalizeBlock(context.Context, abci.RequestFinalizeBlock, abci.ResponseFinalizeBlock) error {
-	n.executed = time.Now()
-	return nil
+// restart reopens the application, which empties every cache but the operating system's.
+func (n *node) restart() {
+	n.Restart()
+	n.logReady = timed(func() {
+		n.Blocks(1)
+		n.awaitLog()
+	})
+	n.started()
 }
 
-func (*node) ListenCommit(context.Context, abci.ResponseCommit, []*storetypes.StoreKVPair) error {
-	return nil
+func (n *node) started() {
+	n.App.SetTxDecoder(n.watch.decoder(n.App.Encoding.TxConfig.TxDecoder()))
+	n.calibrate()
 }
 
-// calibrate takes the quickest of some empty blocks, so that block never takes off too much.
+func (n *node) awaitLog() {
+	if n.App.ObjectLog != nil {
+		check(n.App.ObjectLog.Wait(context.Background()))
+	}
+}
+
+// calibrate takes the quickest of some empty blocks, so that block never subtracts too much.
 func (n *node) calibrate() {
 	const blocks = 20
-	n.empty = cost{}
-	empty := n.block()
+	n.empty, _ = n.run(nil)
 	for range blocks {
-		c := n.block()
-		empty.execute, empty.commit = min(empty.execute, c.execute), min(empty.commit, c.commit)
+		took, _ := n.run(nil)
+		for p := range took {
+			n.empty[p] = min(n.empty[p], took[p])
+		}
 	}
-	n.empty = empty
 }
 
-// block runs a block, and returns what it cost beyond an empty one.
-func (n *node) block(txs ...[]byte) cost {
-	start := time.Now()
+// run takes some transactions through every ABCI call that a proposer makes for them.
+func (n *node) run(txs [][]byte) (laps, *abci.ResponseFinalizeBlock) {
+	const maxTxBytes = 20 << 20
+	height := n.Height() + 1
+	n.watch.start()
+	for _, tx := range txs {
+		checked := must(n.App.CheckTx(&abci.RequestCheckTx{Tx: tx}))
+		require.Zero(n.h, checked.Code, checked.Log)
+	}
+	must(n.App.PrepareProposal(&abci.RequestPrepareProposal{Height: height, Time: n.Time(), Txs: txs, MaxTxBytes: maxTxBytes}))
+	must(n.App.ProcessProposal(&abci.RequestProcessProposal{Height: height, Time: n.Time(), Txs: txs}))
+	n.watch.enter(partHooks)
 	response := n.Run(testapp.Block{Txs: txs})
-	c := cost{execute: max(n.executed.Sub(start)-n.empty.execute, 0), commit: max(time.Since(n.executed)-n.empty.commit, 0)}
+	n.watch.enter(partOutside)
+	return n.watch.laps, response
+}
+
+// phase says to which stages a block's messages and hooks count.
+type phase struct{ messages, hooks stage }
+
+// block runs a block, and returns what it cost beyond an empty one.
+func (n *node) block(in phase, txs ...[]byte) (c cost) {
+	took, response := n.run(txs)
+	for p := range took {
+		took[p] = max(took[p]-n.empty[p], 0)
+		c.total += took[p]
+	}
+	c.stages[stageTransactions], c.stages[stageAppHash] = took[partAnte], took[partAppHash]
+	c.stages[in.messages] += took[partMessages]
+	c.stages[in.hooks] += took[partHooks]
 	for i, result := range response.TxResults {
 		require.Zero(n.h, result.Code, result.Log)
 		c.gas += uint64(result.GasUsed)
@@ -95,33 +112,35 @@ func (n *node) block(txs ...[]byte) cost {
 	return c
 }
 
-func (n *node) send(from string, msg sdk.Msg) cost {
-	return n.block(n.Sign(testapp.Tx{From: from, Msgs: []sdk.Msg{msg}}))
+// send runs a block with one transaction.
+func (n *node) send(in phase, from string, msgs []sdk.Msg) cost {
+	return n.block(in, n.Sign(testapp.Tx{From: from, Msgs: msgs}))
 }
 
 // until runs blocks until done holds.
-func (n *node) until(what string, done func() bool) (c cost) {
-	const patience = 50
+func (n *node) until(in phase, what string, done func() bool) (c cost) {
+	const mostBlocks = 200
 	for blocks := 0; !done(); blocks++ {
-		require.Less(n.h, blocks, patience, "waiting for %s", what)
-		c = c.plus(n.block())
+		require.Less(n.h, blocks, mostBlocks, "waiting for %s", what)
+		c = c.plus(n.block(in))
 	}
 	return c
 }
 
-// stateBytes returns the size of the keys and values in some modules' stores.
-func (n *node) stateBytes(modules ...string) (size int) {
-	for _, module := range modules {
-		size += storeBytes(n.Ctx().MultiStore().GetKVStore(n.App.StoreKey(module)))
-	}
-	return size
+func (n *node) store(module string) storetypes.KVStore {
+	return n.Ctx().MultiStore().GetKVStore(n.App.StoreKey(module))
 }
 
-func storeBytes(s storetypes.KVStore) (size int) {
+func eachPair(s storetypes.KVStore, visit func(key, value []byte)) {
 	pairs := s.Iterator(nil, nil)
 	for ; pairs.Valid(); pairs.Next() {
-		size += len(pairs.Key()) + len(pairs.Value())
+		visit(pairs.Key(), pairs.Value())
 	}
 	check(pairs.Close())
+}
+
+// storeBytes returns the size of a store's keys and values.
+func storeBytes(s storetypes.KVStore) (size int) {
+	eachPair(s, func(key, value []byte) { size += len(key) + len(value) })
 	return size
 }

@@ -47,7 +47,7 @@ func measureProvider(h *harness) {
 	})
 }
 
-// restart opens a closed store, and returns when it had first proved from one tree, and from all.
+// restart opens a closed store, and returns the time to the first proof, and to a proof from every tree.
 func (s *filledStore) restart(h *harness) (first, all time.Duration) {
 	start := time.Now()
 	s.Store = openStore(s.dir)
@@ -67,7 +67,7 @@ func (s *filledStore) restart(h *harness) (first, all time.Duration) {
 	return first, time.Since(start)
 }
 
-// watchHeap samples the heap, garbage included, until the function that it returns asks for the peak.
+// watchHeap samples the heap, garbage included, until the returned function is called for the peak.
 func watchHeap(h *harness) func() uint64 {
 	var peak uint64
 	var watcher sync.WaitGroup

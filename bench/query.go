@@ -63,7 +63,7 @@ func newWorkload(all []record, index int) workload {
 	return w
 }
 
-// queries returns random queries that match exactly so many rows, or none if the data has no such.
+// queries returns random queries that match exactly so many rows, or none if the data allows none.
 func (w workload) queries(rows int) (all []query) {
 	const count = 200
 	random := rand.New(rand.NewPCG(seed, uint64(rows)))
@@ -191,7 +191,7 @@ func queryFigure(all []queryCost) report.Figure {
 	return figure
 }
 
-// queryTargets judges the worst kind of query.
+// queryTargets compares the worst kind of query with each target.
 func queryTargets(h *harness, all []queryCost) {
 	const sqliteGoal, kvGoal, overheadGoal = 3, 100, 4000
 	var sqlite, kv []float64

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 
 	"github.com/eveca/eveca/bench/internal/report"
@@ -11,7 +10,7 @@ import (
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
-// scaling is the audit and the rebuild of each index, against one size.
+// scaling is a table and a plot of each index's audit and rebuild as one size grows.
 type scaling struct {
 	table  report.Table
 	figure report.Figure
@@ -32,13 +31,14 @@ func newScaling(name, size string) *scaling {
 	return s
 }
 
-func (s *scaling) add(size int, all costs, objects int) {
+// add takes a comparison for each index.
+func (s *scaling) add(size int, indexes []comparison) {
 	cells := []string{report.Count(size)}
 	for i, panel := range s.figure.Panels {
-		audit, built := all.sum(paperAudit, objects, i).execute, all.sum(rebuild, objects, i).execute
+		audit, rebuild := indexes[i].audit.execute(), indexes[i].rebuild.execute()
 		panel.Series[0].Add(float64(size)/1000, milliseconds(audit))
-		panel.Series[1].Add(float64(size)/1000, milliseconds(built))
-		cells = append(cells, fmt.Sprintf("%s / %s = %s", report.Duration(built), report.Duration(audit), report.Times(ratio(built, audit))))
+		panel.Series[1].Add(float64(size)/1000, milliseconds(rebuild))
+		cells = append(cells, quotient(rebuild, audit))
 	}
 	s.table.Row(cells...)
 }
@@ -48,19 +48,43 @@ func (s *scaling) put(h *harness) {
 	h.Put(s.figure.Name, s.table.String())
 }
 
-func measureScaling(h *harness) {
-	audits := []work{paperAudit}
-	byData := newScaling("data-size", "Objects")
-	all := play{objects: slices.Max(h.sizes.data), segment: h.sizes.segment, audits: audits}.best(h, 1)
-	for _, objects := range h.sizes.data {
-		byData.add(objects, all, objects)
+// grow appends objects one update at a time. After each it audits and rebuilds every index in
+// transactions of its own, and adds their costs to sums, which it returns.
+func (c *chain) grow(objects, tries int, sums []comparison) []comparison {
+	if sums == nil {
+		sums = make([]comparison, len(c.indexes))
 	}
+	for range objects / c.update {
+		c.ingest(c.appends(c.update))
+		trees := c.checkpoints(int(c.Head(paperdata.Dataset).Objects()))
+		for i, spent := range c.compare(tries, keepRunning, each(trees, func(tree checkpoint) batch { return batch{tree} })...) {
+			sums[i] = sums[i].plus(spent)
+		}
+	}
+	return sums
+}
+
+// onNewChain is grow on a chain of its own, which is gone when it returns.
+func onNewChain(h *harness, spec chainSpec, objects, tries int) (sums []comparison) {
+	h.scope(func() { sums = newChain(h, spec).grow(objects, tries, nil) })
+	return sums
+}
+
+func measureScaling(h *harness) {
+	byData := newScaling("data-size", "Objects")
+	h.scope(func() {
+		c := newChain(h, chainSpec{segment: h.sizes.segment})
+		var sums []comparison
+		for _, objects := range h.sizes.data {
+			sums = c.grow(objects-int(c.Head(paperdata.Dataset).Objects()), 1, sums)
+			byData.add(objects, sums)
+		}
+	})
 	byData.put(h)
 
 	byUpdate := newScaling("update-size", "Objects in an update")
 	for _, update := range h.sizes.updates {
-		p := play{objects: h.sizes.table, segment: max(h.sizes.segment, update), update: update, audits: audits}
-		byUpdate.add(update, p.best(h, 1), p.objects)
+		byUpdate.add(update, onNewChain(h, chainSpec{segment: max(h.sizes.segment, update), update: update}, h.sizes.table, 1))
 	}
 	byUpdate.put(h)
 	h.Put(byUpdate.figure.Name, fmt.Sprintf("Each row covers %s objects.", report.Count(h.sizes.table)))
@@ -69,17 +93,18 @@ func measureScaling(h *harness) {
 // measureSegment compares a default segment with a large one, and with the costliest to rebuild.
 func measureSegment(h *harness) {
 	const goal = 2
-	audits := []work{paperAudit}
 	small, large := h.sizes.segment, h.sizes.largeSegment
 	bySegment, audit := newScaling("segment", "Objects in the segment"), map[int]cost{}
 	for _, size := range []int{small, large} {
-		all := play{objects: size, segment: size, audits: audits}.best(h, h.sizes.slowRepeats)
-		bySegment.add(size, all, size)
-		audit[size] = all.sum(paperAudit, size, 0, 1, 2)
+		indexes := onNewChain(h, chainSpec{segment: size}, size, h.sizes.slowRepeats)
+		bySegment.add(size, indexes)
+		for _, index := range indexes {
+			audit[size] = audit[size].plus(index.audit)
+		}
 	}
 	h.Put("segment", bySegment.table.String())
 	h.Put("segment", fmt.Sprintf("The largest response grows from %s to %s.", report.Bytes(audit[small].response), report.Bytes(audit[large].response)))
-	got := ratio(audit[large].execute, audit[small].execute)
+	got := ratio(audit[large].execute(), audit[small].execute())
 	h.Target(report.Target{
 		Work: fmt.Sprintf("Audit of a %s-object segment against %s, three indexes", report.Count(large), report.Count(small)),
 		Goal: "at most " + report.Times(goal), Measured: report.Times(got), Met: got <= goal,
@@ -87,12 +112,9 @@ func measureSegment(h *harness) {
 
 	params := datasettypes.DefaultParams()
 	words := int(params.SegmentKeywords / params.SegmentObjects)
-	worst := play{
-		objects: small, segment: small, audits: audits, indexes: paperdata.IndexNames()[paperdata.KeywordIndex:],
-		rows: func() func() ([]byte, error) { return distinctKeywords(words) },
-	}.best(h, 1)
+	worst := onNewChain(h, chainSpec{segment: small, indexes: paperdata.IndexNames()[paperdata.KeywordIndex:], rows: distinctKeywords(words)}, small, 1)[0]
 	h.Put("segment", fmt.Sprintf("At the default caps, with %s keywords that all differ, a rebuild takes %s and an audit %s.", report.Count(small*words),
-		report.Duration(worst.sum(rebuild, small, 0).execute), report.Duration(worst.sum(paperAudit, small, 0).execute)))
+		report.Duration(worst.rebuild.execute()), report.Duration(worst.audit.execute())))
 }
 
 // distinctKeywords returns a source of rows in which no keyword comes twice, in no order.

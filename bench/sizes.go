@@ -3,12 +3,15 @@ package main
 // sizes says how much each section does. All but the counts of repeats are in objects.
 type sizes struct {
 	name string
-	// repeats is how many fresh chains a cost is the least of. The slow ones get fewer.
-	repeats, slowRepeats int
+	// A time is the shortest of some tries. Table II on a running node gets the most, and slow
+	// measurements the fewest.
+	tries, repeats, slowRepeats int
 	// segment is a full segment, and also the size at which most targets are set.
 	segment, largeSegment int
-	// table is the size of Table II, and iavl that of the indexes kept in IAVL.
-	table, iavl int
+	// table is the size of Table II, and largeTable, unless it is 0, a multiple of it for a second one.
+	table, largeTable int
+	// iavl is the size of the indexes kept in IAVL.
+	iavl int
 	// data are the sizes of the scaling, and updates the objects between audits.
 	data, updates []int
 	// queries must include segment. The kv indexer is left out above kvLimit.
@@ -22,7 +25,7 @@ type sizes struct {
 
 func defaultSizes() sizes {
 	return sizes{
-		name: "default", repeats: 3, slowRepeats: 2,
+		name: "default", tries: 7, repeats: 3, slowRepeats: 2,
 		segment: 200_000, largeSegment: 1_000_000,
 		table: 400_000, iavl: 40_000,
 		data: []int{200_000, 400_000, 800_000}, updates: []int{50_000, 100_000, 200_000, 400_000},
@@ -34,7 +37,7 @@ func defaultSizes() sizes {
 
 func fullSizes() sizes {
 	s := defaultSizes()
-	s.name, s.repeats, s.slowRepeats, s.iavl, s.kvLimit = "full", 5, 5, s.table, 800_000
+	s.name, s.largeTable, s.iavl, s.kvLimit = "full", 3_200_000, s.segment, 800_000
 	s.data = []int{400_000, 800_000, 1_600_000, 3_200_000}
 	s.queries = append([]int{s.segment}, s.data...)
 	return s

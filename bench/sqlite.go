@@ -14,7 +14,7 @@ import (
 	_ "github.com/mattn/go-sqlite3" // the C library
 )
 
-// These follow paperdata.IndexNames. Indexes are made after the load, which is the faster way.
+// SQLite's indexes, in the order of paperdata.IndexNames. Indexes are made after the load, which is the faster way.
 var (
 	sqliteIndexes = []string{
 		`CREATE INDEX by_amount ON objects (amount)`,
@@ -45,7 +45,7 @@ func loadSQLite(h *harness, file string, indexes int) *sql.DB {
 	return db
 }
 
-// insertCSV inserts many rows a statement, since each call into C has a price.
+// insertCSV inserts many rows a statement, because each call into C is slow.
 func insertCSV(tx *sql.Tx, file string) {
 	const batchRows, columns = 100, 3
 	insert := func(rows int) string {

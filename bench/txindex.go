@@ -32,7 +32,7 @@ func kvSearch(h *harness, all []record) search {
 		}
 		check(index.AddBatch(batch))
 	}
-	// This helps its reads, and leaves no compaction to run while others are timed.
+	// Compacting speeds up the indexer's reads, and leaves no compaction to run while others are timed.
 	check(db.Compact(nil, nil))
 	return func(q query) int {
 		text := fmt.Sprintf("row.amount >= %d AND row.amount < %d", q.low, q.high)

@@ -16,7 +16,7 @@ const (
 	plotFolder = "performance"
 )
 
-// Write puts a section into the page in dir, and its plots beside it. Prose, and whatever
+// Write puts a section into the page in dir, and its plots and files beside it. Prose, and whatever
 // other sections measured, stay as they are. A block with no markers goes at the end.
 func Write(dir string, s *Section) error {
 	if err := os.MkdirAll(filepath.Join(dir, plotFolder), 0o750); err != nil {
@@ -25,6 +25,11 @@ func Write(dir string, s *Section) error {
 	for _, figure := range s.Figures {
 		if err := figure.save(filepath.Join(dir, plotFolder, figure.Name+".svg")); err != nil {
 			return fmt.Errorf("plot %s: %w", figure.Name, err)
+		}
+	}
+	for name, data := range s.Files {
+		if err := os.WriteFile(filepath.Join(dir, name), data, 0o600); err != nil {
+			return err
 		}
 	}
 	file := filepath.Join(dir, pageFile)

@@ -24,6 +24,16 @@ type Section struct {
 	Figures []Figure
 	// Blocks holds Markdown by the name of its markers.
 	Blocks map[string]string
+	// Files holds the files that go beside the page, by name.
+	Files map[string][]byte
+}
+
+// Attach adds a file of results for other programs to read.
+func (s *Section) Attach(name string, data []byte) {
+	if s.Files == nil {
+		s.Files = map[string][]byte{}
+	}
+	s.Files[name] = data
 }
 
 // Target records a goal.
