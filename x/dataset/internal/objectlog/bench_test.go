@@ -23,8 +23,8 @@ func (l logObjects) Object(id uint64) (object.Object, error) {
 	return object.Trusted(encoding), nil
 }
 
-// BenchmarkVerifyToken checks the paper's token against a default segment. The tokens differ,
-// so that their objects are not in the processor's cache.
+// BenchmarkVerifyToken checks the paper's token against a default segment. As on a validator,
+// the objects are not in the processor's cache.
 func BenchmarkVerifyToken(b *testing.B) {
 	const objects, ranges, tokens = 200_000, 288, 64
 	d, err := paperdata.Generate(1, objects)
@@ -44,8 +44,14 @@ func BenchmarkVerifyToken(b *testing.B) {
 		proofs[i], err = tree.ProveToken(leaves[i])
 		require.NoError(b, err)
 	}
+	evictor := make([]byte, 64<<20)
 	b.ReportAllocs()
 	for i := 0; b.Loop(); i = (i + 1) % tokens {
+		b.StopTimer()
+		for at := 0; at < len(evictor); at += 64 {
+			evictor[at]++
+		}
+		b.StartTimer()
 		_, err := ads.VerifyToken(tree.Subject(), tree.Digest(), leaves[i], proofs[i], logObjects{n.open(h, 0, objects)})
 		require.NoError(b, err)
 	}

@@ -6,9 +6,11 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"runtime/debug"
 	"strings"
 	"sync"
 	"testing"
+	"weak"
 
 	"github.com/stretchr/testify/require"
 
@@ -229,6 +231,21 @@ func TestMemoryAndTheWorkOfAStartAreBounded(t *testing.T) {
 	require.Nil(t, n.open(h, segmentObjects, 2*segmentObjects))
 	n.wait()
 	require.ElementsMatch(t, []uint64{1, 4}, loaded(), "a miss loads a segment in place of the one unused for longest")
+}
+
+func TestUnusedMappingsDoNotPileUp(t *testing.T) {
+	f, err := os.Create(filepath.Join(t.TempDir(), "objects"))
+	require.NoError(t, err)
+	defer f.Close()
+	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // as on a node whose heap is far from its goal
+	first, err := newMapping(f, nil, 0)
+	require.NoError(t, err)
+	unused := weak.Make(first)
+	for range mappingsPerCollection {
+		_, err := newMapping(f, nil, 0)
+		require.NoError(t, err)
+	}
+	require.Nil(t, unused.Value())
 }
 
 func TestCloseDoesNotWaitForACommitThatNeverEnds(t *testing.T) {

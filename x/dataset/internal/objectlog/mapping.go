@@ -6,10 +6,19 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"sync/atomic"
 )
 
 // leastMapping is enough for a default segment, whose file can thus grow without being mapped again.
 const leastMapping = 64 << 20
+
+// mappingsPerCollection is how many files are mapped between two forced garbage collections. Only
+// a collection unmaps a file, and mapping one allocates too little to cause it. So a backlog of many
+// tiny datasets could otherwise use up the mappings that the operating system allows the process.
+const mappingsPerCollection = 1 << 12
+
+// mappingsMade counts for the whole process, as that limit does.
+var mappingsMade atomic.Uint64
 
 // mapping is a file in memory, with room for it to grow. It is unmapped when nothing refers to it,
 // so a file can be replaced under running readers.
@@ -20,6 +29,9 @@ type mapping struct {
 
 // newMapping maps at least size bytes of a file, which may still be shorter.
 func newMapping(f *os.File, info os.FileInfo, size uint64) (*mapping, error) {
+	if mappingsMade.Add(1)%mappingsPerCollection == 0 {
+		runtime.GC()
+	}
 	data, err := mmap(f, max(leastMapping, 1<<bits.Len64(size)))
 	if err != nil {
 		return nil, fmt.Errorf("map %s: %w", f.Name(), err)
