@@ -3,9 +3,11 @@ package query
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/query/internal/access"
 )
 
 // Dataset is what the planner needs to know of a dataset at one height. All of it
@@ -35,6 +37,45 @@ func (s Segment) covered(index int) uint64 {
 		return s.First
 	}
 	return max(s.Covered[index], s.First)
+}
+
+// coveredBy returns the first id that some index of a path does not cover.
+func (s Segment) coveredBy(path *access.Path) uint64 {
+	end := s.End
+	for _, lookup := range path.Lookups {
+		end = min(end, s.covered(lookup.Index))
+	}
+	return end
+}
+
+// checkedDataset is a Dataset that is known to be well formed.
+type checkedDataset struct {
+	Dataset
+	// name is the name under which the caller gave it.
+	name string
+	// bounds has the bounds of each segment that is not empty.
+	bounds []stampBounds
+}
+
+// checkDataset checks a dataset, and that it has the schema to which the statement was bound.
+func checkDataset(name string, d Dataset, bound *object.Schema) (*checkedDataset, error) {
+	if err := d.check(); err != nil {
+		return nil, err
+	}
+	if d.Schema != bound && !slices.Equal(d.Schema.Fields(), bound.Fields()) {
+		return nil, errors.New("the dataset's schema is not the one that the statement was bound to")
+	}
+	checked := &checkedDataset{d, name, make([]stampBounds, len(d.Segments))}
+	for n, s := range d.Segments {
+		if s.First == s.End {
+			continue
+		}
+		var err error
+		if checked.bounds[n], err = boundsOf(s); err != nil {
+			return nil, fmt.Errorf("segment %d: %w", n, err)
+		}
+	}
+	return checked, nil
 }
 
 func (d Dataset) check() error {

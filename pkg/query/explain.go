@@ -6,19 +6,29 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/access"
 	"github.com/eveca/eveca/pkg/query/internal/cond"
+	"github.com/eveca/eveca/pkg/query/internal/engine"
 	"github.com/eveca/eveca/pkg/query/internal/syntax"
 )
 
+// mostRangesShown is how many ranges of an index String lists before it abbreviates.
+const mostRangesShown = 12
+
 // Explanation describes a Plan.
 type Explanation struct {
+	// Dataset names the datasets that are read, with commas between.
 	Dataset string `json:"dataset"`
+	// Operators has a line for each operator above the reads, with its inputs indented below it.
+	// It is empty if the statement is one read and nothing more.
+	Operators []string `json:"operators,omitempty"`
 	// Reads has one entry for each way in which some segments are read.
 	Reads []Read `json:"reads"`
-	// Skipped are the segments that cannot hold a row of the result.
+	// Skipped are the segments that cannot hold a row of the result. It is empty if the
+	// statement has several reads.
 	Skipped []int `json:"skipped_segments"`
-	// Order is the order of the rows. It is empty for aggregates.
+	// Order is the order of the rows. It is empty for aggregates, and if Operators give the order.
 	Order string `json:"order,omitempty"`
 	// Unindexed, Tail and Suggestion are as the Plan's methods return them.
 	Unindexed  uint64 `json:"unindexed"`
@@ -28,12 +38,19 @@ type Explanation struct {
 
 // Read is how some objects of some segments are read.
 type Read struct {
-	Method Method `json:"method"`
+	// Number is that of the read among the Operators, and Dataset is what it reads. Both are
+	// left out if there are no Operators.
+	Number  int    `json:"number,omitempty"`
+	Dataset string `json:"dataset,omitempty"`
+	Method  Method `json:"method"`
 	// For names the one aggregate that the read serves, if it does not serve them all.
 	For      string `json:"for,omitempty"`
 	Segments []int  `json:"segments"`
 	// Objects is how many objects the read accounts for, not how many it fetches.
-	Objects uint64       `json:"objects"`
+	Objects uint64 `json:"objects"`
+	// Keys names the columns by which a join or a subquery narrows the read. In the ranges, ?
+	// stands for each of its values.
+	Keys    string       `json:"keys,omitempty"`
 	Indexes []IndexRange `json:"indexes,omitempty"`
 	// Filter is the part of the condition that is left to test on each object.
 	Filter string `json:"filter,omitempty"`
@@ -47,33 +64,76 @@ type IndexRange struct {
 
 // Explain describes the plan.
 func (p *Plan) Explain() Explanation {
-	schema := p.dataset.Schema
-	x := Explanation{
-		Dataset: schema.Dataset(), Reads: p.reads(), Skipped: append([]int{}, p.skipped...),
-		Unindexed: p.Unindexed(), Tail: p.Tail(), Suggestion: p.Suggestion(),
+	x := Explanation{Reads: []Read{}, Skipped: []int{}, Unindexed: p.Unindexed(), Tail: p.Tail(), Suggestion: p.Suggestion()}
+	program := p.bound.program
+	if _, bare := program.Root.(*engine.Read); !bare || len(p.reads) > 1 {
+		x.Operators = program.Describe(p.strategy)
 	}
-	if !p.aggregates() {
-		if x.Order = cond.Name(schema, p.order.Column); p.order.Descending {
+	var names []string
+	for n, read := range p.bound.reads {
+		choices := p.reads[read]
+		name := choices.plain.dataset.name
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+		for _, described := range p.describeRead(choices) {
+			if x.Operators != nil {
+				described.Number, described.Dataset = n+1, name
+			}
+			x.Reads = append(x.Reads, described)
+		}
+		if len(p.reads) == 1 {
+			x.Skipped = append(x.Skipped, choices.expected.skipped...)
+		}
+	}
+	x.Dataset = strings.Join(names, ", ")
+	if read := rowSourceOf(program.Root); read != nil {
+		if x.Order = cond.Name(read.Schema, read.Column); read.Descending {
 			x.Order += " DESC"
 		}
 	}
 	return x
 }
 
-// reads groups the steps that differ only in their segment.
-func (p *Plan) reads() []Read {
-	reads := []Read{}
-	described := map[*access.Path][]IndexRange{}
-	for _, s := range p.steps {
-		if _, ok := described[s.path]; !ok {
-			described[s.path] = p.describe(s.path)
+// Of returns the reads of one dataset, with the objects that they scan.
+func (x Explanation) Of(dataset string) Explanation {
+	part := Explanation{Dataset: dataset, Reads: []Read{}, Skipped: []int{}}
+	if x.Dataset == dataset {
+		part.Skipped = x.Skipped
+	}
+	for _, read := range x.Reads {
+		if cmp.Or(read.Dataset, x.Dataset) != dataset {
+			continue
 		}
-		read := Read{Method: s.method, Indexes: described[s.path]}
-		if len(s.feeds) == 1 && len(p.goals) > 1 {
-			read.For = p.outputs[s.feeds[0].goal].Name
+		part.Reads = append(part.Reads, read)
+		switch read.Method {
+		case MethodScan:
+			part.Unindexed += read.Objects
+		case MethodTail:
+			part.Tail += read.Objects
+		}
+	}
+	return part
+}
+
+// describeRead groups the steps of a read that differ only in their segment.
+func (p *Plan) describeRead(c *readChoices) (reads []Read) {
+	plan, schema := c.expected, c.plain.dataset.Schema
+	keys := make([]string, len(c.keyColumns))
+	for n, column := range c.keyColumns {
+		keys[n] = cond.Name(schema, column)
+	}
+	described := map[*access.Path][]IndexRange{}
+	for _, s := range plan.steps {
+		if _, ok := described[s.path]; !ok && s.path != nil {
+			described[s.path] = c.describePath(s.path)
+		}
+		read := Read{Method: s.method, Keys: strings.Join(keys, ", "), Indexes: described[s.path]}
+		if len(s.feeds) == 1 && len(plan.goals) > 1 {
+			read.For = p.nameOf(schema, plan.read.Totals[s.feeds[0].goal])
 		}
 		if !cond.IsTrue(s.filter) {
-			read.Filter = s.filter.SQL(p.dataset.Schema)
+			read.Filter = c.hideStandIn(s.filter.SQL(schema))
 		}
 		n := slices.IndexFunc(reads, read.alike)
 		if n < 0 {
@@ -82,10 +142,19 @@ func (p *Plan) reads() []Read {
 		reads[n].Segments = append(reads[n].Segments, s.segment)
 		reads[n].Objects += s.ids.size()
 	}
-	for _, read := range reads {
-		slices.Sort(read.Segments)
+	for n := range reads {
+		slices.Sort(reads[n].Segments)
+		reads[n].Segments = slices.Compact(reads[n].Segments)
 	}
 	return reads
+}
+
+// nameOf returns the name of the result's column that a total is, or else spells the total.
+func (p *Plan) nameOf(schema *object.Schema, total engine.Total) string {
+	if n := slices.Index(p.bound.program.Columns, total.Output); n >= 0 {
+		return p.bound.columns[n].Name
+	}
+	return strings.ToUpper(string(total.Function)) + "(" + cond.Name(schema, total.Column) + ")"
 }
 
 func (r Read) alike(other Read) bool {
@@ -95,15 +164,26 @@ func (r Read) alike(other Read) bool {
 		})
 }
 
-func (p *Plan) describe(path *access.Path) []IndexRange {
-	if path == nil {
-		return nil
-	}
+func (c *readChoices) describePath(path *access.Path) []IndexRange {
+	d := c.plain.dataset
 	described := make([]IndexRange, len(path.Lookups))
 	for n, lookup := range path.Lookups {
-		described[n] = IndexRange{p.dataset.Indexes[lookup.Index].String(), lookup.Describe(p.dataset.Schema)}
+		ranges := lookup.Describe(d.Schema)
+		for i := range ranges {
+			ranges[i] = c.hideStandIn(ranges[i])
+		}
+		described[n] = IndexRange{d.Indexes[lookup.Index].String(), ranges}
 	}
 	return described
+}
+
+// hideStandIn writes ? for the stand-in key in the text of a condition.
+func (c *readChoices) hideStandIn(text string) string {
+	if c.standIn == nil {
+		return text
+	}
+	schema, test := c.plain.dataset.Schema, c.standIn.test
+	return strings.ReplaceAll(text, test.SQL(schema), cond.Name(schema, test.Column)+" "+c.standIn.operator.String()+" ?")
 }
 
 var methodTexts = map[Method]string{
@@ -124,15 +204,24 @@ func (x Explanation) String() string {
 		}
 	}
 	add("dataset", x.Dataset)
+	label := "plan"
+	for _, line := range x.Operators {
+		add(label, line)
+		label = ""
+	}
 	for _, read := range x.Reads {
-		add("read", fmt.Sprintf("%s (%s): %s", spellSegments(read.Segments), plural(read.Objects, "object"), methodTexts[read.Method]))
+		if label = "read"; read.Number > 0 {
+			label = fmt.Sprint("read ", read.Number)
+		}
+		add(label, fmt.Sprintf("%s (%s): %s", spellSegments(read.Segments), plural(read.Objects, "object"), methodTexts[read.Method]))
 		add("  for", read.For)
+		add("  keys", read.Keys)
 		for _, index := range read.Indexes {
 			add("  index", index.Index)
-			for _, text := range index.Ranges[:min(len(index.Ranges), mostListed)] {
+			for _, text := range index.Ranges[:min(len(index.Ranges), mostRangesShown)] {
 				add("  range", text)
 			}
-			if more := len(index.Ranges) - mostListed; more > 0 {
+			if more := len(index.Ranges) - mostRangesShown; more > 0 {
 				add("", fmt.Sprintf("and %d more", more))
 			}
 		}

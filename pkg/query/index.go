@@ -31,15 +31,34 @@ func indexError(err error) error {
 	return err
 }
 
+// readIndex performs a step that has a path.
+func (r *stepRun) readIndex(ctx context.Context) error {
+	switch r.method {
+	case MethodRanks:
+		return r.rank(ctx)
+	case MethodWalk:
+		return r.walk(ctx)
+	default:
+		return r.fetch(ctx)
+	}
+}
+
+func (r *stepRun) countRequests() (requests []CountRequest) {
+	lookup := r.path.Lookups[0]
+	for ranges := range slices.Chunk(lookup.Ranges, MaxRequestRanges) {
+		requests = append(requests, CountRequest{Tree{r.segment, lookup.Index}, ranges})
+	}
+	return requests
+}
+
 // rank counts the entries in the step's ranges. It adds nothing unless it gets all.
 func (r *stepRun) rank(ctx context.Context) error {
-	lookup := r.path.Lookups[0]
 	var total uint64
-	for ranges := range slices.Chunk(lookup.Ranges, MaxRequestRanges) {
+	for _, request := range r.countRequests() {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		n, err := r.source.Count(ctx, Tree{r.segment, lookup.Index}, ranges)
+		n, err := r.source.Count(ctx, request.Tree, request.Ranges)
 		if err != nil {
 			return indexError(err)
 		}
@@ -48,10 +67,25 @@ func (r *stepRun) rank(ctx context.Context) error {
 	return r.count(total)
 }
 
+// fetchCursors gives each request's worth of ranges its own cursor, so that the first request
+// of each is known beforehand. Format 1 has one cursor for each index.
+func (r *stepRun) fetchCursors() (cursors []cursor) {
+	for _, lookup := range r.path.Lookups {
+		size := MaxRequestRanges
+		if r.options.Format1 {
+			size = max(len(lookup.Ranges), 1)
+		}
+		for ranges := range slices.Chunk(lookup.Ranges, size) {
+			cursors = append(cursors, cursor{index: lookup.Index, unread: ranges})
+		}
+	}
+	return cursors
+}
+
 // fetch reads all of the step's ranges.
 func (r *stepRun) fetch(ctx context.Context) error {
-	for _, lookup := range r.path.Lookups {
-		for c := (cursor{index: lookup.Index, unread: lookup.Ranges}); len(c.unread) > 0; {
+	for _, c := range r.fetchCursors() {
+		for len(c.unread) > 0 {
 			if _, err := r.page(ctx, &c); err != nil {
 				return err
 			}
@@ -63,38 +97,51 @@ func (r *stepRun) fetch(ctx context.Context) error {
 // walk reads each run in order, for as long as it could hold a better object than
 // the worst that the sink keeps.
 func (r *stepRun) walk(ctx context.Context) error {
-	for _, run := range r.path.Walk.Runs {
-		if err := r.walkRun(ctx, run); err != nil {
+	for n, run := range r.path.Walk.Runs {
+		c := r.walkCursor(run)
+		if r.announced != nil && len(c.unread) > 0 {
+			c = r.announced[n]
+		}
+		if err := r.walkRun(ctx, run, c); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (r *stepRun) walkRun(ctx context.Context, run access.Run) error {
+// walkCursor returns the cursor with which to start a run of a walk.
+func (r *stepRun) walkCursor(run access.Run) cursor {
 	walk, goal := r.path.Walk, r.feeds[0].goal
-	c := cursor{index: r.path.Lookups[0].Index, unread: run.Ranges, direction: walk.Direction()}
-	c.size = uint32(min(r.goals[goal].Limit-r.passed, maxPage))
+	wanted := r.goals[goal].Limit
+	if r.rows.Ties == access.OldestFirst {
+		wanted -= r.passed
+	}
+	c := cursor{index: r.path.Lookups[0].Index, unread: run.Ranges, direction: walk.Direction(), size: uint32(min(wanted, maxPage))}
 	if !cond.IsTrue(r.path.Filter) {
 		c.size = max(c.size, minFilteredPage)
 	}
-	var read []object.Object
-	for {
-		if worst, known := r.sinks[goal].Worst(); known {
+	if worst, known := r.sinks[goal].Worst(); known {
+		c.unread, c.direction = walk.Narrow(run, c.unread, worst)
+	}
+	return c
+}
+
+func (r *stepRun) walkRun(ctx context.Context, run access.Run, c cursor) error {
+	walk, sink := r.path.Walk, r.sinks[r.feeds[0].goal]
+	for len(c.unread) > 0 {
+		read, err := r.page(ctx, &c)
+		if err != nil {
+			return err
+		}
+		c.size = min(c.size*pageGrowth, maxPage)
+		if worst, known := sink.Worst(); known {
 			if len(read) > 0 && walk.Passed(read[0], worst) {
 				return nil
 			}
 			c.unread, c.direction = walk.Narrow(run, c.unread, worst)
 		}
-		if len(c.unread) == 0 {
-			return nil
-		}
-		var err error
-		if read, err = r.page(ctx, &c); err != nil {
-			return err
-		}
-		c.size = min(c.size*pageGrowth, maxPage)
 	}
+	return nil
 }
 
 // cursor is what is left to read of some ranges.

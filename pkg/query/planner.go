@@ -1,7 +1,6 @@
 package query
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/eveca/eveca/pkg/object"
@@ -9,17 +8,22 @@ import (
 	"github.com/eveca/eveca/pkg/query/internal/cond"
 )
 
-// planner fills in a Plan's steps, one segment at a time: indexes cover segments
+// planner fills in a readPlan's steps, one segment at a time: indexes cover segments
 // unevenly, and a segment's bounds may settle part of the condition.
 type planner struct {
-	*Plan
-	options PlanOptions
+	*readPlan
+	// testsStamps is set if the condition may be different in each segment.
+	testsStamps bool
 	// paths remembers what access.Paths returned, since most segments are alike.
 	paths map[pathsKey][]*access.Path
 }
 
+// rowsGoal stands for readPlan.rows among the positions of readPlan.goals.
+const rowsGoal = -1
+
 type pathsKey struct {
-	goal      access.Goal // without its Cond
+	goal int
+	// condition is empty for the goal's own.
 	condition string
 	usable    string
 }
@@ -40,11 +44,19 @@ type route struct {
 	end    uint64
 }
 
-func newPlanner(p *Plan, options PlanOptions) *planner {
-	return &planner{p, options, map[pathsKey][]*access.Path{}}
+func newPlanner(p *readPlan) *planner {
+	return &planner{p, cond.Tests(p.where, hasBounds), map[pathsKey][]*access.Path{}}
 }
 
-func (p *planner) plan() error {
+// given simplifies a goal's condition for objects within some bounds.
+func (p *planner) given(c cond.Cond, bounds stampBounds) cond.Cond {
+	if !p.testsStamps {
+		return c
+	}
+	return cond.Given(c, bounds)
+}
+
+func (p *planner) plan() {
 	var cutoff limitCutoff
 	if len(p.goals) == 1 {
 		cutoff.goal = p.goals[0]
@@ -57,13 +69,12 @@ func (p *planner) plan() error {
 		if segment.First == segment.End {
 			continue
 		}
-		bounds, err := boundsOf(segment)
-		if err != nil {
-			return fmt.Errorf("segment %d: %w", n, err)
+		s := scope{segment, n, ids{segment.First, segment.End}, p.dataset.bounds[n]}
+		if p.testsStamps || cond.IsFalse(p.where) {
+			s.ids = s.ids.allowedBy(cond.Given(p.where, s.bounds))
 		}
-		s := scope{segment, n, ids{segment.First, segment.End}.allowedBy(cond.Given(p.where, bounds)), bounds}
 		if s.ids.size() > 0 {
-			s.ids = cutoff.trim(s.ids, bounds)
+			s.ids = cutoff.trim(s.ids, s.bounds)
 		}
 		if s.ids.size() == 0 || p.empty() {
 			p.skipped = append(p.skipped, n)
@@ -76,13 +87,12 @@ func (p *planner) plan() error {
 		p.steps = append(p.steps, steps...)
 	}
 	slices.Sort(p.skipped)
-	return nil
 }
 
-// stepsFor returns the steps that read indexes, and then the one scan that does the rest.
+// stepsFor returns the steps that read indexes, and then the scans that do the rest.
 func (p *planner) stepsFor(s scope) []step {
 	var steps []step
-	scan := step{method: MethodTail, segment: s.number, anchor: s.End, filter: cond.Given(p.where, s.bounds)}
+	scan := step{method: MethodTail, segment: s.number, anchor: s.End, filter: p.given(p.where, s.bounds)}
 	add := func(r route, goals ...int) {
 		read := step{method: r.method, segment: s.number, ids: s.ids.before(r.end), anchor: s.First, path: r.path, filter: cond.True()}
 		for _, goal := range goals {
@@ -103,14 +113,31 @@ func (p *planner) stepsFor(s scope) []step {
 			add(r, goal)
 		}
 	} else {
-		r := p.route(p.rows, s, usableIn(p.dataset.Indexes, s.Segment))
+		r := p.route(rowsGoal, s, usableIn(p.dataset.Indexes, s.Segment))
 		if r.path == nil && !p.served(s) {
 			scan.method = MethodScan
 		}
 		add(r, upTo(len(p.goals))...)
 	}
 	if scan.ids = s.ids.from(scan.anchor); len(scan.feeds) > 0 {
-		steps = append(steps, scan)
+		steps = append(steps, p.splitScan(scan)...)
+	}
+	return steps
+}
+
+// splitScan replaces a long scan for a few scattered ids by a short scan for each.
+func (p *planner) splitScan(scan step) []step {
+	var parts []ids
+	if p.testsStamps && !p.options.Format1 {
+		parts = scan.ids.scattered(cond.Possible(scan.filter, object.ColumnID))
+	}
+	if len(parts) < 2 {
+		return []step{scan}
+	}
+	steps := make([]step, len(parts))
+	for n, part := range parts {
+		steps[n] = scan
+		steps[n].ids, steps[n].partial = part, true
 	}
 	return steps
 }
@@ -119,25 +146,25 @@ func (p *planner) stepsFor(s scope) []step {
 func (p *planner) served(s scope) bool {
 	s.Covered = slices.Repeat([]uint64{s.End}, len(p.dataset.Indexes))
 	_, ok := p.shortcuts(s, p.dataset.Indexes)
-	return ok || p.route(p.rows, s, p.dataset.Indexes).path != nil
+	return ok || p.route(rowsGoal, s, p.dataset.Indexes).path != nil
 }
 
-// shortcuts returns a route for each aggregate, if all of them can be computed without
+// shortcuts returns a route for each total, if all of them can be computed without
 // fetching every matching row. If it reports false, one pass over the rows serves them all.
 func (p *planner) shortcuts(s scope, indexes []*object.Index) ([]route, bool) {
-	if !p.aggregates() {
+	if !p.hasTotals() {
 		return nil, false
 	}
 	routes := make([]route, len(p.goals))
 	for n, g := range p.goals {
-		if g.Want == access.Number && cond.IsTrue(cond.Given(g.Cond, s.bounds.within(s.ids))) {
+		if g.Want == access.Number && cond.IsTrue(p.given(g.Cond, s.bounds.within(s.ids))) {
 			routes[n] = route{method: MethodProven, end: s.End}
 			continue
 		}
 		if g.Want == access.Every || g.Want == access.Number && p.options.CountRows {
 			return nil, false
 		}
-		if routes[n] = p.route(g, s, indexes); routes[n].method != MethodRanks && routes[n].method != MethodWalk {
+		if routes[n] = p.route(n, s, indexes); routes[n].method != MethodRanks && routes[n].method != MethodWalk {
 			return nil, false
 		}
 	}
@@ -145,20 +172,24 @@ func (p *planner) shortcuts(s scope, indexes []*object.Index) ([]route, bool) {
 }
 
 // route returns the cheapest way to reach a goal with some indexes.
-func (p *planner) route(g access.Goal, s scope, indexes []*object.Index) route {
-	simpler := g
-	simpler.Cond = cond.Given(g.Cond, s.bounds)
-	paths := p.pathsTo(simpler, indexes)
+func (p *planner) route(goal int, s scope, indexes []*object.Index) route {
+	g := p.rows
+	if goal != rowsGoal {
+		g = p.goals[goal]
+	}
+	var paths []*access.Path
+	if p.testsStamps {
+		simpler := g
+		simpler.Cond = cond.Given(g.Cond, s.bounds)
+		paths = p.pathsTo(simpler, pathsKey{goal: goal, condition: simpler.Cond.SQL(p.dataset.Schema)}, indexes)
+	}
 	if len(paths) == 0 {
 		// The segment's bounds may have removed the only test that an index serves.
-		paths = p.pathsTo(g, indexes)
+		paths = p.pathsTo(g, pathsKey{goal: goal}, indexes)
 	}
 	best, least := route{method: MethodScan, end: s.First}, uint64(0)
 	for _, path := range paths {
-		end := s.End
-		for _, lookup := range path.Lookups {
-			end = min(end, s.covered(lookup.Index))
-		}
+		end := s.coveredBy(path)
 		if cost := path.Cost(end-s.First, s.ids.from(end).size()); best.path == nil || cost < least {
 			best, least = route{methodOf(path), path, end}, cost
 		}
@@ -166,14 +197,14 @@ func (p *planner) route(g access.Goal, s scope, indexes []*object.Index) route {
 	return best
 }
 
-func (p *planner) pathsTo(g access.Goal, indexes []*object.Index) []*access.Path {
-	key := pathsKey{goal: g, condition: g.Cond.SQL(p.dataset.Schema)}
-	key.goal.Cond = nil
+func (p *planner) pathsTo(g access.Goal, key pathsKey, indexes []*object.Index) []*access.Path {
+	usable := make([]byte, len(indexes))
 	for n, x := range indexes {
 		if x != nil {
-			key.usable += fmt.Sprint(n, ",")
+			usable[n] = 1
 		}
 	}
+	key.usable = string(usable)
 	paths, ok := p.paths[key]
 	if !ok {
 		paths = access.Paths(g, indexes)

@@ -1,14 +1,28 @@
-// Package query parses, plans and runs the SQL subset that docs/query.md describes.
+// Package query parses, plans and runs the SQL that docs/query.md describes. It verifies
+// nothing and does no networking: a [Source] gives it data that is already verified.
 //
-// Parse yields a Statement, which names a dataset. With a trusted description of
-// that dataset it yields a Plan, and with a Source of verified data the Plan
-// yields rows. The package verifies nothing and does no networking.
+// A statement passes through four stages:
+//
+//  1. [Parse] gives a [Statement], which names its datasets.
+//  2. [Statement.Bind] checks it against their schemas, and gives a [Bound], which says which
+//     indexes could serve it.
+//  3. [Bound.Plan] decides how to read each segment, and gives a [Plan].
+//  4. [Plan.RowsFrom] yields the rows.
+//
+// For one dataset and no parameters, [Statement.Plan] and [Plan.Rows] are shortcuts.
+//
+// The work is done in two layers. This package holds the lower one, the reads: a read gives the
+// objects of one dataset that meet a condition, or their count, sum or extremes, and is the only
+// code that calls a Source. The upper layer is ordinary relational operators, which know nothing
+// of proofs. It is in the internal packages syntax, bind, optimize and engine.
 package query
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/query/internal/bind"
 	"github.com/eveca/eveca/pkg/query/internal/syntax"
 )
 
@@ -21,7 +35,7 @@ const MaxBytes = syntax.MaxBytes
 type Error = syntax.Error
 
 // Statement is a parsed query. It is immutable.
-type Statement struct{ tree *syntax.Select }
+type Statement struct{ tree *syntax.Statement }
 
 // Parse parses one SELECT statement. Any error is an *Error.
 func Parse(sql string) (*Statement, error) {
@@ -29,23 +43,51 @@ func Parse(sql string) (*Statement, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Statement{tree}
-	if object.CheckDatasetName(s.Dataset()) != nil {
-		return nil, syntax.Errorf(sql, tree.Dataset.Span, "no dataset can be named %q", syntax.Shorten(tree.Dataset.Text)).
-			WithHint("a name is a letter followed by letters, digits, _ or -")
+	for _, name := range tree.Datasets {
+		if object.CheckDatasetName(strings.ToLower(name.Text)) != nil {
+			return nil, syntax.Errorf(sql, name.Span, "no dataset can be named %q", syntax.Shorten(name.Text)).
+				WithHint("a name is a letter followed by letters, digits, _ or -")
+		}
 	}
-	return s, nil
+	return &Statement{tree}, nil
 }
 
-// Dataset returns the name of the dataset that the statement reads, in lower case.
-func (s *Statement) Dataset() string { return strings.ToLower(s.tree.Dataset.Text) }
+// Datasets returns the names of the datasets that the statement reads, in lower case and in the
+// order of their first mention. A statement such as SELECT 1 has none.
+func (s *Statement) Datasets() []string {
+	names := make([]string, len(s.tree.Datasets))
+	for n, name := range s.tree.Datasets {
+		names[n] = strings.ToLower(name.Text)
+	}
+	return names
+}
 
-// DatasetError returns the *Error for when the statement's dataset does not exist.
-// It suggests the nearest of the known names.
-func (s *Statement) DatasetError(known []string) error {
-	err := syntax.Errorf(s.tree.SQL, s.tree.Dataset.Span, "there is no dataset %s", s.Dataset())
-	if name, ok := nearest(s.Dataset(), known); ok {
-		err.Hint = "did you mean " + name + "?"
+// Dataset returns the first of Datasets, or the empty string if there is none.
+func (s *Statement) Dataset() string {
+	if len(s.tree.Datasets) == 0 {
+		return ""
+	}
+	return s.Datasets()[0]
+}
+
+// Parameters returns how many parameters the statement takes: the highest n of any $n.
+func (s *Statement) Parameters() int { return s.tree.Parameters }
+
+// MissingDatasetError returns the *Error for when one of the statement's datasets does not
+// exist. It suggests the nearest of the known names.
+func (s *Statement) MissingDatasetError(name string, known []string) error {
+	var at syntax.Span
+	if n := slices.Index(s.Datasets(), name); n >= 0 {
+		at = s.tree.Datasets[n].Span
+	}
+	err := syntax.Errorf(s.tree.SQL, at, "there is no dataset %s", name)
+	if near, ok := bind.Nearest(name, known); ok {
+		err.Hint = "did you mean " + near + "?"
 	}
 	return err
+}
+
+// DatasetError is MissingDatasetError for the statement's first dataset.
+func (s *Statement) DatasetError(known []string) error {
+	return s.MissingDatasetError(s.Dataset(), known)
 }

@@ -4,119 +4,177 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"iter"
 
 	"github.com/eveca/eveca/pkg/object"
-	"github.com/eveca/eveca/pkg/query/internal/sorter"
+	"github.com/eveca/eveca/pkg/query/internal/engine"
+	"github.com/eveca/eveca/pkg/query/internal/value"
 )
 
-// DefaultSortBytes is how much a query holds in memory to put rows in order.
-const DefaultSortBytes = 64 << 20
+const (
+	// DefaultSortBytes is how much one sort holds in memory before it uses a temporary file.
+	DefaultSortBytes = 64 << 20
+	// DefaultMemoryBytes is a query's memory budget.
+	DefaultMemoryBytes = 512 << 20
+)
 
 // RunOptions change how a plan runs.
 type RunOptions struct {
-	// Aggregated, if set, is given each object that an aggregate rests on before the
-	// result is yielded: once if it is counted or summed, and once more for each MIN
-	// or MAX that it decides. An error from it ends the query.
+	// Used, if set, is given each object that the result rests on, before any row that rests on
+	// it. It may be given an object twice. An error from it ends the query.
+	Used func(dataset string, o object.Object) error
+	// Aggregated is Used for the objects that are not a Row's own Object. Among simple aggregates
+	// it is given an object once if that is counted or summed, and once more for each MIN or MAX
+	// that it decides.
 	Aggregated func(object.Object) error
 	// SortBytes is how much is held in memory before rows are sorted in a file in
 	// TempDir. It can change the calls to the Source, so a replay must use the same.
 	// The defaults are DefaultSortBytes and the system's temporary directory.
 	SortBytes int
 	TempDir   string
+	// MemoryBytes is the most that groups, joins, windows and subqueries may hold together. A
+	// query that needs more fails with an *Error. The default is DefaultMemoryBytes.
+	MemoryBytes int
 }
 
-// errEnough unwinds a query that has yielded all the rows that are wanted.
-var errEnough = errors.New("no more rows are wanted")
+// errAbandoned unwinds a query whose caller has left its loop.
+var errAbandoned = errors.New("no more rows are wanted")
 
-// execution is one run of a Plan.
-type execution struct {
-	*Plan
-	source  Source
-	options RunOptions
-	yield   func(Row, error) bool
-	// passed counts the rows so far, including those that OFFSET dropped.
-	passed uint64
-	// abandoned is set once the caller has left its loop.
-	abandoned bool
-}
-
-// Rows runs the plan. An error is the last thing yielded, and means that the rows
-// before it are right but incomplete.
+// Rows is RowsFrom for a statement with at most one dataset.
 func (p *Plan) Rows(ctx context.Context, source Source, options RunOptions) iter.Seq2[Row, error] {
+	sources := map[string]Source{}
+	if len(p.bound.reads) > 0 {
+		sources[p.bound.names[p.bound.reads[0].Schema]] = source
+	}
+	return p.RowsFrom(ctx, sources, options)
+}
+
+// RowsFrom runs the plan, with a Source for each dataset by name. An error is the last thing
+// yielded, and means that the rows before it are right but incomplete. A fault that depends on
+// the data, such as a failed cast, is an *Error.
+func (p *Plan) RowsFrom(ctx context.Context, sources map[string]Source, options RunOptions) iter.Seq2[Row, error] {
 	options.SortBytes = cmp.Or(options.SortBytes, DefaultSortBytes)
+	options.MemoryBytes = cmp.Or(options.MemoryBytes, DefaultMemoryBytes)
 	return func(yield func(Row, error) bool) {
-		e := &execution{Plan: p, source: source, options: options, yield: yield}
-		if err := e.run(ctx); err != nil && !errors.Is(err, errEnough) && !e.abandoned {
+		abandoned := false
+		r := &reader{plan: p, sources: sources, options: options, rowSource: rowSourceOf(p.bound.program.Root)}
+		err := r.run(ctx, func(row Row) error {
+			if abandoned = abandoned || !yield(row, nil); abandoned {
+				return errAbandoned
+			}
+			return nil
+		})
+		if err != nil && !abandoned {
 			yield(Row{}, err)
 		}
 	}
 }
 
-func (e *execution) run(ctx context.Context) error {
-	switch {
-	case e.empty():
-		return nil
-	case e.aggregates():
-		return e.aggregate(ctx)
-	case e.order.Column != object.ColumnID:
-		return e.sort(ctx, e.steps...)
+// reader is one run of a Plan. It implements engine.Reader.
+type reader struct {
+	plan    *Plan
+	sources map[string]Source
+	options RunOptions
+	// rowSource is the read whose objects become the result's rows one for one, if there is
+	// one. current is its latest object.
+	rowSource *engine.Read
+	current   object.Object
+	// sorts counts the reads that are sorting objects just now.
+	sorts int
+}
+
+func rowSourceOf(root engine.Node) *engine.Read {
+	if project, ok := root.(*engine.Project); ok {
+		root = project.Input
 	}
-	// Steps are in _id order, so each can be finished before the next is begun.
-	for _, s := range e.steps {
-		var err error
-		if s.path == nil && !e.order.Descending {
-			err = e.perform(ctx, s, []sink{streamSink(e.emit)})
-		} else {
-			err = e.sort(ctx, s)
-		}
-		if err != nil {
-			return err
-		}
+	if read, ok := root.(*engine.Read); ok && read.Totals == nil {
+		return read
 	}
 	return nil
 }
 
-// sort emits the matches of some steps in order.
-func (e *execution) sort(ctx context.Context, steps ...step) (err error) {
-	held := sorter.New(e.order, sorter.Config{Limit: e.limit - e.passed, MaxBytes: e.options.SortBytes, TempDir: e.options.TempDir})
-	defer func() { err = cmp.Or(err, held.Close()) }()
-	for _, s := range steps {
-		if err := e.perform(ctx, s, []sink{held}); err != nil {
-			return err
+func (r *reader) run(ctx context.Context, emit func(Row) error) error {
+	for _, read := range r.plan.bound.reads {
+		if name := r.plan.bound.names[read.Schema]; r.sources[name] == nil {
+			return fmt.Errorf("no Source was given for the dataset %s", name)
 		}
 	}
-	return held.Drain(func(o object.Object) error {
-		if err := ctx.Err(); err != nil {
-			return err
+	program := r.plan.bound.program
+	if read, ok := program.Root.(*engine.Read); ok && read.Tests == nil {
+		return r.runBare(ctx, read, emit)
+	}
+	options := engine.Options{Reader: r, MemoryBytes: r.options.MemoryBytes, SortBytes: r.options.SortBytes, TempDir: r.options.TempDir}
+	if r.plan.options.Replay {
+		options.Retry = func(err error) bool { return errors.Is(err, ErrUnavailable) }
+	}
+	return program.Run(ctx, r.plan.strategy, options, func(values []value.Value) error {
+		row := Row{Cells: make([]Cell, len(values))}
+		for n, v := range values {
+			row.Cells[n] = cellOf(v)
 		}
-		return e.emit(o)
+		if r.rowSource != nil {
+			row.Object = new(r.current)
+		}
+		return emit(row)
 	})
 }
 
-func (e *execution) emit(o object.Object) error {
-	if e.passed++; e.passed > e.offset {
-		e.abandoned = !e.yield(e.project(o), nil)
+// runBare runs a statement that is one read and nothing more. Its cells need no conversion.
+func (r *reader) runBare(ctx context.Context, read *engine.Read, emit func(Row) error) error {
+	slots := r.plan.bound.program.Columns
+	if read.Totals != nil {
+		totals, err := r.Totals(ctx, engine.Request{Read: read})
+		if err != nil || totals == nil {
+			return err
+		}
+		row := Row{Cells: make([]Cell, len(slots))}
+		for n, slot := range slots {
+			row.Cells[n] = cellOf(totals[totalIn(r.plan.reads[read].plain.read, slot)])
+		}
+		return emit(row)
 	}
-	if e.abandoned || e.passed == e.limit {
-		return errEnough
-	}
-	return nil
+	return r.Objects(ctx, engine.Request{Read: read}, func(o object.Object) error {
+		row := Row{Cells: make([]Cell, len(slots)), Object: &o}
+		var values []object.Value
+		if len(slots) > 2 {
+			values = read.Schema.Values(o) // one pass over the row, not one for each cell
+		}
+		for n, slot := range slots {
+			if c := read.ColumnIn(slot); values != nil && c >= 0 {
+				row.Cells[n].value = values[c]
+			} else {
+				row.Cells[n].value = read.Schema.Value(o, c)
+			}
+		}
+		return emit(row)
+	})
 }
 
-func (e *execution) project(o object.Object) Row {
-	schema := e.dataset.Schema
-	row := Row{Cells: make([]Cell, len(e.outputs)), Object: &o}
-	var values []object.Value
-	if len(e.outputs) > 2 {
-		values = schema.Values(o) // one pass over the row, not one for each cell
+// Objects implements engine.Reader.
+func (r *reader) Objects(ctx context.Context, request engine.Request, emit func(object.Object) error) error {
+	return r.perform(request, func(run *readRun) error {
+		run.emit = emit
+		return run.objects(ctx)
+	})
+}
+
+// Totals implements engine.Reader.
+func (r *reader) Totals(ctx context.Context, request engine.Request) (totals []value.Value, err error) {
+	err = r.perform(request, func(run *readRun) (err error) {
+		totals, err = run.totals(ctx)
+		return err
+	})
+	return totals, err
+}
+
+// perform runs a read by the plan that suits its keys.
+func (r *reader) perform(request engine.Request, do func(*readRun) error) error {
+	best, other := r.plan.reads[request.Read].plansFor(request.Keys)
+	run := r.newRun(request, best())
+	err := do(run)
+	if other != nil && r.plan.options.Replay && run.passed == 0 && errors.Is(err, ErrUnavailable) {
+		return do(r.newRun(request, other()))
 	}
-	for n, out := range e.outputs {
-		if values != nil && out.field >= 0 {
-			row.Cells[n].value = values[out.field]
-		} else {
-			row.Cells[n].value = schema.Value(o, out.field)
-		}
-	}
-	return row
+	return err
 }

@@ -16,10 +16,10 @@ const MaxRequestRanges = 64
 // now. The query then scans that segment instead. Any other error ends the query.
 var ErrUnavailable = errors.New("index unavailable")
 
-// Source supplies verified data. A query calls it from one goroutine and finishes
-// with each call, iteration included, before it makes the next. The calls depend
-// only on the statement, the Dataset, the options and the earlier answers, so a
-// recording of them can be replayed.
+// Source supplies the verified data of one dataset. A query calls it from one goroutine. A join
+// or a subquery may call it while iterating over Objects; any other query finishes with each call
+// before it makes the next. The calls depend only on the statement, the Dataset, the options,
+// whether the Source is a Prefetcher, and the earlier answers, so a recording of them can be replayed.
 type Source interface {
 	// Page returns the first or last entries in some ranges of a tree.
 	Page(ctx context.Context, request PageRequest) (Page, error)
@@ -27,6 +27,20 @@ type Source interface {
 	Count(ctx context.Context, tree Tree, ranges []ads.Range) (uint64, error)
 	// Objects yields a run of objects in id order. The query may stop early.
 	Objects(ctx context.Context, scan Scan) iter.Seq2[object.Object, error]
+}
+
+// Prefetcher is a Source that can overlap its requests, so that a query over many segments
+// does not wait for a round trip to each.
+type Prefetcher interface {
+	// Prefetch says that these very requests will probably follow, each list in its order. It
+	// must change no answer. A query that stops early leaves some of them unasked.
+	Prefetch(ctx context.Context, pages []PageRequest, counts []CountRequest)
+}
+
+// CountRequest holds the arguments of a call to Source.Count.
+type CountRequest struct {
+	Tree   Tree
+	Ranges []ads.Range
 }
 
 // Tree names the accepted digest of one index in one segment, by positions in

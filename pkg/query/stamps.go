@@ -62,6 +62,25 @@ func (r ids) allowedBy(c cond.Cond) ids {
 	return ids{r.first + uint64(front), r.end - uint64(back)}
 }
 
+// scattered returns the short runs of r that hold the wanted ids, if asking for each is cheaper
+// than reading all of r. Otherwise it returns nil.
+func (r ids) scattered(wanted cond.Set) (parts []ids) {
+	const longestPart, leastGap = 256, 32
+	for _, i := range cond.Intersection(wanted, r.set()) {
+		part := ids{i.Low.FirstIDAfter(), i.High.FirstIDAfter()}
+		if part.size() == 0 {
+			continue
+		}
+		if last := len(parts) - 1; last >= 0 && part.first < parts[last].end+leastGap {
+			part.first, parts = parts[last].first, parts[:last]
+		}
+		if parts = append(parts, part); part.size() > longestPart || uint64(len(parts))*requestCost > r.size() {
+			return nil
+		}
+	}
+	return parts
+}
+
 // limitCutoff applies a LIMIT before anything is fetched, when the order is by a stamp.
 // Once the segments' bounds show that enough objects match, later objects are not read.
 type limitCutoff struct {

@@ -12,94 +12,99 @@ import (
 	"github.com/eveca/eveca/pkg/query/internal/sorter"
 )
 
-// A sink takes the objects that match for one goal.
-type sink interface {
-	Add(object.Object) error
-	// Worst returns the last object that the sink keeps, once it has as many as it
-	// wants. Objects that come after it in the goal's order need not be fetched.
-	Worst() (object.Object, bool)
-}
-
-// streamSink passes each object straight on.
-type streamSink func(object.Object) error
-
-func (s streamSink) Add(o object.Object) error  { return s(o) }
-func (streamSink) Worst() (object.Object, bool) { return object.Object{}, false }
-
 // stepRun is one step in progress.
 type stepRun struct {
-	*execution
+	*readRun
 	step
 	// sinks has one sink for each of the plan's goals.
 	sinks []sink
+	// announced has the first cursor of each run of a walk, if a Prefetcher was told of them.
+	announced []cursor
 	// seen has a bit for each id that an index has given, since several entries, or
 	// a scan that takes over from the index, can give an object again.
 	seen big.Int
+	// scanRefused is set if a scan failed with ErrUnavailable before it gave any object.
+	scanRefused bool
 }
 
-// perform feeds a step's matches to the sinks, each once.
-func (e *execution) perform(ctx context.Context, s step, sinks []sink) error {
-	r := &stepRun{execution: e, step: s, sinks: sinks}
-	if useful, err := r.useful(); err != nil || !useful {
+func (r *readRun) newStepRun(n int, sinks []sink) *stepRun {
+	return &stepRun{readRun: r, step: r.steps[n], sinks: sinks}
+}
+
+// perform feeds the matches of the nth step to the sinks, each once.
+func (r *readRun) perform(ctx context.Context, n int, sinks []sink) error {
+	s := r.newStepRun(n, sinks)
+	if !s.useful() {
+		return nil
+	}
+	switch s.method {
+	case MethodProven:
+		return s.count(s.ids.size())
+	case MethodScan, MethodTail:
+		err := s.scan(ctx)
+		if s.scanRefused && r.options.Replay {
+			if done, err := s.tryOtherPaths(ctx); done {
+				return err
+			}
+		}
 		return err
 	}
-	var err error
-	switch s.method {
-	case MethodScan, MethodTail:
-		return r.scan(ctx)
-	case MethodProven:
-		return r.count(s.ids.size())
-	case MethodRanks:
-		err = r.rank(ctx)
-	case MethodWalk:
-		err = r.walk(ctx)
-	case MethodFetch:
-		err = r.fetch(ctx)
+	r.announce(ctx, n, sinks)
+	s.announced = r.ahead.walks[n]
+	if err := s.readIndex(ctx); !errors.Is(err, errIndexLost) {
+		return err
 	}
-	if errors.Is(err, errIndexLost) {
-		return r.scan(ctx)
+	if r.options.Replay {
+		if done, err := s.tryOtherPaths(ctx); done {
+			return err
+		}
 	}
-	return err
+	return s.scan(ctx)
 }
 
 // useful reports whether the step could find an object that comes before the worst one
 // that a sink keeps, judging by the segment's bounds.
-func (r *stepRun) useful() (bool, error) {
-	bounds, err := boundsOf(r.dataset.Segments[r.segment])
-	if err != nil {
-		return false, err
-	}
-	bounds = bounds.within(r.ids)
+func (r *stepRun) useful() bool {
 	return slices.ContainsFunc(r.feeds, func(f feed) bool {
 		g := r.goals[f.goal]
 		worst, known := r.sinks[f.goal].Worst()
 		if !known || !hasBounds(g.Column) {
 			return true
 		}
-		order := sorter.Order{Schema: r.dataset.Schema, Column: g.Column, Descending: g.Descending}
-		value, _ := bounds.ends(g)
+		order := r.orderOf(g)
+		value, _ := r.dataset.bounds[r.segment].within(r.ids).ends(g)
 		best := sorter.Key{Value: value, ID: r.ids.first}
-		if g.Want == access.Extreme {
+		switch {
+		case g.Ties == access.AllTies:
+			best.ID = worst.ID()
+			return order.CompareKeys(best, order.Key(worst)) <= 0
+		case g.Ties == access.NewestFirst:
+			best.ID = r.ids.end - 1
+		case g.Want == access.Extreme:
 			best.ID = worst.ID()
 		}
-		return order.Compare(best, order.Key(worst)) < 0
-	}), nil
+		return order.CompareKeys(best, order.Key(worst)) < 0
+	})
 }
 
-// scan reads the step's objects in id order, and makes sure that it gets them all.
-func (r *stepRun) scan(ctx context.Context) error {
+func (r *stepRun) scan(ctx context.Context) error { return r.scanPart(ctx, r.ids, r.anchor) }
+
+// scanPart reads some of the step's objects in id order, and makes sure that it gets them all.
+func (r *stepRun) scanPart(ctx context.Context, part ids, anchor uint64) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	next := r.ids.first
-	for o, err := range r.source.Objects(ctx, Scan{Segment: r.segment, First: r.ids.first, End: r.ids.end, Anchor: r.anchor}) {
+	next := part.first
+	for o, err := range r.source.Objects(ctx, Scan{Segment: r.segment, First: part.first, End: part.end, Anchor: anchor}) {
 		if err != nil {
+			r.scanRefused = next == part.first && errors.Is(err, ErrUnavailable)
 			return err
 		}
-		if o.ID() < r.ids.first {
+		id := o.ID()
+		if id < part.first {
 			continue
 		}
-		if o.ID() != next {
+		if id != next {
 			break
 		}
 		if r.seen.Bit(int(next-r.ids.first)) == 0 {
@@ -107,7 +112,7 @@ func (r *stepRun) scan(ctx context.Context) error {
 				return err
 			}
 		}
-		if next++; next == r.ids.end {
+		if next++; next == part.end {
 			return nil
 		}
 	}
@@ -133,15 +138,20 @@ func (r *stepRun) offer(o object.Object) error {
 	if !r.where.Holds(r.dataset.Schema, o) {
 		return nil
 	}
+	if r.test != nil {
+		if ok, err := r.test(o); !ok {
+			return err
+		}
+	}
 	totalled := false
 	for _, f := range r.feeds {
-		if o.ID() < f.from {
+		if f.from > r.ids.first && o.ID() < f.from {
 			continue
 		}
 		if err := r.sinks[f.goal].Add(o); err != nil {
 			return err
 		}
-		totalled = totalled || r.aggregates() && !r.goals[f.goal].Bounded()
+		totalled = totalled || r.hasTotals() && !r.goals[f.goal].Bounded()
 	}
 	if totalled {
 		return r.restsOn(o)

@@ -8,6 +8,7 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/access"
 	"github.com/eveca/eveca/pkg/query/internal/cond"
+	"github.com/eveca/eveca/pkg/query/internal/engine"
 	"github.com/eveca/eveca/pkg/query/internal/syntax"
 )
 
@@ -17,24 +18,56 @@ var shellSafe = regexp.MustCompile(`^[\w,.][\w,.-]*$`)
 // query its scan. It is empty if there is no scan or if no index would help.
 func (p *Plan) Suggestion() string {
 	var commands []string
-	for _, columns := range p.wantedIndexes() {
-		names := make([]string, len(columns))
-		for n, c := range columns {
-			names[n] = p.dataset.Schema.Field(c).Name
-		}
-		fields := strings.Join(names, ",")
-		if !shellSafe.MatchString(fields) {
-			fields = "'" + strings.ReplaceAll(fields, "'", `'\''`) + "'"
-		}
-		command := syntax.Printable("evecad tx dataset add-index " + p.dataset.Schema.Dataset() + " " + fields)
-		if !slices.Contains(commands, command) {
-			commands = append(commands, command)
+	var keyed map[*engine.Read][]object.Column
+	if root := p.bound.program.Root; len(p.reads) > 1 {
+		keyed = engine.Choose(root, statistics{p.reads, true}).KeyedColumns(root)
+	}
+	for _, read := range p.bound.reads {
+		for _, columns := range p.reads[read].wantedIndexes(keyed[read]) {
+			if command := addIndexCommand(read.Schema, columns); !slices.Contains(commands, command) {
+				commands = append(commands, command)
+			}
 		}
 	}
 	return strings.Join(commands, "\n")
 }
 
-func (p *Plan) wantedIndexes() [][]object.Column {
+func addIndexCommand(schema *object.Schema, columns []object.Column) string {
+	names := make([]string, len(columns))
+	for n, c := range columns {
+		names[n] = schema.Field(c).Name
+	}
+	fields := strings.Join(names, ",")
+	if !shellSafe.MatchString(fields) {
+		fields = "'" + strings.ReplaceAll(fields, "'", `'\''`) + "'"
+	}
+	return syntax.Printable("evecad tx dataset add-index " + schema.Dataset() + " " + fields)
+}
+
+// wantedIndexes returns the indexes that would serve the read's own condition or, failing that,
+// the keys of a join or a subquery.
+func (c *readChoices) wantedIndexes(joinKeys []object.Column) [][]object.Column {
+	p := c.expected
+	if c.skipsByKeys || !slices.ContainsFunc(p.steps, func(s step) bool { return s.method == MethodScan }) {
+		return nil
+	}
+	if wanted := p.wantedIndexes(); len(wanted) > 0 {
+		return wanted
+	}
+	keys := slices.Clone(joinKeys)
+	for _, d := range p.read.Deferred {
+		keys = append(keys, d.Column)
+	}
+	for _, column := range keys {
+		onKey := func(x *object.Index) bool { return slices.Equal(x.Columns(), []object.Column{column}) }
+		if !hasBounds(column) && !slices.ContainsFunc(p.dataset.Indexes, onKey) {
+			return [][]object.Column{{column}}
+		}
+	}
+	return nil
+}
+
+func (p *readPlan) wantedIndexes() [][]object.Column {
 	if !slices.ContainsFunc(p.steps, p.wasteful) {
 		return nil
 	}
@@ -64,8 +97,8 @@ func (p *Plan) wantedIndexes() [][]object.Column {
 
 // wasteful reports whether a step scans objects that an index might have spared it.
 // Where ids alone say which objects are wanted, an index has nothing to add.
-func (p *Plan) wasteful(s step) bool {
-	if s.method != MethodScan {
+func (p *readPlan) wasteful(s step) bool {
+	if s.method != MethodScan || s.partial {
 		return false
 	}
 	known := stampBounds{object.ColumnID: s.ids.set()}

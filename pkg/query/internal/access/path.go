@@ -15,6 +15,10 @@ import (
 // objects have passed a filter. It ranks one behind an equality and ahead of a range.
 const filteredWalkDivisor = 8
 
+// joinKeyDivisor guesses how many times fewer objects have the key of a join than have a value
+// that a statement names. Keys are mostly identifiers, and named values are often categories.
+const joinKeyDivisor = 256
+
 // Want says which of the objects that meet a condition are needed.
 type Want uint8
 
@@ -22,12 +26,24 @@ type Want uint8
 const (
 	// Every object, in any order.
 	Every Want = iota
-	// First is the first Limit objects in the goal's order, with ties by _id.
+	// First is the first Limit objects in the goal's order.
 	First
 	// Extreme is any one object that no other comes before in the goal's order.
 	Extreme
 	// Number is how many objects there are.
 	Number
+)
+
+// Ties says which of the objects that tie in its order a Goal wants first.
+type Ties uint8
+
+// The ways to break a tie.
+const (
+	// OldestFirst and NewestFirst go by _id.
+	OldestFirst Ties = iota
+	NewestFirst
+	// AllTies wants every object that ties with the last, for a caller that sorts by more keys.
+	AllTies
 )
 
 // Goal is what a query needs from one dataset: a condition, an order and a Want.
@@ -37,12 +53,22 @@ type Goal struct {
 	// Column and Descending give the order. It is by _id where there is none.
 	Column     object.Column
 	Descending bool
+	Ties       Ties
 	// Limit is how many objects First and Extreme want.
 	Limit uint64
+	// Seek lets a condition on _id narrow the entries that share a whole key.
+	Seek bool
+	// Keys is how many values of KeyColumn the condition lists for a join. Each may have a range
+	// beyond MaxRanges.
+	Keys      int
+	KeyColumn object.Column
 }
 
 // Bounded reports whether the goal wants only the first objects in its order.
 func (g Goal) Bounded() bool { return g.Want == First || g.Want == Extreme }
+
+// budget returns how many ranges each of a condition's boxes may have.
+func (g Goal) budget(boxes []box) int { return (MaxRanges + g.Keys) / len(boxes) }
 
 // Lookup is some ranges of one index.
 type Lookup struct {
@@ -77,7 +103,9 @@ type Path struct {
 	// Ranks is set if the number of entries in the ranges is the goal's Number.
 	Ranks bool
 	// Walk, if set, reads the ranges in the goal's order, and so can stop early.
-	Walk  *Walk
+	Walk *Walk
+	// Keyed is set if the goal's Keys narrow the ranges.
+	Keyed bool
 	share uint64
 }
 
@@ -96,6 +124,27 @@ func (p *Path) Cost(covered, tail uint64) uint64 {
 		cost++
 	}
 	return cost + tail*wholeShare
+}
+
+// Fetched guesses how many of so many objects lie in the path's ranges.
+func (p *Path) Fetched(objects uint64) uint64 { return p.share * objects / wholeShare }
+
+// MayServe reports whether an index could be on a path to a goal, whatever a segment's bounds
+// settle of its condition, and whichever of some key columns narrow it.
+func MayServe(x *object.Index, g Goal, keyColumns []object.Column) bool {
+	tested := func(column object.Column) bool {
+		return cond.Tests(g.Cond, func(c object.Column) bool { return c == column })
+	}
+	if keywords, ok := x.KeywordsColumn(); ok && !tested(keywords) {
+		return false
+	}
+	first := x.Columns()[0]
+	return tested(first) || slices.Contains(keyColumns, first) || g.orderedBy(first)
+}
+
+// orderedBy reports whether an index that starts with a column is worth reading just for its order.
+func (g Goal) orderedBy(column object.Column) bool {
+	return column == g.Column && (g.Bounded() || g.Column != object.ColumnID)
 }
 
 // Paths returns the ways to reach a goal. A nil index is one that cannot be used.
@@ -117,18 +166,17 @@ func Paths(g Goal, indexes []*object.Index) []*Path {
 
 func singlePath(g Goal, n int, x *object.Index) *Path {
 	columns := x.Columns()
-	boxes := split(g.Cond, func(c object.Column) bool { return slices.Contains(columns, c) })
+	boxes := split(g.Cond, func(c object.Column) bool { return slices.Contains(columns, c) || g.Seek && c == object.ColumnID })
 	parts := make([]slice, len(boxes))
 	for i, b := range boxes {
 		var ok bool
-		if parts[i], ok = sliceIndex(x, b, MaxRanges/len(boxes)); !ok {
+		if parts[i], ok = sliceIndex(x, b, g.budget(boxes), g.Seek); !ok {
 			return nil
 		}
 	}
 	// The whole of an index is only worth reading for its order.
 	whole := slices.ContainsFunc(parts, func(s slice) bool { return !s.narrowed })
-	ordered := columns[0] == g.Column && (g.Bounded() || g.Column != object.ColumnID)
-	if whole && !ordered {
+	if whole && !g.orderedBy(columns[0]) {
 		return nil
 	}
 	path := newPath(g, map[int][]slice{n: parts}, n+1)
@@ -147,7 +195,7 @@ func unionPath(g Goal, indexes []*object.Index) *Path {
 	})
 	parts := map[int][]slice{}
 	for _, b := range boxes {
-		n, best, ok := bestSlice(indexes, b, MaxRanges/len(boxes))
+		n, best, ok := bestSlice(indexes, b, g.budget(boxes))
 		if !ok {
 			return nil
 		}
@@ -164,7 +212,7 @@ func bestSlice(indexes []*object.Index, b box, budget int) (index int, best slic
 		if x == nil {
 			continue
 		}
-		if s, ok := sliceIndex(x, b, budget); ok && s.narrowed && (!found || s.share() < best.share()) {
+		if s, ok := sliceIndex(x, b, budget, false); ok && s.narrowed && (!found || s.share() < best.share()) {
 			index, best, found = n, s, true
 		}
 	}
@@ -184,7 +232,12 @@ func newPath(g Goal, parts map[int][]slice, indexes int) *Path {
 		lookup := Lookup{Index: n}
 		for _, s := range parts[n] {
 			lookup.strips = append(lookup.strips, s.strips...)
-			path.share = min(path.share+s.share(), wholeShare)
+			for _, strip := range s.strips {
+				if g.Keys > 0 && strip.tests.values(g.KeyColumn) != nil {
+					path.Keyed, strip.share = true, strip.share/joinKeyDivisor+1
+				}
+				path.share = min(path.share+strip.share, wholeShare)
+			}
 			for i, c := range conjuncts {
 				undecided[i] = undecided[i] || !s.decided.implies(c)
 			}

@@ -58,11 +58,14 @@ type slicer struct {
 	strips  []strip
 	// exact is how many leading columns the ranges decide exactly.
 	exact int
+	// ids, if not nil, narrow each range of one whole key. sought is set while every range has been.
+	ids    cond.Set
+	sought bool
 }
 
 // sliceIndex returns at most budget ranges of x that hold the box. It reports false
 // if x lacks some of the box's objects: those without keywords have no entries.
-func sliceIndex(x *object.Index, b box, budget int) (slice, bool) {
+func sliceIndex(x *object.Index, b box, budget int, seek bool) (slice, bool) {
 	if field, ok := x.KeywordsColumn(); ok && b.words(field) == nil {
 		return slice{}, false
 	}
@@ -75,10 +78,17 @@ func sliceIndex(x *object.Index, b box, budget int) (slice, bool) {
 		s.sets = append(s.sets, set)
 	}
 	s.exact = len(s.sets)
+	if seek && len(s.sets) == len(s.columns) && !slices.Contains(s.columns, object.ColumnID) {
+		s.ids = b.values(object.ColumnID)
+		s.sought = s.ids != nil
+	}
 	s.descend(strip{prefixes: [][]byte{nil}, share: wholeShare}, budget)
 	result := slice{strips: s.strips, narrowed: len(s.sets) > 0}
 	for n, set := range s.sets[:s.exact] {
 		result.decided = append(result.decided, s.test(n, set))
+	}
+	if s.sought {
+		result.decided = append(result.decided, cond.In{Column: object.ColumnID, Set: s.ids})
 	}
 	return result, true
 }
@@ -87,6 +97,10 @@ func sliceIndex(x *object.Index, b box, budget int) (slice, bool) {
 func (s *slicer) descend(outer strip, budget int) {
 	n := len(outer.prefixes) - 1
 	prefix := outer.prefixes[n]
+	if n == len(s.sets) && s.ids != nil {
+		s.seek(outer, budget)
+		return
+	}
 	if n == len(s.sets) {
 		outer.Range = ads.PrefixRange(prefix)
 		s.strips = append(s.strips, outer)
@@ -105,8 +119,24 @@ func (s *slicer) descend(outer strip, budget int) {
 			s.descend(inner, budget/len(set))
 			continue
 		}
-		inner.Range = s.bounds(n, prefix, i)
+		inner.Range, s.sought = s.bounds(n, prefix, i), false
 		s.strips = append(s.strips, inner)
+	}
+}
+
+// seek adds the ranges of some ids among the entries that share a key, which are in id order.
+func (s *slicer) seek(outer strip, budget int) {
+	key, ids := outer.prefixes[len(outer.prefixes)-1], s.ids.Widened(max(budget, 1))
+	s.sought = s.sought && len(ids) == len(s.ids)
+	outer.share = max(outer.share/uint64(len(ids)), 1)
+	for _, i := range ids {
+		inner := outer
+		inner.tests = append(slices.Clip(outer.tests), cond.In{Column: object.ColumnID, Set: cond.Set{i}})
+		first, end := i.Low.FirstIDAfter(), i.High.FirstIDAfter()
+		inner.Range = ads.Range{Start: ads.Position{Key: key, ID: first}, Stop: &ads.Position{Key: key, ID: end}}
+		if first < end {
+			s.strips = append(s.strips, inner)
+		}
 	}
 }
 

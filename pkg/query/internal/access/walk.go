@@ -37,7 +37,7 @@ func newWalk(g Goal, x *object.Index, strips []strip) *Walk {
 	fixed := slices.Index(columns, g.Column)
 	w := &Walk{goal: g, schema: x.Schema(), byID: fixed < 0, tiesByID: fixed == len(columns)-1}
 	if w.byID {
-		if g.Column != object.ColumnID && g.Column != object.ColumnHeight {
+		if g.Column != object.ColumnID && g.Column != object.ColumnHeight || g.Ties != OldestFirst {
 			return nil
 		}
 		fixed = len(columns)
@@ -92,9 +92,13 @@ func (w *Walk) Narrow(run Run, unread Ranges, worst object.Object) (Ranges, Dire
 	first, after := ads.Position{Key: key}, *past(key)
 	tiesEnd := after
 	switch {
-	case value.IsCut():
+	case value.IsCut() || w.goal.Ties == AllTies:
 	case w.goal.Want == Extreme:
 		tiesEnd = first
+	case w.goal.Ties == NewestFirst:
+		if w.tiesByID && w.goal.Descending {
+			return unread.From(ads.Position{Key: key, ID: worst.ID() + 1}), Descending
+		}
 	case w.tiesByID:
 		tiesEnd = ads.Position{Key: key, ID: worst.ID()}
 	}

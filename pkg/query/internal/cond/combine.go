@@ -130,3 +130,20 @@ func Possible(c Cond, column object.Column) Set {
 	}
 	return Everything()
 }
+
+// Tests reports whether c holds an In or a Contains of one of some columns.
+func Tests(c Cond, among func(object.Column) bool) bool {
+	inPart := func(part Cond) bool { return Tests(part, among) }
+	switch c := c.(type) {
+	case All:
+		return slices.ContainsFunc(c, inPart)
+	case Any:
+		return slices.ContainsFunc(c, inPart)
+	case In:
+		return among(c.Column)
+	case Contains:
+		return among(c.Column)
+	default:
+		return false
+	}
+}

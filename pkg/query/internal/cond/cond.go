@@ -54,6 +54,9 @@ type (
 		Left, Right object.Column
 		Operator    syntax.Operator
 	}
+	// Opaque stands for a test that no index can serve and that the caller applies itself, such
+	// as lower(name) = 'a'. It keeps the planner from taking the rest for the whole condition.
+	Opaque struct{ Text string }
 )
 
 // True returns the condition that always holds.
@@ -125,6 +128,9 @@ func (c Like) Holds(s *object.Schema, o object.Object) bool {
 	v := s.Value(o, c.Column)
 	return !v.IsNull() && c.Pattern.Matches(v.String()) != c.Negated
 }
+
+// Holds implements Cond. It lets every object pass.
+func (Opaque) Holds(*object.Schema, object.Object) bool { return true }
 
 // Holds implements Cond.
 func (c Compare) Holds(s *object.Schema, o object.Object) bool {

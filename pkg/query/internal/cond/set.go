@@ -41,6 +41,20 @@ func compareEdges(a, b Edge) int {
 	return cmp.Or(object.Compare(a.Value, b.Value), cmp.Compare(a.Side, b.Side))
 }
 
+// FirstIDAfter returns the lowest id that lies after an edge among numbers. If none does, it
+// returns 2^63, which no dataset reaches.
+func (e Edge) FirstIDAfter() uint64 {
+	low, high := uint64(0), uint64(1<<63)
+	for low < high {
+		if middle := low + (high-low)/2; compareEdges(e, Edge{object.Uint(middle), Before}) <= 0 {
+			high = middle
+		} else {
+			low = middle + 1
+		}
+	}
+	return low
+}
+
 // Interval holds the values between two edges.
 type Interval struct{ Low, High Edge }
 
@@ -167,6 +181,14 @@ func (s Set) Complement() Set {
 
 // Has reports whether v is in the set.
 func (s Set) Has(v object.Value) bool { return s.holds(Interval{Edge{v, Before}, Edge{v, After}}) }
+
+// OnlyPoints reports whether each interval of the set is a single value.
+func (s Set) OnlyPoints() bool {
+	return !slices.ContainsFunc(s, func(i Interval) bool {
+		_, point := i.Point()
+		return !point
+	})
+}
 
 // Covers reports whether every value of other is in the set.
 func (s Set) Covers(other Set) bool {

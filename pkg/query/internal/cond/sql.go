@@ -73,6 +73,9 @@ func (c Compare) SQL(s *object.Schema) string {
 	return Name(s, c.Left) + " " + c.Operator.String() + " " + Name(s, c.Right)
 }
 
+// SQL implements Cond.
+func (c Opaque) SQL(*object.Schema) string { return c.Text }
+
 // sql spells an interval that has neither null nor just one value.
 func (i Interval) sql(name string) string {
 	low, high := literal(i.Low.Value), literal(i.High.Value)

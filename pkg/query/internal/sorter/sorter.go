@@ -1,86 +1,67 @@
-// Package sorter puts objects in order within a bound on memory.
+// Package sorter puts objects or rows in order within a bound on memory. What does not
+// fit goes to a temporary file in sorted runs, which are merged at the end.
 package sorter
 
 import (
-	"bytes"
-	"cmp"
 	"container/heap"
 	"slices"
-
-	"github.com/eveca/eveca/pkg/object"
 )
 
-// itemOverhead is roughly what holding an object costs beyond its bytes.
-const itemOverhead = 96
-
-// Order sorts by one column, with null lowest, and then by ascending _id.
-type Order struct {
-	Schema     *object.Schema
-	Column     object.Column
-	Descending bool
-}
-
-// Key is an object's place in an Order.
-type Key struct {
-	Value object.Value
-	ID    uint64
-}
-
-// Key returns an object's place.
-func (o Order) Key(of object.Object) Key { return Key{o.Schema.Value(of, o.Column), of.ID()} }
-
-// Compare returns a negative number if a comes before b, and a positive one if after.
-func (o Order) Compare(a, b Key) int {
-	order := object.Compare(a.Value, b.Value)
-	if o.Descending {
-		order = -order
-	}
-	return cmp.Or(order, cmp.Compare(a.ID, b.ID))
+// Format says how items of one type are ordered and stored.
+type Format[T any] interface {
+	// Compare gives a total order: no two items tie.
+	Compare(a, b T) int
+	// Keep returns a copy that shares no memory with the caller's.
+	Keep(T) T
+	// Size returns about how much memory an item takes.
+	Size(T) int
+	Encode(T) []byte
+	Decode([]byte) (T, error)
 }
 
 // Config bounds a Sorter.
 type Config struct {
-	// Limit is how many objects are wanted. It is at least one.
+	// Limit is how many items are wanted. It is at least one.
 	Limit uint64
 	// MaxBytes is how much is held in memory before it goes to a file in TempDir.
 	MaxBytes int
 	TempDir  string
 }
 
-// Sorter keeps the first objects, in an order, of those that it is given.
-type Sorter struct {
-	order  Order
+// Sorter keeps the first items, in an order, of those that it is given.
+type Sorter[T any] struct {
+	format Format[T]
 	config Config
-	// held becomes a heap with the last object on top once it has Limit objects.
-	held  items
+	// held becomes a heap with the last item on top once it has Limit items.
+	held  items[T]
 	bytes int
-	worst *item
-	spill spill
+	// worst is the last of Limit items, once hasWorst is set.
+	worst    T
+	hasWorst bool
+	spill    spill
 }
 
 // New returns an empty Sorter, which must be closed.
-func New(order Order, config Config) *Sorter {
-	return &Sorter{order: order, config: config, held: items{before: func(a, b Key) bool { return order.Compare(a, b) > 0 }}}
+func New[T any](format Format[T], config Config) *Sorter[T] {
+	return &Sorter[T]{format: format, config: config, held: items[T]{before: func(a, b T) bool { return format.Compare(a, b) > 0 }}}
 }
 
-// Add takes a copy of o, so as not to pin the response that it came in.
-func (s *Sorter) Add(o object.Object) error {
-	key := s.order.Key(o)
-	if s.worst != nil && s.order.Compare(key, s.worst.key) >= 0 {
+// Add takes a copy of an item, if it can be among the first Limit.
+func (s *Sorter[T]) Add(item T) error {
+	if s.hasWorst && s.format.Compare(item, s.worst) >= 0 {
 		return nil
 	}
-	next := item{key: key, object: object.Trusted(bytes.Clone(o.Bytes()))}
-	s.bytes += next.size()
+	item = s.format.Keep(item)
+	s.bytes += s.format.Size(item)
 	if s.full() {
-		s.bytes -= s.held.list[0].size()
-		s.held.list[0] = next
+		s.bytes -= s.format.Size(s.held.list[0])
+		s.held.list[0] = item
 		heap.Fix(&s.held, 0)
-	} else if s.held.list = append(s.held.list, next); s.full() {
+	} else if s.held.list = append(s.held.list, item); s.full() {
 		heap.Init(&s.held)
 	}
 	if s.full() {
-		top := s.held.list[0]
-		s.worst = &top
+		s.worst, s.hasWorst = s.held.list[0], true
 	}
 	if s.bytes > s.config.MaxBytes {
 		return s.flush()
@@ -88,37 +69,80 @@ func (s *Sorter) Add(o object.Object) error {
 	return nil
 }
 
-func (s *Sorter) full() bool { return uint64(len(s.held.list)) == s.config.Limit }
+func (s *Sorter[T]) full() bool { return uint64(len(s.held.list)) == s.config.Limit }
 
-// Worst returns an object such that nothing after it can be among the first Limit,
-// if one is known yet.
-func (s *Sorter) Worst() (object.Object, bool) {
-	if s.worst == nil {
-		return object.Object{}, false
-	}
-	return s.worst.object, true
-}
+// Bytes returns how much the Sorter holds in memory.
+func (s *Sorter[T]) Bytes() int { return s.bytes }
+
+// Worst returns an item such that nothing after it can be among the first Limit, if one is known yet.
+func (s *Sorter[T]) Worst() (T, bool) { return s.worst, s.hasWorst }
 
 // take empties the memory, and returns what it held in order.
-func (s *Sorter) take() []item {
+func (s *Sorter[T]) take() []T {
 	list := s.held.list
 	s.held.list, s.bytes = nil, 0
-	slices.SortFunc(list, func(a, b item) int { return s.order.Compare(a.key, b.key) })
+	slices.SortFunc(list, s.format.Compare)
 	return list
 }
 
-func (s *Sorter) flush() error { return s.spill.write(s.config.TempDir, s.take()) }
+func (s *Sorter[T]) flush() error {
+	return s.spill.write(s.config.TempDir, func(yield func([]byte) bool) {
+		for _, item := range s.take() {
+			if !yield(s.format.Encode(item)) {
+				return
+			}
+		}
+	})
+}
 
-// Drain passes the first Limit objects to emit, in order, until it fails.
-func (s *Sorter) Drain(emit func(object.Object) error) error {
+// Drain passes the first Limit items to emit, in order, until it fails.
+func (s *Sorter[T]) Drain(emit func(T) error) error {
 	if s.spill.file != nil {
 		if err := s.flush(); err != nil {
 			return err
 		}
-		return s.spill.merge(s.order, s.config.Limit, emit)
+		return s.merge(emit)
 	}
-	for _, it := range s.take() {
-		if err := emit(it.object); err != nil {
+	for _, item := range s.take() {
+		if err := emit(item); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// head is the next item of one run in a merge.
+type head[T any] struct {
+	item T
+	run  *runReader
+}
+
+func (s *Sorter[T]) merge(emit func(T) error) error {
+	heads := &items[head[T]]{before: func(a, b head[T]) bool { return s.format.Compare(a.item, b.item) < 0 }}
+	advance := func(run *runReader) error {
+		if run.left == 0 {
+			return nil
+		}
+		record, err := run.next()
+		if err != nil {
+			return err
+		}
+		item, err := s.format.Decode(record)
+		heap.Push(heads, head[T]{item, run})
+		return err
+	}
+	for _, run := range s.spill.readers() {
+		if err := advance(run); err != nil {
+			return err
+		}
+	}
+	for left := s.config.Limit; left > 0 && heads.Len() > 0; left-- {
+		first := heads.list[0]
+		heap.Pop(heads)
+		if err := emit(first.item); err != nil {
+			return err
+		}
+		if err := advance(first.run); err != nil {
 			return err
 		}
 	}
@@ -126,40 +150,25 @@ func (s *Sorter) Drain(emit func(object.Object) error) error {
 }
 
 // Close removes the temporary file, if there is one.
-func (s *Sorter) Close() error { return s.spill.close() }
-
-type item struct {
-	key    Key
-	object object.Object
-	// run is where the next item comes from, during a merge.
-	run *runReader
-}
-
-func (it item) size() int {
-	size := len(it.object.Bytes()) + itemOverhead
-	if it.key.Value.Type() == object.TypeString {
-		size += len(it.key.Value.String())
-	}
-	return size
-}
+func (s *Sorter[T]) Close() error { return s.spill.close() }
 
 // items is a heap.Interface whose top is before all the rest.
-type items struct {
-	list   []item
-	before func(a, b Key) bool
+type items[T any] struct {
+	list   []T
+	before func(a, b T) bool
 }
 
-func (h *items) Len() int           { return len(h.list) }
-func (h *items) Less(i, j int) bool { return h.before(h.list[i].key, h.list[j].key) }
-func (h *items) Swap(i, j int)      { h.list[i], h.list[j] = h.list[j], h.list[i] }
+func (h *items[T]) Len() int           { return len(h.list) }
+func (h *items[T]) Less(i, j int) bool { return h.before(h.list[i], h.list[j]) }
+func (h *items[T]) Swap(i, j int)      { h.list[i], h.list[j] = h.list[j], h.list[i] }
 
-func (h *items) Push(x any) {
-	if it, ok := x.(item); ok {
-		h.list = append(h.list, it)
+func (h *items[T]) Push(x any) {
+	if item, ok := x.(T); ok {
+		h.list = append(h.list, item)
 	}
 }
 
-func (h *items) Pop() any {
+func (h *items[T]) Pop() any {
 	last := h.list[len(h.list)-1]
 	h.list = h.list[:len(h.list)-1]
 	return last

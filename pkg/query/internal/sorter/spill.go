@@ -2,17 +2,22 @@ package sorter
 
 import (
 	"bufio"
-	"container/heap"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"os"
-
-	"github.com/eveca/eveca/pkg/object"
+	"runtime"
 )
 
-// spill is one temporary file of sorted runs. Each object follows its length.
+// maxSpillBytes is the largest temporary file, so that a runaway query cannot fill the disk.
+const maxSpillBytes = 16 << 30
+
+// ErrTooLarge reports a sort that fits neither in memory nor in a file.
+var ErrTooLarge = errors.New("there is too much to sort")
+
+// spill is one temporary file of sorted runs. Each record follows its length.
 type spill struct {
 	file *os.File
 	// linked is set if the file still has a name.
@@ -23,27 +28,40 @@ type spill struct {
 
 type run struct {
 	offset, size int64
-	objects      int
+	records      int
 }
 
-func (s *spill) write(dir string, list []item) error {
-	if s.file == nil {
-		file, err := os.CreateTemp(dir, "eveca-sort-*")
-		if err != nil {
-			return fmt.Errorf("sort on disk: %w", err)
-		}
-		// Where an open file can lose its name, even a killed process leaves nothing behind.
-		s.file, s.linked = file, os.Remove(file.Name()) != nil
+func (s *spill) open(dir string) error {
+	if runtime.GOOS == "js" {
+		return fmt.Errorf("%w in memory, and WebAssembly has no temporary files", ErrTooLarge)
 	}
-	written := run{offset: s.size, objects: len(list)}
+	file, err := os.CreateTemp(dir, "eveca-sort-*")
+	if err != nil {
+		return fmt.Errorf("sort on disk: %w", err)
+	}
+	// Where an open file can lose its name, even a killed process leaves nothing behind.
+	s.file, s.linked = file, os.Remove(file.Name()) != nil
+	return nil
+}
+
+func (s *spill) write(dir string, records iter.Seq[[]byte]) error {
+	if s.file == nil {
+		if err := s.open(dir); err != nil {
+			return err
+		}
+	}
+	if s.size > maxSpillBytes {
+		return fmt.Errorf("%w: the limit on a temporary file is %d GiB", ErrTooLarge, maxSpillBytes>>30)
+	}
+	written := run{offset: s.size}
 	w := bufio.NewWriter(s.file)
-	var record []byte
-	for _, it := range list {
-		record = append(binary.AppendUvarint(record[:0], uint64(len(it.object.Bytes()))), it.object.Bytes()...)
-		if _, err := w.Write(record); err != nil {
+	var framed []byte
+	for record := range records {
+		framed = append(binary.AppendUvarint(framed[:0], uint64(len(record))), record...)
+		if _, err := w.Write(framed); err != nil {
 			return fmt.Errorf("sort on disk: %w", err)
 		}
-		written.size += int64(len(record))
+		written.size, written.records = written.size+int64(len(framed)), written.records+1
 	}
 	if err := w.Flush(); err != nil {
 		return fmt.Errorf("sort on disk: %w", err)
@@ -52,26 +70,12 @@ func (s *spill) write(dir string, list []item) error {
 	return nil
 }
 
-// merge passes the first limit objects of all the runs to emit.
-func (s *spill) merge(order Order, limit uint64, emit func(object.Object) error) error {
-	heads := &items{before: func(a, b Key) bool { return order.Compare(a, b) < 0 }}
-	for _, r := range s.runs {
-		reader := &runReader{bufio.NewReader(io.NewSectionReader(s.file, r.offset, r.size)), r.objects}
-		if err := reader.offer(order, heads); err != nil {
-			return err
-		}
+func (s *spill) readers() []*runReader {
+	readers := make([]*runReader, len(s.runs))
+	for n, r := range s.runs {
+		readers[n] = &runReader{bufio.NewReader(io.NewSectionReader(s.file, r.offset, r.size)), r.size, r.records}
 	}
-	for ; limit > 0 && heads.Len() > 0; limit-- {
-		first := heads.list[0]
-		heap.Pop(heads)
-		if err := emit(first.object); err != nil {
-			return err
-		}
-		if err := first.run.offer(order, heads); err != nil {
-			return err
-		}
-	}
-	return nil
+	return readers
 }
 
 func (s *spill) close() error {
@@ -87,34 +91,23 @@ func (s *spill) close() error {
 
 type runReader struct {
 	reader *bufio.Reader
+	size   int64
 	left   int
 }
 
-// offer puts the run's next object, if it has one, on the heap.
-func (r *runReader) offer(order Order, heads *items) error {
-	if r.left == 0 {
-		return nil
-	}
+func (r *runReader) next() ([]byte, error) {
 	r.left--
-	o, err := r.read(order.Schema)
-	if err != nil {
-		return fmt.Errorf("read back rows sorted on disk: %w", err)
-	}
-	heap.Push(heads, item{order.Key(o), o, r})
-	return nil
-}
-
-func (r *runReader) read(schema *object.Schema) (object.Object, error) {
 	size, err := binary.ReadUvarint(r.reader)
+	if err == nil && size > uint64(r.size) {
+		err = io.ErrUnexpectedEOF
+	}
+	var record []byte
+	if err == nil {
+		record = make([]byte, size)
+		_, err = io.ReadFull(r.reader, record)
+	}
 	if err != nil {
-		return object.Object{}, err
+		return nil, fmt.Errorf("read back rows sorted on disk: %w", err)
 	}
-	if size > object.MaxObjectBytes {
-		return object.Object{}, fmt.Errorf("%w: an object of %d bytes", object.ErrEncoding, size)
-	}
-	encoding := make([]byte, size)
-	if _, err := io.ReadFull(r.reader, encoding); err != nil {
-		return object.Object{}, err
-	}
-	return schema.Decode(encoding)
+	return record, nil
 }

@@ -1,141 +1,154 @@
-// Package syntax parses the SQL subset into a tree, without knowing any schema.
+// Package syntax parses a statement into a tree, without knowing any schema.
+//
+// Only seven words are reserved. The parser tells every other keyword from a field of
+// the same name by the terms around it, so fields may be called date, case or left.
 package syntax
 
 // Limits on a statement. Past one, parsing stops with an error that names it.
 const (
 	// MaxBytes is the longest statement.
 	MaxBytes = 64 << 10
-	// MaxDepth is the deepest nesting of parentheses and NOT.
+	// MaxDepth is the deepest nesting of parentheses, CASE, NOT and signs.
 	MaxDepth = 64
 	// MaxItems is the most items in a SELECT list.
 	MaxItems = 512
+	// MaxParameters is the highest number of a parameter.
+	MaxParameters = 10_000
 )
 
 // Span is a run of bytes in the statement.
 type Span struct{ Offset, Length int }
 
-// Select is a whole statement.
-type Select struct {
-	SQL     string
-	Items   []Item
-	Dataset Term
-	Where   Expr // nil if absent
-	OrderBy *Order
-	Limit   *uint64
-	Offset  uint64
+// Place returns the span. Every node that embeds a Span has this method.
+func (s Span) Place() Span { return s }
+
+// To returns the span from the start of s to the end of last.
+func (s Span) To(last Span) Span { return Span{s.Offset, max(last.Offset+last.Length-s.Offset, 0)} }
+
+// Statement is a whole statement.
+type Statement struct {
+	SQL   string
+	Query *Query
+	// Datasets has the first mention of each dataset.
+	Datasets []Term
+	// Parameters is the highest n of any $n.
+	Parameters int
+	// ParameterPlaces has a place at which each $n stands.
+	ParameterPlaces map[int]Span
 }
 
-// Function is an aggregate's name in upper case.
-type Function string
+// Query is a body with its WITH, ORDER BY, LIMIT and OFFSET.
+type Query struct {
+	Span
+	With    []*NamedQuery
+	Body    Body
+	OrderBy []OrderKey
+	// Limit and Offset are nil if absent.
+	Limit, Offset Expr
+}
 
-// The aggregates.
-const (
-	Count Function = "COUNT"
-	Sum   Function = "SUM"
-	Min   Function = "MIN"
-	Max   Function = "MAX"
-)
+// NamedQuery is one entry of a WITH clause.
+type NamedQuery struct {
+	Alias
+	Query *Query
+	// Uses counts the tables that name it.
+	Uses int
+	// Inline is set by NOT MATERIALIZED.
+	Inline bool
+}
+
+// OrderKey is one entry of an ORDER BY.
+type OrderKey struct {
+	Expr                   Expr
+	Descending, NullsFirst bool
+}
+
+// Body is a *Select, a *SetOperation, a *Values or a *Query in parentheses.
+type Body interface{ Place() Span }
+
+// Select is a SELECT, from its list to its WINDOW clause. An absent clause is nil.
+type Select struct {
+	Span
+	Distinct   bool
+	DistinctOn []Expr
+	Items      []Item
+	From       Table
+	Where      Expr
+	GroupBy    []Expr
+	Having     Expr
+	Windows    []NamedWindow
+}
 
 // Item is one entry of a SELECT list.
 type Item struct {
-	Span
-	Function Function // empty for a plain field or *
-	Argument Term     // a name or Star
-	Alias    *Term
+	Expr Expr
+	// Alias is nil if absent. Bare is set if it was written without AS.
+	Alias *Term
+	Bare  bool
 }
 
-// Order is an ORDER BY clause.
-type Order struct {
-	Field      Term
-	Descending bool
-}
+// SetOperator combines the rows of two queries.
+type SetOperator string
 
-// Kind says what a Term is.
-type Kind uint8
-
-// The kinds of term.
+// The set operators.
 const (
-	Word   Kind = iota + 1 // a bare name or keyword
-	Quoted                 // a name in double quotes
-	String
-	Number
-	Null
-	Star
-	symbol
-	end
+	Union     SetOperator = "UNION"
+	Intersect SetOperator = "INTERSECT"
+	Except    SetOperator = "EXCEPT"
 )
 
-// Term is a name or a literal. Its Text has no quotes or escapes.
-type Term struct {
+// SetOperation is two bodies and their operator. Its span is the operator's.
+type SetOperation struct {
 	Span
-	Kind Kind
-	Text string
+	Operator    SetOperator
+	All         bool
+	Left, Right Body
 }
 
-// IsName reports whether the term names a field.
-func (t Term) IsName() bool { return t.Kind == Word || t.Kind == Quoted }
-
-// Operator is a comparison: the set of outcomes for which it holds.
-type Operator uint8
-
-// The outcomes of comparing two values. Operators are unions of them.
-const (
-	Less Operator = 1 << iota
-	Equal
-	Greater
-)
-
-// Holds reports whether the operator accepts the result of a three-way comparison.
-func (o Operator) Holds(order int) bool {
-	switch {
-	case order < 0:
-		return o&Less != 0
-	case order > 0:
-		return o&Greater != 0
-	default:
-		return o&Equal != 0
-	}
+// Values is a VALUES list.
+type Values struct {
+	Span
+	Rows []Row
 }
 
-// Negated returns the operator that holds for two values when o does not.
-func (o Operator) Negated() Operator { return o ^ (Less | Equal | Greater) }
+// Table is a *TableName, a *DerivedTable, a *TableFunction or a *Join.
+type Table interface{ Place() Span }
 
-// Mirrored returns the operator that means the same with its sides swapped.
-func (o Operator) Mirrored() Operator { return o&Equal | (o&Less)<<2 | (o&Greater)>>2 }
+// Alias names a table, and optionally its columns. The zero Alias names nothing.
+type Alias struct {
+	Name    Term
+	Columns []Term
+}
 
-func (o Operator) String() string { return [...]string{"", "<", "=", "<=", ">", "!=", ">=", ""}[o] }
+// TableName names a dataset or, if Named is set, an entry of a WITH clause.
+type TableName struct {
+	Term
+	Named *NamedQuery
+	Alias Alias
+}
 
-// Expr is a condition. BETWEEN and IN are parsed into the comparisons by which
-// SQL defines them.
-type Expr interface{ expr() }
+// DerivedTable is a subquery in FROM.
+type DerivedTable struct {
+	Span
+	Query   *Query
+	Lateral bool
+	Alias   Alias
+}
 
-type (
-	// And holds if all of its operands do.
-	And []Expr
-	// Or holds if any of its operands does.
-	Or []Expr
-	// Not negates a condition.
-	Not struct{ Operand Expr }
-	// Comparison compares two terms.
-	Comparison struct {
-		Left, Right Term
-		Operator    Operator
-	}
-	// IsNull is "Subject IS NULL".
-	IsNull struct{ Subject Term }
-	// Like is "Subject LIKE Pattern [ESCAPE Escape]".
-	Like struct {
-		Subject, Pattern Term
-		Escape           *Term
-	}
-	// Contains is "Subject CONTAINS Word".
-	Contains struct{ Subject, Word Term }
-)
+// TableFunction is a call in FROM, such as UNNEST(tags).
+type TableFunction struct {
+	*Call
+	Alias Alias
+}
 
-func (And) expr()        {}
-func (Or) expr()         {}
-func (Not) expr()        {}
-func (Comparison) expr() {}
-func (IsNull) expr()     {}
-func (Like) expr()       {}
-func (Contains) expr()   {}
+// Join is two tables. With no On, Using or Natural it is a cross join. Its span is that
+// of its keywords.
+type Join struct {
+	Span
+	Left, Right Table
+	// KeepLeft and KeepRight keep the rows of that side that have no match.
+	KeepLeft, KeepRight bool
+	On                  Expr
+	Using               []Term
+	Natural             bool
+}

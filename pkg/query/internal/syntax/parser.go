@@ -3,29 +3,42 @@ package syntax
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 )
 
-// unsupported maps words that begin parts of SQL outside the subset to their names.
+// unsupported maps the first word of a part of SQL that this language lacks to that part's name.
 var unsupported = map[string]string{
-	"GROUP": "GROUP BY", "HAVING": "HAVING", "UNION": "UNION", "DISTINCT": "DISTINCT", "SELECT": "a subquery",
-	"JOIN": "JOIN", "INNER": "JOIN", "LEFT": "JOIN", "CROSS": "JOIN", "ILIKE": "ILIKE", "NULLS": "NULLS FIRST or LAST",
-	"+": "arithmetic", "-": "arithmetic",
+	"INSERT": "INSERT", "UPDATE": "UPDATE", "DELETE": "DELETE", "MERGE": "MERGE", "CREATE": "CREATE", "ALTER": "ALTER",
+	"DROP": "DROP", "TRUNCATE": "TRUNCATE", "COPY": "COPY", "SET": "SET", "SHOW": "SHOW", "EXPLAIN": "EXPLAIN (use --explain)",
+	"INTO": "SELECT INTO", "FOR": "FOR UPDATE", "TABLESAMPLE": "TABLESAMPLE", "QUALIFY": "QUALIFY", "COLLATE": "COLLATE",
+	"SIMILAR": "SIMILAR TO", "OVERLAPS": "OVERLAPS", "EXCLUDE": "EXCLUDE", "PIVOT": "PIVOT", "IGNORE": "IGNORE NULLS",
+	"REGEXP": "REGEXP (use ~)", "GLOB": "GLOB", "SYMMETRIC": "BETWEEN SYMMETRIC",
 }
 
-// parser descends recursively with one term of lookahead. After the first error
-// it sees only the end of the statement, so every rule unwinds by itself.
+// clauseWords cannot be an alias without AS, because they may follow an item or a table.
+var clauseWords = []string{
+	"GROUP", "HAVING", "WINDOW", "ORDER", "LIMIT", "OFFSET", "FETCH", "UNION", "INTERSECT", "EXCEPT",
+	"JOIN", "INNER", "LEFT", "RIGHT", "FULL", "CROSS", "NATURAL", "ON", "USING", "WITH",
+}
+
+// parser descends recursively. After the first error it sees only the end of the
+// statement, so every rule unwinds by itself.
 type parser struct {
 	lexer
-	term  Term
-	depth int
-	err   error
+	// term is the current term, and previous the place of the one before it.
+	term     Term
+	previous Span
+	depth    int
+	err      error
+
+	statement *Statement
+	// named has the entries of the WITH clauses that are in scope, innermost last.
+	named []*NamedQuery
 }
 
 // Parse parses one statement. Any error is an *Error.
-func Parse(sql string) (*Select, error) {
+func Parse(sql string) (*Statement, error) {
 	if len(sql) > MaxBytes {
 		return nil, Errorf(sql, Span{}, "the query has %d bytes, and the limit is %d", len(sql), MaxBytes)
 	}
@@ -34,13 +47,17 @@ func Parse(sql string) (*Select, error) {
 			return nil, Errorf(sql, Span{offset, 1}, "the query is not UTF-8")
 		}
 	}
-	p := &parser{lexer: lexer{sql: sql}}
+	p := &parser{lexer: lexer{sql: sql}, statement: &Statement{SQL: sql, ParameterPlaces: map[int]Span{}}}
 	p.advance()
-	statement := p.statement()
+	p.statement.Query = p.query()
+	p.accept(";")
+	if p.term.Kind != end {
+		p.fail(p.unexpected("the end of the query"))
+	}
 	if p.err != nil {
 		return nil, p.err
 	}
-	return statement, nil
+	return p.statement, nil
 }
 
 func (p *parser) fail(err error) {
@@ -50,31 +67,59 @@ func (p *parser) fail(err error) {
 	p.term = Term{Kind: end}
 }
 
-func (p *parser) advance() Term { return p.advanceBy(p.next) }
+// refuse fails with the name of a part of SQL that this language lacks.
+func (p *parser) refuse(at Span, feature string) {
+	p.fail(Errorf(p.sql, at, "%s is not supported", feature))
+}
 
-// advanceBy returns the current term, and reads the one after it.
-func (p *parser) advanceBy(read func() (Term, error)) Term {
+// advance returns the current term, and reads the one after it.
+func (p *parser) advance() Term {
 	current := p.term
 	if p.err == nil {
 		var err error
-		if p.term, err = read(); err != nil {
+		p.previous = current.Span
+		if p.term, err = p.next(); err != nil {
 			p.fail(err)
 		}
 	}
 	return current
 }
 
-// at reports whether the current term is the given keyword or symbol.
-func (p *parser) at(text string) bool {
-	return (p.term.Kind == Word || p.term.Kind == symbol) && strings.EqualFold(p.term.Text, text)
+// peek returns the nth term after the current one. A fault there reads as the end.
+func (p *parser) peek(n int) Term {
+	ahead, term := p.lexer, p.term
+	for ; n > 0 && term.Kind != end; n-- {
+		var err error
+		if term, err = ahead.next(); err != nil {
+			return Term{Kind: end}
+		}
+	}
+	return term
 }
 
-func (p *parser) accept(text string) bool {
-	found := p.at(text)
-	if found {
+// since returns the span from start to the end of the last term that was read.
+func (p *parser) since(start Span) Span { return start.To(p.previous) }
+
+// is reports whether the term is one of the given keywords or symbols.
+func (t Term) is(texts ...string) bool {
+	return (t.Kind == Word || t.Kind == symbol) &&
+		slices.ContainsFunc(texts, func(text string) bool { return len(text) == len(t.Text) && strings.EqualFold(t.Text, text) })
+}
+
+// at reports whether the current term is one of the given keywords or symbols.
+func (p *parser) at(texts ...string) bool { return p.term.is(texts...) }
+
+// accept reads a sequence of keywords or symbols, if all of it comes next.
+func (p *parser) accept(sequence ...string) bool {
+	for n, text := range sequence {
+		if !p.peek(n).is(text) {
+			return false
+		}
+	}
+	for range sequence {
 		p.advance()
 	}
-	return found
+	return true
 }
 
 func (p *parser) expect(text string) {
@@ -95,129 +140,53 @@ func (p *parser) unexpected(wanted string) *Error {
 	return err
 }
 
-func (p *parser) statement() *Select {
-	s := &Select{SQL: p.sql}
-	p.expect("SELECT")
-	for more := true; more; more = p.accept(",") {
-		if len(s.Items) == MaxItems {
-			p.fail(Errorf(p.sql, p.term.Span, "the SELECT list is past the limit of %d items", MaxItems))
-		}
-		s.Items = append(s.Items, p.item())
+// nested runs a rule one level deeper. Every recursion of the grammar passes through it.
+func nested[T any](p *parser, rule func() T) (result T) {
+	if p.depth == MaxDepth {
+		p.fail(Errorf(p.sql, p.term.Span, "the query is nested past the limit of %d levels", MaxDepth))
+		return result
 	}
-	s.Dataset = p.from()
-	following := "WHERE, ORDER BY, LIMIT or "
-	if p.accept("WHERE") {
-		s.Where, following = p.disjunction(), "AND, OR, ORDER BY, LIMIT or "
-	}
-	if p.accept("ORDER") {
-		s.OrderBy, following = p.order(), "LIMIT or "
-	}
-	if p.accept("LIMIT") {
-		limit := p.rowCount()
-		s.Limit, following = &limit, ""
-		if p.accept("OFFSET") {
-			s.Offset = p.rowCount()
-		}
-	}
-	if p.accept(";") {
-		following = ""
-	}
-	if p.term.Kind != end {
-		p.fail(p.unexpected(following + "the end of the query"))
-	}
-	return s
+	p.depth++
+	result = rule()
+	p.depth--
+	return result
 }
 
-func (p *parser) from() Term {
-	if !p.at("FROM") {
-		err := p.unexpected("a comma or FROM")
-		if err.Hint == "" && p.term.Kind == Word {
-			err.Hint = "a field with spaces in its name goes in double quotes"
-		}
-		p.fail(err)
+// commaList parses one or more of a rule, with commas between.
+func commaList[T any](p *parser, rule func() T) []T {
+	list := []T{rule()}
+	for p.accept(",") {
+		list = append(list, rule())
 	}
-	p.advanceBy(p.nextDataset)
-	if !p.term.IsName() || p.at("WHERE") {
-		p.fail(p.unexpected("a dataset's name"))
-	}
-	return p.advance()
+	return list
 }
 
-func (p *parser) item() Item {
-	if p.at("*") {
-		star := p.star()
-		return Item{Span: star.Span, Argument: star}
+// parenthesizedList is commaList in parentheses.
+func parenthesizedList[T any](p *parser, rule func() T) []T {
+	p.expect("(")
+	list := nested(p, func() []T { return commaList(p, rule) })
+	if !p.accept(")") {
+		p.fail(p.unexpected("a comma or )"))
 	}
-	name := p.name("a field, * or an aggregate")
-	item := Item{Span: name.Span, Argument: name}
-	switch {
-	case name.Kind != Word:
-	case strings.EqualFold(name.Text, "DISTINCT") && !p.at("FROM") && !p.at(",") && !p.at("AS"):
-		p.fail(Errorf(p.sql, name.Span, "DISTINCT is not supported"))
-	case p.accept("("):
-		item = p.aggregate(name)
-	}
-	if p.accept("AS") {
-		alias := p.name("a name for the column")
-		item.Alias = &alias
-	}
-	return item
-}
-
-func (p *parser) star() Term { return Term{Span: p.advance().Span, Kind: Star, Text: "*"} }
-
-func (p *parser) aggregate(name Term) Item {
-	item := Item{Function: Function(strings.ToUpper(name.Text))}
-	switch {
-	case !slices.Contains([]Function{Count, Sum, Min, Max}, item.Function):
-		p.fail(Errorf(p.sql, name.Span, "there is no function %s", Shorten(name.Text)).
-			WithHint("the aggregates are COUNT, SUM, MIN and MAX"))
-	case item.Function == Count && (p.at("*") || p.term.Kind == Number):
-		item.Argument = p.star()
-	default:
-		item.Argument = p.name("a field")
-	}
-	if item.Argument.Kind == Word && strings.EqualFold(item.Argument.Text, "DISTINCT") && p.term.IsName() {
-		p.fail(Errorf(p.sql, item.Argument.Span, "DISTINCT is not supported"))
-	}
-	item.Span = Span{name.Offset, p.term.Offset + 1 - name.Offset}
-	p.expect(")")
-	return item
+	return list
 }
 
 func (p *parser) name(wanted string) Term {
 	switch {
 	case p.term.Kind == Word && isReserved(p.term.Text):
-		err := p.unexpected(wanted)
-		if err.Hint == "" {
-			err.Hint = fmt.Sprintf("if that is a field's name, write %q", p.term.Text)
-		}
-		p.fail(err)
+		p.fail(p.unexpected(wanted).WithHint(fmt.Sprintf("if that is a field's name, write %q", p.term.Text)))
 	case p.term.Kind == String:
-		p.fail(p.unexpected(wanted).WithHint("a field's name goes in double quotes"))
+		p.fail(p.unexpected(wanted).WithHint("a name goes in double quotes"))
 	case !p.term.IsName():
 		p.fail(p.unexpected(wanted))
 	}
 	return p.advance()
 }
 
-func (p *parser) order() *Order {
-	p.expect("BY")
-	order := &Order{Field: p.name("a field")}
-	if !p.accept("ASC") {
-		order.Descending = p.accept("DESC")
-	}
-	if p.at(",") {
-		p.fail(Errorf(p.sql, p.term.Span, "ORDER BY takes one field").WithHint("ties are in _id order"))
-	}
-	return order
-}
+func (p *parser) columnName() Term { return p.name("a column's name") }
 
-func (p *parser) rowCount() uint64 {
-	n, err := strconv.ParseUint(p.term.Text, 10, 63)
-	if p.term.Kind != Number || err != nil {
-		p.fail(p.unexpected("a whole number of rows, from 0 to 2^63-1").WithHint(""))
-	}
-	p.advance()
-	return n
+// atBareAlias reports whether the current term is an alias without AS.
+func (p *parser) atBareAlias() bool {
+	_, refused := unsupported[strings.ToUpper(p.term.Text)]
+	return p.term.Kind == Quoted || p.term.Kind == Word && !isReserved(p.term.Text) && !p.at(clauseWords...) && !refused
 }

@@ -1,0 +1,231 @@
+package bind
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/eveca/eveca/pkg/query/internal/engine"
+	"github.com/eveca/eveca/pkg/query/internal/function"
+	"github.com/eveca/eveca/pkg/query/internal/syntax"
+	"github.com/eveca/eveca/pkg/query/internal/value"
+)
+
+func (b *binder) exprs(list []syntax.Expr, s *scope) ([]*engine.Expr, error) {
+	return each(list, func(e syntax.Expr) (*engine.Expr, error) { return b.expr(e, s) })
+}
+
+// typed binds an expression that must have one type. The reason says why it must.
+func (b *binder) typed(e syntax.Expr, s *scope, t value.Type, reason string) (*engine.Expr, error) {
+	bound, err := b.expr(e, s)
+	if err != nil {
+		return nil, err
+	}
+	return b.coerce(bound, t, reason)
+}
+
+func (b *binder) condition(e syntax.Expr, s *scope) (*engine.Expr, error) {
+	return b.typed(e, s, value.TypeBoolean, "a condition is needed")
+}
+
+func (b *binder) expr(e syntax.Expr, s *scope) (*engine.Expr, error) {
+	if err := b.countNodes(e, 1); err != nil {
+		return nil, err
+	}
+	switch e := e.(type) {
+	case syntax.Term:
+		return b.term(e, s)
+	case syntax.Qualified:
+		if e.Name.Kind == syntax.Star {
+			return nil, b.errorf(e, "%s can stand only by itself in a SELECT list", b.spelling(e))
+		}
+		c, err := b.column(s, e.Table, e.Name)
+		return c.expr(e), err
+	case *syntax.Call:
+		return b.call(e, s)
+	case syntax.Case:
+		return b.caseExpr(e, s)
+	case syntax.Cast:
+		return b.cast(e, s)
+	case syntax.Subquery:
+		return b.subqueryValue(e, s)
+	case syntax.Row:
+		return nil, b.errorf(e, "a row of values can only be compared with another, or stand before IN")
+	default:
+		return b.test(e, s)
+	}
+}
+
+// build finishes an operation. If its arguments are all constants, it computes it.
+func (b *binder) build(e engine.Expr, args ...*engine.Expr) (*engine.Expr, error) {
+	built := e.WithArgs(args...)
+	if built.Size > MaxNodes {
+		return nil, b.countNodes(built, built.Size)
+	}
+	if e.Subquery != nil || slices.ContainsFunc(args, func(arg *engine.Expr) bool { return arg.Op != engine.OpConstant }) {
+		return built, nil
+	}
+	v, err := engine.Evaluate(b.sql, built, value.Null)
+	if err != nil && b.guarded > 0 {
+		return built, nil
+	}
+	if b.constantBytes += v.Size() - value.Null.Size(); b.constantBytes > maxConstantBytes {
+		return nil, b.errorf(built, "the statement's constants are past the limit of %d MiB", maxConstantBytes>>20)
+	}
+	return engine.Constant(e.Span, v, e.Type), err
+}
+
+func (b *binder) term(t syntax.Term, s *scope) (*engine.Expr, error) {
+	v, literal := value.Null, engine.Literal(0)
+	switch t.Kind {
+	case syntax.Word, syntax.Quoted:
+		return b.name(t, s)
+	case syntax.String:
+		v, literal = value.String(t.Text), engine.Text
+	case syntax.Hex:
+		v, literal = value.String(strings.ToLower(t.Text)), engine.Hex
+	case syntax.Boolean:
+		v = value.Bool(t.Text == "true")
+	case syntax.Number:
+		var err error
+		if v, err = value.ParseNumber(t.Text); err != nil {
+			return nil, b.errorf(t, "%v", err)
+		}
+	case syntax.Parameter:
+		n, _ := strconv.Atoi(t.Text[1:])
+		if n > len(b.Parameters) {
+			return nil, b.errorf(t, "no value was given for %s", t.Text)
+		}
+		if v = b.Parameters[n-1].Value; b.Parameters[n-1].Untyped && !v.IsNull() {
+			literal = engine.Text
+		}
+	}
+	e := engine.Constant(t.Span, v, v.Type())
+	e.Literal = literal
+	return e, nil
+}
+
+// name binds a bare name. A field comes first, then an alias, and only then a keyword such as TRUE.
+func (b *binder) name(t syntax.Term, s *scope) (*engine.Expr, error) {
+	if s.aliases && matching(s.columns, "", t.Text) == nil {
+		if e := s.selection.named(t.Text, false); e != nil {
+			return b.reuse(t, e, s)
+		}
+	}
+	if t.Kind == syntax.Word && s.lookup("", t.Text) == nil {
+		switch word := strings.ToLower(t.Text); word {
+		case "true", "false":
+			return engine.Constant(t.Span, value.Bool(word == "true"), value.TypeBoolean), nil
+		case "current_timestamp", "current_date":
+			return b.now(t, word == "current_date")
+		}
+	}
+	c, err := b.column(s, syntax.Term{}, t)
+	return c.expr(t), err
+}
+
+func (b *binder) now(at placed, midnight bool) (*engine.Expr, error) {
+	t := b.Now
+	if midnight {
+		t = t.Truncate(value.Day)
+	}
+	v, err := value.Time(t)
+	if err != nil || b.Now.IsZero() {
+		return nil, b.errorf(at, "%s is the time of a block, and none was given", b.spelling(at))
+	}
+	return engine.Constant(at.Place(), v, value.TypeTime), nil
+}
+
+func (b *binder) caseExpr(c syntax.Case, s *scope) (*engine.Expr, error) {
+	var subject *engine.Expr
+	if c.Subject != nil {
+		var err error
+		if subject, err = b.expr(c.Subject, s); err != nil {
+			return nil, err
+		}
+	}
+	b.guarded++
+	defer func() { b.guarded-- }()
+	conditions, err := each(c.When, func(when syntax.Expr) (*engine.Expr, error) {
+		if subject == nil {
+			return b.condition(when, s)
+		}
+		e, err := b.expr(when, s)
+		if err != nil {
+			return nil, err
+		}
+		return b.compare(when.Place(), subject, e, syntax.Equal)
+	})
+	if err != nil {
+		return nil, err
+	}
+	if c.Else == nil {
+		c.Else = syntax.Term{Span: c.Span, Kind: syntax.Null}
+	}
+	results, err := b.exprs(append(slices.Clip(c.Then), c.Else), s)
+	if err != nil {
+		return nil, err
+	}
+	typ, err := b.unify(results)
+	if err != nil {
+		return nil, err
+	}
+	var args []*engine.Expr
+	for n, condition := range conditions {
+		args = append(args, condition, results[n])
+	}
+	return b.build(engine.Expr{Span: c.Span, Op: engine.OpCase, Type: typ}, append(args, results[len(conditions)])...)
+}
+
+func (b *binder) cast(c syntax.Cast, s *scope) (*engine.Expr, error) {
+	operand, err := b.expr(c.Operand, s)
+	if err != nil {
+		return nil, err
+	}
+	target, err := function.ParseTarget(c.Type.Text, c.Sizes)
+	if err != nil {
+		return nil, b.errorf(c.Type, "%v", err)
+	}
+	if target.Keeps(operand.Type) {
+		kept := *operand
+		kept.Span, kept.Literal = c.Span, 0
+		return &kept, nil
+	}
+	convert, ok := target.Cast(operand.Type, c.Try)
+	if !ok {
+		return nil, b.errorf(c, "%s, and cannot be cast to %s", b.describe(operand), aType(target.Type)).WithHint(b.hint(operand, target.Type))
+	}
+	name := "cast to " + c.Type.Text
+	if c.Sizes != nil || c.Try {
+		name += fmt.Sprint(c.Sizes, c.Try)
+	}
+	return b.build(engine.Expr{Span: c.Span, Op: engine.OpCall, Type: target.Type, Name: name, Call: convert.Call}, operand)
+}
+
+func (b *binder) subquery(q *syntax.Query, s *scope) (*engine.Subquery, []column, error) {
+	guarded := b.guarded
+	b.guarded = 0
+	r, err := b.query(q, s)
+	if b.guarded = guarded; err != nil {
+		return nil, nil, err
+	}
+	return &engine.Subquery{Root: r.node, Columns: r.slots(), Outer: engine.Free(r.node)}, r.columns, nil
+}
+
+func (b *binder) subqueryValue(e syntax.Subquery, s *scope) (*engine.Expr, error) {
+	sub, columns, err := b.subquery(e.Query, s)
+	switch {
+	case err != nil:
+		return nil, err
+	case e.Exists:
+		sub.Root, sub.Columns = &engine.Limit{Input: sub.Root, End: 1}, nil
+		return b.build(engine.Expr{Span: e.Span, Op: engine.OpExists, Type: value.TypeBoolean, Subquery: sub})
+	case len(columns) != 1:
+		return nil, b.errorf(e, "this subquery stands for one value, but has %d columns", len(columns))
+	default:
+		// A second row is enough to show that there are too many.
+		sub.Root = &engine.Limit{Input: sub.Root, End: 2}
+		return b.build(engine.Expr{Span: e.Span, Op: engine.OpScalar, Type: columns[0].typ, Subquery: sub})
+	}
+}

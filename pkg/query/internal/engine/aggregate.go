@@ -1,0 +1,198 @@
+package engine
+
+import (
+	"cmp"
+	"encoding/binary"
+	"maps"
+	"slices"
+
+	"github.com/eveca/eveca/pkg/query/internal/function"
+	"github.com/eveca/eveca/pkg/query/internal/syntax"
+	"github.com/eveca/eveca/pkg/query/internal/value"
+)
+
+// accumulatorOverhead is about what one aggregate holds for one group.
+const accumulatorOverhead = 112
+
+// AggregateCall is one use of an aggregate.
+type AggregateCall struct {
+	syntax.Span
+	Name     string
+	Function function.Aggregate
+	Args     []*Expr
+	// Only rows for which every Filter is true are taken.
+	Filter   []*Expr
+	Distinct bool
+	OrderBy  []SortKey
+	Output   Slot
+}
+
+func (c *AggregateCall) exprs() []*Expr { return slices.Concat(c.Args, c.Filter, SortExprs(c.OrderBy)) }
+
+// arguments evaluates the call's arguments onto the stack, and reports whether the current row is taken.
+func (c *AggregateCall) arguments(x *Exec) ([]value.Value, bool, error) {
+	if ok, err := x.holds(c.Filter); !ok {
+		return nil, false, err
+	}
+	args, err := x.push(c.Args)
+	return args, err == nil && (len(args) == 0 || !args[c.Function.Key].IsNull()), err
+}
+
+// Aggregate gives one row for each value of its Groups, in the order of those values. With
+// no Groups it gives one row, even for no input.
+type Aggregate struct {
+	syntax.Span
+	Input Node
+	// The value of each of Groups is written to its slot in GroupSlots. A group that is a
+	// column keeps that column's slot.
+	Groups     []*Expr
+	GroupSlots []Slot
+	Calls      []*AggregateCall
+}
+
+// Parts implements Node.
+func (a *Aggregate) Parts() Parts {
+	parts := Parts{[]*Node{&a.Input}, slices.Clone(a.Groups), slices.Clone(a.GroupSlots)}
+	for _, call := range a.Calls {
+		parts.Exprs, parts.Outputs = append(parts.Exprs, call.exprs()...), append(parts.Outputs, call.Output)
+	}
+	return parts
+}
+
+type group struct {
+	number uint64
+	values []value.Value
+	states []aggregateState
+}
+
+// aggregateState is one aggregate of one group.
+type aggregateState struct {
+	function.Accumulator
+	// waiting holds the rows of an aggregate with ORDER BY until all are known.
+	waiting []orderedArgs
+}
+
+type orderedArgs struct {
+	key  string
+	args []value.Value
+}
+
+// aggregateRun is an Aggregate in progress.
+type aggregateRun struct {
+	*Aggregate
+	*account
+	groups map[string]*group
+	// seen has, for the aggregates with DISTINCT, each group's number, call and arguments so far.
+	seen keySet
+	key  []byte
+}
+
+// Run implements Node.
+func (a *Aggregate) Run(x *Exec, emit func() error) error {
+	r := &aggregateRun{Aggregate: a, account: x.account(a.Span, "grouping"), groups: map[string]*group{}}
+	r.seen = newKeySet(r.account)
+	defer r.release()
+	if len(a.Groups) == 0 {
+		if _, err := r.currentGroup(); err != nil {
+			return err
+		}
+	}
+	if err := a.Input.Run(x, r.addRow); err != nil {
+		return err
+	}
+	for _, key := range slices.Sorted(maps.Keys(r.groups)) {
+		if err := cmp.Or(x.tick(), r.finish(r.groups[key])); err != nil {
+			return err
+		}
+		if err := emit(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *aggregateRun) currentGroup() (g *group, err error) {
+	if r.key, _, err = r.x.appendKey(r.key[:0], r.Groups); err != nil {
+		return nil, err
+	}
+	if g = r.groups[string(r.key)]; g != nil {
+		return g, nil
+	}
+	g = &group{number: uint64(len(r.groups)), states: make([]aggregateState, len(r.Calls))}
+	if g.values, err = r.x.values(r.Groups); err != nil {
+		return nil, err
+	}
+	for n, call := range r.Calls {
+		g.states[n].Accumulator = call.Function.New()
+	}
+	r.groups[string(r.key)] = g
+	return g, r.grow(len(r.key) + 2*entryOverhead + sizeOf(g.values) + len(r.Calls)*accumulatorOverhead)
+}
+
+func sizeOf(values []value.Value) (size int) {
+	for _, v := range values {
+		size += v.Size()
+	}
+	return size
+}
+
+func (r *aggregateRun) addRow() error {
+	g, err := r.currentGroup()
+	base := len(r.x.stack)
+	for n := 0; n < len(r.Calls) && err == nil; n++ {
+		err = r.addTo(g, n)
+		r.x.stack = r.x.stack[:base]
+	}
+	return err
+}
+
+func (r *aggregateRun) addTo(g *group, n int) error {
+	call, state := r.Calls[n], &g.states[n]
+	args, taken, err := call.arguments(r.x)
+	if taken && call.Distinct {
+		r.key = binary.AppendUvarint(binary.AppendUvarint(r.key[:0], g.number), uint64(n))
+		for _, v := range args {
+			r.key = value.AppendKey(r.key, v)
+		}
+		taken, err = r.seen.add(r.key)
+	}
+	switch {
+	case !taken || err != nil:
+		return err
+	case call.OrderBy == nil:
+		return r.accumulate(call, state, args)
+	}
+	if r.key, err = r.x.appendSortKey(r.key[:0], call.OrderBy); err != nil {
+		return err
+	}
+	state.waiting = append(state.waiting, orderedArgs{string(r.key), slices.Clone(args)})
+	return r.grow(len(r.key) + entryOverhead/2 + sizeOf(args))
+}
+
+func (r *aggregateRun) accumulate(call *AggregateCall, state *aggregateState, args []value.Value) error {
+	grown, err := state.Add(args)
+	if err != nil || grown == 0 {
+		return r.x.fault(call.Span, err)
+	}
+	return r.grow(grown)
+}
+
+// finish writes a group's row into the frame.
+func (r *aggregateRun) finish(g *group) (err error) {
+	for n, call := range r.Calls {
+		state := &g.states[n]
+		slices.SortStableFunc(state.waiting, func(a, b orderedArgs) int { return cmp.Compare(a.key, b.key) })
+		for _, row := range state.waiting {
+			if err := r.accumulate(call, state, row.args); err != nil {
+				return err
+			}
+		}
+		if r.x.frame[call.Output], err = state.Result(); err != nil {
+			return r.x.fault(call.Span, err)
+		}
+	}
+	for n, slot := range r.GroupSlots {
+		r.x.frame[slot] = g.values[n]
+	}
+	return nil
+}

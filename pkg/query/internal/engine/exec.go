@@ -1,0 +1,166 @@
+// Package engine runs relational operators over verified rows. It knows nothing of proofs:
+// a Read node gets its objects from a Reader.
+//
+// Every column of a statement has its own Slot in one frame of values. A Node produces a
+// row by writing its slots and calling emit, and an Expr reads the slots that it needs. So
+// a subquery sees its outer row with no more machinery, and a condition can be moved down
+// the tree unchanged. A node that holds rows saves and restores just the slots that are
+// needed above it. Every node emits its rows in a defined order.
+package engine
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/eveca/eveca/pkg/query/internal/cond"
+	"github.com/eveca/eveca/pkg/query/internal/syntax"
+	"github.com/eveca/eveca/pkg/query/internal/value"
+)
+
+const (
+	// A statement may handle MaxSteps rows that it did not read itself, such as the pairs
+	// that a join tries, and StepsPerObject more for each object that it reads.
+	MaxSteps       = 20_000_000
+	StepsPerObject = 16
+	// checkEvery is how many rows pass between looks at the context.
+	checkEvery = 64
+	// entryOverhead is about what one entry of a hash table costs beyond its key.
+	entryOverhead = 80
+	// minRowBytes is what one row may compute, however small the budget.
+	minRowBytes = 16 << 20
+	// maxRetries bounds how often the joins of one statement try their other order.
+	maxRetries = 64
+)
+
+// Options are what one run of a Program needs.
+type Options struct {
+	Reader Reader
+	// MemoryBytes is what all operators may hold together, and SortBytes what one sort
+	// holds before it spills to TempDir.
+	MemoryBytes, SortBytes int
+	TempDir                string
+	// Retry, if set, reports whether a join that failed with an error should try reading its
+	// sides in the other order.
+	Retry func(error) bool
+}
+
+// Program is a statement's tree of operators.
+type Program struct {
+	SQL  string
+	Root Node
+	// Columns are the slots of the result, and Slots is the size of the frame.
+	Columns []Slot
+	Slots   int
+}
+
+// Exec is one run of a Program.
+type Exec struct {
+	Options
+	ctx      context.Context
+	sql      string
+	strategy Strategy
+
+	frame []value.Value
+	// stack holds the arguments of the calls in progress.
+	stack []value.Value
+
+	// memory is what the operators hold, and rowBytes what has been computed for the current row.
+	memory, rowBytes int
+	ticks, retries   int
+	stepsLeft        int64
+
+	// narrowed holds the conditions that joins have put on reads for the moment.
+	narrowed map[*Read][]cond.In
+	// These keep what is computed once and used again.
+	answers map[*Subquery]*answerCache
+	memos   map[*Memo]*memoState
+	shared  map[*SharedQuery]*rowTable
+}
+
+// Run passes each row of the result to emit, which must not keep the slice.
+func (p *Program) Run(ctx context.Context, strategy Strategy, options Options, emit func([]value.Value) error) error {
+	x := &Exec{
+		Options: options, ctx: ctx, sql: p.SQL, strategy: strategy, frame: make([]value.Value, p.Slots), stepsLeft: MaxSteps,
+		narrowed: map[*Read][]cond.In{}, answers: map[*Subquery]*answerCache{}, memos: map[*Memo]*memoState{}, shared: map[*SharedQuery]*rowTable{},
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	row := make([]value.Value, len(p.Columns))
+	return p.Root.Run(x, func() error {
+		for n, slot := range p.Columns {
+			row[n] = x.frame[slot]
+		}
+		return emit(row)
+	})
+}
+
+// Evaluate computes an expression that has no subquery, with every column set to one value.
+func Evaluate(sql string, e *Expr, column value.Value) (value.Value, error) {
+	x := &Exec{sql: sql}
+	for slot := range e.Uses().All() {
+		x.frame = append(x.frame, make([]value.Value, int(slot)+1-len(x.frame))...)
+		x.frame[slot] = column
+	}
+	return x.eval(e)
+}
+
+// fault gives an error in a computation its place in the statement.
+func (x *Exec) fault(at syntax.Span, err error) error {
+	if err == nil {
+		return nil
+	}
+	return syntax.Errorf(x.sql, at, "%v", err)
+}
+
+// tick is called for each row, and stops a query whose context has ended.
+func (x *Exec) tick() error {
+	x.rowBytes = 0
+	if x.ticks++; x.ticks%checkEvery != 0 {
+		return nil
+	}
+	return x.ctx.Err()
+}
+
+// step is tick for a row that counts toward MaxSteps.
+func (x *Exec) step(at syntax.Span) error {
+	if x.stepsLeft--; x.stepsLeft < 0 {
+		return syntax.Errorf(x.sql, at, "the query combines rows past the limit of %d, and %d more for each row read", MaxSteps, StepsPerObject).
+			WithHint("join on equal values, or narrow the rows first")
+	}
+	return x.tick()
+}
+
+// account is one operator's share of the memory budget.
+type account struct {
+	x *Exec
+	// at and what name the operator in an error.
+	at    syntax.Span
+	what  string
+	bytes int
+}
+
+func (x *Exec) account(at syntax.Span, what string) *account {
+	return &account{x: x, at: at, what: what}
+}
+
+func (a *account) grow(bytes int) error {
+	a.bytes += bytes
+	if a.x.memory += bytes; a.x.memory > a.x.MemoryBytes && bytes > 0 {
+		return syntax.Errorf(a.x.sql, a.at, "%s needs more than the memory budget of %s", a.what, spellBytes(a.x.MemoryBytes)).
+			WithHint("narrow the rows with WHERE, or select fewer columns")
+	}
+	return nil
+}
+
+func (a *account) release() {
+	a.x.memory -= a.bytes
+	a.bytes = 0
+}
+
+func spellBytes(n int) string {
+	if n%(1<<20) == 0 {
+		return fmt.Sprint(n>>20, " MiB")
+	}
+	return fmt.Sprint(n, " bytes")
+}

@@ -1,0 +1,100 @@
+package engine
+
+import "github.com/eveca/eveca/pkg/query/internal/value"
+
+// rowTable holds some slots of many rows, within the memory budget.
+type rowTable struct {
+	*account
+	slots  []Slot
+	values []value.Value
+	rows   int
+	// byKey lists the rows that were added under each key, in order.
+	byKey map[string]*[]int32
+}
+
+func newRowTable(a *account, slots []Slot) *rowTable {
+	return &rowTable{account: a, slots: slots, byKey: map[string]*[]int32{}}
+}
+
+// add saves the current row.
+func (t *rowTable) add() error {
+	size := 4
+	for _, slot := range t.slots {
+		v := t.x.frame[slot]
+		t.values, size = append(t.values, v), size+v.Size()
+	}
+	t.rows++
+	return t.grow(size)
+}
+
+// addUnder saves the current row, so that matches finds it by a key.
+func (t *rowTable) addUnder(key []byte) error {
+	rows := t.byKey[string(key)]
+	if rows == nil {
+		rows = new([]int32)
+		t.byKey[string(key)] = rows
+		if err := t.grow(len(key) + entryOverhead); err != nil {
+			return err
+		}
+	}
+	*rows = append(*rows, int32(t.rows))
+	return t.add()
+}
+
+func (t *rowTable) matches(key []byte) []int32 {
+	if rows := t.byKey[string(key)]; rows != nil {
+		return *rows
+	}
+	return nil
+}
+
+// restore writes a saved row back into the frame.
+func (t *rowTable) restore(row int) { t.restoreTo(row, t.slots) }
+
+func (t *rowTable) restoreTo(row int, slots []Slot) {
+	for n, v := range t.values[row*len(slots):][:len(slots)] {
+		t.x.frame[slots[n]] = v
+	}
+}
+
+// each restores the rows in order, and calls visit for each.
+func (t *rowTable) each(visit func(row int) error) error {
+	for row := range t.rows {
+		if err := t.x.tick(); err != nil {
+			return err
+		}
+		t.restore(row)
+		if err := visit(row); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// keySet is a set of keys, within the memory budget.
+type keySet struct {
+	*account
+	keys map[string]struct{}
+}
+
+func newKeySet(a *account) keySet { return keySet{a, map[string]struct{}{}} }
+
+func (s keySet) has(key []byte) bool {
+	_, ok := s.keys[string(key)]
+	return ok
+}
+
+// add reports whether the key is new.
+func (s keySet) add(key []byte) (bool, error) {
+	if s.has(key) {
+		return false, nil
+	}
+	s.keys[string(key)] = struct{}{}
+	return true, s.grow(len(key) + entryOverhead/2)
+}
+
+func (x *Exec) setNull(slots []Slot) {
+	for _, slot := range slots {
+		x.frame[slot] = value.Null
+	}
+}

@@ -1,0 +1,102 @@
+package optimize
+
+import (
+	"slices"
+
+	"github.com/eveca/eveca/pkg/query/internal/engine"
+	"github.com/eveca/eveca/pkg/query/internal/syntax"
+)
+
+// keepRepeated puts a Memo above each part of a tree that would give the same rows in each of
+// many runs. The tree itself runs many times if repeated is set.
+func keepRepeated(n engine.Node, repeated bool) engine.Node {
+	if repeated && engine.Free(n).Empty() {
+		return &engine.Memo{Span: placeOf(n), Input: keepRepeated(n, false)}
+	}
+	if filter, ok := n.(*engine.Filter); ok && repeated && engine.Free(filter.Input).Empty() {
+		inner := engine.Produces(filter.Input)
+		memo := &engine.Memo{Span: filter.Conditions[0].Span, Input: keepRepeated(filter.Input, false)}
+		var rest []*engine.Expr
+		memo.Keys, memo.Probes, rest = equalities(filter.Conditions, within(inner), func(e *engine.Expr) bool { return e.Uses().Among(inner).Empty() })
+		return filtered(memo, rest)
+	}
+	join, _ := n.(*engine.Join)
+	for _, input := range n.Parts().Inputs {
+		*input = keepRepeated(*input, repeated || join != nil && join.Lateral && input == &join.Right)
+	}
+	return n
+}
+
+// placeOf returns the place of the first operator in a tree that has one.
+func placeOf(n engine.Node) syntax.Span {
+	if placed, ok := n.(interface{ Place() syntax.Span }); ok {
+		return placed.Place()
+	}
+	if inputs := n.Parts().Inputs; len(inputs) > 0 {
+		return placeOf(*inputs[0])
+	}
+	return syntax.Span{}
+}
+
+// findLookups notes, for each join and Memo, the reads that its keys could narrow.
+func findLookups(n engine.Node) {
+	for _, input := range n.Parts().Inputs {
+		findLookups(*input)
+	}
+	switch n := n.(type) {
+	case *engine.Memo:
+		n.Lookups = lookups(n.Input, n.Keys)
+	case *engine.Join:
+		if !n.KeepLeft {
+			n.LeftLookups = lookups(n.Left, n.LeftKeys)
+		}
+		if !n.KeepRight {
+			n.RightLookups = lookups(n.Right, n.RightKeys)
+		}
+	}
+}
+
+func lookups(input engine.Node, keys []*engine.Expr) (found []engine.Lookup) {
+	for n, key := range keys {
+		if key.Op != engine.OpColumn {
+			continue
+		}
+		if read := origin(input, key); read != nil {
+			column, _ := read.ColumnOf(key)
+			read.KeyColumns = append(read.KeyColumns, column)
+			found = append(found, engine.Lookup{Key: n, Read: read, Column: column})
+		}
+	}
+	return found
+}
+
+// origin returns the read that a column comes from, if dropping that read's rows with some
+// values in the column drops only rows of n with those values.
+func origin(n engine.Node, column *engine.Expr) *engine.Read {
+	switch n := n.(type) {
+	case *engine.Read:
+		if _, ok := n.ColumnOf(column); ok && n.Offset == 0 && n.End == engine.NoLimit && n.Totals == nil {
+			return n
+		}
+	case *engine.Filter:
+		return origin(n.Input, column)
+	case *engine.Project:
+		return origin(n.Input, column)
+	case *engine.Distinct:
+		if slices.Contains(n.Keys, column.Slot) {
+			return origin(n.Input, column)
+		}
+	case *engine.Aggregate:
+		if slices.Contains(n.GroupSlots, column.Slot) {
+			return origin(n.Input, column)
+		}
+	case *engine.Join:
+		if read := origin(n.Left, column); read != nil && !n.KeepRight {
+			return read
+		}
+		if !n.KeepLeft && !n.Lateral {
+			return origin(n.Right, column)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,143 @@
+package optimize
+
+import (
+	"strings"
+	"time"
+
+	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/query/internal/cond"
+	"github.com/eveca/eveca/pkg/query/internal/engine"
+	"github.com/eveca/eveca/pkg/query/internal/syntax"
+	"github.com/eveca/eveca/pkg/query/internal/value"
+)
+
+// The search for a boundary keeps two centuries inside the range of times, so that everyday
+// intervals do not overflow at its ends.
+const (
+	searchMargin = 200 * 365 * 24 * 60 * 60
+	firstSearch  = value.FirstSecond + searchMargin
+	lastSearch   = value.LastSecond - searchMargin
+	// maxSearched is the largest expression that is searched.
+	maxSearched = 32
+)
+
+// implied returns bounds on a column that follow from "e operator constant", where e only rises
+// or only falls with that column's time, as date_trunc('day', _time) does. It finds them by
+// evaluating e at whole seconds, so they may be a second too wide.
+func (t *translator) implied(e *engine.Expr, operator syntax.Operator, constant value.Value) cond.Cond {
+	column, direction := t.trend(e)
+	if direction == 0 || constant.IsNull() || e.Size > maxSearched {
+		return cond.True()
+	}
+	if direction < 0 {
+		operator = operator.Mirrored()
+	}
+	s := search{translator: t, e: e, constant: constant, direction: direction, seconds: t.Schema.Field(column).Type == object.TypeNumber}
+	reaches, passes := s.first(0), s.first(1)
+	low, high := int64(firstSearch), int64(lastSearch)
+	switch operator {
+	case syntax.Less:
+		high = reaches
+	case syntax.Less | syntax.Equal:
+		high = passes
+	case syntax.Equal:
+		low, high = reaches, passes
+	case syntax.Greater | syntax.Equal:
+		low = reaches
+	case syntax.Greater:
+		low = passes
+	}
+	set := cond.NotNull()
+	if field, ok := s.at(low - 1).Field(); ok && low > firstSearch {
+		set = cond.Compared(syntax.Greater, field)
+	}
+	if field, ok := s.at(high).Field(); ok && high < lastSearch {
+		set = cond.Intersection(set, cond.Compared(syntax.Less, field))
+	}
+	return pick(s.failed, cond.True(), cond.Member(column, set))
+}
+
+// trend returns the column that e depends on, with 1 if e never falls as it rises, -1 if e
+// never rises, and 0 if neither is known.
+func (t *translator) trend(e *engine.Expr) (column object.Column, direction int) {
+	if column, ok := t.ColumnOf(e); ok && e.Type == value.TypeTime {
+		return column, 1
+	}
+	variable := -1
+	for n, arg := range e.Args {
+		switch {
+		case arg.Op != engine.OpConstant && variable < 0:
+			variable = n
+		case arg.Op != engine.OpConstant || arg.Value.IsNull() || arg.Value.Interval().Months != 0:
+			// Adding months can put the last days of one out of order.
+			return 0, 0
+		}
+	}
+	if variable < 0 {
+		return 0, 0
+	}
+	if column, ok := t.ColumnOf(e.Args[0]); ok && (e.Name == "to_timestamp" || e.Name == "from_unixtime") {
+		return column, 1
+	}
+	column, direction = t.trend(e.Args[variable])
+	return column, direction * slope(e, variable)
+}
+
+// slope is trend for one call, of which only one argument is not a constant.
+func slope(call *engine.Expr, variable int) int {
+	switch call.Name {
+	case "date", "cast to date", "+":
+		return 1
+	case "-":
+		if variable == 0 && len(call.Args) == 2 {
+			return 1
+		}
+		return -1
+	case "date_trunc", "date_bin":
+		if variable == 1 {
+			return 1
+		}
+	case "extract", "date_part":
+		part := strings.ToLower(call.Args[0].Value.String())
+		if variable == 1 && call.Args[1].Type == value.TypeTime && (part == "year" || part == "epoch") {
+			return 1
+		}
+	}
+	return 0
+}
+
+// search finds where a rising or falling expression crosses a constant.
+type search struct {
+	*translator
+	e         *engine.Expr
+	constant  value.Value
+	direction int
+	// seconds is set if the column is a number of seconds, and not a time.
+	seconds bool
+	failed  bool
+}
+
+// at returns the column's value for a second since 1970.
+func (s *search) at(second int64) value.Value {
+	if s.seconds {
+		return value.Int(second)
+	}
+	v, _ := value.Time(time.Unix(second, 0)) // every second that is searched is in range
+	return v
+}
+
+// first returns the first second at which e has reached the constant or, if by is 1, passed it.
+func (s *search) first(by int) int64 {
+	low, high := int64(firstSearch), int64(lastSearch)
+	for low < high {
+		middle := low + (high-low)/2
+		v, err := engine.Evaluate(s.sql, s.e, s.at(middle))
+		s.failed = s.failed || err != nil
+		if value.Compare(v, s.constant)*s.direction >= by {
+			high = middle
+		} else {
+			low = middle + 1
+		}
+	}
+	return low
+}

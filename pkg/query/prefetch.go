@@ -1,0 +1,77 @@
+package query
+
+import (
+	"context"
+	"slices"
+
+	"github.com/eveca/eveca/pkg/query/internal/access"
+)
+
+// A read announces its requests to a Prefetcher one window at a time. If it may stop early, the
+// first windows hold one step and later ones grow, so that a page of results that one or two
+// segments fill costs no more than they do.
+const (
+	maxWindow    = 1024
+	windowGrowth = 4
+	singleSteps  = 2
+)
+
+// lookAhead is what one run of a read has announced.
+type lookAhead struct {
+	// prefetcher is nil if the Source is none.
+	prefetcher Prefetcher
+	// next is the first step that has not been announced, and windows counts the announcements.
+	next, windows int
+	// walks has, by step, the cursor with which each run of a walk was announced. The walk must
+	// start with that very request, even if it could ask for less by then.
+	walks map[int][]cursor
+}
+
+// window returns about how many requests the next announcement may hold.
+func (r *readRun) window() int {
+	if !slices.ContainsFunc(r.goals, access.Goal.Bounded) {
+		return maxWindow
+	}
+	size := 1
+	for n := singleSteps; n <= r.ahead.windows && size < maxWindow; n++ {
+		size *= windowGrowth
+	}
+	return size
+}
+
+// announce tells the Prefetcher the first requests of the steps from the nth on, unless it has been told.
+func (r *readRun) announce(ctx context.Context, n int, sinks []sink) {
+	if r.ahead.prefetcher == nil || n < r.ahead.next || r.steps[n].path == nil {
+		return
+	}
+	var pages []PageRequest
+	var counts []CountRequest
+	r.ahead.walks = map[int][]cursor{}
+	for window := r.window(); n < len(r.steps) && len(pages)+len(counts) < window; n++ {
+		s := r.newStepRun(n, sinks)
+		if s.path == nil || !s.useful() {
+			continue
+		}
+		var cursors []cursor
+		switch s.method {
+		case MethodRanks:
+			counts = append(counts, s.countRequests()...)
+		case MethodWalk:
+			for _, run := range s.path.Walk.Runs {
+				cursors = append(cursors, s.walkCursor(run))
+			}
+			r.ahead.walks[n] = cursors
+		default:
+			cursors = s.fetchCursors()
+		}
+		for _, c := range cursors {
+			if len(c.unread) > 0 {
+				pages = append(pages, c.request(s.segment))
+			}
+		}
+	}
+	r.ahead.next, r.ahead.windows = n, r.ahead.windows+1
+	if len(pages)+len(counts) > 1 {
+		r.ahead.prefetcher.Prefetch(ctx, pages, counts)
+	}
+}

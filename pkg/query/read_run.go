@@ -1,0 +1,166 @@
+package query
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/query/internal/access"
+	"github.com/eveca/eveca/pkg/query/internal/engine"
+	"github.com/eveca/eveca/pkg/query/internal/sorter"
+)
+
+// leastSortBytes is the least memory that a read's sort is cut down to because others are under way.
+const leastSortBytes = 256 << 10
+
+// readRun is one run of a readPlan.
+type readRun struct {
+	*readPlan
+	reader *reader
+	source Source
+	// test, if set, decides the part of the condition that only the engine can.
+	test func(object.Object) (bool, error)
+	// emit takes the objects of a read without totals. ownsRows is set if each becomes a Row's Object.
+	emit     func(object.Object) error
+	ownsRows bool
+	// passed counts the objects so far, including those that OFFSET dropped.
+	passed uint64
+	// limitReached unwinds the run. Each run has its own, since reads nest.
+	limitReached error
+	ahead        lookAhead
+}
+
+func (r *reader) newRun(request engine.Request, plan *readPlan) *readRun {
+	run := &readRun{
+		readPlan: plan, reader: r, source: r.sources[plan.dataset.name], test: request.Test,
+		ownsRows: request.Read == r.rowSource, limitReached: errors.New("the limit is reached"),
+	}
+	if !plan.options.Format1 {
+		run.ahead.prefetcher, _ = run.source.(Prefetcher)
+	}
+	return run
+}
+
+// objects emits the read's objects.
+func (r *readRun) objects(ctx context.Context) (err error) {
+	switch {
+	case r.empty():
+	case r.rows.Ties != access.OldestFirst:
+		err = r.emitCandidates(ctx)
+	case r.rows.Column != object.ColumnID:
+		err = r.emitSorted(ctx, 0, len(r.steps))
+	default:
+		// Steps are in _id order, so each can be finished before the next is begun.
+		for n := 0; n < len(r.steps) && err == nil; n++ {
+			err = r.emitStep(ctx, n)
+		}
+	}
+	if errors.Is(err, r.limitReached) {
+		return nil
+	}
+	return err
+}
+
+// emitStep emits the matches of one step in _id order.
+func (r *readRun) emitStep(ctx context.Context, n int) error {
+	if r.read.AnyOrder {
+		return r.perform(ctx, n, []sink{streamSink(r.pass)})
+	}
+	if r.steps[n].path != nil || r.rows.Descending {
+		return r.emitSorted(ctx, n, n+1)
+	}
+	run := r.newStepRun(n, []sink{streamSink(r.pass)})
+	err := run.scan(ctx)
+	if run.scanRefused && r.options.Replay {
+		// An index may hold the same objects, but in another order.
+		return r.emitSorted(ctx, n, n+1)
+	}
+	return err
+}
+
+// withSorter lends a sorter for the objects that are still wanted. While reads nest, each gets
+// half the memory of the one outside it.
+func (r *readRun) withSorter(use func(sortedSink) error) (err error) {
+	options := r.reader.options
+	bytes := max(options.SortBytes>>r.reader.sorts, min(options.SortBytes, leastSortBytes))
+	order := r.orderOf(r.rows)
+	held := sorter.New(order, sorter.Config{Limit: r.read.End - r.passed, MaxBytes: bytes, TempDir: options.TempDir})
+	r.reader.sorts++
+	defer func() {
+		r.reader.sorts--
+		err = cmp.Or(err, held.Close())
+	}()
+	return use(sortedSink{order, held})
+}
+
+// emitSorted emits, in order, the matches of the steps from first up to end.
+func (r *readRun) emitSorted(ctx context.Context, first, end int) error {
+	return r.withSorter(func(sorted sortedSink) error {
+		for n := first; n < end; n++ {
+			if err := r.perform(ctx, n, []sink{sorted}); err != nil {
+				return err
+			}
+		}
+		return sorted.held.Drain(func(k sorter.Keyed) error {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			return r.pass(k.Object)
+		})
+	})
+}
+
+// emitCandidates emits, in no order, every object that could be among the first by the read's
+// column, however ties are broken. A sort by more keys follows it.
+func (r *readRun) emitCandidates(ctx context.Context) error {
+	return r.withSorter(func(sorted sortedSink) error {
+		candidates := candidateSink{sorted, func(o object.Object) error {
+			r.passed++
+			return r.deliver(o)
+		}}
+		for n := range r.steps {
+			if err := r.perform(ctx, n, []sink{candidates}); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// pass applies OFFSET and LIMIT to the next object in order.
+func (r *readRun) pass(o object.Object) error {
+	if r.passed++; r.passed > r.read.Offset {
+		if err := r.deliver(o); err != nil {
+			return err
+		}
+	}
+	if r.passed == r.read.End {
+		return r.limitReached
+	}
+	return nil
+}
+
+func (r *readRun) deliver(o object.Object) error {
+	if r.ownsRows {
+		r.reader.current = o
+	}
+	if err := r.restsOn(o); err != nil {
+		return err
+	}
+	return r.emit(o)
+}
+
+// restsOn tells the caller's hooks of an object that the result rests on.
+func (r *readRun) restsOn(o object.Object) error {
+	options := &r.reader.options
+	if options.Used != nil {
+		if err := options.Used(r.dataset.name, o); err != nil {
+			return err
+		}
+	}
+	if options.Aggregated != nil && !r.ownsRows {
+		return options.Aggregated(o)
+	}
+	return nil
+}

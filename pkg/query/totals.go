@@ -1,0 +1,113 @@
+package query
+
+import (
+	"bytes"
+	"context"
+
+	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/query/internal/engine"
+	"github.com/eveca/eveca/pkg/query/internal/sorter"
+	"github.com/eveca/eveca/pkg/query/internal/value"
+)
+
+// An accumulator computes one total. Like SQL, it ignores nulls.
+type accumulator interface {
+	sink
+	result() value.Value
+}
+
+// totals returns the value of each of the read's totals, or nil if LIMIT and OFFSET leave no row.
+func (r *readRun) totals(ctx context.Context) ([]value.Value, error) {
+	if r.empty() {
+		return nil, nil
+	}
+	accumulators, sinks := make([]accumulator, len(r.goals)), make([]sink, len(r.goals))
+	for n := range r.goals {
+		accumulators[n] = r.newAccumulator(n)
+		sinks[n] = accumulators[n]
+	}
+	for n := range r.steps {
+		if err := r.perform(ctx, n, sinks); err != nil {
+			return nil, err
+		}
+	}
+	results := make([]value.Value, len(accumulators))
+	for n, a := range accumulators {
+		if decisive, ok := a.Worst(); ok {
+			if err := r.restsOn(decisive); err != nil {
+				return nil, err
+			}
+		}
+		results[n] = a.result()
+	}
+	return results, nil
+}
+
+func (r *readRun) newAccumulator(n int) accumulator {
+	total := r.read.Totals[n]
+	switch field := (totalledField{r.dataset.Schema, total.Column}); total.Function {
+	case engine.Count:
+		return &counter{totalledField: field}
+	case engine.Sum:
+		return &adder{totalledField: field}
+	default:
+		return &extreme{order: r.orderOf(r.goals[n])}
+	}
+}
+
+// totalledField is what COUNT and SUM share. Every object matters to them, so they have no worst.
+type totalledField struct {
+	schema *object.Schema
+	column object.Column
+}
+
+func (totalledField) Worst() (object.Object, bool) { return object.Object{}, false }
+
+type counter struct {
+	totalledField
+	n uint64
+}
+
+func (c *counter) Add(o object.Object) error {
+	if c.column < 0 || !c.schema.Value(o, c.column).IsNull() {
+		c.n++
+	}
+	return nil
+}
+
+func (c *counter) result() value.Value { return value.FromField(object.Uint(c.n)) }
+
+type adder struct {
+	totalledField
+	sum value.Value
+}
+
+func (a *adder) Add(o object.Object) (err error) {
+	switch v := value.FromField(a.schema.Value(o, a.column)); {
+	case a.sum.IsNull():
+		a.sum = v
+	case !v.IsNull():
+		a.sum, err = value.Add(a.sum, v)
+	}
+	return err
+}
+
+func (a *adder) result() value.Value { return a.sum }
+
+// extreme keeps the first value in an order, and an object that has it.
+type extreme struct {
+	order  sorter.Order
+	value  object.Value
+	object object.Object
+}
+
+func (x *extreme) Add(o object.Object) error {
+	v := x.order.Schema.Value(o, x.order.Column)
+	if !v.IsNull() && (x.value.IsNull() || x.order.CompareKeys(sorter.Key{Value: v}, sorter.Key{Value: x.value}) < 0) {
+		x.value, x.object = v, object.Trusted(bytes.Clone(o.Bytes()))
+	}
+	return nil
+}
+
+func (x *extreme) Worst() (object.Object, bool) { return x.object, !x.value.IsNull() }
+func (x *extreme) result() value.Value          { return value.FromField(x.value) }
