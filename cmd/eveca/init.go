@@ -7,8 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/eveca/eveca/cmd/eveca/internal/output"
-	"github.com/eveca/eveca/pkg/client"
+	"github.com/eveca/eveca/internal/frontend/cli"
+	"github.com/eveca/eveca/internal/frontend/failure"
+	"github.com/eveca/eveca/internal/frontend/output"
+	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/internal/light/native"
 )
 
 type rootFlags struct {
@@ -19,7 +22,7 @@ type rootFlags struct {
 
 func (a *app) initCommand() *cobra.Command {
 	var root rootFlags
-	var options client.InitOptions
+	var options light.InitOptions
 	cmd := &cobra.Command{
 		Use:   "init --node URL (--genesis FILE | --trust-height H --trust-hash HASH)",
 		Short: "Choose the node to ask and the chain to trust",
@@ -28,16 +31,17 @@ func (a *app) initCommand() *cobra.Command {
 Every later answer is verified from this root, so get the genesis file or the hash
 from a source that you trust, and not from the node.`,
 		Args: cobra.NoArgs,
-		RunE: a.action(func(ctx context.Context, _ []string) error { return a.initialize(ctx, root, options) }),
+		RunE: a.Action(func(ctx context.Context, _ []string) error { return a.initialize(ctx, root, options) }),
 	}
-	a.addNodeFlags(cmd, "a node's CometBFT RPC `URL`")
+	cli.AddNodeFlags(cmd, &a.options, "a node's CometBFT RPC `URL`")
+	cli.AddPrivateProvidersFlag(cmd, &a.options)
 	flags := cmd.Flags()
 	flags.StringVar(&root.genesis, "genesis", "", "trust the validators of this genesis `FILE`")
 	flags.Int64Var(&root.height, "trust-height", 0, "trust the block at height `H`")
 	flags.Var(&root.hash, "trust-hash", "the hash of that block")
 	flags.StringArrayVar(&options.Witnesses, "witness", nil, "another node's `URL` to compare headers with (repeatable)")
-	flags.DurationVar(&options.TrustingPeriod, "trusting-period", client.DefaultTrustingPeriod, "how long a header stays trusted: well below the unbonding time")
-	flags.DurationVar(&options.MaxHeaderAge, "max-header-age", client.DefaultMaxHeaderAge, "the oldest header that an answer may rest on")
+	flags.DurationVar(&options.TrustingPeriod, "trusting-period", light.DefaultTrustingPeriod, "how long a header stays trusted: well below the unbonding time")
+	flags.DurationVar(&options.MaxHeaderAge, "max-header-age", light.DefaultMaxHeaderAge, "the oldest header that an answer may rest on")
 	flags.BoolVar(&options.Replace, "force", false, "replace a store that trusts another chain or cannot be read")
 	cmd.MarkFlagsOneRequired("node")
 	cmd.MarkFlagsOneRequired("genesis", "trust-height")
@@ -46,31 +50,31 @@ from a source that you trust, and not from the node.`,
 	return cmd
 }
 
-func (a *app) initialize(ctx context.Context, root rootFlags, options client.InitOptions) error {
-	home, err := a.homeDir()
+func (a *app) initialize(ctx context.Context, root rootFlags, options light.InitOptions) error {
+	home, err := cli.Home(a.home)
 	if err != nil {
 		return err
 	}
 	options.Options = a.options
 	if options.Root, err = root.read(); err != nil {
-		return usageError{err}
+		return failure.UsageError{Err: err}
 	}
-	header, err := client.Init(ctx, home, options)
+	header, err := light.Init(ctx, native.Platform(home, nil), options)
 	if err != nil {
 		return err
 	}
-	_, err = fmt.Fprintln(a.stdout, output.Escape(fmt.Sprintf("%s trusts chain %s at block %d", home, header.ChainID, header.Height)))
+	_, err = fmt.Fprintln(a.Stdout, output.Escape(fmt.Sprintf("%s trusts chain %s at block %d", home, header.ChainID, header.Height)))
 	return err
 }
 
-func (f rootFlags) read() (client.Root, error) {
+func (f rootFlags) read() (light.Root, error) {
 	if f.hash != nil {
-		return client.HeaderRoot(f.height, f.hash)
+		return light.HeaderRoot(f.height, f.hash)
 	}
 	file, err := os.Open(f.genesis)
 	if err != nil {
-		return client.Root{}, err
+		return light.Root{}, err
 	}
 	defer file.Close()
-	return client.GenesisRoot(file)
+	return light.GenesisRoot(file)
 }

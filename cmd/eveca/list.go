@@ -10,8 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/eveca/eveca/cmd/eveca/internal/output"
-	"github.com/eveca/eveca/pkg/client"
+	"github.com/eveca/eveca/internal/frontend/cli"
+	"github.com/eveca/eveca/internal/frontend/output"
+	"github.com/eveca/eveca/internal/light"
 )
 
 // listing is what a command shows, in either format.
@@ -23,26 +24,26 @@ type listing struct {
 	basis string
 }
 
-func (a *app) listCommand(cmd *cobra.Command, list func(context.Context, *client.Client, []string) (listing, error)) *cobra.Command {
-	format := addFormatFlag(cmd)
-	return a.online(cmd, func(ctx context.Context, c *client.Client, args []string) error {
+func (a *app) listCommand(cmd *cobra.Command, list func(context.Context, *light.Client, []string) (listing, error)) *cobra.Command {
+	format := cli.AddFormatFlag(cmd)
+	return a.online(cmd, func(ctx context.Context, c *light.Client, args []string) error {
 		l, err := list(ctx, c, args)
 		if err != nil {
 			return err
 		}
-		if err := a.show(l, format.value); err != nil {
+		if err := a.show(l, format.Format()); err != nil {
 			return err
 		}
-		a.say("%s", l.basis)
+		a.Say("%s", l.basis)
 		return nil
 	})
 }
 
 func (a *app) show(l listing, format output.Format) error {
 	if format == output.JSON {
-		return output.WriteJSON(a.stdout, l.json)
+		return output.WriteJSON(a.Stdout, l.json)
 	}
-	table := output.NewTable(a.stdout, l.headings...)
+	table := output.NewTable(a.Stdout, l.headings...)
 	for _, row := range l.rows {
 		if err := table.Add(row...); err != nil {
 			return err
@@ -58,7 +59,7 @@ func (a *app) datasetsCommand() *cobra.Command {
 	}, listDatasets)
 }
 
-func listDatasets(ctx context.Context, c *client.Client, names []string) (listing, error) {
+func listDatasets(ctx context.Context, c *light.Client, names []string) (listing, error) {
 	catalog, err := c.Datasets(ctx, names...)
 	l := listing{
 		json: catalog,
@@ -78,7 +79,7 @@ func listDatasets(ctx context.Context, c *client.Client, names []string) (listin
 }
 
 // datasetRows gives each index a row. The dataset's own cells stand in the first.
-func datasetRows(dataset client.Dataset) [][]string {
+func datasetRows(dataset light.Dataset) [][]string {
 	count := func(n uint64) string { return strconv.FormatUint(n, 10) }
 	var fields []string
 	for _, field := range dataset.Fields {
@@ -100,10 +101,10 @@ func (a *app) providersCommand() *cobra.Command {
 	return a.listCommand(&cobra.Command{Use: "providers", Short: "List the registered providers", Args: cobra.NoArgs}, listProviders)
 }
 
-func listProviders(ctx context.Context, c *client.Client, _ []string) (listing, error) {
+func listProviders(ctx context.Context, c *light.Client, _ []string) (listing, error) {
 	providers, err := c.Providers(ctx)
 	l := listing{
-		json:     map[string][]client.Provider{"providers": providers},
+		json:     map[string][]light.Provider{"providers": providers},
 		headings: []output.Heading{{Name: "moniker"}, {Name: "address"}, {Name: "state"}, {Name: "bond", Numeric: true}, {Name: "endpoint"}},
 		basis:    "this list is the node's word; an answer is verified whichever provider gives it",
 	}
@@ -121,9 +122,9 @@ func (a *app) statusCommand() *cobra.Command {
 	}, listStatus)
 }
 
-func listStatus(ctx context.Context, c *client.Client, _ []string) (listing, error) {
+func listStatus(ctx context.Context, c *light.Client, _ []string) (listing, error) {
 	status, err := c.Status(ctx)
-	block := func(h client.Header) string {
+	block := func(h light.Header) string {
 		return fmt.Sprintf("%d  %s  %s", h.Height, h.Time.Format(time.RFC3339), h.Hash)
 	}
 	return listing{

@@ -4,21 +4,18 @@ package main
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"io"
 	"os"
 	"os/signal"
-	"path/filepath"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/eveca/eveca/internal/base/version"
-	"github.com/eveca/eveca/pkg/client"
+	"github.com/eveca/eveca/internal/frontend/cli"
+	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/internal/light/native"
 )
-
-const homeVariable = "EVECA_HOME"
 
 func main() {
 	// A closed pipe then shows as a failed write, and temporary files are removed.
@@ -31,29 +28,18 @@ func main() {
 
 // app is what the commands share.
 type app struct {
-	stdin          io.Reader
-	stdout, stderr io.Writer
-	home           string
-	options        client.Options
-	// ran is set once the command line has been accepted.
-	ran bool
+	cli.Console
+	home    string
+	options light.Options
 }
 
 // run returns the exit status.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	a := &app{stdin: stdin, stdout: stdout, stderr: stderr}
-	a.options.Warn = func(err error) { a.say("warning: %v", err) }
+	a := &app{Console: cli.Console{Stdin: stdin, Stdout: stdout, Stderr: stderr}}
+	a.options.Warn = a.Warn
 	root := a.rootCommand()
 	root.SetArgs(args)
-	cmd, err := root.ExecuteContextC(ctx)
-	switch {
-	case err == nil:
-		return exitVerified
-	case !a.ran:
-		a.reportUsage(cmd, err)
-		return exitUsage
-	}
-	return a.report(err)
+	return a.Exit(root.ExecuteContextC(ctx))
 }
 
 func (a *app) rootCommand() *cobra.Command {
@@ -66,31 +52,18 @@ Exit status: 0 verified; 1 could not ask; 2 bad usage or query; 3 no answer pass
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.SetOut(a.stdout)
-	root.SetErr(a.stderr)
-	root.PersistentFlags().StringVar(&a.home, "home", "", "folder of the trust store (default $"+homeVariable+", or else ~/.eveca-client)")
-	root.AddCommand(a.initCommand(), a.queryCommand(), a.verifyCommand(),
+	root.SetOut(a.Stdout)
+	root.SetErr(a.Stderr)
+	root.PersistentFlags().StringVar(&a.home, "home", "", "folder of the trust store (default $"+cli.HomeVariable+", or else ~/.eveca-client)")
+	root.AddCommand(a.initCommand(), a.QueryCommand("query", a.openWith), a.verifyCommand(),
 		a.datasetsCommand(), a.providersCommand(), a.statusCommand(), version.Command())
 	return root
 }
 
-// action marks where faults of the command line end and those of the work begin.
-func (a *app) action(work func(ctx context.Context, args []string) error) func(*cobra.Command, []string) error {
-	return func(cmd *cobra.Command, args []string) error {
-		a.ran = true
-		return work(cmd.Context(), args)
-	}
-}
-
-func (a *app) addNodeFlags(cmd *cobra.Command, nodeUsage string) {
-	cmd.Flags().StringVar(&a.options.Node, "node", "", nodeUsage)
-	cmd.Flags().DurationVar(&a.options.NodeTimeout, "node-timeout", client.DefaultNodeTimeout, "how long to wait for a node's answer or its next block")
-}
-
 // online makes a command that works with a client.
-func (a *app) online(cmd *cobra.Command, work func(ctx context.Context, c *client.Client, args []string) error) *cobra.Command {
-	a.addNodeFlags(cmd, "ask this node's RPC `URL` in place of the stored one")
-	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
+func (a *app) online(cmd *cobra.Command, work func(ctx context.Context, c *light.Client, args []string) error) *cobra.Command {
+	cli.AddNodeFlags(cmd, &a.options, cli.OtherNode)
+	cmd.RunE = a.Action(func(ctx context.Context, args []string) error {
 		c, err := a.open()
 		if err != nil {
 			return err
@@ -101,23 +74,12 @@ func (a *app) online(cmd *cobra.Command, work func(ctx context.Context, c *clien
 	return cmd
 }
 
-func (a *app) open() (*client.Client, error) {
-	home, err := a.homeDir()
+func (a *app) open() (*light.Client, error) { return a.openWith(nil, a.options) }
+
+func (a *app) openWith(_ *cobra.Command, options light.Options) (*light.Client, error) {
+	home, err := cli.Home(a.home)
 	if err != nil {
 		return nil, err
 	}
-	return client.Open(home, a.options)
-}
-
-func (a *app) homeDir() (string, error) {
-	for _, home := range []string{a.home, os.Getenv(homeVariable)} {
-		if home != "" {
-			return home, nil
-		}
-	}
-	user, err := os.UserHomeDir()
-	if err != nil {
-		return "", usageError{errors.Join(err, fmt.Errorf("set --home or %s", homeVariable))}
-	}
-	return filepath.Join(user, ".eveca-client"), nil
+	return light.Open(native.Platform(home, nil), options)
 }

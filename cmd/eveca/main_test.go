@@ -18,12 +18,16 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/eveca/eveca/pkg/client"
+	"github.com/eveca/eveca/internal/frontend/cli"
+	"github.com/eveca/eveca/internal/light"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/provider/providerpb"
 	"github.com/eveca/eveca/testutil/clienttest"
 	"github.com/eveca/eveca/testutil/testnode"
 )
+
+// The exit statuses.
+const exitVerified, exitUnavailable, exitUsage, exitRejected = 0, 1, 2, 3
 
 // asCommand makes the test binary run as eveca itself.
 const asCommand = "EVECA_TEST_AS_COMMAND"
@@ -109,9 +113,9 @@ func TestCommands(t *testing.T) {
 
 		text := h.succeed(t, "query", sql, "-o", "json").stdout
 		require.Contains(t, text, `{"tags": ["all","t1"], "n": "1", "note": "note-1"}`)
-		var document struct{ Verified client.Summary }
+		var document struct{ Verified light.Summary }
 		require.NoError(t, json.Unmarshal([]byte(text), &document))
-		require.Equal(t, client.Sampled, document.Verified.Assurance)
+		require.Equal(t, light.Sampled, document.Verified.Assurance)
 		require.Positive(t, document.Verified.ProofBytes)
 		require.Contains(t, h.succeed(t, "query", "SELECT n FROM items WHERE score < 0", "-o", "json").stdout, `{"rows": [],`)
 	})
@@ -187,7 +191,7 @@ func TestCommands(t *testing.T) {
 		for i := range outputs {
 			group.Go(func() (err error) {
 				cmd := exec.CommandContext(t.Context(), os.Args[0], "query", sql, "-o", "csv")
-				cmd.Env = append(os.Environ(), asCommand+"=1", homeVariable+"="+string(h))
+				cmd.Env = append(os.Environ(), asCommand+"=1", cli.HomeVariable+"="+string(h))
 				outputs[i], err = cmd.Output()
 				return err
 			})
@@ -247,7 +251,7 @@ func TestALateFailureSaysThatOutputIsIncomplete(t *testing.T) {
 
 func TestAWrongDigestComesWithItsDispute(t *testing.T) {
 	var stderr strings.Builder
-	wrong := &client.DigestError{Dataset: "items", Index: 2, End: 4000, Digest: object.Hash{0xab}, Err: errors.New("a bad slot")}
-	require.Equal(t, exitRejected, (&app{stderr: &stderr}).report(&client.VerificationError{From: "provider", Err: wrong}))
+	wrong := &light.DigestError{Dataset: "items", Index: 2, End: 4000, Digest: object.Hash{0xab}, Err: errors.New("a bad slot")}
+	require.Equal(t, exitRejected, (&cli.Console{Stderr: &stderr}).Report(&light.VerificationError{From: "provider", Err: wrong}))
 	require.Contains(t, stderr.String(), "evecad tx audit dispute items 2 4000 ab"+strings.Repeat("0", 62)+" --from KEY")
 }

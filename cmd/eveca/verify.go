@@ -5,12 +5,16 @@ import (
 	"errors"
 	"io"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/eveca/eveca/cmd/eveca/internal/output"
-	"github.com/eveca/eveca/pkg/client"
+	"github.com/eveca/eveca/internal/frontend/cli"
+	"github.com/eveca/eveca/internal/frontend/failure"
+	"github.com/eveca/eveca/internal/frontend/output"
+	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/query"
 )
 
 func (a *app) verifyCommand() *cobra.Command {
@@ -21,42 +25,57 @@ func (a *app) verifyCommand() *cobra.Command {
 		Long: `Check a saved proof against your own trust root, with no network, and print its rows.
 The query and the block that they hold for go to standard error: read both, since whoever
 made the file chose them. FILE may be - for standard input.`,
-		Args: oneArgument("the proof's file"),
+		Args: cli.OneArgument("the proof's file"),
 	}
-	rows := addRowFlags(cmd)
+	rows := cli.AddRowFlags(cmd)
 	cmd.Flags().Var(&trusted, "trust-hash", "trust the header with this hash, in place of the stored root")
-	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
+	cmd.RunE = a.Action(func(ctx context.Context, args []string) error {
 		if args[0] == "-" {
-			return a.verify(ctx, a.stdin, trusted, rows.format())
+			return a.verify(ctx, a.Stdin, trusted, rows.Format())
 		}
 		file, err := os.Open(args[0])
 		if err != nil {
-			return usageError{err}
+			return failure.UsageError{Err: err}
 		}
 		defer file.Close()
-		return a.verify(ctx, file, trusted, rows.format())
+		return a.verify(ctx, file, trusted, rows.Format())
 	})
 	return cmd
 }
 
 func (a *app) verify(ctx context.Context, proof io.Reader, trusted hashFlag, format output.Format) error {
 	result, err := a.check(ctx, proof, trusted)
-	if errors.Is(err, client.ErrUntrusted) {
-		return advisedError{"the proof may be forged. If you have been away, 'eveca status' renews your trust. Otherwise look up " +
-			"the hash of the proof's block in a source that you trust, and pass it as --trust-hash", err}
+	if errors.Is(err, light.ErrUntrusted) {
+		return failure.AdvisedError{Err: err, Advice: "the proof may be forged. If you have been away, 'eveca status' renews your trust. Otherwise look up " +
+			"the hash of the proof's block in a source that you trust, and pass it as --trust-hash"}
 	}
 	if err != nil {
 		return err
 	}
 	header := result.Summary().Header
-	a.say("query: %s", result.SQL)
-	a.say("rests on header %d of %s, from %s, with hash %s", header.Height, header.ChainID, header.Time.Format(time.RFC3339), header.Hash)
-	return a.print(result, format)
+	a.Say("query: %s", output.Exact(result.SQL))
+	for i, parameter := range result.Parameters {
+		a.Say("$%d: %s", i+1, describeParameter(parameter))
+	}
+	a.Say("rests on header %d of %s, from %s, with hash %s", header.Height, header.ChainID, header.Time.Format(time.RFC3339), header.Hash)
+	return a.Print(result, format)
 }
 
-func (a *app) check(ctx context.Context, proof io.Reader, trusted hashFlag) (*client.Result, error) {
+// describeParameter spells a parameter as SQL would, so that different ones never look the same.
+func describeParameter(p query.Parameter) string {
+	text := "'" + output.Exact(strings.ReplaceAll(p.Text, "'", "''")) + "'"
+	if p.Null {
+		text = "NULL"
+	}
+	if p.Type != 0 {
+		text += "::" + query.TypeName(p.Type)
+	}
+	return text
+}
+
+func (a *app) check(ctx context.Context, proof io.Reader, trusted hashFlag) (*light.Result, error) {
 	if trusted != nil {
-		return client.VerifyAt(ctx, proof, trusted)
+		return light.VerifyAt(ctx, proof, trusted)
 	}
 	c, err := a.open()
 	if err != nil {

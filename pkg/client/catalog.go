@@ -2,23 +2,10 @@ package client
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"slices"
-	"strings"
 	"time"
 
-	sdkquery "github.com/cosmos/cosmos-sdk/types/query"
-
-	"github.com/eveca/eveca/internal/base/noderpc"
-	"github.com/eveca/eveca/pkg/object"
-	audittypes "github.com/eveca/eveca/x/audit/types"
-	datasettypes "github.com/eveca/eveca/x/dataset/types"
-	spregistrytypes "github.com/eveca/eveca/x/spregistry/types"
+	"github.com/eveca/eveca/internal/light"
 )
-
-// A list from the node is read in at most this many pages of this many items.
-const listPages, listPageSize = 100, 100
 
 // Dataset is the proven state of a dataset.
 type Dataset struct {
@@ -44,6 +31,19 @@ type Index struct {
 	Audited  uint64 `json:"audited"`
 	Exact    uint64 `json:"exact"`
 	Disputed uint64 `json:"disputed"`
+	// Segments lists the dataset's segments that hold any object, in order.
+	Segments []Segment `json:"segments"`
+}
+
+// Segment says how far an index has been audited for the objects with First <= id < End.
+type Segment struct {
+	First uint64 `json:"first"`
+	End   uint64 `json:"end"`
+	// Audited is the id at which the accepted digest ends, or First if there is none.
+	Audited uint64 `json:"audited"`
+	// Assurance is that of the digest, and empty if there is none. Queries do not use a Disputed one.
+	Assurance Assurance `json:"assurance,omitempty"`
+	Disputed  bool      `json:"disputed"`
 }
 
 // Catalog describes datasets as of one block.
@@ -53,105 +53,42 @@ type Catalog struct {
 }
 
 // Datasets describes the named datasets, or else all that the node lists. Each is
-// proven. That the list leaves none out is only the node's word.
+// proven, but nothing proves that the node's list is complete.
 func (c *Client) Datasets(ctx context.Context, names ...string) (Catalog, error) {
-	names = slices.Clone(names)
-	for i, name := range names {
-		names[i] = strings.ToLower(name)
-		if err := object.CheckDatasetName(names[i]); err != nil {
-			return Catalog{}, fmt.Errorf("%w: %w", ErrInvalid, err)
-		}
-	}
-	return retryPruned(func() (Catalog, error) {
-		at, err := c.advance(ctx)
-		if err != nil {
-			return Catalog{}, err
-		}
-		wanted := names
-		if len(names) == 0 {
-			if wanted, err = datasetNames(ctx, c.node.At(heightOf(at.block))); err != nil {
-				return Catalog{}, err
-			}
-		}
-		catalog := Catalog{Height: heightOf(at.block), Datasets: []Dataset{}}
-		for _, name := range slices.Compact(slices.Sorted(slices.Values(wanted))) {
-			snap, err := c.viewAt(at).dataset(ctx, name)
-			if len(names) == 0 && errors.Is(err, ErrNoDataset) {
-				err = &VerificationError{From: nodeName(c.node), Err: fmt.Errorf("it lists %q, which provably does not exist", name)}
-			}
-			if err != nil {
-				return Catalog{}, err
-			}
-			catalog.Datasets = append(catalog.Datasets, snap.describe())
-		}
-		return catalog, nil
-	})
+	catalog, err := c.core.Datasets(ctx, names...)
+	return Catalog{catalog.Height, convert(catalog.Datasets, func(d light.Dataset) Dataset {
+		return Dataset{d.Name, d.Owner, d.Objects, convert(d.Fields, func(f light.Field) Field { return Field(f) }), convert(d.Indexes, indexFrom)}
+	})}, publicError(err)
 }
 
-func (s *snapshot) describe() Dataset {
-	dataset := Dataset{Name: s.record.Name, Owner: s.record.Owner, Objects: s.objects(), Indexes: make([]Index, len(s.indexes))}
-	for _, field := range s.schema.Fields() {
-		dataset.Fields = append(dataset.Fields, Field{field.Name, field.Type.String()})
-	}
-	for n, index := range s.record.Indexes {
-		dataset.Indexes[n].Fields = index.Fields
-	}
-	for tree, digest := range s.digests {
-		switch index, count := &dataset.Indexes[tree.Index], digest.Span.Objects(); {
-		case digest.Disputed:
-			index.Disputed += count
-		case digest.Assurance == audittypes.AssuranceExact:
-			index.Exact += count
-			fallthrough
-		default:
-			index.Audited += count
-		}
-	}
-	return dataset
+func indexFrom(x light.Index) Index {
+	return Index{x.Fields, x.Audited, x.Exact, x.Disputed, convert(x.Segments, func(s light.Segment) Segment {
+		return Segment{s.First, s.End, s.Audited, Assurance(s.Assurance), s.Disputed}
+	})}
 }
 
-func datasetNames(ctx context.Context, node *noderpc.Conn) ([]string, error) {
-	var names []string
-	err := eachPage(node, func(page *sdkquery.PageRequest) (*sdkquery.PageResponse, error) {
-		queries := datasettypes.NewQueryClient(node.WithLimit(datasetsPage))
-		res, err := queries.Datasets(ctx, &datasettypes.QueryDatasetsRequest{Pagination: page})
-		for _, status := range res.GetDatasets() {
-			if object.CheckDatasetName(status.Dataset.Name) != nil {
-				return nil, fmt.Errorf("it lists %.80q, which is no dataset's name", status.Dataset.Name)
-			}
-			names = append(names, status.Dataset.Name)
-		}
-		return res.GetPagination(), err
-	})
-	return names, err
-}
-
-func eachPage(node *noderpc.Conn, read func(*sdkquery.PageRequest) (*sdkquery.PageResponse, error)) error {
-	page := &sdkquery.PageRequest{Limit: listPageSize}
-	for range listPages {
-		res, err := read(page)
-		if err != nil {
-			return unavailable(node, err)
-		}
-		if page.Key = res.GetNextKey(); len(page.Key) == 0 {
-			return nil
-		}
+// convert maps a list of the core's to one of this package's. A nil list stays nil.
+func convert[From, To any](list []From, each func(From) To) []To {
+	if list == nil {
+		return nil
 	}
-	return unavailable(node, fmt.Errorf("its list goes on past %d items", listPages*listPageSize))
+	converted := make([]To, len(list))
+	for i, item := range list {
+		converted[i] = each(item)
+	}
+	return converted
 }
 
 // ProviderState is a provider's standing on chain.
 type ProviderState string
 
-// The states of a provider. Queries pass over those that are jailed or banned.
+// The states of a provider. Queries skip those that are jailed or banned.
 const (
 	Active    ProviderState = "active"
 	Unbonding ProviderState = "unbonding"
 	Jailed    ProviderState = "jailed"
 	Banned    ProviderState = "banned"
 )
-
-func (s ProviderState) serves() bool { return s == Active || s == Unbonding }
 
 // Provider is an entry in the chain's registry.
 type Provider struct {
@@ -162,31 +99,13 @@ type Provider struct {
 	State    ProviderState `json:"state"`
 }
 
-// Providers lists the registry. It is only the node's word, which is enough: an answer
-// is verified whoever gives it.
+// Providers lists the registry. The list is not proven, and need not be: an answer is
+// verified whoever gives it.
 func (c *Client) Providers(ctx context.Context) ([]Provider, error) {
-	providers := []Provider{}
-	err := eachPage(c.node, func(page *sdkquery.PageRequest) (*sdkquery.PageResponse, error) {
-		queries := spregistrytypes.NewQueryClient(c.node.WithLimit(smallReply))
-		res, err := queries.Providers(ctx, &spregistrytypes.QueryProvidersRequest{Pagination: page})
-		for _, p := range res.GetProviders() {
-			providers = append(providers, Provider{p.Address, p.Moniker, p.Endpoint, p.Bond.String(), stateOf(p)})
-		}
-		return res.GetPagination(), err
-	})
-	return providers, err
-}
-
-func stateOf(p spregistrytypes.Provider) ProviderState {
-	switch {
-	case p.Banned:
-		return Banned
-	case p.Jailed:
-		return Jailed
-	case p.UnbondingTime != nil:
-		return Unbonding
-	}
-	return Active
+	providers, err := c.core.Providers(ctx)
+	return convert(providers, func(p light.Provider) Provider {
+		return Provider{p.Address, p.Moniker, p.Endpoint, p.Bond, ProviderState(p.State)}
+	}), publicError(err)
 }
 
 // Status says whom a client asks and what it trusts.
@@ -202,16 +121,6 @@ type Status struct {
 
 // Status verifies the node's latest header, and so renews the client's trust.
 func (c *Client) Status(ctx context.Context) (Status, error) {
-	at, err := c.advance(ctx)
-	if err != nil {
-		return Status{}, err
-	}
-	status := Status{
-		Node: c.node.String(), Witnesses: []string{},
-		Root: headerOf(at.under.Root), Latest: headerOf(at.block), Expires: at.block.Time.Add(at.under.TrustingPeriod).UTC(),
-	}
-	for _, witness := range c.follower.Witnesses {
-		status.Witnesses = append(status.Witnesses, witness.String())
-	}
-	return status, nil
+	status, err := c.core.Status(ctx)
+	return Status{status.Node, status.Witnesses, Header(status.Root), Header(status.Latest), status.Expires}, publicError(err)
 }

@@ -2,46 +2,43 @@ package client
 
 import (
 	"errors"
-	"fmt"
 
-	"github.com/eveca/eveca/internal/base/noderpc"
-	"github.com/eveca/eveca/pkg/client/internal/prooffile"
-	"github.com/eveca/eveca/pkg/client/internal/trust"
+	"github.com/eveca/eveca/internal/light"
 	"github.com/eveca/eveca/pkg/object"
 )
 
 // Errors in what the caller asked for. A bad query is a *query.Error.
 var (
 	// ErrInvalid reports an option that makes no sense.
-	ErrInvalid = errors.New("invalid option")
+	ErrInvalid = light.ErrInvalid
 	// ErrNoDataset reports a dataset that provably does not exist.
-	ErrNoDataset = errors.New("no such dataset")
+	ErrNoDataset = light.ErrNoDataset
 	// ErrNoRoot reports a home that Init has not prepared.
-	ErrNoRoot = trust.ErrNoStore
+	ErrNoRoot = light.ErrNoRoot
 	// ErrBadStore reports a store that is damaged or of another format version.
-	ErrBadStore = trust.ErrBadStore
+	ErrBadStore = light.ErrBadStore
 	// ErrOtherChain reports that Init would discard the trust root of another chain.
-	ErrOtherChain = trust.ErrOtherChain
+	ErrOtherChain = light.ErrOtherChain
 )
 
 // Causes of a VerificationError.
 var (
 	// ErrStale reports a header that is too old, or lower than one already verified.
-	ErrStale = trust.ErrStale
+	ErrStale = light.ErrStale
 	// ErrExpired reports that the latest trusted header is past the trusting period.
-	ErrExpired = trust.ErrExpired
+	ErrExpired = light.ErrExpired
 	// ErrFork reports two validly signed headers at one height.
-	ErrFork = trust.ErrFork
-	// ErrUntrusted reports a header that nothing trusted vouches for. It may be genuine.
-	ErrUntrusted = trust.ErrUntrusted
-	// ErrProofFile reports a saved proof that is damaged or of another format version.
-	ErrProofFile = prooffile.ErrFormat
+	ErrFork = light.ErrFork
+	// ErrUntrusted reports a header that no trusted validators signed. It may be genuine.
+	ErrUntrusted = light.ErrUntrusted
+	// ErrProofFile reports a saved proof that is damaged or of an unknown format version.
+	ErrProofFile = light.ErrProofFile
 )
 
-// ErrNotAudited reports that QueryOptions.Wait ran out.
-var ErrNotAudited = errors.New("not audited in time")
+// ErrNotAudited reports that a wait for an audit ran out.
+var ErrNotAudited = light.ErrNotAudited
 
-// VerificationError reports an answer that came and failed its check.
+// VerificationError reports an answer that arrived and failed its check.
 type VerificationError struct {
 	// From names the node, provider or file that it came from. It is empty if the
 	// fault is the client's own, as with ErrExpired.
@@ -52,17 +49,12 @@ type VerificationError struct {
 	Err      error
 }
 
-func (e *VerificationError) Error() string {
-	if e.From == "" {
-		return e.Err.Error()
-	}
-	return fmt.Sprintf("%s failed verification: %v", e.From, e.Err)
-}
+func (e *VerificationError) Error() string { return (*light.VerificationError)(e).Error() }
 
 func (e *VerificationError) Unwrap() error { return e.Err }
 
 // DigestError is the cause of a VerificationError when an accepted digest is itself
-// wrong. No provider can answer truly from it, and a dispute will succeed.
+// wrong. No provider can give a correct answer from it, and a dispute will succeed.
 type DigestError struct {
 	Dataset string
 	// Index is the position in the dataset's list, and End the checkpoint's end.
@@ -72,22 +64,18 @@ type DigestError struct {
 	Err    error
 }
 
-func (e *DigestError) Error() string {
-	return fmt.Sprintf("the accepted digest of index %d of %s at checkpoint %d is wrong: %v", e.Index, e.Dataset, e.End, e.Err)
-}
+func (e *DigestError) Error() string { return (*light.DigestError)(e).Error() }
 
 func (e *DigestError) Unwrap() error { return e.Err }
 
-// UnavailableError reports a server that gave no answer. It is no sign of a lie.
+// UnavailableError reports a server that gave no answer. That does not show that the server lied.
 type UnavailableError struct {
 	// From names the node or provider.
 	From string
 	Err  error
 }
 
-func (e *UnavailableError) Error() string {
-	return fmt.Sprintf("%s gave no answer: %v", e.From, e.Err)
-}
+func (e *UnavailableError) Error() string { return (*light.UnavailableError)(e).Error() }
 
 func (e *UnavailableError) Unwrap() error { return e.Err }
 
@@ -96,35 +84,58 @@ type ScanLimitError struct {
 	Objects, Limit uint64
 	// Suggestion is the command that adds an index which would serve the query, if any.
 	Suggestion string
+	// Certify holds the commands, one to a line, that make exact the digests which an exact
+	// query could not use. Price is what the node says that they cost in all, if it says.
+	Certify, Price string
 }
 
-func (e *ScanLimitError) Error() string {
-	return fmt.Sprintf("the query would scan %d objects that no usable index covers, and the limit is %d", e.Objects, e.Limit)
-}
+func (e *ScanLimitError) Error() string { return (*light.ScanLimitError)(e).Error() }
 
-func nodeName(node *noderpc.Conn) string { return "node " + node.String() }
-
-// unavailable reports a failed request to a node.
-func unavailable(node *noderpc.Conn, err error) error {
-	if network, ok := errors.AsType[*noderpc.NetworkError](err); ok {
-		err = network.Err
+// publicError gives an error of the core this package's types. They have the same fields
+// as the core's, but cannot be aliases: that would change the API.
+func publicError(err error) error {
+	switch e := err.(type) { //nolint:errorlint // wrapped errors are left to nestedError
+	case nil:
+		return nil
+	case *light.VerificationError:
+		return &VerificationError{e.From, e.Evidence, publicError(e.Err)}
+	case *light.DigestError:
+		return (*DigestError)(e)
+	case *light.UnavailableError:
+		return (*UnavailableError)(e)
+	case *light.ScanLimitError:
+		return (*ScanLimitError)(e)
 	}
-	return &UnavailableError{From: nodeName(node), Err: err}
+	if nested := (nestedError{err}); nested.holdsCoreError() {
+		return nested
+	}
+	return err
 }
 
-// headerError sorts a failure to get a trusted header into a lie or a silence.
-func headerError(node *noderpc.Conn, err error) error {
-	rejected, ok := errors.AsType[*trust.HeaderError](err)
-	switch {
-	case ok:
-		failure := &VerificationError{From: "node " + rejected.Server, Err: rejected.Err}
-		for _, block := range rejected.Blocks {
-			encoding, err := trust.EncodeBlock(block)
-			failure.Evidence, failure.Err = append(failure.Evidence, encoding), errors.Join(failure.Err, err)
-		}
-		return failure
-	case errors.Is(err, ErrExpired):
-		return &VerificationError{Err: err}
+// nestedError lets errors.As find this package's types where an error wraps the core's.
+type nestedError struct{ error }
+
+func (e nestedError) Unwrap() error { return e.error }
+
+func (e nestedError) holdsCoreError() bool {
+	return e.As(new(*VerificationError)) || e.As(new(*DigestError)) || e.As(new(*UnavailableError)) || e.As(new(*ScanLimitError))
+}
+
+func (e nestedError) As(target any) bool {
+	switch target.(type) {
+	case **VerificationError:
+		return convertAs[*light.VerificationError](e.error, target)
+	case **DigestError:
+		return convertAs[*light.DigestError](e.error, target)
+	case **UnavailableError:
+		return convertAs[*light.UnavailableError](e.error, target)
+	case **ScanLimitError:
+		return convertAs[*light.ScanLimitError](e.error, target)
 	}
-	return unavailable(node, err)
+	return false
+}
+
+func convertAs[Core error](err error, target any) bool {
+	core, ok := errors.AsType[Core](err)
+	return ok && errors.As(publicError(core), target)
 }

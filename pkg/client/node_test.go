@@ -18,7 +18,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"google.golang.org/protobuf/encoding/protowire"
 
-	"github.com/eveca/eveca/internal/base/noderpc"
+	"github.com/eveca/eveca/internal/base/cometrpc"
+	"github.com/eveca/eveca/internal/base/nodehttp"
 	"github.com/eveca/eveca/internal/base/protoshape"
 	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/testutil/clienttest"
@@ -239,10 +240,11 @@ func TestLyingHeaders(t *testing.T) {
 func TestPrunedNode(t *testing.T) {
 	everything := baseapp.SetPruning(pruningtypes.NewPruningOptions(pruningtypes.PruningEverything))
 	s := newStage(t, testnode.Options{BaseApp: []func(*baseapp.BaseApp){everything}})
-	node, err := noderpc.New(s.URL)
+	transport, err := nodehttp.New(s.URL)
 	require.NoError(t, err)
+	node := cometrpc.Node{Transport: transport, Timeout: clienttest.Patience}
 	require.Eventually(t, func() bool {
-		_, _, err := node.At(4).Prove(t.Context(), datasettypes.StoreKey, datasettypes.HeadKey("items"))
+		_, _, err := node.Prove(t.Context(), 4, datasettypes.StoreKey, datasettypes.HeadKey("items"))
 		return err != nil
 	}, clienttest.Patience, 20*time.Millisecond, "the node does not prune")
 	require.Equal(t, s.wantMidScores(), open(t, s.home, client.Options{}).ask(midScores, client.QueryOptions{}).rows)

@@ -1,17 +1,10 @@
 package client
 
 import (
-	"errors"
 	"iter"
 
+	"github.com/eveca/eveca/internal/light"
 	"github.com/eveca/eveca/pkg/query"
-)
-
-const (
-	// holdBackBytes is how much of a result is verified before any of it is returned.
-	holdBackBytes = 4 << 20
-	// cellOverhead stands for what a cell takes beyond its text.
-	cellOverhead = 16
 )
 
 // Row is one cell for each column.
@@ -25,76 +18,38 @@ type Result struct {
 	Columns []query.Column
 	// Plan says how it is answered.
 	Plan query.Explanation
+	// Parameters are the values of the query's $1, $2 and so on.
+	Parameters []query.Parameter
+	// Notes point out what the query's author may not have meant.
+	Notes []string
 
-	held      []Row
-	next      func() (query.Row, error, bool)
-	stop      func()
-	summarize func() Summary
-	// finish runs after the last row, and release when the result is closed.
-	finish, release func() error
-	complete        bool
-	err             error
+	core *light.Result
 }
 
-var errClosed = errors.New("the result was closed before its last row")
-
-// holdBack verifies the first part of the result.
-func (r *Result) holdBack() error {
-	for size := 0; size < holdBackBytes; {
-		row, ok := r.pull()
-		if !ok {
-			break
-		}
-		r.held = append(r.held, row)
-		for _, cell := range row {
-			size += len(cell.String()) + cellOverhead
-		}
+func resultFrom(core *light.Result, err error) (*Result, error) {
+	if err != nil {
+		return nil, publicError(err)
 	}
-	return r.err
-}
-
-func (r *Result) pull() (Row, bool) {
-	if r.complete || r.err != nil {
-		return nil, false
-	}
-	row, err, ok := r.next()
-	if !ok {
-		err = r.finish()
-		r.complete = err == nil
-	}
-	r.err = err
-	return row.Cells, ok && err == nil
+	return &Result{core.SQL, core.Columns, core.Plan, core.Parameters, core.Notes, core}, nil
 }
 
 // Rows yields the rows not yet read, each of them verified. An error comes last, and
 // means that the rows before it are not the whole answer.
 func (r *Result) Rows() iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
-		for len(r.held) > 0 {
-			row := r.held[0]
-			if r.held = r.held[1:]; !yield(row, nil) {
+		for row, err := range r.core.Rows() {
+			if !yield(Row(row), publicError(err)) {
 				return
 			}
-		}
-		for row, ok := r.pull(); ok; row, ok = r.pull() {
-			if !yield(row, nil) {
-				return
-			}
-		}
-		if r.err != nil {
-			yield(nil, r.err)
 		}
 	}
 }
 
 // Summary is final once Rows has ended without an error.
-func (r *Result) Summary() Summary { return r.summarize() }
+func (r *Result) Summary() Summary {
+	s := r.core.Summary()
+	return Summary{s.Height, s.Objects, s.Indexed, s.Tail, Assurance(s.Assurance), s.ProofBytes, s.Scanned, s.Confirmed, Header(s.Header)}
+}
 
 // Close releases the result's connections and temporary files.
-func (r *Result) Close() error {
-	if !r.complete && r.err == nil {
-		r.err = errClosed
-	}
-	r.stop()
-	return r.release()
-}
+func (r *Result) Close() error { return r.core.Close() }

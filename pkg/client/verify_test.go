@@ -15,8 +15,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/eveca/eveca/internal/light/prooffile"
 	"github.com/eveca/eveca/pkg/client"
-	"github.com/eveca/eveca/pkg/client/internal/prooffile"
 	"github.com/eveca/eveca/testutil/clienttest"
 	"github.com/eveca/eveca/testutil/testapp"
 	"github.com/eveca/eveca/testutil/testnode"
@@ -115,7 +115,7 @@ func records(proof []byte) (all []prooffile.Record) {
 // reframe writes records with true checksums, as a forger would.
 func reframe(t testing.TB, all []prooffile.Record) []byte {
 	var proof bytes.Buffer
-	out := prooffile.NewWriter(&proof)
+	out := prooffile.NewWriter(&proof, 1)
 	for _, record := range all {
 		require.NoError(t, out.Write(record.Kind, record.Fields...))
 	}
@@ -136,8 +136,8 @@ func TestDamagedProofsAreRejected(t *testing.T) {
 	}
 	_, err := g.verify(t, append(proof, 0))
 	require.ErrorIs(t, err, client.ErrProofFile)
-	_, err = g.verify(t, bytes.Replace(proof, []byte("proof 1"), []byte("proof 2"), 1))
-	require.ErrorContains(t, err, `format version "2"`)
+	_, err = g.verify(t, bytes.Replace(proof, []byte("proof 1"), []byte("proof 3"), 1))
+	require.ErrorContains(t, err, `format version "3"`)
 }
 
 func TestForgedProofsAreRejected(t *testing.T) {

@@ -1,5 +1,5 @@
-// Package clienttest sets the stage for tests of the light client: a real node, a
-// provider that audits only when told to, and a proxy through which the node can lie.
+// Package clienttest has what tests of the light client run against: a real node, a
+// provider that commits only when told to, and a proxy through which the node can lie.
 package clienttest
 
 import (
@@ -9,6 +9,7 @@ import (
 	"cosmossdk.io/math"
 	"github.com/stretchr/testify/require"
 
+	"github.com/eveca/eveca/internal/light/endpoint"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/testutil/testapp"
@@ -38,6 +39,8 @@ func Start(t testing.TB, segmentObjects uint64, options testnode.Options) *Chain
 	further := options.Genesis
 	options.BlockTime = 20 * time.Millisecond
 	options.Genesis = func(g *testapp.Genesis) {
+		// As on a devnet, clients may then connect to registered providers on loopback.
+		g.ChainID = endpoint.DevnetChainID
 		g.Dataset.Params.SegmentObjects = segmentObjects
 		g.Dataset.Params.CheckpointObjects = segmentObjects
 		g.Dataset.Params.CheckpointInterval = 1

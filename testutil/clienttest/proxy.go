@@ -6,7 +6,6 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
-	"strings"
 	"testing"
 
 	abci "github.com/cometbft/cometbft/abci/types"
@@ -52,7 +51,7 @@ func (c *Call) Path() string {
 }
 
 // IsProof reports a request for a state proof.
-func (c *Call) IsProof() bool { return strings.HasPrefix(c.Path(), "/store/") }
+func (c *Call) IsProof() bool { return c.Params["prove"] == true }
 
 // Forward asks the real node.
 func (c *Call) Forward() (reply Reply) {

@@ -1,21 +1,23 @@
-// Package noderpc reaches a node through its CometBFT RPC URL alone. A Conn is a
-// gRPC client connection over abci_query, and also reads raw state and headers.
+// Package noderpc lets generated gRPC query clients reach a node through its CometBFT RPC
+// URL alone. A [Conn] sends each gRPC call as an abci_query, by way of package cometrpc,
+// and gives its errors the SDK's codes and gRPC's.
 //
-// Every call honours its context, has a deadline and reads a bounded response.
-// Nothing that a call returns has been verified: it is the node's word.
+// Every call honours its context, has a deadline and reads a reply of bounded size.
+// Nothing that a call returns has been verified.
 package noderpc
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
-	"net/http"
-	"net/url"
-	"strings"
 	"time"
+
+	"github.com/cosmos/gogoproto/proto"
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/eveca/eveca/internal/base/cometrpc"
+	"github.com/eveca/eveca/internal/base/nodehttp"
 )
 
 const (
@@ -28,56 +30,30 @@ const (
 	maxItems = 1 << 18
 )
 
-// Limit bounds a response.
-type Limit struct {
-	// Bytes is its size in JSON.
-	Bytes int
-	// Items is the most top-level fields in a gRPC reply, or values in any other.
-	Items int
-}
+type (
+	// Limit bounds a response.
+	Limit = cometrpc.Limit
+	// Status is what a node says of itself.
+	Status = cometrpc.Status
+)
 
 // Conn is a connection to one node. It is safe for concurrent use.
 type Conn struct {
-	url     *url.URL
-	http    *http.Client
-	peers   *peers
-	timeout time.Duration
-	limit   Limit
-	height  int64
+	node   cometrpc.Node
+	limit  Limit
+	height int64
 }
+
+var _ grpc.ClientConnInterface = (*Conn)(nil)
 
 // New returns a connection to the node at an http, https or tcp URL, or at a
 // bare host:port. It sends nothing yet.
 func New(nodeURL string) (*Conn, error) {
-	parsed, err := parseURL(nodeURL)
+	transport, err := nodehttp.New(nodeURL)
 	if err != nil {
 		return nil, err
 	}
-	seen := new(peers)
-	client := &http.Client{
-		Transport: &http.Transport{Proxy: seen.proxy, DialContext: seen.dial, MaxIdleConnsPerHost: 8, IdleConnTimeout: time.Minute},
-		// A node does not get to choose whom we talk to.
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-	}
-	return &Conn{url: parsed, http: client, peers: seen, timeout: DefaultTimeout, limit: Limit{MaxResponseBytes, maxItems}}, nil
-}
-
-func parseURL(text string) (*url.URL, error) {
-	full := text
-	if !strings.Contains(text, "://") {
-		full = "http://" + text
-	}
-	parsed, err := url.Parse(full)
-	if err != nil {
-		return nil, fmt.Errorf("node URL: %w", err)
-	}
-	if parsed.Scheme == "tcp" {
-		parsed.Scheme = "http"
-	}
-	if (parsed.Scheme != "http" && parsed.Scheme != "https") || parsed.Hostname() == "" {
-		return nil, fmt.Errorf("node URL %q: want http://host:port or https://host:port", parsed.Redacted())
-	}
-	return parsed, nil
+	return &Conn{node: cometrpc.Node{Transport: transport, Timeout: DefaultTimeout}, limit: Limit{Bytes: MaxResponseBytes, Items: maxItems}}, nil
 }
 
 // At returns a connection whose queries read the state after the given block.
@@ -91,12 +67,9 @@ func (c *Conn) At(height int64) *Conn {
 // WithTimeout returns a connection that gives each request this long.
 func (c *Conn) WithTimeout(timeout time.Duration) *Conn {
 	with := *c
-	with.timeout = timeout
+	with.node.Timeout = timeout
 	return &with
 }
-
-// String returns the node's URL, without any password.
-func (c *Conn) String() string { return c.url.Redacted() }
 
 // WithLimit returns a connection that refuses larger replies to gRPC queries.
 func (c *Conn) WithLimit(limit Limit) *Conn {
@@ -105,76 +78,41 @@ func (c *Conn) WithLimit(limit Limit) *Conn {
 	return &with
 }
 
+// String returns the node's URL, without any password.
+func (c *Conn) String() string { return c.node.String() }
+
 // Close drops idle network connections. The Conn stays usable.
-func (c *Conn) Close() { c.http.CloseIdleConnections() }
+func (c *Conn) Close() { c.node.Close() }
 
-type request struct {
-	Version string `json:"jsonrpc"`
-	ID      int    `json:"id"`
-	Method  string `json:"method"`
-	Params  any    `json:"params"`
+// Status asks the node for its chain and its latest block.
+func (c *Conn) Status(ctx context.Context) (Status, error) {
+	res, err := c.node.Status(ctx)
+	return res, withCodes(err)
 }
 
-// call makes one JSON-RPC request. CometBFT's own client reads without bound, and
-// scans a large value many times over while it decodes.
-func call[Result any](ctx context.Context, c *Conn, method string, params any, limit Limit) (*Result, error) {
-	body, err := json.Marshal(request{Version: "2.0", ID: 1, Method: method, Params: params})
+// Invoke runs a gRPC query. It ignores call options, and leaves any Any in the
+// reply packed.
+func (c *Conn) Invoke(ctx context.Context, method string, args, reply any, _ ...grpc.CallOption) error {
+	in, isRequest := args.(proto.Message)
+	out, isReply := reply.(proto.Message)
+	if !isRequest || !isReply {
+		return fmt.Errorf("%s: %T and %T must be protobuf messages", method, args, reply)
+	}
+	request, err := proto.Marshal(in)
 	if err != nil {
-		return nil, fmt.Errorf("encode %s request: %w", method, err)
+		return fmt.Errorf("encode %s request: %w", method, err)
 	}
-	status, body, err := c.post(ctx, body, limit.Bytes)
+	response, err := c.node.Query(ctx, c.height, method, request, c.limit)
 	if err != nil {
-		return nil, c.failure(err)
+		return withCodes(err)
 	}
-	// Commas part the values, each of which may decode to far more than its text.
-	if bytes.Count(body, []byte(",")) > limit.Items {
-		return nil, c.failure(fmt.Errorf("%w: over %d values", ErrTooLarge, limit.Items))
+	if err := proto.Unmarshal(response, out); err != nil {
+		return withCodes(c.node.Malformed(method, err))
 	}
-	var reply struct {
-		Result *Result   `json:"result"`
-		Error  *RPCError `json:"error"`
-	}
-	err = json.Unmarshal(body, &reply)
-	switch {
-	case err == nil && reply.Error != nil:
-		reply.Error.Method = method
-		return nil, reply.Error
-	case status != http.StatusOK:
-		return nil, c.failure(fmt.Errorf("HTTP status %d %s", status, http.StatusText(status)))
-	case err != nil:
-		return nil, c.malformed(method, err)
-	case reply.Result == nil:
-		return nil, c.malformed(method, errors.New("no result"))
-	}
-	return reply.Result, nil
+	return nil
 }
 
-func (c *Conn) post(ctx context.Context, body []byte, maxBytes int) (status int, reply []byte, err error) {
-	ctx, cancel := context.WithTimeout(ctx, c.timeout)
-	defer cancel()
-	req, err := http.NewRequestWithContext(ctx, http.MethodPost, c.url.String(), bytes.NewReader(body))
-	if err != nil {
-		return 0, nil, err
-	}
-	req.Header.Set("Content-Type", "application/json")
-	// Every request here only reads, so net/http may resend it when the node has
-	// just closed an idle connection.
-	req.Header["Idempotency-Key"] = nil
-	res, err := c.http.Do(req)
-	if err != nil {
-		// A url.Error would only repeat the URL.
-		return 0, nil, errors.Unwrap(err)
-	}
-	defer func() { err = errors.Join(err, res.Body.Close()) }()
-	reply, err = io.ReadAll(io.LimitReader(res.Body, int64(maxBytes)+1))
-	if len(reply) > maxBytes {
-		return 0, nil, fmt.Errorf("%w: over %d KiB", ErrTooLarge, maxBytes>>10)
-	}
-	return res.StatusCode, reply, err
-}
-
-func (c *Conn) failure(err error) error { return &NetworkError{URL: c.String(), Err: err} }
-
-func (c *Conn) malformed(method string, err error) error {
-	return c.failure(fmt.Errorf("%w to %s: %w", ErrMalformed, method, err))
+// NewStream always fails: abci_query has no streams.
+func (*Conn) NewStream(context.Context, *grpc.StreamDesc, string, ...grpc.CallOption) (grpc.ClientStream, error) {
+	return nil, status.Error(codes.Unimplemented, "streams cannot travel over abci_query")
 }

@@ -7,7 +7,6 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"net/netip"
 	"strings"
 	"testing"
 	"time"
@@ -77,10 +76,6 @@ func TestBadResponses(t *testing.T) {
 		require.ErrorIs(t, err, cause)
 		require.Equal(t, codes.Unavailable, status.Code(err))
 	}
-	_, err := replying(t, `{"result": {"signed_header": {}}}`).SignedHeader(t.Context(), 1)
-	require.ErrorIs(t, err, noderpc.ErrMalformed)
-	_, err = replying(t, `{"result": {"validators": [], "total": "5"}}`).Validators(t.Context(), 1)
-	require.ErrorIs(t, err, noderpc.ErrMalformed)
 }
 
 func TestRedirectsAreNotFollowed(t *testing.T) {
@@ -104,19 +99,8 @@ func TestASilentNodeIsGivenUpOn(t *testing.T) {
 }
 
 func TestSmallRepliesCannotDecodeToLargeOnes(t *testing.T) {
-	empties := strings.Repeat("{},", 50_000) + "{}"
-	_, _, err := replying(t, `{"result": {"response": {"proofOps": {"ops": [`+empties+`]}}}}`).Prove(t.Context(), "s", []byte{1})
-	require.ErrorIs(t, err, noderpc.ErrTooLarge)
-	_, err = replying(t, `{"result": {"signed_header": {"commit": {"signatures": [`+empties+`]}}}}`).SignedHeader(t.Context(), 1)
-	require.ErrorIs(t, err, noderpc.ErrTooLarge)
-
-	nested := `{"type": "tendermint/LightClientAttackEvidence", "value": {"ByzantineValidators": []}}`
-	_, err = replying(t, `{"result": {"total": "1", "validators": [{"pub_key": `+nested+`}]}}`).Validators(t.Context(), 1)
-	require.ErrorIs(t, err, noderpc.ErrMalformed)
-
 	spans := base64.StdEncoding.EncodeToString([]byte(strings.Repeat("\x22\x00", 11)))
 	conn := replying(t, `{"result": {"response": {"value": "`+spans+`"}}}`)
 	require.NoError(t, query(t.Context(), conn))
 	require.ErrorIs(t, query(t.Context(), conn.WithLimit(noderpc.Limit{Bytes: 1000, Items: 10})), protoshape.ErrTooMany)
-	require.Equal(t, []netip.Addr{netip.MustParseAddr("127.0.0.1")}, conn.Peers())
 }

@@ -8,12 +8,14 @@ import (
 	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+
+	"github.com/eveca/eveca/internal/base/cometrpc"
 )
 
 // Causes of a NetworkError, beside those of package net and of the context.
 var (
-	ErrTooLarge  = errors.New("response too large")
-	ErrMalformed = errors.New("malformed response")
+	ErrTooLarge  = cometrpc.ErrTooLarge
+	ErrMalformed = cometrpc.ErrMalformed
 )
 
 // NetworkError reports that no well-formed answer came.
@@ -30,15 +32,17 @@ func (e *NetworkError) Unwrap() error { return e.Err }
 func (e *NetworkError) GRPCStatus() *status.Status { return status.New(codes.Unavailable, e.Error()) }
 
 // RPCError is CometBFT's refusal of a request, such as one for a block that it lacks.
-type RPCError struct {
-	Method  string `json:"-"`
-	Code    int    `json:"code"`
-	Message string `json:"message"`
-	Data    string `json:"data"`
-}
+type RPCError = cometrpc.RPCError
 
-func (e *RPCError) Error() string {
-	return fmt.Sprintf("node refused %s: %s: %s", e.Method, e.Message, e.Data)
+// withCodes gives an error of package cometrpc the codes by which SDK and gRPC code tells errors apart.
+func withCodes(err error) error {
+	if failed, ok := errors.AsType[*cometrpc.NetworkError](err); ok {
+		return (*NetworkError)(failed)
+	}
+	if refused, ok := errors.AsType[*cometrpc.QueryError](err); ok {
+		return (*QueryError)(refused)
+	}
+	return err
 }
 
 // QueryError is the application's refusal of a query. It matches its registered
@@ -53,7 +57,8 @@ func (e *QueryError) Error() string { return e.Log }
 
 func (e *QueryError) Unwrap() error { return errorsmod.ABCIError(e.Codespace, e.Code, e.Log) }
 
-// GRPCStatus undoes the SDK's mapping of gRPC codes to ABCI codes, as far as it can be undone.
+// GRPCStatus returns the gRPC code from which the SDK made this ABCI code, or Unknown
+// where several gRPC codes lead to it.
 func (e *QueryError) GRPCStatus() *status.Status {
 	code := codes.Unknown
 	switch {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"slices"
 )
 
@@ -22,7 +23,8 @@ type Spool struct {
 
 // Write appends p.
 func (s *Spool) Write(p []byte) (int, error) {
-	if len(s.tail)+len(p) > memoryBytes {
+	// A browser has no temporary files, so there a spool stays in memory.
+	if len(s.tail)+len(p) > memoryBytes && runtime.GOOS != "js" {
 		if err := s.flush(); err != nil {
 			return 0, fmt.Errorf("writing a temporary file (TMPDIR chooses the folder): %w", err)
 		}
@@ -60,6 +62,17 @@ func (s *Spool) Reader() io.Reader {
 		return bytes.NewReader(s.tail)
 	}
 	return io.MultiReader(io.NewSectionReader(s.file, 0, s.flushed), bytes.NewReader(s.tail))
+}
+
+// ReadAt implements io.ReaderAt over everything written so far.
+func (s *Spool) ReadAt(p []byte, offset int64) (n int, err error) {
+	if offset < s.flushed {
+		if n, err = s.file.ReadAt(p[:min(int64(len(p)), s.flushed-offset)], offset); err != nil || n == len(p) {
+			return n, err
+		}
+	}
+	more, err := bytes.NewReader(s.tail).ReadAt(p[n:], offset+int64(n)-s.flushed)
+	return n + more, err
 }
 
 // Close frees the temporary file, if there is one.

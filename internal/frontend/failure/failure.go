@@ -1,0 +1,93 @@
+// Package failure sorts the light client's errors into the three classes that every front
+// end reports, and says what a user can do about each. It builds for WebAssembly.
+package failure
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/query"
+)
+
+// Class is a kind of failure. Its value is the exit status of a command that fails so.
+type Class int
+
+const (
+	// Unavailable means that the question could not be asked or no answer came.
+	Unavailable Class = 1
+	// Usage means a fault in the command line, the request or the query.
+	Usage Class = 2
+	// Rejected means that an answer came and did not pass verification.
+	Rejected Class = 3
+)
+
+// UsageError marks an error as a fault in what the user asked for.
+type UsageError struct{ Err error }
+
+func (e UsageError) Error() string { return e.Err.Error() }
+
+func (e UsageError) Unwrap() error { return e.Err }
+
+// AdvisedError carries advice that replaces what Advice would say of Err.
+type AdvisedError struct {
+	Advice string
+	Err    error
+}
+
+func (e AdvisedError) Error() string { return e.Err.Error() }
+
+func (e AdvisedError) Unwrap() error { return e.Err }
+
+// ClassOf classifies an error that is not nil.
+func ClassOf(err error) Class {
+	is := func(target error) bool { return errors.Is(err, target) }
+	switch {
+	case errors.As(err, new(*light.VerificationError)):
+		return Rejected
+	case errors.As(err, new(*query.Error)), errors.As(err, new(UsageError)),
+		slices.ContainsFunc([]error{light.ErrInvalid, light.ErrNoDataset, light.ErrNoRoot, light.ErrOtherChain}, is):
+		return Usage
+	}
+	return Unavailable
+}
+
+const freshRoot = "eveca init --node URL --trust-height H --trust-hash HASH"
+
+// Advice says what the user can do about an error, or returns "".
+func Advice(err error) string {
+	if advised, ok := errors.AsType[AdvisedError](err); ok {
+		return advised.Advice
+	}
+	if wrong, ok := errors.AsType[*light.DigestError](err); ok {
+		return fmt.Sprintf("dispute it, and validators will rebuild the index: evecad tx audit dispute %s %d %d %s --from KEY",
+			wrong.Dataset, wrong.Index, wrong.End, wrong.Digest)
+	}
+	if scan, ok := errors.AsType[*light.ScanLimitError](err); ok {
+		if scan.Certify != "" {
+			return "certify, and ask again with --wait; or raise --max-scan; or accept --assurance sampled"
+		}
+		if scan.Suggestion == "" {
+			return "raise --max-scan, or ask again once a provider serves audited indexes (see --wait)"
+		}
+		return "raise --max-scan, or add an index: " + strings.ReplaceAll(scan.Suggestion, "\n", "; ")
+	}
+	switch {
+	case errors.Is(err, light.ErrNoRoot):
+		return "run: eveca init --node URL --genesis FILE"
+	case errors.Is(err, light.ErrBadStore), errors.Is(err, light.ErrOtherChain):
+		return "'eveca init --force' sets the store aside and starts afresh, and --home names another"
+	case errors.Is(err, light.ErrExpired), errors.Is(err, light.ErrUntrusted):
+		return "if this is the right chain, get a recent block's hash from a source that you trust, and run: " + freshRoot
+	case errors.Is(err, light.ErrStale):
+		return "try another --node, or, if the chain was started afresh, 'eveca init --force'"
+	case errors.Is(err, light.ErrNotAudited):
+		return "raise --timeout, see 'eveca providers', or leave out --wait: the answer is complete without it"
+	case errors.Is(err, context.DeadlineExceeded):
+		return "--node-timeout bounds each request to the node, and a query's --timeout the whole of it"
+	}
+	return ""
+}

@@ -1,0 +1,72 @@
+package output
+
+import (
+	"encoding/json"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+)
+
+func TestEscape(t *testing.T) {
+	for text, want := range map[string]string{
+		"plain é 日本":         "plain é 日本",
+		"\x1b[2J\a\x7f":      `\x1b[2J\a\x7f`,
+		"a\nb\r\t":           `a\nb\r\t`,
+		"\u009b\u202e\u2066": `\u009b\u202e\u2066`,
+		"\x9b\ufffd":         `\x9b` + "\ufffd",
+	} {
+		require.Equal(t, want, Escape(text))
+	}
+}
+
+func TestExactTellsTextsApart(t *testing.T) {
+	require.NotEqual(t, Exact("a\nb"), Exact(`a\nb`))
+	rapid.Check(t, func(t *rapid.T) {
+		text := string(rapid.SliceOf(rapid.SampledFrom([]byte("\\nx1b\n\x1b\xff\xc2\x9b"))).Draw(t, "text"))
+		read, err := strconv.Unquote(`"` + Exact(text) + `"`)
+		require.NoError(t, err)
+		require.Equal(t, text, read)
+	})
+}
+
+func TestSpreadsheetSafe(t *testing.T) {
+	for text, want := range map[string]string{
+		"=1+1": "'=1+1", "@SUM(A1)": "'@SUM(A1)", "-2+3": "'-2+3", "+cmd": "'+cmd", "＝1": "'＝1",
+		"-12.5": "-12.5", "a=b": "a=b", "": "",
+		"two\r\nlines\n": "two\r\nlines\n", "over\rwrite\x1b": `over\rwrite\x1b`,
+	} {
+		require.Equal(t, want, spreadsheetSafe(text))
+	}
+	require.Equal(t, "' \t=1", spreadsheetSafe(" \t=1"), "a spreadsheet skips leading space")
+}
+
+func TestJSONIsSafeAndExact(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		text := rapid.StringOf(rapid.OneOf(rapid.RuneFrom([]rune("\x00\x1b\x7f\u009b\u202e\u2028\\\"")), rapid.Rune())).Draw(t, "text")
+		encoded, err := appendString(nil, text)
+		require.NoError(t, err)
+		require.False(t, strings.ContainsFunc(string(encoded)+Escape(text), isControl))
+		var decoded string
+		require.NoError(t, json.Unmarshal(encoded, &decoded))
+		require.Equal(t, text, decoded)
+	})
+}
+
+func TestTableAligns(t *testing.T) {
+	var out strings.Builder
+	table := NewTable(&out, Heading{Name: "name\n"}, Heading{Name: "n", Numeric: true}, Heading{Name: "last"})
+	require.NoError(t, table.Add("日本", "-12", "x"))
+	require.NoError(t, table.Flush())
+	require.Equal(t, "name\\n    n  last\n日本    -12  x\n", out.String())
+}
+
+func TestTableStreamsAfterItsSample(t *testing.T) {
+	var out strings.Builder
+	table := NewTable(&out, Heading{Name: "text"})
+	require.NoError(t, table.Add(strings.Repeat("x", sampleBytes)))
+	require.NoError(t, table.Add("next"))
+	require.True(t, strings.HasSuffix(out.String(), "x\nnext\n"))
+}

@@ -1,0 +1,174 @@
+package output
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/query"
+)
+
+// Format is a way to write a result.
+type Format string
+
+// The formats. RawCSV is CSV with every string's own bytes.
+const (
+	Aligned Format = "table"
+	CSV     Format = "csv"
+	RawCSV  Format = "raw csv"
+	JSON    Format = "json"
+)
+
+type rowWriter interface {
+	begin([]query.Column) error
+	row(light.Row) error
+	// flush writes the rows held so far.
+	flush() error
+	// end writes what follows a complete result.
+	end(light.Summary) error
+}
+
+func (f Format) writer(out io.Writer, result *light.Result) rowWriter {
+	switch f {
+	case CSV:
+		return csvRows{out, defuse}
+	case RawCSV:
+		return csvRows{out, func(text string) string { return text }}
+	case JSON:
+		return &jsonRows{out: out, result: result}
+	}
+	return &tableRows{out: out}
+}
+
+// Write streams a result, and returns how many rows it wrote. If the result fails
+// part way, JSON is left unclosed, so that no parser takes it for a whole answer.
+func (f Format) Write(out io.Writer, result *light.Result) (rows uint64, err error) {
+	buffered := bufio.NewWriterSize(out, 16<<10)
+	w := f.writer(buffered, result)
+	if err := w.begin(result.Columns); err != nil {
+		return 0, err
+	}
+	for row, err := range result.Rows() {
+		if err != nil {
+			return rows, errors.Join(err, w.flush(), buffered.Flush())
+		}
+		if err := w.row(row); err != nil {
+			return rows, err
+		}
+		rows++
+	}
+	if err := errors.Join(w.flush(), w.end(result.Summary())); err != nil {
+		return rows, err
+	}
+	return rows, buffered.Flush()
+}
+
+type tableRows struct {
+	out   io.Writer
+	table *Table
+}
+
+func (t *tableRows) begin(columns []query.Column) error {
+	headings := make([]Heading, len(columns))
+	for i, column := range columns {
+		headings[i] = Heading{Name: column.Name, Numeric: column.Type == object.TypeNumber}
+	}
+	t.table = NewTable(t.out, headings...)
+	return nil
+}
+
+func (t *tableRows) row(row light.Row) error {
+	cells := make([]string, len(row))
+	for i, cell := range row {
+		if cells[i] = cell.String(); cell.IsNull() {
+			cells[i] = "NULL"
+		}
+	}
+	return t.table.Add(cells...)
+}
+
+func (t *tableRows) flush() error { return t.table.Flush() }
+
+func (*tableRows) end(light.Summary) error { return nil }
+
+// jsonRows writes each row by hand, as a map would lose the order of the columns.
+type jsonRows struct {
+	out       io.Writer
+	result    *light.Result
+	names     [][]byte
+	separator string
+	// line is reused for each row.
+	line []byte
+}
+
+func (j *jsonRows) begin(columns []query.Column) error {
+	for _, column := range columns {
+		name, err := marshal(column.Name)
+		if err != nil {
+			return err
+		}
+		j.names = append(j.names, name)
+	}
+	_, err := io.WriteString(j.out, `{"rows": [`)
+	return err
+}
+
+func (j *jsonRows) row(row light.Row) error {
+	line := append(append(j.line[:0], j.separator...), "\n  {"...)
+	for i, cell := range row {
+		if i > 0 {
+			line = append(line, ", "...)
+		}
+		var err error
+		if line, err = appendCell(append(append(line, j.names[i]...), ": "...), cell); err != nil {
+			return err
+		}
+	}
+	j.separator, j.line = ",", append(line, '}')
+	_, err := j.out.Write(j.line)
+	return err
+}
+
+// appendCell writes a number as a string, so that no parser rounds it.
+func appendCell(line []byte, cell query.Cell) ([]byte, error) {
+	switch {
+	case cell.IsNull():
+		return append(line, "null"...), nil
+	case cell.Type() == query.TypeBoolean:
+		return append(line, cell.String()...), nil
+	case cell.Type() == object.TypeKeywords:
+		encoded, err := marshal(append([]string{}, cell.Keywords()...))
+		return append(line, encoded...), err
+	}
+	return appendString(line, cell.String())
+}
+
+// parameterTexts gives nil for a null.
+func parameterTexts(parameters []query.Parameter) []*string {
+	texts := make([]*string, len(parameters))
+	for i, parameter := range parameters {
+		if !parameter.Null {
+			texts[i] = &parameter.Text
+		}
+	}
+	return texts
+}
+
+func (*jsonRows) flush() error { return nil }
+
+func (j *jsonRows) end(summary light.Summary) error {
+	verified, err := marshal(struct {
+		light.Summary
+		Query      string    `json:"query"`
+		Parameters []*string `json:"parameters,omitempty"`
+		Notes      []string  `json:"notes,omitempty"`
+	}{summary, j.result.SQL, parameterTexts(j.result.Parameters), j.result.Notes})
+	if err != nil {
+		return err
+	}
+	_, err = fmt.Fprintf(j.out, "],\n \"verified\": %s}\n", verified)
+	return err
+}

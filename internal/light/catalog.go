@@ -1,0 +1,176 @@
+package light
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/query"
+)
+
+// Dataset is the proven state of a dataset.
+type Dataset struct {
+	Name string `json:"name"`
+	// Owner is empty for a dataset that a module keeps.
+	Owner   string  `json:"owner"`
+	Objects uint64  `json:"objects"`
+	Fields  []Field `json:"fields"`
+	Indexes []Index `json:"indexes"`
+}
+
+// Field is one column of a dataset.
+type Field struct {
+	Name string `json:"name"`
+	Type string `json:"type"`
+}
+
+// Index says how far one index has been audited.
+type Index struct {
+	Fields []string `json:"fields"`
+	// Audited counts the objects under accepted, undisputed digests, and Exact those of
+	// them whose digest validators built. Disputed counts those under a disputed one.
+	Audited  uint64 `json:"audited"`
+	Exact    uint64 `json:"exact"`
+	Disputed uint64 `json:"disputed"`
+	// Segments lists the dataset's segments that hold any object, in order.
+	Segments []Segment `json:"segments"`
+}
+
+// Segment says how far an index has been audited for the objects with First <= id < End.
+type Segment struct {
+	First uint64 `json:"first"`
+	End   uint64 `json:"end"`
+	// Audited is the id at which the accepted digest ends, or First if there is none.
+	Audited uint64 `json:"audited"`
+	// Assurance is that of the digest, and empty if there is none. Queries do not use a Disputed one.
+	Assurance Assurance `json:"assurance,omitempty"`
+	Disputed  bool      `json:"disputed"`
+}
+
+// Catalog describes datasets as of one block.
+type Catalog struct {
+	Height   int64     `json:"height"`
+	Datasets []Dataset `json:"datasets"`
+}
+
+// Datasets describes the named datasets, or else all that the node lists. Each is
+// proven, but nothing proves that the node's list is complete.
+func (c *Client) Datasets(ctx context.Context, names ...string) (catalog Catalog, err error) {
+	listed := len(names) == 0
+	if listed {
+		if names, err = c.datasetNames(ctx); err != nil {
+			return Catalog{}, err
+		}
+	}
+	names = slices.Clone(names)
+	for i, name := range names {
+		names[i] = strings.ToLower(name)
+		if err := object.CheckDatasetName(names[i]); err != nil {
+			return Catalog{}, fmt.Errorf("%w: %w", ErrInvalid, err)
+		}
+	}
+	names = slices.Compact(slices.Sorted(slices.Values(names)))
+	fresh := freshness{Client: c}
+	err = retryPruned(func() error {
+		return fresh.read(ctx, func(v *view) (err error) {
+			catalog, err = v.catalog(ctx, names)
+			return err
+		})
+	})
+	if missing, ok := errors.AsType[noDatasetError](err); ok && listed {
+		err = &VerificationError{From: nodeName(c.node), Err: fmt.Errorf("it lists %q, which provably does not exist", missing.name)}
+	}
+	return catalog, err
+}
+
+func (v *view) catalog(ctx context.Context, names []string) (Catalog, error) {
+	snapshots, err := v.datasets(ctx, names)
+	if err != nil {
+		return Catalog{}, err
+	}
+	if err := v.readDigests(ctx, snapshots, (*snapshot).allIndexes); err != nil {
+		return Catalog{}, err
+	}
+	catalog := Catalog{Height: heightOf(v.block), Datasets: make([]Dataset, len(snapshots))}
+	for i, s := range snapshots {
+		dataset := Dataset{Name: s.Name, Owner: s.Owner, Objects: s.objects(), Indexes: make([]Index, len(s.indexes))}
+		for _, field := range s.Fields {
+			dataset.Fields = append(dataset.Fields, Field{field.Name, field.Type.String()})
+		}
+		for n := range s.indexes {
+			dataset.Indexes[n] = s.describeIndex(n)
+		}
+		catalog.Datasets[i] = dataset
+	}
+	return catalog, nil
+}
+
+func (s *snapshot) describeIndex(n int) Index {
+	index := Index{Fields: s.Indexes[n], Segments: []Segment{}}
+	for number, span := range s.spans {
+		segment := Segment{First: span.First, End: span.End, Audited: span.First}
+		if digest, ok := s.digests[query.Tree{Segment: number, Index: n}]; ok {
+			segment.Audited, segment.Assurance, segment.Disputed = digest.Span.End, Sampled, digest.Disputed
+			if digest.Exact {
+				segment.Assurance = Exact
+			}
+		}
+		switch count := segment.Audited - segment.First; {
+		case segment.Disputed:
+			index.Disputed += count
+		case segment.Assurance == Exact:
+			index.Exact += count
+			fallthrough
+		default:
+			index.Audited += count
+		}
+		if span.End > span.First {
+			index.Segments = append(index.Segments, segment)
+		}
+	}
+	return index
+}
+
+func (c *Client) datasetNames(ctx context.Context) ([]string, error) {
+	names, err := c.queries.DatasetNames(ctx)
+	if err != nil {
+		return nil, unavailable(c.node, err)
+	}
+	for _, name := range names {
+		if object.CheckDatasetName(name) != nil {
+			return nil, unavailable(c.node, fmt.Errorf("it lists %.80q, which is no dataset's name", name))
+		}
+	}
+	return names, nil
+}
+
+// Status says whom a client asks and what it trusts.
+type Status struct {
+	Node      string   `json:"node"`
+	Witnesses []string `json:"witnesses"`
+	// Root is the first header that it trusted, and Latest the one just verified.
+	Root   Header `json:"root"`
+	Latest Header `json:"latest"`
+	// Expires is when its trust lapses, unless it verifies a newer header first.
+	Expires time.Time `json:"expires"`
+}
+
+// Status verifies the node's latest header, and so renews the client's trust.
+func (c *Client) Status(ctx context.Context) (Status, error) {
+	at, err := c.advance(ctx, 0)
+	if err != nil {
+		return Status{}, err
+	}
+	status := Status{
+		Node: c.node.String(), Witnesses: []string{},
+		Root: headerOf(at.under.Root), Latest: headerOf(at.block), Expires: at.block.Time.Add(at.under.TrustingPeriod).UTC(),
+	}
+	for _, witness := range c.follower.Witnesses {
+		status.Witnesses = append(status.Witnesses, witness.String())
+	}
+	return status, nil
+}

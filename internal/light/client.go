@@ -1,0 +1,148 @@
+// Package light is the light client's core: it answers SQL queries from untrusted nodes
+// and providers, and returns no row that it has not verified. It imports neither the Cosmos
+// SDK nor the chain's modules, and builds for WebAssembly. A [Platform] supplies its
+// storage and its connections. pkg/client and the programs are thin shells round it.
+//
+// A query goes through these parts:
+//
+//   - fresh.go picks a recent header, which package trust verifies.
+//   - A view (state.go) proves records under that header, and makes a snapshot of each dataset.
+//   - pkg/query plans the statement (plan.go), and reads through a source (source.go,
+//     scan.go), which checks every page against a digest and every object against a hash.
+//   - What is checked comes from an evidence (evidence.go): the network, the network
+//     being recorded, or a saved proof. So a saved proof passes the same checks as a query.
+package light
+
+import (
+	"cmp"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"github.com/eveca/eveca/internal/base/cometrpc"
+	"github.com/eveca/eveca/internal/light/providers"
+	"github.com/eveca/eveca/internal/light/records"
+	"github.com/eveca/eveca/internal/light/trust"
+)
+
+// The values of options that are left zero.
+const (
+	DefaultTrustingPeriod  = 14 * 24 * time.Hour
+	DefaultMaxHeaderAge    = 2 * time.Minute
+	DefaultNodeTimeout     = 20 * time.Second
+	DefaultProviderTimeout = 10 * time.Second
+	DefaultMaxScan         = 1_000_000
+)
+
+// Platform is how a client reaches the outside.
+type Platform struct {
+	Store trust.Store
+	// Node returns a transport to the node at a URL. If that has a method Peers() []netip.Addr,
+	// it tells the client whether the node is on a private network: see endpoint.ReachOf.
+	Node     func(url string) (cometrpc.Transport, error)
+	Provider providers.Dialer
+}
+
+// Options adjust a Client. The zero value is ready to use.
+type Options struct {
+	// Node replaces the node's RPC URL that Init stored.
+	Node string
+	// NodeTimeout bounds each request to a node, and each wait for a block.
+	NodeTimeout time.Duration
+	// ProviderTimeout bounds each request to a provider.
+	ProviderTimeout time.Duration
+	// PrivateProviders lets registered providers have loopback and private addresses. Init stores it.
+	PrivateProviders bool
+	// Warn is told of trouble that did not end a call, such as a provider that lied.
+	Warn func(error)
+	// Now replaces the clock by which the age of headers is judged.
+	Now func() time.Time
+}
+
+func (o Options) withDefaults() (Options, error) {
+	if o.NodeTimeout < 0 || o.ProviderTimeout < 0 {
+		return o, fmt.Errorf("%w: a timeout is negative", ErrInvalid)
+	}
+	o.NodeTimeout = cmp.Or(o.NodeTimeout, DefaultNodeTimeout)
+	o.ProviderTimeout = cmp.Or(o.ProviderTimeout, DefaultProviderTimeout)
+	if o.Warn == nil {
+		o.Warn = func(error) {}
+	}
+	if o.Now == nil {
+		o.Now = time.Now
+	}
+	return o, nil
+}
+
+// Client asks one chain. It is safe for concurrent use.
+type Client struct {
+	options  Options
+	keeper   *trust.Keeper
+	node     cometrpc.Node
+	queries  records.Queries
+	follower *trust.Follower
+
+	// Between queries a client keeps its connections to providers, the records proven
+	// under its newest header, and the runs of objects that it verified last.
+	providers *providers.Directory
+	records   atomic.Pointer[recordCache]
+	runs      runCache
+}
+
+// Open returns a client on a store that Init has prepared. It uses no network.
+func Open(platform Platform, options Options) (*Client, error) {
+	keeper := &trust.Keeper{Store: platform.Store}
+	state, err := keeper.Load()
+	if err != nil {
+		return nil, err
+	}
+	return newClient(platform, keeper, state.Settings, options)
+}
+
+func newClient(platform Platform, keeper *trust.Keeper, settings trust.Settings, options Options) (*Client, error) {
+	options, err := options.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	var nodes []cometrpc.Node
+	for _, url := range append([]string{cmp.Or(options.Node, settings.Node)}, settings.Witnesses...) {
+		transport, err := platform.Node(url)
+		if err != nil {
+			return nil, fmt.Errorf("%w: %w", ErrInvalid, err)
+		}
+		nodes = append(nodes, cometrpc.Node{Transport: transport, Timeout: options.NodeTimeout})
+	}
+	c := &Client{
+		options: options, keeper: keeper, node: nodes[0], queries: records.Queries{Node: nodes[0]},
+		follower: &trust.Follower{Node: nodes[0], Witnesses: nodes[1:], Timeout: options.NodeTimeout, Now: options.Now, Warn: options.Warn},
+	}
+	c.providers = &providers.Directory{Dial: platform.Provider, List: c.candidates, Timeout: options.ProviderTimeout}
+	return c, nil
+}
+
+// Close releases the client's connections.
+func (c *Client) Close() {
+	c.node.Close()
+	for _, witness := range c.follower.Witnesses {
+		witness.Close()
+	}
+	if err := c.providers.Close(); err != nil {
+		c.options.Warn(err)
+	}
+}
+
+// Header names a verified block header.
+type Header struct {
+	ChainID string    `json:"chain_id"`
+	Height  int64     `json:"height"`
+	Hash    string    `json:"hash"`
+	Time    time.Time `json:"time"`
+}
+
+func headerOf(block *trust.Block) Header {
+	// A verified commit holds the header's hash, which saves computing it again.
+	return Header{ChainID: block.ChainID, Height: block.Height, Hash: block.Commit.BlockID.Hash.String(), Time: block.Time.UTC()}
+}
+
+// heightOf returns the block whose resulting state a header commits to.
+func heightOf(block *trust.Block) int64 { return block.Height - 1 }

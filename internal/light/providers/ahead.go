@@ -1,0 +1,93 @@
+package providers
+
+import "slices"
+
+const (
+	// maxAnnounced is how many announced questions are remembered. Older ones are forgotten.
+	maxAnnounced = 4096
+	// aheadBytes is the size of unused answers that a query aims to stay below, and
+	// mostAheadBytes the size at which it throws them away.
+	aheadBytes, mostAheadBytes = 32 << 20, 128 << 20
+)
+
+// readAhead holds the questions that a query expects to ask, and answers that came before it asked.
+type readAhead struct {
+	announced []request
+	answers   map[request]earlyAnswer
+	// bytes is the size of the answers held, and largest that of the largest seen.
+	bytes, largest int
+}
+
+// earlyAnswer has not been verified: that happens only if the query asks for it.
+type earlyAnswer struct {
+	Answer
+	from *provider
+}
+
+// Announce says that these questions will probably be asked, in this order. It sends
+// nothing. When one of them is asked, those after it are sent with it.
+func (p *Pool) Announce(questions []Question) {
+	a := &p.ahead
+	known := make(map[request]bool, len(a.announced))
+	for _, r := range a.announced {
+		known[r] = true
+	}
+	for _, q := range questions {
+		r := q.encode()
+		if _, answered := a.answers[r]; !answered && !known[r] {
+			a.announced, known[r] = append(a.announced, r), true
+		}
+	}
+	a.announced = a.announced[max(len(a.announced)-maxAnnounced, 0):]
+}
+
+// following returns a request and those that were announced after it.
+func (a *readAhead) following(r request) []request {
+	if at := slices.Index(a.announced, r); at >= 0 {
+		return slices.Clone(a.announced[at:])
+	}
+	return []request{r}
+}
+
+// maxCalls returns how many calls may overlap, judging by the size of the answers so far.
+func (a *readAhead) maxCalls() int {
+	if a.bytes > mostAheadBytes {
+		a.discard(func(earlyAnswer) bool { return true })
+	}
+	return max((aheadBytes-a.bytes)/max(a.largest, 1), 1)
+}
+
+// keep holds the answers that came with the one that was asked for.
+func (a *readAhead) keep(from *provider, asked request, replies map[request]reply) {
+	a.announced = slices.DeleteFunc(a.announced, func(r request) bool {
+		answer, ok := replies[r]
+		return ok && answer.err == nil
+	})
+	for r, answer := range replies {
+		a.largest = max(a.largest, len(answer.Proof))
+		if r == asked || answer.err != nil {
+			continue
+		}
+		if a.answers == nil {
+			a.answers = map[request]earlyAnswer{}
+		}
+		a.answers[r] = earlyAnswer{answer.Answer, from}
+		a.bytes += len(answer.Proof)
+	}
+}
+
+// take removes and returns the answer to a request, if it came early.
+func (a *readAhead) take(r request) (earlyAnswer, bool) {
+	answer, ok := a.answers[r]
+	delete(a.answers, r)
+	a.bytes -= len(answer.Proof)
+	return answer, ok
+}
+
+func (a *readAhead) discard(unwanted func(earlyAnswer) bool) {
+	for r, answer := range a.answers {
+		if unwanted(answer) {
+			a.take(r)
+		}
+	}
+}

@@ -1,0 +1,180 @@
+package light
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/eveca/eveca/internal/light/providers"
+	"github.com/eveca/eveca/pkg/query"
+)
+
+// QueryOptions adjust one query. The zero value is ready to use.
+type QueryOptions struct {
+	// Parameters are the values of $1, $2 and so on.
+	Parameters []query.Parameter
+	// Assurance, if Exact, uses only digests that validators built, and reads the rest as tail.
+	Assurance Assurance
+	// Confirm also proves each object that a row rests on against the chain's state.
+	Confirm bool
+
+	// WaitForAudit waits until accepted, undisputed digests of all the datasets' indexes
+	// cover every object that exists when the query begins. Under Exact, it waits for exact
+	// digests of the sealed segments, in the indexes that the query reads. It gives up
+	// after a time that follows from the chain's parameters.
+	WaitForAudit bool
+	// Wait, if positive, is WaitForAudit with this bound.
+	Wait time.Duration
+	// Progress is told what a wait for an audit is waiting for, whenever that changes.
+	Progress func(string)
+	// NoWait answers at the newest header, even if the latest block changed the datasets.
+	NoWait bool
+
+	// Providers are asked in this order, in place of those that the chain lists.
+	Providers []string
+	// MaxScan is the most objects that may be fetched from the node.
+	MaxScan uint64
+
+	// SaveProof is the path of a file for Verify. It appears once the last row has been
+	// verified, and the client pins its header.
+	SaveProof string
+	// Proof is given the same bytes at the same time, and no header is pinned. Set at most one of the two.
+	Proof io.Writer
+	// Warn replaces Options.Warn for what concerns only this query.
+	Warn func(error)
+}
+
+// call is one Query or Explain in progress.
+type call struct {
+	freshness
+	request
+	QueryOptions
+}
+
+func (c *Client) newCall(sql string, o QueryOptions) (*call, error) {
+	o.WaitForAudit = o.WaitForAudit || o.Wait > 0
+	switch {
+	case o.Assurance != "" && o.Assurance != Exact && o.Assurance != Sampled:
+		return nil, fmt.Errorf("%w: assurance %.20q is neither %s nor %s", ErrInvalid, o.Assurance, Exact, Sampled)
+	case o.NoWait && o.WaitForAudit:
+		return nil, fmt.Errorf("%w: a query cannot both wait for an audit and never wait", ErrInvalid)
+	case o.SaveProof != "" && o.Proof != nil:
+		return nil, fmt.Errorf("%w: a proof goes to a file or to a stream, not to both", ErrInvalid)
+	}
+	statement, err := query.Parse(sql)
+	if err != nil {
+		return nil, err
+	}
+	if o.Warn == nil {
+		o.Warn = c.options.Warn
+	}
+	req := request{sql: sql, statement: statement, parameters: o.Parameters, confirm: o.Confirm, exact: o.Assurance == Exact}
+	return &call{freshness{Client: c, noWait: o.NoWait}, req, o}, nil
+}
+
+// Query answers a statement as of the node's latest block. The context governs the
+// reading of the result too, and the caller must close the result.
+func (c *Client) Query(ctx context.Context, sql string, o QueryOptions) (*Result, error) {
+	q, err := c.newCall(sql, o)
+	if err != nil {
+		return nil, err
+	}
+	named, err := namedProviders(o.Providers)
+	if err != nil {
+		return nil, err
+	}
+	pool := c.providers.NewPool(named, q.Warn)
+	var result *Result
+	err = retryPruned(func() (err error) {
+		result, err = q.attempt(ctx, pool)
+		return err
+	})
+	if err != nil {
+		pool.Close()
+		return nil, q.suggestDataset(ctx, err)
+	}
+	return result, nil
+}
+
+// Explain returns the plan of a statement at the node's latest block, and does not run it.
+func (c *Client) Explain(ctx context.Context, sql string, o QueryOptions) (query.Explanation, error) {
+	q, err := c.newCall(sql, o)
+	if err != nil {
+		return query.Explanation{}, err
+	}
+	var p *planned
+	err = retryPruned(func() (err error) {
+		p, err = q.prepare(ctx)
+		return err
+	})
+	if err != nil {
+		return query.Explanation{}, q.suggestDataset(ctx, err)
+	}
+	return p.explanation, nil
+}
+
+// prepare plans the query at the header that it is to be answered at.
+func (q *call) prepare(ctx context.Context) (p *planned, err error) {
+	if q.WaitForAudit {
+		return q.awaitAudit(ctx)
+	}
+	err = q.read(ctx, func(v *view) (err error) {
+		p, err = q.planAt(ctx, v)
+		return err
+	})
+	return p, err
+}
+
+// attempt answers at one height. On success the result owns the pool.
+func (q *call) attempt(ctx context.Context, pool *providers.Pool) (*Result, error) {
+	p, err := q.prepare(ctx)
+	if err != nil {
+		return nil, err
+	}
+	p.from = q.networkAt(p.block, pool)
+	discard := func() error { return nil }
+	e := &execution{
+		planned: p, maxScan: cmp.Or(q.MaxScan, DefaultMaxScan), runs: &q.runs, warn: q.Warn,
+		finish:  func() error { return nil },
+		release: func() error { pool.Close(); return discard() },
+		explain: func(err error) error { return q.adviseOnScan(ctx, p, err) },
+	}
+	if q.SaveProof != "" || q.Proof != nil {
+		output, err := q.proofOutput(ctx)
+		if err != nil {
+			return nil, err
+		}
+		saving, err := newRecorder(output, p)
+		if err != nil {
+			return nil, errors.Join(err, output.Discard())
+		}
+		// A run from the client's cache would be missing from the proof.
+		p.from, e.runs, e.finish, discard = saving, new(runCache), saving.finish, output.Discard
+	}
+	result, err := e.start(ctx)
+	if err != nil {
+		return nil, errors.Join(err, discard())
+	}
+	return result, nil
+}
+
+// suggestDataset makes a missing dataset an error that points into the statement.
+func (q *call) suggestDataset(ctx context.Context, err error) error {
+	missing, ok := errors.AsType[noDatasetError](err)
+	if !ok {
+		return err
+	}
+	names, err := q.datasetNames(ctx)
+	if err != nil {
+		q.Warn(err)
+	}
+	return missingDataset{q.statement.MissingDatasetError(missing.name, names)}
+}
+
+// missingDataset is a *query.Error that is also ErrNoDataset.
+type missingDataset struct{ error }
+
+func (e missingDataset) Unwrap() []error { return []error{e.error, ErrNoDataset} }

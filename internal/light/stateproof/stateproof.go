@@ -1,0 +1,78 @@
+// Package stateproof checks ICS-23 proofs of what a module's store holds.
+package stateproof
+
+import (
+	"errors"
+	"fmt"
+
+	cmtcrypto "github.com/cometbft/cometbft/proto/tendermint/crypto"
+	ics23 "github.com/cosmos/ics23/go"
+	"google.golang.org/protobuf/encoding/protowire"
+
+	"github.com/eveca/eveca/internal/base/protoshape"
+)
+
+var (
+	// A path is at most 128 steps long.
+	presenceShape = protoshape.Shape{Fields: 3 + 128}
+	absenceShape  = protoshape.Shape{Fields: 3, Nested: map[protowire.Number]protoshape.Shape{2: presenceShape, 3: presenceShape}}
+	// Fields 3 and 4 are batch proofs, which are refused unless they are empty.
+	proofShape = protoshape.Shape{Fields: 1, Nested: map[protowire.Number]protoshape.Shape{1: presenceShape, 2: absenceShape, 3: {}, 4: {}}}
+)
+
+// Verify checks that, in the state with this app hash, the store holds value under
+// key, or holds nothing there if value is empty.
+//
+// The proof's operations also name a key and a type. Both are ignored: the store,
+// the key and the hashing rules are the caller's, so a proof of anything else fails.
+func Verify(appHash []byte, store string, key, value []byte, proof cmtcrypto.ProofOps) (err error) {
+	// The ics23 package assumes in places that a proof is well formed.
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("malformed proof: %v", cause)
+		}
+	}()
+	if len(proof.Ops) != 2 {
+		return fmt.Errorf("the proof has %d steps, not 2", len(proof.Ops))
+	}
+	if err := errors.Join(proofShape.Check(proof.Ops[0].Data), proofShape.Check(proof.Ops[1].Data)); err != nil {
+		return fmt.Errorf("malformed proof: %w", err)
+	}
+	var inStore, ofStore ics23.CommitmentProof
+	if err := errors.Join(inStore.Unmarshal(proof.Ops[0].Data), ofStore.Unmarshal(proof.Ops[1].Data)); err != nil {
+		return fmt.Errorf("malformed proof: %w", err)
+	}
+	storeRoot, err := verifyKey(&inStore, key, value)
+	if err != nil {
+		return err
+	}
+	if ofStore.GetExist() == nil || ofStore.GetExist().Verify(ics23.TendermintSpec, appHash, []byte(store), storeRoot) != nil {
+		return fmt.Errorf("the proof is not of store %q under the header's app hash", store)
+	}
+	return nil
+}
+
+// verifyKey checks the proof of one key, and returns the store root that it leads to. It
+// refuses batch proofs, which no node sends, and compressed ones, which can expand greatly.
+func verifyKey(proof *ics23.CommitmentProof, key, value []byte) (ics23.CommitmentRoot, error) {
+	if len(value) == 0 {
+		absence := proof.GetNonexist()
+		if absence == nil {
+			return nil, errors.New("no value came, and no proof that there is none")
+		}
+		root, err := absence.Calculate()
+		if err != nil || absence.Verify(ics23.IavlSpec, root, key) != nil {
+			return nil, errors.New("the proof does not show that the key is absent")
+		}
+		return root, nil
+	}
+	presence := proof.GetExist()
+	if presence == nil {
+		return nil, errors.New("a value came with no proof of it")
+	}
+	root, err := presence.Calculate()
+	if err != nil || presence.Verify(ics23.IavlSpec, root, key, value) != nil {
+		return nil, errors.New("the proof is not of this key and value")
+	}
+	return root, nil
+}

@@ -1,0 +1,79 @@
+package light
+
+import "github.com/eveca/eveca/pkg/query"
+
+// Assurance is what a verified answer promises.
+type Assurance string
+
+const (
+	// Exact means that the answer is sound and complete: it rests only on the chain's
+	// state and on digests that validators built.
+	Exact Assurance = "exact"
+	// Sampled means that the answer is faithful to a digest of which validators checked
+	// a sample. Until someone disputes it, a few entries could be missing or invented.
+	Sampled Assurance = "sampled"
+)
+
+// Summary says what was verified. Its counts are totals over the statement's datasets.
+type Summary struct {
+	// Height is the block up to which the answer covers every object.
+	Height int64 `json:"height"`
+	// Objects is the datasets' size. Indexed of them lie under the digests of the
+	// query's indexes, and the others are the Tail.
+	Objects uint64 `json:"objects"`
+	Indexed uint64 `json:"indexed"`
+	Tail    uint64 `json:"tail"`
+	// Assurance is that of the weakest digest used.
+	Assurance Assurance `json:"assurance"`
+	// ProofBytes is the size of all that was verified, rows included and headers not.
+	ProofBytes uint64 `json:"proof_bytes"`
+	// Scanned is how many objects the query fetched from the node.
+	Scanned uint64 `json:"scanned"`
+	// Confirmed is set if the objects behind the rows were also proven against the chain's state.
+	Confirmed bool `json:"confirmed"`
+	// Header is that of the block after Height, which commits to its state.
+	Header Header `json:"header"`
+}
+
+func (e *execution) summary() Summary {
+	summary := Summary{
+		Height: heightOf(e.block), Assurance: Exact, ProofBytes: e.proofBytes, Scanned: e.scanned, Confirmed: e.confirm, Header: headerOf(e.block),
+	}
+	for _, src := range e.sources {
+		summary.Objects += src.objects()
+		summary.Indexed += src.indexed(e.explanation.Of(src.Name))
+		for tree := range src.used {
+			if !src.digests[tree].Exact {
+				summary.Assurance = Sampled
+			}
+		}
+	}
+	summary.Tail = summary.Objects - summary.Indexed
+	return summary
+}
+
+// indexed counts the objects that every index of a plan answers for. A plan that needs
+// neither an index nor a scan, as for a bare COUNT(*), is judged by all the indexes.
+func (s *source) indexed(plan query.Explanation) (count uint64) {
+	indexes := s.indexesIn(plan)
+	if len(indexes) == 0 && plan.Unindexed == 0 {
+		indexes = s.allIndexes()
+	}
+	scanned := map[int]bool{}
+	for _, read := range plan.Reads {
+		for _, segment := range read.Segments {
+			scanned[segment] = scanned[segment] || read.Method == query.MethodScan
+		}
+	}
+	for segment, span := range s.spans {
+		if len(indexes) == 0 || scanned[segment] || s.missed[segment] {
+			continue
+		}
+		end := span.End
+		for _, index := range indexes {
+			end = min(end, s.covered(query.Tree{Segment: segment, Index: index}))
+		}
+		count += end - span.First
+	}
+	return count
+}
