@@ -15,7 +15,7 @@ import (
 // QueryOptions adjust one query. The zero value is ready to use.
 type QueryOptions struct {
 	// Parameters are the values of $1, $2 and so on.
-	Parameters []query.Parameter
+	Parameters []Parameter
 	// Assurance, if Exact, uses only digests that validators built, and reads the rest as tail.
 	Assurance Assurance
 	// Confirm also proves each object that a row rests on against the chain's state.
@@ -163,7 +163,7 @@ func (q *call) attempt(ctx context.Context, pool *providers.Pool) (*Result, erro
 
 // suggestDataset makes a missing dataset an error that points into the statement.
 func (q *call) suggestDataset(ctx context.Context, err error) error {
-	missing, ok := errors.AsType[noDatasetError](err)
+	_, ok := errors.AsType[noDatasetError](err)
 	if !ok {
 		return err
 	}
@@ -171,7 +171,7 @@ func (q *call) suggestDataset(ctx context.Context, err error) error {
 	if err != nil {
 		q.Warn(err)
 	}
-	return missingDataset{q.statement.MissingDatasetError(missing.name, names)}
+	return missingDataset{q.statement.DatasetError(names)}
 }
 
 // missingDataset is a *query.Error that is also ErrNoDataset.

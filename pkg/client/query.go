@@ -47,12 +47,8 @@ func (o QueryOptions) forCore() (light.QueryOptions, error) {
 		WaitForAudit: o.WaitForAudit, Wait: o.Wait, Progress: o.Progress, NoWait: o.NoWait,
 		Providers: o.Providers, MaxScan: o.MaxScan, SaveProof: o.SaveProof, Proof: o.Proof,
 	}
-	for i, value := range o.Parameters {
-		parameter, err := query.ParameterOf(value)
-		if err != nil {
-			return options, fmt.Errorf("%w: parameter $%d: %w", ErrInvalid, i+1, err)
-		}
-		options.Parameters = append(options.Parameters, parameter)
+	if len(o.Parameters) > 0 {
+		return options, fmt.Errorf("%w: the statement has no parameters", ErrInvalid)
 	}
 	return options, nil
 }

@@ -34,7 +34,7 @@ type rowWriter interface {
 func (f Format) writer(out io.Writer, result *light.Result) rowWriter {
 	switch f {
 	case CSV:
-		return csvRows{out, defuse}
+		return csvRows{out, spreadsheetSafe}
 	case RawCSV:
 		return csvRows{out, func(text string) string { return text }}
 	case JSON:
@@ -137,8 +137,6 @@ func appendCell(line []byte, cell query.Cell) ([]byte, error) {
 	switch {
 	case cell.IsNull():
 		return append(line, "null"...), nil
-	case cell.Type() == query.TypeBoolean:
-		return append(line, cell.String()...), nil
 	case cell.Type() == object.TypeKeywords:
 		encoded, err := marshal(append([]string{}, cell.Keywords()...))
 		return append(line, encoded...), err
@@ -147,7 +145,7 @@ func appendCell(line []byte, cell query.Cell) ([]byte, error) {
 }
 
 // parameterTexts gives nil for a null.
-func parameterTexts(parameters []query.Parameter) []*string {
+func parameterTexts(parameters []light.Parameter) []*string {
 	texts := make([]*string, len(parameters))
 	for i, parameter := range parameters {
 		if !parameter.Null {
