@@ -2,10 +2,12 @@ package client_test
 
 import (
 	"bytes"
+	"cmp"
 	"os"
 	"strconv"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -73,6 +75,8 @@ type user struct {
 
 func open(t testing.TB, home string, options client.Options) *user {
 	u := &user{t: t}
+	// Providers are then asked strictly in order, however loaded the machine is.
+	options.ProviderTimeout = cmp.Or(options.ProviderTimeout, time.Hour)
 	options.Warn = func(err error) {
 		u.mutex.Lock()
 		defer u.mutex.Unlock()

@@ -17,6 +17,8 @@ const (
 	probeGrowth, maxProbes = 4, 64
 )
 
+var errOvertaken = errors.New("it was slow, and another provider answered first")
+
 // search looks for a provider that answers one question.
 //
 // It asks providers in order, one at a time. If that takes long it widens: it sends many
@@ -178,6 +180,11 @@ func (s *search) settle(o outcome) (bool, error) {
 		return false, nil
 	}
 	s.ahead.keep(o.from, s.request, o.replies)
+	for _, slower := range s.asking {
+		if !slower.verified {
+			s.warnOfSilence(slower, errOvertaken)
+		}
+	}
 	// The providers that it has beaten go last, so that the next widening tries others.
 	beaten := slices.Concat(s.asking, s.probing)
 	s.providers = slices.DeleteFunc(s.providers, func(p *provider) bool { return slices.Contains(beaten, p) })
