@@ -159,9 +159,14 @@ type Status struct {
 	Expires time.Time `json:"expires"`
 }
 
-// Status verifies the node's latest header, and so renews the client's trust.
+// Status verifies the node's latest header, and so renews the client's trust. If the client
+// has that header already, it waits for the next, which shows that the chain is running.
+// While Follow runs it does not wait.
 func (c *Client) Status(ctx context.Context) (Status, error) {
 	at, err := c.advance(ctx, 0)
+	if err == nil && at.block.Height == at.under.Latest.Height && c.following.Load() == 0 {
+		at, err = c.advance(ctx, at.block.Height+1)
+	}
 	if err != nil {
 		return Status{}, err
 	}

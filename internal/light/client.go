@@ -81,6 +81,8 @@ type Client struct {
 	node     cometrpc.Node
 	queries  records.Queries
 	follower *trust.Follower
+	// following counts the calls of Follow in progress.
+	following atomic.Int32
 
 	// Between queries a client keeps its connections to providers, the records proven
 	// under its newest header, and the runs of objects that it verified last.

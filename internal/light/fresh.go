@@ -53,6 +53,8 @@ func (c *Client) advance(ctx context.Context, atLeast int64) (tip, error) {
 // Follow verifies each new header until the context ends. That renews the client's trust
 // while it is idle, and saves queries the work. A failure goes to Options.Warn.
 func (c *Client) Follow(ctx context.Context) {
+	c.following.Add(1)
+	defer c.following.Add(-1)
 	var retry backoff.Delay
 	for next := int64(0); ctx.Err() == nil; {
 		at, err := c.advance(ctx, next)

@@ -31,19 +31,6 @@ type Index struct {
 	Audited  uint64 `json:"audited"`
 	Exact    uint64 `json:"exact"`
 	Disputed uint64 `json:"disputed"`
-	// Segments lists the dataset's segments that hold any object, in order.
-	Segments []Segment `json:"segments"`
-}
-
-// Segment says how far an index has been audited for the objects with First <= id < End.
-type Segment struct {
-	First uint64 `json:"first"`
-	End   uint64 `json:"end"`
-	// Audited is the id at which the accepted digest ends, or First if there is none.
-	Audited uint64 `json:"audited"`
-	// Assurance is that of the digest, and empty if there is none. Queries do not use a Disputed one.
-	Assurance Assurance `json:"assurance,omitempty"`
-	Disputed  bool      `json:"disputed"`
 }
 
 // Catalog describes datasets as of one block.
@@ -61,11 +48,7 @@ func (c *Client) Datasets(ctx context.Context, names ...string) (Catalog, error)
 	})}, publicError(err)
 }
 
-func indexFrom(x light.Index) Index {
-	return Index{x.Fields, x.Audited, x.Exact, x.Disputed, convert(x.Segments, func(s light.Segment) Segment {
-		return Segment{s.First, s.End, s.Audited, Assurance(s.Assurance), s.Disputed}
-	})}
-}
+func indexFrom(x light.Index) Index { return Index{x.Fields, x.Audited, x.Exact, x.Disputed} }
 
 // convert maps a list of the core's to one of this package's. A nil list stays nil.
 func convert[From, To any](list []From, each func(From) To) []To {
@@ -119,7 +102,8 @@ type Status struct {
 	Expires time.Time `json:"expires"`
 }
 
-// Status verifies the node's latest header, and so renews the client's trust.
+// Status verifies the node's latest header, and so renews the client's trust. If the client
+// has that header already, it waits for the next, unless Follow is running.
 func (c *Client) Status(ctx context.Context) (Status, error) {
 	status, err := c.core.Status(ctx)
 	return Status{status.Node, status.Witnesses, Header(status.Root), Header(status.Latest), status.Expires}, publicError(err)
