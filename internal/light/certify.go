@@ -7,6 +7,7 @@ import (
 	"math/big"
 	"strings"
 
+	"github.com/eveca/eveca/internal/light/records"
 	"github.com/eveca/eveca/pkg/query"
 )
 
@@ -21,17 +22,27 @@ func (q *call) adviseOnScan(ctx context.Context, p *planned, err error) error {
 		return err
 	}
 	best, planErr := p.bestIndexes()
+	if planErr != nil {
+		return errors.Join(err, planErr)
+	}
 	var commands []string
-	var sampled []indexOf
+	var fees []records.Coin
 	for _, x := range best {
-		if x.hasSampledDigest() {
-			commands, sampled = append(commands, x.certifyCommand()), append(sampled, x)
+		if !x.hasSampledDigest() {
+			continue
 		}
+		quote, err := q.queries.Certification(ctx, x.Name, x.index)
+		switch {
+		case err != nil:
+			q.Warn(fmt.Errorf("the node did not give the price of certifying %s: %w", x.Name, err))
+		case quote.Digests == 0:
+			q.Warn(fmt.Errorf("validators are already due to rebuild index %s of %s", x.indexes[x.index], x.Name))
+			continue
+		}
+		commands, fees = append(commands, x.certifyCommand()), append(fees, quote.Fee)
 	}
-	if len(sampled) > 0 {
-		limit.Certify, limit.Price = strings.Join(commands, "\n"), q.priceOf(ctx, sampled)
-	}
-	return errors.Join(err, planErr)
+	limit.Certify, limit.Price = strings.Join(commands, "\n"), sumOf(fees)
+	return err
 }
 
 func (x indexOf) hasSampledDigest() bool {
@@ -47,21 +58,19 @@ func (x indexOf) certifyCommand() string {
 	return fmt.Sprintf("evecad tx audit certify %s --index %d --from KEY", x.Name, x.index)
 }
 
-// priceOf returns what the node says that certifying some indexes costs, or "" if it does not say.
-func (q *call) priceOf(ctx context.Context, indexes []indexOf) string {
-	total, denom := new(big.Int), ""
-	for _, x := range indexes {
-		quote, err := q.queries.Certification(ctx, x.Name, x.index)
-		if err != nil {
-			q.Warn(fmt.Errorf("the price of certifying %s is unknown: %w", x.Name, err))
-			return ""
-		}
+// sumOf adds up fees that a node quoted. It returns "" if there are none, or if one is no amount.
+func sumOf(fees []records.Coin) string {
+	if len(fees) == 0 {
+		return ""
+	}
+	total := new(big.Int)
+	for _, fee := range fees {
 		// The SDK's amounts have at most 78 digits, and parsing a longer text would be slow.
-		amount, ok := new(big.Int).SetString(fmt.Sprintf("%.80s", quote.Fee.Amount), 10)
+		amount, ok := new(big.Int).SetString(fmt.Sprintf("%.80s", fee.Amount), 10)
 		if !ok {
 			return ""
 		}
-		total, denom = total.Add(total, amount), quote.Fee.Denom
+		total.Add(total, amount)
 	}
-	return fmt.Sprintf("%s%.128s", total, denom)
+	return fmt.Sprintf("%s%.128s", total, fees[0].Denom)
 }

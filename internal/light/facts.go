@@ -93,8 +93,11 @@ func encodeRanges(ranges []ads.Range) (field []byte) {
 	return field
 }
 
+// maxRecordRanges bounds the ranges of one record, which may be verified once for each of them.
+const maxRecordRanges = 1024
+
 func decodeRanges(field []byte) (ranges []ads.Range, ok bool) {
-	for isStart := true; len(field) > 0; isStart = !isStart {
+	for isStart := true; len(field) > 0 && len(ranges) <= maxRecordRanges; isStart = !isStart {
 		if len(field) < 2 {
 			return nil, false
 		}
@@ -109,7 +112,7 @@ func decodeRanges(field []byte) (ranges []ads.Range, ok bool) {
 			ranges[len(ranges)-1].Stop = &p
 		}
 	}
-	return ranges, len(ranges) > 0 && ads.CheckRanges(ranges) == nil
+	return ranges, len(ranges) > 0 && len(ranges) <= maxRecordRanges && ads.CheckRanges(ranges) == nil
 }
 
 // idRun is the ids with first <= id < end.

@@ -1,6 +1,7 @@
 package light
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"time"
@@ -19,6 +20,8 @@ const (
 	// after that block is tried this often, with pauses between these bounds.
 	commitAttempts                  = 8
 	firstCommitPoll, lastCommitPoll = 2 * time.Millisecond, 250 * time.Millisecond
+	// longRecordBytes is the size above which a list of digests is not fetched again just to compare it.
+	longRecordBytes = 4 << 10
 	// Follow pauses this long after a failure, and longer after each further one.
 	firstFollowRetry, lastFollowRetry = time.Second, time.Minute
 )
@@ -126,18 +129,31 @@ func (c *Client) checkUnchanged(ctx context.Context, v *view) error {
 			continue
 		}
 		group.Go(func() error {
-			value, err := c.valueAfter(ctx, v.block.Height, record)
-			switch {
-			case errors.As(err, new(*cometrpc.QueryError)), err == nil && string(value) != string(record.value):
-				return errChanged
-			case err != nil:
-				return unavailable(c.node, err)
+			err := c.checkRecordUnchanged(ctx, v.block.Height, record)
+			if err == nil {
+				record.unchanged.Store(true)
 			}
-			record.unchanged.Store(true)
-			return nil
+			return err
 		})
 	}
 	return group.Wait()
+}
+
+func (c *Client) checkRecordUnchanged(ctx context.Context, height int64, record *provenRecord) error {
+	if dataset, ok := record.key.DigestsOf(); ok && len(record.value) > longRecordBytes {
+		// This spares a second download. If the node cannot say, the values are compared after all.
+		if changed, err := c.queries.AuditChanged(ctx, height, dataset); err == nil && !changed {
+			return nil
+		}
+	}
+	value, err := c.valueAfter(ctx, height, record)
+	switch {
+	case errors.As(err, new(*cometrpc.QueryError)), err == nil && !bytes.Equal(value, record.value):
+		return errChanged
+	case err != nil:
+		return unavailable(c.node, err)
+	}
+	return nil
 }
 
 // valueAfter reads a record, with no proof, after a block that the node may still be running.

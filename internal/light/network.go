@@ -2,10 +2,13 @@ package light
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/eveca/eveca/internal/base/cometrpc"
 	"github.com/eveca/eveca/internal/light/credit"
 	"github.com/eveca/eveca/internal/light/providers"
 	"github.com/eveca/eveca/internal/light/records"
@@ -36,6 +39,9 @@ func (n *network) state(ctx context.Context, keys []records.Key) ([]stateClaim, 
 	for i, key := range keys {
 		group.Go(func() (err error) {
 			claims[i].value, claims[i].proof, err = n.Node.Prove(ctx, n.height, key.Store, []byte(key.Bytes))
+			if _, digests := key.DigestsOf(); errors.Is(err, cometrpc.ErrTooLarge) && (digests || key.IsSealed()) {
+				return fmt.Errorf("%w, as for a dataset past the limit of %d segments", cometrpc.ErrTooLarge, records.MaxSegments)
+			}
 			return err
 		})
 	}

@@ -1,9 +1,11 @@
 package light
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/eveca/eveca/internal/light/trust"
@@ -38,11 +40,13 @@ type auditWait struct {
 	// planned is the query at the last header, and lag what is missing there, if anything.
 	planned *planned
 	lag     *lag
+	// checkpoints holds, by dataset, the first checkpoint of the open segment that was seen to reach its goal.
+	checkpoints map[string]uint64
 }
 
 // awaitAudit plans the query at the first header at which the awaited digests are there.
 func (q *call) awaitAudit(ctx context.Context) (*planned, error) {
-	w := &auditWait{call: q}
+	w := &auditWait{call: q, checkpoints: map[string]uint64{}}
 	// The first look plans the query too, so that a mistake in it is not waited for.
 	if err := w.look(ctx); err != nil {
 		return nil, err
@@ -176,11 +180,26 @@ func (w *auditWait) stage(ctx context.Context) string {
 		}
 		return "validators to rebuild " + target
 	}
-	if committed, err := w.queries.Committed(ctx, l.Name, l.index, end); err == nil && !committed {
-		return fmt.Sprintf("a commitment to %s. No provider has taken it up, and the answer is complete without waiting: "+
+	if w.uncommitted(ctx, l, end) {
+		return fmt.Sprintf("a commitment to %s. No provider has taken it up yet, and the answer is complete without it: "+
 			"what no digest covers is checked against the chain", target)
 	}
 	return "the audit of " + target
+}
+
+// uncommitted reports whether the node says that no provider has committed to the awaited
+// checkpoint. While rows keep coming, a provider may have taken the first checkpoint that
+// reaches the goal and not the newest, so the node is asked about both.
+func (w *auditWait) uncommitted(ctx context.Context, l *lag, newest uint64) bool {
+	ends := []uint64{newest}
+	if l.segment == len(l.spans)-1 {
+		w.checkpoints[l.Name] = cmp.Or(w.checkpoints[l.Name], newest)
+		ends = slices.Compact(append(ends, w.checkpoints[l.Name]))
+	}
+	return !slices.ContainsFunc(ends, func(end uint64) bool {
+		committed, err := w.queries.Committed(ctx, l.Name, l.index, end)
+		return committed || err != nil
+	})
 }
 
 // defaultWait is twice the time that a checkpoint and its audit may take on this chain.

@@ -2,13 +2,11 @@ package clienttest
 
 import (
 	"context"
-	"net"
 	"sync"
+	"sync/atomic"
 
-	"github.com/cosmos/cosmos-sdk/codec"
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	"github.com/stretchr/testify/require"
-	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
@@ -30,9 +28,10 @@ const (
 
 // Provider is a registered provider that builds real trees and passes real audits.
 type Provider struct {
-	providerpb.UnimplementedQueryServer
 	// URL is its registered endpoint.
 	URL string
+	// Calls counts the gRPC calls to all its URLs. A batch is one.
+	Calls atomic.Int32
 
 	chain *Chain
 	key   string
@@ -49,30 +48,6 @@ func (c *Chain) Provider(key string) *Provider {
 		Provider: c.Address(key).String(), Moniker: key, Endpoint: p.URL, Bond: sdk.NewInt64Coin(app.Denom, bond),
 	})
 	return p
-}
-
-// Serve serves the provider's trees at a new loopback URL, through the interceptors.
-func (p *Provider) Serve(interceptors ...grpc.UnaryServerInterceptor) string {
-	t := p.chain.t
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	require.NoError(t, err)
-	wire := codec.NewProtoCodec(p.chain.Encoding.Codec.InterfaceRegistry()).GRPCCodec()
-	server := grpc.NewServer(grpc.ForceServerCodec(wire), grpc.ChainUnaryInterceptor(interceptors...))
-	providerpb.RegisterQueryServer(server, p)
-	go server.Serve(listener) //nolint:errcheck // a test sees any failure as a dead provider
-	t.Cleanup(server.Stop)
-	return "http://" + listener.Addr().String()
-}
-
-// Altering serves the provider's trees, and changes each page before it is sent.
-func (p *Provider) Altering(alter func(*providerpb.ProveRequest, *providerpb.ProveResponse)) string {
-	return p.Serve(func(ctx context.Context, req any, _ *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (any, error) {
-		res, err := handle(ctx, req)
-		if page, ok := res.(*providerpb.ProveResponse); ok && err == nil {
-			alter(req.(*providerpb.ProveRequest), page)
-		}
-		return res, err
-	})
 }
 
 // Audit has every index of a dataset accepted as far as its objects go.
@@ -168,7 +143,7 @@ func (p *Provider) resolve(name providerpb.Tree, wire []providerpb.Range) (*ads.
 	return tree, ranges, nil
 }
 
-// Prove implements providerpb.QueryServer.
+// Prove answers a request for a page.
 func (p *Provider) Prove(_ context.Context, req *providerpb.ProveRequest) (*providerpb.ProveResponse, error) {
 	tree, ranges, err := p.resolve(req.Tree, req.Ranges)
 	if err != nil {
@@ -186,7 +161,7 @@ func (p *Provider) Prove(_ context.Context, req *providerpb.ProveRequest) (*prov
 	return res, err
 }
 
-// Count implements providerpb.QueryServer.
+// Count answers a request for a count.
 func (p *Provider) Count(_ context.Context, req *providerpb.CountRequest) (*providerpb.CountResponse, error) {
 	tree, ranges, err := p.resolve(req.Tree, req.Ranges)
 	if err != nil {

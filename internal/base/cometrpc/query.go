@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// maxProofBytes leaves room for a large value, which its proof repeats.
-	maxProofBytes = 8 << 20
+	// MaxProofBytes bounds the reply that holds a store's value and its proof, which repeats the value.
+	MaxProofBytes = 8 << 20
 	// maxQueryValues is ample for the envelope of a query's reply and the text of an error.
 	maxQueryValues = 1000
 )
@@ -91,7 +91,7 @@ func (n Node) Query(ctx context.Context, height int64, method string, request []
 // Value returns what a module's store holds under a key after a block. It is empty if
 // the store holds nothing there.
 func (n Node) Value(ctx context.Context, height int64, store string, key []byte) ([]byte, error) {
-	res, err := n.query(ctx, keyParams(height, store, key), maxProofBytes)
+	res, err := n.query(ctx, keyParams(height, store, key), MaxProofBytes)
 	if err != nil {
 		return nil, err
 	}
@@ -107,7 +107,7 @@ func (n Node) Value(ctx context.Context, height int64, store string, key []byte)
 func (n Node) Prove(ctx context.Context, height int64, store string, key []byte) ([]byte, cmtcrypto.ProofOps, error) {
 	params := keyParams(height, store, key)
 	params.Prove = true
-	res, err := n.query(ctx, params, maxProofBytes)
+	res, err := n.query(ctx, params, MaxProofBytes)
 	if err != nil {
 		return nil, cmtcrypto.ProofOps{}, err
 	}

@@ -19,9 +19,17 @@ func isControl(r rune) bool {
 	return unicode.IsControl(r) || r > unicode.MaxLatin1 && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
 }
 
-// Exact is Escape that also doubles each backslash, so that different texts never look the
-// same. It is for text that the reader must check, such as the query of a saved proof.
-func Exact(text string) string { return Escape(strings.ReplaceAll(text, `\`, `\\`)) }
+// Exact is Escape that also doubles each backslash and spells out invisible characters and
+// unusual spaces. It is for text that the reader must check, such as the query of a saved proof.
+func Exact(text string) string {
+	// strconv.Quote escapes all of that. It also escapes quotes, which need no escape here.
+	parts := strings.Split(text, `"`)
+	for i, part := range parts {
+		quoted := strconv.Quote(part)
+		parts[i] = quoted[1 : len(quoted)-1]
+	}
+	return strings.Join(parts, `"`)
+}
 
 // Escape spells control characters and invalid UTF-8 as Go does, so text stays on one line.
 func Escape(text string) string {

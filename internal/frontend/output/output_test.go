@@ -24,6 +24,7 @@ func TestEscape(t *testing.T) {
 
 func TestExactTellsTextsApart(t *testing.T) {
 	require.NotEqual(t, Exact("a\nb"), Exact(`a\nb`))
+	require.Equal(t, `"é"\u200b\u00a0\u202e`, Exact("\"é\"\u200b\u00a0\u202e"))
 	rapid.Check(t, func(t *rapid.T) {
 		text := string(rapid.SliceOf(rapid.SampledFrom([]byte("\\nx1b\n\x1b\xff\xc2\x9b"))).Draw(t, "text"))
 		read, err := strconv.Unquote(`"` + Exact(text) + `"`)

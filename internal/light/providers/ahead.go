@@ -65,7 +65,7 @@ func (a *readAhead) keep(from *provider, asked request, replies map[request]repl
 	})
 	for r, answer := range replies {
 		a.largest = max(a.largest, len(answer.Proof))
-		if r == asked || answer.err != nil {
+		if _, held := a.answers[r]; held || r == asked || answer.err != nil {
 			continue
 		}
 		if a.answers == nil {

@@ -45,6 +45,8 @@ type provider struct {
 	credit credit.Credit
 	// verified is set once one of its answers has passed a check.
 	verified bool
+	// lacks holds the requests for which it has said that it has no tree.
+	lacks map[request]bool
 }
 
 // NewPool returns a pool of the named providers or, if there are none, of the registry's.
@@ -59,7 +61,7 @@ func (p *Pool) add(candidates []Candidate) (added []*provider) {
 	for _, c := range candidates {
 		if !p.seen[c.At] {
 			p.seen[c.At] = true
-			added = append(added, &provider{Candidate: c, credit: credit.New(p.directory.Timeout)})
+			added = append(added, &provider{Candidate: c, credit: credit.New(p.directory.Timeout), lacks: map[request]bool{}})
 		}
 	}
 	p.providers = append(p.providers, added...)

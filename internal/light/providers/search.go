@@ -73,7 +73,8 @@ func (s *search) find(ctx context.Context) (Answer, error) {
 func (s *search) among(ctx context.Context, providers []*provider) (Answer, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	s.untried, s.probes, s.outcomes = providers, 0, make(chan outcome)
+	s.untried = slices.DeleteFunc(providers, func(p *provider) bool { return p.lacks[s.request] })
+	s.probes, s.outcomes = 0, make(chan outcome)
 	interval := max(s.directory.Timeout/widenDivisor, time.Millisecond)
 	// Many answers that each come before the first widening can still add up to a slow query.
 	if s.waited >= interval {
@@ -127,7 +128,8 @@ func pop(providers *[]*provider) *provider {
 }
 
 func (s *search) ask(ctx context.Context, p *provider) {
-	if s.send(ctx, p, s.ahead.following(s.request)) {
+	requests := slices.DeleteFunc(s.ahead.following(s.request), func(r request) bool { return p.lacks[r] })
+	if s.send(ctx, p, requests) {
 		s.asking = append(s.asking, p)
 	}
 }
@@ -171,9 +173,18 @@ func (s *search) settle(o outcome) (bool, error) {
 	is := func(p *provider) bool { return p == o.from }
 	s.asking, s.probing = slices.DeleteFunc(s.asking, is), slices.DeleteFunc(s.probing, is)
 	o.from.credit.Spend(o.took)
+	for r, answer := range o.replies {
+		if lacksTree(answer.err) {
+			o.from.lacks[r] = true
+		}
+	}
 	passed, err := s.judge(o.from, o.replies[o.request])
 	switch {
 	case !passed:
+		// One that only lacks this tree is still in the pool, and may have sent the next ones.
+		if o.from.lacks[o.request] && slices.Contains(s.providers, o.from) {
+			s.ahead.keep(o.from, s.request, o.replies)
+		}
 		return false, err
 	case o.request != s.request:
 		s.probed = append(s.probed, o.from)
@@ -199,8 +210,7 @@ func (s *search) settle(o outcome) (bool, error) {
 func (s *search) judge(from *provider, r reply) (passed bool, err error) {
 	if r.err != nil {
 		// A provider that only lacks this tree may have others.
-		code := codeOf(r.err)
-		if lacksTree := code == codeNotFound || code == codeFailedPrecondition; !lacksTree || from.credit.Left() <= 0 {
+		if !lacksTree(r.err) || from.credit.Left() <= 0 {
 			s.warnOfSilence(from, r.err)
 			s.drop(from)
 		}

@@ -54,6 +54,12 @@ func codeOf(err error) uint32 {
 	return 0
 }
 
+// lacksTree reports a refusal from a provider that works, but has no tree with the digest asked for.
+func lacksTree(err error) bool {
+	code := codeOf(err)
+	return code == codeNotFound || code == codeFailedPrecondition
+}
+
 // Tree names one index of one checkpoint, and the digest that answers are checked against.
 type Tree struct {
 	Dataset string

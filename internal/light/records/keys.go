@@ -36,9 +36,20 @@ func LargeKey(name string, id uint64) Key {
 	return Key{datasetStore, "\x05" + name + "\x00" + string(binary.BigEndian.AppendUint64(nil, id))}
 }
 
+// MaxSegments is how many segments a dataset is sure to be readable with. The spans of all
+// its segments are one record, as are the digests of one index, and a node's reply is bounded.
+const MaxSegments = 20_000
+
 // AcceptedKey is the key of the accepted digests of an index.
 func AcceptedKey(name string, index int) Key {
 	return Key{auditStore, "\x01" + name + "\x00" + string(binary.BigEndian.AppendUint32(nil, uint32(index)))}
+}
+
+// DigestsOf returns the dataset of an AcceptedKey. It reports false for any other key.
+func (k Key) DigestsOf() (dataset string, ok bool) {
+	rest, ok := strings.CutPrefix(k.Bytes, "\x01")
+	dataset, _, _ = strings.Cut(rest, "\x00")
+	return dataset, ok && k.Store == auditStore
 }
 
 // PageObjects is how many objects share a page.

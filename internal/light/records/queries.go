@@ -150,6 +150,19 @@ func (q Queries) Committed(ctx context.Context, dataset string, index int, end u
 	return err == nil, err
 }
 
+// AuditChanged reports whether a block may have changed a dataset's accepted digests. A
+// chain from before the upgrade v2 refuses the query.
+func (q Queries) AuditChanged(ctx context.Context, height int64, dataset string) (bool, error) {
+	request := Message{}.Uint(1, uint64(height-1)).Bytes(2, []byte(dataset))
+	reply, err := q.Node.Query(ctx, height, "/eveca.audit.v1.Query/Changes", request, smallReply)
+	if err != nil {
+		return false, err
+	}
+	var d Decoder
+	changed := len(d.Field(reply, 2).Bytes) > 0 || d.Field(reply, 3).Uint != 0
+	return changed, d.Err
+}
+
 // Certification says what certifying an index would take.
 type Certification struct {
 	// Digests counts the sampled digests that nobody has asked to have rebuilt, and Fee is their price.
