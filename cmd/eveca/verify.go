@@ -14,6 +14,7 @@ import (
 	"github.com/eveca/eveca/internal/frontend/failure"
 	"github.com/eveca/eveca/internal/frontend/output"
 	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/query"
 )
 
 func (a *app) verifyCommand() *cobra.Command {
@@ -61,13 +62,13 @@ func (a *app) verify(ctx context.Context, proof io.Reader, trusted hashFlag, for
 }
 
 // describeParameter spells a parameter as SQL would, so that different ones never look the same.
-func describeParameter(p light.Parameter) string {
+func describeParameter(p query.Parameter) string {
 	text := "'" + output.Exact(strings.ReplaceAll(p.Text, "'", "''")) + "'"
 	if p.Null {
 		text = "NULL"
 	}
 	if p.Type != 0 {
-		text += "::" + p.Type.String()
+		text += "::" + query.TypeName(p.Type)
 	}
 	return text
 }

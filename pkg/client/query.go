@@ -36,6 +36,8 @@ type QueryOptions struct {
 	Progress func(string)
 	// NoWait never waits for the next block. The answer may then lack the rows of the latest one.
 	NoWait bool
+	// MemoryBytes is what the statement's groups, joins and sorts may hold. The default is query.DefaultMemoryBytes.
+	MemoryBytes int
 	// Proof, in place of SaveProof, is given the proof once the last row has been verified.
 	// The client does not pin its header, so Verify treats it as someone else's proof.
 	Proof io.Writer
@@ -45,10 +47,14 @@ func (o QueryOptions) forCore() (light.QueryOptions, error) {
 	options := light.QueryOptions{
 		Assurance: light.Assurance(o.Assurance), Confirm: o.Confirm,
 		WaitForAudit: o.WaitForAudit, Wait: o.Wait, Progress: o.Progress, NoWait: o.NoWait,
-		Providers: o.Providers, MaxScan: o.MaxScan, SaveProof: o.SaveProof, Proof: o.Proof,
+		Providers: o.Providers, MaxScan: o.MaxScan, MemoryBytes: o.MemoryBytes, SaveProof: o.SaveProof, Proof: o.Proof,
 	}
-	if len(o.Parameters) > 0 {
-		return options, fmt.Errorf("%w: the statement has no parameters", ErrInvalid)
+	for i, value := range o.Parameters {
+		parameter, err := query.ParameterOf(value)
+		if err != nil {
+			return options, fmt.Errorf("%w: parameter $%d: %w", ErrInvalid, i+1, err)
+		}
+		options.Parameters = append(options.Parameters, parameter)
 	}
 	return options, nil
 }

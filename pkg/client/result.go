@@ -19,7 +19,7 @@ type Result struct {
 	// Plan says how it is answered.
 	Plan query.Explanation
 	// Parameters are the values of the query's $1, $2 and so on.
-	Parameters []light.Parameter
+	Parameters []query.Parameter
 	// Notes point out what the query's author may not have meant.
 	Notes []string
 

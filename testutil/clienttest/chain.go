@@ -20,6 +20,9 @@ import (
 // Patience bounds every wait. It is generous, for loaded machines.
 const Patience = 2 * time.Minute
 
+// BlockTime is a Chain's pause after each block.
+const BlockTime = 20 * time.Millisecond
+
 const (
 	owner       = "alice"
 	poll        = 10 * time.Millisecond
@@ -37,7 +40,7 @@ type Chain struct {
 func Start(t testing.TB, segmentObjects uint64, options testnode.Options) *Chain {
 	t.Helper()
 	further := options.Genesis
-	options.BlockTime = 20 * time.Millisecond
+	options.BlockTime = BlockTime
 	options.Genesis = func(g *testapp.Genesis) {
 		// As on a devnet, clients may then connect to registered providers on loopback.
 		g.ChainID = endpoint.DevnetChainID
