@@ -55,7 +55,7 @@ Exit status: 0 verified; 1 could not ask; 2 bad usage or query; 3 no answer pass
 	root.SetOut(a.Stdout)
 	root.SetErr(a.Stderr)
 	root.PersistentFlags().StringVar(&a.home, "home", "", "folder of the trust store (default $"+cli.HomeVariable+", or else ~/.eveca-client)")
-	root.AddCommand(a.initCommand(), a.QueryCommand("query", a.openWith), a.verifyCommand(),
+	root.AddCommand(a.initCommand(), a.QueryCommand("query", a.openWith), a.shellCommand(), a.serveCommand(), a.verifyCommand(),
 		a.datasetsCommand(), a.providersCommand(), a.statusCommand(), version.Command())
 	return root
 }

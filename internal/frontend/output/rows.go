@@ -14,12 +14,14 @@ import (
 // Format is a way to write a result.
 type Format string
 
-// The formats. RawCSV is CSV with every string's own bytes.
+// The formats. RawCSV is CSV with every string's own bytes. Detailed is JSON that also has
+// the columns and the plan.
 const (
-	Aligned Format = "table"
-	CSV     Format = "csv"
-	RawCSV  Format = "raw csv"
-	JSON    Format = "json"
+	Aligned  Format = "table"
+	CSV      Format = "csv"
+	RawCSV   Format = "raw csv"
+	JSON     Format = "json"
+	Detailed Format = "detailed"
 )
 
 type rowWriter interface {
@@ -37,8 +39,8 @@ func (f Format) writer(out io.Writer, result *light.Result) rowWriter {
 		return csvRows{out, spreadsheetSafe}
 	case RawCSV:
 		return csvRows{out, func(text string) string { return text }}
-	case JSON:
-		return &jsonRows{out: out, result: result}
+	case JSON, Detailed:
+		return &jsonRows{out: out, result: result, detailed: f == Detailed}
 	}
 	return &tableRows{out: out}
 }
@@ -98,6 +100,7 @@ func (*tableRows) end(light.Summary) error { return nil }
 type jsonRows struct {
 	out       io.Writer
 	result    *light.Result
+	detailed  bool
 	names     [][]byte
 	separator string
 	// line is reused for each row.
@@ -112,8 +115,18 @@ func (j *jsonRows) begin(columns []query.Column) error {
 		}
 		j.names = append(j.names, name)
 	}
-	_, err := io.WriteString(j.out, `{"rows": [`)
-	return err
+	if !j.detailed {
+		_, err := io.WriteString(j.out, `{"rows": [`)
+		return err
+	}
+	typed := make([]light.Field, len(columns))
+	for i, column := range columns {
+		typed[i] = light.Field{Name: column.Name, Type: query.TypeName(column.Type)}
+	}
+	described, columnsErr := marshal(typed)
+	plan, planErr := marshal(j.result.Plan.String())
+	_, err := fmt.Fprintf(j.out, "{\"columns\": %s,\n \"plan\": %s,\n \"rows\": [", described, plan)
+	return errors.Join(columnsErr, planErr, err)
 }
 
 func (j *jsonRows) row(row light.Row) error {
@@ -137,8 +150,6 @@ func appendCell(line []byte, cell query.Cell) ([]byte, error) {
 	switch {
 	case cell.IsNull():
 		return append(line, "null"...), nil
-	case cell.Type() == query.TypeBoolean:
-		return append(line, cell.String()...), nil
 	case cell.Type() == object.TypeKeywords:
 		encoded, err := marshal(append([]string{}, cell.Keywords()...))
 		return append(line, encoded...), err
@@ -147,7 +158,7 @@ func appendCell(line []byte, cell query.Cell) ([]byte, error) {
 }
 
 // parameterTexts gives nil for a null.
-func parameterTexts(parameters []query.Parameter) []*string {
+func parameterTexts(parameters []light.Parameter) []*string {
 	texts := make([]*string, len(parameters))
 	for i, parameter := range parameters {
 		if !parameter.Null {

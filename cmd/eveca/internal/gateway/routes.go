@@ -1,0 +1,153 @@
+package gateway
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/eveca/eveca/internal/frontend/jsonapi"
+	"github.com/eveca/eveca/internal/frontend/output"
+	"github.com/eveca/eveca/internal/light"
+)
+
+const (
+	// verifiedHeader carries the summary of an answer in CSV, which has no place for it.
+	verifiedHeader = "Eveca-Verified"
+	healthTimeout  = 10 * time.Second
+)
+
+// route is one endpoint of the API. openapi.json describes each.
+type route struct {
+	method, path string
+	maxBody      int64
+	answer       func(*reply, *http.Request) error
+}
+
+func (g *Gateway) routes() []route {
+	return []route{
+		{http.MethodPost, "/v1/query", maxQueryBytes, g.query},
+		{http.MethodPost, "/v1/explain", maxQueryBytes, g.explain},
+		{http.MethodPost, "/v1/proof", maxQueryBytes, g.proof},
+		{http.MethodPost, "/v1/verify", g.config.MaxAnswerBytes, g.verify},
+		g.list(jsonapi.Status), g.list(jsonapi.Datasets), g.list(jsonapi.Providers), g.list(jsonapi.Verdicts),
+	}
+}
+
+// readQuery returns the statement in a request's body, and its options.
+func (g *Gateway) readQuery(r *http.Request) (string, light.QueryOptions, error) {
+	request, err := jsonapi.ReadRequest(r.Body)
+	options := request.Options()
+	options.MaxScan, options.Providers = g.config.MaxScan, g.config.Providers
+	return request.SQL, options, err
+}
+
+// chooseFormat reads ?format=, which must be JSON or one of the others. Without it, Accept may ask for CSV.
+func chooseFormat(r *http.Request, others ...output.Format) (output.Format, error) {
+	allowed := append([]output.Format{output.JSON}, others...)
+	switch format := output.Format(r.URL.Query().Get("format")); {
+	case slices.Contains(allowed, format):
+		return format, nil
+	case format != "":
+		return "", refuse(http.StatusBadRequest, "format %.40q: want one of %q", format, allowed)
+	case slices.Contains(allowed, output.CSV) && strings.HasPrefix(r.Header.Get("Accept"), "text/csv"):
+		return output.CSV, nil
+	}
+	return output.JSON, nil
+}
+
+// writeRows writes the result that run returns, in the format that the request asks for.
+func (g *Gateway) writeRows(out *reply, r *http.Request, run func() (*light.Result, error)) error {
+	format, err := chooseFormat(r, output.CSV, output.Detailed)
+	if err != nil {
+		return err
+	}
+	result, err := run()
+	if err != nil {
+		return err
+	}
+	rows, err := format.Write(out, result)
+	if err := errors.Join(err, result.Close()); err != nil {
+		return err
+	}
+	summary := result.Summary()
+	g.metrics.answered(rows, summary)
+	if format != output.CSV {
+		return nil
+	}
+	verified, err := json.Marshal(summary)
+	out.header.Set("Content-Type", "text/csv; charset=utf-8")
+	out.header.Set(verifiedHeader, string(verified))
+	return err
+}
+
+func (g *Gateway) query(out *reply, r *http.Request) error {
+	sql, options, err := g.readQuery(r)
+	if err != nil {
+		return err
+	}
+	return g.writeRows(out, r, func() (*light.Result, error) { return g.client.Query(r.Context(), sql, options) })
+}
+
+func (g *Gateway) explain(out *reply, r *http.Request) error {
+	const text = "text"
+	format, err := chooseFormat(r, text)
+	if err != nil {
+		return err
+	}
+	sql, options, err := g.readQuery(r)
+	if err != nil {
+		return err
+	}
+	plan, err := g.client.Explain(r.Context(), sql, options)
+	if err != nil {
+		return err
+	}
+	if format == output.JSON {
+		return output.WriteJSON(out, plan)
+	}
+	out.header.Set("Content-Type", "text/plain; charset=utf-8")
+	_, err = fmt.Fprintln(out, plan)
+	return err
+}
+
+func (g *Gateway) proof(out *reply, r *http.Request) error {
+	sql, options, err := g.readQuery(r)
+	if err != nil {
+		return err
+	}
+	out.header.Set("Content-Type", "application/octet-stream")
+	return jsonapi.Prove(r.Context(), g.client, out, sql, options)
+}
+
+func (g *Gateway) verify(out *reply, r *http.Request) error {
+	return g.writeRows(out, r, func() (*light.Result, error) {
+		return jsonapi.Verify(r.Context(), g.client, r.Body, r.URL.Query().Get("trust_hash"))
+	})
+}
+
+// list returns the route of a listing.
+func (g *Gateway) list(listing jsonapi.Listing) route {
+	return route{http.MethodGet, "/v1/" + string(listing), 0, func(out *reply, r *http.Request) error {
+		return jsonapi.List(r.Context(), g.client, out, listing, r.URL.Query()["name"]...)
+	}}
+}
+
+// health answers 200 if a recent header verifies. It takes no slot, so a busy gateway is still healthy.
+func (g *Gateway) health(w http.ResponseWriter, r *http.Request) {
+	ctx, cancel := context.WithTimeout(r.Context(), healthTimeout)
+	defer cancel()
+	status, err := g.client.Status(ctx)
+	w.Header().Set("Content-Type", jsonType)
+	// A write fails only if the caller has left.
+	if err != nil {
+		w.WriteHeader(http.StatusServiceUnavailable)
+		_ = output.WriteJSON(w, jsonapi.Describe(err))
+		return
+	}
+	_ = output.WriteJSON(w, map[string]light.Header{"latest": status.Latest})
+}

@@ -1,0 +1,76 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"sync"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/eveca/eveca/cmd/eveca/internal/gateway"
+	"github.com/eveca/eveca/internal/frontend/failure"
+	"github.com/eveca/eveca/internal/light"
+)
+
+func (a *app) serveCommand() *cobra.Command {
+	var listen string
+	var config gateway.Config
+	cmd := a.online(&cobra.Command{
+		Use:   "serve",
+		Short: "Serve verified answers over HTTP, and the explorer",
+		Long: `Serve verified answers over HTTP, and the explorer. /openapi.json describes the API.
+
+Callers take the gateway's word for what it has verified, so run it on your own side.
+It has no passwords and no TLS.`,
+		Example: `  eveca serve
+  curl localhost:9480/v1/query -d '{"sql": "SELECT COUNT(*) FROM transfers"}'`,
+		Args: cobra.NoArgs,
+	}, func(ctx context.Context, c *light.Client, _ []string) error { return a.serve(ctx, c, listen, config) })
+	flags := cmd.Flags()
+	flags.StringVar(&listen, "listen", "127.0.0.1:9480", "the `HOST:PORT` to listen on")
+	flags.StringSliceVar(&config.Hosts, "allow-host", nil, "also answer under this host `NAME`, or * for any (repeatable)")
+	flags.StringSliceVar(&config.Origins, "allow-origin", nil, "let web pages of this `ORIGIN` call the gateway, or * for any (repeatable)")
+	flags.DurationVar(&config.Timeout, "timeout", 2*time.Minute, "give up on a request after this long")
+	flags.IntVar(&config.MaxConcurrent, "max-concurrent", 16, "the most requests to work on at once; more wait")
+	flags.Int64Var(&config.MaxAnswerBytes, "max-answer-bytes", 256<<20, "the largest answer or proof")
+	a.addSourceFlags(cmd, &config.Providers, &config.MaxScan)
+	return cmd
+}
+
+func (a *app) serve(ctx context.Context, c *light.Client, listen string, config gateway.Config) error {
+	host, _, err := net.SplitHostPort(listen)
+	if err != nil {
+		return failure.UsageError{Err: fmt.Errorf("--listen wants HOST:PORT: %w", err)}
+	}
+	if host != "" {
+		config.Hosts = append(config.Hosts, host)
+	}
+	g, err := gateway.New(c, config)
+	if err != nil {
+		return failure.UsageError{Err: err}
+	}
+	listener, err := net.Listen("tcp", listen)
+	if err != nil {
+		return err
+	}
+	if address, ok := listener.Addr().(*net.TCPAddr); ok && !address.IP.IsLoopback() {
+		a.Say("warning: anyone who can reach %s can run queries, and the connection is not encrypted", address)
+	}
+	defer follow(ctx, c)()
+	fmt.Fprintf(a.Stdout, "gateway listening on http://%s\n", listener.Addr())
+	return g.Serve(ctx, listener)
+}
+
+// follow verifies each new header in the background, which renews the client's trust and
+// spares most queries the wait for a block. It returns a function that stops it.
+func follow(ctx context.Context, c *light.Client) (stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	var follower sync.WaitGroup
+	follower.Go(func() { c.Follow(ctx) })
+	return func() {
+		cancel()
+		follower.Wait()
+	}
+}

@@ -1,0 +1,44 @@
+// The explorer's backend when a gateway serves it. The static site replaces this file with site/backend.js.
+
+/** @import { Backend } from "./types.js" */
+/** @import { Failure, QueryOptions } from "../client/index.js" */
+
+/**
+ * @param {string} path
+ * @param {RequestInit} [init]
+ */
+async function request(path, init) {
+  const response = await fetch(`v1/${path}`, init).catch((/** @type {unknown} */ cause) => {
+    if (init?.signal?.aborted) throw cause;
+    throw Object.assign(new Error("the gateway gave no answer", { cause }), { kind: "unavailable", hint: "is `eveca serve` still running?" });
+  });
+  if (response.ok) return response;
+  /** @type {Failure & {error: string}} */
+  const { error, ...details } = await response.json();
+  throw Object.assign(new Error(error), details);
+}
+
+/**
+ * @param {string} path
+ * @param {string} sql
+ * @param {QueryOptions} [options]
+ */
+function ask(path, sql, { signal, ...options } = {}) {
+  return request(path, { method: "POST", signal, headers: { "Content-Type": "application/json" }, body: JSON.stringify({ sql, ...options }) });
+}
+
+/** @type {(main: HTMLElement) => Promise<Backend>} */
+export const openBackend = async () => ({
+  checkedBy: "by your gateway",
+  status: async () => (await request("status")).json(),
+  datasets: async () => (await request("datasets")).json(),
+  providers: async () => (await (await request("providers")).json()).providers,
+  verdicts: async () => (await (await request("verdicts")).json()).verdicts,
+  query: async (sql, options) => (await ask("query?format=detailed", sql, options)).json(),
+  explain: async (sql, options) => (await ask("explain?format=text", sql, options)).text(),
+  prove: async (sql, options) => new Uint8Array(await (await ask("proof", sql, options)).arrayBuffer()),
+  async verify(proof, { trustHash = "", signal } = {}) {
+    const path = `verify?${new URLSearchParams({ format: "detailed", trust_hash: trustHash })}`;
+    return (await request(path, { method: "POST", signal, body: new Blob([proof.slice()]) })).json();
+  },
+});

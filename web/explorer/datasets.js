@@ -1,0 +1,78 @@
+// The datasets page: fields, indexes, and how far each segment is audited.
+
+import { badge, button, el, svg, table } from "./dom.js";
+import { loadInto } from "./failure.js";
+import { latestRows } from "./sql.js";
+import { count, plural, visible } from "./text.js";
+
+/** @import { Backend, Page } from "./types.js" */
+/** @import { Dataset, Index, Segment } from "../client/index.js" */
+
+const meanings = {
+  exact: "validators built the index",
+  sampled: "validators checked a sample",
+  disputed: "being rebuilt, and not used",
+  unaudited: "read from the chain directly",
+};
+const tones = /** @type {const} */ ({ exact: "good", sampled: "fair", disputed: "bad", unaudited: "plain" });
+
+/** @param {Segment} segment */
+function stateOf({ disputed, assurance }) {
+  return disputed ? "disputed" : assurance ?? "unaudited";
+}
+
+/**
+ * @param {Backend} backend
+ * @param {(sql: string) => void} run
+ * @returns {Page}
+ */
+export function datasetsPage(backend, run) {
+  const content = el("div");
+  const show = () => loadInto(content, async () => {
+    const { height, datasets } = await backend.datasets();
+    return [
+      el("p", { class: "lead" }, `Each dataset is verified as of block ${count(height)}. That there are no others is the node's word.`),
+      el("ul", { class: "legend" }, ...Object.entries(meanings).map(([state, meaning]) => el("li", { class: state }, el("b", {}, state), ` ${meaning}`))),
+      ...datasets.map((dataset) => datasetCard(dataset, run)),
+    ];
+  });
+  return { element: el("div", { class: "page" }, el("h1", {}, "Datasets"), content), show };
+}
+
+/**
+ * @param {Dataset} dataset
+ * @param {(sql: string) => void} run
+ */
+function datasetCard(dataset, run) {
+  const { name, owner, objects, fields, indexes } = dataset;
+  return el("section", { class: "card dataset", "aria-label": name },
+    el("div", { class: "bar" },
+      el("div", {}, el("h2", {}, name), el("p", { class: "muted small" }, `${plural(objects, "object")} · ${owner ? `owned by ${owner}` : "kept by the chain"}`)),
+      button("Query", () => run(latestRows(dataset)), { "aria-label": `Query ${name}` })),
+    el("div", { class: "halves" },
+      el("div", {}, el("h3", { class: "label" }, "Fields"),
+        el("dl", {}, ...fields.map((field) => el("div", {}, el("dt", {}, el("bdi", {}, visible(field.name))), el("dd", {}, field.type))))),
+      el("div", {}, el("h3", { class: "label" }, "Indexes"),
+        indexes.length === 0 && el("p", { class: "muted" }, "None. Queries read this dataset from the chain directly."),
+        ...indexes.map((index) => indexView(index, objects)))));
+}
+
+/**
+ * @param {Index} index
+ * @param {number} objects
+ */
+function indexView({ fields, audited, segments }, objects) {
+  /** @param {number} ids */
+  const share = (ids) => `${(100 * ids) / (objects || 1)}%`;
+  const strip = svg("svg", { class: "strip", "aria-hidden": "true" }, ...segments.flatMap((segment) => [
+    svg("rect", { class: stateOf(segment), x: share(segment.first), width: share(segment.audited - segment.first), height: "100%" }),
+    segment.first > 0 && segments.length <= 100 && svg("rect", { class: "seam", x: share(segment.first), width: 2, height: "100%" }),
+  ]));
+  const name = visible(fields.join(", "));
+  const headings = [{ name: "Segment" }, { name: "Objects", numeric: true }, { name: "Audited", numeric: true }, { name: "Assurance" }];
+  return el("details", { class: "index" },
+    el("summary", {}, el("bdi", {}, name),
+      el("span", { class: "muted small" }, `${count(audited)} of ${count(objects)} audited · ${plural(segments.length, "segment")}`), strip),
+    table(`Segments of ${name}`, headings, segments.map((segment, n) =>
+      [String(n), count(segment.end - segment.first), count(segment.audited - segment.first), badge(stateOf(segment), tones[stateOf(segment)])])));
+}

@@ -1,0 +1,21 @@
+import type { Client } from "../client/index.js";
+
+/** What the explorer asks for verified answers: a gateway, or the verifier in this browser. */
+export interface Backend extends Pick<Client, "status" | "datasets" | "providers" | "verdicts" | "query" | "explain" | "prove" | "verify"> {
+  /** Who does the checking, as the end of a sentence that begins "Checked". */
+  checkedBy: string;
+  /** Drops the chosen node and trust root, if the page holds them. */
+  forget?: () => void;
+}
+
+declare global {
+  /** The part of Trusted Types that the static site uses. Not every browser has it. */
+  var trustedTypes: { createPolicy(name: string, rules: { createScriptURL(url: string): string | null }): unknown } | undefined;
+}
+
+/** One of the explorer's pages. */
+export interface Page {
+  element: HTMLElement;
+  /** Runs each time the page comes into view. */
+  show(): void;
+}
