@@ -66,10 +66,10 @@ func builder() autocmd.Builder {
 }
 
 func queryCommand() (*cobra.Command, error) {
-	query := autocmd.Group("query", "Read the chain's state, on the node's word", "q")
+	query := autocmd.Group("query", "Read the chain's state, on the node's word, or run verified SQL", "q")
 	query.AddCommand(
 		authcli.QueryTxCmd(), authcli.QueryTxsByEventsCmd(), rpc.WaitTxCmd(), rpc.ValidatorCommand(),
-		server.QueryBlockCmd(), server.QueryBlocksCmd(), server.QueryBlockResultsCmd(),
+		server.QueryBlockCmd(), server.QueryBlocksCmd(), server.QueryBlockResultsCmd(), sqlCommand(),
 	)
 	comet := module{name: "comet", short: "Blocks, validator sets and the node", options: cmtservice.NewCometBFTCommands().AutoCLIOptions()}
 	for _, m := range append(modules(), comet) {

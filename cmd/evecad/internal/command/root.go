@@ -18,6 +18,7 @@ import (
 
 	"github.com/eveca/eveca/app"
 	"github.com/eveca/eveca/cmd/evecad/internal/demo"
+	"github.com/eveca/eveca/cmd/evecad/internal/sqlcmd"
 	"github.com/eveca/eveca/internal/base/version"
 )
 
@@ -37,7 +38,10 @@ func Main(args []string, stdout, stderr io.Writer) int {
 		root.SetArgs(args)
 		root.SetOut(stdout)
 		root.SetErr(stderr)
-		err = root.ExecuteContext(servercmd.CreateExecuteContext(context.Background()))
+		var cmd *cobra.Command
+		if cmd, err = root.ExecuteContextC(servercmd.CreateExecuteContext(context.Background())); cmd.Name() == sqlcmd.Name {
+			return sqlcmd.Exit(cmd, err)
+		}
 	}
 	if err != nil {
 		fmt.Fprintln(stderr, "Error:", explain(err))
