@@ -1,0 +1,98 @@
+// The package's API, over a worker of either kind. index.d.ts documents it.
+
+import { Channel, EvecaError } from "./channel.js";
+
+/** @import { Answer, Client, ConnectOptions, Parameter, QueryOptions, VerifyOptions } from "./index.js" */
+/** @import { Call, Spawn } from "./protocol.js" */
+
+const decoder = new TextDecoder();
+
+/** @param {Uint8Array} bytes */
+const parse = (bytes) => JSON.parse(decoder.decode(bytes));
+
+/**
+ * JSON.stringify would refuse a bigint, and turn NaN, undefined and an invalid date into null.
+ * @param {Parameter} value
+ * @param {number} i
+ */
+function encodeParameter(value, i) {
+  if (typeof value === "bigint") return String(value);
+  const json = JSON.stringify(value);
+  if (value !== null && (json === undefined || json === "null")) {
+    throw new EvecaError({ kind: "query", message: `parameter $${i + 1} is ${String(value)}` });
+  }
+  return json;
+}
+
+/**
+ * @param {Channel} channel
+ * @param {Call["method"]} method
+ * @param {string} sql
+ * @param {QueryOptions} [options]
+ */
+async function ask(channel, method, sql, { signal, params = [], ...options } = {}) {
+  if (!Array.isArray(params)) throw new EvecaError({ kind: "query", message: "params must be an array" });
+  const members = JSON.stringify({ ...options, sql: sql ?? "" }).slice(1, -1);
+  return channel.call({ method, json: `{${members},"params":[${Array.from(params, encodeParameter).join()}]}` }, signal);
+}
+
+/**
+ * @param {Channel} channel
+ * @param {Uint8Array} proof
+ * @param {VerifyOptions} [options]
+ * @returns {Promise<Answer>}
+ */
+async function check(channel, proof, { signal, ...options } = {}) {
+  if (!(proof instanceof Uint8Array)) throw new EvecaError({ kind: "query", message: "a proof must be a Uint8Array" });
+  return parse(await channel.call({ method: "verify", json: JSON.stringify(options), proof }, signal));
+}
+
+/**
+ * @param {Channel} channel
+ * @returns {Client}
+ */
+function clientOn(channel) {
+  /** @param {Call["method"]} method */
+  const list = async (method) => parse(await channel.call({ method, json: "{}" }));
+  return {
+    query: async (sql, options) => parse(await ask(channel, "query", sql, options)),
+    explain: async (sql, options) => decoder.decode(await ask(channel, "explain", sql, options)),
+    prove: (sql, options) => ask(channel, "prove", sql, options),
+    verify: (proof, options) => check(channel, proof, options),
+    status: () => list("status"),
+    datasets: () => list("datasets"),
+    providers: async () => (await list("providers")).providers,
+    verdicts: async () => (await list("verdicts")).verdicts,
+    close: () => channel.close(),
+  };
+}
+
+/**
+ * @param {Spawn} spawn
+ * @param {ConnectOptions} [options]
+ */
+export async function connectThrough(spawn, { storage, onWarning, genesis, ...options } = {}) {
+  const json = JSON.stringify({ ...options, genesis: typeof genesis === "object" ? JSON.stringify(genesis) : genesis });
+  const channel = new Channel(spawn, storage, onWarning);
+  try {
+    await channel.call({ method: "connect", json });
+  } catch (error) {
+    channel.close();
+    throw error;
+  }
+  return clientOn(channel);
+}
+
+/**
+ * @param {Spawn} spawn
+ * @param {Uint8Array} proof
+ * @param {VerifyOptions} options
+ */
+export async function verifyThrough(spawn, proof, options) {
+  const channel = new Channel(spawn);
+  try {
+    return await check(channel, proof, options);
+  } finally {
+    channel.close();
+  }
+}

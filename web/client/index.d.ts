@@ -1,0 +1,217 @@
+/**
+ * Starts a verifier in a worker, and returns a client of one chain.
+ *
+ * The first call with a trust root verifies the node's latest header from it, and stores the trust.
+ * Later calls with the same storage go on from there, and may repeat the root or leave it out.
+ */
+export function connect(options: ConnectOptions): Promise<Client>;
+
+/** Checks a saved proof against the hash of its block, with no network and no stored trust. */
+export function verify(proof: Uint8Array, options: VerifyOptions & { trustHash: string }): Promise<Answer>;
+
+/** What every call rejects with, unless its signal aborted it. */
+export class EvecaError extends Error implements Failure {
+  private constructor();
+  kind: Failure["kind"];
+  hint?: string;
+  position?: Position;
+  untrusted?: boolean;
+}
+
+export interface Failure {
+  /** "query": the statement or an option is at fault. "verification": a server lied. "unavailable": no answer came. */
+  kind: "query" | "verification" | "unavailable";
+  /** It may quote a stranger's text. */
+  message: string;
+  hint?: string;
+  position?: Position;
+  /** Nothing that the client trusts vouches for a header, which may yet be genuine. */
+  untrusted?: boolean;
+}
+
+/** A place in a statement. offset and length count bytes of UTF-8; line and column count characters, from one. */
+export interface Position {
+  offset: number;
+  length: number;
+  line: number;
+  column: number;
+}
+
+/** Where trust is kept. localStorage will do, and the methods may return promises. */
+export interface TrustStorage {
+  getItem(key: string): string | null | undefined | Promise<string | null | undefined>;
+  setItem(key: string, value: string): unknown;
+}
+
+export interface ConnectOptions {
+  /** The URL of a node's RPC. It is required with a trust root, and otherwise replaces the stored one. */
+  node?: string;
+  /** A trust root: the genesis file, as text or parsed. Get it from a source that you trust, and not from the node. */
+  genesis?: string | object;
+  /** The other kind of trust root: a recent block's height, and its hash in hex. */
+  trustHeight?: number;
+  trustHash?: string;
+  /** Without one, trust lasts only as long as the client. */
+  storage?: TrustStorage;
+  /** The storage's item, "eveca-trust" by default. A second has "-root" added. Give each chain its own. */
+  storageKey?: string;
+  /** Discards the stored trust, even that of another chain. */
+  replace?: boolean;
+  /** Other nodes, one of which must confirm each header. */
+  witnesses?: string[];
+  /** How long a header's validators are trusted. Keep it well below the chain's unbonding time. */
+  trustingPeriodSeconds?: number;
+  /** The oldest header that an answer may rest on. */
+  maxHeaderAgeSeconds?: number;
+  /** URLs of providers to ask, in place of those that the chain lists. */
+  providers?: string[];
+  /** Lets listed providers have loopback and private addresses. Only for a chain that strangers cannot join. */
+  privateProviders?: boolean;
+  /** The most objects that one query may fetch from the node. */
+  maxScan?: number;
+  /** Hears of trouble that did not end a call, such as a provider that lied when another told the truth. */
+  onWarning?(message: string): void;
+}
+
+/** A string is read as a quoted literal would be, so it also carries a number of any length. */
+export type Parameter = string | number | bigint | boolean | Date | null;
+
+export interface QueryOptions {
+  /** The values of $1, $2 and so on. */
+  params?: Parameter[];
+  /** The least to accept. */
+  assurance?: Assurance;
+  /** Waits until audited digests cover every object. */
+  wait?: boolean;
+  /** Also proves each row that is read against the chain's state. */
+  confirm?: boolean;
+  signal?: AbortSignal;
+}
+
+export interface VerifyOptions {
+  /** The hash of the proof's block, from a source that you trust, in place of the stored trust. */
+  trustHash?: string;
+  signal?: AbortSignal;
+}
+
+export interface Client {
+  /** Resolves only once the whole answer is verified. */
+  query(sql: string, options?: QueryOptions): Promise<Answer>;
+  /** Returns a statement's plan, and does not run it. */
+  explain(sql: string, options?: QueryOptions): Promise<string>;
+  /** Runs a statement, and returns its saved proof. */
+  prove(sql: string, options?: QueryOptions): Promise<Uint8Array>;
+  /** Checks a saved proof, with no network. Whoever made it chose the query and the block, so read both. */
+  verify(proof: Uint8Array, options?: VerifyOptions): Promise<Answer>;
+  /** Verifies the latest header, which renews the trust. */
+  status(): Promise<Status>;
+  /** Each dataset is proven. That there are no others is the node's word. */
+  datasets(): Promise<{ height: number; datasets: Dataset[] }>;
+  /** The registry, on the node's word. */
+  providers(): Promise<Provider[]>;
+  /** The latest verdicts, newest first, on the node's word. */
+  verdicts(): Promise<Verdict[]>;
+  /** Ends the worker. Calls in progress fail. */
+  close(): void;
+}
+
+/** "exact" is sound and complete. Under "sampled", a few rows could be missing or invented until someone disputes an index. */
+export type Assurance = "exact" | "sampled";
+
+/** A number is its exact text, a time is in RFC 3339, and a set of keywords is an array. */
+export type Cell = string | boolean | string[] | null;
+
+export interface Column {
+  name: string;
+  type: "number" | "string" | "time" | "keywords" | "boolean" | "interval";
+}
+
+export interface Answer {
+  columns: Column[];
+  rows: Record<string, Cell>[];
+  verified: Verified;
+  plan: string;
+}
+
+export interface Verified {
+  /** The block up to which the answer covers every object. */
+  height: number;
+  assurance: Assurance;
+  /** The datasets' size. Audited indexes cover `indexed` of them, and the others are the `tail`. */
+  objects: number;
+  indexed: number;
+  tail: number;
+  /** The objects that were fetched from the node. */
+  scanned: number;
+  proof_bytes: number;
+  confirmed: boolean;
+  /** That of the block after `height`, which commits to its state. */
+  header: Header;
+  query: string;
+  parameters?: (string | null)[];
+  /** What the query's author may not have meant. */
+  notes?: string[];
+}
+
+export interface Header {
+  chain_id: string;
+  height: number;
+  hash: string;
+  time: string;
+}
+
+export interface Status {
+  node: string;
+  witnesses: string[];
+  root: Header;
+  latest: Header;
+  /** When the trust lapses, unless a newer header is verified first. */
+  expires: string;
+}
+
+export interface Dataset {
+  name: string;
+  /** Empty for a dataset that the chain keeps. */
+  owner: string;
+  objects: number;
+  fields: Column[];
+  indexes: Index[];
+}
+
+export interface Index {
+  fields: string[];
+  /** The objects under accepted digests, those of them whose digest is exact, and those under a disputed one. */
+  audited: number;
+  exact: number;
+  disputed: number;
+  segments: Segment[];
+}
+
+/** The objects with first <= id < end. The accepted digest, if there is one, ends at the id `audited`. */
+export interface Segment {
+  first: number;
+  end: number;
+  audited: number;
+  assurance?: Assurance;
+  disputed: boolean;
+}
+
+export interface Provider {
+  address: string;
+  moniker: string;
+  endpoint: string;
+  bond: string;
+  state: "active" | "unbonding" | "jailed" | "banned";
+}
+
+export interface Verdict {
+  id: number;
+  height: number;
+  provider: string;
+  dataset: string;
+  index: number;
+  end: number;
+  kind: "passed" | "late" | "faulty" | "adaptive" | "unknown";
+  reason: string;
+  slashed: string;
+}

@@ -1,0 +1,111 @@
+//go:build js && wasm
+
+package main
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"syscall/js"
+
+	"github.com/eveca/eveca/internal/frontend/failure"
+	"github.com/eveca/eveca/internal/frontend/jsonapi"
+	"github.com/eveca/eveca/internal/frontend/output"
+	"github.com/eveca/eveca/internal/light"
+)
+
+// call is a method's name, its arguments in JSON, and for "verify" a saved proof.
+type call struct {
+	method, arguments string
+	proof             []byte
+}
+
+// session is the worker's one client. Until "connect" has succeeded, only "verify" is called.
+type session struct {
+	host      js.Value
+	client    *light.Client
+	providers []string
+	maxScan   uint64
+}
+
+// answer returns nothing unless the whole call succeeded, so no row of a failed query gets out.
+func (s *session) answer(ctx context.Context, c call) ([]byte, error) {
+	var out bytes.Buffer
+	if err := s.write(ctx, &out, c); err != nil {
+		return nil, err
+	}
+	return out.Bytes(), nil
+}
+
+func (s *session) write(ctx context.Context, out io.Writer, c call) error {
+	switch c.method {
+	case "connect":
+		return s.connect(ctx, c.arguments)
+	case "query", "explain", "prove":
+		return s.statement(ctx, out, c)
+	case "verify":
+		var o struct{ TrustHash string }
+		if err := jsonapi.Decode(strings.NewReader(c.arguments), &o); err != nil {
+			return failure.UsageError{Err: fmt.Errorf("the options of verify: %w", err)}
+		}
+		result, err := jsonapi.Verify(ctx, s.client, bytes.NewReader(c.proof), o.TrustHash)
+		if err != nil {
+			return err
+		}
+		return writeAnswer(out, result)
+	default:
+		return jsonapi.List(ctx, s.client, out, jsonapi.Listing(c.method))
+	}
+}
+
+func (s *session) statement(ctx context.Context, out io.Writer, c call) error {
+	request, err := jsonapi.ReadRequest(strings.NewReader(c.arguments))
+	if err != nil {
+		return err
+	}
+	options := request.Options()
+	options.Providers, options.MaxScan = s.providers, s.maxScan
+	switch c.method {
+	case "prove":
+		return jsonapi.Prove(ctx, s.client, out, request.SQL, options)
+	case "explain":
+		plan, err := s.client.Explain(ctx, request.SQL, options)
+		if err == nil {
+			_, err = io.WriteString(out, plan.String())
+		}
+		return err
+	default:
+		result, err := s.client.Query(ctx, request.SQL, options)
+		if err != nil {
+			return err
+		}
+		return writeAnswer(out, result)
+	}
+}
+
+func writeAnswer(out io.Writer, result *light.Result) error {
+	_, err := output.Detailed.Write(out, result)
+	return errors.Join(err, result.Close())
+}
+
+// describe is jsonapi.Describe, with hints that name the package's options in place of eveca's flags.
+func describe(err error) jsonapi.Error {
+	described := jsonapi.Describe(err)
+	switch {
+	case errors.As(err, new(*light.DigestError)): // the hint is the command that disputes the digest
+	case errors.As(err, new(*light.ScanLimitError)):
+		described.Hint = "add an index that serves the query, or connect with a higher maxScan"
+	case errors.Is(err, light.ErrNoRoot):
+		described.Hint = "connect with genesis, or with trustHeight and trustHash, from a source that you trust"
+	case errors.Is(err, light.ErrBadStore), errors.Is(err, light.ErrOtherChain):
+		described.Hint = "connect with replace: true to start afresh, or with another storageKey"
+	case errors.Is(err, light.ErrExpired), errors.Is(err, light.ErrUntrusted):
+		described.Hint = "if this is the right chain, connect again with a recent block's height and hash, from a source that you trust"
+	default:
+		described.Hint = ""
+	}
+	return described
+}
