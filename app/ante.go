@@ -8,7 +8,6 @@ import (
 	"github.com/cosmos/cosmos-sdk/x/auth/ante"
 
 	"github.com/eveca/eveca/x/audit/lane"
-	challengekeeper "github.com/eveca/eveca/x/challenge/keeper"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
@@ -26,16 +25,15 @@ func (app *App) setTxHandlers() error {
 	if err != nil {
 		return fmt.Errorf("ante handler: %w", err)
 	}
-	providers := lane.New(app.SPRegistryKeeper, challengekeeper.NewQueryServer(app.ChallengeKeeper), app.BaseApp)
-	app.SetPrepareProposal(providers.PrepareProposal)
-	watched := providers.Watch(standard)
-	app.SetAnteHandler(func(ctx sdk.Context, tx sdk.Tx, simulate bool) (sdk.Context, error) {
-		ctx, err := watched(ctx, tx, simulate)
+	l := lane.New(app.BaseApp, app.ChallengeKeeper, func(ctx sdk.Context, tx sdk.Tx, simulate bool) (sdk.Context, error) {
+		ctx, err := standard(ctx, tx, simulate)
 		if err != nil || !simulate {
 			return ctx, err
 		}
 		return ctx.WithGasMeter(simulationMeter(ctx, tx)), nil
 	})
+	app.SetAnteHandler(l.AnteHandler)
+	app.SetPrepareProposal(l.PrepareProposal)
 	return nil
 }
 

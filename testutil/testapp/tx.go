@@ -2,6 +2,7 @@ package testapp
 
 import (
 	"fmt"
+	"time"
 
 	abci "github.com/cometbft/cometbft/abci/types"
 	sdk "github.com/cosmos/cosmos-sdk/types"
@@ -22,6 +23,8 @@ type Tx struct {
 	Gas uint64
 	// Fee defaults to none, so that balances are easy to check.
 	Fee sdk.Coins
+	// Timeout, if set, is the latest time of a block that may hold it.
+	Timeout time.Time
 }
 
 // Sign signs a transaction for the next block. Those of one key must go in it in the order signed.
@@ -40,6 +43,7 @@ func (c *Chain) Sign(tx Tx) []byte {
 	require.NoError(c.t, builder.SetMsgs(tx.Msgs...))
 	builder.SetGasLimit(tx.Gas)
 	builder.SetFeeAmount(tx.Fee)
+	builder.SetTimeoutTimestamp(tx.Timeout)
 	require.NoError(c.t, genesis.Sign(config, builder, Key(tx.From), authsigning.SignerData{
 		ChainID: c.genesis.ChainID, AccountNumber: account.GetAccountNumber(), Sequence: account.GetSequence() + c.signed[tx.From],
 	}))

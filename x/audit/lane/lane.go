@@ -1,183 +1,105 @@
-// Package lane lets providers that owe a response go first in a block.
+// Package lane chooses the transactions of a block, so that full blocks can neither make an honest
+// provider late nor silence a watcher.
 //
-// CometBFT fills a block in arrival order by declared gas, and declaring gas can be nearly free.
-// Without a lane, a queue of junk could hold an honest response back until it is slashed as late.
+// CometBFT fills a block in arrival order by declared gas, and stops at the first transaction that
+// does not fit. Without a lane, a queue of junk could hold an honest response back until it is
+// slashed as late. A Lane therefore keeps its own list of what waits in the mempool, and fills a
+// proposal from that list in two parts:
+//
+//  1. Responses to open tokens, and disputes that will succeed, go first, within a limit on their gas.
+//  2. Everything else follows in arrival order. A transaction that does not fit holds up only its
+//     own signer, and one that will not pay its fee takes no room.
+//
 // The lane is a proposer's own policy: nothing here reaches state, and no block is refused over it.
+// It needs BaseApp's default mempool, which keeps nothing, and its default ProcessProposal.
+//
+//	l := lane.New(app, challengeKeeper, anteHandler)
+//	app.SetAnteHandler(l.AnteHandler)
+//	app.SetPrepareProposal(l.PrepareProposal)
 package lane
 
 import (
-	"bytes"
-	"cmp"
 	"context"
-	"slices"
 	"sync"
 
-	storetypes "cosmossdk.io/store/types"
+	abci "github.com/cometbft/cometbft/abci/types"
+	"github.com/cosmos/cosmos-sdk/baseapp"
 	sdk "github.com/cosmos/cosmos-sdk/types"
-	authsigning "github.com/cosmos/cosmos-sdk/x/auth/signing"
 
-	audittypes "github.com/eveca/eveca/x/audit/types"
 	challengetypes "github.com/eveca/eveca/x/challenge/types"
-	spregistrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 
-// A transaction that the lane has no room for still waits in CometBFT's queue.
-const (
-	maxSignerTxs   = 64
-	maxSignerBytes = 8 << 20
-	maxBytes       = 64 << 20
-	// maxAge is how many blocks a transaction is kept after the mempool last vouched for it.
-	maxAge = 100
-)
+// maxDisplacements is how many proposals in a row may leave out the oldest transaction to make room
+// for responses and disputes. Without this limit, one cheap response in each block would keep out a
+// transaction that needs a whole block.
+const maxDisplacements = 3
 
-// Registry tells providers from other accounts.
-type Registry interface {
-	Provider(ctx context.Context, address string) (spregistrytypes.Provider, error)
-}
-
-// Tokens lists the tokens that have no verdict yet.
+// Tokens is the part of the challenge keeper that the lane reads.
 type Tokens interface {
-	Tokens(context.Context, *challengetypes.QueryTokensRequest) (*challengetypes.QueryTokensResponse, error)
+	// Token returns a commitment's token, or nil if it has none.
+	Token(ctx context.Context, commitmentID uint64) (*challengetypes.Token, error)
 }
 
-// Verifier is the part of BaseApp that checks a transaction against the block being built.
-type Verifier interface {
-	TxDecode([]byte) (sdk.Tx, error)
-	PrepareProposalVerifyTx(sdk.Tx) ([]byte, error)
-}
-
-// Lane holds a copy of the providers' transactions that wait in the mempool.
+// Lane follows the mempool and builds this node's proposals.
 type Lane struct {
-	registry Registry
-	tokens   Tokens
-	verifier Verifier
+	app    *baseapp.BaseApp
+	tokens Tokens
+	ante   sdk.AnteHandler
 
-	mu     sync.Mutex
-	queues map[string]*queue
-	// served is the height of the last proposal that each provider with an open token was put in.
-	served map[string]int64
+	mu   sync.Mutex
+	pool pool
+	// waitingSince holds, for each turn that the last proposal had no room for, the height at
+	// which that first happened.
+	waitingSince map[string]int64
 }
 
-// queue is one provider's transactions, by ascending sequence.
-type queue struct {
-	entries []entry
+// New returns the lane of an application whose ante handler is ante. The application must use the
+// lane's AnteHandler in its place, and the lane's PrepareProposal.
+func New(app *baseapp.BaseApp, tokens Tokens, ante sdk.AnteHandler) *Lane {
+	return &Lane{app: app, tokens: tokens, ante: ante, pool: newPool()}
 }
 
-type entry struct {
-	raw      []byte
-	sequence uint64
-	seen     int64
-}
-
-func (q *queue) size() int {
-	size := 0
-	for _, e := range q.entries {
-		size += len(e.raw)
-	}
-	return size
-}
-
-// New returns an empty lane.
-func New(registry Registry, tokens Tokens, verifier Verifier) *Lane {
-	return &Lane{registry: registry, tokens: tokens, verifier: verifier, queues: map[string]*queue{}, served: map[string]int64{}}
-}
-
-// Watch wraps an ante handler, whose verdicts tell what enters and leaves the mempool.
-func (l *Lane) Watch(ante sdk.AnteHandler) sdk.AnteHandler {
-	return func(ctx sdk.Context, tx sdk.Tx, simulate bool) (sdk.Context, error) {
-		after, err := ante(ctx, tx, simulate)
-		switch {
-		case simulate:
-		case ctx.IsCheckTx() && err == nil:
-			l.remember(ctx, tx)
-		case ctx.IsReCheckTx(), ctx.ExecMode() == sdk.ExecModeFinalize:
-			l.forget(ctx.TxBytes())
-		}
+// AnteHandler runs the application's ante handler, and learns from its result which transactions
+// enter and leave the mempool.
+func (l *Lane) AnteHandler(ctx sdk.Context, tx sdk.Tx, simulate bool) (sdk.Context, error) {
+	after, err := l.ante(ctx, tx, simulate)
+	if simulate {
 		return after, err
 	}
-}
-
-// providerOf returns the signer of a transaction that holds only a provider's own messages.
-func providerOf(tx sdk.Tx) (signer string, sequence uint64, ok bool) {
-	for _, msg := range tx.GetMsgs() {
-		switch msg.(type) {
-		case *audittypes.MsgRespond, *audittypes.MsgDispute, *spregistrytypes.MsgCommit, *spregistrytypes.MsgTopUp, *spregistrytypes.MsgUnjail:
-		default:
-			return "", 0, false
-		}
-	}
-	signed, ok := tx.(authsigning.SigVerifiableTx)
-	if !ok {
-		return "", 0, false
-	}
-	signers, err := signed.GetSigners()
-	if err != nil || len(signers) != 1 {
-		return "", 0, false
-	}
-	signatures, err := signed.GetSignaturesV2()
-	if err != nil || len(signatures) != 1 {
-		return "", 0, false
-	}
-	return sdk.AccAddress(signers[0]).String(), signatures[0].Sequence, true
-}
-
-func (l *Lane) remember(ctx sdk.Context, tx sdk.Tx) {
-	signer, sequence, ok := providerOf(tx)
-	if !ok {
-		return
-	}
-	if _, err := l.registry.Provider(ctx.WithGasMeter(storetypes.NewInfiniteGasMeter()), signer); err != nil {
-		return
-	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.queues[signer] == nil {
-		l.queues[signer] = &queue{}
+	switch {
+	case ctx.IsCheckTx() && err == nil:
+		l.pool.confirm(ctx.TxBytes(), ctx.BlockHeight(), func([]byte) (sdk.Tx, error) { return tx, nil })
+	case ctx.IsReCheckTx(), ctx.ExecMode() == sdk.ExecModeFinalize:
+		l.pool.remove(ctx.TxBytes())
 	}
-	q, added := l.queues[signer], entry{raw: ctx.TxBytes(), sequence: sequence, seen: ctx.BlockHeight()}
-	if i, found := slices.BinarySearchFunc(q.entries, sequence, func(e entry, s uint64) int { return cmp.Compare(e.sequence, s) }); found {
-		q.entries[i] = added
-	} else {
-		q.entries = slices.Insert(q.entries, i, added)
-	}
-	l.drop(func(e entry) bool { return e.seen < ctx.BlockHeight()-maxAge })
-	for len(q.entries) > maxSignerTxs || q.size() > maxSignerBytes {
-		q.pop()
-	}
-	l.shrink()
+	return after, err
 }
 
-// pop drops the transaction that would run last.
-func (q *queue) pop() { q.entries = slices.Delete(q.entries, len(q.entries)-1, len(q.entries)) }
-
-// shrink takes from whoever holds the most, so that nobody can crowd another provider out.
-func (l *Lane) shrink() {
-	for {
-		total, most := 0, 0
-		var largest *queue
-		for _, q := range l.queues {
-			size := q.size()
-			if total += size; size > most {
-				most, largest = size, q
-			}
-		}
-		if total <= maxBytes {
-			return
-		}
-		largest.pop()
-	}
-}
-
-func (l *Lane) forget(raw []byte) {
+// PrepareProposal fills a block as the package comment describes. Its work follows the size of the
+// mempool: of the chain's tokens it reads only those that waiting responses name.
+func (l *Lane) PrepareProposal(ctx sdk.Context, req *abci.RequestPrepareProposal) (*abci.ResponsePrepareProposal, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.drop(func(e entry) bool { return bytes.Equal(e.raw, raw) })
-}
-
-func (l *Lane) drop(gone func(entry) bool) {
-	for signer, q := range l.queues {
-		if q.entries = slices.DeleteFunc(q.entries, gone); len(q.entries) == 0 {
-			delete(l.queues, signer)
-		}
+	l.pool.expire(req.Height - 1)
+	// On a node that does not recheck its mempool, this is how old transactions stay in the pool.
+	for _, raw := range req.Txs {
+		l.pool.confirm(raw, req.Height-1, l.app.TxDecode)
 	}
+	waiting, b := l.pool.byArrival(), l.newBlock(ctx, req.MaxTxBytes)
+
+	oldest := b.firstAdmissible(waiting)
+	if oldest != nil && oldest.displacements >= maxDisplacements {
+		b.add(oldest)
+	}
+	if err := l.addUrgent(b, waiting); err != nil {
+		// BaseApp then proposes CometBFT's list as it is.
+		return nil, err
+	}
+	if oldest != nil && !b.holds[oldest] && !b.fits(oldest) {
+		oldest.displacements++
+	}
+	b.fill(waiting)
+	return &abci.ResponsePrepareProposal{Txs: b.encoded()}, nil
 }

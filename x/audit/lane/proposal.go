@@ -1,142 +1,191 @@
 package lane
 
 import (
-	"cmp"
-	"maps"
+	"fmt"
 	"math"
 	"slices"
 
-	abci "github.com/cometbft/cometbft/abci/types"
-	cmttypes "github.com/cometbft/cometbft/types"
 	sdk "github.com/cosmos/cosmos-sdk/types"
-	"github.com/cosmos/cosmos-sdk/types/query"
-
-	challengetypes "github.com/eveca/eveca/x/challenge/types"
 )
 
-// PrepareProposal puts the transactions of providers with an open token first, and fills the
-// rest of the block from CometBFT's queue.
-func (l *Lane) PrepareProposal(ctx sdk.Context, req *abci.RequestPrepareProposal) (*abci.ResponsePrepareProposal, error) {
-	b := block{bytes: req.MaxTxBytes, gas: math.MaxUint64, holds: map[string]bool{}}
-	if limits := ctx.ConsensusParams().Block; limits != nil && limits.MaxGas > 0 {
-		b.gas = uint64(limits.MaxGas)
-	}
-	turns, err := l.turns(ctx)
-	if err != nil {
-		// BaseApp then proposes CometBFT's list as it is.
-		return nil, err
-	}
-	for _, turn := range turns {
-		if l.serve(&b, turn.entries) > 0 {
-			l.mu.Lock()
-			l.served[turn.provider] = req.Height
-			l.mu.Unlock()
-		}
-	}
-	for _, raw := range req.Txs {
-		tx, err := l.verifier.TxDecode(raw)
-		if err != nil || b.holds[string(raw)] {
-			continue
-		}
-		// Skipping one would put its signer's later transactions out of sequence.
-		if !b.fits(raw, tx) {
-			break
-		}
-		b.add(raw, tx)
-	}
-	return &abci.ResponsePrepareProposal{Txs: b.txs}, nil
-}
-
-// serve adds one provider's transactions, and returns how many.
-func (l *Lane) serve(b *block, entries []entry) int {
-	added := 0
-	for _, e := range entries {
-		tx, err := l.verifier.TxDecode(e.raw)
-		if err != nil || !b.fits(e.raw, tx) {
-			break
-		}
-		// One that is stale, or follows a transaction outside the lane, fails on its sequence.
-		if _, err := l.verifier.PrepareProposalVerifyTx(tx); err == nil {
-			b.add(e.raw, tx)
-			added++
-		}
-	}
-	return added
-}
-
-type turn struct {
-	provider         string
-	served, deadline int64
-	entries          []entry
-}
-
-// turns orders the providers that owe a response by their earliest deadline, except that one
-// which has had a turn waits for those which have not. Otherwise a provider with an early
-// deadline could fill every block up to it.
-func (l *Lane) turns(ctx sdk.Context) ([]turn, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if len(l.queues) == 0 {
-		return nil, nil
-	}
-	deadlines, err := l.deadlines(ctx)
-	if err != nil {
-		return nil, err
-	}
-	maps.DeleteFunc(l.served, func(provider string, _ int64) bool { return deadlines[provider] == 0 })
-	var turns []turn
-	for provider, q := range l.queues {
-		if deadline, open := deadlines[provider]; open {
-			turns = append(turns, turn{provider, l.served[provider], deadline, slices.Clone(q.entries)})
-		}
-	}
-	slices.SortFunc(turns, func(a, b turn) int {
-		return cmp.Or(cmp.Compare(a.served, b.served), cmp.Compare(a.deadline, b.deadline), cmp.Compare(a.provider, b.provider))
-	})
-	return turns, nil
-}
-
-// deadlines returns the earliest deadline of each provider that has an open token.
-func (l *Lane) deadlines(ctx sdk.Context) (map[string]int64, error) {
-	deadlines := map[string]int64{}
-	for page := (&query.PageRequest{Limit: query.DefaultLimit}); ; {
-		response, err := l.tokens.Tokens(ctx, &challengetypes.QueryTokensRequest{Pagination: page})
-		if err != nil {
-			return nil, err
-		}
-		for _, token := range response.Tokens {
-			if earliest, seen := deadlines[token.Provider]; token.State == challengetypes.TokenOpen && (!seen || token.Deadline < earliest) {
-				deadlines[token.Provider] = token.Deadline
-			}
-		}
-		if page.Key = response.Pagination.GetNextKey(); len(page.Key) == 0 {
-			return deadlines, nil
-		}
-	}
-}
-
-// block is a proposal, and the room that is left in it.
+// block is a proposal that is being filled.
 type block struct {
-	txs   [][]byte
-	holds map[string]bool
+	lane *Lane
+	// state is the chain's state after the fees and sequence numbers of the transactions so far.
+	state sdk.Context
+	txs   []*waitingTx
+	holds map[*waitingTx]bool
+	// signers holds the accounts that have signed one of txs.
+	signers map[string]bool
+	// bytes and gas are the room that is left.
 	bytes int64
 	gas   uint64
 }
 
-func cost(raw []byte, tx sdk.Tx) (size int64, gas uint64) {
-	if feeTx, ok := tx.(sdk.FeeTx); ok {
-		gas = feeTx.GetGas()
+func (l *Lane) newBlock(ctx sdk.Context, maxBytes int64) *block {
+	b := &block{
+		// CheckTx has verified the signatures.
+		lane: l, state: ctx.WithIsSigverifyTx(false),
+		holds: map[*waitingTx]bool{}, signers: map[string]bool{}, bytes: maxBytes, gas: math.MaxUint64,
 	}
-	return cmttypes.ComputeProtoSizeForTxs([]cmttypes.Tx{raw}), gas
+	if limit := ctx.ConsensusParams().Block.GetMaxGas(); limit > 0 {
+		b.gas = uint64(limit)
+	}
+	return b
 }
 
-func (b *block) fits(raw []byte, tx sdk.Tx) bool {
-	size, gas := cost(raw, tx)
-	return size <= b.bytes && gas <= b.gas
+// fill adds as many of the waiting transactions as fit, and lists them in arrival order.
+//
+// Each signer's first transaction is chosen before anyone's second. Only a first one is certain to
+// pay its fee: an earlier transaction of the same signer could empty the account, and the later one
+// would then take up its declared gas for free.
+func (b *block) fill(waiting []*waitingTx) {
+	first := len(b.txs)
+	// stuck holds the signers of a transaction that did not fit. Their later ones cannot run.
+	stuck := map[string]bool{}
+	consider := func(tx *waitingTx) {
+		switch {
+		case b.holds[tx] || tx.signedByOneOf(stuck):
+		case b.fits(tx):
+			b.add(tx)
+		default:
+			tx.markSigners(stuck)
+		}
+	}
+	var later []*waitingTx
+	for _, tx := range waiting {
+		if tx.signedByOneOf(b.signers) {
+			later = append(later, tx)
+		} else {
+			consider(tx)
+		}
+	}
+	for _, tx := range later {
+		consider(tx)
+	}
+	slices.SortFunc(b.txs[first:], compareArrival)
 }
 
-func (b *block) add(raw []byte, tx sdk.Tx) {
-	size, gas := cost(raw, tx)
-	b.txs, b.bytes, b.gas = append(b.txs, raw), b.bytes-size, b.gas-gas
-	b.holds[string(raw)] = true
+func (tx *waitingTx) signedByOneOf(accounts map[string]bool) bool {
+	return slices.ContainsFunc(tx.signers, func(signer string) bool { return accounts[signer] })
+}
+
+func (tx *waitingTx) markSigners(accounts map[string]bool) {
+	for _, signer := range tx.signers {
+		accounts[signer] = true
+	}
+}
+
+func (b *block) fits(txs ...*waitingTx) bool {
+	bytes, gas := b.bytes, b.gas
+	for _, tx := range txs {
+		if tx.size > bytes || tx.gas > gas {
+			return false
+		}
+		bytes, gas = bytes-tx.size, gas-tx.gas
+	}
+	return true
+}
+
+// firstAdmissible returns the first transaction that add would take, or nil. It adds none.
+func (b *block) firstAdmissible(waiting []*waitingTx) *waitingTx {
+	for _, tx := range waiting {
+		if !b.fits(tx) {
+			continue
+		}
+		trial, _ := b.state.CacheContext()
+		if _, err := b.lane.admit(trial, tx); err == nil {
+			return tx
+		}
+	}
+	return nil
+}
+
+// add appends a transaction if it fits and will pay its fee.
+func (b *block) add(tx *waitingTx) {
+	if !b.fits(tx) {
+		return
+	}
+	trial, keep := b.state.CacheContext()
+	if _, err := b.lane.admit(trial, tx); err == nil {
+		keep()
+		b.append(tx)
+	}
+}
+
+// addRun appends a run of transactions if they fit and will all pay their fees. It also executes
+// their messages, so that the block's state shows what they spend. It appends none if accept, which
+// is given the error of the last one's messages, returns false.
+func (b *block) addRun(txs []*waitingTx, accept func(error) bool) bool {
+	if !b.fits(txs...) {
+		return false
+	}
+	trial, keep := b.state.CacheContext()
+	var outcome error
+	for _, tx := range txs {
+		admitted, err := b.lane.admit(trial, tx)
+		if err != nil {
+			return false
+		}
+		outcome = b.lane.execute(admitted)
+	}
+	if !accept(outcome) {
+		return false
+	}
+	keep()
+	for _, tx := range txs {
+		b.append(tx)
+	}
+	return true
+}
+
+func (b *block) append(tx *waitingTx) {
+	b.txs, b.bytes, b.gas = append(b.txs, tx), b.bytes-tx.size, b.gas-tx.gas
+	b.holds[tx] = true
+	tx.markSigners(b.signers)
+}
+
+func (b *block) encoded() [][]byte {
+	txs := make([][]byte, len(b.txs))
+	for i, tx := range b.txs {
+		txs[i] = tx.raw
+	}
+	return txs
+}
+
+// admittedTx is a transaction that has passed the ante handler, with the context that holds its gas meter.
+type admittedTx struct {
+	sdk.Tx
+	ctx sdk.Context
+}
+
+// admit runs the ante handler, as the block will. A transaction that was valid when CometBFT last
+// checked it can still fail here and so pay nothing, for example because it times out at this height.
+func (l *Lane) admit(ctx sdk.Context, waiting *waitingTx) (admitted admittedTx, err error) {
+	defer recoverAsError(&err)
+	if admitted.Tx, err = l.app.TxDecode(waiting.raw); err != nil {
+		return admitted, err
+	}
+	admitted.ctx, err = l.ante(ctx.WithTxBytes(waiting.raw), admitted.Tx, false)
+	return admitted, err
+}
+
+// execute runs a transaction's messages, and keeps their changes only if all succeed.
+func (l *Lane) execute(tx admittedTx) (err error) {
+	defer recoverAsError(&err)
+	trial, keep := tx.ctx.CacheContext()
+	for _, msg := range tx.GetMsgs() {
+		if _, err := l.app.MsgServiceRouter().Handler(msg)(trial, msg); err != nil {
+			return err
+		}
+	}
+	keep()
+	return nil
+}
+
+// recoverAsError turns a panic, which is how the SDK reports that gas ran out, into an error.
+func recoverAsError(err *error) {
+	if r := recover(); r != nil {
+		*err = fmt.Errorf("panic: %v", r)
+	}
 }
