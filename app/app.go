@@ -9,6 +9,7 @@ import (
 
 	"cosmossdk.io/log"
 	storetypes "cosmossdk.io/store/types"
+	upgradetypes "cosmossdk.io/x/upgrade/types"
 	abci "github.com/cometbft/cometbft/abci/types"
 	dbm "github.com/cosmos/cosmos-db"
 	"github.com/cosmos/cosmos-sdk/baseapp"
@@ -17,6 +18,7 @@ import (
 	"github.com/cosmos/cosmos-sdk/types/module"
 
 	"github.com/eveca/eveca/internal/base/version"
+	"github.com/eveca/eveca/pkg/dbguard"
 	datasetkeeper "github.com/eveca/eveca/x/dataset/keeper"
 )
 
@@ -35,6 +37,12 @@ type Options struct {
 	SkipUpgradeHeights []int64
 	// NoObjectLog turns off the object log, which is otherwise kept under Home.
 	NoObjectLog bool
+	// ForcedUpgrade, if set, is applied at its height although governance did not plan it. Every
+	// node of the chain must be given the same one, so it suits only a network with one operator.
+	ForcedUpgrade *upgradetypes.Plan
+	// InterBlockCache, if set, is put in front of the stores. BaseApp's option of that name has no
+	// effect here, because the guard on the database takes its place.
+	InterBlockCache storetypes.MultiStorePersistentCache
 }
 
 // App is the chain's state machine.
@@ -46,10 +54,15 @@ type App struct {
 	// ObjectLog is nil if the node keeps none.
 	ObjectLog *datasetkeeper.ObjectLog
 
+	db           *dbguard.DB
 	keys         map[string]*storetypes.KVStoreKey
 	modules      *module.Manager
 	configurator module.Configurator
 	closeOnce    func() error
+
+	forcedUpgrade *upgradetypes.Plan
+	// versionsChecked is set once the state is known to be of this release's version.
+	versionsChecked bool
 }
 
 var _ servertypes.Application = (*App)(nil)
@@ -60,19 +73,25 @@ func New(logger log.Logger, db dbm.DB, options Options, baseOptions ...func(*bas
 	if err != nil {
 		return nil, err
 	}
-	base := baseapp.NewBaseApp(Name, logger, db, encoding.TxConfig.TxDecoder(), baseOptions...)
+	guarded := dbguard.New(db)
+	base := baseapp.NewBaseApp(Name, logger, guarded, encoding.TxConfig.TxDecoder(), baseOptions...)
+	guarded.Watch(base.CommitMultiStore(), options.InterBlockCache)
 	base.SetVersion(version.Get().Version)
 	base.SetInterfaceRegistry(encoding.Registry)
 	base.SetTxEncoder(encoding.TxConfig.TxEncoder())
 
-	app := &App{BaseApp: base, Encoding: encoding, keys: storetypes.NewKVStoreKeys(storeNames...), closeOnce: sync.OnceValue(base.Close)}
+	app := &App{
+		BaseApp: base, Encoding: encoding, db: guarded, keys: storetypes.NewKVStoreKeys(storeNames...),
+		closeOnce: sync.OnceValue(base.Close), forcedUpgrade: options.ForcedUpgrade,
+	}
 	app.MountKVStores(app.keys)
 	app.addSDKKeepers(options)
 	app.addEVeCAKeepers(options)
 	app.SetParamStore(app.ConsensusKeeper.ParamsStore)
 
 	app.modules = app.newModuleManager()
-	app.configurator = module.NewConfigurator(encoding.Codec, app.MsgServiceRouter(), app.GRPCQueryRouter())
+	router := app.guard().Wrap(app.MsgServiceRouter(), app.checkKeepsRunning)
+	app.configurator = module.NewConfigurator(encoding.Codec, router, app.GRPCQueryRouter())
 	if err := app.modules.RegisterServices(app.configurator); err != nil {
 		return nil, fmt.Errorf("register services: %w", err)
 	}
@@ -82,7 +101,7 @@ func New(logger log.Logger, db dbm.DB, options Options, baseOptions ...func(*bas
 	app.SetInitChainer(app.initChain)
 	app.SetPreBlocker(app.preBlock)
 	app.SetBeginBlocker(app.beginBlock)
-	app.SetEndBlocker(app.modules.EndBlock)
+	app.SetEndBlocker(app.endBlock)
 
 	if err := app.load(options.Height); err != nil {
 		return nil, fmt.Errorf("load state: %w", err)
@@ -95,6 +114,9 @@ func (app *App) Close() error {
 	app.closeObjectLog()
 	return app.closeOnce()
 }
+
+// Database returns the guard on the application's database, which reports whether it has failed.
+func (app *App) Database() *dbguard.DB { return app.db }
 
 // StoreKey returns the key of a module's store, or nil if it has none.
 func (app *App) StoreKey(name string) *storetypes.KVStoreKey { return app.keys[name] }
@@ -124,25 +146,36 @@ func (app *App) initChain(ctx sdk.Context, req *abci.RequestInitChain) (*abci.Re
 	if err != nil {
 		return nil, err
 	}
-	if err := app.checkBlockLimits(ctx); err != nil {
-		return nil, fmt.Errorf("genesis consensus parameters: %w", err)
-	}
-	if err := checkTxCosts(app.AccountKeeper.GetParams(ctx)); err != nil {
-		return nil, fmt.Errorf("genesis app_state.auth: %w", err)
+	if err := app.checkGenesisParams(ctx); err != nil {
+		return nil, err
 	}
 	return response, nil
 }
 
 func (app *App) preBlock(ctx sdk.Context, _ *abci.RequestFinalizeBlock) (*sdk.ResponsePreBlock, error) {
-	return app.modules.PreBlock(ctx)
+	if err := app.planForcedUpgrade(ctx); err != nil {
+		return nil, err
+	}
+	response, err := app.modules.PreBlock(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return response, app.checkVersions(ctx)
 }
 
 func (app *App) beginBlock(ctx sdk.Context) (sdk.BeginBlock, error) {
-	block, err := app.modules.BeginBlock(ctx)
+	block, err := app.modules.BeginBlock(app.withoutRemovedValidators(ctx))
 	if err != nil {
 		return block, err
 	}
 	// This follows distribution, which pays for the last block at the stakes that signed it.
 	block.Events = append(block.Events, app.punishDoubleSigners(ctx)...)
 	return block, nil
+}
+
+// endBlock refuses to finish a block during which the database failed. A transaction or a hook may
+// have recovered from that failure, with a result that no other node shares.
+func (app *App) endBlock(ctx sdk.Context) (sdk.EndBlock, error) {
+	block, err := app.modules.EndBlock(ctx)
+	return block, errors.Join(app.db.Err(), err)
 }

@@ -1,6 +1,7 @@
 package app_test
 
 import (
+	"errors"
 	"testing"
 	"time"
 
@@ -96,21 +97,23 @@ func TestTransactionsStayCheapEnoughForAResponse(t *testing.T) {
 func TestUpgradeHaltsTheOldReleaseAndMigratesInTheNew(t *testing.T) {
 	c := testapp.New(t, testapp.Options{Dir: t.TempDir()})
 	createOrders(c)
-	plan := upgradetypes.Plan{Name: "v2", Height: c.Height() + 5}
+	before, err := c.App.UpgradeKeeper.GetModuleVersionMap(c.Ctx())
+	require.NoError(t, err)
+	plan := upgradetypes.Plan{Name: "next", Height: c.Height() + 5}
 	require.NoError(t, c.Govern(&upgradetypes.MsgSoftwareUpgrade{Authority: app.Authority(), Plan: plan}))
 	c.Blocks(1)
-	_, err := c.TryRun(testapp.Block{})
-	require.ErrorContains(t, err, `UPGRADE "v2" NEEDED`)
+	_, err = c.TryRun(testapp.Block{})
+	require.ErrorContains(t, err, `UPGRADE "next" NEEDED`)
 
 	var steps []string
 	marker := []byte("\xffmigrated")
-	c.Restart(app.Upgrade{Name: "v2", Finish: func(sdk.Context, *app.Keepers) error {
+	c.Restart(app.Upgrade{Name: "next", Finish: func(sdk.Context, *app.Keepers) error {
 		steps = append(steps, "finish")
 		return nil
 	}})
 	ours := []string{datasettypes.ModuleName, spregistrytypes.ModuleName, challengetypes.ModuleName, audittypes.ModuleName}
 	for _, name := range ours {
-		require.NoError(t, c.App.Reversion(name, 2, func(ctx sdk.Context) error {
+		require.NoError(t, c.App.Reversion(name, func(ctx sdk.Context) error {
 			steps = append(steps, name)
 			ctx.KVStore(c.App.StoreKey(name)).Set(marker, []byte{1})
 			return nil
@@ -119,16 +122,25 @@ func TestUpgradeHaltsTheOldReleaseAndMigratesInTheNew(t *testing.T) {
 	c.Blocks(2)
 	require.Equal(t, append(ours, "finish"), steps)
 
-	c.Restart(app.Upgrade{Name: "v2"})
+	c.Restart(app.Upgrade{Name: "next"})
 	versions, err := c.App.UpgradeKeeper.GetModuleVersionMap(c.Ctx())
 	require.NoError(t, err)
 	for _, name := range ours {
-		require.EqualValues(t, 2, versions[name])
+		require.Equal(t, before[name]+1, versions[name])
 		require.True(t, c.Ctx().KVStore(c.App.StoreKey(name)).Has(marker))
+		require.NoError(t, c.App.Reversion(name, func(sdk.Context) error { return errors.New("migrated twice") }))
 	}
 	require.EqualValues(t, 1, appendOrder(t, c), "the dataset goes on where it was")
 
 	c.Restart()
 	_, err = c.TryRun(testapp.Block{})
 	require.ErrorContains(t, err, "upgrade handler is missing", "the old release cannot come back")
+}
+
+func TestANewReleaseRefusesStateThatIsNotMigrated(t *testing.T) {
+	c := testapp.New(t, testapp.Options{})
+	c.Restart()
+	require.NoError(t, c.App.Reversion(audittypes.ModuleName, func(sdk.Context) error { return nil }))
+	_, err := c.TryRun(testapp.Block{})
+	require.ErrorContains(t, err, "run the release that made the state until it halts for the upgrade")
 }

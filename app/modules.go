@@ -97,13 +97,13 @@ func Basics() module.BasicManager {
 func (app *App) newModuleManager() *module.Manager {
 	cdc, accounts, banks, stakes := app.Encoding.Codec, app.AccountKeeper, app.BankKeeper, app.StakingKeeper
 	manager := module.NewManager(
-		guardedAuth{auth.NewAppModule(cdc, accounts, nil, nil)},
+		auth.NewAppModule(cdc, accounts, nil, nil),
 		bank.NewAppModule(cdc, banks, accounts, nil),
 		staking.NewAppModule(cdc, stakes, accounts, banks, nil),
 		slashing.NewAppModule(cdc, app.SlashingKeeper, accounts, banks, stakes, nil, app.Encoding.Registry),
 		distribution.NewAppModule(cdc, app.DistributionKeeper, accounts, banks, stakes, nil),
 		gov.NewAppModule(cdc, app.GovKeeper, accounts, banks, nil),
-		guardedConsensus{AppModule: consensus.NewAppModule(cdc, app.ConsensusKeeper), app: app},
+		consensus.NewAppModule(cdc, app.ConsensusKeeper),
 		genutil.NewAppModule(accounts, stakes, app, app.Encoding.TxConfig),
 		upgrade.NewAppModule(app.UpgradeKeeper, address.Codec()),
 		dataset.NewAppModule(app.DatasetKeeper),

@@ -21,8 +21,11 @@ type Upgrade struct {
 	Finish func(sdk.Context, *Keepers) error
 }
 
-// Upgrades returns the upgrades that this release can apply. The first release has none.
-func Upgrades() []Upgrade { return nil }
+// UpgradeV2 names the upgrade from the first release.
+const UpgradeV2 = "v2"
+
+// Upgrades returns the upgrades that this release can apply.
+func Upgrades() []Upgrade { return []Upgrade{{Name: UpgradeV2}} }
 
 func (app *App) registerUpgrades(upgrades []Upgrade) error {
 	// The release before this one left its plan on disk when it halted.
@@ -47,4 +50,39 @@ func (app *App) upgradeHandler(upgrade Upgrade) upgradetypes.UpgradeHandler {
 		}
 		return versions, upgrade.Finish(sdk.UnwrapSDKContext(ctx), &app.Keepers)
 	}
+}
+
+// planForcedUpgrade schedules Options.ForcedUpgrade in the block at its height, where the upgrade
+// module then applies it. It replaces any plan that governance has made.
+func (app *App) planForcedUpgrade(ctx sdk.Context) error {
+	plan := app.forcedUpgrade
+	if plan == nil || plan.Height != ctx.BlockHeight() {
+		return nil
+	}
+	if done, err := app.UpgradeKeeper.GetDoneHeight(ctx, plan.Name); err != nil || done != 0 {
+		return err
+	}
+	return app.UpgradeKeeper.ScheduleUpgrade(ctx, *plan)
+}
+
+// checkVersions refuses to run a block on state that an upgrade has yet to migrate. The upgrade
+// module notices that only while a plan is pending. At other times the node would compute an app
+// hash that differs from the network's.
+func (app *App) checkVersions(ctx sdk.Context) error {
+	if app.versionsChecked {
+		return nil
+	}
+	stored, err := app.UpgradeKeeper.GetModuleVersionMap(ctx)
+	if err != nil {
+		return err
+	}
+	wanted := app.modules.GetVersionMap()
+	for _, name := range genesisOrder {
+		if stored[name] != wanted[name] {
+			return fmt.Errorf("the state of the %s module has version %d, and this release runs version %d: "+
+				"run the release that made the state until it halts for the upgrade", name, stored[name], wanted[name])
+		}
+	}
+	app.versionsChecked = true
+	return nil
 }

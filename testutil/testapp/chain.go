@@ -39,6 +39,8 @@ type Options struct {
 	Genesis func(*Genesis)
 	// Dir, if set, holds the state on disk.
 	Dir string
+	// DB, if set, holds the state instead. It must stay usable after Close, as one in memory does.
+	DB dbm.DB
 	// Logger, if set, receives the application's log.
 	Logger log.Logger
 	// BaseApp holds settings such as pruning and snapshots.
@@ -81,7 +83,7 @@ func New(t TB, options Options) *Chain {
 func FromGenesis(t TB, file *genutiltypes.AppGenesis, options Options) (*Chain, error) {
 	t.Helper()
 	c := &Chain{
-		t: t, options: options, home: t.TempDir(), genesis: file,
+		t: t, options: options, home: t.TempDir(), db: options.DB, genesis: file,
 		height: file.InitialHeight - 1, time: file.GenesisTime, signed: map[string]uint64{},
 	}
 	c.open(nil)

@@ -101,9 +101,10 @@ func (k Keeper) CheckBlockLimits(ctx context.Context, limits cmtproto.BlockParam
 	return checkFit(&limits, caps.MaxResponseGas())
 }
 
-// checkFit treats a limit that is not positive as none.
+// checkFit refuses block limits that have no room for one part of a response. A negative limit
+// means none. A gas limit of 0 means none to the SDK too, but CometBFT then admits no transaction.
 func checkFit(limits *cmtproto.BlockParams, gas uint64) error {
-	if limit := limits.GetMaxGas(); limit > 0 && gas > uint64(limit) {
+	if limit := limits.GetMaxGas(); limits != nil && limit >= 0 && gas > uint64(limit) {
 		return types.ErrBlockTooSmall.Wrapf("it can take %d gas, and a block holds %d", gas, limit)
 	}
 	if limit := limits.GetMaxBytes(); limit > 0 && limit < types.MinBlockBytes {

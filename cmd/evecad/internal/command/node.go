@@ -1,16 +1,20 @@
 package command
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"slices"
+	"syscall"
 
 	"cosmossdk.io/log"
+	"cosmossdk.io/store"
 	dbm "github.com/cosmos/cosmos-db"
 	"github.com/cosmos/cosmos-sdk/baseapp"
+	"github.com/cosmos/cosmos-sdk/client"
 	"github.com/cosmos/cosmos-sdk/client/flags"
 	"github.com/cosmos/cosmos-sdk/client/pruning"
 	"github.com/cosmos/cosmos-sdk/client/snapshot"
@@ -20,15 +24,20 @@ import (
 	genutiltypes "github.com/cosmos/cosmos-sdk/x/genutil/types"
 	"github.com/spf13/cast"
 	"github.com/spf13/cobra"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/eveca/eveca/app"
+	"github.com/eveca/eveca/internal/devnet"
 )
 
 // nodeCommands returns the commands that work on a node's own files.
 func nodeCommands(encoding app.Encoding, home string) []*cobra.Command {
 	// The SDK offers its server commands only as a set, with a version command that ours replaces.
 	holder := &cobra.Command{}
-	server.AddCommands(holder, home, newApp, exportApp, func(*cobra.Command) {})
+	var running runningNode
+	server.AddCommandsWithStartCmdOptions(holder, home, running.newApp, exportApp, server.StartCmdOptions{
+		PostSetup: running.stopOnDatabaseFailure, PostSetupStandalone: running.stopOnDatabaseFailure,
+	})
 	commands := slices.Clone(holder.Commands())
 	holder.ResetCommands()
 	commands = slices.DeleteFunc(commands, func(cmd *cobra.Command) bool { return cmd.Name() == "version" })
@@ -67,6 +76,29 @@ func needsNode(cmd *cobra.Command) {
 	}
 }
 
+// runningNode remembers the application that the SDK's start command has asked for.
+type runningNode struct{ app *app.App }
+
+func (n *runningNode) newApp(logger log.Logger, db dbm.DB, trace io.Writer, settings servertypes.AppOptions) servertypes.Application {
+	n.app = newApp(logger, db, trace, settings).(*app.App)
+	return n.app
+}
+
+// stopOnDatabaseFailure ends the process with an error if the database fails. CometBFT would only
+// stop making blocks, and a service manager would take the node for a healthy one.
+func (n *runningNode) stopOnDatabaseFailure(_ *server.Context, _ client.Context, ctx context.Context, group *errgroup.Group) error { //nolint:revive // the SDK fixes the order of the parameters
+	group.Go(func() error {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-n.app.Database().Failed():
+			// The start command shuts down only on a signal.
+			return errors.Join(n.app.Database().Err(), syscall.Kill(os.Getpid(), syscall.SIGTERM))
+		}
+	})
+	return nil
+}
+
 // openError carries a failure out of newApp, whose signature has no room for one.
 type openError struct{ error }
 
@@ -79,6 +111,12 @@ func newApp(logger log.Logger, db dbm.DB, trace io.Writer, settings servertypes.
 	options := appOptions(settings)
 	if options.NoObjectLog, err = objectLogDisabled(settings); err != nil {
 		panic(openError{err})
+	}
+	if options.ForcedUpgrade, err = devnet.ForcedUpgrade(options.Home); err != nil {
+		panic(openError{err})
+	}
+	if cast.ToBool(settings.Get(server.FlagInterBlockCache)) {
+		options.InterBlockCache = store.NewCommitKVStoreCacheManager()
 	}
 	application, err := app.New(logger, db, options, append(base, tracing)...)
 	if err != nil {

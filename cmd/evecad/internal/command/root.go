@@ -13,6 +13,7 @@ import (
 	"github.com/cosmos/cosmos-sdk/client/keys"
 	"github.com/cosmos/cosmos-sdk/server"
 	servercmd "github.com/cosmos/cosmos-sdk/server/cmd"
+	sdk "github.com/cosmos/cosmos-sdk/types"
 	sdkversion "github.com/cosmos/cosmos-sdk/version"
 	"github.com/spf13/cobra"
 
@@ -33,6 +34,8 @@ func init() {
 
 // Main runs evecad and returns its exit status.
 func Main(args []string, stdout, stderr io.Writer) int {
+	// `keys parse` waits until the address prefixes are declared final.
+	sdk.GetConfig().Seal()
 	root, err := newRoot()
 	if err == nil {
 		root.SetArgs(args)
@@ -88,8 +91,23 @@ their like can be set in the environment, as EVECAD_HOME, EVECAD_CHAIN_ID and so
 		root.AddCommand(cmd)
 	}
 	// These neither read nor create the node's home.
-	root.AddCommand(version.Command(), devnetCommand(), demo.Command(), cheatCommand())
+	root.AddCommand(versionCommand(), devnetCommand(), demo.Command(), cheatCommand())
 	return root, nil
+}
+
+// versionCommand is the one that all three programs have, with the SDK's --long, by which
+// validators compare their builds.
+func versionCommand() *cobra.Command {
+	cmd, detailed := version.Command(), sdkversion.NewVersionCommand()
+	long := cmd.Flags().Bool("long", false, "also print the build tags and the version of every dependency")
+	short := cmd.RunE
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if format := cmd.Flag(flags.FlagOutput).Value.String(); !*long || format != flags.OutputFormatText && format != flags.OutputFormatJSON {
+			return short(cmd, args)
+		}
+		return detailed.RunE(cmd, args)
+	}
+	return cmd
 }
 
 func defaultHome() string {
