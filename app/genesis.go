@@ -56,6 +56,9 @@ func (app *App) Export(modules ...string) (servertypes.ExportedApp, error) {
 		return servertypes.ExportedApp{}, errors.New("there is no state to export: the node has not committed a block")
 	}
 	ctx := sdk.NewContext(app.CommitMultiStore().CacheMultiStore(), cmtproto.Header{Height: height}, false, app.Logger())
+	if err := app.CheckStateVersion(ctx); err != nil {
+		return servertypes.ExportedApp{}, fmt.Errorf("%w: export it with the release that made it", err)
+	}
 	state, err := app.modules.ExportGenesisForModules(ctx, app.Encoding.Codec, modules)
 	if err != nil {
 		return servertypes.ExportedApp{}, err

@@ -143,4 +143,6 @@ func TestANewReleaseRefusesStateThatIsNotMigrated(t *testing.T) {
 	require.NoError(t, c.App.Reversion(audittypes.ModuleName, func(sdk.Context) error { return nil }))
 	_, err := c.TryRun(testapp.Block{})
 	require.ErrorContains(t, err, "run the release that made the state until it halts for the upgrade")
+	_, err = c.App.Export()
+	require.ErrorIs(t, err, app.ErrStateVersion)
 }

@@ -166,11 +166,38 @@ func TestOneTransactionAnswersSeveralTokens(t *testing.T) {
 
 func TestAProviderCannotHogTheLane(t *testing.T) {
 	p := newProposer(t, map[string]int64{"bob": 900, "carol": 800})
-	hog, _ := p.respond("carol", tokenGas), p.respond("carol", tokenGas)
+	hog, next := p.respond("carol", tokenGas), p.respond("carol", tokenGas)
 	honest := p.respond("bob", tokenGas)
-	require.Equal(t, [][]byte{hog}, p.propose(1<<20))
+	require.Equal(t, [][]byte{hog}, p.propose(1<<20, hog))
 	p.Run(testapp.Block{Txs: [][]byte{hog}})
-	require.Equal(t, [][]byte{honest}, p.propose(1<<20))
+	require.Equal(t, [][]byte{honest}, p.propose(1<<20, next))
+}
+
+// A provider parks a transaction that declares a whole block's gas, and then sends a cheap one for
+// every block. If the cheap one went first, the parked one would never fit, and so never pay.
+func TestKeepingAPaymentOutCostsAWholeBlock(t *testing.T) {
+	for name, cheap := range map[string]func(proposer) sdk.Msg{
+		"failing unjails": func(proposer) sdk.Msg { return &spregistrytypes.MsgUnjail{Provider: scenario.Text("bob")} },
+		"top-ups": func(proposer) sdk.Msg {
+			return &spregistrytypes.MsgTopUp{Provider: scenario.Text("bob"), Amount: scenario.Coin(1)}
+		},
+		"failing responses": func(p proposer) sdk.Msg { return p.response("bob") },
+	} {
+		t.Run(name, func(t *testing.T) {
+			p := newProposer(t, map[string]int64{"bob": 900})
+			const price = wholeBlock / 1000
+			before := p.Funds("dave")
+			parked := p.submitTx(testapp.Tx{From: "dave", Msgs: p.send("dave", 1), Gas: wholeBlock, Fee: app.Coins(price)})
+			victim := p.pay("erin", 200_000)
+			p.submit("bob", 200_000, cheap(p))
+			block := p.propose(1<<20, parked)
+			p.Run(testapp.Block{Txs: block})
+			if !slices.ContainsFunc(block, func(tx []byte) bool { return slices.Equal(tx, victim) }) {
+				require.EqualValues(t, price+1, before-p.Funds("dave"), "keeping the victim out must cost a whole block's fee")
+				require.Contains(t, p.propose(1<<20, victim), victim)
+			}
+		})
+	}
 }
 
 // CometBFT offers only the parked transaction, because it stops at the first that does not fit.
@@ -186,7 +213,7 @@ func TestAParkedTransactionHoldsUpNobodyAndPaysInTheEnd(t *testing.T) {
 	response := p.respond("bob", 200_000)
 	require.Equal(t, [][]byte{parked}, p.propose(1<<20, parked))
 	p.Run(testapp.Block{Txs: [][]byte{parked}})
-	require.Equal(t, [][]byte{response, behindIt}, p.propose(1<<20))
+	require.Equal(t, [][]byte{response, behindIt}, p.propose(1<<20, behindIt))
 }
 
 func TestATransactionThatWillNotPayTakesNoRoom(t *testing.T) {
@@ -240,5 +267,9 @@ func TestTheLaneForgetsWhatHasLeftTheMempool(t *testing.T) {
 	p.respond("carol", 200_000)
 	p.Blocks(101)
 	fresh := p.respond("bob", 200_000)
-	require.Equal(t, [][]byte{fresh}, p.propose(1<<20))
+	require.Equal(t, [][]byte{fresh}, p.propose(1<<20, fresh))
+
+	require.Empty(t, p.propose(1<<20), "the mempool was flushed")
+	payment := p.pay("alice", 200_000)
+	require.Equal(t, [][]byte{payment}, p.propose(1<<20, payment))
 }

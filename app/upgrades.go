@@ -2,6 +2,7 @@ package app
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	storetypes "cosmossdk.io/store/types"
@@ -72,6 +73,19 @@ func (app *App) checkVersions(ctx sdk.Context) error {
 	if app.versionsChecked {
 		return nil
 	}
+	err := app.CheckStateVersion(ctx)
+	if errors.Is(err, ErrStateVersion) {
+		return fmt.Errorf("%w: run the release that made the state until it halts for the upgrade", err)
+	}
+	app.versionsChecked = err == nil
+	return err
+}
+
+// ErrStateVersion means that the state was written by another release, and has not been migrated.
+var ErrStateVersion = errors.New("the state is of another release")
+
+// CheckStateVersion returns ErrStateVersion unless every module's state has this release's version.
+func (app *App) CheckStateVersion(ctx sdk.Context) error {
 	stored, err := app.UpgradeKeeper.GetModuleVersionMap(ctx)
 	if err != nil {
 		return err
@@ -79,10 +93,8 @@ func (app *App) checkVersions(ctx sdk.Context) error {
 	wanted := app.modules.GetVersionMap()
 	for _, name := range genesisOrder {
 		if stored[name] != wanted[name] {
-			return fmt.Errorf("the state of the %s module has version %d, and this release runs version %d: "+
-				"run the release that made the state until it halts for the upgrade", name, stored[name], wanted[name])
+			return fmt.Errorf("%w: the %s module has version %d, and this release runs version %d", ErrStateVersion, name, stored[name], wanted[name])
 		}
 	}
-	app.versionsChecked = true
 	return nil
 }

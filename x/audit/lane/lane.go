@@ -82,7 +82,11 @@ func (l *Lane) AnteHandler(ctx sdk.Context, tx sdk.Tx, simulate bool) (sdk.Conte
 func (l *Lane) PrepareProposal(ctx sdk.Context, req *abci.RequestPrepareProposal) (*abci.ResponsePrepareProposal, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.pool.expire(req.Height - 1)
+	if len(req.Txs) == 0 {
+		// The mempool is empty, perhaps because the operator has flushed it.
+		clear(l.pool.txs)
+		return &abci.ResponsePrepareProposal{}, nil
+	}
 	// On a node that does not recheck its mempool, this is how old transactions stay in the pool.
 	for _, raw := range req.Txs {
 		l.pool.confirm(raw, req.Height-1, l.app.TxDecode)
