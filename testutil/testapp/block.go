@@ -119,7 +119,10 @@ func (c *Chain) rotate(updates []abci.ValidatorUpdate) error {
 // and gas after each, and returns that node. It has the object log if this node has none.
 func (c *Chain) Replay() *Chain {
 	c.t.Helper()
-	second, err := FromGenesis(c.t, c.genesis, Options{Validators: c.options.Validators, NoObjectLog: !c.options.NoObjectLog})
+	second, err := FromGenesis(c.t, c.genesis, Options{
+		Validators: c.options.Validators, NoObjectLog: !c.options.NoObjectLog, BaseApp: c.options.BaseApp,
+		Upgrades: c.options.Upgrades, BeforeFirstBlock: c.options.BeforeFirstBlock,
+	})
 	require.NoError(c.t, err)
 	for i, want := range c.history {
 		_, err := second.apply(want.request)

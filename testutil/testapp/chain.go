@@ -47,6 +47,10 @@ type Options struct {
 	BaseApp []func(*baseapp.BaseApp)
 	// NoObjectLog turns off the object log.
 	NoObjectLog bool
+	// Upgrades are those that the application can apply, until a Restart names others.
+	Upgrades []app.Upgrade
+	// BeforeFirstBlock, if set, is called after InitChain, here and on the node that Replay starts.
+	BeforeFirstBlock func(*Chain)
 }
 
 // Chain is an application and the little of CometBFT's state that drives it.
@@ -86,7 +90,7 @@ func FromGenesis(t TB, file *genutiltypes.AppGenesis, options Options) (*Chain, 
 		t: t, options: options, home: t.TempDir(), db: options.DB, genesis: file,
 		height: file.InitialHeight - 1, time: file.GenesisTime, signed: map[string]uint64{},
 	}
-	c.open(nil)
+	c.open(options.Upgrades)
 	t.Cleanup(func() { require.NoError(t, c.App.Close()) })
 
 	params := file.Consensus.Params.ToProto()
@@ -103,6 +107,9 @@ func FromGenesis(t TB, file *genutiltypes.AppGenesis, options Options) (*Chain, 
 	}
 	c.last, c.current = cmttypes.NewValidatorSet(nil), cmttypes.NewValidatorSet(validators)
 	c.next = c.current.CopyIncrementProposerPriority(1)
+	if options.BeforeFirstBlock != nil {
+		options.BeforeFirstBlock(c)
+	}
 	return c, nil
 }
 
