@@ -21,6 +21,7 @@ validators:
 providers:
   - bond: 100000000000stake
     coins: [1000000000000stake]
+    # fee_budget: 600000stake  # a day for each dataset; without it there is no limit
 
 genesis:
   chain_id: eveca-devnet

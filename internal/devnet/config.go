@@ -51,6 +51,8 @@ type ProviderConfig struct {
 	Datasets []string `json:"datasets,omitempty"`
 	Cheat    string   `json:"cheat,omitempty"`
 	Watch    bool     `json:"watch,omitempty"`
+	// FeeBudget is a coin a day for each dataset. Empty means no limit.
+	FeeBudget string `json:"fee_budget,omitempty"`
 }
 
 func (p ProviderConfig) honest() bool { return p.Cheat == "" && !p.Watch }

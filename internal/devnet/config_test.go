@@ -47,7 +47,7 @@ faucet: {name: bob}
 validators:
   - name: alice
     app: {minimum-gas-prices: 0.5stake, state-sync: {snapshot-interval: 20}}
-    config: {consensus: {timeout_propose: 7s}}
+    config: {consensus: {timeout_propose: 7s}, rpc: {cors_allowed_origins: []}}
 genesis:
   chain_id: mine
   consensus: {params: {block: {max_gas: 600000000}}}
@@ -63,6 +63,8 @@ genesis:
 	server, err := d.serverConfig(2)
 	require.NoError(t, err)
 	require.EqualValues(t, 20, server.StateSync.SnapshotInterval)
+	require.True(t, server.API.EnableUnsafeCORS)
+	require.Empty(t, comet.RPC.CORSAllowedOrigins, "the configuration can turn CORS off")
 
 	file, err := genutiltypes.AppGenesisFromFile(d.GenesisFile())
 	require.NoError(t, err)
@@ -94,6 +96,7 @@ func TestBadConfigurations(t *testing.T) {
 		"accounts: [{name: alice}]":          "do not cover",
 		"providers: [{coins: [1stake]}]":     "do not cover",
 		"providers: [{cheat: 'steal:1'}]":    "steal",
+		"providers: [{fee_budget: lots}]":    "providers[0]: fee_budget",
 		"validators: [{app: {prunin: x}}]":   "prunin",
 		"validators: [{config: {consensus: {timeout_commit: soon}}}]":       "timeout_commit",
 		"genesis: {app_state: {datasets: {}}}":                              "genesis.app_state has no key datasets",

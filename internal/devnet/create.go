@@ -24,7 +24,7 @@ import (
 	"github.com/eveca/eveca/internal/base/atomicfile"
 )
 
-// gossipPause replaces waits that suit a real network, and would double the time of a block here.
+// gossipPause replaces CometBFT's pauses between messages, which would double a devnet's block time.
 const gossipPause = 10 * time.Millisecond
 
 // create writes every home. If it fails, it leaves none.
@@ -94,7 +94,7 @@ func (d *Devnet) writeValidators() ([]cmtcrypto.PubKey, error) {
 			return nil, err
 		}
 		keys = append(keys, privval.LoadOrGenFilePV(comet.PrivValidatorKeyFile(), comet.PrivValidatorStateFile()).Key.PubKey)
-		// Each dials those before it, and dials again when one comes back.
+		// Each validator dials the earlier ones, and dials again when one of them restarts.
 		comet.P2P.PersistentPeers = strings.Join(peers, ",")
 		peers = append(peers, p2p.IDAddressString(node.ID(), v.P2P))
 
@@ -118,6 +118,7 @@ func (d *Devnet) cometConfig(i int) (*cmtconfig.Config, error) {
 	config.P2P.FlushThrottleTimeout = gossipPause
 	config.P2P.PersistentPeersMaxDialPeriod = maxBackoff
 	config.Consensus.PeerGossipSleepDuration = gossipPause
+	config.RPC.CORSAllowedOrigins = []string{anyOrigin}
 	if err := override(config, d.state.Config.Validators[i].Config); err != nil {
 		return nil, err
 	}
@@ -128,6 +129,7 @@ func (d *Devnet) cometConfig(i int) (*cmtconfig.Config, error) {
 
 func (d *Devnet) serverConfig(i int) (*serverconfig.Config, error) {
 	v, config := d.Validators[i], app.DefaultServerConfig()
+	config.API.EnableUnsafeCORS = true
 	if err := override(config, d.state.Config.Validators[i].App); err != nil {
 		return nil, err
 	}
@@ -163,8 +165,10 @@ func (d *Devnet) initProviders(ctx context.Context) error {
 			argv = append(argv, "--dataset", dataset)
 		}
 		group.Go(func() error {
-			_, err := output(ctx, argv...)
-			return err
+			if _, err := output(ctx, argv...); err != nil {
+				return err
+			}
+			return p.applySettings()
 		})
 	}
 	return group.Wait()

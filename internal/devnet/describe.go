@@ -5,6 +5,8 @@ import (
 	"io"
 	"strings"
 	"text/tabwriter"
+
+	"github.com/eveca/eveca/app"
 )
 
 // Describe prints the addresses of the processes, the accounts, and how to use the devnet.
@@ -15,6 +17,9 @@ func (d *Devnet) Describe(out io.Writer) error {
 		verb = "resumed"
 	}
 	fmt.Fprintf(table, "chain\t%s, %s in %s\n", d.ChainID, verb, d.Dir)
+	if d.UpgradedAt > 0 {
+		fmt.Fprintf(table, "upgraded\tto %s at block %d\n", app.UpgradeV2, d.UpgradedAt)
+	}
 	for _, v := range d.Validators {
 		fmt.Fprintf(table, "%s\trpc %s  grpc %s  rest %s\n", v.Name, v.RPC, v.GRPC, v.REST)
 	}

@@ -1,4 +1,9 @@
-// Package devnet runs a local network of real evecad and eveca-sp processes.
+// Package devnet runs a local network of real evecad, eveca-sp and eveca processes.
+//
+// [Start] reads a [Config] (config.go, validate.go), and either writes the homes of a new network
+// (create.go, genesis.go) or resumes the one that the folder holds (state.go), upgrading it if an
+// earlier release made it (upgrade.go). It then starts each [Process] and waits until the network
+// is usable (launch.go).
 package devnet
 
 import (
@@ -58,6 +63,8 @@ type Devnet struct {
 	Providers []*Provider
 	// Resumed is set if Dir held the devnet already.
 	Resumed bool
+	// UpgradedAt is the height of the upgrade, if this start upgraded the folder.
+	UpgradedAt int64
 
 	state    *state
 	encoding app.Encoding
@@ -171,6 +178,11 @@ func (d *Devnet) resume(ctx context.Context, saved *state, options Options) erro
 	d.layOut(saved)
 	if err := awaitPorts(ctx, saved.BasePort, saved.ports()); err != nil {
 		return err
+	}
+	if saved.Version == releasedVersion {
+		if err := d.upgrade(); err != nil {
+			return fmt.Errorf("upgrade the devnet in %s: %w", d.Dir, err)
+		}
 	}
 	return d.readProviderAddresses(ctx)
 }

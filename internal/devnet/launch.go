@@ -19,12 +19,12 @@ import (
 
 const (
 	pollInterval = 50 * time.Millisecond
-	// startPatience is generous, because a resumed node may have blocks to replay.
-	startPatience = 5 * time.Minute
+	// startTimeout is generous, because a resumed node may have blocks to replay.
+	startTimeout = 5 * time.Minute
 )
 
 func (d *Devnet) launch(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, startPatience)
+	ctx, cancel := context.WithTimeout(ctx, startTimeout)
 	defer cancel()
 	launched := time.Now()
 	for _, v := range d.Validators {
@@ -55,7 +55,7 @@ func (d *Devnet) await(ctx context.Context, name string, ready func() error) err
 		}
 		for _, p := range d.Processes() {
 			if p.Exits() > 0 {
-				return fmt.Errorf("%s did not start; %s ends with:\n%s", p.Name, p.LogFile(), p.lastWords())
+				return fmt.Errorf("%s did not start; %s ends with:\n%s", p.Name, p.LogFile(), p.logTail())
 			}
 		}
 		if backoff.Sleep(ctx, pollInterval) != nil {
@@ -64,7 +64,8 @@ func (d *Devnet) await(ctx context.Context, name string, ready func() error) err
 	}
 }
 
-// producing succeeds once the node has a header made since then, and state that a header proves.
+// producing succeeds once the node has made a block after since. It also waits for block 2, whose
+// header is the first that proves any state.
 func (v *Validator) producing(ctx context.Context, since time.Time) error {
 	conn, err := noderpc.New(v.RPC)
 	if err != nil {

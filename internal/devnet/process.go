@@ -163,8 +163,8 @@ func (p *Process) setRunning(process *os.Process) {
 	p.running = process
 }
 
-// lastWords returns the end of the log.
-func (p *Process) lastWords() string {
+// logTail returns the last lines of the log.
+func (p *Process) logTail() string {
 	text, err := os.ReadFile(p.LogFile())
 	if err != nil {
 		return err.Error()
@@ -173,7 +173,7 @@ func (p *Process) lastWords() string {
 	return strings.Join(lines[max(0, len(lines)-8):], "\n")
 }
 
-// command makes a child that another devnet's variables cannot steer.
+// command returns a child process without the EVECA_ and EVECAD_ variables, which may point at another devnet.
 func command(ctx context.Context, argv ...string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, argv[0], argv[1:]...)
 	cmd.SysProcAttr = childAttributes()

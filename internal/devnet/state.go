@@ -15,8 +15,10 @@ import (
 )
 
 const (
-	stateFile    = "devnet.json"
-	stateVersion = 1
+	stateFile = "devnet.json"
+	// stateVersion marks a folder of this release, and releasedVersion one that is yet to be upgraded.
+	stateVersion    = 2
+	releasedVersion = 1
 )
 
 // state is what a devnet remembers between runs.
@@ -44,7 +46,7 @@ func loadState(dir string) (*state, error) {
 	if err := decodeJSON(text, &s); err != nil {
 		return nil, fmt.Errorf("%s is damaged: %w", file, err)
 	}
-	if s.Version != stateVersion || s.Config == nil || s.Given == nil {
+	if s.Version != stateVersion && s.Version != releasedVersion || s.Config == nil || s.Given == nil {
 		return nil, fmt.Errorf("%s is from another version of evecad", file)
 	}
 	return &s, s.Config.validate()

@@ -8,6 +8,7 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
 	"github.com/eveca/eveca/internal/devnet/cheat"
+	providerconfig "github.com/eveca/eveca/pkg/provider/config"
 )
 
 // maxProcesses bounds the validators, and the sidecars, of one devnet.
@@ -86,6 +87,11 @@ func (v ValidatorConfig) validate(accounts map[string]AccountConfig) error {
 }
 
 func (p ProviderConfig) validate() error {
+	if budget := p.feeBudget(); budget != providerconfig.Unlimited {
+		if _, err := sdk.ParseCoinNormalized(budget); err != nil {
+			return fmt.Errorf("fee_budget is %q, and must be a coin such as 600000stake, or %s", budget, providerconfig.Unlimited)
+		}
+	}
 	if p.Watch {
 		if p.Cheat != "" {
 			return errors.New("a watcher cannot cheat")
