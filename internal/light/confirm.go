@@ -58,7 +58,7 @@ func (e *execution) confirmedRows(ctx context.Context) iter.Seq2[query.Row, erro
 				yield(query.Row{}, err)
 				return
 			}
-			if row.Object != nil {
+			if e.format == 1 && row.Object != nil {
 				confirmers[0].add(*row.Object)
 			}
 			// Without its object, a held row does not keep a whole page in memory.

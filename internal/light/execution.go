@@ -11,6 +11,8 @@ import (
 type execution struct {
 	*planned
 	maxScan uint64
+	// memoryBytes is zero for the default budget.
+	memoryBytes int
 	// runs is nil if every run of objects must come from the evidence.
 	runs *runCache
 	warn func(error)
@@ -39,7 +41,7 @@ func (e *execution) start(ctx context.Context) (*Result, error) {
 	if e.confirm {
 		rows = e.confirmedRows(ctx)
 	}
-	result := &Result{SQL: e.sql, Parameters: e.parameters, Columns: e.plan.Columns(), Plan: e.explanation, execution: e}
+	result := &Result{SQL: e.sql, Parameters: e.parameters, Columns: e.plan.Columns(), Plan: e.explanation, Notes: e.plan.Notes(), execution: e}
 	result.next, result.stop = iter.Pull2(rows)
 	if err := result.holdBack(); err != nil {
 		result.stop()

@@ -55,7 +55,7 @@ func decodeRequest(record prooffile.Record, format int) (request, error) {
 			if len(field) < 2 {
 				return request{}, misshapen(record)
 			}
-			r.parameters = append(r.parameters, Parameter{Type: object.Type(field[0]), Null: field[1] == 0, Text: string(field[2:])})
+			r.parameters = append(r.parameters, query.Parameter{Type: object.Type(field[0]), Null: field[1] == 0, Text: string(field[2:])})
 		}
 	}
 	if !slices.EqualFunc(r.fields(), fields, slices.Equal) {

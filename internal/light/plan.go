@@ -14,7 +14,7 @@ import (
 type request struct {
 	sql        string
 	statement  *query.Statement
-	parameters []Parameter
+	parameters []query.Parameter
 	confirm    bool
 	exact      bool
 	// format is that of the saved proof that the request came from, or 0 for a live query.
@@ -27,6 +27,7 @@ type planned struct {
 	*view
 	// snapshots has one for each dataset of the statement.
 	snapshots   []*snapshot
+	bound       *query.Bound
 	plan        *query.Plan
 	explanation query.Explanation
 }
@@ -34,13 +35,19 @@ type planned struct {
 // planAt proves the records that a request needs, and plans it.
 func (r request) planAt(ctx context.Context, v *view) (_ *planned, err error) {
 	p := &planned{request: r, view: v}
-	if p.snapshots, err = v.datasets(ctx, []string{r.statement.Dataset()}); err != nil {
+	if p.snapshots, err = v.datasets(ctx, r.statement.Datasets()); err != nil {
 		return nil, err
 	}
 	if r.format == 1 {
 		return p, p.planFormat1(ctx)
 	}
-	p.snapshots[0].exactOnly = r.exact
+	inputs := query.Inputs{Schemas: map[string]*object.Schema{}, Parameters: r.parameters, Now: v.block.Time}
+	for _, s := range p.snapshots {
+		inputs.Schemas[s.Name], s.exactOnly = s.schema, r.exact
+	}
+	if p.bound, err = r.statement.Bind(inputs); err != nil {
+		return nil, err
+	}
 	if err := v.readDigests(ctx, p.snapshots, p.indexesToRead); err != nil {
 		return nil, err
 	}
@@ -60,7 +67,7 @@ const mostDigestsForSummary = 32
 // when the plan neither reads an index nor scans. A bare COUNT(*) is such a plan, and
 // is the usual way to watch an audit's progress.
 func (p *planned) indexesForSummary(s *snapshot) []int {
-	if plan := p.explanation; len(s.spans)*len(s.indexes) > mostDigestsForSummary || plan.Unindexed > 0 || len(s.indexesIn(plan)) > 0 {
+	if plan := p.explanation.Of(s.Name); len(s.spans)*len(s.indexes) > mostDigestsForSummary || plan.Unindexed > 0 || len(s.indexesIn(plan)) > 0 {
 		return nil
 	}
 	return s.allIndexes()
@@ -75,7 +82,7 @@ func (p *planned) planFormat1(ctx context.Context) (err error) {
 		return err
 	}
 	s := p.snapshots[0]
-	if p.plan, err = p.statement.Plan(s.forPlanner(s.covered), query.PlanOptions{CountRows: p.confirm}); err == nil {
+	if p.plan, err = p.statement.Plan(s.forPlanner(s.covered), query.PlanOptions{CountRows: p.confirm, Format1: true}); err == nil {
 		p.explanation = p.plan.Explain()
 	}
 	return err
@@ -87,7 +94,7 @@ func (p *planned) indexesToRead(s *snapshot) []int {
 	if saved, ok := p.from.(partialEvidence); ok {
 		return slices.DeleteFunc(s.allIndexes(), func(index int) bool { return !saved.hasState(records.AcceptedKey(s.Name, index)) })
 	}
-	return s.allIndexes()
+	return p.bound.Indexes(s.Name, s.indexes)
 }
 
 // planWith plans the statement for indexes that cover each segment as far as covered says.
@@ -96,7 +103,7 @@ func (p *planned) planWith(covered func(*snapshot, query.Tree) uint64) (*query.P
 	for _, s := range p.snapshots {
 		datasets[s.Name] = s.forPlanner(func(tree query.Tree) uint64 { return covered(s, tree) })
 	}
-	return p.statement.Plan(datasets[p.snapshots[0].Name], query.PlanOptions{CountRows: p.confirm})
+	return p.bound.Plan(datasets, query.PlanOptions{CountRows: p.confirm, Replay: p.format > 1})
 }
 
 // bestIndexes returns the indexes that the statement would read if they covered everything.
@@ -108,7 +115,7 @@ func (p *planned) bestIndexes() ([]indexOf, error) {
 	var best []indexOf
 	explanation := plan.Explain()
 	for _, s := range p.snapshots {
-		for _, index := range s.indexesIn(explanation) {
+		for _, index := range s.indexesIn(explanation.Of(s.Name)) {
 			best = append(best, indexOf{s, index})
 		}
 	}
@@ -129,16 +136,16 @@ func (s *snapshot) indexesIn(plan query.Explanation) []int {
 // rows runs the plan. If used is not nil, it is given the objects that the rows rest on.
 // Under format 1 that leaves out each row's own Object.
 func (e *execution) rows(ctx context.Context, used func(dataset string, o object.Object) error) iter.Seq2[query.Row, error] {
-	var options query.RunOptions
-	if used != nil {
-		options.Aggregated = func(o object.Object) error { return used(e.sources[0].Name, o) }
+	if e.format == 1 {
+		var options query.RunOptions
+		if used != nil {
+			options.Aggregated = func(o object.Object) error { return used(e.sources[0].Name, o) }
+		}
+		return e.plan.Rows(ctx, e.sources[0], options)
 	}
-	return e.plan.Rows(ctx, e.sources[0], options)
-}
-
-// Parameter is the value of one of a statement's $1, $2 and so on.
-type Parameter struct {
-	Type object.Type
-	Text string
-	Null bool
+	sources := map[string]query.Source{}
+	for _, src := range e.sources {
+		sources[src.Name] = src
+	}
+	return e.plan.RowsFrom(ctx, sources, query.RunOptions{Used: used, MemoryBytes: e.memoryBytes})
 }

@@ -15,7 +15,7 @@ import (
 // QueryOptions adjust one query. The zero value is ready to use.
 type QueryOptions struct {
 	// Parameters are the values of $1, $2 and so on.
-	Parameters []Parameter
+	Parameters []query.Parameter
 	// Assurance, if Exact, uses only digests that validators built, and reads the rest as tail.
 	Assurance Assurance
 	// Confirm also proves each object that a row rests on against the chain's state.
@@ -37,6 +37,8 @@ type QueryOptions struct {
 	Providers []string
 	// MaxScan is the most objects that may be fetched from the node.
 	MaxScan uint64
+	// MemoryBytes is what the statement's groups, joins and sorts may hold. The default is query.DefaultMemoryBytes.
+	MemoryBytes int
 
 	// SaveProof is the path of a file for Verify. It appears once the last row has been
 	// verified, and the client pins its header.
@@ -61,6 +63,8 @@ func (c *Client) newCall(sql string, o QueryOptions) (*call, error) {
 		return nil, fmt.Errorf("%w: assurance %.20q is neither %s nor %s", ErrInvalid, o.Assurance, Exact, Sampled)
 	case o.NoWait && o.WaitForAudit:
 		return nil, fmt.Errorf("%w: a query cannot both wait for an audit and never wait", ErrInvalid)
+	case o.MemoryBytes < 0:
+		return nil, fmt.Errorf("%w: the memory budget is negative", ErrInvalid)
 	case o.SaveProof != "" && o.Proof != nil:
 		return nil, fmt.Errorf("%w: a proof goes to a file or to a stream, not to both", ErrInvalid)
 	}
@@ -137,7 +141,7 @@ func (q *call) attempt(ctx context.Context, pool *providers.Pool) (*Result, erro
 	p.from = q.networkAt(p.block, pool)
 	discard := func() error { return nil }
 	e := &execution{
-		planned: p, maxScan: cmp.Or(q.MaxScan, DefaultMaxScan), runs: &q.runs, warn: q.Warn,
+		planned: p, maxScan: cmp.Or(q.MaxScan, DefaultMaxScan), memoryBytes: q.MemoryBytes, runs: &q.runs, warn: q.Warn,
 		finish:  func() error { return nil },
 		release: func() error { pool.Close(); return discard() },
 		explain: func(err error) error { return q.adviseOnScan(ctx, p, err) },
@@ -163,7 +167,7 @@ func (q *call) attempt(ctx context.Context, pool *providers.Pool) (*Result, erro
 
 // suggestDataset makes a missing dataset an error that points into the statement.
 func (q *call) suggestDataset(ctx context.Context, err error) error {
-	_, ok := errors.AsType[noDatasetError](err)
+	missing, ok := errors.AsType[noDatasetError](err)
 	if !ok {
 		return err
 	}
@@ -171,7 +175,7 @@ func (q *call) suggestDataset(ctx context.Context, err error) error {
 	if err != nil {
 		q.Warn(err)
 	}
-	return missingDataset{q.statement.DatasetError(names)}
+	return missingDataset{q.statement.MissingDatasetError(missing.name, names)}
 }
 
 // missingDataset is a *query.Error that is also ErrNoDataset.

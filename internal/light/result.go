@@ -22,7 +22,7 @@ type Row []query.Cell
 type Result struct {
 	// SQL is the query that it answers, and Parameters the values of its $1, $2 and so on.
 	SQL        string
-	Parameters []Parameter
+	Parameters []query.Parameter
 	Columns    []query.Column
 	// Plan says how it is answered.
 	Plan query.Explanation

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/eveca/eveca/internal/light/providers"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/query"
 )
@@ -19,7 +20,8 @@ type source struct {
 }
 
 var (
-	_ query.Source = (*source)(nil)
+	_ query.Source     = (*source)(nil)
+	_ query.Prefetcher = (*source)(nil)
 )
 
 // Page implements query.Source.
@@ -38,6 +40,18 @@ func (s *source) Count(ctx context.Context, tree query.Tree, ranges []ads.Range)
 	}
 	count, err := s.from.count(ctx, s.accepted(tree), ranges)
 	return count.entries, s.note(tree, count.proof, err)
+}
+
+// Prefetch implements query.Prefetcher.
+func (s *source) Prefetch(_ context.Context, pages []query.PageRequest, counts []query.CountRequest) {
+	questions := make([]providers.Question, 0, len(pages)+len(counts))
+	for _, request := range pages {
+		questions = append(questions, s.accepted(request.Tree).pageQuestion(request))
+	}
+	for _, request := range counts {
+		questions = append(questions, s.accepted(request.Tree).countQuestion(request.Ranges))
+	}
+	s.from.announce(questions)
 }
 
 // checkUsable keeps a fault in the planner from resting an answer on a disputed or missing digest.

@@ -41,7 +41,7 @@ func (e *execution) summary() Summary {
 	}
 	for _, src := range e.sources {
 		summary.Objects += src.objects()
-		summary.Indexed += src.indexed(e.explanation)
+		summary.Indexed += src.indexed(e.explanation.Of(src.Name))
 		for tree := range src.used {
 			if !src.digests[tree].Exact {
 				summary.Assurance = Sampled

@@ -10,6 +10,7 @@ import (
 
 	"github.com/eveca/eveca/internal/frontend/failure"
 	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/query"
 )
 
 const queryHelp = `Run a SELECT statement, and print its verified rows. A summary goes to standard error.
@@ -105,7 +106,7 @@ func (f *queryFlags) queryOptions() (light.QueryOptions, error) {
 		options.Wait = f.timeout
 	}
 	for _, text := range f.parameters {
-		options.Parameters = append(options.Parameters, light.Parameter{Text: text})
+		options.Parameters = append(options.Parameters, query.Parameter{Text: text})
 	}
 	return options, nil
 }

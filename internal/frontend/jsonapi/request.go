@@ -67,7 +67,7 @@ func (r Request) Options() light.QueryOptions {
 
 // parameter is a JSON value for $n. A number keeps all its digits. A string takes its type
 // from where it stands in the statement, as a quoted literal does.
-type parameter struct{ light.Parameter }
+type parameter struct{ query.Parameter }
 
 func (p *parameter) UnmarshalJSON(text []byte) (err error) {
 	switch text[0] {

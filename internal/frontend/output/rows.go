@@ -150,6 +150,8 @@ func appendCell(line []byte, cell query.Cell) ([]byte, error) {
 	switch {
 	case cell.IsNull():
 		return append(line, "null"...), nil
+	case cell.Type() == query.TypeBoolean:
+		return append(line, cell.String()...), nil
 	case cell.Type() == object.TypeKeywords:
 		encoded, err := marshal(append([]string{}, cell.Keywords()...))
 		return append(line, encoded...), err
@@ -158,7 +160,7 @@ func appendCell(line []byte, cell query.Cell) ([]byte, error) {
 }
 
 // parameterTexts gives nil for a null.
-func parameterTexts(parameters []light.Parameter) []*string {
+func parameterTexts(parameters []query.Parameter) []*string {
 	texts := make([]*string, len(parameters))
 	for i, parameter := range parameters {
 		if !parameter.Null {
