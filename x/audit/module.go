@@ -1,5 +1,5 @@
 // Package audit is the module that verifies responses, rebuilds disputed and certified
-// digests, gives verdicts, accepts digests and pays rewards.
+// digests, gives verdicts, accepts digests and pays rewards. README.md gives the rules.
 package audit
 
 import (

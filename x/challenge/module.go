@@ -1,5 +1,5 @@
-// Package challenge is the module that draws detecting tokens from block hashes, and
-// sells extra ones to challenge nodes.
+// Package challenge is the module that draws tokens from block hashes, and sells extra ones. A token
+// is a random sample of the leaves of a committed tree. README.md gives the rules.
 package challenge
 
 import (

@@ -1,5 +1,5 @@
 // Package dataset is the module that holds the data: append-only datasets, cut into
-// segments and checkpoints, with the counts and sums that audits start from.
+// segments and checkpoints, with the counts and sums that audits start from. README.md gives the rules.
 package dataset
 
 import (

@@ -1,5 +1,5 @@
 // Package spregistry is the module that holds providers' bonds and their commitments
-// to digests.
+// to digests. README.md gives the rules.
 package spregistry
 
 import (

@@ -63,7 +63,7 @@ type Payer interface {
 }
 
 // Pay pays an account from a module's, in a block hook. If the bank refuses that
-// recipient, the coins go to the fee collector: a payee must not be able to hold up a verdict.
+// recipient, the coins go to the fee collector: otherwise a payee could hold up a verdict.
 func Pay(ctx sdk.Context, bank Payer, codec address.Codec, module, payee string, amount sdk.Coin) error {
 	if amount.IsZero() {
 		return nil

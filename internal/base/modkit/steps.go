@@ -65,7 +65,8 @@ func NewSteps(sb *collections.SchemaBuilder, prefix collections.Prefix, module s
 }
 
 func subPrefix(prefix collections.Prefix, n byte) collections.Prefix {
-	return slices.Concat(prefix, collections.Prefix{n})
+	// Collections append to a prefix, which must therefore have no spare capacity to share.
+	return slices.Clip(slices.Concat(prefix, collections.Prefix{n}))
 }
 
 func (s *Steps) newSet(prefix collections.Prefix, name string) orderedSet {

@@ -90,10 +90,29 @@ func (k Keeper) finishEarning(ctx sdk.Context, a audit) error {
 		return k.payRewardV1(ctx, a)
 	}
 	e.Final = true
+	if err := k.absorbLaterEarnings(ctx, &e); err != nil {
+		return err
+	}
 	if err := k.setEarning(ctx, e); err != nil {
 		return err
 	}
 	return k.payoutQueue.Push(ctx, collections.Join(ctx.BlockHeight(), segmentOf(e)))
+}
+
+// absorbLaterEarnings deletes the Earnings that a provider got after a final one, for smaller
+// checkpoints. The final one covered their objects first, so its height and bond are what count.
+func (k Keeper) absorbLaterEarnings(ctx context.Context, final *types.Earning) error {
+	smaller := earningsOf(segmentOf(*final), final.Provider).EndExclusive(keyOf(*final)).Descending()
+	for {
+		e, found, err := modkit.First(ctx, k.earnings, smaller)
+		if !found || e.CommitmentId < final.CommitmentId {
+			return err
+		}
+		final.Promised = final.Promised.Add(e.Promised)
+		if err := k.earnings.Remove(ctx, keyOf(e)); err != nil {
+			return err
+		}
+	}
 }
 
 // earningsCovering returns, for each provider, the Earning of its smallest checkpoint that

@@ -92,6 +92,11 @@ func (k Keeper) importPay(ctx context.Context, state *types.GenesisState) error 
 		errs = append(errs, k.markPaid(ctx, paid.Target, paid.Segment))
 	}
 	for _, earning := range state.Earnings {
+		if !earning.Final {
+			// Without its commitment it would never become final, and would hold up its segment's pay.
+			_, err := k.registry.Commitment(ctx, earning.CommitmentId)
+			errs = append(errs, err)
+		}
 		errs = append(errs, k.setEarning(ctx, earning))
 	}
 	for _, earned := range state.Earned {

@@ -17,7 +17,8 @@ import (
 // audit is all that is known about one commitment.
 type audit struct {
 	commitment registrytypes.Commitment
-	c          *types.Case
+	// c is the case of the commitment's target.
+	c *types.Case
 	// token is nil if the commitment has none at present.
 	token *challengetypes.Token
 }
@@ -101,7 +102,8 @@ func (a audit) decide() (kind types.VerdictKind, reason string) {
 	case status == registrytypes.CommitmentPassed && wrong:
 		return types.VerdictFaulty, "the digest passed its token, but validators have since built a different one"
 	case status == registrytypes.CommitmentLate && wrong:
-		// A missed small token causes no rebuild, but silence must not be cheaper than answering.
+		// It missed a small token, which caused no rebuild at the time. It now gets the verdict
+		// for a wrong digest with no response, or silence would be cheaper than answering.
 		return types.VerdictAdaptive, "no valid proof came for its token, and validators have since built a different digest"
 	default:
 		return types.VerdictUnspecified, ""

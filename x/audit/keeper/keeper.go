@@ -98,7 +98,7 @@ func NewKeeper(
 	sb := collections.NewSchemaBuilder(storeService)
 	id, name, index := collections.Uint64Key, collections.StringKey, collections.Uint32Key
 	position := collections.QuadKeyCodec(id, name, index, id)
-	steps := modkit.NewSteps(sb, types.StepsPrefix, types.ModuleName)
+	steps := modkit.NewSteps(sb, stepsPrefix, types.ModuleName)
 	k := Keeper{
 		addressCodec: addressCodec,
 		bank:         bank,
@@ -107,43 +107,43 @@ func NewKeeper(
 		challenges:   challenges,
 		authority:    modkit.MustAuthority(addressCodec, authority),
 
-		params: collections.NewItem(sb, types.ParamsPrefix, "params", codec.CollValue[types.Params](cdc)),
+		params: collections.NewItem(sb, paramsPrefix, "params", codec.CollValue[types.Params](cdc)),
 		accepted: collections.NewMap(sb, types.AcceptedPrefix, "accepted",
 			collections.PairKeyCodec(name, index), codec.CollValue[types.AcceptedIndex](cdc)),
-		cases:   collections.NewMap(sb, types.CasesPrefix, "cases", modkit.TripleKey, codec.CollValue[types.Case](cdc)),
-		outages: collections.NewMap(sb, types.OutagesPrefix, "outages", name, codec.CollValue[types.Outages](cdc)),
-		changes: modkit.NewChangeLog(sb, types.ChangesPrefix),
+		cases:   collections.NewMap(sb, casesPrefix, "cases", modkit.TripleKey, codec.CollValue[types.Case](cdc)),
+		outages: collections.NewMap(sb, outagesPrefix, "outages", name, codec.CollValue[types.Outages](cdc)),
+		changes: modkit.NewChangeLog(sb, changesPrefix),
 
-		verdicts:           collections.NewMap(sb, types.VerdictsPrefix, "verdicts", id, codec.CollValue[types.Verdict](cdc)),
-		verdictsByProvider: modkit.NewIndex(sb, types.VerdictsByProviderPrefix, "verdicts_by_provider"),
-		oldestVerdict:      collections.NewItem(sb, types.OldestVerdictPrefix, "oldest_verdict", collcodec.KeyToValueCodec(modkit.TimeKey)),
+		verdicts:           collections.NewMap(sb, verdictsPrefix, "verdicts", id, codec.CollValue[types.Verdict](cdc)),
+		verdictsByProvider: modkit.NewIndex(sb, verdictsByProviderPrefix, "verdicts_by_provider"),
+		oldestVerdict:      collections.NewItem(sb, oldestVerdictPrefix, "oldest_verdict", collcodec.KeyToValueCodec(modkit.TimeKey)),
 
-		certifications: collections.NewMap(sb, types.CertificationsPrefix, "certifications",
+		certifications: collections.NewMap(sb, certificationsPrefix, "certifications",
 			modkit.TripleKey, codec.CollValue[types.Certification](cdc)),
-		orders: collections.NewMap(sb, types.OrdersPrefix, "orders", name, codec.CollValue[types.StandingOrder](cdc)),
+		orders: collections.NewMap(sb, ordersPrefix, "orders", name, codec.CollValue[types.StandingOrder](cdc)),
 
-		pools: collections.NewMap(sb, types.PoolsPrefix, "pools", name, codec.CollValue[types.Pool](cdc)),
-		paid:  collections.NewMap(sb, types.PaidPrefix, "paid", modkit.TripleKey, codec.CollValue[types.Paid](cdc)),
-		earnings: collections.NewMap(sb, types.EarningsPrefix, "earnings",
+		pools: collections.NewMap(sb, poolsPrefix, "pools", name, codec.CollValue[types.Pool](cdc)),
+		paid:  collections.NewMap(sb, paidPrefix, "paid", modkit.TripleKey, codec.CollValue[types.Paid](cdc)),
+		earnings: collections.NewMap(sb, earningsPrefix, "earnings",
 			collections.TripleKeyCodec(modkit.TripleKey, name, id), codec.CollValue[types.Earning](cdc)),
-		earned: collections.NewMap(sb, types.EarnedPrefix, "earned",
+		earned: collections.NewMap(sb, earnedPrefix, "earned",
 			collections.PairKeyCodec(name, name), codec.CollValue[types.Earned](cdc)),
-		earningV1: collections.NewKeySet(sb, types.EarningPrefix, "earning_v1", id),
+		earningV1: collections.NewKeySet(sb, earningV1Prefix, "earning_v1", id),
 
-		lastSeen:         collections.NewSequence(sb, types.IntakePrefix, "last_seen"),
-		verdictSeq:       collections.NewSequence(sb, types.VerdictSeqPrefix, "verdict_seq"),
-		rebuildSeq:       collections.NewSequence(sb, types.RebuildSeqPrefix, "rebuild_seq"),
-		certificationSeq: collections.NewSequence(sb, types.CertificationSeqPrefix, "certification_seq"),
-		nextRebuild:      collections.NewItem(sb, types.NextRebuildPrefix, "next_rebuild", collections.Int64Value),
+		lastSeen:         collections.NewSequence(sb, lastSeenPrefix, "last_seen"),
+		verdictSeq:       collections.NewSequence(sb, verdictSeqPrefix, "verdict_seq"),
+		rebuildSeq:       collections.NewSequence(sb, rebuildSeqPrefix, "rebuild_seq"),
+		certificationSeq: collections.NewSequence(sb, certificationSeqPrefix, "certification_seq"),
+		nextRebuild:      collections.NewItem(sb, nextRebuildPrefix, "next_rebuild", collections.Int64Value),
 
 		steps:              steps,
-		unstarted:          modkit.NewQueue(steps, types.UnstartedPrefix, "start audit", id),
-		due:                modkit.NewQueue(steps, types.DuePrefix, "judge commitment", id),
-		rebuildQueue:       modkit.NewQueue(steps, types.RebuildQueuePrefix, "rebuild", position),
-		certificationQueue: modkit.NewQueue(steps, types.CertificationQueuePrefix, "certify", position),
-		orderQueue:         modkit.NewQueue(steps, types.OrderQueuePrefix, "run standing order", name),
-		expiryQueue:        modkit.NewQueue(steps, types.ExpiryQueuePrefix, "prune commitment", collections.PairKeyCodec(modkit.TimeKey, id)),
-		payoutQueue: modkit.NewQueue(steps, types.PayoutQueuePrefix, "pay providers",
+		unstarted:          modkit.NewQueue(steps, unstartedPrefix, "start audit", id),
+		due:                modkit.NewQueue(steps, duePrefix, "judge commitment", id),
+		rebuildQueue:       modkit.NewQueue(steps, rebuildQueuePrefix, "rebuild", position),
+		certificationQueue: modkit.NewQueue(steps, certificationQueuePrefix, "certify", position),
+		orderQueue:         modkit.NewQueue(steps, orderQueuePrefix, "run standing order", name),
+		expiryQueue:        modkit.NewQueue(steps, expiryQueuePrefix, "prune commitment", collections.PairKeyCodec(modkit.TimeKey, id)),
+		payoutQueue: modkit.NewQueue(steps, payoutQueuePrefix, "pay providers",
 			collections.PairKeyCodec(collections.Int64Key, modkit.TripleKey)),
 	}
 	modkit.MustBuild(sb)
@@ -166,9 +166,7 @@ func (k Keeper) EndBlock(ctx sdk.Context) {
 	k.expiryQueue.Drain(ctx,
 		func(key expiryKey) bool { return !key.K1().After(ctx.BlockTime()) },
 		func(ctx sdk.Context, key expiryKey) error { return k.pruneCommitment(ctx, key.K2()) })
-	k.payoutQueue.Drain(ctx,
-		func(key payoutKey) bool { return key.K1() <= ctx.BlockHeight() },
-		func(ctx sdk.Context, key payoutKey) error { return k.payNextObjects(ctx, key.K2()) })
+	k.runPayouts(ctx)
 	k.steps.RunIf(ctx, "prune verdicts", k.hasOldVerdicts, k.pruneVerdicts)
 }
 

@@ -4,12 +4,15 @@ import (
 	"errors"
 	"time"
 
+	"cosmossdk.io/collections"
 	"cosmossdk.io/math"
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
 	"github.com/eveca/eveca/internal/base/modkit"
 	"github.com/eveca/eveca/x/audit/types"
+	datasettypes "github.com/eveca/eveca/x/dataset/types"
+	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 
 // Migrator moves the module's state from one consensus version to the next.
@@ -19,13 +22,15 @@ type Migrator struct{ k Keeper }
 func NewMigrator(k Keeper) Migrator { return Migrator{k} }
 
 // Migrate1to2 indexes the verdicts and the queues, and keeps the rewards that are under way.
-// It reads each verdict and commitment once. State holds one unbonding period's worth of
+// It also queues again each rebuild, verdict and pruning, because version 1 dropped one that failed.
+//
+// It reads each verdict, case and commitment once. State holds one unbonding period's worth of
 // those, however old the chain is. It touches no key that clients prove.
 func (m Migrator) Migrate1to2(ctx sdk.Context) error {
 	k := m.k
 	err := errors.Join(
 		k.certificationSeq.Set(ctx, 0), k.due.Reindex(ctx), k.rebuildQueue.Reindex(ctx), k.expiryQueue.Reindex(ctx),
-		m.indexVerdicts(ctx), m.completePools(ctx),
+		m.completePools(ctx), m.requeueRebuilds(ctx),
 	)
 	if err != nil {
 		return err
@@ -35,11 +40,46 @@ func (m Migrator) Migrate1to2(ctx sdk.Context) error {
 		return err
 	}
 	for _, commitment := range commitments {
-		if err := k.adoptV1(ctx, commitment); err != nil {
+		if err := errors.Join(k.adoptV1(ctx, commitment), m.requeueCommitment(ctx, commitment)); err != nil {
 			return err
 		}
 	}
-	return nil
+	// This writes the most, and goes last because unsaved writes slow each iterator that is opened after them.
+	return m.indexVerdicts(ctx)
+}
+
+func (m Migrator) requeueRebuilds(ctx sdk.Context) error {
+	var queued []rebuildKey
+	err := m.k.cases.Walk(ctx, nil, func(_ datasettypes.TargetKey, c types.Case) (bool, error) {
+		if c.Queued() {
+			queued = append(queued, queueKey(c.QueuePosition, c.Target))
+		}
+		return false, nil
+	})
+	for _, key := range queued {
+		err = errors.Join(err, m.k.rebuildQueue.Push(ctx, key))
+	}
+	return err
+}
+
+// requeueCommitment queues a commitment whose token has closed to be judged, and a judged one to
+// be pruned. Either step does nothing if the commitment still waits for something else.
+func (m Migrator) requeueCommitment(ctx sdk.Context, commitment registrytypes.Commitment) error {
+	token, err := m.k.challenges.Token(ctx, commitment.Id)
+	switch {
+	case err != nil:
+		return err
+	case token != nil && token.Closed():
+		return m.k.due.Push(ctx, commitment.Id)
+	case commitment.Status == registrytypes.CommitmentPending:
+		return nil
+	}
+	// Nearly all are queued already, and writing them again would make the upgrade's block slow.
+	expiry := collections.Join(commitment.DisputableUntil, commitment.Id)
+	if queued, err := m.k.expiryQueue.Has(ctx, expiry); queued || err != nil {
+		return err
+	}
+	return m.k.expiryQueue.Push(ctx, expiry)
 }
 
 func (m Migrator) indexVerdicts(ctx sdk.Context) error {

@@ -111,7 +111,7 @@ func (s msgServer) SetAssurance(ctx context.Context, msg *types.MsgSetAssurance)
 	switch {
 	case err != nil:
 	case msg.Assurance == types.AssuranceExact:
-		err = errors.Join(s.k.orders.Set(ctx, msg.Dataset, types.StandingOrder{Dataset: msg.Dataset}), s.k.orderQueue.Push(ctx, msg.Dataset))
+		err = errors.Join(s.k.orders.Set(ctx, msg.Dataset, types.StandingOrder{Dataset: msg.Dataset}), s.k.queueOrder(ctx, msg.Dataset))
 	case msg.Assurance == types.AssuranceSampled:
 		err = s.k.orders.Remove(ctx, msg.Dataset)
 	default:

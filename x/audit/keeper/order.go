@@ -15,6 +15,9 @@ import (
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
+// gasPerOrderedDigest pays for a standing order to look at one accepted digest.
+const gasPerOrderedDigest = 3_000
+
 // orderWork is what a dataset's standing order has left to certify, and what it may spend.
 type orderWork struct {
 	owner string
@@ -135,7 +138,23 @@ func (k Keeper) resumeOrder(ctx context.Context, dataset string) error {
 	if !order.Waiting {
 		return err
 	}
-	return k.orderQueue.Push(ctx, dataset)
+	return k.queueOrder(ctx, dataset)
+}
+
+// queueOrder has a dataset's standing order run at the end of the block. It charges for the
+// digests that the order will read, or a stream of one-coin fundings could slow every block.
+func (k Keeper) queueOrder(ctx context.Context, name string) error {
+	dataset, err := k.datasets.Dataset(ctx, name)
+	if err != nil {
+		return err
+	}
+	head, err := k.datasets.Head(ctx, name)
+	if err != nil {
+		return err
+	}
+	digests := uint64(len(dataset.Indexes)) * (head.Open.Span.Segment + 1)
+	sdk.UnwrapSDKContext(ctx).GasMeter().ConsumeGas(digests*gasPerOrderedDigest, "standing order")
+	return k.orderQueue.Push(ctx, name)
 }
 
 // notifyOrder has a dataset's standing order run, if it has one and a digest has just been

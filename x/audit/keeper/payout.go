@@ -13,8 +13,27 @@ import (
 	"github.com/eveca/eveca/x/audit/types"
 )
 
+// earningsPerBlock ends a block's payouts early. Each reads one Earning for every provider of
+// its segment, so a limit on steps alone would let many providers slow every block.
+const earningsPerBlock = 1000
+
+// runPayouts takes a step for each segment and index whose earnings have changed, or whose
+// earning window has closed.
+func (k Keeper) runPayouts(ctx sdk.Context) {
+	read := 0
+	k.payoutQueue.Drain(ctx,
+		func(key payoutKey) bool { return key.K1() <= ctx.BlockHeight() && read < earningsPerBlock },
+		func(ctx sdk.Context, key payoutKey) error {
+			earnings, err := k.earningsCovering(ctx, key.K2(), 0)
+			if read += len(earnings); err != nil || len(earnings) == 0 {
+				return err
+			}
+			return k.payNextObjects(ctx, key.K2(), earnings)
+		})
+}
+
 // payNextObjects divides the price of a segment's next unpaid objects between the providers
-// that earned it.
+// that earned it. earnings holds each provider's Earning for its smallest checkpoint.
 //
 // Pay is by object and not by checkpoint, so committing to a superseded checkpoint gains
 // nothing: a commitment to any later one covers the same objects. The oldest Earning opened
@@ -22,11 +41,7 @@ import (
 // step waits until the window has closed and all of those commitments are final, so one that
 // fails takes nothing from the others. It then pays up to the smallest checkpoint among them,
 // and queues itself again for the objects after that.
-func (k Keeper) payNextObjects(ctx sdk.Context, segment segmentKey) error {
-	earnings, err := k.earningsCovering(ctx, segment, 0)
-	if err != nil || len(earnings) == 0 {
-		return err
-	}
+func (k Keeper) payNextObjects(ctx sdk.Context, segment segmentKey, earnings []types.Earning) error {
 	windowEnd := oldest(earnings).WindowEnd
 	earnings = slices.DeleteFunc(earnings, func(e types.Earning) bool { return e.Height > windowEnd })
 	if slices.ContainsFunc(earnings, func(e types.Earning) bool { return !e.Final }) {

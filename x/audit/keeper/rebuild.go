@@ -24,8 +24,8 @@ func queuedTarget(key rebuildKey) datasettypes.Target {
 // queueRebuild queues the rebuild of a case that is neither queued nor settled, and marks its
 // digest as disputed. A certification of the same target is refunded. The caller saves the case.
 func (k Keeper) queueRebuild(ctx context.Context, c *types.Case) error {
-	// The certifier has paid for this. If it cost the disputer gas, a cheat could make a
-	// dispute run out of gas by certifying just ahead of it.
+	// The refund is not metered, because the certifier has paid gas for it. If the disputer
+	// paid, a cheat could make a dispute run out of gas by certifying just ahead of it.
 	if err := k.cancelCertification(modkit.Unmetered(ctx), c.Target); err != nil {
 		return err
 	}

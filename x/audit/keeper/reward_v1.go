@@ -7,6 +7,7 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
+	"github.com/eveca/eveca/internal/base/modkit"
 	"github.com/eveca/eveca/x/audit/types"
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
@@ -22,7 +23,8 @@ func (k Keeper) adoptV1(ctx sdk.Context, commitment registrytypes.Commitment) er
 	if commitment.Status != registrytypes.CommitmentPending {
 		return nil
 	}
-	if e, _, err := k.findEarning(ctx, commitment); e.CommitmentId != 0 || err != nil {
+	own := earningsOf(commitment.Target.SegmentKey(commitment.Span.Segment), commitment.Provider)
+	if largest, _, err := modkit.First(ctx, k.earnings, own.Descending()); largest.Target.End >= commitment.Target.End || err != nil {
 		return err
 	}
 	if earning, err := k.earningV1.Has(ctx, commitment.Id); earning || err != nil {

@@ -111,8 +111,8 @@ func (k Keeper) punish(ctx sdk.Context, a audit, verdict *types.Verdict) error {
 	return modkit.PayValidators(ctx, k.bank, types.ModuleName, verdict.RebuildFee)
 }
 
-// slash takes a fraction of the bond. What no disputer gets is burned, so that a
-// cheat cannot win it back under another name.
+// slash takes a fraction of the bond, and burns all of it but the disputer's share. So a cheat
+// that disputes itself from another account still loses most of the slash.
 func (k Keeper) slash(ctx sdk.Context, c *types.Case, verdict *types.Verdict, fraction, disputerShare math.LegacyDec) error {
 	provider, err := k.registry.Provider(ctx, verdict.Provider)
 	if err != nil {

@@ -57,7 +57,7 @@ func (g *GenesisState) Validate() error {
 		}
 		previous = verdict.Id
 	}
-	return errors.Join(g.validateCertifications(), g.validatePay())
+	return errors.Join(g.validateCertifications(), g.validatePay(), g.validateEarned())
 }
 
 func (g *GenesisState) validateCertifications() error {
@@ -89,7 +89,16 @@ func (g *GenesisState) validatePay() error {
 		}
 		unexplained[pool.Dataset] = pool.Promised
 	}
+	type claim struct {
+		provider string
+		target   datasettypes.Target
+	}
+	listed := make(map[claim]bool, len(g.Earnings))
 	for _, e := range g.Earnings {
+		if listed[claim{e.Provider, e.Target}] {
+			return fmt.Errorf("%s has two earnings for %s", e.Provider, e.Target.Describe())
+		}
+		listed[claim{e.Provider, e.Target}] = true
 		if e.Bond.IsNil() || !e.Bond.IsPositive() || e.Promised.IsNil() || e.Promised.IsNegative() || e.First >= e.Target.End || e.WindowEnd < e.Height {
 			return fmt.Errorf("the earning of commitment %d has an invalid bond, promise, span or window", e.CommitmentId)
 		}
@@ -104,6 +113,10 @@ func (g *GenesisState) validatePay() error {
 			return fmt.Errorf("the pool of %q has not promised what its earnings add up to", pool.Dataset)
 		}
 	}
+	return nil
+}
+
+func (g *GenesisState) validateEarned() error {
 	for _, earned := range g.Earned {
 		if !modkit.NonNegative(earned.Amount) {
 			return fmt.Errorf("what %s has earned from %q is unset or negative", earned.Provider, earned.Dataset)

@@ -1,4 +1,8 @@
 // Package types holds the messages, state and store keys of the audit module.
+//
+// A [Case] is the audit record of one target, and a [Verdict] the outcome for one commitment to it.
+// Clients use the digests in an [AcceptedIndex], which they prove under [AcceptedKey]. A [Pool]
+// pays for each [Earning], and for the [Certification]s that a [StandingOrder] buys.
 package types
 
 import (
@@ -15,11 +19,14 @@ const (
 	StoreKey = ModuleName
 )
 
-// ICS-23 cannot prove that a key is absent next to an empty value. The accepted
-// digests therefore lie between two items that always exist and are never empty.
+// AcceptedPrefix begins the store key of every AcceptedIndex.
+var AcceptedPrefix = collections.NewPrefix(1)
+
+// Prefixes that version 1 of the module used.
+//
+// Deprecated: this part of the store's layout is private to the keeper. Use the module's queries.
 var (
 	ParamsPrefix       = collections.NewPrefix(0)
-	AcceptedPrefix     = collections.NewPrefix(1)
 	VerdictSeqPrefix   = collections.NewPrefix(2)
 	IntakePrefix       = collections.NewPrefix(3)
 	RebuildSeqPrefix   = collections.NewPrefix(4)
@@ -32,21 +39,6 @@ var (
 	EarningPrefix      = collections.NewPrefix(11)
 	RebuildQueuePrefix = collections.NewPrefix(12)
 	ExpiryQueuePrefix  = collections.NewPrefix(13)
-
-	StepsPrefix              = collections.NewPrefix(14)
-	ChangesPrefix            = collections.NewPrefix(15)
-	UnstartedPrefix          = collections.NewPrefix(16)
-	OutagesPrefix            = collections.NewPrefix(17)
-	VerdictsByProviderPrefix = collections.NewPrefix(18)
-	OldestVerdictPrefix      = collections.NewPrefix(19)
-	CertificationsPrefix     = collections.NewPrefix(20)
-	CertificationSeqPrefix   = collections.NewPrefix(21)
-	CertificationQueuePrefix = collections.NewPrefix(22)
-	OrdersPrefix             = collections.NewPrefix(23)
-	OrderQueuePrefix         = collections.NewPrefix(24)
-	EarningsPrefix           = collections.NewPrefix(25)
-	EarnedPrefix             = collections.NewPrefix(26)
-	PayoutQueuePrefix        = collections.NewPrefix(27)
 )
 
 // AcceptedKey is the store key of an index's AcceptedIndex, which exists once a

@@ -12,7 +12,8 @@ import (
 	"github.com/eveca/eveca/x/challenge/types"
 )
 
-// Bounds is only for display, so unlike the rest of the module it may use floats.
+// Bounds computes figures that are only displayed and never reach state, so unlike the rest of
+// the module it may use floats.
 func (s queryServer) Bounds(ctx context.Context, req *types.QueryBoundsRequest) (*types.QueryBoundsResponse, error) {
 	params, err := s.k.params.Get(ctx)
 	if err != nil {

@@ -60,7 +60,7 @@ func NewKeeper(
 ) Keeper {
 	sb := collections.NewSchemaBuilder(storeService)
 	id := collections.Uint64Key
-	steps := modkit.NewSteps(sb, types.StepsPrefix, types.ModuleName)
+	steps := modkit.NewSteps(sb, stepsPrefix, types.ModuleName)
 	k := Keeper{
 		addressCodec: addressCodec,
 		bank:         bank,
@@ -68,16 +68,16 @@ func NewKeeper(
 		registry:     registry,
 		authority:    modkit.MustAuthority(addressCodec, authority),
 
-		params:       collections.NewItem(sb, types.ParamsPrefix, "params", codec.CollValue[types.Params](cdc)),
-		round:        collections.NewItem(sb, types.RoundPrefix, "round", codec.CollValue[types.Round](cdc)),
-		closedRounds: collections.NewMap(sb, types.ClosedRoundsPrefix, "closed_rounds", id, codec.CollValue[types.Round](cdc)),
-		tokens:       collections.NewMap(sb, types.TokensPrefix, "tokens", id, codec.CollValue[types.Token](cdc)),
-		byProvider:   modkit.NewIndex(sb, types.ByProviderPrefix, "by_provider"),
-		challenged:   collections.NewKeySet(sb, types.ChallengedPrefix, "challenged", collections.StringKey),
+		params:       collections.NewItem(sb, paramsPrefix, "params", codec.CollValue[types.Params](cdc)),
+		round:        collections.NewItem(sb, roundPrefix, "round", codec.CollValue[types.Round](cdc)),
+		closedRounds: collections.NewMap(sb, closedRoundsPrefix, "closed_rounds", id, codec.CollValue[types.Round](cdc)),
+		tokens:       collections.NewMap(sb, tokensPrefix, "tokens", id, codec.CollValue[types.Token](cdc)),
+		byProvider:   modkit.NewIndex(sb, byProviderPrefix, "by_provider"),
+		challenged:   collections.NewKeySet(sb, challengedPrefix, "challenged", collections.StringKey),
 
 		steps:     steps,
-		waiting:   modkit.NewQueue(steps, types.WaitingPrefix, "draw token", collections.PairKeyCodec(id, id)),
-		deadlines: modkit.NewQueue(steps, types.DeadlinesPrefix, "expire token", collections.PairKeyCodec(collections.Int64Key, id)),
+		waiting:   modkit.NewQueue(steps, waitingPrefix, "draw token", collections.PairKeyCodec(id, id)),
+		deadlines: modkit.NewQueue(steps, deadlinesPrefix, "expire token", collections.PairKeyCodec(collections.Int64Key, id)),
 	}
 	modkit.MustBuild(sb)
 	return k

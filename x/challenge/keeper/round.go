@@ -38,14 +38,14 @@ func (k Keeper) advanceRound(ctx sdk.Context) error {
 	}
 	seed := types.Seed{Proposer: ctx.BlockHeader().ProposerAddress, Hash: ctx.HeaderHash()}
 	if powers[string(seed.Proposer)] == 0 || len(seed.Hash) == 0 {
-		return nil // the chain's first block, or a validator's first
+		return nil // the proposer has no power in the last commit, as in the first block of a chain or of a validator
 	}
 	if !slices.ContainsFunc(round.Seeds, func(s types.Seed) bool { return bytes.Equal(s.Proposer, seed.Proposer) }) {
 		round.Seeds = append(round.Seeds, seed)
 	}
 
-	// All powers come from one validator set. Stake that moved during the round would
-	// otherwise be counted twice, or be waited for in vain.
+	// Every seed takes its power from the present validator set. Otherwise stake that moved
+	// during the round could be counted twice, or keep the round from ever closing.
 	var held uint64
 	for i, s := range round.Seeds {
 		round.Seeds[i].Power = powers[string(s.Proposer)]
@@ -55,7 +55,7 @@ func (k Keeper) advanceRound(ctx sdk.Context) error {
 	if held <= total/2 {
 		return k.round.Set(ctx, round)
 	}
-	if needed, err := k.awaited(ctx, round.Number); err != nil {
+	if needed, err := k.anyTokenWaitsFor(ctx, round.Number); err != nil {
 		return err
 	} else if needed {
 		if err := k.closedRounds.Set(ctx, round.Number, round); err != nil {
@@ -65,8 +65,8 @@ func (k Keeper) advanceRound(ctx sdk.Context) error {
 	return k.round.Set(ctx, types.Round{Number: round.Number + 1})
 }
 
-// awaited reports whether any token waits for a round.
-func (k Keeper) awaited(ctx context.Context, round uint64) (bool, error) {
+// anyTokenWaitsFor reports whether a token has yet to be drawn from a round.
+func (k Keeper) anyTokenWaitsFor(ctx context.Context, round uint64) (bool, error) {
 	return k.waiting.HasPrefix(ctx, collections.PairPrefix[uint64, uint64](round))
 }
 
@@ -84,7 +84,7 @@ func (k Keeper) drawWaiting(ctx sdk.Context) error {
 			return k.draw(ctx, key.K2())
 		})
 	for _, round := range slices.Compact(used) {
-		if needed, err := k.awaited(ctx, round); err != nil {
+		if needed, err := k.anyTokenWaitsFor(ctx, round); err != nil {
 			return err
 		} else if !needed {
 			if err := k.closedRounds.Remove(ctx, round); err != nil {

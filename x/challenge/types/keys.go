@@ -1,4 +1,7 @@
 // Package types holds the messages and state of the challenge module.
+//
+// A [Round] collects block hashes, which draw the leaves of a [Token]. [Params] set a token's
+// size, and [MaxParts] bounds how many transactions it takes to answer one.
 package types
 
 import "cosmossdk.io/collections"
@@ -10,7 +13,9 @@ const (
 	StoreKey = ModuleName
 )
 
-// The prefixes of the module's collections.
+// Prefixes that version 1 of the module used.
+//
+// Deprecated: this part of the store's layout is private to the keeper. Use the module's queries.
 var (
 	ParamsPrefix       = collections.NewPrefix(0)
 	RoundPrefix        = collections.NewPrefix(1)
@@ -19,6 +24,4 @@ var (
 	WaitingPrefix      = collections.NewPrefix(4)
 	DeadlinesPrefix    = collections.NewPrefix(5)
 	ChallengedPrefix   = collections.NewPrefix(6)
-	ByProviderPrefix   = collections.NewPrefix(7)
-	StepsPrefix        = collections.NewPrefix(8)
 )

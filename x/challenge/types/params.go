@@ -55,7 +55,7 @@ func (p Params) Validate() error {
 	if err := modkit.CheckBetween("min_ranges", p.MinRanges, 0, MaxRanges); err != nil {
 		return ErrInvalidParams.Wrap(err.Error())
 	}
-	// One part may fill a block, and the first block passes before a provider sees its token.
+	// Each part may need a block to itself, and one more block passes before the provider sees its token.
 	least := MaxParts(maxEntries, draws) + 1
 	if err := modkit.CheckBetween("response_blocks", p.ResponseBlocks, least, maxResponseBlocks); err != nil {
 		return ErrInvalidParams.Wrapf("%v: an honest response to %d ranges can take %d blocks", err, draws, least)

@@ -33,6 +33,9 @@ func (k Keeper) InitGenesis(ctx context.Context, state *types.GenesisState) erro
 			return err
 		}
 	}
+	if err := k.transferSeq.Set(ctx, 0); err != nil {
+		return err
+	}
 	for _, row := range state.PendingTransfers {
 		if err := k.queueTransfer(ctx, row); err != nil {
 			return err

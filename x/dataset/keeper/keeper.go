@@ -21,8 +21,8 @@ import (
 )
 
 type (
-	// numbered is a dataset's name and a page number, object id or checkpoint end.
-	numbered = collections.Pair[string, uint64]
+	// numberKey is a dataset's name and a page number, object id or checkpoint end.
+	numberKey = collections.Pair[string, uint64]
 	// importKey is a dataset's name, a sender and an import's id.
 	importKey = collections.Triple[string, string, []byte]
 	// cutKey is a height and a dataset's name.
@@ -44,9 +44,9 @@ type Keeper struct {
 	datasets    collections.Map[string, types.Dataset]
 	heads       collections.Map[string, types.Head]
 	sealed      collections.Map[string, types.SealedSegments]
-	pages       collections.Map[numbered, []byte]
-	large       collections.Map[numbered, []byte]
-	checkpoints collections.Map[numbered, types.Checkpoint]
+	pages       collections.Map[numberKey, []byte]
+	large       collections.Map[numberKey, []byte]
+	checkpoints collections.Map[numberKey, types.Checkpoint]
 	imports     collections.Map[importKey, types.Import]
 	// transfers holds encoded rows until the end of their block.
 	transfers collections.Map[uint64, []byte]
@@ -67,29 +67,29 @@ func NewKeeper(
 	sb := collections.NewSchemaBuilder(storeService)
 	name := collections.StringKey
 	number := collections.PairKeyCodec(name, collections.Uint64Key)
-	steps := modkit.NewSteps(sb, types.StepsPrefix, types.ModuleName)
+	steps := modkit.NewSteps(sb, stepsPrefix, types.ModuleName)
 	k := Keeper{
 		storeService: storeService,
 		addressCodec: addressCodec,
 		bank:         bank,
 		authority:    modkit.MustAuthority(addressCodec, authority),
 
-		params:      collections.NewItem(sb, types.ParamsPrefix, "params", codec.CollValue[types.Params](cdc)),
+		params:      collections.NewItem(sb, paramsPrefix, "params", codec.CollValue[types.Params](cdc)),
 		datasets:    collections.NewMap(sb, types.DatasetsPrefix, "datasets", name, codec.CollValue[types.Dataset](cdc)),
 		heads:       collections.NewMap(sb, types.HeadsPrefix, "heads", name, codec.CollValue[types.Head](cdc)),
 		sealed:      collections.NewMap(sb, types.SealedPrefix, "sealed", name, codec.CollValue[types.SealedSegments](cdc)),
 		pages:       collections.NewMap(sb, types.PagesPrefix, "pages", number, collections.BytesValue),
 		large:       collections.NewMap(sb, types.LargePrefix, "large", number, collections.BytesValue),
-		checkpoints: collections.NewMap(sb, types.CheckpointsPrefix, "checkpoints", number, codec.CollValue[types.Checkpoint](cdc)),
-		imports: collections.NewMap(sb, types.ImportsPrefix, "imports",
+		checkpoints: collections.NewMap(sb, checkpointsPrefix, "checkpoints", number, codec.CollValue[types.Checkpoint](cdc)),
+		imports: collections.NewMap(sb, importsPrefix, "imports",
 			collections.TripleKeyCodec(name, collections.StringKey, collections.BytesKey), codec.CollValue[types.Import](cdc)),
-		transfers:   collections.NewMap(sb, types.TransfersPrefix, "transfers", collections.Uint64Key, collections.BytesValue),
-		transferSeq: collections.NewSequence(sb, types.TransferSeqPrefix, "transfer_seq"),
-		changes:     modkit.NewChangeLog(sb, types.ChangesPrefix),
+		transfers:   collections.NewMap(sb, transfersPrefix, "transfers", collections.Uint64Key, collections.BytesValue),
+		transferSeq: collections.NewSequence(sb, transferSeqPrefix, "transfer_seq"),
+		changes:     modkit.NewChangeLog(sb, changesPrefix),
 
 		steps:    steps,
-		cutQueue: modkit.NewQueue(steps, types.CutQueuePrefix, "cut checkpoint", collections.PairKeyCodec(collections.Int64Key, name)),
-		pruneQueue: modkit.NewQueue(steps, types.PruneQueuePrefix, "prune checkpoint",
+		cutQueue: modkit.NewQueue(steps, cutQueuePrefix, "cut checkpoint", collections.PairKeyCodec(collections.Int64Key, name)),
+		pruneQueue: modkit.NewQueue(steps, pruneQueuePrefix, "prune checkpoint",
 			collections.TripleKeyCodec(collections.Int64Key, name, collections.Uint64Key)),
 	}
 	modkit.MustBuild(sb)

@@ -9,8 +9,8 @@ import (
 	"github.com/eveca/eveca/x/dataset/types"
 )
 
-// ModuleWriter lets another module keep datasets of its own. Hand a module this,
-// not the keeper: it cannot touch any dataset but that module's.
+// ModuleWriter lets another module keep datasets of its own. Give a module its writer
+// instead of the keeper, because a writer can touch only that module's datasets.
 type ModuleWriter struct {
 	keeper Keeper
 	module string

@@ -13,13 +13,13 @@ import (
 	"github.com/eveca/eveca/x/dataset/types"
 )
 
-// TransferRecorder returns a send restriction that restricts nothing, and records
-// each transfer in the transfers dataset. Fees and movements between module
+// TransferRecorder returns a bank send restriction that allows every transfer, and records
+// it in the transfers dataset. Fees and movements between module
 // accounts are left out, so that an idle chain adds nothing. Install it after any
 // restriction that redirects coins.
 //
-// Rows wait in the store until the end of the block. A failed transaction thus takes
-// its rows with it, and a block writes the dataset's open page only once.
+// Rows wait in the store until the end of the block. So a failed transaction's rows are
+// rolled back with it, and a block writes the dataset's open page only once.
 func (k Keeper) TransferRecorder(feeCollector sdk.AccAddress, modules []sdk.AccAddress) banktypes.SendRestrictionFn {
 	schema, err := object.NewSchema(types.TransfersDataset, types.TransfersFields())
 	if err != nil {

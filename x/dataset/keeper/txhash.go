@@ -9,7 +9,8 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 )
 
-// concurrentTxs is room for a block's running transaction beside those being simulated.
+// concurrentTxs is the size of the cache, which must hold the block's running transaction and
+// those that are being simulated at the same time.
 const concurrentTxs = 32
 
 // txHashes saves hashing a transaction again for each of its transfers, which would
@@ -18,8 +19,8 @@ type txHashes struct {
 	recent *lru.Cache[txIdentity, object.Value]
 }
 
-// txIdentity names a transaction by where its bytes are. They never change, and the
-// pointer keeps that memory from being used for another.
+// txIdentity identifies a transaction by the address and length of its bytes. The bytes never
+// change, and while the cache holds the pointer their memory cannot be reused for another transaction.
 type txIdentity struct {
 	first *byte
 	size  int

@@ -41,7 +41,7 @@ const (
 	sdkGasPerTxByte   = 10
 	// txOverheadGas covers signature, fee and the small records that a message touches.
 	txOverheadGas = 1_000_000
-	// appendOverheadGas is the same for an append, which touches fewer.
+	// appendOverheadGas is txOverheadGas for an append, which touches fewer records.
 	appendOverheadGas = 350_000
 )
 
@@ -89,8 +89,8 @@ func RebuildGas(span Span, entries uint64) uint64 {
 	return ScanGas(span, entries) + entries*GasPerRebuiltEntry
 }
 
-// MaxResponseGas bounds the gas of a transaction with one part of a response. No
-// part reads an object from the store twice, so an exhaustive one is the worst.
+// MaxResponseGas bounds the gas of a transaction with one part of a response. A part pays to
+// read each object at most once, so the costliest is an exhaustive one, which reads them all.
 func MaxResponseGas(span Span, entries uint64) uint64 {
 	lookups := min(entries, MaxTokenEntries) * (LookupGas(min(span.SizeBytes, object.MaxObjectBytes)) + GasPerEntry)
 	return txOverheadGas + MaxPartBytes*(sdkGasPerTxByte+GasPerProofByte) + lookups + ScanGas(span, entries)

@@ -1,4 +1,9 @@
 // Package types holds the messages, state and store keys of the dataset module.
+//
+// A [Dataset] has a schema and indexes. Its objects lie in [Page]s, and its [Head] sums up the open
+// segment. A [Checkpoint] freezes such a [Summary], and a [Target] names one index of a checkpoint.
+// The package also has the gas formulas (gas.go), from which senders and the other modules
+// compute the cost of an append, a response or a rebuild in advance.
 package types
 
 import (
@@ -14,23 +19,26 @@ const (
 	StoreKey = ModuleName
 )
 
-// ICS-23 cannot prove that a key is absent next to an empty value. The key sets,
-// whose values are empty, therefore come after everything that clients prove.
+// The prefixes of the store keys that light clients prove.
+var (
+	DatasetsPrefix = collections.NewPrefix(1)
+	HeadsPrefix    = collections.NewPrefix(2)
+	SealedPrefix   = collections.NewPrefix(3)
+	PagesPrefix    = collections.NewPrefix(4)
+	LargePrefix    = collections.NewPrefix(5)
+)
+
+// Prefixes that version 1 of the module used.
+//
+// Deprecated: this part of the store's layout is private to the keeper. Use the module's queries.
 var (
 	ParamsPrefix      = collections.NewPrefix(0)
-	DatasetsPrefix    = collections.NewPrefix(1)
-	HeadsPrefix       = collections.NewPrefix(2)
-	SealedPrefix      = collections.NewPrefix(3)
-	PagesPrefix       = collections.NewPrefix(4)
-	LargePrefix       = collections.NewPrefix(5)
 	CheckpointsPrefix = collections.NewPrefix(6)
 	ImportsPrefix     = collections.NewPrefix(7)
 	TransfersPrefix   = collections.NewPrefix(8)
 	TransferSeqPrefix = collections.NewPrefix(9)
 	CutQueuePrefix    = collections.NewPrefix(10)
 	PruneQueuePrefix  = collections.NewPrefix(11)
-	StepsPrefix       = collections.NewPrefix(12)
-	ChangesPrefix     = collections.NewPrefix(13)
 )
 
 // DatasetKey is the store key of a Dataset.

@@ -62,7 +62,8 @@ func (s *Summarizer) Add(o object.Object, height uint64, at time.Time) {
 	if span.Objects() == 0 {
 		span.MinHeight, span.MaxHeight, span.MinTime, span.MaxTime = height, height, at, at
 	}
-	// A chain restarted from an export may go back in time, so neither stamp is taken to ascend.
+	// A chain that restarts from an export may go back in height or time, so the newest object
+	// need not have the greatest stamps.
 	span.MinHeight, span.MaxHeight = min(span.MinHeight, height), max(span.MaxHeight, height)
 	if at.Before(span.MinTime) {
 		span.MinTime = at

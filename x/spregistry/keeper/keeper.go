@@ -55,27 +55,27 @@ func NewKeeper(
 	bank types.BankKeeper, datasets types.DatasetKeeper, authority string,
 ) Keeper {
 	sb := collections.NewSchemaBuilder(storeService)
-	steps := modkit.NewSteps(sb, types.StepsPrefix, types.ModuleName)
+	steps := modkit.NewSteps(sb, stepsPrefix, types.ModuleName)
 	k := Keeper{
 		addressCodec: addressCodec,
 		bank:         bank,
 		datasets:     datasets,
 		authority:    modkit.MustAuthority(addressCodec, authority),
 
-		params:    collections.NewItem(sb, types.ParamsPrefix, "params", codec.CollValue[types.Params](cdc)),
-		providers: collections.NewMap(sb, types.ProvidersPrefix, "providers", sdk.AccAddressKey, codec.CollValue[types.Provider](cdc)),
-		commitments: collections.NewMap(sb, types.CommitmentsPrefix, "commitments",
+		params:    collections.NewItem(sb, paramsPrefix, "params", codec.CollValue[types.Params](cdc)),
+		providers: collections.NewMap(sb, providersPrefix, "providers", sdk.AccAddressKey, codec.CollValue[types.Provider](cdc)),
+		commitments: collections.NewMap(sb, commitmentsPrefix, "commitments",
 			collections.Uint64Key, codec.CollValue[types.Commitment](cdc)),
-		commitmentSeq: collections.NewSequence(sb, types.CommitmentSeqPrefix, "commitment_seq"),
-		byTarget: collections.NewMap(sb, types.ByTargetPrefix, "by_target",
+		commitmentSeq: collections.NewSequence(sb, commitmentSeqPrefix, "commitment_seq"),
+		byTarget: collections.NewMap(sb, byTargetPrefix, "by_target",
 			collections.QuadKeyCodec(collections.StringKey, collections.Uint32Key, collections.Uint64Key, collections.BytesKey),
 			collections.Uint64Value),
-		byProvider: modkit.NewIndex(sb, types.ByProviderPrefix, "by_provider"),
-		byDataset:  modkit.NewIndex(sb, types.ByDatasetPrefix, "by_dataset"),
-		floors:     collections.NewMap(sb, types.FloorsPrefix, "floors", modkit.TripleKey, codec.CollValue[types.Floor](cdc)),
+		byProvider: modkit.NewIndex(sb, byProviderPrefix, "by_provider"),
+		byDataset:  modkit.NewIndex(sb, byDatasetPrefix, "by_dataset"),
+		floors:     collections.NewMap(sb, floorsPrefix, "floors", modkit.TripleKey, codec.CollValue[types.Floor](cdc)),
 
 		steps: steps,
-		unbondingQueue: modkit.NewQueue(steps, types.UnbondingQueuePrefix, "return bond",
+		unbondingQueue: modkit.NewQueue(steps, unbondingQueuePrefix, "return bond",
 			collections.PairKeyCodec(modkit.TimeKey, collections.BytesKey)),
 	}
 	modkit.MustBuild(sb)

@@ -1,4 +1,7 @@
 // Package types holds the messages and state of the provider registry.
+//
+// A [Provider] has a bond, which backs each [Commitment] that it makes. [Params] name the bond's
+// denom and turn gas into fees, for the challenge and audit modules too.
 package types
 
 import "cosmossdk.io/collections"
@@ -10,7 +13,9 @@ const (
 	StoreKey = ModuleName
 )
 
-// The prefixes of the module's collections.
+// Prefixes that version 1 of the module used.
+//
+// Deprecated: this part of the store's layout is private to the keeper. Use the module's queries.
 var (
 	ParamsPrefix         = collections.NewPrefix(0)
 	ProvidersPrefix      = collections.NewPrefix(1)
@@ -19,7 +24,4 @@ var (
 	ByTargetPrefix       = collections.NewPrefix(4)
 	FloorsPrefix         = collections.NewPrefix(5)
 	UnbondingQueuePrefix = collections.NewPrefix(6)
-	ByProviderPrefix     = collections.NewPrefix(7)
-	ByDatasetPrefix      = collections.NewPrefix(8)
-	StepsPrefix          = collections.NewPrefix(9)
 )
