@@ -99,7 +99,17 @@ func (w *World) Tree(target datasettypes.Target) *ads.Tree {
 		index := must(w.App.DatasetKeeper.Index(w.Ctx(), target))(w.t)
 		summary := must(w.App.DatasetKeeper.Checkpoint(w.Ctx(), target))(w.t).Summary
 		entries, _ := summary.Entries(index)
-		w.trees[target] = must(ads.Build(summary.Span.Subject(index, entries), w.Objects(target.Dataset, summary.Span)))(w.t)
+		return w.treeOf(target, summary.Span, entries)
+	}
+	return w.trees[target]
+}
+
+// treeOf is Tree for a checkpoint that may have been pruned.
+func (w *World) treeOf(target datasettypes.Target, span datasettypes.Span, entries uint64) *ads.Tree {
+	w.t.Helper()
+	if w.trees[target] == nil {
+		index := must(w.App.DatasetKeeper.Index(w.Ctx(), target))(w.t)
+		w.trees[target] = must(ads.Build(span.Subject(index, entries), w.Objects(target.Dataset, span)))(w.t)
 	}
 	return w.trees[target]
 }

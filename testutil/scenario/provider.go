@@ -53,6 +53,20 @@ type Claim struct {
 	Tree     *ads.Tree
 }
 
+// Commitments returns all the commitments in state.
+func (w *World) Commitments() []registrytypes.Commitment {
+	w.t.Helper()
+	return must(w.App.SPRegistryKeeper.CommitmentsAfter(w.Ctx(), 0))(w.t)
+}
+
+// TrueClaim returns a commitment as a claim with the true tree. Its provider must have been
+// registered by RegisterMsg, which makes the key's name its moniker.
+func (w *World) TrueClaim(c registrytypes.Commitment) Claim {
+	w.t.Helper()
+	provider := must(w.App.SPRegistryKeeper.Provider(w.Ctx(), c.Provider))(w.t)
+	return Claim{ID: c.Id, Provider: provider.Moniker, Target: c.Target, Tree: w.treeOf(c.Target, c.Span, c.Entries)}
+}
+
 // CommitMsg publishes the claim.
 func (c Claim) CommitMsg() *registrytypes.MsgCommit {
 	root := c.Tree.Root()

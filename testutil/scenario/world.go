@@ -1,5 +1,7 @@
 // Package scenario plays audits against the real application, one step at a time.
-// Its providers hold real trees, but act only when a test tells them to.
+//
+// A [World] has providers that hold real trees, but act only when a test tells them to. A [Crowd]
+// acts in a world at random. [Upgraded] and [Imported] give a world that the first release began.
 package scenario
 
 import (
@@ -38,7 +40,11 @@ func New(t testapp.TB, options testapp.Options) *World {
 			change(g)
 		}
 	}
-	return &World{Chain: testapp.New(t, options), t: t, trees: map[datasettypes.Target]*ads.Tree{}}
+	return newWorld(t, testapp.New(t, options))
+}
+
+func newWorld(t testapp.TB, chain *testapp.Chain) *World {
+	return &World{Chain: chain, t: t, trees: map[datasettypes.Target]*ads.Tree{}}
 }
 
 // Text returns the address of a name's key, as messages spell it.

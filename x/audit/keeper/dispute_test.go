@@ -11,7 +11,6 @@ import (
 	"github.com/eveca/eveca/testutil/scenario"
 	"github.com/eveca/eveca/testutil/testapp"
 	"github.com/eveca/eveca/x/audit/types"
-	challengetypes "github.com/eveca/eveca/x/challenge/types"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
@@ -122,7 +121,7 @@ func TestACheatThatMissesAPaidTokenButIsRebuiltEarnsNoFee(t *testing.T) {
 	w := newWorld(t, shortTokens)
 	claim := sneak(t, w, w.Paper(sampled))
 	funds := w.Funds("bob")
-	w.MustSend("bob", &challengetypes.MsgChallenge{Challenger: scenario.Text("bob"), Provider: scenario.Text("cheat")})
+	w.MustSend("bob", challengeMsg("cheat"))
 	drawLuckily(t, w, claim)
 	w.MustSend("watcher", claim.DisputeMsg("watcher"))
 	w.Respond(claim)

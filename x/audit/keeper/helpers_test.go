@@ -123,3 +123,8 @@ func kinds(verdicts []types.Verdict) []types.VerdictKind {
 	}
 	return list
 }
+
+// challengeMsg has bob buy a token against a provider.
+func challengeMsg(provider string) *challengetypes.MsgChallenge {
+	return &challengetypes.MsgChallenge{Challenger: scenario.Text("bob"), Provider: scenario.Text(provider)}
+}

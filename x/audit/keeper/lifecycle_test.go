@@ -80,7 +80,7 @@ func TestExportInTheMiddleOfAuditsLosesNothing(t *testing.T) {
 	disputed := sneak(t, w, target)
 	halfAnswered := w.Commit("honest", withIndex(target, 2), w.Tree(withIndex(target, 2)))
 	w.MustSend("honest", w.Part(halfAnswered, w.OpenToken(halfAnswered), 30_000))
-	w.MustSend("bob", &challengetypes.MsgChallenge{Challenger: scenario.Text("bob"), Provider: scenario.Text("honest")})
+	w.MustSend("bob", challengeMsg("honest"))
 	w.MustSend("bob", blocker.DisputeMsg("bob"))
 	w.MustSend("watcher", disputed.DisputeMsg("watcher"))
 	w.MustSend("cheat", &registrytypes.MsgUnbond{Provider: scenario.Text("cheat")})

@@ -18,6 +18,8 @@ func TestInvalidGenesis(t *testing.T) {
 		g.Accepted = []types.AcceptedIndex{{Digests: []types.AcceptedDigest{{Span: span, Digest: hash, Assurance: types.AssuranceExact}}}}
 		g.Cases = []types.Case{{Target: datasettypes.Target{End: 5}, Span: span, Digest: hash, EarningBond: math.ZeroInt(), Reward: math.ZeroInt()}}
 		g.Pools = []types.Pool{{Balance: math.OneInt(), Price: math.LegacyOneDec()}}
+		g.Earnings = []types.Earning{{Target: g.Cases[0].Target, Bond: math.OneInt(), Promised: math.LegacyZeroDec()}}
+		g.Certifications, g.Progress.LastCertification = []types.Certification{{Position: 1, Fee: math.OneInt()}}, 1
 		return g
 	}
 	require.NoError(t, valid().Validate())
@@ -36,6 +38,13 @@ func TestInvalidGenesis(t *testing.T) {
 		"unset or negative":     func(g *types.GenesisState) { g.Cases[0].Dispute = &types.Dispute{} },
 		"last_verdict_id":       func(g *types.GenesisState) { g.Verdicts = []types.Verdict{{Id: 1}} },
 		"invalid balance":       func(g *types.GenesisState) { g.Pools[0].Balance = math.NewInt(-1) },
+		"and holds 1":           func(g *types.GenesisState) { g.Pools[0].Promised = math.LegacyNewDec(2) },
+		"add up to":             func(g *types.GenesisState) { g.Earnings[0].Promised = math.LegacyOneDec() },
+		"two earnings":          func(g *types.GenesisState) { g.Earnings = append(g.Earnings, g.Earnings...) },
+		"invalid bond":          func(g *types.GenesisState) { g.Earnings[0].Bond = math.ZeroInt() },
+		"has earned":            func(g *types.GenesisState) { g.Earned = []types.Earned{{}} },
+		"queued twice":          func(g *types.GenesisState) { g.Certifications = append(g.Certifications, g.Certifications...) },
+		"invalid position":      func(g *types.GenesisState) { g.Certifications[0].Position = 2 },
 	} {
 		g := valid()
 		spoil(g)
