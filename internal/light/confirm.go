@@ -7,6 +7,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/eveca/eveca/internal/light/records"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query"
 )
@@ -95,7 +96,7 @@ func (c *confirmer) flush(ctx context.Context) error {
 	for i, claimed := range c.pending {
 		ids[i] = claimed.id
 	}
-	objects, err := c.proveObjects(ctx, ids)
+	objects, err := c.objectsOnChain(ctx, ids)
 	if err != nil {
 		return err
 	}
@@ -106,6 +107,44 @@ func (c *confirmer) flush(ctx context.Context) error {
 	}
 	c.pending = c.pending[:0]
 	return nil
+}
+
+// objectsOnChain proves the objects with some ascending ids by their pages. A saved proof may
+// hold a run of objects in their place, if its writer scanned where this reader used a tree.
+func (s *source) objectsOnChain(ctx context.Context, ids []uint64) (objects []object.Object, err error) {
+	saved, isSaved := s.from.(partialEvidence)
+	lacksPage := func(id uint64) bool { return isSaved && !saved.hasState(records.PageKey(s.Name, id)) }
+	for len(ids) > 0 {
+		var found []object.Object
+		switch lacking := slices.IndexFunc(ids, lacksPage); {
+		case lacking < 0:
+			found, err = s.proveObjects(ctx, ids)
+		case lacking > 0:
+			found, err = s.proveObjects(ctx, ids[:lacking])
+		default:
+			found, err = s.objectsOfFirstRun(ctx, saved, ids)
+		}
+		if err != nil {
+			return nil, err
+		}
+		objects, ids = append(objects, found...), ids[len(found):]
+	}
+	return objects, nil
+}
+
+// objectsOfFirstRun returns the objects for as many of the ids as lie in one run with the first.
+func (s *source) objectsOfFirstRun(ctx context.Context, saved partialEvidence, ids []uint64) (objects []object.Object, err error) {
+	from, to := s.marksAroundID(ids[0])
+	if !saved.hasObjects(s.Name, from.id, to.id) {
+		return nil, malformed("nothing in it confirms object %d of %s", ids[0], s.Name)
+	}
+	run, err := s.run(ctx, from, to)
+	for _, id := range ids {
+		if err == nil && id < to.id {
+			objects = append(objects, run[id-from.id])
+		}
+	}
+	return objects, err
 }
 
 // invented returns the error for a tree that gave another object in place of the chain's.

@@ -168,8 +168,7 @@ func (p *factProof) checkUnusedObjects(ctx context.Context, src *source) error {
 	}
 	for _, run := range facts.held {
 		for unused := facts.used.missing(run); len(unused) > 0 && unused[0].first < src.objects(); unused = facts.used.missing(run) {
-			id := unused[0].first
-			from, to := src.marksAround(query.Scan{Segment: src.segmentOf(id), First: id, End: id + 1})
+			from, to := src.marksAroundID(unused[0].first)
 			if !p.hasObjects(src.Name, from.id, to.id) {
 				return nil // checkUnused reports what is still unused
 			}

@@ -93,6 +93,10 @@ func (s *snapshot) marksAround(scan query.Scan) (from, to mark) {
 	return from, to
 }
 
+func (s *snapshot) marksAroundID(id uint64) (from, to mark) {
+	return s.marksAround(query.Scan{Segment: s.segmentOf(id), First: id, End: id + 1})
+}
+
 // run returns the objects between two marks. A run that comes from the cache counts
 // once toward the scan limit, so the limit does not depend on earlier queries.
 func (s *source) run(ctx context.Context, from, to mark) (run []object.Object, err error) {

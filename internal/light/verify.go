@@ -85,7 +85,7 @@ func blameProof(err error) error {
 	case errors.Is(err, query.ErrUnavailable):
 		return malformed("its records do not cover its query: %v", err)
 	case errors.Is(err, ErrNoDataset), errors.As(err, new(*query.Error)):
-		return malformed("its query does not fit its dataset: %v", err)
+		return malformed("its query fails: %v", err)
 	}
 	return err
 }

@@ -12,6 +12,7 @@ const (
 
 // readAhead holds the questions that a query expects to ask, and answers that came before it asked.
 type readAhead struct {
+	// announced keeps a request until it is asked, so that it is sent again if its early answer is discarded.
 	announced []request
 	answers   map[request]earlyAnswer
 	// bytes is the size of the answers held, and largest that of the largest seen.
@@ -33,20 +34,30 @@ func (p *Pool) Announce(questions []Question) {
 		known[r] = true
 	}
 	for _, q := range questions {
-		r := q.encode()
-		if _, answered := a.answers[r]; !answered && !known[r] {
+		if r := q.encode(); !known[r] {
 			a.announced, known[r] = append(a.announced, r), true
 		}
 	}
 	a.announced = a.announced[max(len(a.announced)-maxAnnounced, 0):]
 }
 
-// following returns a request and those that were announced after it.
+// following returns a request, and those announced after it that have no answer yet.
 func (a *readAhead) following(r request) []request {
-	if at := slices.Index(a.announced, r); at >= 0 {
-		return slices.Clone(a.announced[at:])
+	at := slices.Index(a.announced, r)
+	if at < 0 {
+		return []request{r}
 	}
-	return []request{r}
+	return slices.DeleteFunc(slices.Clone(a.announced[at:]), func(later request) bool {
+		_, answered := a.answers[later]
+		return answered && later != r
+	})
+}
+
+// forget ends the announcement of a request that has been asked.
+func (a *readAhead) forget(r request) {
+	if at := slices.Index(a.announced, r); at >= 0 {
+		a.announced = slices.Delete(a.announced, at, at+1)
+	}
 }
 
 // maxCalls returns how many calls may overlap, judging by the size of the answers so far.
@@ -59,10 +70,6 @@ func (a *readAhead) maxCalls() int {
 
 // keep holds the answers that came with the one that was asked for.
 func (a *readAhead) keep(from *provider, asked request, replies map[request]reply) {
-	a.announced = slices.DeleteFunc(a.announced, func(r request) bool {
-		answer, ok := replies[r]
-		return ok && answer.err == nil
-	})
 	for r, answer := range replies {
 		a.largest = max(a.largest, len(answer.Proof))
 		if _, held := a.answers[r]; held || r == asked || answer.err != nil {

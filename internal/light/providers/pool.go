@@ -84,6 +84,7 @@ func (p *Pool) addRegistered(ctx context.Context, since time.Time) ([]*provider,
 func (p *Pool) Ask(ctx context.Context, q Question, check Check) (Answer, error) {
 	s := &search{Pool: p, question: q, request: q.encode(), check: check}
 	answer, err := s.find(ctx)
+	p.ahead.forget(s.request)
 	if last := len(s.lies) - 1; errors.Is(err, query.ErrUnavailable) && last >= 0 {
 		err, s.lies = s.lies[last], s.lies[:last]
 	}

@@ -98,7 +98,11 @@ func (c *connection) batch(ctx context.Context, group []request) ([]reply, error
 	if err != nil {
 		return nil, err
 	}
-	return decodeBatch(response, len(group))
+	replies, err := decodeBatch(response, len(group))
+	if err == nil && codeOf(replies[0].err) == codeResourceExhausted {
+		return nil, replies[0].err // so that it is tried again, as it would be alone
+	}
+	return replies, err
 }
 
 func (c *connection) single(ctx context.Context, group []request) ([]reply, error) {
