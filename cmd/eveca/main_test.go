@@ -129,6 +129,36 @@ func TestCommands(t *testing.T) {
 		}
 	})
 
+	t.Run("parameters, booleans and notes", func(t *testing.T) {
+		const join = "SELECT a.n, b.n > 100 AS late FROM items a JOIN items b ON b.score = a.score WHERE a.note = $1 AND a.score > $2 ORDER BY b.n"
+		text := h.succeed(t, "query", join, "--param", "note-1", "--param", "5", "-o", "json").stdout
+		require.Contains(t, text, "{\"n\": \"1\", \"late\": false},\n  {\"n\": \"1\", \"late\": true}]")
+		require.Contains(t, text, `"parameters":["note-1","5"]`)
+		h.fail(t, exitUsage, "$2", "query", join, "--param", "note-1")
+		h.fail(t, exitUsage, "five", "query", join, "--param", "note-1", "--param", "five")
+
+		o := h.succeed(t, "query", "SELECT n FROM items WHERE note = '0xC02aaA39b223FE8D0A0e5C4F27eAD9083C756Cc2'", "-o", "json")
+		require.Regexp(t, `(?m)^note: .*0xC02`, o.stderr)
+		require.Contains(t, o.stdout, `"notes":[`)
+	})
+
+	t.Run("exact assurance", func(t *testing.T) {
+		o := h.succeed(t, "query", sql, "-o", "csv", "--assurance", "exact", "--wait")
+		require.Equal(t, rows, o.stdout)
+		require.Regexp(t, `\(0 indexed, 150 tail\), .* assurance exact\n$`, o.stderr)
+		h.fail(t, exitUnavailable, "stake: evecad tx audit certify items --index 0", "query", sql, "--assurance", "exact", "--max-scan", "100")
+		h.fail(t, exitUsage, "exact or sampled", "query", sql, "--assurance", "certain")
+		h.fail(t, exitUsage, "no-wait", "query", sql, "--wait", "--no-wait")
+	})
+
+	t.Run("verify shows different queries differently", func(t *testing.T) {
+		path := filepath.Join(t.TempDir(), "answer.proof")
+		for text, shown := range map[string]string{"\n": `\n`, `\n`: `\\n`} {
+			h.succeed(t, "query", "SELECT n FROM items WHERE note IN ('"+text+"', $1)", "--param", text+"'", "--save-proof", path, "--no-wait")
+			require.Contains(t, h.succeed(t, "verify", path).stderr, "query: SELECT n FROM items WHERE note IN ('"+shown+"', $1)\n$1: '"+shown+"'''\n")
+		}
+	})
+
 	t.Run("could not ask", func(t *testing.T) {
 		h.fail(t, exitUnavailable, "gave no answer", "query", sql, "--node", clienttest.DeadURL(t))
 		h.fail(t, exitUnavailable, "add-index items note", "query", "SELECT n FROM items WHERE note = 'x'", "--max-scan", "10")

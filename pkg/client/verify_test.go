@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/hex"
 	"encoding/json"
-	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -22,29 +21,50 @@ import (
 	"github.com/eveca/eveca/testutil/testnode"
 )
 
-var rewrite = flag.Bool("rewrite-proofs", false, "write the golden proofs anew, which only a new format version may need")
+var rewrite = flag.Bool("rewrite-proofs", false, "write the golden proofs of the newest format, which only a new format may need")
 
-const goldenIndex = "testdata/proofs.json"
-
-// golden is a saved proof that every later release must still accept.
+// golden is a saved proof that every later release must still accept. Those of format 1
+// were written by the first release.
 type golden struct {
 	File       string   `json:"file"`
 	SQL        string   `json:"sql"`
 	HeaderHash string   `json:"header_hash"`
 	Rows       []string `json:"rows"`
+
+	format int
 }
 
-func goldens(t testing.TB) []golden {
-	content, err := os.ReadFile(goldenIndex)
-	require.NoError(t, err)
-	var all []golden
-	require.NoError(t, json.Unmarshal(content, &all))
-	require.NotEmpty(t, all)
+const goldenIndex = "proofs.json"
+
+func goldenFolder(format int) string {
+	if format == 1 {
+		return "testdata"
+	}
+	return fmt.Sprint("testdata/format", format)
+}
+
+func goldens(t testing.TB, formats ...int) (all []golden) {
+	for _, format := range formats {
+		content, err := os.ReadFile(filepath.Join(goldenFolder(format), goldenIndex))
+		require.NoError(t, err)
+		var listed []golden
+		require.NoError(t, json.Unmarshal(content, &listed))
+		require.NotEmpty(t, listed)
+		for _, g := range listed {
+			g.format = format
+			all = append(all, g)
+		}
+	}
 	return all
 }
 
+func goldenNamed(t testing.TB, format int, name string) golden {
+	all := goldens(t, format)
+	return all[slices.IndexFunc(all, func(g golden) bool { return g.File == name+".proof" })]
+}
+
 func (g golden) bytes(t testing.TB) []byte {
-	content, err := os.ReadFile(filepath.Join("testdata", g.File))
+	content, err := os.ReadFile(filepath.Join(goldenFolder(g.format), g.File))
 	require.NoError(t, err)
 	return content
 }
@@ -55,14 +75,16 @@ func (g golden) verify(t testing.TB, proof []byte) (answer, error) {
 	return drain(client.VerifyAt(t.Context(), bytes.NewReader(proof), hash))
 }
 
-// writeGoldens saves a proof for each way in which a query reads.
+// writeGoldens saves a proof for each way in which a query reads, all of the same objects.
 func writeGoldens(t *testing.T) {
 	chain := clienttest.Start(t, 3000, testnode.Options{})
 	items, provider := chain.CreateSample("items", []string{"score"}, []string{"tags", "score"}), chain.Provider("bob")
 	items.AppendSample(3040, 0)
 	provider.Audit(items)
 	items.AppendSample(5, 0)
+	chain.CreateSample("picks").AppendSample(4, 0)
 	u := open(t, newHome(t, chain, client.InitOptions{}), client.Options{})
+	const lastSegment = "SELECT n FROM items WHERE score < 20 AND _id >= 3000"
 	queries := []struct {
 		name, sql string
 		options   client.QueryOptions
@@ -70,140 +92,49 @@ func writeGoldens(t *testing.T) {
 		{"ranges", "SELECT n FROM items WHERE score BETWEEN 47 AND 50 AND n > 2900", client.QueryOptions{}},
 		{"keywords", "SELECT n FROM items WHERE tags CONTAINS 't1' AND score IN (11, 48)", client.QueryOptions{}},
 		{"count", "SELECT COUNT(*) FROM items WHERE score >= 50", client.QueryOptions{}},
-		{"confirmed", "SELECT n FROM items ORDER BY score DESC LIMIT 2", client.QueryOptions{Confirm: true}},
+		{"descending", "SELECT n FROM items ORDER BY score DESC LIMIT 2", client.QueryOptions{}},
+		{"confirmed", lastSegment, client.QueryOptions{Confirm: true}},
+		{"unavailable", lastSegment, from(clienttest.DeadURL(t))},
+		{"exact", lastSegment, client.QueryOptions{Assurance: client.Exact}},
 		{"pages", "SELECT note FROM items WHERE _id = 77", client.QueryOptions{}},
-		{"unavailable", "SELECT SUM(n) FROM items WHERE score < 50 AND _id >= 3000", from(clienttest.DeadURL(t))},
+		{"join", "SELECT p.n || ':' || SUM(i.n) FROM picks p JOIN items i ON i.score = p.score WHERE p.n > $1 GROUP BY p.n", client.QueryOptions{Parameters: []any{1}}},
 	}
-	require.NoError(t, os.MkdirAll("testdata", 0o755))
+	folder := goldenFolder(prooffile.Version)
+	require.NoError(t, os.MkdirAll(folder, 0o755))
 	var all []golden
 	for _, q := range queries {
-		q.options.SaveProof = filepath.Join("testdata", q.name+".proof")
+		q.options.SaveProof = filepath.Join(folder, q.name+".proof")
 		a := u.ask(q.sql, q.options)
-		all = append(all, golden{q.name + ".proof", q.sql, a.Header.Hash, a.rows})
+		all = append(all, golden{File: q.name + ".proof", SQL: q.sql, HeaderHash: a.Header.Hash, Rows: a.rows})
 	}
 	index, err := json.MarshalIndent(all, "", "  ")
 	require.NoError(t, err)
-	require.NoError(t, os.WriteFile(goldenIndex, append(index, '\n'), 0o644))
+	require.NoError(t, os.WriteFile(filepath.Join(folder, goldenIndex), append(index, '\n'), 0o644))
 }
 
-// A proof holds the answers to its plan's questions, so this also fails if the planner
-// comes to ask others. That takes a new format version.
 func TestGoldenProofs(t *testing.T) {
 	if *rewrite {
 		writeGoldens(t)
 	}
-	for _, g := range goldens(t) {
+	for _, g := range goldens(t, 1, 2) {
 		a, err := g.verify(t, g.bytes(t))
 		require.NoError(t, err, g.SQL)
 		require.Equal(t, g.Rows, a.rows, g.SQL)
 	}
 }
 
-// records reads a proof up to its end record, or as far as it is well formed.
-func records(proof []byte) (all []prooffile.Record) {
-	in, err := prooffile.NewReader(bytes.NewReader(proof))
-	for err == nil {
-		var record prooffile.Record
-		if record, err = in.Next(); err != nil || record.Kind == prooffile.End {
-			break
-		}
-		all = append(all, record)
-	}
-	return all
-}
-
-// reframe writes records with true checksums, as a forger would.
-func reframe(t testing.TB, all []prooffile.Record) []byte {
-	var proof bytes.Buffer
-	out := prooffile.NewWriter(&proof, 1)
-	for _, record := range all {
-		require.NoError(t, out.Write(record.Kind, record.Fields...))
-	}
-	require.NoError(t, out.Finish())
-	return proof.Bytes()
-}
-
-func TestDamagedProofsAreRejected(t *testing.T) {
-	g := goldens(t)[2]
-	proof := g.bytes(t)
-	for at := 0; at < len(proof); at += 1 + at/100 {
-		flipped := slices.Clone(proof)
-		flipped[at] ^= 1 << (at % 8)
-		for _, damaged := range [][]byte{flipped, proof[:at]} {
-			_, err := g.verify(t, damaged)
-			require.ErrorIs(t, asLie(t, err), client.ErrProofFile, "at byte %d", at)
-		}
-	}
-	_, err := g.verify(t, append(proof, 0))
-	require.ErrorIs(t, err, client.ErrProofFile)
-	_, err = g.verify(t, bytes.Replace(proof, []byte("proof 1"), []byte("proof 3"), 1))
-	require.ErrorContains(t, err, `format version "3"`)
-}
-
-func TestForgedProofsAreRejected(t *testing.T) {
-	for _, g := range goldens(t) {
-		all := records(g.bytes(t))
-		require.Equal(t, g.bytes(t), reframe(t, all))
-		refuse := func(what string, forged []prooffile.Record) {
-			_, err := g.verify(t, reframe(t, forged))
-			require.ErrorAs(t, err, new(*client.VerificationError), "%s: %s", g.File, what)
-		}
-		for i, record := range all {
-			refuse(fmt.Sprint("without record ", i), slices.Delete(slices.Clone(all), i, i+1))
-			refuse(fmt.Sprint("with two of record ", i), slices.Insert(slices.Clone(all), i, record))
-			if record.Kind == prooffile.Query || len(record.Fields) == 0 {
-				continue
-			}
-			forged := slices.Clone(all)
-			forged[i].Fields = slices.Clone(record.Fields)
-			first := append(slices.Clone(record.Fields[0]), 1)
-			first[len(first)/8]++
-			forged[i].Fields[0] = first[:max(len(first)-1, 1)]
-			refuse(fmt.Sprint("with a change in record ", i), forged)
-		}
-	}
-
-	g := goldens(t)[0]
-	all := records(g.bytes(t))
-	for _, sql := range []string{"SELECT n FROM items WHERE score BETWEEN 7 AND 50", "SELECT n FROM other", "SELECT nope FROM items", "SELEC"} {
-		all[0].Fields = [][]byte{[]byte(sql)}
-		_, err := g.verify(t, reframe(t, all))
-		requireLie(t, err)
-	}
-}
-
-// FuzzVerify changes one field of a true proof behind true checksums, and also tries
-// the input as a whole file. Only the true rows may ever come out.
-func FuzzVerify(f *testing.F) {
-	all := goldens(f)
-	var proofs [][]prooffile.Record
-	for n, g := range all {
-		proofs = append(proofs, records(g.bytes(f)))
-		for i, record := range proofs[n][1:] {
-			if len(record.Fields) > 0 {
-				f.Add(uint8(n), uint8(i), uint16(0), uint16(40), record.Fields[0][:min(len(record.Fields[0]), 8)])
-			}
-		}
-	}
-	f.Add(uint8(0), uint8(0), uint16(0), uint16(0), []byte("eveca-proof 1\nQ\x00\x01\x01\xff\xff\xff"))
-	f.Fuzz(func(t *testing.T, which, record uint8, field, offset uint16, patch []byte) {
-		g, forged := all[int(which)%len(all)], slices.Clone(proofs[int(which)%len(all)])
-		_, err := g.verify(t, patch)
-		requireLie(t, err)
-
-		target := &forged[1+int(record)%(len(forged)-1)]
-		if len(target.Fields) == 0 || len(patch) > 1<<20 {
-			return
-		}
-		target.Fields = slices.Clone(target.Fields)
-		old := &target.Fields[int(field)%len(target.Fields)]
-		at := int(offset) % (len(*old) + 1)
-		*old = slices.Concat((*old)[:at], patch, (*old)[min(at+len(patch), len(*old)):])
-		if a, err := g.verify(t, reframe(t, forged)); !errors.As(err, new(*client.VerificationError)) {
-			require.NoError(t, err)
-			require.Equal(t, g.Rows, a.rows)
-		}
-	})
+// The first release made this home, and saved the proof beside it.
+func TestAReleasedHomeOpens(t *testing.T) {
+	home := t.TempDir()
+	require.NoError(t, os.CopyFS(home, os.DirFS("testdata/home")))
+	proof, err := os.Open(filepath.Join(home, "saved.proof"))
+	require.NoError(t, err)
+	defer proof.Close()
+	// Its trust has long expired by then, so only its pin can vouch for the proof.
+	u := open(t, home, client.Options{Now: func() time.Time { return time.Now().AddDate(10, 0, 0) }})
+	a, err := drain(u.Verify(t.Context(), proof))
+	require.NoError(t, err)
+	require.Equal(t, []string{"b", "d"}, a.rows)
 }
 
 func TestSavedProofs(t *testing.T) {

@@ -72,7 +72,9 @@ func intercept[Request, Response any](
 	handle := func(ctx context.Context, req any) (any, error) { return answer(ctx, req.(*Request)) }
 	for _, interceptor := range slices.Backward(interceptors) {
 		next := handle
-		handle = func(ctx context.Context, req any) (any, error) { return interceptor(ctx, req, &grpc.UnaryServerInfo{}, next) }
+		handle = func(ctx context.Context, req any) (any, error) {
+			return interceptor(ctx, req, &grpc.UnaryServerInfo{}, next)
+		}
 	}
 	res, err := handle(ctx, req)
 	if err != nil {
