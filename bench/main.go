@@ -30,6 +30,7 @@ func sections() []section {
 		{"iavl", measureIAVL},
 		{"segment", measureSegment},
 		{"query", measureQueries},
+		{"client", measureClient},
 		{"import", measureImport},
 		{"provider", measureProvider},
 		{"scaling", measureScaling},

@@ -17,6 +17,8 @@ type sizes struct {
 	// queries must include segment. The kv indexer is left out above kvLimit.
 	queries []int
 	kvLimit int
+	// pages is the dataset that a client pages through, and segments how many small ones its point query reads.
+	pages, segments int
 	// provider is what the provider's store holds.
 	provider int
 	// A detection rate is over trees damaged trees, with draws tokens each.
@@ -30,6 +32,7 @@ func defaultSizes() sizes {
 		table: 400_000, iavl: 40_000,
 		data: []int{200_000, 400_000, 800_000}, updates: []int{50_000, 100_000, 200_000, 400_000},
 		queries: []int{50_000, 200_000, 400_000}, kvLimit: 200_000,
+		pages: 60_000, segments: 1000,
 		provider: 3_200_000,
 		trees:    20, draws: 50,
 	}

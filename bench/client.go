@@ -1,0 +1,158 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"os"
+	"strconv"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/eveca/eveca/bench/internal/report"
+	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/internal/light/endpoint"
+	"github.com/eveca/eveca/internal/light/native"
+	lightproviders "github.com/eveca/eveca/internal/light/providers"
+	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/provider"
+	"github.com/eveca/eveca/testutil/testapp"
+	"github.com/eveca/eveca/testutil/testnode"
+	"github.com/eveca/eveca/testutil/testprovider"
+	datasettypes "github.com/eveca/eveca/x/dataset/types"
+	registrytypes "github.com/eveca/eveca/x/spregistry/types"
+)
+
+func measureClient(h *harness) {
+	h.scope(func() { measureLatePage(h) })
+	h.scope(func() { measureManySegments(h) })
+}
+
+// eventChain is a node and a provider with the audited dataset events. An event's n is its
+// id, and its kind is a, b and c in turn.
+type eventChain struct {
+	*testnode.Node
+	h        *harness
+	provider *testprovider.Provider
+	platform light.Platform
+}
+
+func newEventChain(h *harness, objects, segment int, index string) *eventChain {
+	const dataset, rowsPerAppend = "events", 2000
+	node := testnode.Start(h, testnode.Options{BlockTime: 50 * time.Millisecond, Genesis: func(g *testapp.Genesis) {
+		params := &g.Dataset.Params
+		params.SegmentObjects, params.CheckpointObjects, params.CheckpointInterval = uint64(segment), uint64(segment), 1
+		g.Challenge.Params.ResponseBlocks = 10_000
+	}})
+	fields := []object.Field{{Name: "n", Type: object.TypeNumber}, {Name: "kind", Type: object.TypeString}}
+	owner, schema := node.Address("alice").String(), must(object.NewSchema(dataset, fields))
+	node.MustSend("alice", &datasettypes.MsgCreate{
+		Owner: owner, Name: dataset, Fields: datasettypes.FieldsFrom(fields), Indexes: []datasettypes.Index{{Fields: []string{index}}},
+	})
+	for first := 0; first < objects; first += rowsPerAppend {
+		msg := &datasettypes.MsgAppend{Sender: owner, Dataset: dataset}
+		for n := first; n < min(first+rowsPerAppend, objects); n++ {
+			msg.EncodedRows = append(msg.EncodedRows, must(schema.EncodeRow([]object.Value{object.Uint(uint64(n)), must(object.String("abc"[n%3:][:1]))})))
+		}
+		node.MustSend("alice", msg)
+	}
+	c := &eventChain{Node: node, h: h, platform: native.Platform(h.TempDir(), nil)}
+	c.provider = testprovider.Start(h, node, testprovider.Options{Change: func(o *provider.Options) { o.Config.Provider.Datasets = []string{dataset} }})
+	must(light.Init(context.Background(), c.platform, light.InitOptions{
+		Options: light.Options{Node: node.URL, PrivateProviders: true},
+		Root:    must(light.GenesisRoot(bytes.NewReader(must(os.ReadFile(node.GenesisFile))))),
+	}))
+	c.ask(c.platform, node.URL, "SELECT COUNT(*) FROM events", light.QueryOptions{Wait: 20 * time.Minute})
+	node.WaitBlocks(2)
+	return c
+}
+
+// ask answers with a new client, which has no connection open and no record in memory. It returns each row's first cell.
+func (c *eventChain) ask(platform light.Platform, node, sql string, options light.QueryOptions) (cells []string, summary light.Summary) {
+	client := must(light.Open(platform, light.Options{Node: node}))
+	defer client.Close()
+	result := must(client.Query(context.Background(), sql, options))
+	for row, err := range result.Rows() {
+		check(err)
+		cells = append(cells, row[0].String())
+	}
+	require.Zero(c.h, result.Summary().Scanned, "the provider must answer for every object")
+	check(result.Close())
+	return cells, result.Summary()
+}
+
+func measureLatePage(h *harness) {
+	const pageRows, goal = 20, 2
+	c := newEventChain(h, h.sizes.pages, h.sizes.segment, "kind")
+	table := report.Table{{"Page of " + report.Count(pageRows) + " in " + report.Count(h.sizes.pages), "From the provider", "All that was verified"}}
+	var received []int64
+	for _, after := range []int{-1, h.sizes.pages * 11 / 12} {
+		name, condition := "The first", ""
+		if after >= 0 {
+			name, condition = "After id "+report.Count(after), fmt.Sprint(" AND _id > ", after)
+		}
+		served := newLink(h, c.provider.Endpoint, 0)
+		sql := fmt.Sprintf("SELECT * FROM events WHERE kind = 'a'%s ORDER BY _id LIMIT %d", condition, pageRows)
+		cells, summary := c.ask(c.platform, c.URL, sql, light.QueryOptions{Providers: []string{served.url}})
+		require.Len(h, cells, pageRows)
+		require.Equal(h, strconv.Itoa((after+3)/3*3), cells[0])
+		received = append(received, served.received.Load())
+		table.Row(name, report.Bytes(served.received.Load()), report.Bytes(summary.ProofBytes))
+	}
+	h.Put("late-page", table.String())
+	growth := ratio(received[1], received[0])
+	h.Target(report.Target{Work: "A late page against the first, in bytes from the provider", Goal: "at most " + report.Times(goal), Measured: report.Times(growth), Met: growth <= goal})
+}
+
+func measureManySegments(h *harness) {
+	const segmentObjects, roundTrip, goal = 20, 30 * time.Millisecond, 30
+	objects := h.sizes.segments * segmentObjects
+	c := newEventChain(h, objects, segmentObjects, "n")
+	node, served := newLink(h, c.URL, roundTrip), newLink(h, c.provider.Endpoint, roundTrip)
+	c.provider.Send(&registrytypes.MsgEdit{Provider: c.provider.Address, Moniker: "distant", Endpoint: served.url})
+
+	work := fmt.Sprintf("A point query over %s segments", report.Count(h.sizes.segments))
+	table := report.Table{{work, "Time", "In round trips", "From the node", "From the provider"}}
+	row := func(name string, platform light.Platform) (trips float64) {
+		var times []time.Duration
+		for range h.sizes.repeats {
+			node.received.Store(0)
+			served.received.Store(0)
+			times = append(times, timed(func() {
+				wanted := strconv.Itoa(objects / 2)
+				cells, _ := c.ask(platform, node.url, "SELECT n FROM events WHERE n = "+wanted, light.QueryOptions{})
+				require.Equal(h, []string{wanted}, cells)
+			}))
+		}
+		trips = ratio(median(times), roundTrip)
+		table.Row(name, report.Duration(median(times)), report.Number(trips), report.Bytes(node.received.Load()), report.Bytes(served.received.Load()))
+		return trips
+	}
+	trips := row("In batches", c.platform)
+	row("From a provider without batches", withoutBatches(c.platform))
+	h.Put("many-segments", table.String())
+	h.Target(report.Target{
+		Work: work + " at a round trip of " + report.Duration(roundTrip), Goal: fmt.Sprintf("at most %d round trips", goal),
+		Measured: report.Number(trips), Met: trips <= goal,
+	})
+}
+
+// withoutBatches sends each batch to a method that no provider has, so it is refused as an older provider refuses it.
+func withoutBatches(platform light.Platform) light.Platform {
+	dial := platform.Provider
+	platform.Provider = func(at endpoint.Endpoint, reach endpoint.Reach) (lightproviders.Conn, error) {
+		conn, err := dial(at, reach)
+		return unbatchedConn{conn}, err
+	}
+	return platform
+}
+
+type unbatchedConn struct{ lightproviders.Conn }
+
+func (c unbatchedConn) Call(ctx context.Context, method string, request []byte) ([]byte, error) {
+	if method == "Batch" {
+		method = "NoSuchMethod"
+	}
+	return c.Conn.Call(ctx, method, request)
+}
