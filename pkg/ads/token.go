@@ -100,6 +100,17 @@ type tokenVisitor struct {
 	// prefetcher is objects if that takes hints, and ids is the buffer for them.
 	prefetcher Prefetcher
 	ids        [LeafSize]uint64
+	// passed counts the drawn leaves that lie before the node being walked.
+	passed int
+}
+
+// opens gives the request's own answer without a search, because the walk meets nodes from left to right.
+func (g *tokenVisitor) opens(n node, _ bounds) bool {
+	leaves := g.tokenRequest
+	for g.passed < len(leaves) && leaves[g.passed] < n.first {
+		g.passed++
+	}
+	return g.passed < len(leaves) && leaves[g.passed] < n.end
 }
 
 // unwanted ends the walk at once, so that a leaf that was not drawn causes no lookups.

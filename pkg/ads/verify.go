@@ -142,9 +142,23 @@ func (v *verifier) leaf(n node, b bounds) (object.Hash, error) {
 		}
 		preimage = appendEntry(preimage, s.Position, s.hash)
 	}
-	v.markBadSlots(n, b, slots)
+	if !v.allGood(b, slots) {
+		v.markBadSlots(n, b, slots)
+	}
 	v.visitor.leaf(v, n, b, slots, preimage[preambleSize:])
 	return hashNode(n, sum, preimage).hash, nil
+}
+
+// allGood reports that markBadSlots would find no bad slot, with a third of its comparisons:
+// if the slots ascend, only the first and the last can lie outside the bounds.
+func (v *verifier) allGood(b bounds, slots []slot) bool {
+	for i := range slots {
+		s := &slots[i]
+		if s.fault != "" || !v.subject.hasID(s.ID) || i > 0 && !slots[i-1].before(s.Position) {
+			return false
+		}
+	}
+	return len(slots) > 0 && !b.belowBadSeparator && !slots[0].before(b.low) && slots[len(slots)-1].before(b.high)
 }
 
 // markBadSlots marks the slots of a leaf that are out of place. Each is compared with the last

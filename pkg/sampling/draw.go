@@ -4,7 +4,6 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
-	"maps"
 	"math/bits"
 	"slices"
 
@@ -49,17 +48,20 @@ func Draw(subject Subject, seeds []Seed, leaves, m uint64) ([]uint64, error) {
 	if err != nil {
 		return nil, err
 	}
-	drawn := make(map[uint64]struct{}, m)
+	drawn, isDrawn := slices.Grow([]uint64(nil), int(m)), make(map[uint64]bool, m)
 	for i, share := range shares {
 		if share == 0 {
 			continue
 		}
-		s := newShuffle(subject, seeds[i].Hash, leaves)
+		s := newShuffle(subject, seeds[i].Hash, leaves, share)
 		for goal := uint64(len(drawn)) + share; uint64(len(drawn)) < goal; {
-			drawn[s.next()] = struct{}{}
+			if leaf := s.next(); !isDrawn[leaf] {
+				drawn, isDrawn[leaf] = append(drawn, leaf), true
+			}
 		}
 	}
-	return slices.Sorted(maps.Keys(drawn)), nil
+	slices.Sort(drawn)
+	return drawn, nil
 }
 
 // Shares divides m draws between the seeds by power. It rounds the running total down,
@@ -92,12 +94,13 @@ type shuffle struct {
 	moved        map[uint64]uint64
 }
 
-func newShuffle(subject Subject, hash []byte, leaves uint64) *shuffle {
+// newShuffle returns a shuffle with room for so many steps.
+func newShuffle(subject Subject, hash []byte, leaves, steps uint64) *shuffle {
 	b := []byte{tagShare}
 	for _, part := range [][]byte{[]byte(subject.ChainID), subject.Provider, subject.Digest[:], hash} {
 		b = append(binary.AppendUvarint(b, uint64(len(part))), part...)
 	}
-	return &shuffle{key: sha256.Sum256(b), leaves: leaves, moved: map[uint64]uint64{}}
+	return &shuffle{key: sha256.Sum256(b), leaves: leaves, moved: make(map[uint64]uint64, steps)}
 }
 
 func (s *shuffle) next() uint64 {
