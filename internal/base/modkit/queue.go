@@ -114,8 +114,8 @@ func (q Queue[K]) Keys(ctx context.Context) ([]K, error) {
 	return keys, nil
 }
 
-// Reindex records the queue's first key. A migration calls it for a queue that was a plain key set.
-func (q Queue[K]) Reindex(ctx context.Context) error { return q.set.findFirst(ctx) }
+// Reindex records the queue's first keys. A migration calls it for a queue that was a plain key set.
+func (q Queue[K]) Reindex(ctx context.Context) error { return q.set.refill(ctx, nil) }
 
 // Drain takes keys from the front for as long as due holds, at most StepsPerBlock of
 // them, and runs the step of each. If nothing is due it costs a single read.

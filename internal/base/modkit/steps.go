@@ -38,7 +38,7 @@ type (
 type Steps struct {
 	module   string
 	builder  *collections.SchemaBuilder
-	firsts   collections.Map[string, []byte]
+	heads    collections.Map[string, []byte]
 	failures collections.Map[stepKey, failure]
 	retries  Queue[retryKey]
 	// queues is filled while the keeper is constructed, and only read after that.
@@ -56,7 +56,7 @@ func NewSteps(sb *collections.SchemaBuilder, prefix collections.Prefix, module s
 	step := collections.PairKeyCodec(collections.StringKey, collections.BytesKey)
 	s := &Steps{
 		module: module, builder: sb, queues: map[string]anyQueue{},
-		firsts: collections.NewMap(sb, subPrefix(prefix, 0), "queue_firsts", collections.StringKey, collections.BytesValue),
+		heads: collections.NewMap(sb, subPrefix(prefix, 0), "queue_heads", collections.StringKey, collections.BytesValue),
 		failures: collections.NewMap(sb, subPrefix(prefix, 1), "failed_steps", step,
 			codec.KeyToValueCodec(collections.PairKeyCodec(collections.Uint64Key, collections.Int64Key))),
 	}
@@ -71,7 +71,7 @@ func subPrefix(prefix collections.Prefix, n byte) collections.Prefix {
 
 func (s *Steps) newSet(prefix collections.Prefix, name string) orderedSet {
 	keys := collections.NewKeySet(s.builder, prefix, strings.ReplaceAll(name, " ", "_"), collections.BytesKey)
-	return orderedSet{name: name, keys: keys, firsts: s.firsts}
+	return orderedSet{name: name, keys: keys, heads: s.heads}
 }
 
 // Requeue puts the failed steps whose wait is over back into their queues. An end blocker calls it first.

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 
-	"github.com/cosmos/gogoproto/proto"
-
 	"cosmossdk.io/collections"
 	"cosmossdk.io/collections/codec"
 	storetypes "cosmossdk.io/store/types"
@@ -91,11 +89,6 @@ func MustBuild(builder *collections.SchemaBuilder) {
 // target by its end or a segment by its number.
 var TripleKey codec.KeyCodec[collections.Triple[string, uint32, uint64]] = collections.TripleKeyCodec(
 	collections.StringKey, collections.Uint32Key, collections.Uint64Key)
-
-// Emit emits a typed event.
-func Emit(ctx context.Context, event proto.Message) error {
-	return sdk.UnwrapSDKContext(ctx).EventManager().EmitTypedEvent(event)
-}
 
 // TimeKey is the key codec of queues that are ordered by time.
 var TimeKey = sdk.TimeKey //nolint:staticcheck // Deprecated with nothing yet in its place.
