@@ -1,9 +1,11 @@
 package keeper_test
 
 import (
+	"maps"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"cosmossdk.io/math"
@@ -170,6 +172,14 @@ func TestValidatorsAgreeWhateverTheirObjectLog(t *testing.T) {
 
 	run("new with the upgrade", app.Options{NoObjectLog: true}, untroubled, func(f *follower, _ *recordedBlock) { f.settle() })
 
+	run("turned off and on again", app.Options{}, untroubled, func(f *follower, next *recordedBlock) {
+		// The log comes back with files that are whole, but behind the state.
+		if next.request.Height%10 == 0 {
+			f.restart(func() { f.options.NoObjectLog = !f.options.NoObjectLog })
+		}
+		f.settle()
+	})
+
 	run("simulating other rows", app.Options{}, untroubled, func(f *follower, next *recordedBlock) {
 		for _, tx := range fork.blocks[next.request.Height-1].request.Txs {
 			_, _, _ = f.Simulate(tx) // most succeed, and none may leave a trace
@@ -205,6 +215,16 @@ func TestValidatorsAgreeWhateverTheirObjectLog(t *testing.T) {
 		f.settle()
 	})
 
+	run("state-synced beside another history's log", app.Options{}, repaired, func(f *follower, next *recordedBlock) {
+		// That log is also ahead of the state.
+		if next.request.Height == chain.upgradeHeight+2 {
+			f.stateSync()
+			require.NoError(f.t, os.RemoveAll(f.logDir()))
+			require.NoError(f.t, os.CopyFS(f.logDir(), os.DirFS(foreign.logDir())))
+		}
+		f.settle()
+	})
+
 	spoil := map[string]func(name string, data []byte) []byte{
 		"truncated": func(_ string, data []byte) []byte { return data[:len(data)/4] },
 		"bit-flipped": func(_ string, data []byte) []byte {
@@ -219,7 +239,8 @@ func TestValidatorsAgreeWhateverTheirObjectLog(t *testing.T) {
 			return data
 		},
 	}
-	for name, change := range spoil {
+	for _, name := range slices.Sorted(maps.Keys(spoil)) {
+		change := spoil[name]
 		run(name+" while running", app.Options{}, met, func(f *follower, next *recordedBlock) {
 			if f.settle(); len(next.request.Txs) > 1 {
 				f.eachFile(change)
@@ -232,6 +253,12 @@ func TestValidatorsAgreeWhateverTheirObjectLog(t *testing.T) {
 			f.settle()
 		})
 	}
+	run("deleted while stopped", app.Options{}, untroubled, func(f *follower, next *recordedBlock) {
+		if next.request.Height%16 == 0 {
+			f.restart(func() { require.NoError(f.t, os.RemoveAll(f.logDir())) })
+		}
+		f.settle()
+	})
 	run("deleted while running", app.Options{}, repaired, func(f *follower, _ *recordedBlock) {
 		f.settle()
 		require.NoError(f.t, os.RemoveAll(f.logDir()))
