@@ -65,7 +65,8 @@ func (c *column) flag(name, value string) string {
 	return "--" + name + " " + shellWord(c.name+"="+value)
 }
 
-// orAsText ends a remedy. A column whose type was given cannot be made a string.
+// orAsText is the end of a remedy, which offers to keep the column as text. It is empty
+// if the column's type was given, because that type cannot be changed.
 func (c *column) orAsText() string {
 	if c.declared {
 		return ""
@@ -76,9 +77,9 @@ func (c *column) orAsText() string {
 // fieldName is the name of the field that the column fills.
 func (c *column) fieldName() string { return cmp.Or(c.options.Rename, c.name) }
 
-// isFiller reports whether the column is only an artefact: the cells after a
-// trailing delimiter, or the null that stands for a missing nested object.
-func (c *column) isFiller() bool {
+// isPlaceholder reports whether the column holds no data of its own: it is the empty
+// cells after a trailing delimiter, or the nulls that stand for a missing nested object.
+func (c *column) isPlaceholder() bool {
 	return c.key == "" && c.values.count == 0 || c.parent && c.values.count == c.emptyObjects
 }
 

@@ -9,36 +9,38 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 )
 
-// witness is a column whose own cells allow just one reading.
-type witness struct {
+// decidingColumn is a column whose own cells allow just one reading, which is then
+// evidence for how to read the other columns.
+type decidingColumn struct {
 	column  *column
 	reading int
-	cell    sighting
+	cell    cellCount
 }
 
-func (w witness) String() string {
+func (w decidingColumn) String() string {
 	return fmt.Sprintf("%s in column %s, %s", quote(w.cell.text), quote(w.column.name), w.cell.Position)
 }
 
-// witnesses returns one column for each reading that some column insists on.
-func witnesses(columns []*column, ballotOf func(*column) *ballot) []witness {
-	var found []witness
+// decidingColumns returns one column for each reading that is the only one possible in
+// some column.
+func decidingColumns(columns []*column, evidenceOf func(*column) *readingEvidence) []decidingColumn {
+	var found []decidingColumn
 	for _, c := range columns {
-		b := ballotOf(c)
+		b := evidenceOf(c)
 		reading := b.possible().first()
-		if b.possible().count() == 1 && !slices.ContainsFunc(found, func(w witness) bool { return w.reading == reading }) {
-			rival := 0
+		if b.possible().count() == 1 && !slices.ContainsFunc(found, func(w decidingColumn) bool { return w.reading == reading }) {
+			other := 0
 			if reading == 0 {
-				rival = 1
+				other = 1
 			}
-			found = append(found, witness{c, reading, b.against[rival]})
+			found = append(found, decidingColumn{c, reading, b.against[other]})
 		}
 	}
 	return found
 }
 
 // conflict returns an error if no one reading fits all of a column's cells.
-func (c *column) conflict(b *ballot, what string) error {
+func (c *column) conflict(b *readingEvidence, what string) error {
 	if b.possible() != 0 {
 		return nil
 	}
@@ -49,7 +51,7 @@ func (c *column) conflict(b *ballot, what string) error {
 // settleNumbers chooses each number column's decimal mark.
 func (t *Table) settleNumbers() error {
 	columns := t.spelledAs(object.TypeNumber)
-	evidence := witnesses(columns, func(c *column) *ballot { return &c.decimal })
+	evidence := decidingColumns(columns, func(c *column) *readingEvidence { return &c.decimal })
 	var errs []error
 	for _, c := range columns {
 		if err := t.settleDecimal(c, evidence); err != nil && len(errs) < mostErrors {
@@ -59,9 +61,9 @@ func (t *Table) settleNumbers() error {
 	return errors.Join(errs...)
 }
 
-// settleDecimal goes by the option, the column's own cells, the other columns, and
-// last the delimiter.
-func (t *Table) settleDecimal(c *column, evidence []witness) error {
+// settleDecimal takes a column's decimal mark from the first of these that decides it:
+// the option, the column's own cells, the other columns, the delimiter.
+func (t *Table) settleDecimal(c *column, evidence []decidingColumn) error {
 	if c.reading = slices.Index(decimalMarks, t.options.Decimal); c.reading >= 0 {
 		return nil
 	}
@@ -69,18 +71,19 @@ func (t *Table) settleDecimal(c *column, evidence []witness) error {
 		return err
 	}
 	c.reading = c.decimal.possible().first()
-	cell, open := c.decimal.doubt()
-	// Outside the semicolon files of Europe, 1.234 is simply the clean spelling.
-	clean := c.commas.count == 0 && t.delimiter != ';'
+	cell, ambiguous := c.decimal.ambiguousCell()
+	// Files with decimal commas mostly have semicolons between cells. In any other
+	// file, 1.234 in a column without commas has a decimal point.
+	usesPoint := c.commas.count == 0 && t.delimiter != ';'
 	switch {
-	case !open:
+	case !ambiguous:
 		return t.checkCommas(c, evidence)
-	case clean && !slices.ContainsFunc(evidence, func(w witness) bool { return w.reading == withComma }):
+	case usesPoint && !slices.ContainsFunc(evidence, func(w decidingColumn) bool { return w.reading == withComma }):
 		if len(evidence) == 0 && t.delimiter == '\t' {
 			t.notes.add("column %s: %s is read with a decimal point; --decimal comma reads thousands", quote(c.name), quote(cell.text))
 		}
 		return nil
-	case len(evidence) == 1 && (!clean || t.delimiter != ','):
+	case len(evidence) == 1 && (!usesPoint || t.delimiter != ','):
 		c.reading = evidence[0].reading
 		t.notes.add("column %s: %s is read as %s, going by %s; --decimal decides otherwise",
 			quote(c.name), quote(cell.text), parseNumeral(cell.text).plain[c.reading], evidence[0])
@@ -93,7 +96,7 @@ func (t *Table) settleDecimal(c *column, evidence []witness) error {
 
 // checkCommas refuses "1,2" as a number beside columns with decimal points: it is
 // as likely a list.
-func (t *Table) checkCommas(c *column, evidence []witness) error {
+func (t *Table) checkCommas(c *column, evidence []decidingColumn) error {
 	if c.reading != withComma || c.commas.count == 0 {
 		return nil
 	}
@@ -110,7 +113,7 @@ func (t *Table) checkCommas(c *column, evidence []witness) error {
 // settleTimes chooses each time column's date order, and checks its years and zones.
 func (t *Table) settleTimes() error {
 	columns := t.spelledAs(object.TypeTime)
-	evidence := witnesses(columns, func(c *column) *ballot { return &c.order })
+	evidence := decidingColumns(columns, func(c *column) *readingEvidence { return &c.order })
 	var errs []error
 	for _, c := range columns {
 		if err := errors.Join(t.settleOrder(c, evidence), t.checkYears(c), t.checkZones(c)); err != nil && len(errs) < mostErrors {
@@ -120,7 +123,7 @@ func (t *Table) settleTimes() error {
 	return errors.Join(errs...)
 }
 
-func (t *Table) settleOrder(c *column, evidence []witness) error {
+func (t *Table) settleOrder(c *column, evidence []decidingColumn) error {
 	if c.reading = slices.Index(dateOrders, t.options.DateOrder); c.reading >= 0 {
 		return nil
 	}
@@ -129,8 +132,8 @@ func (t *Table) settleOrder(c *column, evidence []witness) error {
 	}
 	possible := c.order.possible()
 	c.reading = possible.first()
-	cell, open := c.order.doubt()
-	if !open {
+	cell, ambiguous := c.order.ambiguousCell()
+	if !ambiguous {
 		return nil
 	}
 	if len(evidence) == 1 && possible.has(evidence[0].reading) {

@@ -128,10 +128,10 @@ func (f *csvFile) review(notes *notes) error {
 	}
 	switch {
 	case f.isUnits(f.first):
-		return f.doubt(f.first, "the row has text where the rows below have numbers or times, like a second header or a row of units")
+		return f.ambiguousRow(f.first, "the row has text where the rows below have numbers or times, like a second header or a row of units")
 	case f.last.number > f.first.number && totalsLabel.MatchString(f.last.label()) && !totalsLabel.MatchString(f.first.label()) &&
 		slices.ContainsFunc(f.last.cells, csvCell.isTyped):
-		return f.doubt(f.last, "the last row starts with "+quote(f.last.label())+", like a row of totals")
+		return f.ambiguousRow(f.last, "the last row starts with "+quote(f.last.label())+", like a row of totals")
 	default:
 		return nil
 	}
@@ -140,18 +140,18 @@ func (f *csvFile) review(notes *notes) error {
 // isUnits reports whether the rows below the first have several columns of numbers
 // or times, and the first has none but puts text in one of them.
 func (f *csvFile) isUnits(first csvLine) bool {
-	typed, spoiled := 0, false
+	typed, hasUnit := 0, false
 	for _, c := range f.columns {
 		textAbove := c.texts.count == 1 && c.texts.Line == first.number
 		if c.numbers.count+c.times.count > 1 && (c.texts.count == 0 || textAbove) {
 			typed++
-			spoiled = spoiled || textAbove && !nullSpelling.MatchString(c.texts.text)
+			hasUnit = hasUnit || textAbove && !nullSpelling.MatchString(c.texts.text)
 		}
 	}
-	return typed > 1 && spoiled && !slices.ContainsFunc(first.cells, csvCell.isTyped)
+	return typed > 1 && hasUnit && !slices.ContainsFunc(first.cells, csvCell.isTyped)
 }
 
-func (f *csvFile) doubt(line csvLine, cause string) error {
+func (f *csvFile) ambiguousRow(line csvLine, cause string) error {
 	if f.options.KeepLines.has(line.number) {
 		return nil
 	}

@@ -30,7 +30,7 @@ func (t *Table) encodeRow(at Position, cells []cell, values []object.Value) (row
 	return row, nil
 }
 
-// rowTooLarge blames the largest cell that is imported.
+// rowTooLarge returns an error that names the row's largest imported cell.
 func rowTooLarge(at Position, cells []cell, err error) error {
 	kept := slices.DeleteFunc(slices.Clone(cells), func(v cell) bool { return v.column.field < 0 })
 	c := slices.MaxFunc(kept, func(a, b cell) int { return len(a.text) - len(b.text) }).column
@@ -55,7 +55,8 @@ func (t *Table) value(at Position, c *column, v *cell) (object.Value, error) {
 	}
 }
 
-// foldsBooleans reports whether the column is all true and false, in some other case.
+// foldsBooleans reports whether the column holds only true and false, some of them with
+// capitals. Such a column is stored in lower case.
 func (t *Table) foldsBooleans(c *column) bool {
 	return c.oddCaseBooleans.count > 0 && c.booleans == c.values.count && c.typ == object.TypeString &&
 		t.format == FormatCSV && !t.options.Verbatim
@@ -166,7 +167,7 @@ func (c *column) notOfType(at Position, v *cell, typ object.Type) error {
 	}
 }
 
-// cannotHold places an error from package object.
+// cannotHold adds the position and a remedy to a limit error from package object.
 func (c *column) cannotHold(at Position, err error) error {
 	if !errors.Is(err, object.ErrLimit) {
 		return err

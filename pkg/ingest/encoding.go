@@ -69,8 +69,8 @@ func detectCharset(r *bufio.Reader, label string) (charset, error) {
 	return survey.settle(c)
 }
 
-// declaredCharset goes by the byte-order mark, the option, or the NULs that UTF-16
-// puts beside ASCII. Its encoding is nil if none of them tells.
+// declaredCharset takes the encoding from the byte-order mark, the option, or the NULs
+// that UTF-16 puts beside ASCII. The encoding is nil if there is none of these.
 func declaredCharset(head []byte, label string) (charset, error) {
 	switch {
 	case bytes.HasPrefix(head, []byte("\xff\xfe")):

@@ -39,8 +39,8 @@ func (t *Table) epochValue(at Position, c *column, v *cell) (object.Value, error
 	return value, c.cannotHold(at, err)
 }
 
-// fromEpoch is exact, but for a spreadsheet's days. Those are binary fractions of a
-// clock that counts milliseconds, so the nearest millisecond is the time that was meant.
+// fromEpoch converts a count to a time exactly. A spreadsheet's days are the exception:
+// they are milliseconds stored as a binary fraction, so they are rounded to a millisecond.
 func fromEpoch(number object.Value, epoch Epoch) (time.Time, bool) {
 	count, ok := new(big.Rat).SetString(number.String())
 	if !ok || epoch == SpreadsheetDays && count.Cmp(big.NewRat(firstSerial, 1)) < 0 {

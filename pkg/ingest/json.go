@@ -226,7 +226,8 @@ func (m *bracketMatcher) scan(chunk []byte) (used int, done bool) {
 	return len(chunk), false
 }
 
-// review refuses a lone object that may be an envelope round the rows.
+// review refuses a file of one object that holds a list of objects, because the items
+// of that list may be the rows.
 func (f *jsonFile) review(*notes) error {
 	if f.rows != 1 || f.inArray || f.options.Records != "" {
 		return nil

@@ -178,8 +178,8 @@ func (p *jsonParser) parseString() (string, error) {
 	return "", p.unexpected("a closing quote")
 }
 
-// passEscape moves from a backslash to the last byte that needs no look, unless
-// the escape is a lone surrogate.
+// passEscape moves from a backslash past the escaped byte, or past a surrogate pair. It
+// returns false for half of a pair.
 func (p *jsonParser) passEscape() bool {
 	const size = len(`\ud800`)
 	first := escapedUnit(p.text[p.at:])

@@ -179,8 +179,8 @@ func (s *sample) isTable() bool {
 	return s.afterBlank[s.header] || countWidth(rows, s.width) > countWidth(rows, 1)
 }
 
-// findHeader passes over the titles and export details above the table. They are
-// narrower than the table, and mostly empty, comments, or set off by a blank line.
+// findHeader returns the header's position, below any titles and export details. Those
+// are narrower than the table, and mostly empty, comments, or set off by a blank line.
 func (s *sample) findHeader() int {
 	extent := 0
 	for _, line := range s.lines {
@@ -218,7 +218,7 @@ func (s *sample) usuallyFilled() int {
 }
 
 // checkHeader refuses a header that looks like the row below it. Several years side
-// by side are names all the same.
+// by side, as in country,2019,2020, are accepted as names.
 func (s *sample) checkHeader() error {
 	header := s.lines[s.header]
 	below := s.lines[min(s.header+1, len(s.lines)-1)]

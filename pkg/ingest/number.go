@@ -37,8 +37,8 @@ func (n numeral) readings() readings {
 	return r
 }
 
-// isOpen reports whether the decimal mark changes the value, as it does in 1,234.
-func (n numeral) isOpen() bool {
+// isAmbiguous reports whether the decimal mark changes the value, as it does in 1,234.
+func (n numeral) isAmbiguous() bool {
 	return n.plain[withPoint] != "" && n.plain[withComma] != "" && n.plain[withPoint] != n.plain[withComma]
 }
 
@@ -99,7 +99,8 @@ func cutNumeralSign(text string) (sign, body string, codeLike bool) {
 	}
 }
 
-// isCode recognises 192.168.100.200 and 555 123 456.
+// isCode reports whether a number is also an IP address or a phone number, as
+// 192.168.100.200 and 555 123 456 are.
 func isCode(text string) bool {
 	if strings.Count(text, ".") == 3 {
 		_, err := netip.ParseAddr(text)

@@ -10,7 +10,8 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 )
 
-// readings is a set of decimal marks, or of date orders.
+// readings is a set of ways to read a cell, with a bit for each position in
+// decimalMarks or in dateOrders.
 type readings uint8
 
 func (r readings) has(reading int) bool { return r&(1<<reading) != 0 }
@@ -19,14 +20,14 @@ func (r readings) first() int           { return bits.TrailingZeros8(uint8(r)) }
 
 var readingPairs = [3][2]int{{0, 1}, {0, 2}, {1, 2}}
 
-// sighting counts the cells of some kind, and keeps the first as an example.
-type sighting struct {
+// cellCount counts the cells of some kind, and keeps the first as an example.
+type cellCount struct {
 	count int
 	Position
 	text string
 }
 
-func (s *sighting) add(at Position, text string) {
+func (s *cellCount) add(at Position, text string) {
 	if s.count == 0 {
 		const enough = 256
 		s.Position, s.text = at, strings.Clone(text[:min(len(text), enough)])
@@ -34,18 +35,15 @@ func (s *sighting) add(at Position, text string) {
 	s.count++
 }
 
-// ballot is the evidence in one column for a decimal mark or a date order.
-type ballot struct {
-	// votes counts the cells that have some reading.
-	votes int
+// readingEvidence is what one column's cells show about its decimal mark or date order.
+type readingEvidence struct {
 	// against has, for each reading, the cells that rule it out.
-	against [3]sighting
-	// open has, for each of readingPairs, the cells that the two read differently.
-	open [3]sighting
+	against [3]cellCount
+	// ambiguous has, for each of readingPairs, the cells that the two read differently.
+	ambiguous [3]cellCount
 }
 
-func (b *ballot) vote(at Position, text string, valid readings) {
-	b.votes++
+func (b *readingEvidence) add(at Position, text string, valid readings) {
 	for i := range b.against {
 		if !valid.has(i) {
 			b.against[i].add(at, text)
@@ -54,7 +52,7 @@ func (b *ballot) vote(at Position, text string, valid readings) {
 }
 
 // possible returns the readings that fit every cell.
-func (b *ballot) possible() readings {
+func (b *readingEvidence) possible() readings {
 	var r readings
 	for i, against := range b.against {
 		if against.count == 0 {
@@ -64,35 +62,35 @@ func (b *ballot) possible() readings {
 	return r
 }
 
-// doubt returns a cell that two possible readings read differently.
-func (b *ballot) doubt() (sighting, bool) {
+// ambiguousCell returns a cell that two possible readings read differently.
+func (b *readingEvidence) ambiguousCell() (cellCount, bool) {
 	possible := b.possible()
 	for i, pair := range readingPairs {
-		if cell := b.open[i]; cell.count > 0 && possible.has(pair[0]) && possible.has(pair[1]) {
+		if cell := b.ambiguous[i]; cell.count > 0 && possible.has(pair[0]) && possible.has(pair[1]) {
 			return cell, true
 		}
 	}
-	return sighting{}, false
+	return cellCount{}, false
 }
 
 // profile is what one pass saw in a column. Its size does not grow with the file.
 type profile struct {
 	// values is every cell that is not null. Each is of one of the five sorts below,
 	// where codes are numbers with a leading zero.
-	values                              sighting
-	numbers, times, lists, codes, texts sighting
+	values                              cellCount
+	numbers, times, lists, codes, texts cellCount
 
 	// Of the cells that spell numbers.
-	decimal               ballot
-	quotedNumbers, commas sighting
+	decimal               readingEvidence
+	quotedNumbers, commas cellCount
 	codeLike, serials     int
 
 	// Of the cells that spell times.
-	order                       ballot
-	shortYears, zoned, zoneless sighting
+	order                       readingEvidence
+	shortYears, zoned, zoneless cellCount
 
 	// Of text.
-	trimmed, oddCaseBooleans, decomposed sighting
+	trimmed, oddCaseBooleans, decomposed cellCount
 	booleans, emptyObjects               int
 }
 
@@ -133,8 +131,8 @@ func (p *profile) observeNumber(at Position, text string, kind cellKind) bool {
 	default:
 		p.numbers.add(at, text)
 	}
-	if p.decimal.vote(at, text, valid); n.isOpen() {
-		p.decimal.open[0].add(at, text)
+	if p.decimal.add(at, text, valid); n.isAmbiguous() {
+		p.decimal.ambiguous[0].add(at, text)
 	}
 	if n.codeLike {
 		p.codeLike++
@@ -160,10 +158,10 @@ func (p *profile) observeTime(at Position, text string) bool {
 		}
 	}
 	p.times.add(at, text)
-	p.order.vote(at, text, valid)
+	p.order.add(at, text, valid)
 	for i, pair := range readingPairs {
 		if m.Differ(timetext.Order(pair[0]), timetext.Order(pair[1])) {
-			p.order.open[i].add(at, text)
+			p.order.ambiguous[i].add(at, text)
 		}
 	}
 	if m.HasShortYear() {

@@ -19,7 +19,7 @@ func (t *Table) settleSchema(dataset string) (err error) {
 		return err
 	}
 	columns := slices.DeleteFunc(slices.Clone(t.columns.list), func(c *column) bool {
-		return c.options.Drop || c.isFiller() && !t.options.NoHeader && c.wantedType() == 0
+		return c.options.Drop || c.isPlaceholder() && !t.options.NoHeader && c.wantedType() == 0
 	})
 	fields := t.options.Fields
 	if len(fields) > 0 {

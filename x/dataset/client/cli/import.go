@@ -115,7 +115,7 @@ func (c *importCommand) readRequest(cmd *cobra.Command, report reporter, name, p
 	if err != nil {
 		return importer.Request{}, err
 	}
-	if options.Fields, err = rulingFields(saved, existing); err != nil {
+	if options.Fields, err = requiredFields(saved, existing); err != nil {
 		return importer.Request{}, err
 	}
 	rows, err := readFile(cmd, report, name, path, options)

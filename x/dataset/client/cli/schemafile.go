@@ -101,8 +101,8 @@ func parseSchemaFile(text []byte) (savedSchema, error) {
 	return saved, err
 }
 
-// rulingFields returns the fields that a file must fit, or nil if it is free.
-func rulingFields(saved savedSchema, existing *types.QueryDatasetResponse) ([]object.Field, error) {
+// requiredFields returns the fields that a file must fit, or nil if they are to be inferred.
+func requiredFields(saved savedSchema, existing *types.QueryDatasetResponse) ([]object.Field, error) {
 	if existing == nil {
 		return saved.fields, nil
 	}

@@ -17,7 +17,8 @@ var errNoKey = errors.New("name the key that signs with --from")
 // refusedFlags are the SDK's flags that only make sense for a single transaction.
 var refusedFlags = []string{flags.FlagGenerateOnly, flags.FlagAux, flags.FlagUnordered, flags.FlagSequence, flags.FlagFeePayer, flags.FlagFeeGranter}
 
-// adaptTxFlags makes the help for the SDK's flags true of an import.
+// adaptTxFlags rewords the help of the SDK's flags that mean something else in an import,
+// and hides those that an import does not use.
 func adaptTxFlags(set *pflag.FlagSet) {
 	set.Lookup(flags.FlagDryRun).Usage = "check the file, print its schema and the cost, and send nothing"
 	set.Lookup(flags.FlagOffline).Usage = "with --dry-run, ask no node"

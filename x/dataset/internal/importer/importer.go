@@ -87,7 +87,7 @@ func (im *Importer) progress(ctx context.Context, rows *Rows, nth uint64) (uint6
 	return response.Rows, nil
 }
 
-// chainState is what a plan rests on.
+// chainState is what a plan needs to know of the chain.
 type chainState struct {
 	// existing is nil if the dataset is new.
 	existing *types.QueryDatasetResponse

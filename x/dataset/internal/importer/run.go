@@ -14,12 +14,13 @@ import (
 )
 
 const (
-	// inFlight batches are more than a default block holds, so no block waits for the importer.
-	inFlight = 16
-	// patience is how long one transaction may take to reach a block.
-	patience = 2 * time.Minute
-	// maxSetbacks is how often in a row an import may start again without having advanced.
-	maxSetbacks = 5
+	// maxPending is how many batches may be on their way to a block at once. It is more
+	// than a default block holds, so that the importer can fill every block.
+	maxPending = 16
+	// txTimeout is how long one transaction may take to reach a block.
+	txTimeout = 2 * time.Minute
+	// maxReplans is how often in a row an import may be planned again with no new row in a block.
+	maxReplans = 5
 )
 
 // Progress is told how many of the rows are in blocks, each time that grows.
@@ -43,31 +44,31 @@ func (im *Importer) Run(ctx context.Context, plan *Plan, progress Progress) erro
 	if progress == nil {
 		progress = func(uint64) {}
 	}
-	for setbacks := 0; ; {
+	for replans := 0; ; {
 		err := attempt{plan, txsend.New(im.clientCtx, im.factory), im.clientCtx.FromAddress.String(), progress}.run(ctx)
-		if !isSetback(err) || setbacks == maxSetbacks {
+		if !isStalePlan(err) || replans == maxReplans {
 			return err
 		}
 		before := plan.Done
 		if plan, err = im.Plan(ctx, plan.request); err != nil {
 			return err
 		}
-		if setbacks++; plan.Done > before {
-			setbacks = 0
+		if replans++; plan.Done > before {
+			replans = 0
 			progress(plan.Done)
 		}
 	}
 }
 
-// isSetback reports whether an error only means that the plan is out of date, as it
-// is once the transactions of an earlier run have landed, or this run's were lost.
-func isSetback(err error) bool {
+// isStalePlan reports whether an error only means that the plan is out of date, as it
+// is once the transactions of an earlier run are in blocks, or this run's were lost.
+func isStalePlan(err error) bool {
 	return slices.ContainsFunc(
 		[]error{types.ErrImportOffset, types.ErrDatasetExists, types.ErrIndexExists, txsend.ErrReplaced, txsend.ErrDropped, txsend.ErrUntraceable},
-		func(setback error) bool { return errors.Is(err, setback) })
+		func(stale error) bool { return errors.Is(err, stale) })
 }
 
-// attempt carries one plan out until something goes against it.
+// attempt sends the transactions of one plan, and stops at the first error.
 type attempt struct {
 	*Plan
 	sender   *txsend.Sender
@@ -75,43 +76,43 @@ type attempt struct {
 	progress Progress
 }
 
-// flight is a batch that has been broadcast.
-type flight struct {
+// sentBatch is a batch that has been broadcast.
+type sentBatch struct {
 	*txsend.Pending
 	end uint64
 }
 
 func (a attempt) run(ctx context.Context) error {
 	if msgs := a.setup(); len(msgs) > 0 {
-		if err := patiently(ctx, func(ctx context.Context) error { return a.sendSetup(ctx, msgs) }); err != nil {
+		if err := withTxTimeout(ctx, func(ctx context.Context) error { return a.sendSetup(ctx, msgs) }); err != nil {
 			return err
 		}
 	}
-	var flights []flight
+	var sent []sentBatch
 	for b, err := range a.request.Rows.batches(a.Done, a.limits) {
 		if err != nil {
 			return err
 		}
-		if len(flights) == inFlight {
-			if err := a.land(ctx, flights[:1]); err != nil {
+		if len(sent) == maxPending {
+			if err := a.awaitBlocks(ctx, sent[:1]); err != nil {
 				return err
 			}
-			flights = flights[1:]
+			sent = sent[1:]
 		}
-		err = patiently(ctx, func(ctx context.Context) error {
+		err = withTxTimeout(ctx, func(ctx context.Context) error {
 			pending, err := a.submit(ctx, b)
-			flights = append(flights, flight{pending, b.end()})
+			sent = append(sent, sentBatch{pending, b.end()})
 			return err
 		})
 		if err != nil {
 			return err
 		}
 	}
-	return a.land(ctx, flights)
+	return a.awaitBlocks(ctx, sent)
 }
 
 func (a attempt) sendSetup(ctx context.Context, msgs []sdk.Msg) error {
-	if err := a.rehearse(ctx, msgs...); err != nil {
+	if err := a.simulate(ctx, msgs...); err != nil {
 		return err
 	}
 	_, err := a.sender.Send(ctx, txsend.Tx{Msgs: msgs, Gas: a.setupGas()})
@@ -126,24 +127,24 @@ func (a attempt) submit(ctx context.Context, b batch) (*txsend.Pending, error) {
 	if b.offset == a.Done {
 		firstRow := *msg
 		firstRow.EncodedRows = b.rows[:1]
-		if err := a.rehearse(ctx, &firstRow); err != nil {
+		if err := a.simulate(ctx, &firstRow); err != nil {
 			return nil, err
 		}
 	}
 	return a.sender.Submit(ctx, txsend.Tx{Msgs: []sdk.Msg{msg}, Gas: b.gas()})
 }
 
-// rehearse waits until the account has nothing in the mempool, and then simulates.
-// A plan that an earlier run's transactions have overtaken fails here, for no fee.
-func (a attempt) rehearse(ctx context.Context, msgs ...sdk.Msg) error {
+// simulate waits until the account has nothing in the mempool, and then simulates.
+// If an earlier run's transactions have made the plan stale, it fails here and pays no fee.
+func (a attempt) simulate(ctx context.Context, msgs ...sdk.Msg) error {
 	_, err := a.sender.Simulate(ctx, msgs...)
 	return err
 }
 
-// land waits for the flights in order.
-func (a attempt) land(ctx context.Context, flights []flight) error {
-	for _, f := range flights {
-		err := patiently(ctx, func(ctx context.Context) error {
+// awaitBlocks waits, in order, until each batch is in a block.
+func (a attempt) awaitBlocks(ctx context.Context, sent []sentBatch) error {
+	for _, f := range sent {
+		err := withTxTimeout(ctx, func(ctx context.Context) error {
 			_, err := f.Wait(ctx)
 			return err
 		})
@@ -155,12 +156,12 @@ func (a attempt) land(ctx context.Context, flights []flight) error {
 	return nil
 }
 
-func patiently(ctx context.Context, step func(context.Context) error) error {
-	limited, cancel := context.WithTimeout(ctx, patience)
+func withTxTimeout(ctx context.Context, step func(context.Context) error) error {
+	limited, cancel := context.WithTimeout(ctx, txTimeout)
 	defer cancel()
 	err := step(limited)
 	if err != nil && limited.Err() != nil && ctx.Err() == nil {
-		return fmt.Errorf("the chain took no transaction for %s: %w", patience, err)
+		return fmt.Errorf("the chain took no transaction for %s: %w", txTimeout, err)
 	}
 	return err
 }
