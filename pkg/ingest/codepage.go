@@ -89,7 +89,8 @@ func (s *byteSurvey) settle(declared charset) (charset, error) {
 		declared.encoding = unicode.UTF8
 		return declared, nil
 	case declared.encoding != nil:
-		return declared, onLine(s.invalidAt).errorf(ErrMalformed, "byte 0x%02X is not UTF-8, which is the file's declared encoding", s.invalid)
+		return declared, onLine(s.invalidAt).errorf(ErrMalformed, "byte 0x%02X is not UTF-8, which is the file's declared encoding", s.invalid).
+			remedy("mend the line, or if the file has no byte-order mark, name another --encoding")
 	case s.utf8At > 0:
 		return declared, onLine(s.invalidAt).errorf(ErrAmbiguous, "byte 0x%02X is not UTF-8, though line %d has UTF-8 text", s.invalid, s.utf8At).
 			remedy("mend the line, or name the file's encoding with --encoding")

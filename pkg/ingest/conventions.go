@@ -40,12 +40,13 @@ func decidingColumns(columns []*column, evidenceOf func(*column) *readingEvidenc
 }
 
 // conflict returns an error if no one reading fits all of a column's cells.
-func (c *column) conflict(b *readingEvidence, what string) error {
+func (c *column) conflict(b *readingEvidence, what, flag string) error {
 	if b.possible() != 0 {
 		return nil
 	}
 	one, other := b.against[0], b.against[1]
-	return c.errorf(other.Position, ErrAmbiguous, "%s and %s on %s do not have the same %s", quote(other.text), quote(one.text), one.Position, what)
+	return c.errorf(other.Position, ErrAmbiguous, "%s and %s on %s do not have the same %s", quote(other.text), quote(one.text), one.Position, what).
+		remedy("mend one, or choose with %s and leave out the rows that do not fit, as with %s", flag, other.skipFlag())
 }
 
 // settleNumbers chooses each number column's decimal mark.
@@ -67,23 +68,27 @@ func (t *Table) settleDecimal(c *column, evidence []decidingColumn) error {
 	if c.reading = slices.Index(decimalMarks, t.options.Decimal); c.reading >= 0 {
 		return nil
 	}
-	if err := c.conflict(&c.decimal, "decimal mark"); err != nil {
+	if err := c.conflict(&c.decimal, "decimal mark", "--decimal"); err != nil {
 		return err
 	}
 	c.reading = c.decimal.possible().first()
 	cell, ambiguous := c.decimal.ambiguousCell()
+	if err := t.checkFilesAgree(c); err != nil {
+		return err
+	}
 	// Files with decimal commas mostly have semicolons between cells. In any other
 	// file, 1.234 in a column without commas has a decimal point.
-	usesPoint := c.commas.count == 0 && t.delimiter != ';'
+	usesPoint := c.commas.count == 0 && !t.hasDelimiter(';')
 	switch {
 	case !ambiguous:
+		t.noteOtherFile(c, &c.decimal, "with a decimal "+string(decimalMarks[c.reading]), "--decimal")
 		return t.checkCommas(c, evidence)
 	case usesPoint && !slices.ContainsFunc(evidence, func(w decidingColumn) bool { return w.reading == withComma }):
-		if len(evidence) == 0 && t.delimiter == '\t' {
+		if len(evidence) == 0 && t.hasDelimiter('\t') {
 			t.notes.add("column %s: %s is read with a decimal point; --decimal comma reads thousands", quote(c.name), quote(cell.text))
 		}
 		return nil
-	case len(evidence) == 1 && (!usesPoint || t.delimiter != ','):
+	case len(evidence) == 1 && (!usesPoint || !t.hasDelimiter(',')):
 		c.reading = evidence[0].reading
 		t.notes.add("column %s: %s is read as %s, going by %s; --decimal decides otherwise",
 			quote(c.name), quote(cell.text), parseNumeral(cell.text).plain[c.reading], evidence[0])
@@ -94,18 +99,45 @@ func (t *Table) settleDecimal(c *column, evidence []decidingColumn) error {
 		remedy("choose the first with --decimal point or the second with --decimal comma%s", c.orAsText())
 }
 
+// checkFilesAgree refuses to let one file settle another's 1,234 or 1.234 if the files have
+// different delimiters, because those come from different programs or countries.
+func (t *Table) checkFilesAgree(c *column) error {
+	cell := c.decimal.ambiguous[0]
+	if cell.count == 0 || c.commas.count == 0 || !t.hasDelimiter(';') || t.allParts(func(p *part) bool { return p.delimiter == ';' }) {
+		return nil
+	}
+	return c.errorf(cell.Position, ErrAmbiguous, "%s depends on the decimal mark, and the files have different delimiters, so they may differ in that too", quote(cell.text)).
+		remedy("import them one at a time, or choose --decimal point or --decimal comma for all")
+}
+
+// noteOtherFile says so if the cell that settled a column's reading is in another file
+// than a cell whose value depends on it.
+func (t *Table) noteOtherFile(c *column, b *readingEvidence, reading, flag string) {
+	for i, pair := range readingPairs {
+		cell, other := b.ambiguous[i], pair[0]+pair[1]-c.reading
+		if cell.count == 0 || pair[0] != c.reading && pair[1] != c.reading {
+			continue
+		}
+		if deciding := b.against[other]; deciding.count > 0 && deciding.File != cell.File {
+			t.notes.add("column %s: %s on %s is read as %s, going by %s on %s; if the files differ, import each with its own %s",
+				quote(c.name), quote(cell.text), cell.Position, reading, quote(deciding.text), deciding.Position, flag)
+			return
+		}
+	}
+}
+
 // checkCommas refuses "1,2" as a number beside columns with decimal points: it is
 // as likely a list.
 func (t *Table) checkCommas(c *column, evidence []decidingColumn) error {
 	if c.reading != withComma || c.commas.count == 0 {
 		return nil
 	}
-	if len(evidence) > 1 && !c.declared && t.delimiter != ';' {
+	if len(evidence) > 1 && !c.declared && !t.hasDelimiter(';') {
 		return c.errorf(c.commas.Position, ErrAmbiguous, "%s has a decimal comma or is a list, and other columns have decimal points", quote(c.commas.text)).
 			remedy("choose %s or %s%s", c.flag("type", "number"), c.flag("split", ","), c.orAsText())
 	}
-	if t.delimiter != ';' {
-		t.notes.add("column %s: %s is read with a decimal comma", quote(c.name), quote(c.commas.text))
+	if !t.hasDelimiter(';') {
+		t.notes.add("column %s: %s is read with a decimal comma; if it is a list, use %s", quote(c.name), quote(c.commas.text), c.flag("split", ","))
 	}
 	return nil
 }
@@ -127,13 +159,14 @@ func (t *Table) settleOrder(c *column, evidence []decidingColumn) error {
 	if c.reading = slices.Index(dateOrders, t.options.DateOrder); c.reading >= 0 {
 		return nil
 	}
-	if err := c.conflict(&c.order, "order of day and month"); err != nil {
+	if err := c.conflict(&c.order, "order of day and month", "--date-order"); err != nil {
 		return err
 	}
 	possible := c.order.possible()
 	c.reading = possible.first()
 	cell, ambiguous := c.order.ambiguousCell()
 	if !ambiguous {
+		t.noteOtherFile(c, &c.order, string(dateOrders[c.reading]), "--date-order")
 		return nil
 	}
 	if len(evidence) == 1 && possible.has(evidence[0].reading) {

@@ -2,6 +2,8 @@ package ingest
 
 import (
 	"bufio"
+	"bytes"
+	"errors"
 	"io"
 	"strings"
 
@@ -13,20 +15,10 @@ type dialect struct {
 	delimiter byte
 	noQuotes  bool
 	verbatim  bool
+	// backslashes is set if \" and \\ inside quotes stand for a quote and a backslash.
+	backslashes bool
 	// quotesFrom is the first line on which quotes count. What is above the header is not CSV.
 	quotesFrom int
-}
-
-// csvCell is a cell without its quotes.
-type csvCell struct {
-	text   string
-	quoted bool
-}
-
-// csvLine is one record, which line breaks in quotes can spread over several lines.
-type csvLine struct {
-	number int
-	cells  []csvCell
 }
 
 // csvScanner cuts text into records. Unlike encoding/csv it accepts CR alone as a
@@ -40,7 +32,7 @@ type csvScanner struct {
 	state scanState
 	text  []byte
 	ends  []int
-	cells []csvCell
+	cells []recordCell
 }
 
 type scanState uint8
@@ -49,40 +41,58 @@ const (
 	beforeCell scanState = iota // nothing but spaces so far
 	inCell
 	inQuotes
-	onQuote // a quote that closes the cell, unless another follows
+	onBackslash // inside quotes
+	onQuote     // a quote that closes the cell, unless another follows
 	afterQuotes
 )
 
+// each visits every record.
+func (s *csvScanner) each(visit func(record) error) error {
+	for {
+		line, err := s.next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err == nil {
+			err = visit(line)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
 // next returns the next record, whose cells are valid until the next call, or io.EOF.
-func (s *csvScanner) next() (csvLine, error) {
+func (s *csvScanner) next() (record, error) {
 	s.state, s.text, s.ends, s.cells = beforeCell, s.text[:0], s.ends[:0], s.cells[:0]
 	number := s.lines.line()
 	for size, done := 0, false; !done; {
 		chunk, err := buffered(s.in)
 		switch {
 		case err != nil:
-			return csvLine{}, err
+			return record{}, err
 		case len(chunk) == 0 && size == 0:
-			return csvLine{}, io.EOF
-		case s.state == inQuotes && (len(chunk) == 0 || size > maxRecordBytes):
-			return csvLine{}, s.badQuote(number, "opens a quote that never closes")
+			return record{}, io.EOF
+		case (s.state == inQuotes || s.state == onBackslash) && (len(chunk) == 0 || size > maxRecordBytes):
+			return record{}, s.badQuote(number, "opens a quote that never closes")
 		case size > maxRecordBytes || len(s.cells) > maxColumns:
-			return csvLine{}, onLine(number).errorf(object.ErrLimit, "the row has over %d MiB or %d cells", maxRecordBytes>>20, maxColumns)
+			return record{}, onLine(number).errorf(object.ErrLimit, "the row has over %d MiB or %d cells", maxRecordBytes>>20, maxColumns).
+				remedy("check the --delimiter and the --format")
 		case len(chunk) == 0:
 			s.endCell()
-			return s.record(number), nil
+			return s.finish(number), nil
 		}
 		used := 1
 		if size > 0 || chunk[0] != '\n' || !s.lines.afterCR { // else it is the rest of a CRLF
 			if used, done, err = s.scan(chunk, number); err != nil {
-				return csvLine{}, err
+				return record{}, err
 			}
 			size += used
 		}
 		s.lines.pass(chunk[:used])
 		advance(s.in, used)
 	}
-	return s.record(number), nil
+	return s.finish(number), nil
 }
 
 // scan takes bytes from chunk up to the end of the record, and reports whether it got there.
@@ -91,8 +101,15 @@ func (s *csvScanner) scan(chunk []byte, number int) (used int, done bool, err er
 		switch {
 		case s.state == inQuotes && b == '"':
 			s.state = onQuote
+		case s.state == inQuotes && b == '\\' && s.backslashes:
+			s.state = onBackslash
 		case s.state == inQuotes:
 			s.text = append(s.text, b)
+		case s.state == onBackslash:
+			if b != '"' && b != '\\' {
+				s.text = append(s.text, '\\')
+			}
+			s.text, s.state = append(s.text, b), inQuotes
 		case b == '\n' || b == '\r':
 			s.endCell()
 			return i + 1, true, nil
@@ -128,11 +145,11 @@ func (s *csvScanner) beginCell(b byte, number int) {
 }
 
 func (s *csvScanner) endCell() {
-	s.cells = append(s.cells, csvCell{quoted: s.state >= inQuotes})
+	s.cells = append(s.cells, recordCell{quoted: s.state >= inQuotes})
 	s.ends, s.state = append(s.ends, len(s.text)), beforeCell
 }
 
-func (s *csvScanner) record(number int) csvLine {
+func (s *csvScanner) finish(number int) record {
 	text, start := string(s.text), 0
 	for i, end := range s.ends {
 		cell := &s.cells[i]
@@ -140,42 +157,13 @@ func (s *csvScanner) record(number int) csvLine {
 			cell.text = strings.ReplaceAll(cell.text, "\r\n", "\n")
 		}
 	}
-	return csvLine{number, s.cells}
+	return record{number, s.cells}
 }
 
 func (s *csvScanner) badQuote(number int, fault string) error {
-	return onLine(number).errorf(ErrMalformed, "cell %d %s", len(s.cells)+1, fault).
-		remedy(`write a quote inside quotes as "", or use --no-quotes if quotes mean nothing in this file`)
-}
-
-// extent is the number of cells up to the last that is not blank.
-func (l csvLine) extent() int {
-	n := len(l.cells)
-	for n > 0 && isBlank(l.cells[n-1].text) {
-		n--
+	err := onLine(number).errorf(ErrMalformed, "cell %d %s", len(s.cells)+1, fault)
+	if !s.backslashes && bytes.IndexByte(s.text, '\\') >= 0 {
+		return err.remedy(`use --backslash-quotes if \" is a quote in this file, or --no-quotes if quotes mean nothing`)
 	}
-	return n
+	return err.remedy(`write a quote inside quotes as "", or use --no-quotes if quotes mean nothing in this file`)
 }
-
-// filled is the number of cells that are not blank.
-func (l csvLine) filled() int {
-	n := 0
-	for _, cell := range l.cells {
-		if !isBlank(cell.text) {
-			n++
-		}
-	}
-	return n
-}
-
-// label is the first cell that is not blank.
-func (l csvLine) label() string {
-	for _, cell := range l.cells {
-		if !isBlank(cell.text) {
-			return strings.TrimSpace(cell.text)
-		}
-	}
-	return ""
-}
-
-func isBlank(text string) bool { return strings.TrimSpace(text) == "" }

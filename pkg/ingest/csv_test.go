@@ -98,7 +98,7 @@ func TestCSVRefusals(t *testing.T) {
 	whole := gzipped(t, cleanCSV)
 	checkRefusals(t, map[string]refusal{
 		"empty":             {file: "\ufeff\n", kind: ingest.ErrMalformed, says: "empty"},
-		"workbook":          {file: "PK\x03\x04\x14\x00", kind: ingest.ErrUnsupported, says: ".xlsx"},
+		"old workbook":      {file: "\xd0\xcf\x11\xe0", kind: ingest.ErrUnsupported, says: "save it as .xlsx"},
 		"HTML":              {file: "<!DOCTYPE html>", kind: ingest.ErrUnsupported, says: "HTML"},
 		"binary":            {file: strings.Repeat("\x02\x03a", 20), kind: ingest.ErrUnsupported, says: "not text"},
 		"cut gzip":          {file: whole[:len(whole)-9], kind: ingest.ErrMalformed, says: "gzip"},

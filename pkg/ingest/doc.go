@@ -1,12 +1,25 @@
-// Package ingest reads CSV, JSON and JSON Lines files as a schema and encoded rows.
+// Package ingest reads CSV, JSON, JSON Lines, Parquet and .xlsx files as a schema and
+// encoded rows.
 //
-// Scan reads the whole file and decides what each column is; Table.Encode reads it
-// again and yields the rows. Memory does not grow with the file. Whatever the file
-// leaves open is an error that names the option that settles it, and whatever was
-// decided on evidence is listed in Table.Notes. The rules are in docs/import.md.
+// Scan reads every file whole and decides what each column is; Table.Encode reads them
+// again and yields the rows. Memory does not grow with the files. Whatever they leave
+// open is an error that names the option that settles it, and whatever was decided on
+// evidence is listed in Table.Notes. The rules are in docs/import.md.
 //
-// The rows depend only on the file, the options and the schema, and not on whether
-// that schema was inferred or given. Resuming an import relies on this.
+// Both passes take the same steps:
+//
+//   - A Source lists the stored files (source.go, folder.go), and each is unpacked
+//     within a limit (unpack.go). Each table that comes out is a part (part.go).
+//   - A reader for the part's format turns it into rows of cells (text.go, parquet.go,
+//     sheet.go). CSV and sheets share the search for the header (layout.go, grid.go).
+//   - The first pass adds each cell to its column's profile (profile.go, signs.go), from
+//     which come the schema (schema.go), the decimal mark and the order of dates
+//     (conventions.go), and the notes (notes.go). The second encodes it (encode.go).
+//
+// The rows depend only on the files, the options and the schema, and not on whether
+// that schema was inferred or given. Resuming an import relies on this. A change to the
+// rows of a file that the first release accepted must be left out of ScanAsFirstRelease
+// and reported by Table.Corrections, or importing that file again would double its rows.
 package ingest
 
 // Limits on what a file may make the reader hold.

@@ -2,6 +2,8 @@ package ingest
 
 import (
 	"errors"
+	"fmt"
+	"math/big"
 	"slices"
 	"strings"
 	"time"
@@ -58,8 +60,7 @@ func (t *Table) value(at Position, c *column, v *cell) (object.Value, error) {
 // foldsBooleans reports whether the column holds only true and false, some of them with
 // capitals. Such a column is stored in lower case.
 func (t *Table) foldsBooleans(c *column) bool {
-	return c.oddCaseBooleans.count > 0 && c.booleans == c.values.count && c.typ == object.TypeString &&
-		t.format == FormatCSV && !t.options.Verbatim
+	return c.oddCaseBooleans.count > 0 && c.booleans == c.values.count && c.typ == object.TypeString && !t.options.Verbatim
 }
 
 func (t *Table) stringValue(c *column, v *cell) (object.Value, error) {
@@ -70,10 +71,21 @@ func (t *Table) stringValue(c *column, v *cell) (object.Value, error) {
 	case t.foldsBooleans(c):
 		text = strings.ToLower(text)
 	}
+	return object.String(t.respell(c, text))
+}
+
+// respell applies the options that change text.
+func (t *Table) respell(c *column, text string) string {
+	if t.options.Tidy {
+		text = tidied(text)
+	}
+	if c.options.Lowercase {
+		text = strings.ToLower(text)
+	}
 	if t.options.Compose {
 		text = norm.NFC.String(text)
 	}
-	return object.String(text)
+	return text
 }
 
 func (t *Table) numberValue(at Position, c *column, v *cell) (object.Value, error) {
@@ -81,7 +93,7 @@ func (t *Table) numberValue(at Position, c *column, v *cell) (object.Value, erro
 	if v.kind != cellNumber {
 		n := parseNumeral(strings.TrimSpace(v.text))
 		if n.readings() == 0 {
-			return object.Value{}, c.notOfType(at, v, object.TypeNumber)
+			return c.hexValue(at, v)
 		}
 		if plain = n.plain[c.reading]; plain == "" {
 			return object.Value{}, c.errorf(at, ErrMismatch, "%s is not a number with a decimal %s", quote(v.text), decimalMarks[c.reading]).
@@ -92,24 +104,47 @@ func (t *Table) numberValue(at Position, c *column, v *cell) (object.Value, erro
 	return value, c.cannotHold(at, err)
 }
 
+// hexValue reads an integer such as 0xde0b6b3a7640000, or the bytes of one in big-endian order.
+func (c *column) hexValue(at Position, v *cell) (object.Value, error) {
+	unsigned, negative := strings.CutPrefix(strings.TrimSpace(v.text), "-")
+	digits, hasPrefix := cutHexPrefix(unsigned)
+	if isHex, _ := lettersOfHex(digits); !hasPrefix || !isHex {
+		return object.Value{}, c.notOfType(at, v, object.TypeNumber)
+	}
+	if len(strings.TrimLeft(digits, "0")) > object.MaxDigits {
+		return object.Value{}, c.cannotHold(at, fmt.Errorf("%w: %s has more than the %d digits that a number holds", object.ErrLimit, quote(v.text), object.MaxDigits))
+	}
+	n, _ := new(big.Int).SetString(digits, 16)
+	if negative {
+		n.Neg(n)
+	}
+	value, err := object.ParseNumber(n.String())
+	return value, c.cannotHold(at, err)
+}
+
 func (t *Table) timeValue(at Position, c *column, v *cell) (object.Value, error) {
-	m := timetext.Read(strings.TrimSpace(v.text))
-	if !m.IsTime() {
-		return object.Value{}, c.notOfType(at, v, object.TypeTime)
-	}
-	if !m.Fits(timetext.Order(c.reading)) {
-		return object.Value{}, c.errorf(at, ErrMismatch, "%s is not a date in the order %s", quote(v.text), dateOrders[c.reading]).
-			remedy("check --date-order%s", c.orAsText())
-	}
 	// A column of bare dates stays at midnight UTC, which is what a date means in a query.
 	zone := time.UTC
 	if t.options.Zone != nil && c.zoneless.count+c.zoned.count > 0 {
 		zone = t.options.Zone
 	}
-	instant, err := m.Instant(timetext.Order(c.reading), t.options.YearsFrom, zone)
+	instant, err := v.time, error(nil)
+	if !v.isTime() {
+		m := timetext.Read(strings.TrimSpace(v.text))
+		if !m.IsTime() {
+			return object.Value{}, c.notOfType(at, v, object.TypeTime)
+		}
+		if !m.Fits(timetext.Order(c.reading)) {
+			return object.Value{}, c.errorf(at, ErrMismatch, "%s is not a date in the order %s", quote(v.text), dateOrders[c.reading]).
+				remedy("check --date-order%s", c.orAsText())
+		}
+		instant, err = m.Instant(timetext.Order(c.reading), t.options.YearsFrom, zone)
+	} else if v.kind != cellInstant && zone != time.UTC {
+		instant, err = timetext.InZone(instant, zone)
+	}
 	if err != nil {
 		return object.Value{}, c.errorf(at, ErrAmbiguous, "%s %v", quote(v.text), err).
-			remedy("write it like 2001-02-01T15:04:05+01:00%s", c.orAsText())
+			remedy("write it like 2001-02-01T15:04:05+01:00, or leave the row out with %s%s", at.skipFlag(), c.orAsText())
 	}
 	value, err := object.Time(instant)
 	return value, c.cannotHold(at, err)
@@ -121,10 +156,8 @@ func (t *Table) keywordsValue(at Position, c *column, v *cell) (object.Value, er
 		return object.Value{}, c.errorf(at, ErrMismatch, "%s is not a list of keywords", quote(v.text)).
 			remedy("name the separator between them, as in %s", c.flag("split", ";"))
 	}
-	if t.options.Compose {
-		for i, word := range words {
-			words[i] = norm.NFC.String(word)
-		}
+	for i, word := range words {
+		words[i] = t.respell(c, word)
 	}
 	value, err := object.Keywords(words...)
 	return value, c.cannotHold(at, err)
@@ -157,7 +190,9 @@ func (c *column) notOfType(at Position, v *cell, typ object.Type) error {
 	err := c.errorf(at, ErrMismatch, "%s is not a %s", quote(v.text), typ)
 	switch unit := unitOf(v.text); {
 	case nullSpelling.MatchString(v.text):
-		return err.remedy("if it means null, use %s", c.flag("null-in", strings.TrimSpace(v.text)))
+		return err.remedy("%s", c.nullRemedy(v.text))
+	case typ == object.TypeNumber && unit != "" && (c.options.Unit != "" || c.otherDenom.count > 0):
+		return err.remedy("its unit is not that of every value: give the units a field with --coin %s, or leave the row out with %s", shellWord(c.name), at.skipFlag())
 	case typ == object.TypeNumber && unit != "":
 		return err.remedy("drop the unit with %s", c.flag("unit", unit))
 	case typ == object.TypeTime && typeOfText(v.text) == object.TypeNumber:
@@ -167,10 +202,18 @@ func (c *column) notOfType(at Position, v *cell, typ object.Type) error {
 	}
 }
 
+func (c *column) nullRemedy(text string) string {
+	text = strings.TrimSpace(text)
+	return fmt.Sprintf("if that means null, use --null %s for every column, or %s", shellWord(text), c.flag("null-in", text))
+}
+
 // cannotHold adds the position and a remedy to a limit error from package object.
 func (c *column) cannotHold(at Position, err error) error {
 	if !errors.Is(err, object.ErrLimit) {
 		return err
+	}
+	if c.typ == object.TypeKeywords && !c.declared {
+		return c.errorf(at, object.ErrLimit, "%v", err).remedy("give each item a field with --positions %s%s", shellWord(c.name), c.orAsText())
 	}
 	return c.errorf(at, object.ErrLimit, "%v", err).remedy("leave the row out with %s%s", at.skipFlag(), c.orAsText())
 }

@@ -10,15 +10,37 @@ import (
 
 var epochUnits = map[Epoch]time.Duration{
 	UnixSeconds: time.Second, UnixMillis: time.Millisecond, UnixMicros: time.Microsecond, UnixNanos: time.Nanosecond,
-	SpreadsheetDays: 24 * time.Hour,
+	SpreadsheetDays: 24 * time.Hour, SpreadsheetDays1904: 24 * time.Hour,
 }
 
 const (
-	// unixSerial is a spreadsheet's number for 1970-01-01.
-	unixSerial = 25569
+	// unixSerial is a spreadsheet's number for 1970-01-01, and unixSerial1904 the same from 1904.
+	unixSerial, unixSerial1904 = 25569, 24107
 	// firstSerial is 1900-03-01. Before it, spreadsheets disagree by a day.
 	firstSerial = 61
 )
+
+func (e Epoch) countsDays() bool { return e == SpreadsheetDays || e == SpreadsheetDays1904 }
+
+// timeCount is a kind of number that may be a time.
+type timeCount struct {
+	// A number of this kind has as many whole digits as least, and lies between it and most.
+	least, most string
+	// epoch is empty for a date such as 20240131.
+	epoch Epoch
+	what  string
+}
+
+// timeCounts cover the years from 1970 or 2001 to 2049 or later.
+var timeCounts = [...]timeCount{
+	{"25569", "54789", SpreadsheetDays, "a spreadsheet's date"},
+	{"19000101", "21000101", "", "a date"},
+	{"100000000", "999999999", UnixSeconds, "a Unix time in seconds"},
+	{"1000000000", "4102444800", UnixSeconds, "a Unix time in seconds"},
+	{"1000000000000", "4102444800000", UnixMillis, "a Unix time in milliseconds"},
+	{"1000000000000000", "4102444800000000", UnixMicros, "a Unix time in microseconds"},
+	{"1000000000000000000", "4102444800000000000", UnixNanos, "a Unix time in nanoseconds"},
+}
 
 func (t *Table) epochValue(at Position, c *column, v *cell) (object.Value, error) {
 	number, err := t.numberValue(at, c, v)
@@ -30,7 +52,7 @@ func (t *Table) epochValue(at Position, c *column, v *cell) (object.Value, error
 		return object.Value{}, c.errorf(at, object.ErrLimit, "%s is out of range or finer than a nanosecond under %s", quote(v.text), c.flag("epoch", string(c.options.Epoch))).
 			remedy("check the unit, or leave the row out with %s", at.skipFlag())
 	}
-	if c.options.Epoch == SpreadsheetDays && t.options.Zone != nil {
+	if c.options.Epoch.countsDays() && t.options.Zone != nil {
 		if instant, err = timetext.InZone(instant, t.options.Zone); err != nil {
 			return object.Value{}, c.errorf(at, ErrAmbiguous, "%s %v", quote(v.text), err).remedy("leave the row out with %s", at.skipFlag())
 		}
@@ -43,11 +65,13 @@ func (t *Table) epochValue(at Position, c *column, v *cell) (object.Value, error
 // they are milliseconds stored as a binary fraction, so they are rounded to a millisecond.
 func fromEpoch(number object.Value, epoch Epoch) (time.Time, bool) {
 	count, ok := new(big.Rat).SetString(number.String())
-	if !ok || epoch == SpreadsheetDays && count.Cmp(big.NewRat(firstSerial, 1)) < 0 {
+	switch {
+	case !ok, epoch == SpreadsheetDays && count.Cmp(big.NewRat(firstSerial, 1)) < 0:
 		return time.Time{}, false
-	}
-	if epoch == SpreadsheetDays {
+	case epoch == SpreadsheetDays:
 		count.Sub(count, big.NewRat(unixSerial, 1))
+	case epoch == SpreadsheetDays1904:
+		count.Sub(count, big.NewRat(unixSerial1904, 1))
 	}
 	count.Mul(count, big.NewRat(int64(epochUnits[epoch]), 1))
 	total := new(big.Int).Div(count.Num(), count.Denom())
@@ -57,7 +81,7 @@ func fromEpoch(number object.Value, epoch Epoch) (time.Time, bool) {
 		return time.Time{}, false
 	}
 	instant := time.Unix(seconds.Int64(), nanos.Int64()).UTC()
-	if epoch == SpreadsheetDays {
+	if epoch.countsDays() {
 		return instant.Round(time.Millisecond), true
 	}
 	return instant, count.IsInt()

@@ -24,25 +24,49 @@ var (
 
 // Position is a place in a file.
 type Position struct {
-	// Line counts from 1. It is 0 for the file as a whole.
+	// Line counts from 1, and is a row's number in a sheet. It is 0 for the file as a
+	// whole, and in Parquet.
 	Line int
-	// Row counts the objects of a JSON file from 1, as they may all share a line.
+	// Row counts from 1 the rows of Parquet, and the objects of JSON, which may all share a line.
 	Row int
+	// File is set if the import has several files, or a folder.
+	File string
 }
 
 func (p Position) String() string {
-	if p.Row == 0 || p.Row == p.Line {
-		return fmt.Sprintf("line %d", p.Line)
+	var place string
+	switch {
+	case p.Line == 0 && p.Row == 0 && p.File != "":
+		return shellWord(p.File)
+	case p.Line == 0 && p.Row > 0:
+		place = fmt.Sprintf("row %d", p.Row)
+	case p.Row == 0 || p.Row == p.Line:
+		place = fmt.Sprintf("line %d", p.Line)
+	default:
+		place = fmt.Sprintf("line %d (row %d)", p.Line, p.Row)
 	}
-	return fmt.Sprintf("line %d (row %d)", p.Line, p.Row)
+	if p.File != "" {
+		return place + " of " + shellWord(p.File)
+	}
+	return place
 }
 
 // skipFlag spells the flag that leaves the row out.
 func (p Position) skipFlag() string {
 	if p.Row > 0 {
-		return fmt.Sprintf("--skip-rows %d", p.Row)
+		return p.flag("skip-rows", p.Row)
 	}
-	return fmt.Sprintf("--skip-lines %d", p.Line)
+	return p.flag("skip-lines", p.Line)
+}
+
+// keepFlag spells the flag that imports the line, whatever it looks like.
+func (p Position) keepFlag() string { return p.flag("keep-lines", p.Line) }
+
+func (p Position) flag(name string, number int) string {
+	if p.File != "" {
+		return fmt.Sprintf("--%s %s:%d", name, shellWord(p.File), number)
+	}
+	return fmt.Sprintf("--%s %d", name, number)
 }
 
 // Error says where and why a file cannot be imported.
@@ -58,7 +82,7 @@ type Error struct {
 
 func (e *Error) Error() string {
 	var where []string
-	if e.Line > 0 {
+	if e.Position != wholeFile {
 		where = append(where, e.String())
 	}
 	if e.Column != "" {
@@ -85,7 +109,7 @@ func (e *Error) remedy(format string, args ...any) *Error {
 	return e
 }
 
-// Positions for errors about a whole file or a whole line.
+// wholeFile is the position of a fault that is on no one line.
 var wholeFile Position
 
 func onLine(line int) Position { return Position{Line: line} }
@@ -97,6 +121,16 @@ func quote(text string) string {
 		return strconv.Quote(cut) + "..."
 	}
 	return strconv.Quote(text)
+}
+
+// printable replaces the characters that a terminal would act on or could not show.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if !unicode.IsGraphic(r) {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, text)
 }
 
 // shellWord spells the argument of a flag so that it can be pasted into a shell.

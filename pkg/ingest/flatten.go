@@ -8,7 +8,7 @@ import (
 
 // flattener turns JSON objects into cells. A nested key is the column "outer.inner".
 type flattener struct {
-	columns *columnSet
+	columns *fileColumns
 	root    keyNode
 	keys    int
 	// serial numbers the objects read, over all passes.
@@ -69,7 +69,7 @@ func (f *flattener) addKey(p *jsonParser, parent *keyNode, key string) (*keyNode
 	if parent.children == nil {
 		parent.children = map[string]*keyNode{}
 	}
-	node.whole = f.columns.keepsWhole(cleanName(node.path))
+	node.whole = f.columns.set.keepsWhole(cleanName(node.path))
 	parent.children[strings.Clone(key)] = node
 	parent.markParent()
 	return node, nil
@@ -82,22 +82,14 @@ func (n *keyNode) markParent() {
 }
 
 func (f *flattener) value(p *jsonParser, node *keyNode, depth int) (err error) {
-	var c cell
-	switch b := p.peek(); {
-	case b == '{' && !node.whole:
+	c := cell{kind: cellJSON, text: emptyObject}
+	if p.peek() == '{' && !node.whole {
 		before := len(f.cells)
 		if err := f.members(p, node, depth); err != nil || len(f.cells) > before {
 			return err
 		}
-		c = cell{kind: cellJSON, text: emptyObject}
-	case b == '{':
-		start := p.at
-		err = p.skipValue(depth)
-		c = cell{kind: cellJSON, text: compactJSON(p.text[start:p.at])}
-	case b == '[':
-		c, err = p.parseList(depth)
-	default:
-		c, err = p.parseScalar()
+	} else {
+		c, err = p.parseCell(depth)
 	}
 	if node.column == nil {
 		node.column = f.columns.add(node.path)
@@ -106,6 +98,20 @@ func (f *flattener) value(p *jsonParser, node *keyNode, depth int) (err error) {
 	c.column = node.column
 	f.cells = append(f.cells, c)
 	return err
+}
+
+// parseCell reads any value as one cell.
+func (p *jsonParser) parseCell(depth int) (cell, error) {
+	switch p.peek() {
+	case '{':
+		start := p.at
+		err := p.skipValue(depth)
+		return cell{kind: cellJSON, text: compactJSON(p.text[start:p.at])}, err
+	case '[':
+		return p.parseList(depth)
+	default:
+		return p.parseScalar()
+	}
 }
 
 // parseList reads an array, whose opening bracket is next.

@@ -9,13 +9,15 @@ import (
 
 // signatures are how the files that people try to import by mistake begin.
 var signatures = []struct{ magic, what, remedy string }{
-	{"PK\x03\x04", "an .xlsx or .ods workbook, or a zip archive", "save the sheet as CSV, or unpack the archive"},
-	{"\xd0\xcf\x11\xe0", "an .xls workbook", "save the sheet as CSV"},
-	{"PAR1\x15", "a Parquet file", "export it as CSV or JSON Lines"},
-	{"ARROW1\x00", "an Arrow file", "export it as CSV or JSON Lines"},
+	{"\xd0\xcf\x11\xe0", "an .xls workbook, or one with a password", "save it as .xlsx without a password, or as CSV"},
+	{"PARE\x00", "an encrypted Parquet file", "export it without encryption"},
+	{"Obj\x01", "an Avro file", "export it as Parquet or JSON Lines"},
+	{"7z\xbc\xaf\x27\x1c", "a 7-Zip archive", "unpack it, and import the folder"},
+	{"Rar!\x1a\x07", "a RAR archive", "unpack it, and import the folder"},
+	{"\x04\x22\x4d\x18", "compressed with lz4", "pipe it through lz4 -dc, with - as the file"},
+	{"ARROW1\x00", "an Arrow file", "export it as Parquet, CSV or JSON Lines"},
 	{"SQLite format 3\x00", "a SQLite database", "export a table as CSV"},
 	{"%PDF-", "a PDF document", "export the data as CSV"},
-	{"\x28\xb5\x2f\xfd", "compressed with zstd", "pipe it through zstd -dc, with - as the file"},
 	{"\xfd7zXZ\x00", "compressed with xz", "pipe it through xz -dc, with - as the file"},
 	{"BZh91AY&SY", "compressed with bzip2", "pipe it through bzip2 -dc, with - as the file"},
 	{"\xff\xfe\x00\x00", "UTF-32 text", "save it as UTF-8"},
@@ -29,7 +31,7 @@ var (
 )
 
 func unsupported(what, remedy string) error {
-	return wholeFile.errorf(ErrUnsupported, "the file is %s, and import reads CSV, JSON and JSON Lines", what).remedy("%s", remedy)
+	return wholeFile.errorf(ErrUnsupported, "the file is %s, and import reads CSV, JSON, JSON Lines, Parquet and .xlsx", what).remedy("%s", remedy)
 }
 
 // checkSignature refuses a file whose first bytes show that it is no text.
@@ -40,7 +42,7 @@ func checkSignature(head []byte) error {
 		}
 	}
 	if tarHeader.Match(head) {
-		return unsupported("a tar archive", "unpack it")
+		return unsupported("a tar archive", "unpack it, and import the folder")
 	}
 	return nil
 }
@@ -48,10 +50,12 @@ func checkSignature(head []byte) error {
 // detectFormat tells the format from the start of the decoded text, and failing
 // that from the name.
 func detectFormat(name string, head []byte) (Format, error) {
-	extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
+	extension := filepath.Ext(strings.ToLower(name))
 	switch {
 	case markupStart.Match(head):
 		return "", unsupported("XML or HTML", "export the data as CSV or JSON")
+	case extension == ".parquet" && isBinary(head), extension == ".xlsx" && isBinary(head):
+		return "", wholeFile.errorf(ErrMalformed, "the file does not begin as a %s file does, so it is damaged or of another format", extension)
 	case isBinary(head):
 		return "", unsupported("not text", "if it is, name its format with --format")
 	case jsonStart.Match(head), extension == ".json", extension == ".jsonl", extension == ".ndjson":

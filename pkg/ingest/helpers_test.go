@@ -3,6 +3,7 @@ package ingest_test
 import (
 	"bytes"
 	"compress/gzip"
+	"encoding/json"
 	"fmt"
 	"strings"
 	"testing"
@@ -22,9 +23,9 @@ type (
 
 // imported is all that a file gave.
 type imported struct {
-	schema *object.Schema
-	rows   [][]byte
-	notes  []string
+	schema             *object.Schema
+	rows               [][]byte
+	notes, corrections []string
 }
 
 func load(t testing.TB, content string, o options) (imported, error) {
@@ -41,11 +42,16 @@ func loadSource(t testing.TB, source *ingest.Source, o options) (imported, error
 	if err != nil {
 		return imported{}, err
 	}
-	got := imported{schema: table.Schema(), notes: table.Notes()}
-	err = table.Encode(t.Context(), func(row []byte) error {
+	return encode(t, table)
+}
+
+func encode(t testing.TB, table *ingest.Table) (imported, error) {
+	got := imported{schema: table.Schema(), corrections: table.Corrections()}
+	err := table.Encode(t.Context(), func(row []byte) error {
 		got.rows = append(got.rows, row)
 		return nil
 	})
+	got.notes = table.Notes()
 	return got, err
 }
 
@@ -110,6 +116,9 @@ func checkReadings(t *testing.T, cases map[string]reading) {
 			got := mustLoad(t, c.file, c.options)
 			require.Equal(t, c.want, got.text(t))
 			require.Contains(t, strings.Join(got.notes, "\n"), c.note)
+			for _, note := range got.notes {
+				require.Regexp(t, ` --[a-z]`, note, "a note names the flag that settles it")
+			}
 		})
 	}
 }
@@ -154,6 +163,13 @@ func gzipped(t testing.TB, text string) string {
 	require.NoError(t, err)
 	require.NoError(t, w.Close())
 	return out.String()
+}
+
+func jsonOf(t testing.TB, value any) string {
+	t.Helper()
+	text, err := json.Marshal(value)
+	require.NoError(t, err)
+	return string(text)
 }
 
 func line(n int) ingest.Lines { return ingest.Lines{{First: n, Last: n}} }

@@ -7,24 +7,26 @@ import (
 
 // jsonFile reads the rows of a JSON array, or of objects that follow one another.
 type jsonFile struct {
+	label   string
 	options Options
 	flattener
 
 	// The state of the latest pass.
 	in      *bufio.Reader
 	lines   lineCounter
-	visit   func(Position, []cell) error
+	visit   rowVisitor
 	rows    int
 	inArray bool
 	frame   []byte
 }
 
-func newJSONFile(options Options, columns *columnSet) *jsonFile {
-	return &jsonFile{options: options, flattener: flattener{columns: columns}}
+func newJSONFile(p *part) *jsonFile {
+	return &jsonFile{label: p.label, options: p.options, flattener: flattener{columns: p.columns}}
 }
 
-func (f *jsonFile) read(in *bufio.Reader, visit func(Position, []cell) error) error {
+func (f *jsonFile) read(in *bufio.Reader, visit rowVisitor) error {
 	f.in, f.lines, f.visit, f.rows = in, lineCounter{}, visit, 0
+	defer func() { f.in, f.frame, f.cells = nil, nil, nil }() // an import of many files keeps every jsonFile
 	for {
 		b, err := f.peekToken()
 		switch {
@@ -174,7 +176,7 @@ func (f *jsonFile) cutValue() (*jsonParser, error) {
 	if _, err := f.peekToken(); err != nil {
 		return nil, err
 	}
-	p := &jsonParser{start: onLine(f.lines.line())}
+	p := &jsonParser{start: Position{File: f.label, Line: f.lines.line()}}
 	f.frame = f.frame[:0]
 	var brackets bracketMatcher
 	for done := false; !done; {
@@ -228,13 +230,13 @@ func (m *bracketMatcher) scan(chunk []byte) (used int, done bool) {
 
 // review refuses a file of one object that holds a list of objects, because the items
 // of that list may be the rows.
-func (f *jsonFile) review(*notes) error {
+func (f *jsonFile) review() error {
 	if f.rows != 1 || f.inArray || f.options.Records != "" {
 		return nil
 	}
-	for _, c := range f.columns.list {
-		if strings.HasPrefix(c.texts.text, "[{") {
-			return c.errorf(c.texts.Position, ErrAmbiguous, "the file is one object, and this key holds a list of objects").
+	for _, c := range f.columns.set.list {
+		if c.latestText.File == f.label && strings.HasPrefix(c.latestText.text, "[{") {
+			return c.errorf(c.latestText.Position, ErrAmbiguous, "the file is one object, and this key holds a list of objects").
 				remedy("import the list with --records %s, or the object as one row with --records .", shellWord(c.key))
 		}
 	}

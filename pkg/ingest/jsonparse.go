@@ -42,7 +42,7 @@ func (p *jsonParser) take(b byte) bool {
 func (p *jsonParser) position() Position {
 	var lines lineCounter
 	lines.pass([]byte(p.text[:p.at]))
-	return Position{p.start.Line + lines.ended, p.start.Row}
+	return Position{p.start.Line + lines.ended, p.start.Row, p.start.File}
 }
 
 func (p *jsonParser) unexpected(what string) error {

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"cmp"
+	"errors"
 	"regexp"
 	"slices"
 	"strings"
@@ -19,10 +20,9 @@ var (
 	delimiters = []byte{'\t', ',', ';', '|'}
 	// sepLine is the first line by which a file tells Excel its delimiter.
 	sepLine = regexp.MustCompile(`^"?(?i:sep)=([\t!#-~])"?[,;\t]*(\r|\n|$)`)
-	year    = regexp.MustCompile(`^(19|20)\d\d$`)
 )
 
-// layout is where the table is in a CSV file.
+// layout is where the table is in a CSV file or a sheet.
 type layout struct {
 	dialect
 	// start is the line of the header, or of the first row if there is none.
@@ -31,10 +31,10 @@ type layout struct {
 	names []string
 }
 
-// sample is the start of a CSV file, cut at one delimiter.
+// sample is the start of a sheet, or of a CSV file that is cut at one delimiter.
 type sample struct {
 	dialect
-	lines []csvLine // without the blank ones
+	lines []record // without the blank ones
 	// afterBlank says of each line whether a blank one comes just before it.
 	afterBlank []bool
 	err        error // why the sample stops early, if it does
@@ -43,16 +43,28 @@ type sample struct {
 	header int // position in lines
 }
 
-// detectLayout finds the delimiter and the header from the start of the text.
-func detectLayout(head []byte, options Options, notes *notes) (layout, error) {
+// sampleCSV cuts the start of a text into records, by the delimiter and the quoting that fit it.
+func sampleCSV(head []byte, p *part) (*sample, error) {
+	options := p.options
 	if sep := sepLine.FindSubmatch(head); sep != nil {
 		options.Delimiter = cmp.Or(options.Delimiter, sep[1][0])
 		options.SkipLines = append(Lines{{1, 1}}, options.SkipLines...)
 	}
 	s, err := chooseDelimiter(head, options)
+	if (err != nil || s.err != nil) && !options.BackslashQuotes && bytes.Contains(head, []byte(`\"`)) {
+		options.BackslashQuotes = true
+		if escaped, escapedErr := chooseDelimiter(head, options); escapedErr == nil && (err != nil || len(escaped.lines) > len(s.lines)) {
+			p.notes.add(`inside quotes, \" is read as a quote and \\ as a backslash, since the quotes do not pair up otherwise; --no-quotes reads both as they are`)
+			return escaped, nil
+		}
+	}
+	return s, err
+}
+
+// layout returns where the table starts, and its columns' names.
+func (s *sample) layout(p *part) (layout, error) {
+	options := p.options
 	switch {
-	case err != nil:
-		return layout{}, err
 	case len(s.lines) == 0 && s.err != nil:
 		return layout{}, s.err
 	case options.HeaderLine > 0 && (len(s.lines) == 0 || s.lines[0].number != options.HeaderLine):
@@ -69,26 +81,26 @@ func detectLayout(head []byte, options Options, notes *notes) (layout, error) {
 		found.names[i] = cell.text
 	}
 	if s.header > 0 {
-		notes.add("line %d is the header, and what is above it (%s) is left out; --header-line chooses another", header.number, quote(s.lines[0].label()))
+		p.notes.add("line %d is the header, and what is above it (%s) is left out; --header-line chooses another", header.number, quote(s.lines[0].label()))
 	}
-	if options.HeaderLine == 0 {
-		err = s.checkHeader()
+	if options.HeaderLine > 0 {
+		return found, nil
 	}
-	return found, err
+	return found, s.checkHeader(p.firstRelease)
 }
 
 func chooseDelimiter(head []byte, options Options) (*sample, error) {
 	if options.Delimiter != 0 {
-		return takeSample(head, options.Delimiter, options), nil
+		return sampleAt(head, options.Delimiter, options), nil
 	}
-	whole := takeSample(head, NoDelimiter, options)
+	whole := sampleAt(head, NoDelimiter, options)
 	if len(whole.lines) > 0 && namesOnlyColumn(whole.lines[0].label(), options) {
 		return whole, nil
 	}
 	var found []*sample
 	var broken *sample // a table, but for a bad quote in its header
 	for _, delimiter := range delimiters {
-		s := takeSample(head, delimiter, options)
+		s := sampleAt(head, delimiter, options)
 		if s.isTable() {
 			found = append(found, s)
 		} else if s.err != nil && len(s.lines) == 0 && whole.err == nil {
@@ -116,33 +128,53 @@ func namesOnlyColumn(line string, options Options) bool {
 	return options.Columns[line].Split != "" || len(options.Fields) == 1 && options.Fields[0].Name == line && len(options.Columns) == 0
 }
 
-func takeSample(head []byte, delimiter byte, options Options) *sample {
-	s := &sample{dialect: dialect{delimiter, options.NoQuotes, options.Verbatim, options.HeaderLine}}
-	scanner := csvScanner{dialect: s.dialect, in: bufio.NewReader(bytes.NewReader(head))}
-	for blank := false; len(s.lines) < sampleRecords; {
-		line, err := scanner.next()
-		if err != nil {
-			s.err = ignoreEOF(err)
-			break
-		}
+func sampleAt(head []byte, delimiter byte, options Options) *sample {
+	scanner := csvScanner{in: bufio.NewReader(bytes.NewReader(head)), dialect: dialect{
+		delimiter: delimiter, noQuotes: options.NoQuotes, verbatim: options.Verbatim, backslashes: options.BackslashQuotes, quotesFrom: options.HeaderLine,
+	}}
+	s := takeSample(scanner.each, options)
+	s.dialect = scanner.dialect
+	s.locateHeader(options)
+	return s
+}
+
+// errEnough ends a reading early.
+var errEnough = errors.New("enough rows")
+
+// takeSample keeps the first records that are neither blank nor left out by an option.
+func takeSample(each records, options Options) *sample {
+	s, blank, size := new(sample), false, 0
+	err := each(func(line record) error {
 		switch {
 		case line.number < options.HeaderLine || options.SkipLines.has(line.number):
 		case line.extent() == 0:
 			blank = true
 		default:
-			s.lines = append(s.lines, csvLine{line.number, slices.Clone(line.cells)})
+			s.lines = append(s.lines, record{line.number, slices.Clone(line.cells)})
 			s.afterBlank, blank = append(s.afterBlank, blank), false
+			for _, cell := range line.cells {
+				size += len(cell.text) + 1
+			}
 		}
-	}
-	s.width = usualWidth(s.lines)
-	if options.HeaderLine == 0 && !options.NoHeader {
-		s.header = s.findHeader()
+		if len(s.lines) == sampleRecords || size > sampleBytes+1 {
+			return errEnough
+		}
+		return nil
+	})
+	if !errors.Is(err, errEnough) {
+		s.err = err
 	}
 	return s
 }
 
+func (s *sample) locateHeader(options Options) {
+	if s.width = usualWidth(s.lines); options.HeaderLine == 0 && !options.NoHeader {
+		s.header = s.findHeader()
+	}
+}
+
 // usualWidth is the number of cells, above one, that accounts for the most cells.
-func usualWidth(lines []csvLine) int {
+func usualWidth(lines []record) int {
 	cells, best := map[int]int{}, 1
 	for _, line := range lines {
 		if width := len(line.cells); width > 1 {
@@ -157,7 +189,7 @@ func usualWidth(lines []csvLine) int {
 // regular counts the lines of the usual width.
 func (s *sample) regular() int { return countWidth(s.lines, s.width) }
 
-func countWidth(lines []csvLine, width int) int {
+func countWidth(lines []record, width int) int {
 	n := 0
 	for _, line := range lines {
 		if len(line.cells) == width {
@@ -188,11 +220,11 @@ func (s *sample) findHeader() int {
 			extent = max(extent, line.extent())
 		}
 	}
-	full := slices.IndexFunc(s.lines, func(line csvLine) bool { return line.extent() >= extent })
+	full := slices.IndexFunc(s.lines, func(line record) bool { return line.extent() >= extent })
 	usual := s.usuallyFilled()
 	for i, line := range s.lines[:max(full, 0)] {
 		sparse := len(line.cells) == 1 || 2*line.filled() <= extent && line.filled() < usual || strings.HasPrefix(line.label(), "#")
-		setOff := slices.Contains(s.afterBlank[i+1:full+1], true) && !slices.ContainsFunc(s.lines[full].cells, csvCell.isTyped)
+		setOff := slices.Contains(s.afterBlank[i+1:full+1], true) && !slices.ContainsFunc(s.lines[full].cells, recordCell.isTyped)
 		if !sparse && !setOff {
 			return i
 		}
@@ -216,27 +248,3 @@ func (s *sample) usuallyFilled() int {
 	}
 	return filled[(len(filled)-1)/2]
 }
-
-// checkHeader refuses a header that looks like the row below it. Several years side
-// by side, as in country,2019,2020, are accepted as names.
-func (s *sample) checkHeader() error {
-	header := s.lines[s.header]
-	below := s.lines[min(s.header+1, len(s.lines)-1)]
-	var typed []string
-	for i, cell := range header.cells[:min(len(header.cells), len(below.cells))] {
-		if kind := typeOfText(cell.text); kind != 0 && kind == typeOfText(below.cells[i].text) {
-			typed = append(typed, strings.TrimSpace(cell.text))
-		}
-	}
-	notYear := func(text string) bool { return !year.MatchString(text) }
-	if len(typed) == 0 || len(typed) > 1 && !slices.ContainsFunc(typed, notYear) {
-		return nil
-	}
-	err := onLine(header.number).errorf(ErrAmbiguous, "the header would have %s as a name, which looks like data", quote(typed[0]))
-	if s.header > 0 {
-		return err.remedy("give the header's line with --header-line, or use --delimiter none if the file has one column")
-	}
-	return err.remedy("use --no-header if it is, or --header-line %d if it is not", header.number)
-}
-
-func (c csvCell) isTyped() bool { return typeOfText(c.text) != 0 }

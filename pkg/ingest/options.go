@@ -13,8 +13,10 @@ type Format string
 
 // The formats. FormatJSON covers both an array of objects and JSON Lines.
 const (
-	FormatCSV  Format = "csv"
-	FormatJSON Format = "json"
+	FormatCSV      Format = "csv"
+	FormatJSON     Format = "json"
+	FormatParquet  Format = "parquet"
+	FormatWorkbook Format = "xlsx"
 )
 
 // DecimalMark is what separates a number's whole part from its fraction.
@@ -49,6 +51,8 @@ const (
 	UnixMicros      Epoch = "us"
 	UnixNanos       Epoch = "ns"
 	SpreadsheetDays Epoch = "excel"
+	// SpreadsheetDays1904 counts from 1904-01-01, as old workbooks from a Mac do.
+	SpreadsheetDays1904 Epoch = "excel1904"
 )
 
 // NoDelimiter is the Options.Delimiter that reads each line as one cell.
@@ -72,19 +76,29 @@ type Options struct {
 	// Columns holds options by column name, as the name is before any Rename.
 	Columns map[string]ColumnOptions
 
+	// Files holds options for one of several files, by its path or its base name.
+	Files map[string]FileOptions
+
 	Format Format
+	// MaxUnpacked is how many bytes each packed file may unpack to. The default is
+	// 256 MiB plus 200 times its size.
+	MaxUnpacked int64
+	// Sheet is the name of a workbook's sheet, or its position from 1.
+	Sheet string
 	// Encoding is a label of the WHATWG Encoding Standard, such as windows-1251.
 	Encoding string
 	// Records is the dotted path of the JSON array that holds the rows, or "." if
 	// the file's only object is itself the row.
 	Records string
-	// SkipRows drops the JSON rows of these numbers.
+	// SkipRows drops the JSON or Parquet rows of these numbers.
 	SkipRows Lines
 
 	// Delimiter is the ASCII character between cells.
 	Delimiter byte
 	// NoQuotes reads double quotes as ordinary characters.
 	NoQuotes bool
+	// BackslashQuotes reads \" and \\ inside quotes as a quote and a backslash.
+	BackslashQuotes bool
 	// HeaderLine is the line that names the columns.
 	HeaderLine int
 	// NoHeader names the columns column_1, column_2 and so on.
@@ -94,7 +108,7 @@ type Options struct {
 	// KeepLines imports rows that look like totals, units or a repeated header.
 	KeepLines Lines
 	// FillMissing makes null the cells that a short row lacks, and the fields that
-	// a CSV file has no column for.
+	// a file has no column for.
 	FillMissing bool
 
 	Decimal   DecimalMark
@@ -110,6 +124,14 @@ type Options struct {
 	Verbatim bool
 	// Compose converts text to Unicode normal form C.
 	Compose bool
+	// Tidy makes no-break spaces in text ordinary ones, and removes NULs, zero-width
+	// spaces and a terminal's colour codes.
+	Tidy bool
+}
+
+// FileOptions add to the Options of the same names, for one file.
+type FileOptions struct {
+	SkipLines, SkipRows, KeepLines Lines
 }
 
 // ColumnOptions are the options of one column.
@@ -128,16 +150,32 @@ type ColumnOptions struct {
 	Rename string
 	// Drop leaves the column out.
 	Drop bool
+	// Lowercase stores the column's text or keywords in lower case.
+	Lowercase bool
+	// Positions replaces a column of lists by one for each position: NAME_0, NAME_1 and so
+	// on. With Split, the list is the column's text, cut at that separator.
+	Positions bool
+	// Coin makes the column numbers, by moving the denom after each to NAME_denom.
+	Coin bool
+}
+
+func (o Options) derivesColumns() bool {
+	for _, c := range o.Columns {
+		if c.Positions || c.Coin {
+			return true
+		}
+	}
+	return false
 }
 
 // wantedType returns the type that the options ask for, or 0. It is false if they
 // ask for two.
 func (o ColumnOptions) wantedType() (object.Type, bool) {
 	wanted := []object.Type{o.Type}
-	if o.Split != "" {
+	if o.Split != "" && !o.Positions {
 		wanted = append(wanted, object.TypeKeywords)
 	}
-	if o.Unit != "" {
+	if o.Unit != "" || o.Coin {
 		wanted = append(wanted, object.TypeNumber)
 	}
 	if o.Epoch != "" {
@@ -153,13 +191,16 @@ func (o Options) check() error {
 		return wholeFile.errorf(ErrMismatch, "--no-header and --header-line contradict each other").
 			remedy("--skip-lines leaves out lines above the rows")
 	}
+	if o.MaxUnpacked < 0 {
+		return wholeFile.errorf(ErrMismatch, "--max-unpacked is negative")
+	}
 	for _, name := range slices.Sorted(maps.Keys(o.Columns)) {
 		c := o.Columns[name]
 		if _, ok := c.wantedType(); !ok {
-			return wholeFile.errorf(ErrMismatch, "--type, --split, --unit and --epoch give column %s more than one type", quote(name))
+			return wholeFile.errorf(ErrMismatch, "--type, --split, --unit, --coin and --epoch give column %s more than one type", quote(name))
 		}
 		if c.Epoch != "" && epochUnits[c.Epoch] == 0 {
-			return wholeFile.errorf(ErrUnsupported, "--epoch %s is not s, ms, us, ns or excel", quote(string(c.Epoch)))
+			return wholeFile.errorf(ErrUnsupported, "--epoch %s is not s, ms, us, ns, excel or excel1904", quote(string(c.Epoch)))
 		}
 	}
 	return nil

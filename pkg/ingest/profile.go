@@ -73,7 +73,7 @@ func (b *readingEvidence) ambiguousCell() (cellCount, bool) {
 	return cellCount{}, false
 }
 
-// profile is what one pass saw in a column. Its size does not grow with the file.
+// profile is what the scan saw in a column. Its size does not grow with the files.
 type profile struct {
 	// values is every cell that is not null. Each is of one of the five sorts below,
 	// where codes are numbers with a leading zero.
@@ -83,34 +83,61 @@ type profile struct {
 	// Of the cells that spell numbers.
 	decimal               readingEvidence
 	quotedNumbers, commas cellCount
-	codeLike, serials     int
+	codeLike              int
+	// rounded may have lost digits before they were saved.
+	rounded cellCount
+	// likeTimes counts those of each of timeCounts, and zeros those that may mean no time.
+	likeTimes [len(timeCounts)]cellCount
+	zeros     int
+	codeSigns
 
 	// Of the cells that spell times.
 	order                       readingEvidence
 	shortYears, zoned, zoneless cellCount
 
 	// Of text.
-	trimmed, oddCaseBooleans, decomposed cellCount
-	booleans, emptyObjects               int
+	trimmed, oddCaseBooleans, decomposed, untidy cellCount
+	booleans, emptyObjects                       int
+	// latestText is the last of texts. It shares the memory of its row.
+	latestText cellCount
+	textSigns
 }
 
 func (p *profile) observe(at Position, v *cell) {
 	p.values.add(at, v.text)
 	switch v.kind {
 	case cellNumber:
-		p.numbers.add(at, v.text)
+		if p.numbers.add(at, v.text); v.rounded {
+			p.rounded.add(at, v.text)
+		}
+		p.observeSize(at, v.text)
+		if _, rest := cutDigits(v.text); rest == "" { // in a sheet, a code that is all digits becomes a number
+			p.observeSpelling(at, v.text)
+		}
+	case cellBinary:
+		p.addText(at, v.text)
+		p.binaries.add(at, v.text)
+	case cellDate:
+		p.times.add(at, v.text)
+	case cellLocalTime:
+		p.times.add(at, v.text)
+		p.zoneless.add(at, v.text)
+	case cellInstant:
+		p.times.add(at, v.text)
+		p.zoned.add(at, v.text)
 	case cellWords:
 		p.lists.add(at, v.text)
 		p.observeForm(at, v.text)
+		p.observeWords(at, v)
 	case cellText, cellString:
 		if v.trimmed {
 			p.trimmed.add(at, v.text)
 		}
 		if text := strings.TrimSpace(v.text); !p.observeNumber(at, text, v.kind) && !p.observeTime(at, text) {
-			p.observeText(at, v.text)
+			p.observeText(at, v)
 		}
 	default:
-		if p.texts.add(at, v.text); v.text == emptyObject {
+		if p.addText(at, v.text); v.text == emptyObject {
 			p.emptyObjects++
 		}
 	}
@@ -127,7 +154,7 @@ func (p *profile) observeNumber(at Position, text string, kind cellKind) bool {
 		p.codes.add(at, text)
 	case kind == cellString:
 		p.quotedNumbers.add(at, text)
-		p.texts.add(at, text)
+		p.addText(at, text)
 	default:
 		p.numbers.add(at, text)
 	}
@@ -137,8 +164,10 @@ func (p *profile) observeNumber(at Position, text string, kind cellKind) bool {
 	if n.codeLike {
 		p.codeLike++
 	}
-	if whole, _ := cutDigits(text); len(whole) == 5 && whole >= "25569" && whole < "54789" {
-		p.serials++ // a spreadsheet's number for a day from 1970 to 2049
+	p.observeSize(at, text)
+	p.observeSpelling(at, text)
+	if strings.Contains(text, "E+") && shortened.MatchString(text) {
+		p.rounded.add(at, text)
 	}
 	if strings.IndexByte(text, ',') >= 0 {
 		p.commas.add(at, text)
@@ -175,11 +204,18 @@ func (p *profile) observeTime(at Position, text string) bool {
 	return true
 }
 
-func (p *profile) observeText(at Position, text string) {
+func (p *profile) addText(at Position, text string) {
 	p.texts.add(at, text)
+	p.latestText.Position, p.latestText.text = at, text
+}
+
+func (p *profile) observeText(at Position, v *cell) {
+	text := v.text
+	p.addText(at, text)
 	p.observeForm(at, text)
+	p.observeShape(at, text)
 	if isBoolean(text) {
-		if p.booleans++; text != "true" && text != "false" {
+		if p.booleans++; v.kind == cellText && text != "true" && text != "false" {
 			p.oddCaseBooleans.add(at, text)
 		}
 	}
@@ -188,6 +224,9 @@ func (p *profile) observeText(at Position, text string) {
 func (p *profile) observeForm(at Position, text string) {
 	if p.decomposed.count == 0 && norm.NFC.QuickSpanString(text) < len(text) && !norm.NFC.IsNormalString(text) {
 		p.decomposed.add(at, text)
+	}
+	if p.untidy.count == 0 && tidied(text) != text {
+		p.untidy.add(at, text)
 	}
 }
 
@@ -200,7 +239,7 @@ func (p *profile) inferType() object.Type {
 	switch all := p.values.count; {
 	case all == 0:
 		return object.TypeString
-	case p.numbers.count == all && p.codeLike < all && p.decimal.possible() != 0:
+	case p.numbers.count == all && p.codeLike < all && !p.hasExponentCodes() && p.decimal.possible() != 0:
 		return object.TypeNumber
 	case p.times.count == all && p.order.possible() != 0:
 		return object.TypeTime

@@ -1,47 +1,62 @@
 package ingest
 
 import (
-	"bufio"
-	"bytes"
-	"compress/gzip"
 	"context"
 	"errors"
 	"fmt"
 	"hash/maphash"
 	"io"
-	"math"
 	"os"
 
 	"github.com/eveca/eveca/internal/base/spool"
 )
 
-// Source is a file that can be read more than once. It is not safe for concurrent use.
+// Source is one or more files that can be read more than once. It is not safe for
+// concurrent use.
 type Source struct {
-	name   string
-	reader func() io.Reader
-	closer io.Closer
+	files []*storedFile
+	// notes says which files of a folder are left out.
+	notes notes
+}
 
-	// seed and sum fingerprint the bytes of the first pass.
+// storedFile is a file as it is on disk, perhaps packed.
+type storedFile struct {
+	name string
+	// inFolder is the path below the folder that was opened, if one was.
+	inFolder string
+	// held is nil for a file in a folder. Those are opened for each pass, because a
+	// folder can have more files than a process may keep open.
+	held interface {
+		io.ReaderAt
+		io.Closer
+	}
+	// info is nil for a stream.
+	info os.FileInfo
+
+	// seed and sum fingerprint the bytes that the first pass saw.
 	seed maphash.Seed
 	sum  *uint64
 }
 
-// Open opens a file. A pipe or a device is copied first, as by Spool.
+// Open opens a file, or the data files in a folder and below it, in the order of their
+// names. A pipe or a device is copied first, as by Spool.
 func Open(path string) (*Source, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	info, err := file.Stat()
-	if err != nil {
-		return nil, errors.Join(err, file.Close())
+	var source *Source
+	switch {
+	case err != nil:
+	case info.IsDir():
+		source, err = openFolder(path)
+	case !info.Mode().IsRegular():
+		source, err = Spool(path, file)
+	default:
+		return &Source{files: []*storedFile{{name: path, held: file, info: info}}}, nil
 	}
-	if !info.Mode().IsRegular() {
-		source, err := Spool(path, file)
-		return source, errors.Join(err, file.Close())
-	}
-	reader := func() io.Reader { return io.NewSectionReader(file, 0, math.MaxInt64) }
-	return &Source{name: path, reader: reader, closer: file, seed: maphash.MakeSeed()}, nil
+	return source, errors.Join(err, file.Close())
 }
 
 // Spool copies a stream, such as standard input, to memory or to a temporary file.
@@ -51,106 +66,113 @@ func Spool(name string, r io.Reader) (*Source, error) {
 	if _, err := io.Copy(copied, r); err != nil {
 		return nil, errors.Join(err, copied.Close())
 	}
-	return &Source{name: name, reader: copied.Reader, closer: copied, seed: maphash.MakeSeed()}, nil
+	return &Source{files: []*storedFile{{name: name, held: copied}}}, nil
 }
 
-// Close releases the file.
-func (s *Source) Close() error { return s.closer.Close() }
-
-// pass gives read the file's bytes, decompressed. If they are not those of the
-// first pass it returns ErrChanged, which would also explain any error from read.
-func (s *Source) pass(ctx context.Context, read func(*bufio.Reader) error) error {
-	var hash maphash.Hash
-	hash.SetSeed(s.seed)
-	raw := bufio.NewReaderSize(withContext(ctx, io.TeeReader(s.reader(), &hash)), bufferBytes)
-	content, readErr := decompress(raw)
-	if readErr == nil {
-		readErr = read(content)
+// Join returns the files of all the sources, in order, as one. Closing it closes them.
+func Join(sources ...*Source) *Source {
+	joined := new(Source)
+	for _, s := range sources {
+		joined.files, joined.notes = append(joined.files, s.files...), append(joined.notes, s.notes...)
 	}
-	if _, err := io.Copy(io.Discard, raw); err != nil {
+	return joined
+}
+
+// Close releases the files.
+func (s *Source) Close() error {
+	var errs []error
+	for _, f := range s.files {
+		if f.held != nil {
+			errs = append(errs, f.held.Close())
+		}
+	}
+	return errors.Join(errs...)
+}
+
+// checkDistinct refuses a file that is given twice, under any names.
+func (s *Source) checkDistinct() error {
+	type stamp struct{ size, modified int64 }
+	seen := map[stamp][]*storedFile{}
+	for _, f := range s.files {
+		if f.info == nil {
+			continue
+		}
+		key := stamp{f.info.Size(), f.info.ModTime().UnixNano()}
+		for _, earlier := range seen[key] {
+			if os.SameFile(earlier.info, f.info) {
+				return Position{File: f.name}.errorf(ErrAmbiguous, "the file is given twice, first as %s", quote(earlier.name)).
+					remedy("give it once; --copy 2 appends rows a second time on purpose")
+			}
+		}
+		seen[key] = append(seen[key], f)
+	}
+	return nil
+}
+
+// pass gives read the file's bytes. If before or after that they are not those that the
+// first pass saw, it returns ErrChanged, which would also explain any error from read.
+func (f *storedFile) pass(ctx context.Context, read func(*io.SectionReader) error) error {
+	held := f.held
+	if held == nil {
+		opened, err := os.Open(f.name)
+		if err != nil {
+			return err
+		}
+		defer opened.Close()
+		held = opened
+	}
+	stored := cancellable{ctx, held}
+	size, err := f.checkUnchanged(stored)
+	if err != nil {
 		return err
 	}
-	sum := hash.Sum64()
-	if s.sum != nil && *s.sum != sum {
-		return ErrChanged
+	readErr := read(io.NewSectionReader(stored, 0, size))
+	if _, err := f.checkUnchanged(stored); err != nil {
+		return err
 	}
-	s.sum = &sum
 	return readErr
 }
 
-type readerFunc func([]byte) (int, error)
-
-func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
-
-func withContext(ctx context.Context, r io.Reader) readerFunc {
-	return func(p []byte) (int, error) {
-		if err := ctx.Err(); err != nil {
-			return 0, err
-		}
-		return r.Read(p)
+// checkUnchanged reads the whole file, and returns its size.
+func (f *storedFile) checkUnchanged(stored io.ReaderAt) (int64, error) {
+	if f.sum == nil {
+		f.seed = maphash.MakeSeed()
 	}
-}
-
-func decompress(raw *bufio.Reader) (*bufio.Reader, error) {
-	head, err := peek(raw, 2)
-	if err != nil || !bytes.Equal(head, []byte{0x1f, 0x8b}) {
-		return raw, err
-	}
-	damaged := func(err error) error {
-		return wholeFile.errorf(ErrMalformed, "the gzip data is damaged or cut short: %v", err)
-	}
-	unzipped, err := gzip.NewReader(raw)
+	var hash maphash.Hash
+	hash.SetSeed(f.seed)
+	size, err := io.Copy(&hash, io.NewSectionReader(stored, 0, 1<<62))
 	if err != nil {
-		return nil, damaged(err)
+		return 0, err
 	}
-	return bufio.NewReaderSize(readerFunc(func(p []byte) (int, error) {
-		n, err := unzipped.Read(p)
-		if err != nil && !errors.Is(err, io.EOF) {
-			return n, damaged(err)
-		}
-		return n, err
-	}), bufferBytes), nil
+	sum := hash.Sum64()
+	if f.sum != nil && *f.sum != sum {
+		return 0, ErrChanged
+	}
+	f.sum = &sum
+	return size, nil
 }
 
-// peek returns the next n bytes, or fewer at the end of the file.
-func peek(r *bufio.Reader, n int) ([]byte, error) {
-	head, err := r.Peek(n)
-	if errors.Is(err, io.EOF) {
-		return head, nil
-	}
-	return head, err
+// cancellable is a file whose reads fail once a context is done.
+type cancellable struct {
+	ctx  context.Context
+	file io.ReaderAt
 }
 
-// buffered returns the unread part of r's buffer. It is empty only at the end of the file.
-func buffered(r *bufio.Reader) ([]byte, error) {
-	return peek(r, max(r.Buffered(), 1))
+func (c cancellable) ReadAt(p []byte, offset int64) (int, error) {
+	if err := c.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return c.file.ReadAt(p, offset)
 }
 
-// advance passes over bytes that were peeked at.
-func advance(r *bufio.Reader, n int) {
-	if _, err := r.Discard(n); err != nil {
-		panic(fmt.Sprintf("ingest: skipping buffered bytes: %v", err))
+// inFile makes an error name the file that it is about, unless the name is empty.
+func inFile(name string, err error) error {
+	var located *Error
+	switch {
+	case errors.As(err, &located) && located.File == "":
+		located.File = name
+	case errors.Is(err, ErrChanged) && name != "":
+		return fmt.Errorf("%s: %w", shellWord(name), err)
 	}
-}
-
-// lineCounter follows a stream whose lines end in LF, CRLF or CR.
-type lineCounter struct {
-	ended   int
-	afterCR bool
-}
-
-func (c *lineCounter) line() int { return c.ended + 1 }
-
-func (c *lineCounter) pass(text []byte) {
-	if len(text) == 0 {
-		return
-	}
-	c.ended += bytes.Count(text, []byte("\n"))
-	if returns := bytes.Count(text, []byte("\r")); returns > 0 {
-		c.ended += returns - bytes.Count(text, []byte("\r\n"))
-	}
-	if c.afterCR && text[0] == '\n' {
-		c.ended--
-	}
-	c.afterCR = text[len(text)-1] == '\r'
+	return err
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/eveca/eveca/pkg/ingest"
 	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/testutil/realdata"
 )
 
 func TestFileThatChangesBetweenPasses(t *testing.T) {
@@ -104,10 +105,7 @@ func TestRealFiles(t *testing.T) {
 
 func realRecords(t *testing.T, file string) []record {
 	t.Helper()
-	source, err := ingest.Open(filepath.Join("..", "..", "..", "shared", "data", file))
-	if os.IsNotExist(err) {
-		t.Skip("the real data is not beside the repository")
-	}
+	source, err := ingest.Open(filepath.Join(realdata.Folder(t), file))
 	require.NoError(t, err)
 	got, err := loadSource(t, source, options{})
 	require.NoError(t, err)

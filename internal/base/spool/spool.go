@@ -1,8 +1,8 @@
-// Package spool holds a stream of any size so that it can be read many times.
+// Package spool holds a stream of any size so that it can be read many times. A small
+// stream stays in memory, and a large one moves to a temporary file.
 package spool
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -56,24 +56,30 @@ func (s *Spool) flush() error {
 	return nil
 }
 
-// Reader reads everything written so far. It is valid until the next Write.
-func (s *Spool) Reader() io.Reader {
-	if s.file == nil {
-		return bytes.NewReader(s.tail)
-	}
-	return io.MultiReader(io.NewSectionReader(s.file, 0, s.flushed), bytes.NewReader(s.tail))
-}
+// Size returns how many bytes have been written.
+func (s *Spool) Size() int64 { return s.flushed + int64(len(s.tail)) }
 
-// ReadAt implements io.ReaderAt over everything written so far.
+// ReadAt reads written bytes from an offset, as io.ReaderAt does.
 func (s *Spool) ReadAt(p []byte, offset int64) (n int, err error) {
+	if offset < 0 {
+		return 0, errors.New("spool: negative offset")
+	}
 	if offset < s.flushed {
-		if n, err = s.file.ReadAt(p[:min(int64(len(p)), s.flushed-offset)], offset); err != nil || n == len(p) {
+		if n, err = s.file.ReadAt(p[:min(int64(len(p)), s.flushed-offset)], offset); err != nil {
 			return n, err
 		}
 	}
-	more, err := bytes.NewReader(s.tail).ReadAt(p[n:], offset+int64(n)-s.flushed)
-	return n + more, err
+	if inTail := offset + int64(n) - s.flushed; inTail >= 0 && inTail < int64(len(s.tail)) {
+		n += copy(p[n:], s.tail[inTail:])
+	}
+	if n < len(p) {
+		return n, io.EOF
+	}
+	return n, nil
 }
+
+// Reader reads everything written so far.
+func (s *Spool) Reader() io.Reader { return io.NewSectionReader(s, 0, s.Size()) }
 
 // Close frees the temporary file, if there is one.
 func (s *Spool) Close() error {

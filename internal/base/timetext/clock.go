@@ -84,6 +84,16 @@ func (c *clock) readHalfDay(s *cursor) bool {
 
 // readZone consumes Z, UTC, GMT or an offset. A zone's name after an offset is ignored.
 func (c *clock) readZone(s *cursor) bool {
+	// Block explorers write +UTC, (UTC) and (+02:00 UTC), and Java writes Z[UTC].
+	for _, utc := range []string{"+UTC", "(UTC)", "(+UTC)", "Z[UTC]", "Coordinated Universal Time"} {
+		if s.rest == utc {
+			c.hasZone, s.rest = true, ""
+			return true
+		}
+	}
+	if inner, ok := strings.CutSuffix(s.rest, " UTC)"); ok && (strings.HasPrefix(inner, "(+") || strings.HasPrefix(inner, "(-")) {
+		s.rest = inner[1:]
+	}
 	c.hasZone = s.takeWord("Z", "UTC", "GMT")
 	sign := s.takeAny("+-")
 	if sign != 0 && !c.readOffset(s, sign) {

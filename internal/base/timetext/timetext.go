@@ -40,12 +40,25 @@ func Read(text string) Spelling {
 		return Spelling{}
 	}
 	var m Spelling
-	s := cursor{text}
+	s := cursor{dateFirst(text)}
 	s.skipWeekday()
 	if !m.readDate(&s) || s.rest != "" && !m.readClock(&s) || s.rest != "" {
 		return Spelling{}
 	}
 	return m
+}
+
+// dateFirst moves the clock of 10:00:11 Mar 01, 2024 (UTC) to between the date and the zone.
+func dateFirst(text string) string {
+	if text[1] != ':' && text[2] != ':' {
+		return text
+	}
+	clock, date, _ := strings.Cut(text, " ")
+	zone := ""
+	if at := strings.LastIndexByte(date, ' '); at >= 0 && strings.Contains(date[at:], "UTC") {
+		date, zone = date[:at], date[at:]
+	}
+	return date + " " + clock + zone
 }
 
 // Parse returns the time that a text spells beyond doubt. A time that names no zone

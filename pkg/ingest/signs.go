@@ -1,0 +1,176 @@
+package ingest
+
+import (
+	"regexp"
+	"strings"
+)
+
+// The parts of a column's profile that tell whether it holds what it seems to: codes that
+// spell numbers, numbers that are times, text that is quantities or addresses.
+
+// shortened matches a large number as a spreadsheet displays it and saves it to CSV.
+var shortened = regexp.MustCompile(`^-?\d[.,]\d{3,14}E\+(1[1-9]|[2-9]\d)$`)
+
+// codeSigns is what tells numbers such as 2e2 from codes such as 48213e07.
+type codeSigns struct {
+	// integers counts the cells of nothing but digits. exponents are those that
+	// cutBareExponent accepts, and unlikely are those of them that nobody writes for a number.
+	integers            int
+	exponents, unlikely cellCount
+	// width is the length of every cell so far, or -1 if they differ.
+	width int
+}
+
+func (s *codeSigns) observeSpelling(at Position, text string) {
+	if s.width == 0 {
+		s.width = len(text)
+	} else if s.width != len(text) {
+		s.width = -1
+	}
+	if _, rest := cutDigits(text); rest == "" {
+		s.integers++
+	} else if digits, power, ok := cutBareExponent(text); ok {
+		if s.exponents.add(at, text); isUnlikelyExponent(digits, power) {
+			s.unlikely.add(at, text)
+		}
+	}
+}
+
+// hasExponentCodes reports whether a column's numbers are more likely hex codes, some of
+// which have an e: those are spelled as no number is, or every cell has the same width.
+func (p *profile) hasExponentCodes() bool {
+	all := p.integers + p.exponents.count
+	if p.exponents.count == 0 || all < p.numbers.count+p.codes.count+p.quotedNumbers.count {
+		return false
+	}
+	return p.unlikely.count > 0 || p.integers > 0 && (p.width >= 6 || p.width >= 4 && all >= 3)
+}
+
+// exponentCode returns a cell to show for hasExponentCodes.
+func (p *profile) exponentCode() cellCount {
+	if p.unlikely.count > 0 {
+		return p.unlikely
+	}
+	return p.exponents
+}
+
+// observeSize notes a number that is as large as a count of time would be.
+func (p *profile) observeSize(at Position, text string) {
+	whole, rest := cutDigits(text)
+	if whole == "0" && rest == "" {
+		p.zeros++
+	}
+	for i := range timeCounts {
+		if kind := &timeCounts[i]; len(whole) == len(kind.least) && whole >= kind.least && whole <= kind.most {
+			if kind.epoch != "" || typeOfText(whole[:4]+"-"+whole[4:6]+"-"+whole[6:]) != 0 {
+				p.likeTimes[i].add(at, text)
+			}
+			return
+		}
+	}
+}
+
+// likelyTimeCount returns the kind of time that nearly all of a column's values could be, and an example.
+func (p *profile) likelyTimeCount() (timeCount, string, bool) {
+	for i, kind := range timeCounts {
+		count := 0
+		for j, other := range timeCounts {
+			if other.epoch == kind.epoch {
+				count += p.likeTimes[j].count
+			}
+		}
+		if p.likeTimes[i].count > 0 && 10*count >= 9*(p.values.count-p.zeros) {
+			return kind, p.likeTimes[i].text, true
+		}
+	}
+	return timeCount{}, "", false
+}
+
+// textSigns is what a column's text and lists look like.
+type textSigns struct {
+	binaries, nullWords cellCount
+	// hexes begin with 0x. Of those, quantities have no padding and are no address or hash.
+	hexes      int
+	quantities cellCount
+	// coins are amounts with a denom or a unit, and otherDenom is the first with a second one.
+	coins, otherDenom cellCount
+	denom             string
+	// Addresses and hashes that have small letters, and those that have capitals.
+	withSmall, withCapitals cellCount
+	// caseSensitive are base58 addresses, in which case is part of the value.
+	caseSensitive cellCount
+	// ordered are lists with an order or a repeat that a set of keywords does not keep.
+	ordered cellCount
+}
+
+// shortestAddress is the least length of an address or a hash in any spelling.
+const shortestAddress = 26
+
+func (p *profile) observeShape(at Position, text string) {
+	if isNullWord(text) {
+		p.nullWords.add(at, text)
+	}
+	p.observeAddress(at, text)
+	if digits, ok := cutHexPrefix(text); ok {
+		const addressDigits, hashDigits = 40, 64
+		if p.hexes++; p.quantities.count == 0 && len(digits) < hashDigits && len(digits) != addressDigits && (len(digits)%2 == 1 || len(digits) < 8) {
+			if isHex, _ := lettersOfHex(digits); isHex {
+				p.quantities.add(at, text)
+			}
+		}
+	} else if p.coins.count+p.nullWords.count+1 == p.texts.count && startsWithDigit(strings.TrimPrefix(text, "-")) {
+		p.observeCoin(at, text) // only while every text has been a coin, which spares other columns the work
+	}
+}
+
+func (s *textSigns) observeCoin(at Position, text string) {
+	_, denom, ok := cutCoin(text)
+	if isHex, _ := lettersOfHex(text); !ok || isHex || len(text) >= shortestAddress && hasCapitals(text) && base58.MatchString(text) {
+		return
+	}
+	if s.coins.add(at, text); s.coins.count == 1 {
+		s.denom = strings.Clone(denom)
+	} else if denom != s.denom {
+		s.otherDenom.add(at, text)
+	}
+}
+
+func (s *textSigns) observeAddress(at Position, text string) {
+	if len(text) < shortestAddress || len(text) > 132 || s.withSmall.count > 0 && s.withCapitals.count > 0 || s.caseSensitive.count > 0 {
+		return
+	}
+	digits, _ := cutHexPrefix(text)
+	isHex, letters := lettersOfHex(digits)
+	switch {
+	case isHex:
+	case strings.IndexByte(text, ' ') >= 0, s.withSmall.count > 0 && !hasCapitals(text):
+		return
+	case bech32.MatchString(text):
+		if letters = smallLetters; hasCapitals(text) {
+			letters = capitals
+		}
+	case hasCapitals(text) && base58.MatchString(text) && isIdentifier(text):
+		s.caseSensitive.add(at, text)
+		return
+	default:
+		return
+	}
+	if letters&smallLetters != 0 {
+		s.withSmall.add(at, text)
+	}
+	if letters&capitals != 0 {
+		s.withCapitals.add(at, text)
+	}
+}
+
+func hasCapitals(text string) bool {
+	return strings.ContainsFunc(text, func(r rune) bool { return r >= 'A' && r <= 'Z' })
+}
+
+func (s *textSigns) observeWords(at Position, v *cell) {
+	for i, word := range v.words {
+		if s.observeAddress(at, word); s.ordered.count == 0 && i > 0 && v.words[i-1] >= word {
+			s.ordered.add(at, compactJSON(v.text))
+		}
+	}
+}
