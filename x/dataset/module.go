@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 
 	"github.com/grpc-ecosystem/grpc-gateway/runtime"
+	"github.com/spf13/cobra"
 
 	"cosmossdk.io/core/appmodule"
 
@@ -17,6 +18,7 @@ import (
 	"github.com/cosmos/cosmos-sdk/types/module"
 
 	"github.com/eveca/eveca/internal/base/modkit"
+	"github.com/eveca/eveca/x/dataset/client/cli"
 	"github.com/eveca/eveca/x/dataset/keeper"
 	"github.com/eveca/eveca/x/dataset/types"
 )
@@ -50,6 +52,10 @@ func (AppModuleBasic) RegisterGRPCGatewayRoutes(clientCtx client.Context, mux *r
 		panic(err)
 	}
 }
+
+// GetTxCmd returns the commands that read files: import and create. AutoCLIOptions
+// describes the module's other commands.
+func (AppModuleBasic) GetTxCmd() *cobra.Command { return cli.TxCommand() }
 
 // DefaultGenesis returns the state of a new chain.
 func (AppModuleBasic) DefaultGenesis(cdc codec.JSONCodec) json.RawMessage {

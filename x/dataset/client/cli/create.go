@@ -9,6 +9,7 @@ import (
 	"github.com/cosmos/cosmos-sdk/client/flags"
 	"github.com/cosmos/cosmos-sdk/client/tx"
 	sdk "github.com/cosmos/cosmos-sdk/types"
+	"github.com/cosmos/cosmos-sdk/version"
 	"github.com/spf13/cobra"
 
 	"github.com/eveca/eveca/pkg/object"
@@ -30,8 +31,8 @@ func CreateCommand() *cobra.Command {
 		Use:   "create NAME",
 		Short: "Create an empty dataset",
 		Long:  "Create an empty dataset, and burn the fees for it and its indexes. Its fields can never change.",
-		Example: `  evecad tx dataset create readings --field sensor=string --field celsius=number --index sensor,celsius --from alice
-  evecad tx dataset create flights --schema flights.schema.json --open --from alice`,
+		Example: strings.ReplaceAll(`  APP tx dataset create readings --field sensor=string --field celsius=number --index sensor,celsius --from alice
+  APP tx dataset create flights --schema flights.schema.json --open --from alice`, "APP", version.AppName),
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			cmd.SilenceUsage = true

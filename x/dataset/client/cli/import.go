@@ -1,57 +1,57 @@
-// Package cli has the dataset commands that read files: import and create.
 package cli
 
 import (
 	"bufio"
+	"context"
 	"errors"
 	"fmt"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/cosmos/cosmos-sdk/client"
 	"github.com/cosmos/cosmos-sdk/client/flags"
 	"github.com/cosmos/cosmos-sdk/client/input"
 	"github.com/cosmos/cosmos-sdk/client/tx"
+	"github.com/cosmos/cosmos-sdk/version"
 	"github.com/spf13/cobra"
 
-	"github.com/eveca/eveca/pkg/ingest"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/x/dataset/internal/importer"
-	"github.com/eveca/eveca/x/dataset/types"
 )
-
-const standardInput = "-"
 
 // importCommand holds the flags of the import command.
 type importCommand struct {
 	schemaFlags
-	reading readingFlags
-	nth     uint64
-	dryRun  bool
+	reading               readingFlags
+	nth                   uint64
+	dryRun                bool
+	onlyNew, noCheckpoint bool
 }
 
-// ImportCommand returns the command that appends a file to a dataset.
+// ImportCommand returns the command that appends files to a dataset.
 func ImportCommand() *cobra.Command {
 	c := &importCommand{}
 	cmd := &cobra.Command{
-		Use:   "import NAME FILE",
-		Short: "Append a CSV, JSON or JSON Lines file to a dataset, creating it if it is new",
-		Long: `Append a CSV, JSON or JSON Lines file to a dataset, creating it if it is new.
+		Use:   "import NAME FILE...",
+		Short: "Append CSV, JSON, Parquet or .xlsx files to a dataset, creating it if it is new",
+		Long: `Append CSV, JSON, JSON Lines, Parquet or .xlsx files to a dataset, creating it if it is new.
 
-FILE may be compressed with gzip, or be - for standard input. The schema is the
-dataset's, or that of --schema, or else inferred from the whole file. Nothing is sent
-unless every row is good, and the command returns when every row is in a block.
+FILE may be packed with gzip, zstd or zip, be a folder, or be - for standard input. The
+schema is the dataset's, or that of --schema, or else inferred from all of the files.
+Nothing is sent unless every row is good, and the command returns when every row is in a block.
 
 Running the same command again finishes an interrupted import, and doubles no row.`,
-		Example: `  evecad tx dataset import flights flights.csv --dry-run > flights.schema.json
-  evecad tx dataset import flights flights.csv --index delay --index origin,delay --from alice
-  evecad tx dataset import posts posts.csv --split 'tags=;' --date-order dmy --from alice`,
+		Example: strings.ReplaceAll(`  APP tx dataset import flights flights.csv --dry-run > flights.schema.json
+  APP tx dataset import flights flights.csv --index delay --index origin,delay --from alice
+  APP tx dataset import logs exports/ --positions topics --lowercase address --from alice
+  APP tx dataset import payments latest.xlsx --sheet 2024 --only-new --from alice`, "APP", version.AppName),
 		// Args runs before the root command's hooks, which is when --dry-run must be taken.
-		Args: cobra.MatchAll(cobra.ExactArgs(2), func(cmd *cobra.Command, _ []string) error { return c.takeDryRun(cmd) }),
+		Args: cobra.MatchAll(cobra.MinimumNArgs(2), func(cmd *cobra.Command, _ []string) error { return c.takeDryRun(cmd) }),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			cmd.SilenceUsage = true
-			return c.run(cmd, args[0], args[1])
+			return c.run(cmd, args[0], args[1:])
 		},
 	}
 	flags.AddTxFlagsToCmd(cmd)
@@ -59,20 +59,22 @@ Running the same command again finishes an interrupted import, and doubles no ro
 	c.register(cmd.Flags())
 	c.reading.register(cmd.Flags())
 	cmd.Flags().Uint64Var(&c.nth, "copy", 1, "append rows that are already imported once more, as their Nth copy")
+	cmd.Flags().BoolVar(&c.onlyNew, "only-new", false, "append only the rows that the dataset does not hold yet, as for an export that has grown")
+	cmd.Flags().BoolVar(&c.noCheckpoint, "no-checkpoint", false, "do not pay for a checkpoint at the end, as when more imports follow")
 	return cmd
 }
 
-func (c *importCommand) run(cmd *cobra.Command, name, path string) error {
+func (c *importCommand) run(cmd *cobra.Command, name string, paths []string) error {
 	if err := object.CheckDatasetName(name); err != nil {
 		return err
 	}
-	clientCtx, factory, err := c.txSettings(cmd, path)
+	clientCtx, factory, err := c.txSettings(cmd, paths)
 	if err != nil {
 		return err
 	}
 	report := reporter{out: cmd.OutOrStdout(), log: cmd.ErrOrStderr(), format: clientCtx.OutputFormat}
 	if clientCtx.Offline {
-		return c.runOffline(cmd, report, name, path, factory)
+		return c.runOffline(cmd, report, name, paths, factory)
 	}
 	im, err := importer.New(clientCtx, factory)
 	if err != nil {
@@ -85,7 +87,7 @@ func (c *importCommand) run(cmd *cobra.Command, name, path string) error {
 	} else if err != nil {
 		return err
 	}
-	request, err := c.readRequest(cmd, report, name, path, existing)
+	request, err := c.readRequest(cmd, report, name, paths, &target{im, existing, !clientCtx.FromAddress.Empty()})
 	if err != nil {
 		return err
 	}
@@ -93,8 +95,8 @@ func (c *importCommand) run(cmd *cobra.Command, name, path string) error {
 	return c.carryOut(cmd, clientCtx, report, im, request)
 }
 
-func (c *importCommand) runOffline(cmd *cobra.Command, report reporter, name, path string, factory tx.Factory) error {
-	request, err := c.readRequest(cmd, report, name, path, nil)
+func (c *importCommand) runOffline(cmd *cobra.Command, report reporter, name string, paths []string, factory tx.Factory) error {
+	request, err := c.readRequest(cmd, report, name, paths, &target{})
 	if err != nil {
 		return err
 	}
@@ -104,57 +106,10 @@ func (c *importCommand) runOffline(cmd *cobra.Command, report reporter, name, pa
 		return err
 	}
 	report.note("offline, so the dataset is taken to be new and the chain's fees to be the defaults")
-	report.plan(request.Rows, plan)
+	if err := report.plan(request, plan); err != nil {
+		return err
+	}
 	return report.dryRun(request.Rows, plan)
-}
-
-// readRequest reads and checks the whole file. The caller must close the rows.
-func (c *importCommand) readRequest(cmd *cobra.Command, report reporter, name, path string, existing *types.QueryDatasetResponse) (importer.Request, error) {
-	options := c.reading.Options
-	saved, err := c.readSchemaFile()
-	if err != nil {
-		return importer.Request{}, err
-	}
-	if options.Fields, err = requiredFields(saved, existing); err != nil {
-		return importer.Request{}, err
-	}
-	rows, err := readFile(cmd, report, name, path, options)
-	if err != nil {
-		return importer.Request{}, err
-	}
-	indexes, err := c.resolveIndexes(rows.Schema(), saved)
-	if err != nil {
-		return importer.Request{}, errors.Join(err, rows.Close())
-	}
-	return importer.Request{Rows: rows, Indexes: indexes, Copy: c.nth}, nil
-}
-
-func readFile(cmd *cobra.Command, report reporter, name, path string, options ingest.Options) (rows *importer.Rows, err error) {
-	var source *ingest.Source
-	if path == standardInput {
-		path = "standard input"
-		source, err = ingest.Spool(path, cmd.InOrStdin())
-	} else {
-		source, err = ingest.Open(path)
-	}
-	if err != nil {
-		return nil, err
-	}
-	defer source.Close()
-	table, err := ingest.Scan(cmd.Context(), source, name, options)
-	if err == nil {
-		rows, err = importer.ReadRows(cmd.Context(), table)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w\nNothing was sent", path, err)
-	}
-	if rows.Len() == 0 && options.Fields == nil {
-		return nil, errors.Join(fmt.Errorf("%s has no rows to infer a schema from: give one with --schema", path), rows.Close())
-	}
-	for _, note := range table.Notes() {
-		report.note(note)
-	}
-	return rows, nil
 }
 
 func (c *importCommand) carryOut(cmd *cobra.Command, clientCtx client.Context, report reporter, im *importer.Importer, request importer.Request) error {
@@ -163,13 +118,11 @@ func (c *importCommand) carryOut(cmd *cobra.Command, clientCtx client.Context, r
 	if err != nil {
 		return err
 	}
-	report.plan(rows, plan)
-	if plan.Done > 0 && plan.Done == rows.Len() {
-		next, err := im.NextCopy(ctx, rows)
-		if err != nil {
-			return err
-		}
-		report.alreadyImported(rows, next)
+	if err := report.plan(request, plan); err != nil {
+		return err
+	}
+	if err := reportRepeats(ctx, report, im, request, plan); err != nil {
+		return err
 	}
 	if c.dryRun {
 		if err := report.dryRun(rows, plan); err != nil || clientCtx.FromAddress.Empty() {
@@ -187,7 +140,28 @@ func (c *importCommand) carryOut(cmd *cobra.Command, clientCtx client.Context, r
 			return err
 		}
 	}
-	return report.result(rows, plan)
+	return report.result(request, plan)
+}
+
+// reportRepeats says whether the rows are in the dataset already, wholly or in part.
+func reportRepeats(ctx context.Context, report reporter, im *importer.Importer, request importer.Request, plan *importer.Plan) error {
+	switch {
+	case request.OnlyNew:
+		report.changedRows(request.Rows, plan)
+	case plan.Done > 0 && plan.Done == request.Rows.Len():
+		next, err := im.NextCopy(ctx, request.Rows)
+		if err != nil {
+			return err
+		}
+		report.alreadyImported(request.Rows, next)
+	case plan.Done == 0 && request.Copy == 1:
+		overlap, err := im.Overlap(ctx, plan)
+		if err != nil {
+			return err
+		}
+		report.overlap(request.Rows, overlap)
+	}
+	return nil
 }
 
 func confirm(cmd *cobra.Command, clientCtx client.Context) error {

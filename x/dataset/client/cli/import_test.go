@@ -96,6 +96,8 @@ func TestCommands(t *testing.T) {
 	for name, test := range map[string]func(shell){
 		"import": testImport, "dry run": testDryRun, "confirmation": testConfirmation,
 		"reading flags": testReadingFlags, "refusals": testRefusals, "create": testCreate,
+		"several files": testSeveralFiles, "growing export": testGrowingExport, "first release": testFirstRelease, "preview": testPreview,
+		"chain flags": testChainFlags, "old chain": testChainThatIsNotUpgraded,
 	} {
 		t.Run(name, func(t *testing.T) { test(shell{T: t, node: node}) })
 	}
@@ -178,6 +180,8 @@ func testRefusals(s shell) {
 		"is not number, time":           {"--type", "a=int"},
 		"COLUMN=VALUE":                  {"--split", "a"},
 		"one of [dmy mdy ymd]":          {"--date-order", "dm"},
+		"such as 500MB":                 {"--max-unpacked", "lots"},
+		"--sheet is for a workbook":     {"--sheet", "x"},
 		"Europe/Berlin":                 {"--timezone", "Mars"},
 	} {
 		require.ErrorContains(s, s.try("refused", file, append(args, "--from", "alice", "-y")...).err, says)

@@ -38,10 +38,14 @@ func newCostReport(c importer.Cost) costReport {
 func (r reporter) note(text string) { fmt.Fprintln(r.log, "note:", text) }
 
 // plan shows what is about to happen.
-func (r reporter) plan(rows *importer.Rows, p *importer.Plan) {
+func (r reporter) plan(request importer.Request, p *importer.Plan) error {
+	rows := request.Rows
 	name, cost := rows.Schema().Dataset(), p.Cost
+	if request.OnlyNew && !p.Creates {
+		fmt.Fprintf(r.log, "Leave out %s of %s, which %s already holds.\n", count(p.Done), plural(rows.Len(), "row"), name)
+	}
 	if cost.Transactions == 0 {
-		return
+		return nil
 	}
 	if p.Creates {
 		fmt.Fprintf(r.log, "Create dataset %s:\n%s", name, fieldTable(rows.Schema().Fields()))
@@ -51,12 +55,39 @@ func (r reporter) plan(rows *importer.Rows, p *importer.Plan) {
 	for _, index := range p.NewIndexes {
 		fmt.Fprintf(r.log, "Add the index %s.\n", strings.Join(index.Fields, ","))
 	}
-	if p.Done > 0 && cost.Rows > 0 {
+	if p.Done > 0 && cost.Rows > 0 && !request.OnlyNew {
 		fmt.Fprintf(r.log, "Resume an earlier import of these rows, which appended %s of %s.\n", count(p.Done), count(rows.Len()))
 	}
+	first, err := p.First(previewRows)
+	if err != nil {
+		return err
+	}
+	fmt.Fprint(r.log, preview(rows.Schema().Fields(), first))
 	fmt.Fprintf(r.log, "Append %s (%s).\n", plural(cost.Rows, "row"), plural(cost.Bytes, "byte"))
 	fmt.Fprintf(r.log, "Cost: %s, %s gas, %s in fees and %s burned.\n",
 		plural(cost.Transactions, "transaction"), count(cost.Gas), coins(cost.Fees), coins(cost.Burned))
+	return nil
+}
+
+// overlap warns of rows that the import would double.
+func (r reporter) overlap(rows *importer.Rows, o importer.Overlap) {
+	if o.Shared == 0 {
+		return
+	}
+	atLeast := ""
+	if o.Partial {
+		atLeast = "at least "
+	}
+	fmt.Fprintf(r.log, "warning: %s already holds %s%s of these %s, and would then hold them twice; --only-new appends just the others\n",
+		rows.Schema().Dataset(), atLeast, count(o.Shared), plural(rows.Len(), "row"))
+}
+
+// changedRows warns that --only-new cannot tell a row that changed from a new one.
+func (r reporter) changedRows(rows *importer.Rows, p *importer.Plan) {
+	if p.Others > 0 && p.Cost.Rows > 0 {
+		fmt.Fprintf(r.log, "warning: %s holds %s that this export lacks. If a row has changed since, or is read with other flags, "+
+			"--only-new takes it for a new one and the old one stays\n", rows.Schema().Dataset(), plural(p.Others, "row"))
+	}
 }
 
 func (r reporter) alreadyImported(rows *importer.Rows, nextCopy uint64) {
@@ -81,7 +112,8 @@ func (r reporter) dryRun(rows *importer.Rows, p *importer.Plan) error {
 }
 
 // result reports a finished import.
-func (r reporter) result(rows *importer.Rows, p *importer.Plan) (err error) {
+func (r reporter) result(request importer.Request, p *importer.Plan) (err error) {
+	rows := request.Rows
 	name := rows.Schema().Dataset()
 	switch {
 	case r.format == flags.OutputFormatJSON:
@@ -93,6 +125,8 @@ func (r reporter) result(rows *importer.Rows, p *importer.Plan) (err error) {
 		}{name, p.Creates, rows.Len(), p.Cost.Rows})
 	case p.Cost.Rows == 0:
 		_, err = fmt.Fprintf(r.out, "Appended no rows to %s.\n", name)
+	case request.OnlyNew:
+		_, err = fmt.Fprintf(r.out, "Imported %s into %s.\n", plural(p.Cost.Rows, "new row"), name)
 	default:
 		_, err = fmt.Fprintf(r.out, "Imported %s into %s.\n", plural(rows.Len(), "row"), name)
 	}

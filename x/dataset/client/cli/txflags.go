@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/cosmos/cosmos-sdk/client"
 	"github.com/cosmos/cosmos-sdk/client/flags"
@@ -20,7 +21,7 @@ var refusedFlags = []string{flags.FlagGenerateOnly, flags.FlagAux, flags.FlagUno
 // adaptTxFlags rewords the help of the SDK's flags that mean something else in an import,
 // and hides those that an import does not use.
 func adaptTxFlags(set *pflag.FlagSet) {
-	set.Lookup(flags.FlagDryRun).Usage = "check the file, print its schema and the cost, and send nothing"
+	set.Lookup(flags.FlagDryRun).Usage = "check the files, print their schema, the first rows and the cost, and send nothing"
 	set.Lookup(flags.FlagOffline).Usage = "with --dry-run, ask no node"
 	set.Lookup(flags.FlagFees).Usage = "fee of each transaction, in place of --gas-prices"
 	unused := []string{flags.FlagGas, flags.FlagGasAdjustment, flags.FlagAccountNumber, flags.FlagBroadcastMode, flags.FlagTip, flags.TimeoutDuration}
@@ -45,7 +46,7 @@ func (c *importCommand) takeDryRun(cmd *cobra.Command) (err error) {
 }
 
 // txSettings reads the SDK's flags, and refuses at once what would fail after the file is read.
-func (c *importCommand) txSettings(cmd *cobra.Command, path string) (client.Context, tx.Factory, error) {
+func (c *importCommand) txSettings(cmd *cobra.Command, paths []string) (client.Context, tx.Factory, error) {
 	clientCtx, err := client.GetClientTxContext(cmd)
 	if err != nil {
 		return clientCtx, tx.Factory{}, err
@@ -59,7 +60,7 @@ func (c *importCommand) txSettings(cmd *cobra.Command, path string) (client.Cont
 		err = errors.New("an import needs a node: --offline goes only with --dry-run")
 	case clientCtx.FromAddress.Empty():
 		err = errNoKey
-	case path == standardInput && !clientCtx.SkipConfirm:
+	case slices.Contains(paths, standardInput) && !clientCtx.SkipConfirm:
 		err = errors.New("standard input holds the file, so it cannot confirm the import: add -y")
 	}
 	if err = errors.Join(err, checkFeeFlags(cmd.Flags())); err != nil {

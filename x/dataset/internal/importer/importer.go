@@ -3,6 +3,10 @@
 // An import is named by a hash of its schema and rows, and the chain takes a batch
 // only at the offset that the import has reached. Running an import again therefore
 // finishes it, or does nothing, whatever became of the first run.
+//
+// Rows holds the encoded rows (rows.go). A Plan compares them with the chain and prices
+// what is left (plan.go), which Run sends as batches (batch.go, run.go). To append only
+// new rows, a plan first matches them with the dataset's (overlap.go, match.go).
 package importer
 
 import (
@@ -13,7 +17,10 @@ import (
 	"github.com/cosmos/cosmos-sdk/client"
 	"github.com/cosmos/cosmos-sdk/client/grpc/node"
 	"github.com/cosmos/cosmos-sdk/client/tx"
+	codectypes "github.com/cosmos/cosmos-sdk/codec/types"
 	sdk "github.com/cosmos/cosmos-sdk/types"
+	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
+	txtypes "github.com/cosmos/cosmos-sdk/types/tx"
 	banktypes "github.com/cosmos/cosmos-sdk/x/bank/types"
 	consensustypes "github.com/cosmos/cosmos-sdk/x/consensus/types"
 	"google.golang.org/grpc/codes"
@@ -53,7 +60,7 @@ func (im *Importer) Close() { im.conn.Close() }
 
 // Dataset returns a dataset, or nil if there is none of that name.
 func (im *Importer) Dataset(ctx context.Context, name string) (*types.QueryDatasetResponse, error) {
-	response, err := im.datasets.Dataset(ctx, &types.QueryDatasetRequest{Name: name})
+	response, err := im.datasets.Dataset(ctx, &types.QueryDatasetRequest{Name: name, OmitSealed: true})
 	if status.Code(err) == codes.NotFound || errors.Is(err, types.ErrDatasetNotFound) {
 		return nil, nil
 	}
@@ -67,16 +74,19 @@ func (im *Importer) Dataset(ctx context.Context, name string) (*types.QueryDatas
 func (im *Importer) NextCopy(ctx context.Context, rows *Rows) (uint64, error) {
 	const most = 1000 // an untrusted node could claim them all
 	for nth := uint64(1); nth <= most; nth++ {
-		if done, err := im.progress(ctx, rows, nth); err != nil || done == 0 {
+		if done, err := im.Appended(ctx, Request{Rows: rows, Copy: nth}); err != nil || done == 0 {
 			return nth, err
 		}
 	}
 	return most + 1, nil
 }
 
-func (im *Importer) progress(ctx context.Context, rows *Rows, nth uint64) (uint64, error) {
+// Appended returns how many rows the account has appended under a request's name. The
+// dataset must exist.
+func (im *Importer) Appended(ctx context.Context, request Request) (uint64, error) {
+	rows := request.Rows
 	response, err := im.datasets.ImportProgress(ctx, &types.QueryImportProgressRequest{
-		Dataset: rows.schema.Dataset(), Sender: im.clientCtx.FromAddress.String(), ImportId: rows.importID(nth),
+		Dataset: rows.schema.Dataset(), Sender: im.clientCtx.FromAddress.String(), ImportId: request.id(),
 	})
 	if err != nil {
 		return 0, fmt.Errorf("look up the import's progress: %w", err)
@@ -94,6 +104,10 @@ type chainState struct {
 	done     uint64
 	params   types.Params
 	limits   batchLimits
+	// overlap is known only for a request for new rows.
+	overlap Overlap
+	// checkpoints is set if an append can ask for a checkpoint.
+	checkpoints bool
 }
 
 func (im *Importer) readState(ctx context.Context, request Request) (state chainState, err error) {
@@ -101,9 +115,23 @@ func (im *Importer) readState(ctx context.Context, request Request) (state chain
 		return state, err
 	}
 	if state.existing != nil && !im.clientCtx.FromAddress.Empty() {
-		if state.done, err = im.progress(ctx, request.Rows, request.nth()); err != nil {
+		if state.done, err = im.Appended(ctx, request); err != nil {
 			return state, err
 		}
+	}
+	if state.existing != nil && request.OnlyNew {
+		// The dataset's size is read again, after the progress. A batch that lands between
+		// the two then makes the progress stale, which the chain detects. In the other order
+		// its rows would be sent twice.
+		if state.existing, err = im.Dataset(ctx, state.existing.Dataset.Name); err != nil || state.existing == nil {
+			return state, errors.Join(errors.New("the dataset cannot be read again"), err)
+		}
+		if state.overlap, err = im.wholeOverlap(ctx, request.Rows, state.existing); err != nil {
+			return state, err
+		}
+	}
+	if state.checkpoints, err = im.takesCheckpointRequests(ctx); err != nil {
+		return state, err
 	}
 	params, err := im.datasets.Params(ctx, &types.QueryParamsRequest{})
 	if err != nil {
@@ -115,6 +143,23 @@ func (im *Importer) readState(ctx context.Context, request Request) (state chain
 	state.params = params.Params
 	state.limits, err = im.batchLimits(ctx)
 	return state, err
+}
+
+// takesCheckpointRequests reports whether the chain knows MsgAppend.Checkpoint. One that
+// has not been upgraded cannot decode a transaction that sets it, so this simulates such a
+// transaction. It has no signer and always fails, but on a newer chain only after decoding.
+func (im *Importer) takesCheckpointRequests(ctx context.Context) (bool, error) {
+	msg, err := codectypes.NewAnyWithValue(&types.MsgAppend{Checkpoint: true})
+	if err != nil {
+		return false, err
+	}
+	probe := &txtypes.Tx{Body: &txtypes.TxBody{Messages: []*codectypes.Any{msg}}, AuthInfo: &txtypes.AuthInfo{Fee: &txtypes.Fee{}}}
+	err = im.conn.Invoke(ctx, "/app/simulate", probe, new(txtypes.Tx))
+	var refusal *noderpc.QueryError
+	if err != nil && !errors.As(err, &refusal) {
+		return false, fmt.Errorf("ask whether the chain takes requests for checkpoints: %w", err)
+	}
+	return !errors.Is(err, sdkerrors.ErrTxDecode), nil
 }
 
 func (im *Importer) batchLimits(ctx context.Context) (batchLimits, error) {

@@ -1,4 +1,4 @@
-package importer
+package importer_test
 
 import (
 	"context"
@@ -16,28 +16,29 @@ import (
 	"github.com/eveca/eveca/internal/base/txsend"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/testutil/testnode"
+	"github.com/eveca/eveca/x/dataset/internal/importer"
 	"github.com/eveca/eveca/x/dataset/types"
 )
 
-func newImporter(t testing.TB, n *testnode.Node, key string) *Importer {
+func newImporter(t testing.TB, n *testnode.Node, key string) *importer.Importer {
 	t.Helper()
 	clientCtx := n.Context(key)
 	factory, err := txsend.NewFactory(clientCtx, app.DefaultGasPrices)
 	require.NoError(t, err)
-	im, err := New(clientCtx, factory)
+	im, err := importer.New(clientCtx, factory)
 	require.NoError(t, err)
 	t.Cleanup(im.Close)
 	return im
 }
 
 // numbered returns rows that hold their own position, and padding.
-func numbered(t testing.TB, name string, count, padding int) *Rows {
+func numbered(t testing.TB, name string, count, padding int) *importer.Rows {
 	t.Helper()
 	schema, err := object.NewSchema(name, []object.Field{{Name: "n", Type: object.TypeNumber}, {Name: "pad", Type: object.TypeString}})
 	require.NoError(t, err)
 	pad, err := object.String(strings.Repeat("x", padding))
 	require.NoError(t, err)
-	rows := NewRows(schema)
+	rows := importer.NewRows(schema)
 	t.Cleanup(func() { require.NoError(t, rows.Close()) })
 	for n := range count {
 		row, err := schema.EncodeRow([]object.Value{object.Uint(uint64(n)), pad})
@@ -48,33 +49,33 @@ func numbered(t testing.TB, name string, count, padding int) *Rows {
 }
 
 // requireCopies checks that the dataset is exactly so many copies of numbered rows, in order.
-func requireCopies(t *testing.T, im *Importer, rows *Rows, copies uint64) {
+func requireCopies(t *testing.T, im *importer.Importer, rows *importer.Rows, copies uint64) {
 	t.Helper()
-	dataset, err := im.Dataset(t.Context(), rows.schema.Dataset())
+	dataset, err := im.Dataset(t.Context(), rows.Schema().Dataset())
 	require.NoError(t, err)
 	require.Equal(t, copies*rows.Len(), dataset.Objects)
 	for id := uint64(0); id < dataset.Objects; {
-		page, err := im.datasets.Objects(t.Context(), &types.QueryObjectsRequest{Dataset: rows.schema.Dataset(), First: id})
+		page, err := im.Datasets().Objects(t.Context(), &types.QueryObjectsRequest{Dataset: rows.Schema().Dataset(), First: id})
 		require.NoError(t, err)
 		for _, encoding := range page.Objects {
-			require.Equal(t, object.Uint(id%rows.Len()), rows.schema.Value(object.Trusted(encoding), 0))
+			require.Equal(t, object.Uint(id%rows.Len()), rows.Schema().Value(object.Trusted(encoding), 0))
 			id++
 		}
 	}
 }
 
 // smallPlan has batches of about ten rows, so that a small import takes many.
-func smallPlan(t *testing.T, im *Importer, rows *Rows) *Plan {
+func smallPlan(t *testing.T, im *importer.Importer, rows *importer.Rows) *importer.Plan {
 	t.Helper()
-	plan, err := im.Plan(t.Context(), Request{Rows: rows})
+	plan, err := im.Plan(t.Context(), importer.Request{Rows: rows})
 	require.NoError(t, err)
-	plan.limits.bytes = 200
+	plan.LimitBatchBytes(200)
 	return plan
 }
 
-func balance(t *testing.T, im *Importer) sdk.Coins {
+func balance(t *testing.T, im *importer.Importer) sdk.Coins {
 	t.Helper()
-	coin, err := im.spendable(t.Context(), sdk.DefaultBondDenom)
+	coin, err := im.Spendable(t.Context(), sdk.DefaultBondDenom)
 	require.NoError(t, err)
 	return sdk.NewCoins(coin)
 }
@@ -86,7 +87,7 @@ func TestImport(t *testing.T) {
 	alice, bob, ctx := newImporter(t, n, "alice"), newImporter(t, n, "bob"), t.Context()
 
 	t.Run("costs what the plan says", func(t *testing.T) {
-		request := Request{Rows: numbered(t, "priced", 13, object.MaxRowBytes-10), Indexes: []types.Index{index("n"), index("_time")}}
+		request := importer.Request{Rows: numbered(t, "priced", 13, object.MaxRowBytes-10), Indexes: []types.Index{index("n"), index("_time")}}
 		plan, err := alice.Plan(ctx, request)
 		require.NoError(t, err)
 		require.EqualValues(t, 1+4, plan.Cost.Transactions)
@@ -101,7 +102,7 @@ func TestImport(t *testing.T) {
 	t.Run("once for each copy", func(t *testing.T) {
 		rows := numbered(t, "copied", 5, 0)
 		for _, nth := range []uint64{0, 1, 2, 2} {
-			require.NoError(t, alice.Import(ctx, Request{Rows: rows, Copy: nth}, nil))
+			require.NoError(t, alice.Import(ctx, importer.Request{Rows: rows, Copy: nth}, nil))
 			requireCopies(t, alice, rows, max(nth, 1))
 		}
 		next, err := alice.NextCopy(ctx, rows)
@@ -119,7 +120,7 @@ func TestImport(t *testing.T) {
 		}
 		schema, err := object.NewSchema(strings.Repeat("w", object.MaxDatasetNameBytes), fields)
 		require.NoError(t, err)
-		request := Request{Rows: NewRows(schema)}
+		request := importer.Request{Rows: importer.NewRows(schema)}
 		require.NoError(t, request.Rows.Add(make([]byte, len(fields))))
 		require.NoError(t, alice.Import(ctx, request, nil))
 		for i := range types.MaxIndexes {
@@ -133,17 +134,17 @@ func TestImport(t *testing.T) {
 
 	t.Run("refuses before it pays", func(t *testing.T) {
 		owned, before := numbered(t, "owned", 1, 0), balance(t, bob)
-		require.NoError(t, alice.Import(ctx, Request{Rows: owned}, nil))
-		require.ErrorIs(t, bob.Import(ctx, Request{Rows: owned}, nil), types.ErrNotWriter)
+		require.NoError(t, alice.Import(ctx, importer.Request{Rows: owned}, nil))
+		require.ErrorIs(t, bob.Import(ctx, importer.Request{Rows: owned}, nil), types.ErrNotWriter)
 		n.MustSend("alice", &types.MsgSetWriters{Owner: n.Address("alice").String(), Dataset: "owned", Open: true})
-		require.ErrorIs(t, bob.Import(ctx, Request{Rows: owned, Indexes: []types.Index{index("n")}}, nil), types.ErrNotOwner)
-		require.ErrorIs(t, bob.Import(ctx, Request{Rows: numbered(t, "new", 1, 0), Indexes: []types.Index{index("m")}}, nil), types.ErrInvalidIndex)
-		require.ErrorIs(t, bob.Import(ctx, Request{Rows: numbered(t, "transfers", 1, 0)}, nil), types.ErrDatasetExists)
+		require.ErrorIs(t, bob.Import(ctx, importer.Request{Rows: owned, Indexes: []types.Index{index("n")}}, nil), types.ErrNotOwner)
+		require.ErrorIs(t, bob.Import(ctx, importer.Request{Rows: numbered(t, "new", 1, 0), Indexes: []types.Index{index("m")}}, nil), types.ErrInvalidIndex)
+		require.ErrorIs(t, bob.Import(ctx, importer.Request{Rows: numbered(t, "transfers", 1, 0)}, nil), types.ErrDatasetExists)
 
-		request, thrifty := Request{Rows: numbered(t, "new", 1, 0)}, newImporter(t, n, "bob")
-		thrifty.factory = bob.factory.WithGasPrices("0.0000001stake")
+		request, thrifty := importer.Request{Rows: numbered(t, "new", 1, 0)}, newImporter(t, n, "bob")
+		thrifty.SetGasPrices("0.0000001stake")
 		require.ErrorIs(t, thrifty.Import(ctx, request, nil), sdkerrors.ErrInsufficientFee)
-		thrifty.factory = bob.factory.WithGasPrices("1000000000000stake")
+		thrifty.SetGasPrices("1000000000000stake")
 		require.ErrorIs(t, thrifty.Import(ctx, request, nil), sdkerrors.ErrInsufficientFunds)
 		require.Equal(t, before, balance(t, bob))
 	})
@@ -153,7 +154,7 @@ func TestImport(t *testing.T) {
 		interrupted, interrupt := context.WithCancel(ctx)
 		defer interrupt()
 		require.ErrorIs(t, alice.Run(interrupted, smallPlan(t, alice, rows), func(uint64) { interrupt() }), context.Canceled)
-		plan, err := alice.Plan(ctx, Request{Rows: rows})
+		plan, err := alice.Plan(ctx, importer.Request{Rows: rows})
 		require.NoError(t, err)
 		require.Positive(t, plan.Done)
 		require.Less(t, plan.Done, rows.Len())
@@ -161,10 +162,52 @@ func TestImport(t *testing.T) {
 		requireCopies(t, alice, rows, 1)
 	})
 
+	t.Run("the last batch asks for a checkpoint", func(t *testing.T) {
+		for name, want := range map[string]uint64{"checkpointed": 30, "deferred": 0} {
+			plan, err := alice.Plan(ctx, importer.Request{Rows: numbered(t, name, 30, 10), NoCheckpoint: want == 0})
+			require.NoError(t, err)
+			plan.LimitBatchBytes(200)
+			require.NoError(t, alice.Run(ctx, plan, nil))
+			n.WaitBlocks(2)
+			dataset, err := alice.Dataset(ctx, name)
+			require.NoError(t, err)
+			require.Equal(t, want, dataset.Head.CheckpointEnd, name)
+		}
+	})
+
+	t.Run("only new rows, also after an interruption", func(t *testing.T) {
+		require.NoError(t, alice.Import(ctx, importer.Request{Rows: numbered(t, "grown", 50, 10)}, nil))
+		request := importer.Request{Rows: numbered(t, "grown", 600, 10), OnlyNew: true}
+		plan, err := alice.Plan(ctx, request)
+		require.NoError(t, err)
+		require.EqualValues(t, 50, plan.Done)
+		require.EqualValues(t, 550, plan.Cost.Rows)
+		plan.LimitBatchBytes(200)
+		interrupted, interrupt := context.WithCancel(ctx)
+		defer interrupt()
+		require.ErrorIs(t, alice.Run(interrupted, plan, func(uint64) { interrupt() }), context.Canceled)
+		var told uint64
+		require.NoError(t, alice.Import(ctx, request, func(done uint64) { told = done }))
+		require.EqualValues(t, 600, told)
+		require.NoError(t, alice.Import(ctx, request, nil))
+		requireCopies(t, alice, request.Rows, 1)
+	})
+
+	t.Run("a stranger's rows in an open dataset do not count as held", func(t *testing.T) {
+		require.NoError(t, alice.Import(ctx, importer.Request{Rows: numbered(t, "public", 2, 0)}, nil))
+		n.MustSend("alice", &types.MsgSetWriters{Owner: n.Address("alice").String(), Dataset: "public", Open: true})
+		require.NoError(t, bob.Import(ctx, importer.Request{Rows: numbered(t, "public", 5, 0), OnlyNew: true}, nil))
+		for im, held := range map[*importer.Importer]uint64{alice: 2, bob: 5} {
+			plan, err := im.Plan(ctx, importer.Request{Rows: numbered(t, "public", 6, 0), OnlyNew: true})
+			require.NoError(t, err)
+			require.Equal(t, held, plan.Done)
+		}
+	})
+
 	t.Run("two runs at once", func(t *testing.T) {
 		rows := numbered(t, "raced", 400, 10)
 		var runs errgroup.Group
-		for _, im := range []*Importer{alice, newImporter(t, n, "alice")} {
+		for _, im := range []*importer.Importer{alice, newImporter(t, n, "alice")} {
 			plan := smallPlan(t, im, numbered(t, "raced", 400, 10))
 			runs.Go(func() error { return im.Run(ctx, plan, nil) })
 		}
@@ -187,35 +230,37 @@ func TestImport(t *testing.T) {
 func TestResumeWithBatchesInTheMempool(t *testing.T) {
 	n := testnode.Start(t, testnode.Options{BlockTime: 500 * time.Millisecond})
 	im, ctx, rows := newImporter(t, n, "alice"), t.Context(), numbered(t, "pending", 100, 10)
-	require.NoError(t, im.Import(ctx, Request{Rows: NewRows(rows.schema)}, nil))
+	require.NoError(t, im.Import(ctx, importer.Request{Rows: importer.NewRows(rows.Schema())}, nil))
 	stale, before := smallPlan(t, im, rows), balance(t, im)
 
 	// A run that dies once it has broadcast five batches.
-	killed, paid := attempt{stale, n.Sender("alice"), n.Address("alice").String(), nil}, sdk.Coins{}
-	sent := uint64(0)
-	for b, err := range rows.batches(0, stale.limits) {
-		require.NoError(t, err)
-		if b.offset > 50 {
-			break
-		}
-		_, err = killed.submit(ctx, b)
-		require.NoError(t, err)
-		paid, sent = paid.Add(fee(im.factory, b.gas())...), b.end()
-	}
+	paid, err := im.BroadcastBatches(ctx, stale, 5)
+	require.NoError(t, err)
+	rest := im.FeeAfter(stale, 5)
 
 	require.NoError(t, im.Run(ctx, stale, nil))
 	requireCopies(t, im, rows, 1)
-	for rest, err := range rows.batches(sent, batchLimits{maxBatchBytes, maxBatchGas}) {
-		require.NoError(t, err)
-		paid = paid.Add(fee(im.factory, rest.gas())...)
-	}
+	paid = paid.Add(rest...)
 	require.Equal(t, paid, before.Sub(balance(t, im)...), "no batch is paid for twice")
+}
+
+// The batches in the mempool are of the same rows under another name, so their offsets stop nothing.
+func TestOnlyNewWithAnotherImportInTheMempool(t *testing.T) {
+	n := testnode.Start(t, testnode.Options{BlockTime: 500 * time.Millisecond})
+	im, ctx, rows := newImporter(t, n, "alice"), t.Context(), numbered(t, "pending", 100, 10)
+	require.NoError(t, im.Import(ctx, importer.Request{Rows: importer.NewRows(rows.Schema())}, nil))
+	stale, err := im.Plan(ctx, importer.Request{Rows: rows, OnlyNew: true})
+	require.NoError(t, err)
+	_, err = im.BroadcastBatches(ctx, smallPlan(t, im, rows), 5)
+	require.NoError(t, err)
+	require.NoError(t, im.Run(ctx, stale, nil))
+	requireCopies(t, im, rows, 1)
 }
 
 // BenchmarkImport sends 200,000 rows of about 100 bytes to a node in this process.
 func BenchmarkImport(b *testing.B) {
 	im := newImporter(b, testnode.Start(b, testnode.Options{}), "alice")
-	request := Request{Rows: numbered(b, "bench", 200_000, 90)}
+	request := importer.Request{Rows: numbered(b, "bench", 200_000, 90)}
 	for b.Loop() {
 		request.Copy++
 		require.NoError(b, im.Import(b.Context(), request, nil))

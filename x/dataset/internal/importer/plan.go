@@ -2,14 +2,17 @@ package importer
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"cosmossdk.io/math"
 	"github.com/cosmos/cosmos-sdk/client/tx"
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
 
+	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/x/dataset/types"
 )
 
@@ -20,9 +23,19 @@ type Request struct {
 	Indexes []types.Index
 	// Copy tells deliberate imports of the same rows apart. 0 and 1 are the first.
 	Copy uint64
+	// OnlyNew leaves out the rows that the dataset already holds.
+	OnlyNew bool
+	// NoCheckpoint keeps the last batch from asking for a checkpoint.
+	NoCheckpoint bool
 }
 
-func (r Request) nth() uint64 { return max(r.Copy, 1) }
+// id is the name under which the chain counts the rows that the request has appended.
+func (r Request) id() []byte {
+	if r.OnlyNew {
+		return r.Rows.onlyNewID(max(r.Copy, 1))
+	}
+	return r.Rows.importID(max(r.Copy, 1))
+}
 
 // Plan is what remains to be done for a request.
 type Plan struct {
@@ -31,11 +44,15 @@ type Plan struct {
 	Objects uint64
 	// Indexes are the dataset's once the import is done, and NewIndexes the last of them.
 	Indexes, NewIndexes []types.Index
-	// Done is how many of the rows an earlier run has appended.
-	Done uint64
-	Cost Cost
+	// Done is how many of the rows an earlier run has appended, or with OnlyNew, how many
+	// the dataset holds. Others is then how many more it holds.
+	Done, Others uint64
+	Cost         Cost
 
-	request Request
+	request   Request
+	remainder remainder
+	// checkpoint is set if the last batch asks for one.
+	checkpoint bool
 	// dataset is the dataset as it will be.
 	dataset types.Dataset
 	limits  batchLimits
@@ -64,12 +81,17 @@ func (im *Importer) Plan(ctx context.Context, request Request) (*Plan, error) {
 
 // PlanOffline plans for a new dataset on a chain with default parameters.
 func PlanOffline(request Request, factory tx.Factory) (*Plan, error) {
-	return newPlan(request, chainState{params: types.DefaultParams(), limits: batchLimits{maxBatchBytes, maxBatchGas}}, "", factory)
+	return newPlan(request, chainState{params: types.DefaultParams(), limits: batchLimits{maxBatchBytes, maxBatchGas}, checkpoints: true}, "", factory)
 }
 
 func newPlan(request Request, state chainState, sender string, factory tx.Factory) (*Plan, error) {
 	schema := request.Rows.schema
-	p := &Plan{Creates: state.existing == nil, Done: state.done, request: request, limits: state.limits}
+	p := &Plan{Creates: state.existing == nil, request: request, limits: state.limits, checkpoint: state.checkpoints && !request.NoCheckpoint}
+	if request.OnlyNew {
+		p.Done, p.Others, p.remainder = state.overlap.Shared, state.overlap.Others, remainder{offset: state.done, held: state.overlap.shared}
+	} else {
+		p.Done, p.remainder = state.done, remainder{offset: state.done, from: state.done}
+	}
 	p.dataset = types.Dataset{Name: schema.Dataset(), Owner: sender, Fields: types.FieldsFrom(schema.Fields())}
 	if p.Creates {
 		p.Cost.Burned = state.params.DatasetFee
@@ -103,7 +125,7 @@ func (p *Plan) price(factory tx.Factory) error {
 	if len(p.setup()) > 0 {
 		pay(p.setupGas())
 	}
-	for b, err := range p.request.Rows.batches(p.Done, p.limits) {
+	for b, err := range p.batches() {
 		if err != nil {
 			return err
 		}
@@ -112,6 +134,29 @@ func (p *Plan) price(factory tx.Factory) error {
 		pay(b.gas())
 	}
 	return nil
+}
+
+// First returns the values of the first rows that a plan has yet to append, at most so many.
+func (p *Plan) First(most int) ([][]object.Value, error) {
+	var values [][]object.Value
+	schema := p.request.Rows.schema
+	err := p.request.Rows.each(func(n uint64, row []byte) error {
+		if len(values) == most {
+			return errStop
+		}
+		if p.remainder.skips(n) {
+			return nil
+		}
+		o, err := schema.NewObject(object.Stamps{Time: time.Unix(0, 0)}, row)
+		if err == nil {
+			values = append(values, schema.Values(o))
+		}
+		return err
+	})
+	if errors.Is(err, errStop) {
+		err = nil
+	}
+	return values, err
 }
 
 // fee is what the factory offers for a transaction.

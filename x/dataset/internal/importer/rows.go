@@ -9,12 +9,10 @@ import (
 	"fmt"
 	"hash"
 	"io"
-	"iter"
 
 	"github.com/eveca/eveca/internal/base/spool"
 	"github.com/eveca/eveca/pkg/ingest"
 	"github.com/eveca/eveca/pkg/object"
-	"github.com/eveca/eveca/x/dataset/types"
 )
 
 // Rows is the checked content of an import. It is a copy, in a temporary file if it
@@ -73,58 +71,33 @@ func (r *Rows) Close() error { return r.store.Close() }
 
 // importID names the nth copy of these rows on the chain. If it changed, imports
 // begun by an older release would start again from their first row.
-func (r *Rows) importID(nth uint64) []byte {
-	id := sha256.Sum256(binary.BigEndian.AppendUint64(r.content.Sum([]byte("eveca/import/v1")), nth))
+func (r *Rows) importID(nth uint64) []byte { return r.id("eveca/import/v1", nth) }
+
+// onlyNewID names an import of those of the rows that the dataset lacks. Its progress
+// counts other rows than that of importID does, so it has a name of its own.
+func (r *Rows) onlyNewID(nth uint64) []byte { return r.id("eveca/import/only-new/v1", nth) }
+
+func (r *Rows) id(kind string, nth uint64) []byte {
+	id := sha256.Sum256(binary.BigEndian.AppendUint64(r.content.Sum([]byte(kind)), nth))
 	return id[:]
 }
 
-// batch is the rows of one transaction.
-type batch struct {
-	offset uint64
-	rows   [][]byte
-	size   uint64
-}
+// errStop ends a visit to the rows early.
+var errStop = errors.New("stop")
 
-func (b batch) end() uint64 { return b.offset + uint64(len(b.rows)) }
-
-func (b batch) gas() uint64 { return types.AppendGas(uint64(len(b.rows)), b.size) }
-
-// batchLimits bound one transaction.
-type batchLimits struct{ bytes, gas uint64 }
-
-func (l batchLimits) hold(rows, size uint64) bool {
-	const framing = 4 // a row's protobuf tag and length
-	return size+rows*framing <= l.bytes && types.AppendGas(rows, size) <= l.gas
-}
-
-// batches cuts the rows from an offset on into the largest batches within the limits.
-func (r *Rows) batches(from uint64, limits batchLimits) iter.Seq2[batch, error] {
-	return func(yield func(batch, error) bool) {
-		in, next := bufio.NewReaderSize(r.store.Reader(), 64<<10), batch{offset: from}
-		for n := range r.count {
-			row, err := readRow(in)
-			size := uint64(len(row))
-			switch {
-			case err != nil:
-				yield(batch{}, fmt.Errorf("read row %d back from its temporary file: %w", n, err))
-				return
-			case n < from:
-				continue
-			case !limits.hold(1, size):
-				yield(batch{}, fmt.Errorf("row %d has %d bytes, which is more than this chain's blocks can take", n, size))
-				return
-			case !limits.hold(uint64(len(next.rows))+1, next.size+size):
-				if !yield(next, nil) {
-					return
-				}
-				next = batch{offset: n}
-			}
-			next.rows, next.size = append(next.rows, row), next.size+size
+// each visits every row with its position. The visit may keep the row.
+func (r *Rows) each(visit func(n uint64, row []byte) error) error {
+	in := bufio.NewReaderSize(r.store.Reader(), 64<<10)
+	for n := range r.count {
+		row, err := readRow(in)
+		if err != nil {
+			return fmt.Errorf("read row %d back from its temporary file: %w", n, err)
 		}
-		if len(next.rows) > 0 {
-			yield(next, nil)
+		if err := visit(n, row); err != nil {
+			return err
 		}
 	}
+	return nil
 }
 
 func readRow(in *bufio.Reader) ([]byte, error) {

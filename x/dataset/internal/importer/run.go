@@ -45,7 +45,7 @@ func (im *Importer) Run(ctx context.Context, plan *Plan, progress Progress) erro
 		progress = func(uint64) {}
 	}
 	for replans := 0; ; {
-		err := attempt{plan, txsend.New(im.clientCtx, im.factory), im.clientCtx.FromAddress.String(), progress}.run(ctx)
+		err := im.newAttempt(plan, progress).run(ctx)
 		if !isStalePlan(err) || replans == maxReplans {
 			return err
 		}
@@ -63,17 +63,22 @@ func (im *Importer) Run(ctx context.Context, plan *Plan, progress Progress) erro
 // isStalePlan reports whether an error only means that the plan is out of date, as it
 // is once the transactions of an earlier run are in blocks, or this run's were lost.
 func isStalePlan(err error) bool {
-	return slices.ContainsFunc(
-		[]error{types.ErrImportOffset, types.ErrDatasetExists, types.ErrIndexExists, txsend.ErrReplaced, txsend.ErrDropped, txsend.ErrUntraceable},
-		func(stale error) bool { return errors.Is(err, stale) })
+	return slices.ContainsFunc([]error{
+		types.ErrImportOffset, types.ErrDatasetExists, types.ErrIndexExists, errOwnRowsLanded,
+		txsend.ErrReplaced, txsend.ErrDropped, txsend.ErrUntraceable,
+	}, func(stale error) bool { return errors.Is(err, stale) })
 }
 
 // attempt sends the transactions of one plan, and stops at the first error.
 type attempt struct {
 	*Plan
+	importer *Importer
 	sender   *txsend.Sender
-	address  string
 	progress Progress
+}
+
+func (im *Importer) newAttempt(plan *Plan, progress Progress) attempt {
+	return attempt{plan, im, txsend.New(im.clientCtx, im.factory), progress}
 }
 
 // sentBatch is a batch that has been broadcast.
@@ -89,7 +94,7 @@ func (a attempt) run(ctx context.Context) error {
 		}
 	}
 	var sent []sentBatch
-	for b, err := range a.request.Rows.batches(a.Done, a.limits) {
+	for b, err := range a.batches() {
 		if err != nil {
 			return err
 		}
@@ -121,14 +126,20 @@ func (a attempt) sendSetup(ctx context.Context, msgs []sdk.Msg) error {
 
 func (a attempt) submit(ctx context.Context, b batch) (*txsend.Pending, error) {
 	msg := &types.MsgAppend{
-		Sender: a.address, Dataset: a.dataset.Name, EncodedRows: b.rows,
-		ImportId: a.request.Rows.importID(a.request.nth()), ImportOffset: b.offset,
+		Sender: a.importer.clientCtx.FromAddress.String(), Dataset: a.dataset.Name, EncodedRows: b.rows,
+		ImportId: a.request.id(), ImportOffset: b.offset, Checkpoint: b.checkpoint,
 	}
-	if b.offset == a.Done {
+	if b.offset == a.remainder.offset {
 		firstRow := *msg
 		firstRow.EncodedRows = b.rows[:1]
 		if err := a.simulate(ctx, &firstRow); err != nil {
 			return nil, err
+		}
+		// Another import of the same rows, under another name, may have been in the mempool.
+		if a.request.OnlyNew {
+			if err := a.importer.checkNoOwnRows(ctx, a.Plan); err != nil {
+				return nil, err
+			}
 		}
 	}
 	return a.sender.Submit(ctx, txsend.Tx{Msgs: []sdk.Msg{msg}, Gas: b.gas()})
@@ -151,7 +162,7 @@ func (a attempt) awaitBlocks(ctx context.Context, sent []sentBatch) error {
 		if err != nil {
 			return err
 		}
-		a.progress(f.end)
+		a.progress(a.Done + f.end - a.remainder.offset)
 	}
 	return nil
 }
