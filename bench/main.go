@@ -32,6 +32,7 @@ func sections() []section {
 		{"query", measureQueries},
 		{"client", measureClient},
 		{"import", measureImport},
+		{"formats", measureFileFormats},
 		{"provider", measureProvider},
 		{"scaling", measureScaling},
 		{"detection", measureDetection},

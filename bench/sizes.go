@@ -21,6 +21,8 @@ type sizes struct {
 	pages, segments int
 	// provider is what the provider's store holds.
 	provider int
+	// export is the number of rows that are checked as CSV and as Parquet.
+	export int
 	// A detection rate is over trees damaged trees, with draws tokens each.
 	trees, draws int
 }
@@ -34,6 +36,7 @@ func defaultSizes() sizes {
 		queries: []int{50_000, 200_000, 400_000}, kvLimit: 200_000,
 		pages: 60_000, segments: 1000,
 		provider: 3_200_000,
+		export:   3_000_000,
 		trees:    20, draws: 50,
 	}
 }
