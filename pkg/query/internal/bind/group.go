@@ -37,7 +37,7 @@ func (b *binder) grouped(sel *selection, input engine.Node) (engine.Node, error)
 	if sel.having == nil {
 		return node, nil
 	}
-	return &engine.Filter{Input: node, Conditions: sel.having}, nil
+	return &engine.Filter{Input: node, Conditions: sel.having.Conjuncts()}, nil
 }
 
 // aboveGroups returns where the expressions are that are evaluated after grouping.
@@ -55,7 +55,9 @@ func (sel *selection) aboveGroups() (places []**engine.Expr) {
 	for n := range sel.items {
 		places = append(places, &sel.items[n].expr)
 	}
-	addExprs(sel.having)
+	if sel.having != nil {
+		places = append(places, &sel.having)
+	}
 	addExprs(sel.distinctOn)
 	addKeys(sel.order)
 	for _, call := range sel.windows {
@@ -149,7 +151,7 @@ func (b *binder) aggregateCall(call *syntax.Call, s *scope) (c engine.AggregateC
 		if err != nil {
 			return c, nil, err
 		}
-		c.Filter = filter.Conjuncts()
+		c.Filter = []*engine.Expr{filter}
 	}
 	return c, engine.Column(call.Span, 0, typ), nil
 }

@@ -17,7 +17,7 @@ type selection struct {
 
 	items      []item
 	groups     []*engine.Expr
-	having     []*engine.Expr
+	having     *engine.Expr
 	distinctOn []*engine.Expr
 	order      []engine.SortKey
 
@@ -93,11 +93,9 @@ func (b *binder) laterClauses(sel *selection, order []syntax.OrderKey, list *sco
 	if sel.Having != nil {
 		s := list.in("HAVING")
 		s.aliases, s.aggregates = true, true
-		having, err := b.condition(sel.Having, s)
-		if err != nil {
+		if sel.having, err = b.condition(sel.Having, s); err != nil {
 			return err
 		}
-		sel.having = having.Conjuncts()
 	}
 	orderBy := *list
 	orderBy.clause, orderBy.aliases = "ORDER BY", true

@@ -94,15 +94,19 @@ func (p *parser) comparison() Expr {
 		right := p.test()
 		return Comparison{p.since(start), left, right, operator}
 	}
-	if !p.startsQuery(2) {
-		p.refuse(p.term.Span, "ANY or ALL of an array (use IN or CONTAINS)")
+	word := p.advance()
+	var q *Query
+	if p.startsQuery(1) || p.peek(1).is("(") {
+		q, _ = p.queryOrList()
 	}
-	all := p.advance().is("ALL")
+	if q == nil {
+		p.refuse(word.Span, "ANY or ALL of an array (use IN or CONTAINS)")
+	}
+	all := word.is("ALL")
 	if all {
 		// "a > ALL (q)" is "NOT (a <= ANY (q))".
 		operator = operator.Negated()
 	}
-	q := p.parenthesizedQuery()
 	return negatedIf(all, AnyOf{p.since(start), left, operator, q})
 }
 
