@@ -184,5 +184,5 @@ func (g *generator) aggregateOver(rows scope, k kind, over phrase, more []form) 
 	if g.oneIn(6) {
 		over = fill(" FILTER (WHERE {0}){1}", g.expression(rows, boolean, 0), over)
 	}
-	return fill(f.template, g.expression(rows, f.args[0], pick(g.rng, 0, 0, 1)), over)
+	return fill(f.template, g.expression(rows, f.args[0], min(g.depth(), 1)), over)
 }

@@ -2,7 +2,6 @@ package grammar
 
 import (
 	"math/rand/v2"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -19,12 +18,9 @@ type Statement struct {
 	columns int
 }
 
-// tableBudget is about how many tables one statement may read, which keeps its joins small.
-const tableBudget = 4
-
 // NewStatement returns a random statement over the datasets of any World.
 func NewStatement(rng *rand.Rand) Statement {
-	g := &generator{rng: rng, tablesLeft: pick(rng, 1, 2, 2, 3, tableBudget)}
+	g := &generator{rng: rng, tablesLeft: pick(rng, 1, 1, 1, 1, 2, 2, 2, 2, 3, 4), maxDepth: pick(rng, 0, 0, 1, 1, 2)}
 	q := g.statement()
 	return Statement{q.ours, q.sqlite, g.parameters, q.ordered, len(q.kinds)}
 }
@@ -34,10 +30,15 @@ type generator struct {
 	rng        *rand.Rand
 	parameters []query.Parameter
 	// named are the entries of the WITH clause.
-	named      []namedQuery
+	named []namedQuery
+	// tablesLeft is about how many more tables it may read, which keeps its joins small.
 	tablesLeft int
+	maxDepth   int
 	aliases    int
 }
+
+// depth returns how deep an expression is to be nested.
+func (g *generator) depth() int { return g.rng.IntN(g.maxDepth + 1) }
 
 func (g *generator) oneIn(n int) bool { return g.rng.IntN(n) == 0 }
 
@@ -66,6 +67,7 @@ func fill(template string, parts ...phrase) phrase {
 
 func fillOne(template string, part func(n byte) string) string {
 	var filled strings.Builder
+	filled.Grow(len(template) + 64)
 	for {
 		before, after, found := strings.Cut(template, "{")
 		if filled.WriteString(before); !found {
@@ -121,12 +123,17 @@ func (g *generator) columnOf(s scope, k kind) (column, bool) {
 	if len(s.outer) > 0 && g.oneIn(5) {
 		from = s.outer
 	}
-	from = slices.DeleteFunc(slices.Clone(from), func(c column) bool { return c.kind != k })
-	if len(from) == 0 {
+	fitting := make([]int, 0, 16)
+	for n := range from {
+		if from[n].kind == k {
+			fitting = append(fitting, n)
+		}
+	}
+	if len(fitting) == 0 {
 		return column{}, false
 	}
 	// Fields come before stamps, and are taken more often.
-	return from[min(g.rng.IntN(len(from)), g.rng.IntN(2*len(from)))], true
+	return from[fitting[min(g.rng.IntN(len(fitting)), g.rng.IntN(2*len(fitting)))]], true
 }
 
 // anyKind returns a kind that can be selected and compared.
@@ -135,7 +142,7 @@ func (g *generator) anyKind() kind {
 }
 
 func (g *generator) anyKinds() []kind {
-	kinds := make([]kind, 1+g.rng.IntN(3))
+	kinds := make([]kind, pick(g.rng, 1, 1, 2, 2, 3))
 	for n := range kinds {
 		kinds[n] = g.anyKind()
 	}

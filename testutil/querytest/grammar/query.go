@@ -128,9 +128,9 @@ func (g *generator) filtered(outer []column) (phrase, scope) {
 		conditions = append(conditions, g.equality(scope{columns: outer}, s))
 	}
 	for range pick(g.rng, 0, 0, 1, 1, 1, 2) {
-		conditions = append(conditions, g.expression(s, boolean, pick(g.rng, 0, 1, 1, 2)))
+		conditions = append(conditions, g.expression(s, boolean, g.depth()))
 	}
-	if g.tablesLeft > 0 && g.oneIn(3) {
+	if g.tablesLeft > 0 && g.oneIn(2) {
 		conditions = append(conditions, g.subquery(s, boolean))
 	}
 	if conditions == nil {
@@ -155,7 +155,7 @@ func (g *generator) selection(kinds []kind, outer []column) (_ phrase, keys []ph
 		case g.oneIn(8):
 			items[n], windows = g.window(s, k, windows == 0), windows+1
 		default:
-			items[n] = g.expression(s, k, pick(g.rng, 0, 0, 1, 2))
+			items[n] = g.expression(s, k, g.depth())
 		}
 		items[n] = fill("{0} AS {1}", items[n], columnName(n))
 	}
@@ -179,7 +179,7 @@ func (g *generator) groupBy(rest phrase, rows scope) (phrase, scope) {
 		rest = fill("{0} GROUP BY {1}", rest, joined(", ", groups.identity))
 	}
 	if g.oneIn(4) {
-		rest = fill("{0} HAVING {1}", rest, g.expression(groups, boolean, 1))
+		rest = fill("{0} HAVING {1}", rest, g.expression(groups, boolean, g.depth()))
 	}
 	return rest, groups
 }
@@ -198,7 +198,8 @@ func (g *generator) subquery(s scope, k kind) phrase {
 	not := same(pick(g.rng, "", "", "NOT "))
 	switch g.rng.IntN(8) {
 	case 0, 1:
-		return fill("({0}EXISTS ({1}))", not, g.query(g.anyKinds(), outer).phrase)
+		// Directly under EXISTS, SQLite ignores DISTINCT even if OFFSET follows.
+		return fill("({0}EXISTS ({1})) => ({0}EXISTS (SELECT 1 FROM ({1})))", not, g.query(g.anyKinds(), outer).phrase)
 	case 2:
 		return fill("({0} {1} {2})", subject, g.operator(), g.scalar(k, outer))
 	case 3:

@@ -86,6 +86,9 @@ func NewWorld(tb testing.TB, rng *rand.Rand) *World {
 	require.NoError(tb, err)
 	db.SetMaxOpenConns(1) // each connection would have a database of its own
 	tb.Cleanup(func() { require.NoError(tb, db.Close()) })
+	// Most statements make temporary tables, which small pages in memory make cheap.
+	_, err = db.ExecContext(tb.Context(), "PRAGMA page_size = 512; PRAGMA temp_store = MEMORY")
+	require.NoError(tb, err)
 	w := &World{map[string]*querytest.Source{}, map[string]*querytest.Source{}, map[string]*object.Schema{}, db}
 	for _, name := range datasetNames {
 		w.addDataset(tb, rng, name)

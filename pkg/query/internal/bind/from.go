@@ -65,7 +65,8 @@ func (b *binder) dataset(name syntax.Term) relation {
 	schema := b.Schemas[strings.ToLower(name.Text)]
 	read := &engine.Read{Span: name.Span, Schema: schema, First: b.slots, Where: cond.True(), Column: object.ColumnID, End: engine.NoLimit}
 	fields := object.Column(len(schema.Fields()))
-	b.reads, b.slots = append(b.reads, read), read.SlotOf(fields)
+	read.Next = read.SlotOf(fields)
+	b.reads, b.slots = append(b.reads, read), read.Next
 	r := relation{node: read, columns: make([]column, 0, fields-object.ColumnSender)}
 	add := func(c object.Column) {
 		field := schema.Field(c)

@@ -38,8 +38,8 @@ type Request struct {
 type Read struct {
 	syntax.Span
 	Schema *object.Schema
-	// First is the slot of the lowest column, _sender. The others follow it in order.
-	First Slot
+	// First is the slot of the lowest column, _sender. The others follow it in order, up to Next.
+	First, Next Slot
 	// Fields are the columns that are needed above, and Tested those that Tests need.
 	Fields, Tested []object.Column
 
@@ -98,8 +98,7 @@ func (r *Read) SlotOf(c object.Column) Slot { return r.First + Slot(c-object.Col
 
 // ColumnOf returns the column that an expression is, if it is one of this read's.
 func (r *Read) ColumnOf(e *Expr) (object.Column, bool) {
-	c := r.ColumnIn(e.Slot)
-	return c, e.Op == OpColumn && e.Slot >= r.First && int(c) < len(r.Schema.Fields())
+	return r.ColumnIn(e.Slot), e.Op == OpColumn && r.First <= e.Slot && e.Slot < r.Next
 }
 
 // Unshaped reports whether the read still gives every row that matches, in _id order.
@@ -109,8 +108,8 @@ func (r *Read) Unshaped() bool {
 
 // Parts implements Node.
 func (r *Read) Parts() Parts {
-	parts := Parts{Exprs: r.Tests}
-	for slot, end := r.First, r.SlotOf(object.Column(len(r.Schema.Fields()))); slot < end; slot++ {
+	parts := Parts{Exprs: r.Tests, Outputs: make([]Slot, 0, int(r.Next-r.First)+len(r.Totals))}
+	for slot := r.First; slot < r.Next; slot++ {
 		parts.Outputs = append(parts.Outputs, slot)
 	}
 	for _, total := range r.Totals {

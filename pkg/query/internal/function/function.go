@@ -61,18 +61,25 @@ type Scalar struct {
 }
 
 // Scalars returns the forms of the function or operator with a lower-case name.
-func Scalars(name string) []Scalar {
-	return slices.Concat(numberFunctions[name], stringFunctions[name], patternFunctions[name], timeFunctions[name], generalFunctions[name])
+func Scalars(name string) []Scalar { return scalars[name] }
+
+var scalars = merged(numberFunctions, stringFunctions, patternFunctions, timeFunctions, generalFunctions)
+
+func merged(tables ...table) table {
+	all := table{}
+	for _, t := range tables {
+		for name, forms := range t {
+			all[name] = slices.Concat(all[name], forms)
+		}
+	}
+	return all
 }
 
 // Names returns the name of every scalar function, operator and aggregate, in order.
 func Names() []string {
-	names := slices.Collect(maps.Keys(aggregates))
-	for _, table := range []table{numberFunctions, stringFunctions, patternFunctions, timeFunctions, generalFunctions} {
-		names = slices.AppendSeq(names, maps.Keys(table))
-	}
+	names := slices.AppendSeq(slices.Collect(maps.Keys(aggregates)), maps.Keys(scalars))
 	slices.Sort(names)
-	return slices.Compact(names)
+	return names
 }
 
 type table map[string][]Scalar

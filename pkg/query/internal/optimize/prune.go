@@ -44,9 +44,9 @@ func prune(n engine.Node, needed engine.Slots) {
 }
 
 func columnsIn(read *engine.Read, slots engine.Slots) (columns []object.Column) {
-	for c, end := object.ColumnSender, object.Column(len(read.Schema.Fields())); c < end; c++ {
-		if slots.Has(read.SlotOf(c)) {
-			columns = append(columns, c)
+	for slot := read.First; slot < read.Next; slot++ {
+		if slots.Has(slot) {
+			columns = append(columns, read.ColumnIn(slot))
 		}
 	}
 	return columns

@@ -2,7 +2,6 @@ package syntax
 
 import (
 	"regexp"
-	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -42,9 +41,7 @@ func isWordPart(r rune) bool  { return isWordStart(r) || unicode.IsDigit(r) || u
 func isDigit(r rune) bool     { return '0' <= r && r <= '9' }
 func isHexDigit(r rune) bool  { return unicode.Is(unicode.ASCII_Hex_Digit, r) }
 
-func isReserved(word string) bool {
-	return slices.ContainsFunc(reserved, func(keyword string) bool { return strings.EqualFold(word, keyword) })
-}
+func isReserved(word string) bool { return Term{Kind: Word, Text: word}.is(reserved...) }
 
 // leading returns the length of the longest prefix of text whose runes all pass.
 func leading(text string, pass func(rune) bool) int {

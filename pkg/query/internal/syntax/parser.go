@@ -2,7 +2,6 @@ package syntax
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -102,8 +101,15 @@ func (p *parser) since(start Span) Span { return start.To(p.previous) }
 
 // is reports whether the term is one of the given keywords or symbols.
 func (t Term) is(texts ...string) bool {
-	return (t.Kind == Word || t.Kind == symbol) &&
-		slices.ContainsFunc(texts, func(text string) bool { return len(text) == len(t.Text) && strings.EqualFold(t.Text, text) })
+	if t.Kind != Word && t.Kind != symbol {
+		return false
+	}
+	for _, text := range texts {
+		if len(text) == len(t.Text) && strings.EqualFold(t.Text, text) {
+			return true
+		}
+	}
+	return false
 }
 
 // at reports whether the current term is one of the given keywords or symbols.
