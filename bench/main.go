@@ -31,6 +31,7 @@ func sections() []section {
 		{"segment", measureSegment},
 		{"query", measureQueries},
 		{"client", measureClient},
+		{"sql", measureSQL},
 		{"import", measureImport},
 		{"formats", measureFileFormats},
 		{"provider", measureProvider},

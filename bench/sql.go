@@ -1,0 +1,180 @@
+package main
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/eveca/eveca/bench/internal/report"
+	"github.com/eveca/eveca/pkg/object"
+	sqlquery "github.com/eveca/eveca/pkg/query"
+	"github.com/eveca/eveca/testutil/paperdata"
+)
+
+const (
+	// sqlIndexes is how many of the paper's indexes both sides have.
+	sqlIndexes = 2
+	// sqlGrowth is how many times more rows the second run has.
+	sqlGrowth = 10
+	// sqlMemory is the memory budget of every statement: a small part of the default.
+	sqlMemory = 8 << 20
+)
+
+// statement is SQL that both dialects take, and whose rows come in the same order in both.
+type statement struct {
+	name, text string
+	// goal is the most times SQLite's time that it may take.
+	goal float64
+	// repeats multiplies the tries of a statement that is quick.
+	repeats int
+}
+
+var statements = []statement{
+	{"`GROUP BY` that SQLite reads from an index", "SELECT category, COUNT(*), SUM(amount) FROM paper GROUP BY 1 ORDER BY 1", 3, 1},
+	{"`GROUP BY` that no index serves", "SELECT amount % 1000, COUNT(*), MAX(category) FROM paper GROUP BY 1 ORDER BY 1", 3, 1},
+	{"100 rows joined through an index", "SELECT p.amount, o.category, o.tags FROM picks p JOIN paper o ON o.amount = p.amount ORDER BY 1, 2", 5, 20},
+}
+
+// sqlCost is what one statement cost. Rows has the first two cells of each row.
+type sqlCost struct {
+	took  time.Duration
+	bytes uint64
+	rows  []string
+}
+
+// fastest runs a statement several times, and keeps the shortest time.
+func (s statement) fastest(h *harness, run func(text string) sqlCost) (best sqlCost) {
+	runtime.GC()
+	for try := range h.sizes.repeats * s.repeats {
+		var c sqlCost
+		if took := timed(func() { c = run(s.text) }); try == 0 || took < best.took {
+			best, best.took = c, took
+		}
+	}
+	return best
+}
+
+func measureSQL(h *harness) {
+	const growthGoal = 12
+	size := h.sizes.segment
+	rows := records(size)
+	picks := pickAmounts(rows)
+	measure := func(start func() func(string) sqlCost) (costs []sqlCost) {
+		h.scope(func() {
+			run := start()
+			for _, s := range statements {
+				costs = append(costs, s.fastest(h, run))
+			}
+		})
+		return costs
+	}
+	sqlite := measure(func() func(string) sqlCost { return sqliteRunner(h, rows, picks) })
+	ours := measure(func() func(string) sqlCost { return localRunner(h, size, picks) })
+	larger := measure(func() func(string) sqlCost { return localRunner(h, sqlGrowth*size, picks) })
+	networked := measure(func() func(string) sqlCost { return chainRunner(h, size, picks) })
+
+	table := report.Table{{"Statement", "SQLite", "In one process", "Fetched", "With ten times the rows", "Fetched", "Through a node and a provider"}}
+	for n, s := range statements {
+		require.Equal(h, sqlite[n].rows, ours[n].rows, s.text)
+		require.Equal(h, sqlite[n].rows, networked[n].rows, s.text)
+		require.GreaterOrEqual(h, len(larger[n].rows), len(ours[n].rows), s.text)
+		table.Row(s.name, report.Duration(sqlite[n].took), report.Duration(ours[n].took), report.Bytes(ours[n].bytes),
+			report.Duration(larger[n].took), report.Bytes(larger[n].bytes), report.Duration(networked[n].took))
+		against, growth := ratio(ours[n].took, sqlite[n].took), ratio(larger[n].took, ours[n].took)
+		h.Target(report.Target{
+			Work: fmt.Sprintf("%s, over %s, proved and verified in one process", s.name, report.Count(size)),
+			Goal: "at most " + report.Times(s.goal) + " SQLite's time", Measured: report.Times(against), Met: against <= s.goal,
+		})
+		if s.repeats == 1 {
+			// A join of 100 rows takes less time than the round trips that any verified query needs.
+			against = ratio(networked[n].took, sqlite[n].took)
+			h.Target(report.Target{Work: "The same, fetched from a node", Goal: "at most " + report.Times(s.goal) + " SQLite's time", Measured: report.Times(against), Met: against <= s.goal})
+		}
+		h.Target(report.Target{
+			Work: "The same in one process with ten times the rows, in a budget of 8 MiB", Goal: "at most " + report.Times(growthGoal) + " the time",
+			Measured: report.Times(growth), Met: growth <= growthGoal,
+		})
+	}
+	h.Put("sql", table.String())
+}
+
+// pickAmounts returns the amounts of some random rows: the small side of the join.
+func pickAmounts(rows []record) (amounts []int) {
+	for _, n := range rand.New(rand.NewPCG(seed, 0)).Perm(len(rows))[:targetRows] {
+		amounts = append(amounts, rows[n].amount)
+	}
+	return amounts
+}
+
+var pickFields = []object.Field{{Name: "amount", Type: object.TypeNumber}}
+
+func pickRows(schema *object.Schema, picks []int) (rows [][]byte) {
+	for _, amount := range picks {
+		rows = append(rows, must(schema.EncodeRow([]object.Value{object.Uint(uint64(amount))})))
+	}
+	return rows
+}
+
+// sqliteRunner prepares each statement anew, as our side parses and plans each anew.
+func sqliteRunner(h *harness, all []record, picks []int) func(string) sqlCost {
+	db := loadSQLite(h, writeCSV(h, all), sqlIndexes)
+	values := make([]string, len(picks))
+	for n, amount := range picks {
+		values[n] = "(" + strconv.Itoa(amount) + ")"
+	}
+	must(db.Exec("ALTER TABLE objects RENAME TO " + paperdata.Dataset + "; CREATE TABLE picks (amount INTEGER); INSERT INTO picks VALUES " +
+		strings.Join(values, ",") + "; ANALYZE; PRAGMA temp_store = MEMORY"))
+	return func(text string) (c sqlCost) {
+		rows := must(db.Query(text))
+		defer rows.Close()
+		var first, second, third sql.RawBytes
+		for rows.Next() {
+			check(rows.Scan(&first, &second, &third))
+			c.rows = append(c.rows, string(first)+" "+string(second))
+		}
+		check(rows.Err())
+		return c
+	}
+}
+
+func firstCells(cells []sqlquery.Cell) string { return cells[0].String() + " " + cells[1].String() }
+
+// localRunner parses, plans, proves, verifies and computes in one goroutine.
+func localRunner(h *harness, objects int, picks []int) func(string) sqlCost {
+	data := must(paperdata.Generate(seed, objects))
+	schema := must(object.NewSchema("picks", pickFields))
+	var picked []object.Object
+	for id, row := range pickRows(schema, picks) {
+		stamps := data.Objects[id].Stamps()
+		picked = append(picked, must(schema.NewObject(stamps, row)))
+	}
+	all := []*localSource{
+		newLocalSource(data.Schema, slices.Clip(data.Indexes[:sqlIndexes]), data.Objects, h.sizes.segment),
+		newLocalSource(schema, nil, picked, h.sizes.segment),
+	}
+	schemas, datasets, sources := map[string]*object.Schema{}, map[string]sqlquery.Dataset{}, map[string]sqlquery.Source{}
+	for _, s := range all {
+		name := s.Schema.Dataset()
+		schemas[name], datasets[name], sources[name] = s.Schema, s.Dataset, s
+	}
+	return func(text string) (c sqlCost) {
+		bound := must(must(sqlquery.Parse(text)).Bind(sqlquery.Inputs{Schemas: schemas}))
+		plan := must(bound.Plan(datasets, sqlquery.PlanOptions{}))
+		for row, err := range plan.RowsFrom(context.Background(), sources, sqlquery.RunOptions{MemoryBytes: sqlMemory}) {
+			check(err)
+			c.rows = append(c.rows, firstCells(row.Cells))
+		}
+		for _, s := range all {
+			c.bytes, s.fetched = c.bytes+s.fetched, 0
+		}
+		return c
+	}
+}
