@@ -1,20 +1,55 @@
 package query_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
+	"math/rand/v2"
 	"runtime"
 	"strings"
 	"testing"
+	"time"
 	"unicode"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query"
+	"github.com/eveca/eveca/testutil/querytest/grammar"
 )
 
 func requirePrintable(t *testing.T, text string) {
 	t.Helper()
 	require.False(t, strings.ContainsFunc(text, func(r rune) bool { return r != '\n' && !unicode.IsPrint(r) }), "%q", text)
+}
+
+// requireFault checks that an error has a place in its statement, and is safe to print.
+func requireFault(t *testing.T, sql string, err error) {
+	t.Helper()
+	var fault *query.Error
+	require.ErrorAs(t, err, &fault)
+	require.True(t, fault.Offset >= 0 && fault.Length >= 0 && fault.Offset+fault.Length <= len(sql), "%+v", *fault)
+	requirePrintable(t, fault.Error()+fault.Caret())
+}
+
+// FuzzParse holds that any text parses, or gives a printable error with a place.
+func FuzzParse(f *testing.F) {
+	rng := rand.New(rand.NewPCG(0, 0))
+	for range 40 {
+		f.Add(grammar.NewStatement(rng).SQL)
+	}
+	f.Add("/* /* */ SELECT $99999999999999999999, 0x, 1e, 'a' 'b' ::")
+	f.Fuzz(func(t *testing.T, sql string) {
+		statement, err := query.Parse(sql)
+		if err != nil {
+			requireFault(t, sql, err)
+			return
+		}
+		for _, name := range statement.Datasets() {
+			require.NoError(t, object.CheckDatasetName(name))
+			requireFault(t, sql, statement.MissingDatasetError(name, []string{"a"}))
+		}
+	})
 }
 
 // FuzzSQL holds that any text gives a printable error with a place, or else the same
@@ -26,23 +61,35 @@ func FuzzSQL(f *testing.F) {
 		"SELECT COUNT(*), SUM(value), MIN(date), MAX(Type) FROM t WHERE tags CONTAINS 'red' OR value NOT IN (10, NULL) -- note",
 		`SELECT "Unit ""Price""" FROM t WHERE date >= '2001-02-01 15:04' AND 3 > _id AND count IS NOT NULL AND value <> count`,
 		"SELECT * FROM t WHERE (tags CONTAINS 'red' OR tags CONTAINS 'new') AND value > 0 ORDER BY value LIMIT 1",
+		"WITH w AS (SELECT type, SUM(value) / 3 AS v FROM t GROUP BY 1 HAVING COUNT(*) > 1) SELECT * FROM w LEFT JOIN t USING (type) EXCEPT SELECT * FROM w, t",
+		"SELECT lag(value, 2) OVER (PARTITION BY type ORDER BY date), avg(count) OVER (ORDER BY value RANGE 1.5 PRECEDING) FROM t, UNNEST(tags) tag",
+		"SELECT CASE WHEN value IN (SELECT count FROM t u WHERE u.date < t.date) THEN substr(type, 2) END || 1 FROM t WHERE date_trunc('day', date) > now() - INTERVAL '20' YEAR",
+		"SELECT DISTINCT ON (1) round(value ^ 2, -1)::text, to_char(date, 'YYYY'), type ~ 'a+' FROM t WHERE (value, _id) >= (0xA, 1) ORDER BY 1 NULLS LAST",
 		"SELECT '\x1b[2J\u202e", "SELECT * FROM t WHERE ((((", "SELECT \xff",
 	} {
 		f.Add(seed)
 	}
-	plain, indexed := shop.source(f), indexedShop().source(f)
-	indexed.PageSize = 2
+	plain, indexed := market{"t": shop.source(f)}, market{"t": indexedShop().source(f)}
+	indexed["t"].PageSize = 2
 	f.Fuzz(func(t *testing.T, sql string) {
-		p, err := prepare(sql, indexed.Dataset)
+		p, err := indexed.prepare(sql, query.PlanOptions{})
 		if err != nil {
-			var fault *query.Error
-			require.ErrorAs(t, err, &fault)
-			require.LessOrEqual(t, fault.Offset+fault.Length, len(sql))
-			requirePrintable(t, fault.Error()+fault.Caret())
+			requireFault(t, sql, err)
 			return
 		}
-		requirePrintable(t, p.Explain().String())
-		require.Equal(t, ask(t, plain, sql), run(t, p, indexed))
+		requirePrintable(t, p.Explain().String()+strings.Join(p.Notes(), ""))
+		ctx, cancel := context.WithTimeout(t.Context(), 2*time.Second)
+		defer cancel()
+		options := query.RunOptions{MemoryBytes: 16 << 20}
+		want, plainErr := plain.try(ctx, sql, options)
+		got, indexedErr := indexed.try(ctx, sql, options)
+		// An index may spare a query the row on which a computation fails.
+		switch err := errors.Join(plainErr, indexedErr); {
+		case err == nil:
+			require.Equal(t, want, got)
+		case ctx.Err() == nil:
+			requireFault(t, sql, err)
+		}
 	})
 }
 

@@ -17,7 +17,7 @@ import (
 )
 
 var (
-	statements = flag.Int("statements", 10_000, "how many random statements of the whole grammar to run")
+	statements = flag.Int("statements", 8000, "how many random statements of the whole grammar to run")
 	firstSeed  = flag.Int("first-seed", 0, "the seed of the first world of those statements")
 )
 

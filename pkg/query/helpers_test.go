@@ -1,6 +1,7 @@
 package query_test
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -64,8 +65,10 @@ func ask(tb testing.TB, source *querytest.Source, sql string) []string {
 	return run(tb, plan(tb, sql, source.Dataset), source)
 }
 
-// fixture describes a dataset named t, with ten objects to a block.
+// fixture describes a dataset with ten objects to a block.
 type fixture struct {
+	// name is t if it is empty.
+	name    string
 	fields  []object.Field
 	indexes []string
 	// rows has the text of each value: null, or keywords joined by commas.
@@ -75,7 +78,7 @@ type fixture struct {
 
 func (f fixture) source(tb testing.TB) *querytest.Source {
 	tb.Helper()
-	schema, err := object.NewSchema("t", f.fields)
+	schema, err := object.NewSchema(cmp.Or(f.name, "t"), f.fields)
 	require.NoError(tb, err)
 	indexes := make([]*object.Index, len(f.indexes))
 	for n, fields := range f.indexes {

@@ -31,6 +31,9 @@ type readChoices struct {
 	// indexed has, for each column whose keys an index would serve, the plan for one stand-in key.
 	indexed map[object.Column]*readPlan
 
+	// beforeJoins is the estimate of the read before any join narrows it.
+	beforeJoins engine.Estimate
+
 	// expected is the plan that Explain shows. If it has a stand-in key, that is standIn.
 	expected *readPlan
 	standIn  *standIn
@@ -74,6 +77,7 @@ func newReadChoices(read *engine.Read, dataset *checkedDataset, options PlanOpti
 			c.expectTest(d.Column, d.Operator)
 		}
 	}
+	c.beforeJoins = c.expected.estimate()
 	return c
 }
 
@@ -197,9 +201,7 @@ type statistics struct {
 	allIndexed bool
 }
 
-func (s statistics) Estimate(read *engine.Read) engine.Estimate {
-	return s.reads[read].expected.estimate()
-}
+func (s statistics) Estimate(read *engine.Read) engine.Estimate { return s.reads[read].beforeJoins }
 
 func (s statistics) Lookup(read *engine.Read, column object.Column) (engine.LookupCost, bool) {
 	c := s.reads[read]

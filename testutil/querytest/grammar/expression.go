@@ -151,7 +151,7 @@ func (g *generator) test(s scope, depth int) phrase {
 			next(k), next(other), g.literal(k, nil), g.literal(other, nil), g.operator())
 	}
 	if c, ok := g.columnOf(s, k); ok && !g.oneIn(3) {
-		if g.oneIn(4) {
+		if g.oneIn(4) || k == instant && g.oneIn(2) {
 			c.phrase = g.expression(scope{columns: []column{c}}, k, 1)
 		}
 		return fill(pick(g.rng, testForms...), c.phrase, g.literal(k, c.pool), g.literal(k, c.pool), g.operator())

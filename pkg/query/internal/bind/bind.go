@@ -21,6 +21,9 @@ const (
 	MaxNodes = 1 << 19
 	// maxConstantBytes is the most text in all computed constants.
 	maxConstantBytes = 16 << 20
+	// maxConstantWork bounds, in the units of CallCost, the time spent on computing constants.
+	// The rest are left to the run, which can be cancelled.
+	maxConstantWork = 1 << 25
 )
 
 // Inputs are what a statement's names stand for.
@@ -55,7 +58,7 @@ type binder struct {
 	// slots is the next free slot.
 	slots engine.Slot
 	// These count toward the limits.
-	parts, nodes, constantBytes int
+	parts, nodes, constantBytes, constantWork int
 	// guarded is positive inside CASE and COALESCE, where a constant that fails may never be needed.
 	guarded int
 }

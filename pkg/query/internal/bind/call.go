@@ -80,7 +80,7 @@ func (b *binder) call(call *syntax.Call, s *scope) (*engine.Expr, error) {
 
 // apply builds the call of a scalar function. A fault in its constant arguments is put at blamed.
 func (b *binder) apply(e engine.Expr, f function.Scalar, blamed placed, args ...*engine.Expr) (*engine.Expr, error) {
-	e.Op, e.Call, e.SeesNulls = engine.OpCall, f.Call, f.SeesNulls
+	e.Op, e.Call, e.SeesNulls, e.Slow = engine.OpCall, f.Call, f.SeesNulls, f.Slow
 	if f.Prepare != nil {
 		constants := make([]value.Value, len(args))
 		for n, arg := range args {

@@ -66,6 +66,9 @@ func (b *binder) build(e engine.Expr, args ...*engine.Expr) (*engine.Expr, error
 	if e.Subquery != nil || slices.ContainsFunc(args, func(arg *engine.Expr) bool { return arg.Op != engine.OpConstant }) {
 		return built, nil
 	}
+	if e.Op == engine.OpCall && !b.affords(built) {
+		return built, nil
+	}
 	v, err := engine.Evaluate(b.sql, built, value.Null)
 	if err != nil && b.guarded > 0 {
 		return built, nil
@@ -74,6 +77,20 @@ func (b *binder) build(e engine.Expr, args ...*engine.Expr) (*engine.Expr, error
 		return nil, b.errorf(built, "the statement's constants are past the limit of %d MiB", maxConstantBytes>>20)
 	}
 	return engine.Constant(e.Span, v, e.Type), err
+}
+
+// affords reports whether a call of constants fits in what is left of maxConstantWork, and counts it if so.
+func (b *binder) affords(call *engine.Expr) bool {
+	args := make([]value.Value, len(call.Args))
+	for n, arg := range call.Args {
+		args[n] = arg.Value
+	}
+	cost := call.CallCost(args)
+	if cost > maxConstantWork-b.constantWork {
+		return false
+	}
+	b.constantWork += cost
+	return true
 }
 
 func (b *binder) term(t syntax.Term, s *scope) (*engine.Expr, error) {

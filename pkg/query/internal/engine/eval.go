@@ -73,12 +73,21 @@ func (x *Exec) apply(e *Expr, args []value.Value) (value.Value, error) {
 		}
 		return value.Bool(found), nil
 	default:
-		v, err := e.Call(args)
-		if x.rowBytes += v.Size(); err == nil && x.rowBytes > max(x.MemoryBytes, minRowBytes) {
-			err = errors.New("the values that one row computes need more than the memory budget")
-		}
-		return v, x.fault(e.Span, err)
+		return x.call(e, args)
 	}
+}
+
+func (x *Exec) call(e *Expr, args []value.Value) (value.Value, error) {
+	if x.work += e.CallCost(args); x.work > workBetweenChecks {
+		if x.work = 0; x.ctx.Err() != nil {
+			return value.Null, x.ctx.Err()
+		}
+	}
+	v, err := e.Call(args)
+	if x.rowBytes += v.Size(); err == nil && x.rowBytes > max(x.MemoryBytes, minRowBytes) {
+		err = errors.New("the values that one row computes need more than the memory budget")
+	}
+	return v, x.fault(e.Span, err)
 }
 
 func hasNull(values []value.Value) bool {

@@ -24,6 +24,8 @@ const (
 	StepsPerObject = 16
 	// checkEvery is how many rows pass between looks at the context.
 	checkEvery = 64
+	// workBetweenChecks is the same for calls, in the units of CallCost.
+	workBetweenChecks = 1 << 16
 	// entryOverhead is about what one entry of a hash table costs beyond its key.
 	entryOverhead = 80
 	// minRowBytes is what one row may compute, however small the budget.
@@ -67,7 +69,9 @@ type Exec struct {
 	// memory is what the operators hold, and rowBytes what has been computed for the current row.
 	memory, rowBytes int
 	ticks, retries   int
-	stepsLeft        int64
+	// work is the cost of the calls since the context was last looked at.
+	work      int
+	stepsLeft int64
 
 	// narrowed holds the conditions that joins have put on reads for the moment.
 	narrowed map[*Read][]cond.In
@@ -97,7 +101,7 @@ func (p *Program) Run(ctx context.Context, strategy Strategy, options Options, e
 
 // Evaluate computes an expression that has no subquery, with every column set to one value.
 func Evaluate(sql string, e *Expr, column value.Value) (value.Value, error) {
-	x := &Exec{sql: sql}
+	x := &Exec{ctx: context.Background(), sql: sql}
 	for slot := range e.Uses().All() {
 		x.frame = append(x.frame, make([]value.Value, int(slot)+1-len(x.frame))...)
 		x.frame[slot] = column
@@ -125,10 +129,14 @@ func (x *Exec) tick() error {
 // step is tick for a row that counts toward MaxSteps.
 func (x *Exec) step(at syntax.Span) error {
 	if x.stepsLeft--; x.stepsLeft < 0 {
-		return syntax.Errorf(x.sql, at, "the query combines rows past the limit of %d, and %d more for each row read", MaxSteps, StepsPerObject).
-			WithHint("join on equal values, or narrow the rows first")
+		return x.tooManySteps(at)
 	}
 	return x.tick()
+}
+
+func (x *Exec) tooManySteps(at syntax.Span) error {
+	return syntax.Errorf(x.sql, at, "the query combines rows past the limit of %d, and %d more for each row read", MaxSteps, StepsPerObject).
+		WithHint("join on equal values, or narrow the rows first")
 }
 
 // account is one operator's share of the memory budget.

@@ -67,6 +67,7 @@ type Expr struct {
 	Name      string
 	Call      function.Func
 	SeesNulls bool
+	Slow      bool
 
 	// Size counts the nodes below this one, as often as each is used.
 	Size int
@@ -89,6 +90,15 @@ func (e Expr) WithArgs(args ...*Expr) *Expr {
 		e.Size += arg.Size + 1
 	}
 	return &e
+}
+
+// CallCost returns about how many bytes an OpCall works through for some arguments.
+func (e *Expr) CallCost(args []value.Value) int {
+	const slowFactor = 1 << 10
+	if e.Slow {
+		return sizeOf(args) * slowFactor
+	}
+	return sizeOf(args)
 }
 
 // Walk visits e and every expression below it, but does not enter subqueries.

@@ -17,6 +17,8 @@ type Join struct {
 	KeepLeft, KeepRight bool
 	// Lateral is set if Right reads Left's columns, and so runs once for each left row.
 	Lateral bool
+	// Exhausted is set if no LIMIT above can stop the join before its last row.
+	Exhausted bool
 	// A pair matches if its LeftKeys equal its RightKeys and every condition is true.
 	LeftKeys, RightKeys []*Expr
 	Conditions          []*Expr
@@ -49,6 +51,10 @@ func (j *Join) Run(x *Exec, emit func() error) error {
 	}
 	return err
 }
+
+// triesEveryPair reports whether the join's work is known once its inputs are counted, so that a
+// runaway one can be refused before its first row.
+func (j *Join) triesEveryPair() bool { return j.Exhausted && !j.Lateral && len(j.LeftKeys) == 0 }
 
 func (j *Join) runLateral(x *Exec, emit func() error) error {
 	var matched bool
@@ -143,7 +149,12 @@ func (r *joinRun) readLeftFirst() error {
 	left := newRowTable(r.x.account(r.Span, "this join"), r.LeftSlots)
 	defer left.release()
 	keys := &keyValues{keySet: newKeySet(left.account), lookup: r.rightLookup}
-	probeHeld := func() error { return left.each(func(int) error { return r.probe() }) }
+	probeHeld := func() error {
+		if r.triesEveryPair() && int64(left.rows)*int64(r.right.rows) > r.x.stepsLeft {
+			return r.x.tooManySteps(r.Span)
+		}
+		return left.each(func(int) error { return r.probe() })
+	}
 	room, streaming := (r.x.MemoryBytes-r.x.memory)/3, false
 	err := r.Left.Run(r.x, func() error {
 		if streaming {

@@ -134,6 +134,7 @@ func (c chooser) cheapest(lookups []Lookup, keys uint64) (best *Lookup, least ui
 func (c chooser) chooseJoin(j *Join) Estimate {
 	left, right := c.estimate(j.Left), c.estimate(j.Right)
 	if j.Lateral || len(j.LeftKeys) == 0 {
+		c.joins[j] = joinChoice{leftFirst: j.triesEveryPair()}
 		return Estimate{left.Rows * right.Rows, left.Cost + right.Cost}
 	}
 	// Reading one side first costs all of it, and of the other only what its keys find.

@@ -55,6 +55,8 @@ type Scalar struct {
 	Call Func
 	// SeesNulls is set if Call takes null arguments. Otherwise any null makes the result null.
 	SeesNulls bool
+	// Slow is set if a call may take far longer than it takes to read its arguments.
+	Slow bool
 	// Prepare, if set, is given the arguments that are constants, with null for the others.
 	// It checks them, and returns a Func to use in place of Call, or nil.
 	Prepare func(constants []value.Value) (Func, error)
@@ -108,6 +110,11 @@ func (s Scalar) variadic() Scalar {
 
 func (s Scalar) seeingNulls() Scalar {
 	s.SeesNulls = true
+	return s
+}
+
+func (s Scalar) slow() Scalar {
+	s.Slow = true
 	return s
 }
 

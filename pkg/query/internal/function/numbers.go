@@ -13,7 +13,7 @@ var numberFunctions = table{
 	"*":     {binary(value.Multiply)},
 	"/":     {binary(value.Divide)},
 	"%":     {binary(value.Remainder)},
-	"^":     {binary(value.Power)},
+	"^":     {binary(value.Power).slow()},
 	"div":   {binary(value.Quotient)},
 	"round": {rounding(value.HalfAwayFromZero)},
 	"trunc": {rounding(value.TowardZero)},
@@ -21,10 +21,10 @@ var numberFunctions = table{
 	"ceil":  {rounding(value.Ceiling)},
 	"abs":   {unary(abs)},
 	"sign":  {unary(func(a value.Value) (value.Value, error) { return value.Int(int64(a.Sign())), nil })},
-	"sqrt":  {unary(value.Sqrt)},
-	"exp":   {unary(value.Exp)},
-	"ln":    {unary(value.Ln)},
-	"log":   {logarithm(10), binary(value.Log)},
+	"sqrt":  {unary(value.Sqrt).slow()},
+	"exp":   {unary(value.Exp).slow()},
+	"ln":    {unary(value.Ln).slow()},
+	"log":   {logarithm(10), binary(value.Log).slow()},
 	"log10": {logarithm(10)},
 	"log2":  {logarithm(2)},
 	"pi": {form(number, func([]value.Value) (value.Value, error) {
@@ -43,7 +43,7 @@ func binary(operation func(a, b value.Value) (value.Value, error)) Scalar {
 }
 
 func logarithm(base int64) Scalar {
-	return unary(func(a value.Value) (value.Value, error) { return value.Log(value.Int(base), a) })
+	return unary(func(a value.Value) (value.Value, error) { return value.Log(value.Int(base), a) }).slow()
 }
 
 func rounding(way value.Rounding) Scalar {

@@ -64,7 +64,7 @@ func Like(escape rune, ignoreCase bool) Scalar {
 			}
 			return value.Bool(pattern.Matches(s)), nil
 		}, err
-	}, 1)
+	}, 1).slow()
 }
 
 // matcher applies a regular expression. Global is set by the flag g.
@@ -73,7 +73,7 @@ type matcher func(re *regexp.Regexp, global bool, args []value.Value) (value.Val
 func regular(result value.Type, flags string, apply matcher, params ...value.Type) Scalar {
 	return compiled(Signature{Params: params, Result: result}, func(args []value.Value) (Func, error) {
 		return compileRegexp(args[1].String(), flags, apply)
-	}, 1)
+	}, 1).slow()
 }
 
 // flagged is regular for a function whose last argument has the flags.
@@ -81,7 +81,7 @@ func flagged(result value.Type, apply matcher, params ...value.Type) Scalar {
 	last := len(params) - 1
 	return compiled(Signature{Params: params, Result: result}, func(args []value.Value) (Func, error) {
 		return compileRegexp(args[1].String(), args[last].String(), apply)
-	}, 1, last)
+	}, 1, last).slow()
 }
 
 func compileRegexp(pattern, flags string, apply matcher) (Func, error) {

@@ -68,7 +68,7 @@ func measure(f func(string) int) Scalar {
 func trimming(trim func(s, characters string) string) Scalar {
 	return form(text, func(args []value.Value) (value.Value, error) {
 		return value.String(trim(args[0].String(), textOr(args, 1, " "))), nil
-	}, text, text).optional(1)
+	}, text, text).optional(1).slow()
 }
 
 func affix(has func(s, part string) bool) Scalar {

@@ -84,6 +84,13 @@ func (t *translator) when(e *engine.Expr, want bool) cond.Cond {
 	if e.Op == engine.OpCompare && e.Args[1].Op == engine.OpConstant {
 		return t.implied(e.Args[0], operatorFor(e, want), e.Args[1].Value)
 	}
+	if e.Op == engine.OpIn && want && len(e.List) <= maxSearchedList {
+		parts := make([]cond.Cond, len(e.List))
+		for n, v := range e.List {
+			parts[n] = t.implied(e.Args[0], syntax.Equal, v)
+		}
+		return cond.Or(parts...)
+	}
 	return cond.True()
 }
 

@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"slices"
 	"strings"
 	"time"
 
@@ -19,6 +20,11 @@ const (
 	lastSearch   = value.LastSecond - searchMargin
 	// maxSearched is the largest expression that is searched.
 	maxSearched = 32
+	// maxSearchedList is the longest list after IN for whose values it is searched.
+	maxSearchedList = 64
+	// monthSlack is how far out of order adding months can put two times, in seconds: the last
+	// four days of one month may all land on the last day of another.
+	monthSlack = 4 * 24 * 60 * 60
 )
 
 // implied returns bounds on a column that follow from "e operator constant", where e only rises
@@ -47,14 +53,26 @@ func (t *translator) implied(e *engine.Expr, operator syntax.Operator, constant 
 	case syntax.Greater:
 		low = passes
 	}
+	slack := slackOf(e)
 	set := cond.NotNull()
-	if field, ok := s.at(low - 1).Field(); ok && low > firstSearch {
+	if field, ok := s.at(low - 1 - slack).Field(); ok && low > firstSearch {
 		set = cond.Compared(syntax.Greater, field)
 	}
-	if field, ok := s.at(high).Field(); ok && high < lastSearch {
+	if field, ok := s.at(high + slack).Field(); ok && high < lastSearch {
 		set = cond.Intersection(set, cond.Compared(syntax.Less, field))
 	}
 	return pick(s.failed, cond.True(), cond.Member(column, set))
+}
+
+// slackOf returns by how many seconds two values of the column must differ for e to be sure to keep
+// their order.
+func slackOf(e *engine.Expr) (slack int64) {
+	e.Walk(func(part *engine.Expr) {
+		if part.Value.Interval().Months != 0 {
+			slack = monthSlack
+		}
+	})
+	return slack
 }
 
 // trend returns the column that e depends on, with 1 if e never falls as it rises, -1 if e
@@ -68,12 +86,16 @@ func (t *translator) trend(e *engine.Expr) (column object.Column, direction int)
 		switch {
 		case arg.Op != engine.OpConstant && variable < 0:
 			variable = n
-		case arg.Op != engine.OpConstant || arg.Value.IsNull() || arg.Value.Interval().Months != 0:
-			// Adding months can put the last days of one out of order.
+		case arg.Op != engine.OpConstant || arg.Value.IsNull():
 			return 0, 0
 		}
 	}
 	if variable < 0 {
+		return 0, 0
+	}
+	addsMonths := slices.ContainsFunc(e.Args, func(arg *engine.Expr) bool { return arg.Value.Interval().Months != 0 })
+	if addsMonths && e.Args[variable].Op != engine.OpColumn {
+		// monthSlack holds only for the column's own days.
 		return 0, 0
 	}
 	if column, ok := t.ColumnOf(e.Args[0]); ok && (e.Name == "to_timestamp" || e.Name == "from_unixtime") {

@@ -29,6 +29,7 @@ func Program(p *engine.Program) {
 func (o *optimizer) tree(root engine.Node, columns []engine.Slot, repeated bool) engine.Node {
 	root = keepRepeated(pushShapes(o.pushFilters(root, nil)), repeated)
 	findLookups(root)
+	markExhausted(root, true)
 	prune(root, engine.SlotsOf(columns...))
 	o.subtrees(root)
 	return root

@@ -145,3 +145,19 @@ func pushTotals(a *engine.Aggregate) engine.Node {
 	read.Totals = totals
 	return read
 }
+
+// markExhausted tells each join whether all of its rows will be needed. Those of n itself will be
+// if exhausted is set.
+func markExhausted(n engine.Node, exhausted bool) {
+	switch n := n.(type) {
+	case *engine.Limit:
+		exhausted = exhausted && n.End == engine.NoLimit
+	case *engine.Sort, *engine.Aggregate, *engine.Window, *engine.Memo:
+		exhausted = true
+	case *engine.Join:
+		n.Exhausted = exhausted
+	}
+	for _, input := range n.Parts().Inputs {
+		markExhausted(*input, exhausted)
+	}
+}

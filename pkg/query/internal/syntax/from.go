@@ -50,7 +50,7 @@ func (p *parser) join(left Table) *Join {
 
 func (p *parser) table() Table {
 	start := p.term.Span
-	lateral := p.at("LATERAL") && (p.peek(1).is("(") || p.peek(1).Kind == Word && p.peek(2).is("("))
+	lateral := p.at("LATERAL") && (p.peek(1).is("(") || p.peek(1).Kind == Word && !p.peek(1).is("WHERE") && p.peek(2).is("("))
 	if lateral {
 		p.advance()
 	}
