@@ -7,6 +7,8 @@ LDFLAGS := -X github.com/eveca/eveca/internal/base/version.version=$(VERSION) -X
 
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 FUZZTIME  ?= 2m
+STATEMENTS ?= 1000000
+FIRST_SEED ?= 0
 
 # The race detector slows tests down severalfold, so it runs on the packages that share memory between goroutines.
 RACE_PACKAGES := ./pkg/object/... ./pkg/ads/... ./pkg/sampling/... ./pkg/query/... ./pkg/ingest/... \
@@ -27,7 +29,7 @@ BASELINE     := proto/baseline.binpb
 
 .DEFAULT_GOAL := build
 .NOTPARALLEL:
-.PHONY: help build install demo test unit race e2e fuzz bench dist lint lint-go lint-proto check-generated check-api proto proto-baseline tools clean
+.PHONY: help build install demo test unit race e2e fuzz sql-differential bench dist lint lint-go lint-proto check-generated check-api proto proto-baseline tools clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' Makefile
@@ -58,6 +60,9 @@ e2e: ## run the real programs end to end
 
 fuzz: ## run each fuzz target for FUZZTIME
 	scripts/fuzz.sh $(FUZZTIME)
+
+sql-differential: ## hold STATEMENTS random statements against SQLite, from the seed FIRST_SEED on
+	GOGC=800 go test ./pkg/query -count=1 -timeout 0 -run WholeGrammar -statements $(STATEMENTS) -first-seed $(FIRST_SEED)
 
 bench: ## measure what docs/performance.md reports; flags go in BENCHFLAGS
 	go run ./bench $(BENCHFLAGS)
