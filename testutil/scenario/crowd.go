@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"fmt"
 	"maps"
 	"math/rand/v2"
@@ -112,8 +113,11 @@ func (c *Crowd) send(from string, msg sdk.Msg) {
 	c.txs = append(c.txs, c.Sign(testapp.Tx{From: from, Msgs: []sdk.Msg{msg}}))
 }
 
+// takeBlock returns a block of the transactions sent so far. Its hash is seeded and does not
+// follow from the app hash, so that a change in how state is stored leaves the tokens as they were.
 func (c *Crowd) takeBlock() testapp.Block {
-	block := testapp.Block{Txs: c.txs}
+	hash := sha256.Sum256(fmt.Append(nil, c.rng.Uint64()))
+	block := testapp.Block{Txs: c.txs, Hash: hash[:]}
 	c.txs = nil
 	return block
 }

@@ -80,13 +80,17 @@ func (c *Crowd) staysSilent(claim crowdClaim) bool {
 	return claim.Tree == nil || place >= 0 && c.Height() < c.downUntil[place]
 }
 
-// commit claims a tree of the newest checkpoint. A third of a cheat's trees are damaged.
+// commit claims a tree of the newest checkpoint, or of the newest sealed one. A third of a cheat's trees are damaged.
 func (c *Crowd) commit(provider string, honest bool) {
 	name, indexes := c.dataset, uint32(3)
 	if c.oneIn(8) {
 		name, indexes = datasettypes.TransfersDataset, 2
 	}
-	target := datasettypes.Target{Dataset: name, Index: c.rng.Uint32N(indexes), End: c.Head(name).CheckpointEnd}
+	head := c.Head(name)
+	target := datasettypes.Target{Dataset: name, Index: c.rng.Uint32N(indexes), End: head.CheckpointEnd}
+	if c.oneIn(4) {
+		target.End = head.Open.Span.First
+	}
 	if target.End == 0 {
 		return
 	}
@@ -165,10 +169,10 @@ func (c *Crowd) actAsOwner() {
 		c.send(Owner, msg)
 	}
 	if c.oneIn(30) {
-		c.send("carol", &audittypes.MsgFundPool{Funder: Text("carol"), Dataset: c.dataset, Amount: Coin(1 + c.rng.Int64N(10_000))})
+		c.send("carol", &audittypes.MsgFundPool{Funder: Text("carol"), Dataset: c.dataset, Amount: Coin(1 + c.rng.Int64N(3_000))})
 		c.send(Owner, &audittypes.MsgSetPrice{Owner: Text(Owner), Dataset: c.dataset, Price: math.LegacyNewDecWithPrec(c.rng.Int64N(500), 2)})
 	}
-	if c.oneIn(60) {
+	if c.oneIn(30) {
 		assurance := pick(c, []audittypes.Assurance{audittypes.AssuranceExact, audittypes.AssuranceExact, audittypes.AssuranceSampled})
 		c.send(Owner, &audittypes.MsgSetAssurance{Owner: Text(Owner), Dataset: c.dataset, Assurance: assurance})
 	}

@@ -1,6 +1,7 @@
 package keeper_test
 
 import (
+	"fmt"
 	"testing"
 
 	"cosmossdk.io/math"
@@ -110,6 +111,29 @@ func TestNoQueryOrBlockCostsMoreForOtherPeoplesRecords(t *testing.T) {
 	}
 	// Both are above the 1,000 records up to which a list counts its total.
 	require.Equal(t, gasAt(1_100), gasAt(8_000))
+}
+
+func TestManyProvidersPaymentsAreSpreadOverBlocks(t *testing.T) {
+	const segments, providers = 3, 600
+	w := newWorld(t)
+	state := w.AuditState()
+	for segment := range uint64(segments) {
+		state.PayoutsDue = append(state.PayoutsDue, types.PayoutDue{Dataset: paperdata.Dataset, Segment: segment})
+		for provider := range providers {
+			state.Earnings = append(state.Earnings, types.Earning{
+				Provider: fmt.Sprint(provider), Target: datasettypes.Target{Dataset: paperdata.Dataset, End: segment + 1}, Segment: segment,
+				First: segment, Bond: math.OneInt(), Promised: math.LegacyZeroDec(), Final: true,
+			})
+		}
+	}
+	ctx, _ := w.Ctx().CacheContext()
+	require.NoError(t, w.App.AuditKeeper.InitGenesis(ctx, state))
+	for _, left := range []int{providers, 0} {
+		w.App.AuditKeeper.EndBlock(ctx)
+		after, err := w.App.AuditKeeper.ExportGenesis(ctx)
+		require.NoError(t, err)
+		require.Len(t, after.Earnings, left)
+	}
 }
 
 // iteratorCounter is a gas meter that counts the steps of iterators. Opening one is a step.

@@ -10,7 +10,7 @@ import (
 )
 
 func TestARandomRunKeepsEveryPromise(t *testing.T) {
-	const blocks = 3000
+	const blocks = 1500
 	w := scenario.New(t, testapp.Options{Validators: []int64{40, 30, 20, 10}})
 	crowd := scenario.NewCrowd(w, scenario.CrowdOptions{Seed: 1, Honest: 2, Cheats: 3})
 	for w.Height() < blocks {

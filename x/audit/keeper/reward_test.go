@@ -108,6 +108,20 @@ func TestCommittingToASupersededCheckpointCapturesNothing(t *testing.T) {
 	require.Equal(t, [3]int64{7492 + 250*price, 0, 7}, earnings(w))
 }
 
+func TestAProvidersFirstCommitmentToCoverAnObjectIsTheOneThatCounts(t *testing.T) {
+	w := newWorld(t)
+	superseded := w.Paper(200)
+	newest := w.GrowPaper(100)
+	fund(w, 1_000_000)
+	first := w.CommitAll([]string{"cheat", "honest"}, newest, w.Tree(newest))
+	w.MustSend("cheat", &registrytypes.MsgTopUp{Provider: scenario.Text("cheat"), Amount: scenario.Coin(8 * scenario.Bond)})
+	w.Pass("cheat", superseded)
+	for _, claim := range first {
+		w.Respond(claim)
+	}
+	require.Equal(t, [3]int64{150 * price, 0, 150 * price}, earnings(w))
+}
+
 func TestDisputingOnesOwnTrueDigestCapturesNothing(t *testing.T) {
 	w := newWorld(t)
 	target := w.Paper(sampled)
