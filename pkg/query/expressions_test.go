@@ -66,7 +66,7 @@ func TestExpressions(t *testing.T) {
 		"/* a /* nested */ comment */ 1 -- and another":                                           "1",
 		"0x5AAEB6053F3E94C9B9A09F33669435E7EF1BEAED = 0x5aaeb6053f3e94c9b9a09f33669435e7ef1beaed": "true",
 	} {
-		assert.Equal(t, []string{want}, market{}.ask(t, "SELECT "+expression), expression)
+		assert.Equal(t, []string{want}, catalog{}.ask(t, "SELECT "+expression), expression)
 	}
 }
 
@@ -77,7 +77,7 @@ func TestAnUnquotedAddressMatchesItsUsualSpellings(t *testing.T) {
 	for _, spelling := range []string{lower, "0x" + strings.ToUpper(lower[2:]), checksummed, "0x5A" + lower[4:], "other"} {
 		f.rows = append(f.rows, []string{spelling})
 	}
-	m := market{"t": f.source(t)}
+	m := catalog{"t": f.source(t)}
 	for _, literal := range []string{lower, checksummed} {
 		require.Equal(t, []string{"0", "1", "2"}, m.ask(t, "SELECT _id FROM t WHERE address = "+literal))
 		require.Equal(t, [2]int{3, 0}, [2]int{m["t"].Usage.Entries, m["t"].Usage.Scans})
@@ -91,8 +91,22 @@ func TestAnUnquotedAddressMatchesItsUsualSpellings(t *testing.T) {
 	require.Empty(t, m.plan(t, "SELECT _id FROM t WHERE address = '"+lower+"'").Notes())
 }
 
+func TestTextThatHoldsNumbersPointsToACast(t *testing.T) {
+	f := fixture{fields: []object.Field{{Name: "cases", Type: object.TypeString}}, rows: [][]string{{"900"}, {"1000"}}, layout: shop.layout}
+	m := catalog{"t": f.source(t)}
+	const where, cast = "SELECT cases FROM t WHERE ", "CAST(cases AS number)"
+	for _, condition := range []string{"cases > 950", "950 < cases", "cases BETWEEN 950 AND 2000", "cases IN (1, 1000)"} {
+		_, err := m.prepare(where+condition, query.PlanOptions{})
+		require.ErrorContains(t, err, "to compare as a number, write "+cast)
+	}
+	require.Equal(t, []string{"1000"}, m.ask(t, where+cast+" > 950"))
+	require.Empty(t, m.ask(t, where+"cases > '950'"))
+	require.Contains(t, m.plan(t, where+"cases > '950'").Notes()[0], cast)
+	require.Empty(t, m.plan(t, where+"cases = '950' OR cases > 'a'").Notes())
+}
+
 func TestParameters(t *testing.T) {
-	m := market{"t": indexedShop().source(t)}
+	m := catalog{"t": indexedShop().source(t)}
 	huge, _ := new(big.Int).SetString(strings.Repeat("9", 30), 10)
 	for _, c := range []struct {
 		sql, want string
@@ -126,7 +140,7 @@ func TestParameters(t *testing.T) {
 }
 
 func TestComputedColumnsHaveTypes(t *testing.T) {
-	p := market{"t": shop.source(t)}.plan(t, "SELECT value  > 1, date - date AS gap, NULL, 10 ^ 500, count::text, avg(Value) OVER () FROM t LIMIT 1")
+	p := catalog{"t": shop.source(t)}.plan(t, "SELECT value  > 1, date - date AS gap, NULL, 10 ^ 500, count::text, avg(Value) OVER () FROM t LIMIT 1")
 	var names, types []string
 	for _, c := range p.Columns() {
 		names, types = append(names, c.Name), append(types, query.TypeName(c.Type))

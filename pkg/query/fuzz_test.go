@@ -69,7 +69,7 @@ func FuzzSQL(f *testing.F) {
 	} {
 		f.Add(seed)
 	}
-	plain, indexed := market{"t": shop.source(f)}, market{"t": indexedShop().source(f)}
+	plain, indexed := catalog{"t": shop.source(f)}, catalog{"t": indexedShop().source(f)}
 	indexed["t"].PageSize = 2
 	f.Fuzz(func(t *testing.T, sql string) {
 		p, err := indexed.prepare(sql, query.PlanOptions{})

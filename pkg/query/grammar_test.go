@@ -91,8 +91,8 @@ func spelledRows(t *testing.T, p *query.Plan, sources map[string]query.Source, o
 	return rows, nil
 }
 
-// unsettled returns the world's sources with random page sizes. Some prefetch, and some lose their indexes.
-func (tr trial) unsettled() map[string]query.Source {
+// variedSources returns the world's sources with random page sizes. Some prefetch, and some lose their indexes.
+func (tr trial) variedSources() map[string]query.Source {
 	sources := map[string]query.Source{}
 	for _, name := range []string{"a", "b", "c"} {
 		source := tr.world.Sources[name]
@@ -113,7 +113,7 @@ func TestTheWholeGrammarAgreesWithSQLite(t *testing.T) {
 		if tr.rng.IntN(100) == 0 {
 			options.SortBytes = 500
 		}
-		got, err := spelledRows(t, p, tr.unsettled(), options)
+		got, err := spelledRows(t, p, tr.variedSources(), options)
 		require.NoError(t, err, tr.SQL)
 		want := tr.world.Answer(t, tr.Statement)
 		if !tr.Ordered {
@@ -158,7 +158,7 @@ func TestOrderDoesNotDependOnThePlan(t *testing.T) {
 		want, err := spelledRows(t, tr.plan(t, tr.world.Plain, query.PlanOptions{}), asSources(tr.world.Plain), query.RunOptions{})
 		require.NoError(t, err, tr.SQL)
 		options := query.RunOptions{MemoryBytes: oneOf(tr.rng, 0, 4000, 8000), TempDir: tempDir}
-		got, err := spelledRows(t, tr.plan(t, tr.world.Sources, query.PlanOptions{}), tr.unsettled(), options)
+		got, err := spelledRows(t, tr.plan(t, tr.world.Sources, query.PlanOptions{}), tr.variedSources(), options)
 		if err != nil && options.MemoryBytes > 0 {
 			refused++
 			require.ErrorContains(t, err, fmt.Sprint("the memory budget of ", options.MemoryBytes), tr.SQL)

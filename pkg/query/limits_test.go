@@ -26,7 +26,7 @@ func doubling(format string, n int) string {
 
 // Allocation stands in for time, which a test cannot measure on a busy machine.
 func TestRunawayStatementsAreRefusedEarly(t *testing.T) {
-	m := market{"t": orders().source(t)}
+	m := catalog{"t": orders().source(t)}
 	for sql, want := range map[string]string{
 		"SELECT * FROM t a, t b, t c":                                          "combines rows past the limit",
 		"SELECT a._id FROM t a, generate_series(1, 9000) b ORDER BY b LIMIT 1": "combines rows past the limit",
@@ -60,7 +60,7 @@ func TestRunawayStatementsAreRefusedEarly(t *testing.T) {
 
 func TestWhatHoldsRowsKeepsToTheBudget(t *testing.T) {
 	const budget = 100_000
-	m := market{"t": orders().source(t)}
+	m := catalog{"t": orders().source(t)}
 	for sql, want := range map[string]string{
 		"SELECT note, COUNT(*) FROM t GROUP BY note":                  "grouping",
 		"SELECT COUNT(DISTINCT note) FROM t":                          "grouping",
@@ -94,7 +94,7 @@ func TestWhatHoldsRowsKeepsToTheBudget(t *testing.T) {
 
 // Each statement is cancelled after it has fetched all that it needs, so only the operators can notice.
 func TestACancelledQueryStops(t *testing.T) {
-	m := market{"t": orders().source(t)}
+	m := catalog{"t": orders().source(t)}
 	const one = "(SELECT amount FROM t WHERE _id = 0) one"
 	for _, sql := range []string{
 		"SELECT COUNT(*) FROM " + one + ", generate_series(amount, 1e7)",

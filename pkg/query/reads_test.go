@@ -29,7 +29,7 @@ func picks(tb testing.TB, count int) *querytest.Source {
 // Each statement must agree with a plain scan, and fetch no more of the orders than stated.
 func TestWhatTheWholeLanguageFetches(t *testing.T) {
 	few := picks(t, 100)
-	indexed, plain := market{"t": orders("amount", "category").source(t), "picks": few}, market{"t": orders().source(t), "picks": few}
+	indexed, plain := catalog{"t": orders("amount", "category").source(t), "picks": few}, catalog{"t": orders().source(t), "picks": few}
 	type most = querytest.Usage
 	for sql, limit := range map[string]most{
 		"SELECT * FROM t WHERE category = 'c3' AND _id > 3500 ORDER BY _id LIMIT 20":            {Entries: 20},
@@ -76,7 +76,7 @@ func TestALatePageCostsWhatTheFirstDoes(t *testing.T) {
 }
 
 func TestAJoinWithManyKeysReadsBothSides(t *testing.T) {
-	m := market{"t": orders("amount").source(t), "picks": picks(t, 2000)}
+	m := catalog{"t": orders("amount").source(t), "picks": picks(t, 2000)}
 	require.Equal(t, []string{"2000"}, m.ask(t, "SELECT COUNT(*) FROM picks JOIN t USING (amount)"))
 	require.Equal(t, [2]int{0, 4000}, [2]int{m["t"].Usage.Pages, m["t"].Usage.Scanned})
 }
@@ -95,7 +95,7 @@ func daily(indexes ...string) fixture {
 }
 
 func TestTimeExpressionsUseIndexesAndSkipSegments(t *testing.T) {
-	m := market{"t": daily("day", "seconds").source(t)}
+	m := catalog{"t": daily("day", "seconds").source(t)}
 	for condition, want := range map[string]struct{ rows, mostFetched int }{
 		"day > now() - INTERVAL '1 day' AND day <= now()":                    {1, 1},
 		"date_trunc('month', day) = DATE '2020-02-01'":                       {29, 29},
@@ -159,7 +159,7 @@ func TestIndexesLeavesOutThoseThatCannotServe(t *testing.T) {
 
 func TestExplainShowsOperatorsAndKeys(t *testing.T) {
 	const sql = "SELECT category, COUNT(*) FROM picks p JOIN t ON t.amount = p.amount WHERE t.amount > 5 GROUP BY 1 ORDER BY 2 DESC LIMIT 3"
-	m := market{"t": orders("amount").source(t), "picks": picks(t, 100)}
+	m := catalog{"t": orders("amount").source(t), "picks": picks(t, 100)}
 	x := m.plan(t, sql).Explain()
 	require.Equal(t, `dataset   picks, t
 plan      limit 3
@@ -183,16 +183,16 @@ read 2    segments 0-3 (4000 objects): fetch the ranges
 	}
 }
 
-// notebook serves only what it has been asked for before it was closed, as a saved proof does.
-type notebook struct {
+// savedFacts serves only what it has been asked for before it was closed, as a saved proof does.
+type savedFacts struct {
 	*querytest.Source
 	closed bool
 	trees  map[query.Tree]bool
 	ids    map[uint64]bool
 }
 
-func newNotebook(source *querytest.Source) *notebook {
-	n := &notebook{Source: source, trees: map[query.Tree]bool{}, ids: map[uint64]bool{}}
+func newSavedFacts(source *querytest.Source) *savedFacts {
+	n := &savedFacts{Source: source, trees: map[query.Tree]bool{}, ids: map[uint64]bool{}}
 	source.Fail = func(tree query.Tree) error {
 		if n.closed && !n.trees[tree] {
 			return query.ErrUnavailable
@@ -203,7 +203,7 @@ func newNotebook(source *querytest.Source) *notebook {
 	return n
 }
 
-func (n *notebook) Objects(ctx context.Context, scan query.Scan) iter.Seq2[object.Object, error] {
+func (n *savedFacts) Objects(ctx context.Context, scan query.Scan) iter.Seq2[object.Object, error] {
 	for id := scan.First; id < scan.End; id++ {
 		if n.closed && !n.ids[id] {
 			return func(yield func(object.Object, error) bool) { yield(object.Object{}, query.ErrUnavailable) }
@@ -217,24 +217,24 @@ func (n *notebook) Objects(ctx context.Context, scan query.Scan) iter.Seq2[objec
 func TestReplayFindsAnotherPlannersWayToTheRows(t *testing.T) {
 	differed, failed := 0, 0
 	eachTrial(t, *statements/4, func(t *testing.T, tr trial) {
-		notebooks, datasets := map[string]*notebook{}, map[string]query.Dataset{}
+		saved, datasets := map[string]*savedFacts{}, map[string]query.Dataset{}
 		for _, name := range []string{"a", "b", "c"} {
 			source := tr.world.Sources[name]
 			known := tr.rng.Perm(len(source.Dataset.Indexes))
-			notebooks[name], datasets[name] = newNotebook(source), withIndexes(source.Dataset, known[:len(known)/2])
+			saved[name], datasets[name] = newSavedFacts(source), withIndexes(source.Dataset, known[:len(known)/2])
 		}
 		writer, err := tr.bound.Plan(datasets, query.PlanOptions{})
 		require.NoError(t, err)
-		want, err := spelledRows(t, writer, asSources(notebooks), query.RunOptions{})
+		want, err := spelledRows(t, writer, asSources(saved), query.RunOptions{})
 		require.NoError(t, err)
-		for _, n := range notebooks {
+		for _, n := range saved {
 			n.closed = true
 		}
 		reader := tr.plan(t, tr.world.Sources, query.PlanOptions{Replay: true})
 		if x := reader.Explain(); x.String() != writer.Explain().String() {
 			differed++
 		}
-		got, err := spelledRows(t, reader, asSources(notebooks), query.RunOptions{})
+		got, err := spelledRows(t, reader, asSources(saved), query.RunOptions{})
 		if err != nil {
 			// A planner may have left out rows that another needs, but a replay never gives wrong ones.
 			require.ErrorIs(t, err, query.ErrUnavailable, tr.SQL)

@@ -12,7 +12,7 @@ import (
 )
 
 // bank has payments, and the owners of some of their accounts.
-func bank(tb testing.TB) market {
+func bank(tb testing.TB) catalog {
 	payments := fixture{
 		name: "payments", indexes: []string{"account", "day"}, layout: shop.layout,
 		fields: []object.Field{
@@ -29,7 +29,7 @@ func bank(tb testing.TB) market {
 		fields: []object.Field{{Name: "account", Type: object.TypeString}, {Name: "name", Type: object.TypeString}},
 		rows:   [][]string{{"a", "Ada"}, {"d", "Dan"}, {"b", "Bo"}},
 	}
-	return market{"payments": payments.source(tb), "owners": owners.source(tb)}
+	return catalog{"payments": payments.source(tb), "owners": owners.source(tb)}
 }
 
 // These are the forms that SQLite lacks, and the order of rows where no ORDER BY gives one.
@@ -83,7 +83,7 @@ func TestAFieldWinsOverAKeyword(t *testing.T) {
 			name: word, layout: shop.layout, rows: [][]string{{"1", "2"}, {"2", "2"}, {null, "3"}},
 			fields: []object.Field{{Name: word, Type: object.TypeNumber}, {Name: "other", Type: object.TypeNumber}},
 		}
-		m := market{word: f.source(t)}
+		m := catalog{word: f.source(t)}
 		for template, want := range map[string]string{
 			"SELECT # FROM #":                                                "1 2 NULL",
 			"SELECT #, other FROM # WHERE # = 2":                             "2|2",

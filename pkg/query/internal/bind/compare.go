@@ -3,6 +3,7 @@ package bind
 import (
 	"slices"
 
+	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/engine"
 	"github.com/eveca/eveca/pkg/query/internal/syntax"
 	"github.com/eveca/eveca/pkg/query/internal/value"
@@ -41,8 +42,18 @@ func (b *binder) compare(at syntax.Span, left, right *engine.Expr, operator synt
 		if left.Op != engine.OpConstant {
 			b.noteQuotedHex(right)
 		}
+	} else if pair[1].Type == value.TypeString && left.Op != engine.OpConstant {
+		b.noteQuotedNumber(left, right)
 	}
 	return b.build(engine.Expr{Span: at, Op: engine.OpCompare, Type: value.TypeBoolean, Operator: operator}, pair...)
+}
+
+// noteQuotedNumber warns of text that is put in order with a number in quotes, since '1000' < '950'.
+func (b *binder) noteQuotedNumber(subject, other *engine.Expr) {
+	if _, err := object.ParseNumber(other.Value.String()); err == nil && other.Literal == engine.Text {
+		b.note(b.spelling(subject) + " is text, so it is compared by its bytes, and '1000' is less than '950'; to compare as a number, write " +
+			castOf(b.spelling(subject), value.TypeNumber))
+	}
 }
 
 // compareRows compares rows of the same length. The first pair that differs decides their order.

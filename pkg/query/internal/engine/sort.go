@@ -37,7 +37,9 @@ func (records) Decode(encoding []byte) ([]byte, error) { return encoding, nil }
 // Run implements Node.
 func (s *Sort) Run(x *Exec, emit func() error) (err error) {
 	memory := x.account(s.Span, "this sort")
-	held := sorter.New(records{}, sorter.Config{Limit: s.End, MaxBytes: min(x.SortBytes, (x.MemoryBytes-x.memory)/4), TempDir: x.TempDir})
+	// The sort takes a share of the free memory, but not so little that its file would have countless runs to merge.
+	share := max((x.MemoryBytes-x.memory)/4, x.MemoryBytes/64)
+	held := sorter.New(records{}, sorter.Config{Limit: s.End, MaxBytes: min(x.SortBytes, share), TempDir: x.TempDir})
 	defer func() {
 		memory.release()
 		if err = cmp.Or(err, held.Close()); errors.Is(err, sorter.ErrTooLarge) {

@@ -12,10 +12,10 @@ import (
 	"github.com/eveca/eveca/testutil/querytest/grammar"
 )
 
-// market is several datasets, by name.
-type market map[string]*querytest.Source
+// catalog is several datasets, by name.
+type catalog map[string]*querytest.Source
 
-func (m market) prepare(sql string, options query.PlanOptions, parameters ...query.Parameter) (*query.Plan, error) {
+func (m catalog) prepare(sql string, options query.PlanOptions, parameters ...query.Parameter) (*query.Plan, error) {
 	statement, err := query.Parse(sql)
 	if err != nil {
 		return nil, err
@@ -32,7 +32,7 @@ func (m market) prepare(sql string, options query.PlanOptions, parameters ...que
 	return bound.Plan(datasets, options)
 }
 
-func (m market) plan(tb testing.TB, sql string, values ...any) *query.Plan {
+func (m catalog) plan(tb testing.TB, sql string, values ...any) *query.Plan {
 	tb.Helper()
 	parameters := make([]query.Parameter, len(values))
 	for n, v := range values {
@@ -46,7 +46,7 @@ func (m market) plan(tb testing.TB, sql string, values ...any) *query.Plan {
 }
 
 // ask runs a statement, and leaves in each source's Usage what it alone used.
-func (m market) ask(tb testing.TB, sql string, values ...any) []string {
+func (m catalog) ask(tb testing.TB, sql string, values ...any) []string {
 	tb.Helper()
 	for _, source := range m {
 		source.Usage = querytest.Usage{}
@@ -57,7 +57,7 @@ func (m market) ask(tb testing.TB, sql string, values ...any) []string {
 }
 
 // try returns a statement's rows up to its first error, at whatever stage that comes.
-func (m market) try(ctx context.Context, sql string, options query.RunOptions) ([]string, error) {
+func (m catalog) try(ctx context.Context, sql string, options query.RunOptions) ([]string, error) {
 	p, err := m.prepare(sql, query.PlanOptions{})
 	if err != nil {
 		return nil, err
