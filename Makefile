@@ -56,7 +56,7 @@ race: ## run the race detector, which needs a C compiler
 	fi
 
 e2e: ## run the real programs end to end
-	go test -tags e2e -count=1 -timeout 45m ./tests/e2e/...
+	go test -tags e2e -count=1 -timeout 45m ./tests/e2e/... ./tests/otherchain/...
 
 fuzz: ## run each fuzz target for FUZZTIME
 	scripts/fuzz.sh $(FUZZTIME)
