@@ -69,6 +69,8 @@ type Node struct {
 	appDB    dbm.DB
 	cometDBs map[string]cmtdb.DB
 	address  string
+	// validator is set if this node only follows that one.
+	validator *Node
 
 	app   *app.App
 	comet *node.Node
@@ -127,7 +129,7 @@ func (n *Node) Restart() {
 	n.app, err = app.New(log.NewNopLogger(), n.appDB, app.Options{Home: n.Home}, settings...)
 	require.NoError(n.t, err)
 	comet, err := node.NewNodeWithContext(context.Background(), n.config,
-		cmttypes.NewMockPVWithParams(testapp.ConsensusKey(0), false, false), &p2p.NodeKey{PrivKey: ed25519.GenPrivKey()},
+		cmttypes.NewMockPVWithParams(testapp.ConsensusKey(n.keyNumber()), false, false), &p2p.NodeKey{PrivKey: ed25519.GenPrivKey()},
 		proxy.NewLocalClientCreator(server.NewCometABCIWrapper(n.app)), n.genesis.ToGenesisDoc, n.cometDB,
 		node.DefaultMetricsProvider(n.config.Instrumentation), cmtlog.NewNopLogger())
 	require.NoError(n.t, err)
@@ -139,6 +141,7 @@ func (n *Node) Restart() {
 	require.NoError(n.t, comet.Start())
 	n.comet = comet
 	n.serveRPC()
+	n.joinValidator()
 	n.WaitBlocks(3)
 }
 

@@ -5,13 +5,24 @@ import (
 	"encoding/json"
 	"fmt"
 
+	cmtbytes "github.com/cometbft/cometbft/libs/bytes"
+	coretypes "github.com/cometbft/cometbft/rpc/core/types"
 	cmttypes "github.com/cometbft/cometbft/types"
 	"github.com/cosmos/cosmos-sdk/client"
 	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
 	authtypes "github.com/cosmos/cosmos-sdk/x/auth/types"
 )
 
-// account is the signer as the block at height left it.
+// Node is the part of CometBFT's RPC client that a Sender uses.
+type Node interface {
+	ABCIQuery(ctx context.Context, path string, data cmtbytes.HexBytes) (*coretypes.ResultABCIQuery, error)
+	BroadcastTxSync(ctx context.Context, tx cmttypes.Tx) (*coretypes.ResultBroadcastTx, error)
+	Tx(ctx context.Context, hash []byte, prove bool) (*coretypes.ResultTx, error)
+	Block(ctx context.Context, height *int64) (*coretypes.ResultBlock, error)
+	BlockResults(ctx context.Context, height *int64) (*coretypes.ResultBlockResults, error)
+}
+
+// account is the signer's state after the block at height.
 type account struct {
 	number, sequence uint64
 	height           int64
@@ -69,9 +80,14 @@ func (s *Sender) simulate(ctx context.Context, tx []byte) (uint64, error) {
 	return simulation.GasInfo.GasUsed, nil
 }
 
-// broadcast succeeds if the node now has the transaction, or had it already.
 func (s *Sender) broadcast(ctx context.Context, tx cmttypes.Tx) error {
 	result, err := s.node.BroadcastTxSync(ctx, tx)
+	return BroadcastError(tx, result, err)
+}
+
+// BroadcastError reads a node's answer to a broadcast. It returns nil if the node has seen the
+// transaction, which does not mean that any other node has, and an *Error if the node refused it.
+func BroadcastError(tx cmttypes.Tx, result *coretypes.ResultBroadcastTx, err error) error {
 	if known := client.CheckCometError(err, tx); known != nil {
 		if known.Code == sdkerrors.ErrTxInMempoolCache.ABCICode() {
 			return nil

@@ -6,10 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	abci "github.com/cometbft/cometbft/abci/types"
 	cmttypes "github.com/cometbft/cometbft/types"
+	"github.com/cosmos/cosmos-sdk/client/tx"
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
 	"github.com/cosmos/gogoproto/proto"
@@ -18,9 +20,6 @@ import (
 )
 
 const (
-	// A transaction is resent once it has missed resendBlocks blocks and waited resendDelay.
-	resendBlocks = 3
-	resendDelay  = 2 * time.Second
 	// indexerPolls is how often the node's index, which lags, is asked before blocks are read instead.
 	indexerPolls = 10
 	// scanPolls is how often those blocks are tried before the node is taken to have pruned them.
@@ -51,24 +50,29 @@ func (r *Result) Response(i int, into proto.Message) error {
 
 // Pending is a transaction that has been broadcast.
 type Pending struct {
-	sender   *Sender
-	tx       cmttypes.Tx
-	hash     []byte
-	sequence uint64
+	sender *Sender
+	// factory has the transaction's sequence number and gas.
+	factory tx.Factory
+	msgs    []sdk.Msg
+	// signed is the newest version. All earlier ones expired without running.
+	signed atomic.Pointer[signedTx]
 	// signedAt is a height before any block that can hold the transaction.
 	signedAt int64
 
 	// The sender's mutex guards the rest.
+	lifetime int64
 	sentAt   int64
 	sentTime time.Time
 	refusal  error
 }
 
-// Hash returns the transaction's hash in upper-case hex.
-func (p *Pending) Hash() string { return fmt.Sprintf("%X", p.hash) }
+// Hash returns the transaction's hash in upper-case hex. It changes if the transaction is renewed.
+func (p *Pending) Hash() string { return fmt.Sprintf("%X", p.signed.Load().hash) }
 
-// Wait returns once the transaction is in a block, with an *Error if it failed there. It resends
-// a transaction that the node has lost, and outlasts a node that is down, so give ctx a deadline.
+func (p *Pending) sequence() uint64 { return p.factory.Sequence() }
+
+// Wait returns once the transaction is in a block, with an *Error if it failed there. It sends the
+// transaction again for as long as that takes, also while the node is down, so give ctx a deadline.
 func (p *Pending) Wait(ctx context.Context) (*Result, error) {
 	w := waiter{Pending: p, unspentAt: p.signedAt}
 	for {
@@ -103,16 +107,16 @@ func (w *waiter) poll(ctx context.Context) (*Result, error) {
 	}
 	w.trouble = nil
 	// An error here means not indexed yet, or no index: the sequence number decides.
-	if found, err := w.sender.node.Tx(ctx, w.hash, false); err == nil && found.Height > w.signedAt {
-		result, err := Outcome(w.tx, found.Height, &found.TxResult)
-		// One that a proposer put out of order can still run later.
-		if !errors.Is(err, sdkerrors.ErrWrongSequence) {
+	signed := w.signed.Load()
+	if found, err := w.sender.node.Tx(ctx, signed.hash, false); err == nil && found.Height > w.signedAt {
+		result, err := Outcome(signed.bytes, found.Height, &found.TxResult)
+		if !w.sender.misplaced(err) {
 			return result, err
 		}
 	}
-	if signer.sequence <= w.sequence {
-		w.unspentAt = signer.height
-		return nil, w.nudge(ctx, signer)
+	if signer.sequence <= w.sequence() {
+		w.unspentAt = max(w.unspentAt, signer.height)
+		return nil, w.resendIfOverdue(ctx, signer)
 	}
 	if w.misses++; w.misses < indexerPolls {
 		return nil, nil
@@ -120,27 +124,18 @@ func (w *waiter) poll(ctx context.Context) (*Result, error) {
 	return w.scan(ctx, signer.height)
 }
 
-// nudge resends an overdue transaction, and reports one that the node will not take back.
-func (p *Pending) nudge(ctx context.Context, signer account) error {
-	s := p.sender
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if signer.height < p.sentAt+resendBlocks || time.Since(p.sentTime) < resendDelay {
-		return nil
-	}
-	if p.refusal != nil {
-		return fmt.Errorf("%w: %w", ErrDropped, p.refusal)
-	}
-	s.land(signer)
-	s.resend(ctx, signer)
-	return nil
+// misplaced reports whether a transaction failed only because a proposer put it out of order or
+// after its timeout. It has then neither paid nor used its sequence number, and can be sent again.
+func (s *Sender) misplaced(err error) bool {
+	return errors.Is(err, sdkerrors.ErrWrongSequence) || s.tooLate(err)
 }
 
 // scan reads the blocks in which the sequence number was spent.
 func (w *waiter) scan(ctx context.Context, last int64) (*Result, error) {
+	signed := w.signed.Load().bytes
 	for ; w.unspentAt < last; w.unspentAt++ {
 		height := w.unspentAt + 1
-		executed, err := w.find(ctx, height)
+		executed, err := w.sender.find(ctx, signed, height)
 		if err != nil && w.misses >= indexerPolls+scanPolls {
 			return nil, fmt.Errorf("%w: %w", ErrUntraceable, err)
 		}
@@ -148,27 +143,30 @@ func (w *waiter) scan(ctx context.Context, last int64) (*Result, error) {
 			w.trouble = err
 			return nil, nil
 		}
-		if executed != nil {
-			return Outcome(w.tx, height, executed)
+		if executed == nil {
+			continue
+		}
+		if result, err := Outcome(signed, height, executed); !w.sender.misplaced(err) {
+			return result, err
 		}
 	}
 	return nil, ErrReplaced
 }
 
-// find returns the transaction's result in one block, or nil if it is not there.
-func (p *Pending) find(ctx context.Context, height int64) (*abci.ExecTxResult, error) {
-	block, err := p.sender.node.Block(ctx, &height)
+// find returns a transaction's result in one block, or nil if it is not there.
+func (s *Sender) find(ctx context.Context, signed cmttypes.Tx, height int64) (*abci.ExecTxResult, error) {
+	block, err := s.node.Block(ctx, &height)
 	if err != nil {
 		return nil, fmt.Errorf("read block %d: %w", height, err)
 	}
 	if block.Block == nil {
 		return nil, fmt.Errorf("the node has no block %d", height)
 	}
-	i := slices.IndexFunc(block.Block.Txs, func(tx cmttypes.Tx) bool { return bytes.Equal(tx, p.tx) })
+	i := slices.IndexFunc(block.Block.Txs, func(tx cmttypes.Tx) bool { return bytes.Equal(tx, signed) })
 	if i < 0 {
 		return nil, nil
 	}
-	results, err := p.sender.node.BlockResults(ctx, &height)
+	results, err := s.node.BlockResults(ctx, &height)
 	if err != nil {
 		return nil, fmt.Errorf("read the results of block %d: %w", height, err)
 	}

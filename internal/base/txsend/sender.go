@@ -1,7 +1,14 @@
 // Package txsend signs transactions, gets them into blocks and reports how they ended.
 //
-// A transaction that may have reached the node is only ever sent again as the same bytes, so
-// it cannot run twice. It is signed anew only once its sequence number is known to be spent.
+// A [Sender] numbers one account's transactions and broadcasts them in order. Each becomes a
+// [Pending], whose Wait polls the node and sends it again until it is in a block.
+//
+// Sending the same bytes again is not always enough. A node gossips a transaction once, and a
+// peer whose mempool is full at that moment drops it. From then on the node answers "already in
+// cache", and refuses any other transaction with that sequence number. So each transaction has a
+// timeout height. Once that has passed, every node discards it, and the sender signs the same
+// messages with the same sequence number and a later timeout. Only one signed version is valid
+// at a time, so nothing can run twice.
 package txsend
 
 import (
@@ -13,7 +20,6 @@ import (
 	"sync"
 	"time"
 
-	cmttypes "github.com/cometbft/cometbft/types"
 	"github.com/cosmos/cosmos-sdk/client"
 	"github.com/cosmos/cosmos-sdk/client/tx"
 	sdk "github.com/cosmos/cosmos-sdk/types"
@@ -28,8 +34,12 @@ const (
 	busyPatience = time.Minute
 	// gasAdjustment is NewFactory's margin over a simulation.
 	gasAdjustment = 1.3
-	// sendAttempts bounds how often Send signs anew.
+	// sendAttempts bounds how often Send starts over after losing its sequence number to another process.
 	sendAttempts = 5
+	// A transaction's lifetime is the number of blocks until its timeout height. It doubles each
+	// time the transaction expires, so that one in a long queue still reaches the front.
+	firstLifetime   = 10
+	longestLifetime = 80
 )
 
 // Tx is a transaction to send.
@@ -42,7 +52,7 @@ type Tx struct {
 
 // Sender sends the transactions of one key. It is safe for concurrent use.
 type Sender struct {
-	node    client.CometRPC
+	node    Node
 	config  client.TxConfig
 	factory tx.Factory
 	key     string
@@ -50,8 +60,8 @@ type Sender struct {
 
 	// mu keeps broadcasts in sequence order.
 	mu sync.Mutex
-	// flight holds the transactions not yet seen in a block, by ascending sequence.
-	flight []*Pending
+	// unconfirmed holds the transactions not yet seen in a block, by ascending sequence.
+	unconfirmed []*Pending
 }
 
 // NewFactory returns a factory for callers that have no transaction flags to read one from.
@@ -64,9 +74,15 @@ func NewFactory(clientCtx client.Context, gasPrices string) (tx.Factory, error) 
 
 // New returns a sender for clientCtx's Client, Keyring, TxConfig, FromName and FromAddress.
 // The factory gives the chain id, fees, gas adjustment and sign mode; its gas and sequence are not used.
+// If it has a timeout height, every transaction gets that one and is never renewed.
 func New(clientCtx client.Context, factory tx.Factory) *Sender {
+	return NewWithNode(clientCtx.Client, clientCtx, factory)
+}
+
+// NewWithNode is New with a node that takes the place of clientCtx's Client.
+func NewWithNode(node Node, clientCtx client.Context, factory tx.Factory) *Sender {
 	return &Sender{
-		node:   clientCtx.Client,
+		node:   node,
 		config: clientCtx.TxConfig,
 		factory: factory.WithTxConfig(clientCtx.TxConfig).WithKeybase(clientCtx.Keyring).
 			WithFromName(clientCtx.FromName).WithSimulateAndExecute(true),
@@ -94,8 +110,11 @@ func (s *Sender) Send(ctx context.Context, t Tx) (*Result, error) {
 // the order in which they were submitted.
 func (s *Sender) Submit(ctx context.Context, t Tx) (*Pending, error) {
 	var pending *Pending
+	lifetime := int64(firstLifetime)
 	err := s.whenFree(ctx, func(signer account) (err error) {
-		pending, err = s.submit(ctx, signer, t)
+		if pending, err = s.submit(ctx, signer, t, lifetime); s.tooLate(err) {
+			lifetime = longer(lifetime)
+		}
 		return err
 	})
 	return pending, err
@@ -111,13 +130,21 @@ func (s *Sender) Simulate(ctx context.Context, msgs ...sdk.Msg) (uint64, error) 
 	return gas, err
 }
 
-// whenFree repeats step for as long as the node refuses it for a reason that passes.
+// tooLate reports whether a node refused a transaction because the timeout height that the sender
+// chose had passed by the time it arrived.
+func (s *Sender) tooLate(err error) bool {
+	return s.factory.TimeoutHeight() == 0 && errors.Is(err, sdkerrors.ErrTxTimeoutHeight)
+}
+
+func longer(lifetime int64) int64 { return min(2*lifetime, longestLifetime) }
+
+// whenFree repeats step for as long as the node refuses it for a temporary reason.
 func (s *Sender) whenFree(ctx context.Context, step func(account) error) error {
 	giveUp := time.Now().Add(busyPatience)
 	var retry backoff.Delay
 	for {
 		err := s.try(ctx, step)
-		busy := errors.Is(err, sdkerrors.ErrWrongSequence) || errors.Is(err, sdkerrors.ErrMempoolIsFull)
+		busy := errors.Is(err, sdkerrors.ErrWrongSequence) || errors.Is(err, sdkerrors.ErrMempoolIsFull) || s.tooLate(err)
 		if !busy || time.Now().After(giveUp) {
 			return err
 		}
@@ -134,24 +161,24 @@ func (s *Sender) try(ctx context.Context, step func(account) error) error {
 	if err != nil {
 		return err
 	}
-	s.land(signer)
+	s.forgetSpent(signer)
 	err = step(signer)
 	if errors.Is(err, sdkerrors.ErrWrongSequence) {
-		// A restarted node has forgotten the transactions that come before this one.
+		// The node may have lost the transactions that come before this one.
 		s.resend(ctx, signer)
 	}
 	return err
 }
 
-// land forgets the transactions whose sequence numbers are spent.
-func (s *Sender) land(signer account) {
-	s.flight = slices.DeleteFunc(s.flight, func(p *Pending) bool { return p.sequence < signer.sequence })
+// forgetSpent forgets the transactions whose sequence numbers are spent.
+func (s *Sender) forgetSpent(signer account) {
+	s.unconfirmed = slices.DeleteFunc(s.unconfirmed, func(p *Pending) bool { return p.sequence() < signer.sequence })
 }
 
 func (s *Sender) factoryFor(signer account) tx.Factory {
 	sequence := signer.sequence
-	if n := len(s.flight); n > 0 {
-		sequence = s.flight[n-1].sequence + 1
+	if n := len(s.unconfirmed); n > 0 {
+		sequence = s.unconfirmed[n-1].sequence() + 1
 	}
 	return s.factory.WithAccountNumber(signer.number).WithSequence(sequence)
 }
@@ -165,7 +192,7 @@ func (s *Sender) estimate(ctx context.Context, factory tx.Factory, msgs []sdk.Ms
 	return s.simulate(ctx, unsigned)
 }
 
-func (s *Sender) submit(ctx context.Context, signer account, t Tx) (*Pending, error) {
+func (s *Sender) submit(ctx context.Context, signer account, t Tx, lifetime int64) (*Pending, error) {
 	factory := s.factoryFor(signer)
 	if t.Gas == 0 {
 		used, err := s.estimate(ctx, factory, t.Msgs)
@@ -174,54 +201,18 @@ func (s *Sender) submit(ctx context.Context, signer account, t Tx) (*Pending, er
 		}
 		t.Gas = uint64(math.Ceil(float64(used) * max(factory.GasAdjustment(), 1)))
 	}
-	signed, err := s.sign(ctx, factory.WithGas(t.Gas), t.Msgs)
-	if err != nil {
+	p := &Pending{
+		sender: s, factory: factory.WithGas(t.Gas), msgs: t.Msgs,
+		signedAt: signer.height, lifetime: lifetime, sentAt: signer.height, sentTime: time.Now(),
+	}
+	if err := p.sign(ctx, signer.height); err != nil {
 		return nil, err
 	}
 	var refusal *Error
-	if err := s.broadcast(ctx, signed); errors.As(err, &refusal) {
+	if err := s.broadcast(ctx, p.signed.Load().bytes); errors.As(err, &refusal) {
 		return nil, err
 	}
 	// After any other error the node may have the transaction or not. Wait finds out, and resends it.
-	pending := &Pending{
-		sender: s, tx: signed, hash: signed.Hash(), sequence: factory.Sequence(),
-		signedAt: signer.height, sentAt: signer.height, sentTime: time.Now(),
-	}
-	s.flight = append(s.flight, pending)
-	return pending, nil
-}
-
-func (s *Sender) sign(ctx context.Context, factory tx.Factory, msgs []sdk.Msg) (cmttypes.Tx, error) {
-	builder, err := factory.BuildUnsignedTx(msgs...)
-	if err != nil {
-		return nil, fmt.Errorf("build transaction: %w", err)
-	}
-	if err := tx.Sign(ctx, factory, s.key, builder, true); err != nil {
-		return nil, fmt.Errorf("sign with key %s: %w", s.key, err)
-	}
-	return s.config.TxEncoder()(builder.GetTx())
-}
-
-// resend offers the node every transaction in flight again. It gives up on the first that is
-// refused, and on those after it, which could not run without it.
-func (s *Sender) resend(ctx context.Context, signer account) {
-	for i, p := range s.flight {
-		p.sentAt, p.sentTime = signer.height, time.Now()
-		err := s.broadcast(ctx, p.tx)
-		if err == nil {
-			continue
-		}
-		var refusal *Error
-		if errors.As(err, &refusal) && !errors.Is(err, sdkerrors.ErrMempoolIsFull) {
-			s.abandon(i, signer.height, refusal)
-		}
-		return
-	}
-}
-
-func (s *Sender) abandon(from int, height int64, cause error) {
-	for _, p := range s.flight[from:] {
-		p.refusal, p.sentAt = cause, height
-	}
-	s.flight = s.flight[:from]
+	s.unconfirmed = append(s.unconfirmed, p)
+	return p, nil
 }
