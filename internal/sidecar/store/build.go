@@ -35,7 +35,7 @@ func (s *Store) TrueDigest(ctx context.Context, spec Spec, source Source) (objec
 	var digest object.Hash
 	err := s.withObjects(ctx, spec, source, func(objects *records) (err error) {
 		if err = checkRun(objects, spec, mark{}); err != nil {
-			s.segment(spec.ID().Dataset, spec.First).unload() // forgets the earlier match that let this through
+			s.segment(spec.ID().Dataset, spec.First).unload() // so that the next sync hashes every object, and finds the fault
 			return err
 		}
 		digest, err = ads.TrueDigest(spec.Subject(), objects)
@@ -97,8 +97,8 @@ func (s *Store) build(spec Spec, objects *records) (object.Hash, error) {
 }
 
 // extend merges new objects into the segment's largest earlier tree, and returns the
-// first id that it had to sort. It returns no tree if that cannot be done, for any
-// reason: building anew needs nothing that could be damaged.
+// first id that it had to sort. On any failure it returns no tree, and the caller builds
+// from the objects alone.
 func (s *Store) extend(spec Spec, objects *records) (*ads.Tree, uint64) {
 	id := spec.ID()
 	base := TreeID{id.Dataset, id.Index, spec.First}
@@ -124,7 +124,8 @@ func (s *Store) extend(spec Spec, objects *records) (*ads.Tree, uint64) {
 	return tree, base.End
 }
 
-// copyTree opens a tree on the heap, where the goroutines of a build can read it with no guard.
+// copyTree copies a tree to the heap. A build reads it from several goroutines, where guard
+// could not catch a fault in a mapping.
 func (s *Store) copyTree(id TreeID, spec Spec, objects *records) (*ads.Tree, error) {
 	var tree *ads.Tree
 	err := s.read(id, func(r reader) (err error) {

@@ -137,7 +137,7 @@ func (s *Store) RemoveObjects(keep func(dataset string) bool) error {
 		case g.work <- struct{}{}:
 			errs = append(errs, g.remove())
 			<-g.work
-		default: // a token needs it after all
+		default: // it is being synced to answer a token
 		}
 	}
 	return errors.Join(errs...)
@@ -149,7 +149,7 @@ func (s *Store) allSegments() map[segmentID]*segment {
 	return maps.Clone(s.segments)
 }
 
-// unload makes the next use of each file read its checksums again.
+// unload releases every file's mapping.
 func (s *Store) unload() {
 	for _, g := range s.allSegments() {
 		g.unload()
@@ -161,17 +161,31 @@ func (s *Store) unload() {
 	}
 }
 
-// Scrub reads every checksum again. It finds the damage that leaves a file's size
-// and time as they were, before a query does.
+// Scrub reads every checksum again, to find damage that left a file's size and time as they
+// were. It takes one file at a time, so a query waits for at most the file that it needs.
 func (s *Store) Scrub(ctx context.Context) error {
-	s.unload()
+	var errs []error
+	note := func(err error) {
+		// Damaged data has been dropped and reported by now, which is all that a scrub has to do.
+		if !errors.Is(err, ErrNotFound) {
+			errs = append(errs, err)
+		}
+	}
+	for _, g := range s.allSegments() {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		note(g.reload())
+	}
 	for _, id := range s.Trees() {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if _, _, err := s.Describe(id); err != nil && !errors.Is(err, ErrNotFound) {
-			return err
+		if f := s.tree(id); f != nil {
+			f.unload()
+			_, _, err := s.Describe(id)
+			note(err)
 		}
 	}
-	return nil
+	return errors.Join(errs...)
 }

@@ -1,6 +1,7 @@
 package store_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -147,4 +148,27 @@ func TestFilesChangeUnderQueries(t *testing.T) {
 			require.NoError(t, f.Remove(spec.ID()))
 		}
 	}
+}
+
+// betweenFiles calls a function whenever a scrub asks whether to go on.
+type betweenFiles struct {
+	context.Context
+	call func()
+}
+
+func (b betweenFiles) Err() error {
+	b.call()
+	return nil
+}
+
+func TestScrubLeavesTheOtherFilesLoaded(t *testing.T) {
+	f := newFixture(t, 1)
+	for index := range f.data.Indexes {
+		f.ensure(f.spec(index, 100))
+	}
+	const files = 4
+	var loaded []int
+	require.NoError(t, f.Scrub(betweenFiles{t.Context(), func() { loaded = append(loaded, f.Loaded()) }}))
+	require.Equal(t, []int{files, files, files, files}, loaded)
+	require.Equal(t, files, f.Loaded())
 }

@@ -16,12 +16,12 @@ type segment struct {
 	first  uint64
 	report func(path string, cause error)
 
-	// work is held while the segment is synced or a tree is built on it.
+	// work is a lock, held while the segment is synced or a tree is built on it.
 	work chan struct{}
 
 	mu   sync.Mutex
 	view *segmentView // nil until first used
-	// known is where the objects ended when the file was last seen.
+	// known is the end of the objects when the file was last read. A shorter file is damaged.
 	known uint64
 }
 
@@ -117,8 +117,16 @@ func (g *segment) unload() {
 	g.replace(nil)
 }
 
-// copyOut copies whatever the file has before end to the heap, where other
-// goroutines can read it with no guard.
+// reload reads every checksum again now.
+func (g *segment) reload() error {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.replace(nil)
+	return g.refresh()
+}
+
+// copyOut copies the file's objects before end to the heap, where any goroutine can read them
+// without risking a fault in the mapping.
 func (g *segment) copyOut(end uint64) (held records, checked mark, err error) {
 	view, err := g.acquire(g.first)
 	if errors.Is(err, ErrNotFound) {

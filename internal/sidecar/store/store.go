@@ -1,6 +1,10 @@
 // Package store keeps a provider's objects and trees on disk, and proves from them.
 // It needs no chain: a Source supplies objects, and a Spec says what they must be.
 //
+// Each segment's objects are in one append-only file (segment.go), and each tree in an immutable
+// file of its own (tree.go). [Store.Ensure] fetches objects and builds a tree, and the Prove
+// methods read both files through memory mappings.
+//
 // The store is a cache. Every byte in it is under a checksum, and whatever fails one
 // is dropped, for Ensure to make again. docs/providers.md describes the files.
 package store
@@ -25,7 +29,7 @@ const (
 	formatVersion = 1
 	formatFile    = "FORMAT"
 	lockFile      = "LOCK"
-	// maxBuilds bounds the heap, which holds one segment for each.
+	// maxBuilds bounds the builds that run at once. Each holds a whole segment on the heap.
 	maxBuilds = 3
 )
 
@@ -112,7 +116,7 @@ func Open(dir, chainID string, log *slog.Logger) (*Store, error) {
 	if !locked {
 		return nil, fmt.Errorf("%w: %s", ErrLocked, dir)
 	}
-	if err = s.claim(chainID); err == nil {
+	if err = s.checkFormat(chainID); err == nil {
 		err = s.discover()
 	}
 	if err != nil {
@@ -141,10 +145,10 @@ type format struct {
 	ChainID string `json:"chain_id"`
 }
 
-// claim checks the store's format file, or writes it. One that is missing or
+// checkFormat checks the store's format file, or writes it. One that is missing or
 // unreadable is safe to replace, because no file is used unless it matches a Spec
 // or a digest.
-func (s *Store) claim(chainID string) error {
+func (s *Store) checkFormat(chainID string) error {
 	path := filepath.Join(s.dir, formatFile)
 	text, err := os.ReadFile(path)
 	if err != nil && !errors.Is(err, os.ErrNotExist) {

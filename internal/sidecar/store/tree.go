@@ -11,8 +11,8 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 )
 
-// treeHeader makes a tree file whole in itself, so that it is served with no node in
-// reach. It is stored as a record with id 0, and the tree's own bytes follow.
+// treeHeader holds all that is needed to open a tree, so that the tree can be served while no
+// node answers. It is stored as a record with id 0, and the tree's own bytes follow.
 type treeHeader struct {
 	Dataset     string         `json:"dataset"`
 	Fields      []object.Field `json:"fields"`
