@@ -7,15 +7,24 @@ import (
 
 	"github.com/eveca/eveca/internal/base/backoff"
 	"github.com/eveca/eveca/internal/sidecar/store"
+	"github.com/eveca/eveca/pkg/object"
 )
 
-// turn is how long one dataset may keep the others waiting, beyond the tree in hand.
-const turn = 2 * time.Second
+// timeSlice is how long the builder or the watcher works on one dataset before it goes to the next.
+// It always finishes the tree that it has begun.
+const timeSlice = 2 * time.Second
+
+// builtTree is a candidate whose tree is in the store.
+type builtTree struct {
+	candidate
+	digest object.Hash
+}
 
 // builder makes the store hold the trees of every plan.
 type builder struct {
 	*Provider
-	built func(offer)
+	// built is given the trees that await a commitment.
+	built func([]builtTree)
 	// idle is the view that left nothing to do.
 	idle    *view
 	jobs    map[string]*job
@@ -30,7 +39,7 @@ type job struct {
 	retry backoff.Delay
 }
 
-func newBuilder(p *Provider, built func(offer)) *builder {
+func newBuilder(p *Provider, built func([]builtTree)) *builder {
 	return &builder{Provider: p, built: built, jobs: map[string]*job{}}
 }
 
@@ -66,19 +75,25 @@ func (b *builder) step(ctx context.Context, v *view) error {
 	return errors.Join(errs...)
 }
 
+// work builds for one time slice. It hands over the slice's trees together, so that their
+// commitments share a transaction.
 func (b *builder) work(ctx context.Context, j *job) error {
-	for start := time.Now(); len(j.left) > 0 && j.retry.Due() && time.Since(start) < turn; j.left = j.left[1:] {
+	var built []builtTree
+	defer func() { b.built(built) }()
+	for start := time.Now(); len(j.left) > 0 && j.retry.Due() && time.Since(start) < timeSlice; j.left = j.left[1:] {
 		spec := j.left[0]
-		o, offered := j.plan.offers[spec.ID()]
-		if offered {
-			spec = o.spec // this one has the sum
+		work := j.plan.work[indexSegmentOf(spec)]
+		isCandidate := work != nil && work.newest.spec.End == spec.End
+		if isCandidate {
+			spec = work.newest.spec // this one has the hash sum to check
 		}
-		if _, err := b.store.Ensure(ctx, spec, b.node); err != nil {
+		digest, err := b.store.Ensure(ctx, spec, b.node)
+		if err != nil {
 			return err
 		}
 		b.progress.synced(spec)
-		if offered {
-			b.built(o)
+		if isCandidate {
+			built = append(built, builtTree{work.newest, digest})
 		}
 	}
 	return nil
@@ -93,17 +108,11 @@ type pruner struct {
 func newPruner(p *Provider) *pruner { return &pruner{Provider: p} }
 
 func (p *pruner) step(_ context.Context, v *view) error {
-	wanted := map[store.TreeID]bool{}
-	for _, plan := range v.plans {
-		for _, spec := range plan.trees {
-			wanted[spec.ID()] = true
-		}
-	}
 	unwanted := map[store.TreeID]time.Time{}
 	var errs []error
 	for _, id := range p.store.Trees() {
 		switch since, seen := p.unwanted[id]; {
-		case wanted[id]:
+		case v.plans[id.Dataset] != nil && v.plans[id.Dataset].held[id]:
 		case !seen:
 			unwanted[id] = time.Now()
 		case time.Since(since) < p.config.Store.Grace.Std():

@@ -1,7 +1,6 @@
 package provider
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,181 +11,167 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
 	"github.com/eveca/eveca/internal/base/backoff"
-	"github.com/eveca/eveca/internal/base/txsend"
 	challengetypes "github.com/eveca/eveca/x/challenge/types"
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 
 const (
-	// maxBatch keeps a transaction of the largest roots far below a node's limit.
+	// maxBatch keeps a transaction of the largest roots far below a node's limit on size.
 	maxBatch = 32
-	// A commitment that the chain refused is tried again this seldom, as a try can cost a fee.
+	// A commitment that the chain refused is tried again only this seldom, as a try can cost a fee.
 	firstRefusalRetry = 10 * time.Second
 	lastRefusalRetry  = time.Hour
 )
 
-// committer commits to the newest tree that has been built in each slot. That need
-// not be the chain's newest checkpoint, or a busy dataset could outrun it for ever.
+// committer sends the commitments that the scheduler finds due, as far as the account can defend them.
 type committer struct {
 	*Provider
-	mu    sync.Mutex
-	ready map[slot]*candidate
-
-	// sent is the greatest end committed in each slot, which the view learns later.
-	sent map[slot]uint64
-	// blocked is a view on which nothing more could be afforded.
-	blocked *view
+	scheduler *scheduler
+	// idle is a view on which nothing was left to send.
+	idle    *view
 	retry   backoff.Delay
-}
+	notices throttle
 
-type candidate struct {
-	offer
-	retry backoff.Delay
-	msg   *registrytypes.MsgCommit
+	// mu guards built, which holds the trees that the builder has finished since the last step.
+	mu    sync.Mutex
+	built []builtTree
 }
 
 func newCommitter(p *Provider) *committer {
-	return &committer{Provider: p, ready: map[slot]*candidate{}, sent: map[slot]uint64{}}
+	return &committer{Provider: p, scheduler: newScheduler(p.address, p.budget)}
 }
 
-// offer tells the committer that a tree is built and matches the chain's count, sum and running hash.
-func (c *committer) offer(o offer) {
+// add takes trees that are built, and match the chain's count, hash sum and running hash.
+func (c *committer) add(trees []builtTree) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if known := c.ready[slotOf(o.spec)]; known == nil || known.spec.End < o.spec.End {
-		c.ready[slotOf(o.spec)] = &candidate{offer: o}
-	}
+	c.built = append(c.built, trees...)
 }
 
-// candidates returns the ready trees that the view still asks for, oldest first.
-func (c *committer) candidates() []*candidate {
+// collect hands the new trees to the scheduler. It returns the latest view, which is then at least
+// as new as the plans that they came from.
+func (c *committer) collect() *view {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	v := c.view.Load() // under the lock, it is no older than any offer
-	floors := map[slot]uint64{}
-	var due []*candidate
-	for s, ready := range c.ready {
-		if _, known := floors[s]; !known && v.plans[s.dataset] != nil {
-			for _, o := range v.plans[s.dataset].offers {
-				floors[slotOf(o.spec)] = o.floor
-			}
-		}
-		switch floor, wanted := floors[s]; {
-		case !wanted || ready.spec.End < floor || ready.spec.End <= c.sent[s]:
-			delete(c.ready, s)
-		case ready.retry.Due():
-			due = append(due, ready)
-		}
+	for _, tree := range c.built {
+		c.scheduler.add(tree)
+		c.idle = nil
 	}
-	slices.SortFunc(due, func(a, b *candidate) int {
-		return cmp.Or(cmp.Compare(a.span.MaxHeight, b.span.MaxHeight), cmp.Compare(a.spec.End, b.spec.End), cmp.Compare(a.spec.Number, b.spec.Number))
-	})
-	return due
+	c.built = nil
+	return c.view.Load()
 }
 
-func (c *committer) step(ctx context.Context, v *view) error {
-	if v == c.blocked || !c.retry.Due() || v.account.canCommit() != nil {
+func (c *committer) step(ctx context.Context) error {
+	v := c.collect()
+	if v == nil || v == c.idle || !c.retry.Due() || v.account.canCommit() != nil {
 		return nil
 	}
-	candidates := c.candidates()
-	if len(candidates) == 0 {
+	due := c.scheduler.due(v)
+	for _, name := range c.scheduler.heldBack() {
+		if c.notices.allow(name) {
+			c.log.Info("a small checkpoint waits, because provider.fee_budget is used up", "dataset", name)
+		}
+	}
+	if len(due) == 0 {
+		c.idle = v
 		return nil
 	}
-	c.spending.Lock()
-	defer c.spending.Unlock()
+	defer c.earmarks.release(&c.earmarks.commitments)
+	chosen, problems, err := c.choose(ctx, v, due)
+	var batch []message
+	for _, next := range chosen {
+		if m, err := c.prepare(ctx, next, &problems); err == nil {
+			batch = append(batch, m)
+		} else {
+			next.retry.Fail(firstRetry, lastRetry)
+			problems = append(problems, notCommitting(next, err))
+		}
+	}
+	if len(batch) > 0 {
+		err = c.sendBatch(ctx, v.time, batch, maxBatchGas(v.account.terms))
+	}
+	if err != nil {
+		c.retry.Fail(firstRetry, lastRetry)
+		return fmt.Errorf("commit: %w", err)
+	}
+	if c.retry = (backoff.Delay{}); len(chosen) == 0 {
+		c.idle = v
+	}
+	return errors.Join(problems...)
+}
+
+// choose returns the commitments that the provider can defend, and earmarks the coins for that.
+// It also returns the first reason for holding one back that needs the operator.
+func (c *committer) choose(ctx context.Context, v *view, due []dueCommitment) (chosen []dueCommitment, problems []error, err error) {
+	c.earmarks.Lock()
+	defer c.earmarks.Unlock()
 	// The view may not show the last transaction yet.
-	account, err := c.readAccount(ctx)
+	account, err := c.readAccount(ctx, v.account.terms)
 	if err == nil {
 		err = account.canCommit()
 	}
 	if err != nil {
-		c.retry.Fail(firstRetry, lastRetry)
-		return err
+		return nil, nil, err
 	}
-	c.retry = backoff.Delay{}
-	batch, held := c.choose(ctx, account, candidates)
-	if len(batch) == 0 {
-		c.blocked = v
-		return held
-	}
-	return errors.Join(held, c.commit(ctx, batch))
-}
-
-// choose returns the commitments that the provider can defend, and why it holds others back.
-func (c *committer) choose(ctx context.Context, account account, candidates []*candidate) (batch []*candidate, held error) {
-	for _, next := range candidates {
-		if len(batch) == maxBatch {
-			break
-		}
-		if !next.sealed && awaitsVerdict(account.tokens, next.offer) {
+	account.balance.Amount = account.balance.Amount.Sub(c.earmarks.disputes.AmountOf(account.balance.Denom))
+	spare := account.spare()
+	for _, next := range due {
+		if !next.sealed && awaitsVerdict(account.tokens, next.candidate) {
 			continue
 		}
-		err := account.undertake(next.offer, c.config.Provider.MaxOpenTokens)
+		err := account.addCommitment(next.candidate, c.config.Provider.MaxOpenTokens)
 		if errors.Is(err, errBusy) {
 			break // letting smaller ones pass could starve this one
 		}
-		if err == nil {
-			err = c.prepare(ctx, next)
+		if err != nil && problems == nil {
+			problems = append(problems, notCommitting(next, err))
 		}
 		if err == nil {
-			batch = append(batch, next)
-		} else if held == nil {
-			held = fmt.Errorf("not committing to %s: %w", next.spec.ID(), err)
+			if chosen = append(chosen, next); len(chosen) == maxBatch {
+				break
+			}
 		}
 	}
-	return batch, held
+	c.earmarks.commitments = sdk.NewCoins(sdk.NewCoin(account.balance.Denom, spare.Sub(account.spare())))
+	return chosen, problems, nil
 }
 
-// awaitsVerdict reports whether an earlier checkpoint of the offer's slot is under
-// audit. Waiting for it keeps a fast writer from running up the provider's fees.
-func awaitsVerdict(tokens []challengetypes.Token, o offer) bool {
-	id := o.spec.ID()
+func notCommitting(c dueCommitment, cause error) error {
+	return fmt.Errorf("not committing to %s: %w", c.spec.ID(), cause)
+}
+
+// awaitsVerdict reports whether the provider has a token open in the candidate's index and segment,
+// or a later one. Waiting for its verdict keeps a fast writer from running up the provider's fees.
+func awaitsVerdict(tokens []challengetypes.Token, c candidate) bool {
+	id := c.spec.ID()
 	return slices.ContainsFunc(tokens, func(t challengetypes.Token) bool {
-		return t.Target.Dataset == id.Dataset && t.Target.Index == id.Index && t.Target.End > o.spec.First
+		return t.Target.Dataset == id.Dataset && t.Target.Index == id.Index && t.Target.End > c.spec.First
 	})
 }
 
-func (c *committer) prepare(ctx context.Context, next *candidate) error {
+// prepare checks a tree once more and makes its message. If the chain refuses the message, the
+// reason is added to problems.
+func (c *committer) prepare(ctx context.Context, next dueCommitment, problems *[]error) (message, error) {
+	id := next.spec.ID()
 	if _, err := c.store.Ensure(ctx, next.spec, c.node); err != nil {
-		return err
+		return message{}, err
 	}
-	root, err := c.prover.Root(next.spec.ID())
-	next.msg = &registrytypes.MsgCommit{
-		Provider: c.address, Target: targetOf(next.spec.ID()), Entries: root.Entries, Sum: root.Sum[:], Root: root.Body,
-	}
-	return err
-}
-
-// commit sends a batch in one transaction. If the chain refuses that, it tries each
-// half, so that one bad commitment holds back no other.
-func (c *committer) commit(ctx context.Context, batch []*candidate) error {
-	msgs := make([]sdk.Msg, len(batch))
-	for i, next := range batch {
-		msgs[i] = next.msg
-	}
-	gas, err := c.sender.Simulate(ctx, msgs...)
-	var receipt *Receipt
-	if err == nil {
-		receipt, err = c.sender.Send(ctx, Tx{Msgs: msgs, Gas: withMargin(gas)})
-	}
-	_, refused := errors.AsType[*txsend.Error](err)
-	switch {
-	case err == nil:
-		for _, next := range batch {
-			c.sent[slotOf(next.spec)] = next.spec.End
+	root, err := c.prover.Root(id)
+	done := func(receipt *Receipt, err error) {
+		if err == nil {
+			c.scheduler.committed(next)
 			c.metrics.commitments.Inc()
-			c.log.Info("committed", "tree", next.spec.ID().String(), "entries", next.msg.Entries, "height", receipt.Height)
+			c.log.Info("committed", "tree", id.String(), "entries", root.Entries, "height", receipt.Height)
+			return
 		}
-		return nil
-	case !refused:
-		c.retry.Fail(firstRetry, lastRetry)
-		return fmt.Errorf("commit: %w", err)
-	case len(batch) > 1:
-		return errors.Join(c.commit(ctx, batch[:len(batch)/2]), c.commit(ctx, batch[len(batch)/2:]))
+		next.retry.Fail(firstRefusalRetry, lastRefusalRetry)
+		// A commitment that was in the mempool during a restart is no problem.
+		if !errors.Is(err, registrytypes.ErrAlreadyCommitted) {
+			*problems = append(*problems, fmt.Errorf("commit to %s: %w", id, err))
+		}
 	}
-	batch[0].retry.Fail(firstRefusalRetry, lastRefusalRetry)
-	if errors.Is(err, registrytypes.ErrAlreadyCommitted) {
-		return nil // one that was on its way during a restart has landed
-	}
-	return fmt.Errorf("commit to %s: %w", batch[0].spec.ID(), err)
+	return message{
+		Msg:     &registrytypes.MsgCommit{Provider: c.address, Target: targetOf(id), Entries: root.Entries, Sum: root.Sum[:], Root: root.Body},
+		dataset: id.Dataset, done: done, added: next.added, charge: next.charge,
+	}, err
 }

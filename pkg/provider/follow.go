@@ -2,8 +2,10 @@ package provider
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/eveca/eveca/internal/sidecar/chain"
@@ -12,177 +14,197 @@ import (
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 
-// replanEvery is how often a quiet dataset gets a new plan, from the records at hand.
-// That lets commitments expire, and has the builder look for files that have gone.
+// replanEvery is how often a dataset that has not changed gets a new plan from the same records.
+// Some of a plan depends on the time, and a new plan makes the builder look for missing files.
 const replanEvery = time.Minute
 
 // view is the chain as of one poll. It is immutable.
 type view struct {
 	height  int64
+	time    time.Time
 	account account
 	heads   map[string]datasettypes.Head
 	plans   map[string]*plan
 }
 
-// follower publishes views. For each block it makes a fixed number of queries, and
-// reads only those datasets again whose checkpoints, indexes or audits have moved.
+// names returns the datasets that have a plan, in order.
+func (v *view) names() []string { return slices.Sorted(maps.Keys(v.plans)) }
+
+// follower polls the chain and publishes a view for each block. It reads the provider's own
+// records, and those of the datasets that changed (changes.go).
 type follower struct {
 	*Provider
-	height, firstHeight         int64
-	lastCommitment, lastVerdict uint64
-	nextListing                 time.Time
+	// height is that of the last view, and firstHeight that of the first.
+	height, firstHeight int64
+	cursor              changeCursor
+	// lastVerdict is nil until the provider's verdicts have been read once.
+	lastVerdict *uint64
 
 	heads    map[string]datasettypes.Head
 	datasets map[string]*followed
-	standing standing
-	// audited holds the datasets that had a token at the last poll.
-	audited  map[string]bool
-	warnings throttle
+	// committed is the greatest end that the provider has committed to in each index and segment.
+	committed map[indexSegment]uint64
+	warnings  throttle
 }
 
-// followed is a dataset that is selected, or that has a commitment of this provider.
+// followed is a dataset that is selected, or that has a commitment which the provider must defend.
 type followed struct {
 	records
-	stale   bool
-	plan    *plan
-	planned time.Time
+	// stale is set if the records must be read again.
+	stale    bool
+	defended []registrytypes.Commitment
+	plan     *plan
+	planned  time.Time
 }
 
 func newFollower(p *Provider) *follower {
-	return &follower{Provider: p, datasets: map[string]*followed{}, standing: standing{self: p.address, committed: map[slot]uint64{}}}
+	return &follower{
+		Provider: p, heads: map[string]datasettypes.Head{}, datasets: map[string]*followed{}, committed: map[indexSegment]uint64{},
+	}
 }
 
-func (f *follower) step(ctx context.Context) (err error) {
-	defer func() { f.progress.polled(err) }()
+func (f *follower) step(ctx context.Context) error {
+	v, err := f.poll(ctx)
+	f.progress.polled(err)
+	if v == nil {
+		return err
+	}
+	f.view.Store(v)
+	f.warn(v.account)
+	return f.logVerdicts(ctx, v.account)
+}
+
+// poll returns a new view, or nil if there is no new block.
+func (f *follower) poll(ctx context.Context) (*view, error) {
 	tip, err := f.node.Tip(ctx)
 	if err != nil || tip.Height == f.height {
-		return err
+		return nil, err
 	}
-	if f.firstHeight == 0 {
-		f.firstHeight = tip.Height
+	if tip.Height < f.height {
+		return nil, fmt.Errorf("%w: %s is at block %d, and block %d has been seen", chain.ErrCatchingUp, tip.Node, tip.Height, f.height)
 	}
-	// In this order, a dataset is read after every record that speaks of it.
-	for _, read := range []func(context.Context) error{f.readCommitments, f.readTokens, f.readHeads, f.readVerdicts} {
-		if err := read(ctx); err != nil {
-			return err
-		}
-	}
-	account, err := f.readAccount(ctx)
+	terms, err := f.node.Terms(ctx)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	f.standing.latest = account.provider.LatestCommitment
-	f.standing.recent = tip.Time.Add(account.terms.Registry.UnbondingPeriod / 2)
+	height, err := f.findChanges(ctx, tip, terms)
+	if err != nil {
+		return nil, err
+	}
+	account, err := f.readAccount(ctx, terms)
+	if err != nil {
+		return nil, err
+	}
+	f.noteDefended(account)
 
-	v := &view{height: tip.Height, account: account, heads: f.heads, plans: make(map[string]*plan, len(f.datasets))}
+	// Datasets are read last, so that each has the segments and indexes that other records name.
+	v := &view{height: tip.Height, time: tip.Time, account: account, plans: make(map[string]*plan, len(f.datasets))}
+	registered := sync.OnceValues(func() (map[string]bool, error) { return f.readRegistered(ctx, terms) })
 	for name, d := range f.datasets {
-		if err := f.update(ctx, name, d, tip.Time); err != nil {
-			return err
+		if d.stale || time.Since(d.planned) >= replanEvery {
+			if err := f.update(ctx, name, d, v, registered); err != nil {
+				return nil, err
+			}
 		}
 		v.plans[name] = d.plan
 	}
-	f.height = tip.Height
-	f.view.Store(v)
-	f.warn(account)
+	v.heads = maps.Clone(f.heads)
+	if f.height = height; f.firstHeight == 0 {
+		f.firstHeight = height
+	}
+	return v, nil
+}
+
+// noteDefended gives each dataset its part of the commitments that the provider must defend.
+func (f *follower) noteDefended(a account) {
+	if f.role == Watch {
+		return
+	}
+	defended := map[string][]registrytypes.Commitment{}
+	for _, c := range a.defended {
+		name := c.Target.Dataset
+		if defended[name] = append(defended[name], c); f.datasets[name] == nil {
+			f.markStale(name)
+		}
+	}
+	for name, d := range f.datasets {
+		if !slices.EqualFunc(d.defended, defended[name], func(a, b registrytypes.Commitment) bool { return a.Id == b.Id }) {
+			d.defended, d.stale = defended[name], true
+		}
+	}
+}
+
+// readRegistered returns the first page of registered providers, and whether each can commit.
+func (f *follower) readRegistered(ctx context.Context, terms chain.Terms) (map[string]bool, error) {
+	providers, err := f.node.FirstProviders(ctx)
+	registered := make(map[string]bool, len(providers))
+	for _, p := range providers {
+		registered[p.Address] = p.CanCommit(terms.Registry) == nil
+	}
+	return registered, err
+}
+
+// update gives a dataset a new plan, after reading it again if it is stale.
+func (f *follower) update(ctx context.Context, name string, d *followed, v *view, registered func() (map[string]bool, error)) error {
+	selected := f.config.Provider.Selects(name)
+	in := planInput{
+		self: f.address, height: v.height, time: v.time, terms: v.account.terms, committed: f.committed, defended: d.defended,
+		serve: selected && f.role == Serve, watch: selected,
+	}
+	if d.stale {
+		if err := f.read(ctx, name, &d.records, in); err != nil {
+			return err
+		}
+	}
+	plan, err := makePlan(&d.records, in)
+	if err != nil {
+		return err
+	}
+	if len(plan.work) > 0 && in.terms.Upgraded() {
+		providers, err := registered()
+		if err != nil {
+			return err
+		}
+		plan.peers = peersOf(f.address, d.commitments.recent, v.height, providers)
+	}
+	d.plan, d.stale, d.planned = plan, false, time.Now()
 	return nil
 }
 
-// touch marks a dataset to be read again.
-func (f *follower) touch(name string) *followed {
-	if f.datasets[name] == nil {
-		f.datasets[name] = &followed{}
+// read reads those of a dataset's records that its plan needs.
+func (f *follower) read(ctx context.Context, name string, r *records, in planInput) (err error) {
+	if in.watch {
+		if err := r.readAudits(ctx, f.node, name); err != nil {
+			return err
+		}
 	}
-	f.datasets[name].stale = true
-	return f.datasets[name]
-}
-
-func (f *follower) concerns(dataset, provider string) bool {
-	return provider == f.address || f.config.Provider.Selects(dataset)
-}
-
-func (f *follower) readCommitments(ctx context.Context) error {
-	commitments, err := f.node.Commitments(ctx, f.lastCommitment)
-	for _, c := range commitments {
-		f.lastCommitment = c.Id
-		if f.concerns(c.Target.Dataset, c.Provider) {
-			d := f.touch(c.Target.Dataset)
-			d.commitments = append(d.commitments, c)
+	if in.serve && in.terms.Upgraded() && f.budget.daily != nil {
+		if r.windows, err = f.node.EarningWindows(ctx, f.address, name); err != nil {
+			return err
 		}
-		if c.Provider == f.address {
-			s := slot{c.Target.Dataset, c.Target.Index, c.Span.First}
-			f.standing.committed[s] = max(f.standing.committed[s], c.Target.End)
-		}
+	}
+	if r.dataset, err = f.node.Dataset(ctx, name, r.dataset); err == nil && in.watch {
+		f.heads[name] = r.dataset.Head
 	}
 	return err
 }
 
-// readTokens finds the datasets where a digest may have been accepted: those that
-// have a token, or had one last time.
-func (f *follower) readTokens(ctx context.Context) error {
-	tokens, err := f.node.Tokens(ctx, "")
-	if err != nil {
-		return err
-	}
-	for name := range f.audited {
-		f.touch(name)
-	}
-	f.audited, f.standing.judging = map[string]bool{}, map[uint64]bool{}
-	for _, token := range tokens {
-		if f.concerns(token.Target.Dataset, token.Provider) {
-			f.touch(token.Target.Dataset)
-			f.audited[token.Target.Dataset], f.standing.judging[token.CommitmentId] = true, true
-		}
-	}
-	return nil
-}
-
-// readHeads finds new checkpoints and indexes. A list of many pages is read that
-// many times less often.
-func (f *follower) readHeads(ctx context.Context) error {
-	if time.Now().Before(f.nextListing) {
+// logVerdicts logs and counts the provider's new verdicts, starting with the last page of them.
+// No other job depends on it.
+func (f *follower) logVerdicts(ctx context.Context, a account) (err error) {
+	if f.role == Watch || !a.registered {
 		return nil
 	}
-	listed, err := f.node.Datasets(ctx, f.config.Provider.Datasets)
-	if err != nil {
-		return err
-	}
-	f.nextListing = time.Now().Add(time.Duration(len(listed)/chain.PageSize) * f.config.Chain.PollInterval.Std())
-	f.heads = make(map[string]datasettypes.Head, len(listed))
-	for _, status := range listed {
-		name := status.Dataset.Name
-		f.heads[name] = status.Head
-		if status.Head.CheckpointEnd == 0 {
-			continue
+	var verdicts []audittypes.Verdict
+	if f.lastVerdict == nil {
+		if verdicts, err = f.node.NewestVerdicts(ctx, f.address); err == nil {
+			f.lastVerdict = new(uint64)
 		}
-		d := f.datasets[name]
-		if d == nil || d.dataset == nil || d.cut() != status.Head.CheckpointEnd || len(d.dataset.Indexes) != len(status.Dataset.Indexes) {
-			f.touch(name)
-		}
+	} else {
+		verdicts, err = f.node.Verdicts(ctx, f.address, *f.lastVerdict)
 	}
-	return nil
-}
-
-// cut returns the end of the newest checkpoint in the records.
-func (r records) cut() uint64 {
-	if len(r.checkpoints) == 0 {
-		return 0
-	}
-	return r.checkpoints[len(r.checkpoints)-1].Summary.Span.End
-}
-
-func (r records) disputed() bool {
-	return slices.ContainsFunc(r.accepted, func(index audittypes.AcceptedIndex) bool {
-		return slices.ContainsFunc(index.Digests, func(a audittypes.AcceptedDigest) bool { return a.Disputed })
-	})
-}
-
-func (f *follower) readVerdicts(ctx context.Context) error {
-	if f.role == Watch {
-		return nil
-	}
-	verdicts, err := f.node.Verdicts(ctx, f.address, f.lastVerdict)
 	for _, v := range verdicts {
-		f.lastVerdict = v.Id
+		*f.lastVerdict = v.Id
 		f.metrics.verdicts.WithLabelValues(verdictLabels[v.Kind]).Inc()
 		log := f.log.With("commitment", v.CommitmentId, "tree", treeOf(v.Target).String(), "height", v.Height)
 		if v.Kind != audittypes.VerdictPassed {
@@ -191,47 +213,6 @@ func (f *follower) readVerdicts(ctx context.Context) error {
 			log.Info("passed audit")
 		}
 	}
-	return err
-}
-
-// update reads a dataset again if it is stale, and gives it a new plan if one is due.
-func (f *follower) update(ctx context.Context, name string, d *followed, now time.Time) (err error) {
-	if !d.stale && time.Since(d.planned) < replanEvery {
-		return nil
-	}
-	selected := f.config.Provider.Selects(name)
-	if d.stale {
-		if err := f.read(ctx, name, &d.records); err != nil {
-			return err
-		}
-	}
-	d.commitments = slices.DeleteFunc(d.commitments, func(c registrytypes.Commitment) bool {
-		return c.DisputableUntil.Before(now) && !f.standing.judging[c.Id] && c.Id != f.standing.latest
-	})
-	planner := newPlanner(d.records, f.standing)
-	if f.role == Serve {
-		planner.holdDefended()
-		if selected {
-			planner.holdServed()
-		}
-	}
-	if selected {
-		planner.listClaims()
-	}
-	if d.plan, err = planner.result(); err == nil {
-		d.stale, d.planned = d.disputed(), time.Now()
-	}
-	return err
-}
-
-func (f *follower) read(ctx context.Context, name string, r *records) (err error) {
-	if r.checkpoints, err = f.node.Checkpoints(ctx, name); err != nil {
-		return err
-	}
-	if r.accepted, err = f.node.Accepted(ctx, name); err != nil {
-		return err
-	}
-	r.dataset, err = f.node.Dataset(ctx, name)
 	return err
 }
 
@@ -249,9 +230,6 @@ func (f *follower) warn(a account) {
 	}
 	if a.lowOnFees() && f.warnings.allow("low fees") {
 		f.log.Warn("fee balance is low: send coins to the provider's address",
-			"address", f.address, "balance", a.balance.String(), "warn_below", a.comfortable().String())
+			"address", f.address, "balance", a.balance.String(), "warn_below", a.advisedBalance().String())
 	}
 }
-
-// names returns the datasets that have a plan, in order.
-func (v *view) names() []string { return slices.Sorted(maps.Keys(v.plans)) }

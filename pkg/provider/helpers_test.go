@@ -173,3 +173,11 @@ func (p running) requireClean() int {
 func (p running) challenge(c *testprovider.Chain) {
 	c.MustSend("bob", &challengetypes.MsgChallenge{Challenger: c.Address("bob").String(), Provider: p.Address})
 }
+
+// skipIfShort leaves a slow test out of the run under the race detector.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("slow")
+	}
+}

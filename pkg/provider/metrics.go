@@ -38,7 +38,7 @@ func newMetrics(p *Provider) *metrics {
 	m := &metrics{
 		registry:      registry,
 		failures:      factory.NewCounterVec(counter("failures", "Steps that failed or were held back, to be tried again."), []string{"job"}),
-		verdicts:      factory.NewCounterVec(counter("verdicts", "Verdicts on this provider, with those in state at the start."), []string{"kind"}),
+		verdicts:      factory.NewCounterVec(counter("verdicts", "Verdicts on this provider, with up to 200 from before the start."), []string{"kind"}),
 		commitments:   factory.NewCounter(counter("commitments", "Commitments made.")),
 		responseBytes: factory.NewCounter(counter("response_bytes", "Bytes of proof sent in answer to tokens.")),
 		mismatches:    factory.NewCounter(counter("wrong_digests", "Wrong digests of others that were found and dealt with.")),
@@ -81,6 +81,11 @@ func (c viewCollector) Collect(out chan<- prometheus.Metric) {
 	gauge("bond_locked", "The part of the bond that backs commitments without a verdict.", amount(a.provider.Locked))
 	gauge("open_tokens", "Tokens that await a draw or a response.", float64(len(a.tokens)))
 	gauge("deadline_blocks", "Blocks until the nearest deadline, or +Inf.", nearestDeadline(a.tokens, v.height))
+	for _, name := range c.budget.ledger.Datasets() {
+		totals, labels := c.budget.ledger.Totals(name), prometheus.Labels{"dataset": name}
+		emit("fees_spent", "Fees paid for a dataset since the store was made.", labels, amount(totals.Fees))
+		emit("fee_budget_used", "The charge to a dataset's fee budget in the last day.", labels, amount(totals.Charged(v.time)))
+	}
 	for name, plan := range v.plans {
 		if len(plan.trees) > 0 && c.config.Provider.Selects(name) {
 			cut := v.heads[name].CheckpointEnd

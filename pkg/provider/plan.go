@@ -1,7 +1,6 @@
 package provider
 
 import (
-	"bytes"
 	"errors"
 	"slices"
 	"time"
@@ -14,130 +13,187 @@ import (
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 
-// plan is what one dataset asks of the provider. It is immutable, and is replaced
-// whenever that may have changed.
+// plan is the work that one dataset asks of the provider. It is immutable, and is replaced
+// whenever the dataset changes. Making one takes time in proportion to its trees.
 type plan struct {
-	// trees are those to hold, the most urgent first.
+	dataset *chain.Dataset
+	// trees are those to keep in the store, the most urgent first. held has their ids.
 	trees []store.Spec
-	// offers are the commitments still to make.
-	offers map[store.TreeID]offer
-	// claims are the digests to check, the most urgent first.
-	claims []claim
+	held  map[store.TreeID]bool
+	// work has an item for each index and segment in which a commitment is still to be made.
+	work map[indexSegment]*segmentWork
+	// peers are the other providers that take turns in this dataset. It is set only if there is work.
+	peers []string
+	// accepted lists the accepted digests to check, and lastCommitment is the id up to which
+	// commitments are to be checked.
+	accepted       []claim
+	lastCommitment uint64
 }
 
-// offer is the newest checkpoint of a segment, for one index.
-type offer struct {
+// indexSegment names one index of one segment, which has at most one accepted digest.
+type indexSegment struct {
+	dataset string
+	index   uint32
+	// first is the id of the segment's first object.
+	first uint64
+}
+
+func indexSegmentOf(spec store.Spec) indexSegment {
+	return indexSegment{spec.ID().Dataset, spec.Number, spec.First}
+}
+
+func indexSegmentOfCommitment(c registrytypes.Commitment) indexSegment {
+	return indexSegment{c.Target.Dataset, c.Target.Index, c.Span.First}
+}
+
+// candidate is one index of a checkpoint, which the provider could commit to.
+type candidate struct {
 	spec   store.Spec
 	span   datasettypes.Span
 	sealed bool
-	// floor is the least end in the segment that is still worth a commitment.
-	floor uint64
 }
 
-// slot names one index of one segment, which has one accepted digest.
-type slot struct {
-	dataset string
-	index   uint32
-	first   uint64
+// newObjects counts the objects that it covers beyond an earlier commitment's end.
+func (c candidate) newObjects(committed uint64) uint64 {
+	return c.spec.End - min(max(committed, c.spec.First), c.spec.End)
 }
 
-func slotOf(spec store.Spec) slot { return slot{spec.ID().Dataset, spec.Number, spec.First} }
+// segmentWork is the state of an index and segment whose newest checkpoint has no commitment of
+// this provider.
+type segmentWork struct {
+	newest candidate
+	// committed is the greatest end that the provider has committed to, or 0.
+	committed uint64
+	// minEnd is the least end that the chain would take, and that the provider has surely not committed to.
+	minEnd uint64
+	// acceptedEnd and acceptedDigest are zero if no digest is accepted.
+	acceptedEnd    uint64
+	acceptedDigest object.Hash
+	// accepted is that digest's checkpoint, if the provider can still commit to it.
+	accepted *candidate
+	// underAudit holds other providers' commitments beyond acceptedEnd, oldest first.
+	underAudit []registrytypes.Commitment
+	// window is zero unless the segment is open and the provider has a fee budget.
+	window audittypes.EarningWindow
+}
+
+// windowClosing reports whether nine tenths of the earning window have passed. It also does after
+// the window's end, because the windows of later objects are then closing.
+func (w *segmentWork) windowClosing(height int64, terms chain.Terms) bool {
+	margin := max(int64(terms.Dataset.CheckpointRetention/10), maxWait(terms))
+	return w.window.ClosesAt != 0 && height >= w.window.ClosesAt-margin
+}
+
+// contradicts reports whether another provider has committed to a different digest of a checkpoint.
+// Committing to the true one then makes the chain rebuild it, with no deposit.
+func (w *segmentWork) contradicts(end uint64, digest object.Hash) bool {
+	return slices.ContainsFunc(w.underAudit, func(c registrytypes.Commitment) bool {
+		return c.Target.End == end && !slices.Equal(c.Digest, digest[:])
+	})
+}
+
+// underAuditSince returns the height of the first commitment under audit that reaches an end.
+func (w *segmentWork) underAuditSince(end uint64) (height int64, found bool) {
+	for _, c := range w.underAudit {
+		if c.Target.End >= end {
+			return c.Height, true
+		}
+	}
+	return 0, false
+}
 
 // claim is a digest that is accepted, or that somebody has committed to.
 type claim struct {
 	spec   store.Spec
 	digest object.Hash
-	// held is set if the plan has the tree.
-	held bool
-	// proven is set if validators built the tree.
-	proven bool
+	// exact is set if validators built the tree.
+	exact bool
 }
 
-// records is a dataset as last read from the chain.
-type records struct {
-	dataset     *chain.Dataset
-	checkpoints []datasettypes.Checkpoint
-	accepted    []audittypes.AcceptedIndex
-	// commitments are everybody's that can still be disputed, oldest first.
-	commitments []registrytypes.Commitment
-}
-
-// standing is what a plan needs to know beside the dataset's records.
-type standing struct {
-	self string
-	// latest is the id of the commitment that a paid token would be about.
-	latest uint64
-	// judging holds the ids of the commitments that have a token.
-	judging map[uint64]bool
+// planInput is what a plan depends on beside the dataset's records.
+type planInput struct {
+	self   string
+	height int64
+	time   time.Time
+	terms  chain.Terms
 	// committed is the greatest end that the provider is known to have committed to.
-	committed map[slot]uint64
-	// recent divides the commitments with over half of their dispute period left from the rest.
-	recent time.Time
+	committed map[indexSegment]uint64
+	// defended holds the provider's commitments in this dataset that have a token, or can get one.
+	defended []registrytypes.Commitment
+	// serve asks for the trees that clients need and for commitments, and watch for checks.
+	serve, watch bool
 }
 
 // planner makes one plan.
 type planner struct {
-	records
-	standing
-	plan plan
-	held map[store.TreeID]bool
-	errs []error
+	*records
+	planInput
+	plan *plan
+	// acceptedIn holds the accepted digests by index and segment.
+	acceptedIn map[indexSegment]*audittypes.AcceptedDigest
+	errs       []error
 }
 
-func newPlanner(r records, s standing) *planner {
-	return &planner{records: r, standing: s, plan: plan{offers: map[store.TreeID]offer{}}, held: map[store.TreeID]bool{}}
+func makePlan(r *records, in planInput) (*plan, error) {
+	p := planner{
+		records: r, planInput: in, acceptedIn: map[indexSegment]*audittypes.AcceptedDigest{},
+		plan: &plan{dataset: r.dataset, held: map[store.TreeID]bool{}, work: map[indexSegment]*segmentWork{}},
+	}
+	for _, c := range in.defended {
+		if spec, ok := p.spec(c.Target.Index, c.Span, c.Entries); ok {
+			p.hold(spec)
+		}
+	}
+	p.planAccepted()
+	if in.serve {
+		p.planNewest()
+		p.planUnderAudit()
+	}
+	if in.watch {
+		p.plan.lastCommitment = r.commitments.last
+	}
+	return p.plan, errors.Join(p.errs...)
 }
-
-func (p *planner) result() (*plan, error) { return &p.plan, errors.Join(p.errs...) }
 
 func (p *planner) spec(index uint32, span datasettypes.Span, entries uint64) (store.Spec, bool) {
 	spec, err := p.dataset.Spec(index, span, entries)
-	p.errs = append(p.errs, err)
+	if err != nil {
+		p.errs = append(p.errs, err)
+	}
 	return spec, err == nil
 }
 
-func (p *planner) hold(index uint32, span datasettypes.Span, entries uint64) {
-	if spec, ok := p.spec(index, span, entries); ok {
-		p.holdSpec(spec)
-	}
-}
-
-func (p *planner) holdSpec(spec store.Spec) {
-	if !p.held[spec.ID()] {
-		p.held[spec.ID()] = true
+func (p *planner) hold(spec store.Spec) {
+	if !p.plan.held[spec.ID()] {
+		p.plan.held[spec.ID()] = true
 		p.plan.trees = append(p.plan.trees, spec)
 	}
 }
 
-// holdDefended holds every tree that a token is about, or can be bought against.
-func (p *planner) holdDefended() {
-	for _, c := range p.commitments {
-		if c.Provider == p.self && (p.judging[c.Id] || c.Id == p.latest) {
-			p.hold(c.Target.Index, c.Span, c.Entries)
-		}
-	}
-}
-
-// holdServed holds every tree that a client can ask for, now or after the next verdict.
-func (p *planner) holdServed() {
+// planAccepted holds the trees that clients ask for, and lists their digests to be checked.
+func (p *planner) planAccepted() {
 	for _, index := range p.accepted {
-		for _, accepted := range index.Digests {
-			p.hold(index.Index, accepted.Span, accepted.Entries)
-		}
-	}
-	p.holdNewest()
-	for _, c := range p.commitments {
-		if p.judging[c.Id] {
-			p.hold(c.Target.Index, c.Span, c.Entries)
+		for i := range index.Digests {
+			a := &index.Digests[i]
+			c, err := newClaim(p.dataset, index.Index, a.Span, a.Entries, a.Digest)
+			if err != nil {
+				p.errs = append(p.errs, err)
+				continue
+			}
+			p.acceptedIn[indexSegmentOf(c.spec)] = a
+			if p.serve {
+				p.hold(c.spec)
+			}
+			if c.exact = a.Assurance == audittypes.AssuranceExact; p.watch && !a.Disputed {
+				p.plan.accepted = append(p.plan.accepted, c)
+			}
 		}
 	}
 }
 
-func (p *planner) holdNewest() {
+// planNewest holds the trees of each segment's newest checkpoint, and finds the commitments to make.
+func (p *planner) planNewest() {
 	for _, checkpoint := range p.checkpoints {
-		if checkpoint.PruneHeight != 0 {
-			continue
-		}
 		for n, index := range p.dataset.Indexes {
 			entries, sum := checkpoint.Summary.Entries(index)
 			spec, ok := p.spec(uint32(n), checkpoint.Summary.Span, entries)
@@ -145,76 +201,75 @@ func (p *planner) holdNewest() {
 				continue
 			}
 			spec.Sum = &sum
-			p.holdSpec(spec)
-			if floor := p.floor(spec); floor <= spec.End {
-				p.plan.offers[spec.ID()] = offer{spec, checkpoint.Summary.Span, checkpoint.Sealed, floor}
-			}
+			p.hold(spec)
+			p.planWork(candidate{spec, checkpoint.Summary.Span, checkpoint.Sealed})
 		}
 	}
 }
 
-// floor returns the least end in a tree's slot that the provider has surely not committed to.
-func (p *planner) floor(spec store.Spec) uint64 {
-	floor := p.committed[slotOf(spec)] + 1
-	for _, index := range p.accepted {
-		for _, accepted := range index.Digests {
-			if index.Index != spec.Number || accepted.Span.First != spec.First {
-				continue
-			}
-			if floor = max(floor, accepted.Span.End); floor == accepted.Span.End && !p.young(index.Index, accepted) {
-				floor++
-			}
+func (p *planner) planWork(newest candidate) {
+	key := indexSegmentOf(newest.spec)
+	w := segmentWork{newest: newest, committed: p.committed[key], minEnd: p.committed[key] + 1}
+	accepted := p.acceptedIn[key]
+	if accepted != nil {
+		w.acceptedEnd, w.acceptedDigest = accepted.Span.End, object.Hash(accepted.Digest)
+		if w.minEnd = max(w.minEnd, w.acceptedEnd); w.minEnd == w.acceptedEnd && p.mayHaveCommitted(key, accepted) {
+			w.minEnd++
 		}
 	}
-	return floor
+	if w.minEnd > newest.spec.End {
+		return
+	}
+	if accepted != nil && w.minEnd == w.acceptedEnd && p.terms.Upgraded() && p.checkpointKept(accepted) {
+		if spec, ok := p.spec(key.index, accepted.Span, accepted.Entries); ok {
+			w.accepted = &candidate{spec, accepted.Span, newest.sealed && spec.End == newest.spec.End}
+		}
+	}
+	if int(key.index) < len(p.windows) && p.windows[key.index].Segment == newest.span.Segment {
+		w.window = p.windows[key.index]
+	}
+	p.plan.work[key] = new(w)
 }
 
-// young reports whether a digest was accepted so lately that no commitment to its
-// target can have been pruned. Past that, the chain cannot show that this provider
-// made none, and one more would earn nothing.
-func (p *planner) young(index uint32, accepted audittypes.AcceptedDigest) bool {
-	return slices.ContainsFunc(p.commitments, func(c registrytypes.Commitment) bool {
-		return c.Target.Index == index && c.Target.End == accepted.Span.End &&
-			c.Height <= accepted.Height && c.DisputableUntil.After(p.recent)
-	})
+// mayHaveCommitted reports whether the provider could have made a commitment to an accepted digest
+// that the chain has since pruned. A second one would earn nothing. The answer is no if the
+// checkpoint's last object, or its first commitment, is less than half an unbonding period old.
+func (p *planner) mayHaveCommitted(key indexSegment, accepted *audittypes.AcceptedDigest) bool {
+	half := p.terms.Registry.UnbondingPeriod / 2
+	if accepted.Span.MaxTime.Add(half).After(p.time) {
+		return false
+	}
+	first := p.commitments.first[key]
+	return first.end != accepted.Span.End || first.height > accepted.Height || !first.disputableUntil.After(p.time.Add(half))
 }
 
-// listClaims lists the accepted digests, and then the committed ones from the newest
-// back. A case's digest is that of its commitments, or else a rebuild is queued.
-// It must run after the trees are held.
-func (p *planner) listClaims() {
-	for _, index := range p.accepted {
-		for _, a := range index.Digests {
-			if c, ok := p.claim(index.Index, a.Span, a.Entries, a.Digest); ok && !a.Disputed {
-				c.proven = a.Assurance == audittypes.AssuranceExact
-				p.plan.claims = append(p.plan.claims, c)
-			}
-		}
-	}
-	own := map[datasettypes.Target][]byte{}
-	for _, c := range p.commitments {
-		if c.Provider == p.self {
-			own[c.Target] = c.Digest
-		}
-	}
-	for _, c := range slices.Backward(p.commitments) {
-		if c.Status == registrytypes.CommitmentWrong || bytes.Equal(own[c.Target], c.Digest) {
+// checkpointKept reports whether the chain surely still has an accepted digest's checkpoint. It
+// keeps one for checkpoint_retention blocks after the next, which was cut after its last object.
+func (p *planner) checkpointKept(accepted *audittypes.AcceptedDigest) bool {
+	return p.height+turnBlocks < int64(accepted.Span.MaxHeight+p.terms.Dataset.CheckpointRetention)
+}
+
+// planUnderAudit holds the trees that the next verdict can make accepted. A commitment beyond the
+// accepted checkpoint has had no verdict, because either verdict makes its checkpoint accepted.
+func (p *planner) planUnderAudit() {
+	for _, c := range p.commitments.recent {
+		key := indexSegmentOfCommitment(c)
+		if accepted := p.acceptedIn[key]; accepted != nil && c.Target.End <= accepted.Span.End {
 			continue
 		}
-		if claim, ok := p.claim(c.Target.Index, c.Span, c.Entries, c.Digest); ok {
-			p.plan.claims = append(p.plan.claims, claim)
+		if spec, ok := p.spec(c.Target.Index, c.Span, c.Entries); ok {
+			p.hold(spec)
+		}
+		if w := p.plan.work[key]; w != nil && c.Provider != p.self {
+			w.underAudit = append(w.underAudit, c)
 		}
 	}
 }
 
-func (p *planner) claim(index uint32, span datasettypes.Span, entries uint64, digest []byte) (claim, bool) {
-	hash, err := object.HashFromBytes(digest)
-	p.errs = append(p.errs, err)
-	spec, ok := p.spec(index, span, entries)
-	if !ok || err != nil {
-		return claim{}, false
-	}
-	return claim{spec: spec, digest: hash, held: p.held[spec.ID()]}, true
+func newClaim(dataset *chain.Dataset, index uint32, span datasettypes.Span, entries uint64, digest []byte) (claim, error) {
+	spec, specErr := dataset.Spec(index, span, entries)
+	hash, hashErr := object.HashFromBytes(digest)
+	return claim{spec: spec, digest: hash}, errors.Join(specErr, hashErr)
 }
 
 func targetOf(id store.TreeID) datasettypes.Target {

@@ -2,10 +2,18 @@
 // commits to their trees, answers the chain's tokens, serves proofs to clients, and
 // disputes the digests that it knows to be wrong.
 //
-// It is driven by polled state alone and keeps no journal, so it can be killed at
-// any point. Each job has a goroutine of its own, and none waits for another's:
-// the responder polls for open tokens, the follower turns all other state into a
-// view, and the builder, the committer and the watcher work from the latest view.
+// [New] and [Provider.Run] run one, and [Inspect] reports on one. It is driven by polled chain
+// state, so it can be killed at any point. Each job has a goroutine of its own:
+//
+//   - The responder (respond.go) polls for the provider's open tokens and answers them. It needs
+//     no other job.
+//   - The follower (follow.go) polls all other state. For each block it publishes a view, which
+//     has the account and a plan for each dataset (plan.go).
+//   - The builder (build.go) makes the store hold the trees of each plan, and the pruner deletes
+//     the others.
+//   - The committer (commit.go) commits to built trees when the scheduler (schedule.go) finds them
+//     due, under the fee budget (budget.go) and the providers' turns (turns.go).
+//   - The watcher (watch.go) checks other providers' digests, and disputes wrong ones.
 package provider
 
 import (
@@ -13,7 +21,6 @@ import (
 	"errors"
 	"log/slog"
 	"net/http"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -22,8 +29,10 @@ import (
 	"github.com/cosmos/cosmos-sdk/crypto/keyring"
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
+	"github.com/eveca/eveca/internal/base/backoff"
 	"github.com/eveca/eveca/internal/base/txsend"
 	"github.com/eveca/eveca/internal/sidecar/chain"
+	"github.com/eveca/eveca/internal/sidecar/ledger"
 	"github.com/eveca/eveca/internal/sidecar/store"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
@@ -31,7 +40,9 @@ import (
 	"github.com/eveca/eveca/pkg/provider/internal/server"
 )
 
-// Prover is all that a provider says about its trees. *store.Store implements it.
+// Prover makes all of a provider's roots and proofs. The store implements it.
+//
+// Deprecated: it names private types, and is exported only for the devnet's dishonest providers.
 type Prover interface {
 	server.Prover
 	Root(id store.TreeID) (ads.Root, error)
@@ -67,8 +78,11 @@ type Options struct {
 	Role    Role
 	// Log may be nil, to log nothing.
 	Log *slog.Logger
-	// WrapProver and WrapSender, if set, return what to use in place of the real one.
+	// WrapProver, if set, returns what to use in place of the store's own proofs.
+	//
+	// Deprecated: it names private types, and is exported only for the devnet's dishonest providers.
 	WrapProver func(*store.Store) Prover
+	// WrapSender, if set, returns what to send transactions through.
 	WrapSender func(Sender) Sender
 }
 
@@ -84,14 +98,14 @@ type Provider struct {
 	sender  Sender
 	store   *store.Store
 	prover  Prover
+	budget  budget
 	metrics *metrics
 	// api is nil for a watcher.
 	api, ops *server.Listener
 
 	view     atomic.Pointer[view]
 	progress *progress
-	// spending is held from checking what the account can afford until it has been spent.
-	spending sync.Mutex
+	earmarks earmarks
 }
 
 // New opens the store and binds the listeners. It needs no node yet. Run must follow.
@@ -108,6 +122,9 @@ func New(o Options) (*Provider, error) {
 	}
 	if err := p.open(); err != nil {
 		return nil, errors.Join(err, p.close())
+	}
+	if err := p.openBudget(); err != nil {
+		p.log.Warn("counting fees from zero", "error", err)
 	}
 	p.prover, p.metrics = p.store, newMetrics(p)
 	if o.WrapProver != nil {
@@ -126,13 +143,23 @@ func (p *Provider) connect(keys keyring.Keyring) (err error) {
 	if p.gasPrice, err = p.config.Chain.GasPrice(); err != nil {
 		return err
 	}
-	if p.node, err = chain.Dial(p.config.Chain.Node, p.config.Chain.ID, p.config.Chain.Prefix()); err != nil {
+	daily, err := p.config.FeeBudget()
+	if err != nil {
 		return err
 	}
-	p.sender, err = chain.NewSender(chain.SenderOptions{
-		Node: p.config.Chain.URL(), ChainID: p.config.Chain.ID, Prefix: p.config.Chain.Prefix(),
-		GasPrices: p.config.Chain.GasPrices, Keyring: keys, KeyName: p.config.Key.Name,
-	})
+	if daily != nil {
+		p.budget.daily = &daily.Amount
+	}
+	if p.node, err = chain.Dial(p.config.Chain.URLs(), p.config.Chain.ID, p.config.Chain.Prefix()); err != nil {
+		return err
+	}
+	p.sender, err = p.node.NewSender(keys, p.config.Key.Name, p.config.Chain.GasPrices)
+	return err
+}
+
+// openBudget reads the record of fees. After an error the provider has an empty one.
+func (p *Provider) openBudget() (err error) {
+	p.budget.ledger, err = ledger.Open(p.config.Store.Dir, p.gasPrice.Denom)
 	return err
 }
 
@@ -176,8 +203,8 @@ func (p *Provider) Endpoint() string {
 // HTTPEndpoint returns the URL of the listener that has the metrics, as bound.
 func (p *Provider) HTTPEndpoint() string { return p.config.Server.URL(p.ops.Addr().String()) }
 
-// Run works until ctx ends, and then returns nil. It outlasts every fault of the node
-// but that of being on another chain. It can be called once.
+// Run works until ctx ends, and then returns nil. It waits for nodes that are down, and
+// fails only if all of them are on another chain. It can be called once.
 func (p *Provider) Run(ctx context.Context) (err error) {
 	defer func() { err = errors.Join(err, p.close()) }()
 	api, err := p.apiHandler()
@@ -201,10 +228,16 @@ func (p *Provider) Run(ctx context.Context) (err error) {
 		defer responder.wait()
 		serve(p.api, api)
 		repeat("respond", poll, responder.step)
-		repeat("build", min(poll, localPoll), p.onView(newBuilder(p, committer.offer).step))
-		repeat("commit", min(poll, localPoll), p.onView(committer.step))
+		repeat("build", min(poll, localPoll), p.onView(newBuilder(p, committer.add).step))
+		repeat("commit", min(poll, localPoll), committer.step)
 		repeat("prune", p.config.Store.Grace/4, p.onView(newPruner(p).step))
-		repeat("scrub", p.config.Store.ScrubInterval, p.onView(func(ctx context.Context, _ *view) error { return p.store.Scrub(ctx) }))
+		group.Go(func() error {
+			// Every file is checked on its first use, so a start needs no scrub.
+			if backoff.Sleep(ctx, p.config.Store.ScrubInterval.Std()) == nil {
+				repeat("scrub", p.config.Store.ScrubInterval, p.store.Scrub)
+			}
+			return nil
+		})
 	}
 	p.log.Info("started", "address", p.address, "chain_id", p.config.Chain.ID, "node", p.node.String(),
 		"api", p.Endpoint(), "http", p.HTTPEndpoint())
@@ -215,7 +248,8 @@ func (p *Provider) Run(ctx context.Context) (err error) {
 // localPoll is how often the jobs that work from the view look at it. That asks nothing of the node.
 const localPoll = config.Duration(50 * time.Millisecond)
 
-// repeat runs a job's step until ctx ends. Whatever a step fails to do, the next finds undone.
+// repeat runs a job's step until ctx ends. Each step works out what to do from the chain's state,
+// so after a failure the next one does what is left.
 func (p *Provider) repeat(ctx context.Context, job string, interval time.Duration, step func(context.Context) error) error {
 	var trouble throttle
 	ticker := time.NewTicker(max(interval, time.Millisecond))

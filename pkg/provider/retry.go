@@ -7,13 +7,13 @@ import (
 
 const (
 	firstRetry = 250 * time.Millisecond
-	// lastRetry is the longest wait after a failure that cost nothing but time.
+	// lastRetry is the longest wait after a failure that cost no fee.
 	lastRetry = 30 * time.Second
-	// remindEvery is how often a lasting trouble is logged again.
+	// remindEvery is how often a lasting problem is logged again.
 	remindEvery = time.Minute
 )
 
-// throttle keeps a trouble that every poll meets from filling the log.
+// throttle lets each message be logged once in remindEvery, so that a lasting problem does not fill the log.
 type throttle struct{ logged map[string]time.Time }
 
 func (t *throttle) allow(trouble string) bool {
@@ -28,6 +28,3 @@ func (t *throttle) allow(trouble string) bool {
 	t.logged[trouble] = time.Now()
 	return true
 }
-
-// withMargin covers what changes between a simulation and its block.
-func withMargin(gas uint64) uint64 { return gas + gas/10 + 100_000 }

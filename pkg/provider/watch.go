@@ -4,28 +4,49 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
+	"maps"
 	"time"
 
-	sdk "github.com/cosmos/cosmos-sdk/types"
-
 	"github.com/eveca/eveca/internal/base/backoff"
+	"github.com/eveca/eveca/internal/sidecar/chain"
 	"github.com/eveca/eveca/internal/sidecar/store"
 	"github.com/eveca/eveca/pkg/object"
-	audittypes "github.com/eveca/eveca/x/audit/types"
+	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 
-// watcher compares every claim with the true digest, and disputes those that differ.
+const (
+	// builderPatience is how long a check waits for the builder's tree before it computes the
+	// digest itself, so that a builder that is stuck does not stop the watcher.
+	builderPatience = 2 * time.Minute
+	// maxQueuedChecks is the number of unfinished checks of a dataset's commitments at which the
+	// watcher stops reading more.
+	maxQueuedChecks = 5 * chain.PageSize
+	// rememberedChecks is how many later commitments a finished check is remembered for, so that
+	// other providers' commitments to the same digest need none.
+	rememberedChecks = 2 * chain.PageSize
+)
+
+// watcher compares every claim with the true digest, and disputes those that differ (dispute.go).
+//
+// It checks a dataset's accepted digests first, because clients use them. Then it goes through the
+// dataset's commitments from the oldest, a page at a time, so that a long history neither delays
+// a start nor has to fit in memory.
 type watcher struct {
 	*Provider
+	// idle is a view that left nothing to do.
 	idle     *view
 	datasets map[string]*watched
 }
 
-// watched is what is known of one dataset's claims.
+// watched is the state of the checks in one dataset.
 type watched struct {
-	done   *plan
+	plan   *plan
 	checks map[claimID]*check
+	// accepted and committed hold the unfinished checks of each kind of claim.
+	accepted, committed []*check
+	// lastCommitment is the greatest id read, and commitments counts those read.
+	lastCommitment, commitments uint64
+	retry                       backoff.Delay
 }
 
 type claimID struct {
@@ -33,17 +54,18 @@ type claimID struct {
 	digest object.Hash
 }
 
+// check is the work on one claim.
 type check struct {
-	settled bool
-	// truth is set once it has been computed from the objects alone.
+	claim
+	finished bool
+	// truth is set once the digest has been computed from the objects alone.
 	truth *object.Hash
 	retry backoff.Delay
 	begun time.Time
+	// seenAt is watched.commitments when a commitment last made the claim, and seenIn the last plan that did.
+	seenAt uint64
+	seenIn *plan
 }
-
-// builderPatience is how long a check waits for the builder's tree before it computes
-// the digest itself, so that a builder that is stuck does not silence the watcher.
-const builderPatience = 2 * time.Minute
 
 func newWatcher(p *Provider) *watcher { return &watcher{Provider: p, datasets: map[string]*watched{}} }
 
@@ -52,159 +74,156 @@ func (w *watcher) step(ctx context.Context, v *view) error {
 		return nil
 	}
 	var errs []error
-	finished := true
-	for _, name := range v.names() {
+	var wrong []*check
+	run := func(d *watched, queue *[]*check) {
+		found, err := w.runChecks(ctx, d.plan, queue)
+		wrong, errs = append(wrong, found...), append(errs, err)
+	}
+	names := v.names()
+	for _, name := range names {
 		if w.datasets[name] == nil {
-			w.datasets[name] = &watched{}
+			w.datasets[name] = &watched{checks: map[claimID]*check{}}
 		}
 		d := w.datasets[name]
-		if d.done != v.plans[name] {
-			errs = append(errs, w.checkAll(ctx, d, v.plans[name]))
-		}
-		finished = finished && d.done == v.plans[name]
+		d.adopt(v.plans[name])
+		run(d, &d.accepted)
 	}
-	if finished {
+	acceptedDone, allDone := true, true
+	for _, name := range names {
+		d := w.datasets[name]
+		// A dispute of an accepted digest does not wait for these.
+		if len(wrong) == 0 {
+			errs = append(errs, w.readCommitments(ctx, name, d))
+			run(d, &d.committed)
+		}
+		acceptedDone = acceptedDone && len(d.accepted) == 0
+		allDone = allDone && len(d.committed) == 0 && d.lastCommitment >= d.plan.lastCommitment
+	}
+	if acceptedDone && w.role == Watch {
+		w.progress.caughtUp.Store(true)
+	}
+	if acceptedDone && allDone {
 		w.idle = v
-		if w.role == Watch {
-			w.progress.caughtUp.Store(true)
-		}
 	}
-	return errors.Join(errs...)
+	return errors.Join(append(errs, w.dispute(ctx, v, wrong))...)
 }
 
-// checkAll works through a plan's claims for one turn, and forgets those that it no longer has.
-func (w *watcher) checkAll(ctx context.Context, d *watched, plan *plan) error {
-	start, settled := time.Now(), true
-	checks := make(map[claimID]*check, len(plan.claims))
-	var errs []error
-	for _, claim := range plan.claims {
-		id := claimID{claim.spec.ID(), claim.digest}
-		if checks[id] != nil {
-			continue
-		}
-		c := d.checks[id]
-		if c == nil {
-			c = &check{begun: start}
-		}
-		if checks[id] = c; !c.settled && c.retry.Due() && time.Since(start) < turn {
-			if err := w.check(ctx, claim, c); err != nil {
-				c.retry.Fail(firstRetry, lastRetry)
-				errs = append(errs, err)
-			}
-		}
-		settled = settled && c.settled
+// checkOf returns a claim's check, which it starts if there is none.
+func (d *watched) checkOf(c claim) (found *check, isNew bool) {
+	id := claimID{c.spec.ID(), c.digest}
+	if isNew = d.checks[id] == nil; isNew {
+		d.checks[id] = &check{claim: c, begun: time.Now()}
 	}
-	if d.checks = checks; settled {
-		d.done = plan
-	}
-	return errors.Join(errs...)
+	return d.checks[id], isNew
 }
 
-func (w *watcher) check(ctx context.Context, claim claim, c *check) error {
-	if c.truth == nil {
-		_, own, err := w.store.Describe(claim.spec.ID())
-		held := err == nil
-		switch {
-		case held && own == claim.digest, !held && !claim.held && claim.proven:
-			c.settled = true
-			return nil
-		case !held && claim.held && time.Since(c.begun) < builderPatience:
-			return nil // the builder is on its way
+// adopt queues the checks of a new plan's accepted digests.
+func (d *watched) adopt(p *plan) {
+	if p == d.plan {
+		return
+	}
+	d.plan = p
+	for _, claim := range p.accepted {
+		c, _ := d.checkOf(claim)
+		if !c.finished && c.seenIn == nil {
+			d.accepted = append(d.accepted, c)
 		}
-		// A deposit is never staked on a stored tree.
-		truth, err := w.store.TrueDigest(ctx, claim.spec, w.node)
+		c.exact, c.seenIn = claim.exact, p
+	}
+	d.forget()
+}
+
+// forget drops the finished checks that are neither accepted nor recent. Unfinished ones stay in
+// their queues.
+func (d *watched) forget() {
+	maps.DeleteFunc(d.checks, func(_ claimID, c *check) bool {
+		return c.finished && c.seenIn != d.plan && (c.seenAt == 0 || c.seenAt+rememberedChecks < d.commitments)
+	})
+}
+
+// readCommitments queues the checks of the next page of a dataset's commitments.
+func (w *watcher) readCommitments(ctx context.Context, name string, d *watched) error {
+	last := d.plan.lastCommitment
+	if d.lastCommitment >= last || len(d.committed) >= maxQueuedChecks || !d.retry.Due() {
+		return nil
+	}
+	run, err := w.node.NextCommitments(ctx, name, d.lastCommitment)
+	if err != nil {
+		d.retry.Fail(firstRetry, lastRetry)
+		return err
+	}
+	d.retry = backoff.Delay{}
+	for _, commitment := range run.Commitments {
+		if commitment.Id > last {
+			break // the plan's dataset may lack its segment
+		}
+		claim, err := newClaim(d.plan.dataset, commitment.Target.Index, commitment.Span, commitment.Entries, commitment.Digest)
 		if err != nil {
 			return err
 		}
-		c.truth = &truth
-		w.progress.synced(claim.spec)
-		if held && own != truth {
-			if err := w.store.Distrust(claim.spec, fmt.Errorf("its digest is %s, and the objects give %s", own, truth)); err != nil {
-				return err
+		c, isNew := d.checkOf(claim)
+		d.commitments++
+		c.seenAt = d.commitments
+		// The provider's own digests need no check, unless clients are using them.
+		if commitment.Status == registrytypes.CommitmentWrong || commitment.Provider == w.address && c.seenIn == nil {
+			c.finished = true
+		} else if isNew {
+			d.committed = append(d.committed, c)
+		}
+	}
+	if d.lastCommitment = min(run.Last, last); !run.More {
+		d.lastCommitment = last
+	}
+	d.forget()
+	return nil
+}
+
+// runChecks works through a queue for one time slice, and removes the checks that are finished.
+// It returns those that found a wrong digest.
+func (w *watcher) runChecks(ctx context.Context, p *plan, queue *[]*check) (wrong []*check, err error) {
+	start := time.Now()
+	var left []*check
+	var errs []error
+	for _, c := range *queue {
+		if !c.finished && c.retry.Due() && time.Since(start) < timeSlice {
+			if err := w.compare(ctx, p, c); err != nil {
+				c.retry.Fail(firstRetry, lastRetry)
+				errs = append(errs, err)
+			} else if !c.finished && c.truth != nil {
+				wrong = append(wrong, c)
 			}
 		}
-	}
-	if *c.truth != claim.digest {
-		if err := w.dispute(ctx, claim, *c.truth); err != nil {
-			return fmt.Errorf("the digest %s of %s is wrong, but is not disputed: %w", claim.digest, claim.spec.ID(), err)
+		if !c.finished {
+			left = append(left, c)
 		}
-		w.metrics.mismatches.Inc()
 	}
-	c.settled = true
-	return nil
+	*queue = left
+	return wrong, errors.Join(errs...)
 }
 
-// dispute returns nil once the chain has been asked to rebuild a wrong claim, by anyone.
-func (w *watcher) dispute(ctx context.Context, claim claim, truth object.Hash) error {
-	log := w.log.With("tree", claim.spec.ID().String(), "digest", claim.digest.String(), "true_digest", truth.String())
-	switch open, err := w.disputable(ctx, claim); {
-	case err != nil:
-		return err
-	case !open:
-		log.Info("found a wrong digest that needs no dispute")
-		return nil
-	case !w.config.Provider.Dispute:
-		log.Warn("found a wrong digest, and provider.dispute is off")
+// compare finishes a check if its claim is true. If the claim is wrong, it sets the check's truth.
+func (w *watcher) compare(ctx context.Context, p *plan, c *check) error {
+	if c.truth != nil {
 		return nil
 	}
-
-	w.spending.Lock()
-	defer w.spending.Unlock()
-	msg := &audittypes.MsgDispute{Disputer: w.address, Target: targetOf(claim.spec.ID()), Digest: claim.digest[:]}
-	deposit, err := w.affordDeposit(ctx, msg)
+	_, own, err := w.store.Describe(c.spec.ID())
+	stored, planned := err == nil, p.held[c.spec.ID()]
+	switch {
+	case stored && own == c.digest, !stored && !planned && c.exact:
+		c.finished = true
+		return nil
+	case !stored && planned && time.Since(c.begun) < builderPatience:
+		return nil
+	}
+	// A stored tree could be the wrong one, so a deposit is staked only on the objects themselves.
+	truth, err := w.store.TrueDigest(ctx, c.spec, w.node)
 	if err != nil {
 		return err
 	}
-	gas, err := w.sender.Simulate(ctx, msg)
-	if err == nil {
-		_, err = w.sender.Send(ctx, Tx{Msgs: []sdk.Msg{msg}, Gas: withMargin(gas)})
+	c.truth, c.finished = &truth, truth == c.digest
+	w.progress.synced(c.spec)
+	if stored && own != truth {
+		return w.store.Distrust(c.spec, fmt.Errorf("its digest is %s, and the objects give %s", own, truth))
 	}
-	if err != nil {
-		return err
-	}
-	w.metrics.disputes.Inc()
-	log.Warn("disputed a wrong digest", "deposit", deposit.String())
 	return nil
-}
-
-// disputable reports whether the chain still goes by a claim, with no rebuild done or queued.
-func (w *watcher) disputable(ctx context.Context, claim claim) (bool, error) {
-	target := targetOf(claim.spec.ID())
-	cases, err := w.node.Cases(ctx, target.Dataset)
-	if err != nil {
-		return false, err
-	}
-	if i := slices.IndexFunc(cases, func(c audittypes.Case) bool { return c.Target == target }); i >= 0 {
-		return cases[i].QueuePosition == 0 && len(cases[i].TrueDigest) == 0 && slices.Equal(cases[i].Digest, claim.digest[:]), nil
-	}
-	indexes, err := w.node.Accepted(ctx, target.Dataset)
-	if err != nil || int(target.Index) >= len(indexes) {
-		return false, err
-	}
-	return slices.ContainsFunc(indexes[target.Index].Digests, func(a audittypes.AcceptedDigest) bool {
-		return slices.Equal(a.Digest, claim.digest[:]) && !a.Disputed && a.Assurance != audittypes.AssuranceExact
-	}), nil
-}
-
-// affordDeposit returns the deposit, if staking it leaves the reserve for responses whole.
-func (w *watcher) affordDeposit(ctx context.Context, msg *audittypes.MsgDispute) (sdk.Coin, error) {
-	deposit, err := w.node.Deposit(ctx, msg.Target)
-	if err != nil {
-		return deposit, err
-	}
-	account, err := w.readAccount(ctx)
-	if err != nil {
-		return deposit, err
-	}
-	need := sdk.NewCoins(deposit).Add(sdk.NewCoin(account.balance.Denom, account.reserve().Add(account.fee(messageGas))))
-	for _, coin := range need {
-		have, err := w.node.Balance(ctx, w.address, coin.Denom)
-		if err != nil {
-			return deposit, err
-		}
-		if have.IsLT(coin) {
-			return deposit, fmt.Errorf("cannot pay the deposit of %s: with fees that takes %s, and %s has %s", deposit, coin, w.address, have)
-		}
-	}
-	return deposit, nil
 }

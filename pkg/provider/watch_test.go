@@ -2,11 +2,13 @@ package provider_test
 
 import (
 	"net/http"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/eveca/eveca/pkg/provider"
+	"github.com/eveca/eveca/testutil/paperdata"
 	"github.com/eveca/eveca/testutil/testapp"
 	"github.com/eveca/eveca/testutil/testnode"
 	"github.com/eveca/eveca/testutil/testprovider"
@@ -68,4 +70,40 @@ func TestProviderDisputesASupersededCommitment(t *testing.T) {
 	p.Restart()
 	require.Equal(t, p.Address, cheat.WaitVerdicts(2)[1].Disputer)
 	p.requireClean()
+}
+
+func TestPendingCertificationsStopNoDisputeAndDisputesShareATransaction(t *testing.T) {
+	skipIfShort(t)
+	t.Parallel()
+	const segments, objects = 3, 2000
+	var c *testprovider.Chain
+	// A token that catches a forgery queues its rebuild, and the test then starts over.
+	for passed := false; !passed; {
+		c = testprovider.StartChain(t, 1, testnode.Options{Genesis: func(g *testapp.Genesis) {
+			fewDraws(g)
+			g.Dataset.Params.SegmentObjects, g.Audit.Progress.NextRebuildHeight = objects, 1<<40
+		}})
+		cheat := start(t, c, testprovider.Options{Name: "cheat", Cheat: "forge:0.000001"})
+		for range segments {
+			c.Append(objects)
+		}
+		cheat.awaitMetric("commitments_total", segments)
+		testprovider.Await(t, "the responses", func() bool { return cheat.inspect().OpenTokens == 0 })
+		c.WaitBlocks(1)
+		passed = len(cheat.Verdicts()) == segments
+		cheat.Stop()
+	}
+	c.MustSend("bob", &audittypes.MsgCertify{Certifier: c.Address("bob").String(), Dataset: paperdata.Dataset})
+
+	var sent sentTxs
+	start(t, c, testprovider.Options{Name: "watcher", Role: provider.Watch, Change: sent.record})
+	var digests []audittypes.AcceptedDigest
+	testprovider.Await(t, "the disputes", func() bool {
+		response, err := audittypes.NewQueryClient(c.Context("alice")).Accepted(t.Context(), &audittypes.QueryAcceptedRequest{Dataset: paperdata.Dataset})
+		require.NoError(t, err)
+		digests = response.Indexes[0].Digests
+		return !slices.ContainsFunc(digests, func(a audittypes.AcceptedDigest) bool { return !a.Disputed })
+	})
+	require.Len(t, digests, segments)
+	require.Greater(t, slices.Max(sent.sizes(&audittypes.MsgDispute{})), 1)
 }

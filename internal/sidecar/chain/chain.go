@@ -1,11 +1,20 @@
-// Package chain reads what a provider needs to know from a node, and signs for it.
+// Package chain reads what a provider needs to know from the chain, and signs for it.
+//
+// A [Node] stands for all of the configured nodes. [Node.Tip] chooses the one to query (pool.go),
+// and the sender from [Node.NewSender] offers each transaction to all of them (broadcast.go).
+// The other files hold the queries, by module.
+//
+// It also works on a chain that has not had the v2 upgrade. Such a chain lacks some queries and
+// ignores some filters, so lists are filtered again here, and [Terms.Upgraded] tells callers
+// which queries they can make.
 package chain
 
 import (
 	"context"
 	"errors"
 	"fmt"
-	"sync/atomic"
+	"slices"
+	"time"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -35,63 +44,54 @@ var (
 
 // Node reads the latest state only, so a pruned node serves as well as any.
 type Node struct {
-	conn    *noderpc.Conn
-	chainID string
-	prefix  string
-	// prefixChecked is set once the node has been seen to use prefix.
-	prefixChecked atomic.Bool
-	datasets      datasettypes.QueryClient
-	registry      registrytypes.QueryClient
-	challenge     challengetypes.QueryClient
-	audit         audittypes.QueryClient
+	pool      *pool
+	datasets  datasettypes.QueryClient
+	registry  registrytypes.QueryClient
+	challenge challengetypes.QueryClient
+	audit     audittypes.QueryClient
 }
 
-// Dial returns a client of a node, which must belong to the given chain. It sends nothing yet.
-func Dial(url, chainID, prefix string) (*Node, error) {
-	conn, err := noderpc.New(url)
+// Dial returns a client of one or more nodes, best first, which must belong to the given chain.
+// Each URL has a scheme. It sends nothing yet.
+func Dial(urls []string, chainID, prefix string) (*Node, error) {
+	pool, err := newPool(urls, chainID, prefix)
 	if err != nil {
 		return nil, err
 	}
 	return &Node{
-		conn: conn, chainID: chainID, prefix: prefix,
-		datasets: datasettypes.NewQueryClient(conn), registry: registrytypes.NewQueryClient(conn),
-		challenge: challengetypes.NewQueryClient(conn), audit: audittypes.NewQueryClient(conn),
+		pool: pool, datasets: datasettypes.NewQueryClient(pool), registry: registrytypes.NewQueryClient(pool),
+		challenge: challengetypes.NewQueryClient(pool), audit: audittypes.NewQueryClient(pool),
 	}, nil
 }
 
-// Close drops idle connections.
-func (n *Node) Close() { n.conn.Close() }
+// Close ends the checks of the nodes, and drops idle connections.
+func (n *Node) Close() { n.pool.close() }
 
-func (n *Node) String() string { return n.conn.String() }
+// String returns the URL of the node that is being read.
+func (n *Node) String() string { return n.pool.chosen().conn.String() }
 
-// Tip returns the node's latest block, if the node is of the right chain and current.
-func (n *Node) Tip(ctx context.Context) (noderpc.Status, error) {
-	tip, err := n.conn.Status(ctx)
-	switch {
-	case err != nil:
-		return tip, err
-	case tip.ChainID != n.chainID:
-		return tip, fmt.Errorf("%w: the node at %s is on %q, and chain.chain_id is %q", ErrWrongChain, n, tip.ChainID, n.chainID)
-	case tip.CatchingUp || tip.Height == 0:
-		return tip, fmt.Errorf("%w: %s is at block %d", ErrCatchingUp, n, tip.Height)
-	}
-	return tip, n.checkPrefix(ctx)
+// Tip is the latest block of the node that is being read.
+type Tip struct {
+	Height int64
+	Time   time.Time
+	// Node is that node's URL.
+	Node string
 }
 
-func (n *Node) checkPrefix(ctx context.Context) error {
-	if n.prefixChecked.Load() {
-		return nil
-	}
-	prefix, err := AddressPrefix(ctx, n.conn)
-	if err != nil {
-		return err
-	}
-	if prefix != n.prefix {
-		return fmt.Errorf("%w: addresses at the node %s begin with %q, and chain.address_prefix is %q", ErrWrongChain, n, prefix, n.prefix)
-	}
-	n.prefixChecked.Store(true)
-	return nil
+// Tip chooses the node to read, and returns its latest block. It takes the first node that is on
+// the right chain, answers, and is not behind the others. Call it before each round of queries.
+func (n *Node) Tip(ctx context.Context) (Tip, error) { return n.pool.tip(ctx) }
+
+// Health is the result of checking one node.
+type Health struct {
+	Node   string
+	Height int64
+	// Err is why the node cannot be used, if it cannot.
+	Err error
 }
+
+// CheckAll checks every node now.
+func (n *Node) CheckAll(ctx context.Context) []Health { return n.pool.checkAll(ctx) }
 
 // AddressPrefix asks a node for the bech32 prefix of its chain's accounts.
 func AddressPrefix(ctx context.Context, conn *noderpc.Conn) (string, error) {
@@ -104,14 +104,22 @@ func AddressPrefix(ctx context.Context, conn *noderpc.Conn) (string, error) {
 
 // Terms are the parameters that bear on a commitment.
 type Terms struct {
+	Dataset   datasettypes.Params
 	Registry  registrytypes.Params
 	Challenge challengetypes.Params
 	// BlockGas and BlockBytes are not positive if there is no limit.
 	BlockGas, BlockBytes int64
 }
 
+// Upgraded reports whether the chain has had the v2 upgrade, which sets min_ranges.
+func (t Terms) Upgraded() bool { return t.Challenge.MinRanges != 0 }
+
 // Terms returns the parameters in force.
 func (n *Node) Terms(ctx context.Context) (Terms, error) {
+	dataset, err := n.datasets.Params(ctx, &datasettypes.QueryParamsRequest{})
+	if err != nil {
+		return Terms{}, fmt.Errorf("read dataset parameters: %w", err)
+	}
 	registry, err := n.RegistryParams(ctx)
 	if err != nil {
 		return Terms{}, err
@@ -120,27 +128,18 @@ func (n *Node) Terms(ctx context.Context) (Terms, error) {
 	if err != nil {
 		return Terms{}, fmt.Errorf("read challenge parameters: %w", err)
 	}
-	consensus, err := consensustypes.NewQueryClient(n.conn).Params(ctx, &consensustypes.QueryParamsRequest{})
+	consensus, err := consensustypes.NewQueryClient(n.pool).Params(ctx, &consensustypes.QueryParamsRequest{})
 	if err != nil {
 		return Terms{}, fmt.Errorf("read consensus parameters: %w", err)
 	}
 	block := consensus.GetParams().GetBlock()
-	return Terms{registry, challenge.Params, block.GetMaxGas(), block.GetMaxBytes()}, nil
-}
-
-// RegistryParams returns the provider registry's parameters.
-func (n *Node) RegistryParams(ctx context.Context) (registrytypes.Params, error) {
-	response, err := n.registry.Params(ctx, &registrytypes.QueryParamsRequest{})
-	if err != nil {
-		return registrytypes.Params{}, fmt.Errorf("read registry parameters: %w", err)
-	}
-	return response.Params, nil
+	return Terms{dataset.Params, registry, challenge.Params, block.GetMaxGas(), block.GetMaxBytes()}, nil
 }
 
 // Balance returns what an account can spend of one denom.
 func (n *Node) Balance(ctx context.Context, address, denom string) (sdk.Coin, error) {
 	request := &banktypes.QuerySpendableBalanceByDenomRequest{Address: address, Denom: denom}
-	response, err := banktypes.NewQueryClient(n.conn).SpendableBalanceByDenom(ctx, request)
+	response, err := banktypes.NewQueryClient(n.pool).SpendableBalanceByDenom(ctx, request)
 	if err != nil {
 		return sdk.Coin{}, fmt.Errorf("read the balance of %s: %w", address, err)
 	}
@@ -150,90 +149,36 @@ func (n *Node) Balance(ctx context.Context, address, denom string) (sdk.Coin, er
 	return *response.Balance, nil
 }
 
-// Provider returns a provider's record, and whether it has one.
-func (n *Node) Provider(ctx context.Context, address string) (registrytypes.Provider, bool, error) {
-	response, err := n.registry.Provider(ctx, &registrytypes.QueryProviderRequest{Address: address})
-	if NotFound(err) {
-		return registrytypes.Provider{}, false, nil
-	}
-	if err != nil {
-		return registrytypes.Provider{}, false, fmt.Errorf("read provider %s: %w", address, err)
-	}
-	return response.Provider, true, nil
-}
-
-// Commitment returns one commitment.
-func (n *Node) Commitment(ctx context.Context, id uint64) (registrytypes.Commitment, error) {
-	response, err := n.registry.Commitment(ctx, &registrytypes.QueryCommitmentRequest{Id: id})
-	if err != nil {
-		return registrytypes.Commitment{}, fmt.Errorf("read commitment %d: %w", id, err)
-	}
-	return response.Commitment, nil
-}
-
-// Commitments lists everybody's commitments after an id.
-func (n *Node) Commitments(ctx context.Context, after uint64) ([]registrytypes.Commitment, error) {
-	return list("commitments", func(page *query.PageRequest) ([]registrytypes.Commitment, *query.PageResponse, error) {
-		r, err := n.registry.Commitments(ctx, &registrytypes.QueryCommitmentsRequest{AfterId: after, Pagination: page})
-		return r.GetCommitments(), r.GetPagination(), err
-	})
-}
-
-// Token returns a commitment's token.
-func (n *Node) Token(ctx context.Context, commitment uint64) (challengetypes.Token, error) {
-	response, err := n.challenge.Token(ctx, &challengetypes.QueryTokenRequest{CommitmentId: commitment})
-	if err != nil {
-		return challengetypes.Token{}, fmt.Errorf("read the token of commitment %d: %w", commitment, err)
-	}
-	return response.Token, nil
-}
-
-// Tokens lists the tokens without a verdict of one provider, or of all if it is empty.
-func (n *Node) Tokens(ctx context.Context, provider string) ([]challengetypes.Token, error) {
-	return list("tokens", func(page *query.PageRequest) ([]challengetypes.Token, *query.PageResponse, error) {
-		r, err := n.challenge.Tokens(ctx, &challengetypes.QueryTokensRequest{Provider: provider, Pagination: page})
-		return r.GetTokens(), r.GetPagination(), err
-	})
-}
-
-// Verdicts lists the verdicts on one provider after an id.
-func (n *Node) Verdicts(ctx context.Context, provider string, after uint64) ([]audittypes.Verdict, error) {
-	return list("verdicts", func(page *query.PageRequest) ([]audittypes.Verdict, *query.PageResponse, error) {
-		r, err := n.audit.Verdicts(ctx, &audittypes.QueryVerdictsRequest{Provider: provider, AfterId: after, Pagination: page})
-		return r.GetVerdicts(), r.GetPagination(), err
-	})
-}
-
-// Cases lists a dataset's cases.
-func (n *Node) Cases(ctx context.Context, dataset string) ([]audittypes.Case, error) {
-	return list("cases", func(page *query.PageRequest) ([]audittypes.Case, *query.PageResponse, error) {
-		r, err := n.audit.Cases(ctx, &audittypes.QueryCasesRequest{Dataset: dataset, Pagination: page})
-		return r.GetCases(), r.GetPagination(), err
-	})
-}
-
-// Deposit returns what a dispute of a target stakes.
-func (n *Node) Deposit(ctx context.Context, t datasettypes.Target) (sdk.Coin, error) {
-	response, err := n.audit.Deposit(ctx, &audittypes.QueryDepositRequest{Dataset: t.Dataset, Index: t.Index, End: t.End})
-	if err != nil {
-		return sdk.Coin{}, fmt.Errorf("read the dispute deposit: %w", err)
-	}
-	return response.Deposit, nil
-}
-
 // NotFound reports whether a query failed because the record does not exist.
 func NotFound(err error) bool { return status.Code(err) == codes.NotFound }
 
-func list[T any](what string, read func(*query.PageRequest) ([]T, *query.PageResponse, error)) ([]T, error) {
+// pager reads one page of a list.
+type pager[T any] func(*query.PageRequest) ([]T, *query.PageResponse, error)
+
+// list reads a whole list.
+func list[T any](what string, read pager[T]) ([]T, error) {
+	return listFrom(what, &query.PageRequest{Limit: PageSize}, -1, read)
+}
+
+// listNewest reads so many pages from the end of a list, and returns them in the list's order.
+func listNewest[T any](what string, pages int, read pager[T]) ([]T, error) {
+	items, err := listFrom(what, &query.PageRequest{Limit: PageSize, Reverse: true}, pages, read)
+	slices.Reverse(items)
+	return items, err
+}
+
+// listFrom reads at most so many pages, or all of them if pages is negative.
+func listFrom[T any](what string, request *query.PageRequest, pages int, read pager[T]) ([]T, error) {
 	var all []T
-	for request := (&query.PageRequest{Limit: PageSize}); ; {
+	for ; pages != 0; pages-- {
 		items, page, err := read(request)
 		if err != nil {
 			return nil, fmt.Errorf("list %s: %w", what, err)
 		}
 		all = append(all, items...)
 		if request.Key = page.GetNextKey(); len(request.Key) == 0 {
-			return all, nil
+			break
 		}
 	}
+	return all, nil
 }

@@ -3,12 +3,12 @@ package chain
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/cosmos/cosmos-sdk/types/query"
 
 	"github.com/eveca/eveca/internal/sidecar/store"
 	"github.com/eveca/eveca/pkg/object"
-	audittypes "github.com/eveca/eveca/x/audit/types"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
@@ -20,15 +20,27 @@ type Dataset struct {
 	sealed  []datasettypes.Span
 }
 
-// Dataset reads one dataset.
-func (n *Node) Dataset(ctx context.Context, name string) (*Dataset, error) {
-	response, err := n.datasets.Dataset(ctx, &datasettypes.QueryDatasetRequest{Name: name})
+// Dataset reads one dataset. If an earlier reading is given and no segment has sealed since, its
+// list of segments is used again.
+func (n *Node) Dataset(ctx context.Context, name string, earlier *Dataset) (*Dataset, error) {
+	response, err := n.datasets.Dataset(ctx, &datasettypes.QueryDatasetRequest{Name: name, OmitSealed: earlier != nil})
 	if err != nil {
 		return nil, fmt.Errorf("read dataset %s: %w", name, err)
 	}
-	d := &Dataset{Name: name, Head: response.Head, sealed: response.Sealed}
-	for i := range response.Dataset.Indexes {
-		index, err := response.Dataset.Index(uint32(i))
+	sealed := response.Sealed
+	if earlier != nil {
+		if sealed = earlier.sealed; uint64(len(sealed)) != response.Head.Open.Span.Segment {
+			return n.Dataset(ctx, name, nil)
+		}
+	}
+	return NewDataset(response.Dataset, response.Head, sealed)
+}
+
+// NewDataset makes a Dataset from the chain's records.
+func NewDataset(record datasettypes.Dataset, head datasettypes.Head, sealed []datasettypes.Span) (*Dataset, error) {
+	d := &Dataset{Name: record.Name, Head: head, sealed: sealed}
+	for i := range record.Indexes {
+		index, err := record.Index(uint32(i))
 		if err != nil {
 			return nil, err
 		}
@@ -64,7 +76,7 @@ func (n *Node) Datasets(ctx context.Context, names []string) ([]datasettypes.Dat
 	}
 	var found []datasettypes.DatasetStatus
 	for _, name := range names {
-		r, err := n.datasets.Dataset(ctx, &datasettypes.QueryDatasetRequest{Name: name})
+		r, err := n.datasets.Dataset(ctx, &datasettypes.QueryDatasetRequest{Name: name, OmitSealed: true})
 		if NotFound(err) {
 			continue
 		}
@@ -76,21 +88,14 @@ func (n *Node) Datasets(ctx context.Context, names []string) ([]datasettypes.Dat
 	return found, nil
 }
 
-// Checkpoints lists a dataset's checkpoints by ascending end.
-func (n *Node) Checkpoints(ctx context.Context, dataset string) ([]datasettypes.Checkpoint, error) {
-	return list("checkpoints", func(page *query.PageRequest) ([]datasettypes.Checkpoint, *query.PageResponse, error) {
-		r, err := n.datasets.Checkpoints(ctx, &datasettypes.QueryCheckpointsRequest{Dataset: dataset, Pagination: page})
+// NewestCheckpoints lists the newest checkpoint of each of a dataset's segments, from those that
+// end after an id.
+func (n *Node) NewestCheckpoints(ctx context.Context, dataset string, after uint64) ([]datasettypes.Checkpoint, error) {
+	checkpoints, err := list("checkpoints", func(page *query.PageRequest) ([]datasettypes.Checkpoint, *query.PageResponse, error) {
+		r, err := n.datasets.Checkpoints(ctx, &datasettypes.QueryCheckpointsRequest{Dataset: dataset, AfterEnd: after, NewestOnly: true, Pagination: page})
 		return r.GetCheckpoints(), r.GetPagination(), err
 	})
-}
-
-// Accepted returns the accepted digests of each of a dataset's indexes.
-func (n *Node) Accepted(ctx context.Context, dataset string) ([]audittypes.AcceptedIndex, error) {
-	response, err := n.audit.Accepted(ctx, &audittypes.QueryAcceptedRequest{Dataset: dataset})
-	if err != nil {
-		return nil, fmt.Errorf("read the accepted digests of %s: %w", dataset, err)
-	}
-	return response.Indexes, nil
+	return slices.DeleteFunc(checkpoints, func(c datasettypes.Checkpoint) bool { return c.PruneHeight != 0 || c.Summary.Span.End <= after }), err
 }
 
 // Objects implements store.Source.

@@ -7,7 +7,6 @@ import (
 	"os"
 
 	"cosmossdk.io/x/tx/signing"
-	rpchttp "github.com/cometbft/cometbft/rpc/client/http"
 	"github.com/cosmos/cosmos-sdk/client"
 	"github.com/cosmos/cosmos-sdk/codec"
 	addresscodec "github.com/cosmos/cosmos-sdk/codec/address"
@@ -23,9 +22,6 @@ import (
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
-
-// rpcTimeoutSeconds keeps a node that hangs from holding up every transaction.
-const rpcTimeoutSeconds = 30
 
 // newCodec returns a codec for a chain whose accounts have the given bech32 prefix. Nothing in
 // the sidecar reads the SDK's process-wide prefix.
@@ -80,30 +76,15 @@ func accountOf(keys keyring.Keyring, name string) (sdk.AccAddress, error) {
 	return record.GetAddress()
 }
 
-// SenderOptions say where transactions go, what they pay and who signs them.
-type SenderOptions struct {
-	// Node is an RPC URL, with its scheme.
-	Node      string
-	ChainID   string
-	Prefix    string
-	GasPrices string
-	Keyring   keyring.Keyring
-	KeyName   string
-}
-
-// NewSender returns a sender of the sidecar's transactions.
-func NewSender(o SenderOptions) (*txsend.Sender, error) {
-	from, err := accountOf(o.Keyring, o.KeyName)
+// NewSender returns a sender that signs with a key, and offers each transaction to all the nodes.
+func (n *Node) NewSender(keys keyring.Keyring, keyName, gasPrices string) (*txsend.Sender, error) {
+	from, err := accountOf(keys, keyName)
 	if err != nil {
 		return nil, err
 	}
-	cdc, err := newCodec(o.Prefix)
+	cdc, err := newCodec(n.pool.prefix)
 	if err != nil {
 		return nil, err
-	}
-	rpc, err := rpchttp.NewWithTimeout(o.Node, "/websocket", rpcTimeoutSeconds)
-	if err != nil {
-		return nil, fmt.Errorf("chain.node: %w", err)
 	}
 	txConfig, err := authtx.NewTxConfigWithOptions(cdc, authtx.ConfigOptions{
 		SigningContext:   cdc.InterfaceRegistry().SigningContext(),
@@ -112,13 +93,10 @@ func NewSender(o SenderOptions) (*txsend.Sender, error) {
 	if err != nil {
 		return nil, err
 	}
-	clientCtx := client.Context{
-		Client: rpc, ChainID: o.ChainID, Keyring: o.Keyring, FromName: o.KeyName, FromAddress: from,
-		TxConfig: txConfig,
-	}
-	factory, err := txsend.NewFactory(clientCtx, o.GasPrices)
+	clientCtx := client.Context{ChainID: n.pool.chainID, Keyring: keys, FromName: keyName, FromAddress: from, TxConfig: txConfig}
+	factory, err := txsend.NewFactory(clientCtx, gasPrices)
 	if err != nil {
 		return nil, err
 	}
-	return txsend.New(clientCtx, factory), nil
+	return txsend.NewWithNode(broadcaster{n.pool}, clientCtx, factory), nil
 }

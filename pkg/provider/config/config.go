@@ -57,6 +57,7 @@ func (c Config) Validate() error {
 // Chain says how to reach the chain.
 type Chain struct {
 	Node          string   `toml:"node" comment:"The CometBFT RPC URL of a node that you trust, best your own."`
+	BackupNodes   string   `toml:"backup_nodes" comment:"More nodes that you trust, with commas between them. Each gets every transaction, and is read while node fails or lags."`
 	ID            string   `toml:"chain_id" comment:"The provider refuses a node, or a store, of any other chain."`
 	GasPrices     string   `toml:"gas_prices" comment:"What to pay for gas. Keep it at or above what validators ask."`
 	PollInterval  Duration `toml:"poll_interval" comment:"How often to look for a new block."`
@@ -71,9 +72,15 @@ func (c Chain) Prefix() string { return cmp.Or(c.AddressPrefix, defaultPrefix) }
 // Validate checks the section.
 func (c Chain) Validate() error {
 	_, nodeErr := noderpc.New(c.Node)
+	var backupErr error
+	for _, url := range splitList(c.BackupNodes) {
+		_, err := noderpc.New(url)
+		backupErr = errors.Join(backupErr, err)
+	}
 	_, priceErr := c.GasPrice()
 	return errors.Join(
 		keyed("chain.node", nodeErr),
+		keyed("chain.backup_nodes", backupErr),
 		need(c.ID != "", "chain.chain_id", "must be set"),
 		keyed("chain.gas_prices", priceErr),
 		keyed("chain.address_prefix", checkPrefix(c.Prefix())),
@@ -82,11 +89,24 @@ func (c Chain) Validate() error {
 }
 
 // URL returns Node with a scheme, which it may leave out.
-func (c Chain) URL() string {
-	if strings.Contains(c.Node, "://") {
-		return c.Node
+func (c Chain) URL() string { return withScheme(c.Node) }
+
+// URLs returns Node and then the items of BackupNodes, each once and with a scheme.
+func (c Chain) URLs() []string {
+	urls := []string{c.URL()}
+	for _, node := range splitList(c.BackupNodes) {
+		if url := withScheme(node); !slices.Contains(urls, url) {
+			urls = append(urls, url)
+		}
 	}
-	return "http://" + c.Node
+	return urls
+}
+
+func withScheme(node string) string {
+	if strings.Contains(node, "://") {
+		return node
+	}
+	return "http://" + node
 }
 
 // GasPrice parses GasPrices.

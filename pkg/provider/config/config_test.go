@@ -30,6 +30,7 @@ func TestLoadNamesTheFault(t *testing.T) {
 		"poll_interval = 'soon'":                   "line 3",
 		"poll_interval = 5":                        "missing unit",
 		"node = 'ftp://x'":                         "chain.node",
+		"backup_nodes = 'a:1, ftp://x'":            "chain.backup_nodes",
 		"gas_prices = 'cheap'":                     "chain.gas_prices",
 		"address_prefix = 'Two Words'":             "chain.address_prefix",
 		"[provider]\nfee_budget = '5atom'":         "provider.fee_budget",

@@ -20,7 +20,7 @@ const (
 	registerGas = 500_000
 )
 
-// session is one command's dealings with the chain.
+// session is a home folder, a node that is ready, and the provider's record, for one command.
 type session struct {
 	home
 	cmd        *cobra.Command
@@ -35,7 +35,7 @@ func withSession(run func(ctx context.Context, s session, args []string) error) 
 		ctx, cancel := context.WithTimeout(cmd.Context(), commandTimeout)
 		defer cancel()
 		s := session{home: h, cmd: cmd}
-		if s.node, err = chain.Dial(h.config.Chain.Node, h.config.Chain.ID, h.config.Chain.Prefix()); err != nil {
+		if s.node, err = chain.Dial(h.config.Chain.URLs(), h.config.Chain.ID, h.config.Chain.Prefix()); err != nil {
 			return err
 		}
 		defer s.node.Close()
@@ -54,10 +54,7 @@ func nodeError(err error) error {
 }
 
 func (s session) send(ctx context.Context, msg sdk.Msg, done string) error {
-	sender, err := chain.NewSender(chain.SenderOptions{
-		Node: s.config.Chain.URL(), ChainID: s.config.Chain.ID, Prefix: s.config.Chain.Prefix(),
-		GasPrices: s.config.Chain.GasPrices, Keyring: s.keys, KeyName: s.config.Key.Name,
-	})
+	sender, err := s.node.NewSender(s.keys, s.config.Key.Name, s.config.Chain.GasPrices)
 	if err != nil {
 		return err
 	}

@@ -134,13 +134,29 @@ func TestOperatorsPath(t *testing.T) {
 		Bond              sdk.Coin
 		Verdicts          map[string]int
 		Problems          []string
+		AtRisk            struct{ Slash sdk.Coin } `json:"at_risk"`
+		Datasets          []struct {
+			Name, Objects string
+			Spent         sdk.Coin
+		}
 	}
 	require.NoError(t, json.Unmarshal([]byte(o.must("status", "-o", "json")), &status))
 	require.Equal(t, "active ready 110000005stake", status.Standing+" "+status.Process+" "+status.Bond.String())
 	require.Equal(t, map[string]int{"passed": 1}, status.Verdicts)
 	require.Empty(t, status.Problems)
+	require.Equal(t, "110000stake", status.AtRisk.Slash.String())
+	require.Equal(t, "paper 30", status.Datasets[0].Name+" "+status.Datasets[0].Objects)
+	require.True(t, status.Datasets[0].Spent.IsPositive())
 	require.Contains(t, o.must("status"), "paper: 30 of 30 objects")
 	stop()
+	text := o.must("status")
+	t.Log(text)
+	for _, line := range []string{
+		`at risk +\d+stake if the provider stops now: a slash of 110000stake`, `spent +\d+stake since .* budget of 600000stake`,
+		`earned +0stake`, `a share of [\d.]+stake breaks even`,
+	} {
+		require.Regexp(t, line, text)
+	}
 
 	o.must("unbond")
 	require.Contains(t, o.must("status"), "unbonding")

@@ -47,6 +47,7 @@ func initCommand() *cobra.Command {
 	}
 	f := cmd.Flags()
 	f.StringVar(&c.Chain.Node, "node", c.Chain.Node, "CometBFT RPC URL of a node")
+	f.StringVar(&c.Chain.BackupNodes, "backup-nodes", "", "RPC URLs of more nodes to send through and fail over to, with commas between them")
 	f.StringVar(&c.Chain.ID, "chain-id", "", "chain id (default: ask the node)")
 	f.StringVar(&c.Chain.GasPrices, "gas-prices", c.Chain.GasPrices, "price to pay for gas; a node that answers gives the chain's own")
 	f.StringVar(&c.Chain.AddressPrefix, "address-prefix", c.Chain.AddressPrefix, "bech32 prefix of accounts; a node that answers gives the chain's own")

@@ -1,4 +1,6 @@
-// Package command holds the commands of eveca-sp.
+// Package command holds the commands of eveca-sp. init prepares a home folder with a key and a
+// config, and all the others open one: start and watch run pkg/provider, status reports on it, and
+// those in bond.go each send one transaction.
 package command
 
 import (

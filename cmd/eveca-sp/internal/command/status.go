@@ -9,12 +9,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"net/http"
 	"os"
 	"slices"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -42,12 +40,16 @@ type datasetStatus struct {
 	Name         string `json:"name"`
 	Objects      uint64 `json:"objects,string"`
 	ChainObjects uint64 `json:"chain_objects,string"`
+	// DatasetReport is nil if the dataset has neither cost nor paid anything.
+	*provider.DatasetReport
+	// followed is set if the running process reported the counts of objects.
+	followed bool
 }
 
 func statusCommand() *cobra.Command {
 	var output string
 	cmd := &cobra.Command{
-		Use: "status", Short: "Show the bond, balance, audits and progress, and what is missing", Args: cobra.NoArgs,
+		Use: "status", Short: "Show the bond, what is at risk, fees and pay, progress, and what is missing", Args: cobra.NoArgs,
 		RunE: withHome(func(cmd *cobra.Command, h home, _ []string) error {
 			write, ok := map[string]func(status, io.Writer) error{"text": status.writeText, "json": status.writeJSON}[output]
 			if !ok {
@@ -60,6 +62,7 @@ func statusCommand() *cobra.Command {
 				err = nodeError(err)
 			} else {
 				s.Problems = slices.Insert(s.Problems, 0, s.Report.Problems...)
+				s.addReports(s.Report.Datasets)
 			}
 			return errors.Join(write(s, cmd.OutOrStdout()), err)
 		}),
@@ -93,7 +96,20 @@ func (s *status) probe(ctx context.Context, server config.Server) {
 		s.Problems = append(s.Problems, "another process has "+server.HTTPListen+": change server.http_listen")
 		return
 	}
-	s.Datasets = append(s.Datasets, running.Datasets...)
+	for _, d := range running.Datasets {
+		s.Datasets = append(s.Datasets, datasetStatus{Name: d.Name, Objects: d.Objects, ChainObjects: d.ChainObjects, followed: true})
+	}
+}
+
+// addReports merges what each dataset has cost and paid with its progress. Both lists are in order of name.
+func (s *status) addReports(reports []provider.DatasetReport) {
+	for _, report := range reports {
+		i, found := slices.BinarySearchFunc(s.Datasets, report.Name, func(d datasetStatus, name string) int { return strings.Compare(d.Name, name) })
+		if !found {
+			s.Datasets = slices.Insert(s.Datasets, i, datasetStatus{Name: report.Name})
+		}
+		s.Datasets[i].DatasetReport = &report
+	}
 }
 
 func get(ctx context.Context, server config.Server, path string) (code int, body []byte, err error) {
@@ -124,34 +140,4 @@ func pinnedTo(certFile string) *tls.Config {
 		}
 		return nil
 	}}
-}
-
-func (s status) writeJSON(w io.Writer) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(s)
-}
-
-func (s status) writeText(w io.Writer) error {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(table, "address\t%s\nchain\t%s\n", s.Address, s.ChainID)
-	if r := s.Report; r != nil {
-		fmt.Fprintf(table, "height\t%d\nstanding\t%s\n", r.Height, r.Standing)
-		fmt.Fprintf(table, "balance\t%s, of which %s is reserved for responses\n", r.Balance, r.FeeReserve)
-		if r.Endpoint != "" {
-			fmt.Fprintf(table, "bond\t%s, of which %s is locked\n", r.Bond, r.Locked)
-			fmt.Fprintf(table, "endpoint\t%s\nopen tokens\t%d\n", r.Endpoint, r.OpenTokens)
-		}
-		for _, kind := range slices.Sorted(maps.Keys(r.Verdicts)) {
-			fmt.Fprintf(table, "verdicts\t%d %s\n", r.Verdicts[kind], kind)
-		}
-	}
-	fmt.Fprintf(table, "process\t%s\n", s.Process)
-	for _, d := range s.Datasets {
-		fmt.Fprintf(table, "dataset\t%s: %d of %d objects\n", d.Name, d.Objects, d.ChainObjects)
-	}
-	for _, problem := range s.Problems {
-		fmt.Fprintf(table, "problem\t%s\n", problem)
-	}
-	return table.Flush()
 }

@@ -1,0 +1,117 @@
+package provider
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+
+	"cosmossdk.io/math"
+
+	sdk "github.com/cosmos/cosmos-sdk/types"
+
+	audittypes "github.com/eveca/eveca/x/audit/types"
+)
+
+// dispute sends one transaction for all the wrong digests that still need a dispute and that the
+// account can pay for. It finishes a check once the chain has been asked, by anyone, to rebuild it.
+func (w *watcher) dispute(ctx context.Context, v *view, wrong []*check) error {
+	var errs []error
+	fail := func(c *check, cause error) {
+		c.retry.Fail(firstRetry, lastRetry)
+		errs = append(errs, fmt.Errorf("the digest %s of %s is wrong, but is not disputed: %w", c.digest, c.spec.ID(), cause))
+	}
+	var needed []*check
+	seen := map[*check]bool{}
+	for _, c := range wrong {
+		if seen[c] {
+			continue
+		}
+		seen[c] = true
+		switch open, err := w.node.Disputable(ctx, v.account.terms, targetOf(c.spec.ID()), c.digest[:]); {
+		case err != nil:
+			fail(c, err)
+		case !open:
+			w.finishWrong(c).Info("found a wrong digest that needs no dispute")
+		case !w.config.Provider.Dispute:
+			w.finishWrong(c).Warn("found a wrong digest, and provider.dispute is off")
+		default:
+			needed = append(needed, c)
+		}
+	}
+	if len(needed) == 0 {
+		return errors.Join(errs...)
+	}
+
+	defer w.earmarks.release(&w.earmarks.disputes)
+	if batch := w.chooseDisputes(ctx, v, needed, fail); len(batch) > 0 {
+		if err := w.sendBatch(ctx, v.time, batch, maxBatchGas(v.account.terms)); err != nil {
+			for _, c := range needed {
+				c.retry.Fail(firstRetry, lastRetry)
+			}
+			errs = append(errs, fmt.Errorf("dispute: %w", err))
+		}
+	}
+	return errors.Join(errs...)
+}
+
+// finishWrong finishes the check of a wrong digest, and returns a log that names the digest.
+func (w *watcher) finishWrong(c *check) *slog.Logger {
+	c.finished = true
+	w.metrics.mismatches.Inc()
+	return w.log.With("tree", c.spec.ID().String(), "digest", c.digest.String(), "true_digest", c.truth.String())
+}
+
+// chooseDisputes returns the messages of the disputes whose deposits leave the reserve for
+// responses whole, and earmarks their coins. It calls fail for each of the others, as a message
+// does if the chain refuses it.
+func (w *watcher) chooseDisputes(ctx context.Context, v *view, needed []*check, fail func(*check, error)) (batch []message) {
+	w.earmarks.Lock()
+	defer w.earmarks.Unlock()
+	account, accountErr := w.readAccount(ctx, v.account.terms)
+	for _, c := range needed {
+		deposit, err := sdk.Coin{}, accountErr
+		if err == nil {
+			deposit, err = w.earmarkDeposit(ctx, account, c)
+		}
+		if err != nil {
+			fail(c, err)
+			continue
+		}
+		done := func(_ *Receipt, err error) {
+			if err != nil {
+				fail(c, err)
+				return
+			}
+			w.metrics.disputes.Inc()
+			w.finishWrong(c).Warn("disputed a wrong digest", "deposit", deposit.String())
+		}
+		batch = append(batch, message{
+			Msg:     &audittypes.MsgDispute{Disputer: w.address, Target: targetOf(c.spec.ID()), Digest: c.digest[:]},
+			dataset: c.spec.ID().Dataset, done: done, charge: math.ZeroInt(),
+		})
+	}
+	return batch
+}
+
+// earmarkDeposit adds a dispute's deposit and fee to the earmarks, if the balance covers them all.
+func (w *watcher) earmarkDeposit(ctx context.Context, a account, c *check) (sdk.Coin, error) {
+	deposit, err := w.node.Deposit(ctx, targetOf(c.spec.ID()))
+	if err != nil {
+		return deposit, err
+	}
+	disputes := w.earmarks.disputes.Add(deposit).Add(sdk.NewCoin(a.balance.Denom, a.fee(maxMessageGas)))
+	for _, need := range disputes.Add(w.earmarks.commitments...).Add(sdk.NewCoin(a.balance.Denom, a.reserve())) {
+		have := a.balance
+		if need.Denom != have.Denom {
+			if have, err = w.node.Balance(ctx, w.address, need.Denom); err != nil {
+				return deposit, err
+			}
+		}
+		if have.IsLT(need) {
+			return deposit, fmt.Errorf("cannot pay the deposit of %s: with fees that takes %s, and %s has %s", deposit, need, w.address, have)
+		}
+	}
+	w.earmarks.disputes = disputes
+	return deposit, nil
+}
