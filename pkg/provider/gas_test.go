@@ -49,7 +49,7 @@ func TestExpectedGasMatchesTheChain(t *testing.T) {
 		sizes = sizes[:1]
 	}
 	if *fullSegment {
-		sizes = append(sizes, 200_000)
+		sizes = append(sizes, 100_000, 150_000, 200_000)
 	}
 	w := scenario.New(t, testapp.Options{Accounts: []string{"first", "second"}})
 	w.Register("first", "second")
@@ -68,7 +68,7 @@ func TestExpectedGasMatchesTheChain(t *testing.T) {
 				line := fmt.Sprintf("%d objects, index %d, small token %v: commitment %s, response %s, estimate for both %s, rebuild %s",
 					size, target.Index, token.Small, prices.Fee(commit), prices.Fee(respond), prices.Fee(expected), c.RebuildFee)
 				t.Log(line)
-				assert.InEpsilon(t, commit+respond, expected, 0.3, line)
+				assert.InEpsilon(t, commit+respond, expected, 0.2, line)
 			}
 		}
 	}

@@ -25,6 +25,15 @@ func defaultBudget(t *testing.T) *math.Int {
 	return &daily.Amount
 }
 
+// skipSimulatedDays leaves a test out of the run under the race detector. The model has one goroutine.
+func skipSimulatedDays(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("slow")
+	}
+	t.Parallel()
+}
+
 // trickle appends one row every 101 blocks.
 func (m *model) trickle(days int64) {
 	for until := m.height + days*blocksPerDay; m.height < until; {
@@ -34,7 +43,7 @@ func (m *model) trickle(days int64) {
 }
 
 func TestDefaultBudgetKeepsATrickleUnderAMillionADay(t *testing.T) {
-	t.Parallel()
+	skipSimulatedDays(t)
 	for _, test := range []struct {
 		providers int
 		objects   uint64
@@ -57,7 +66,7 @@ func TestDefaultBudgetKeepsATrickleUnderAMillionADay(t *testing.T) {
 }
 
 func TestATrickleCostsMillionsWithNoBudget(t *testing.T) {
-	t.Parallel()
+	skipSimulatedDays(t)
 	m := newModel(t, 1, nil)
 	m.append(190_000)
 	m.trickle(1)
@@ -91,7 +100,7 @@ func TestWhatABudgetOfZeroStillCommitsTo(t *testing.T) {
 }
 
 func TestNoEarningWindowIsMissed(t *testing.T) {
-	t.Parallel()
+	skipSimulatedDays(t)
 	m := newModel(t, 2, new(math.ZeroInt()))
 	thrifty := m.providers[0].self
 	m.providers[1].budget.daily = nil

@@ -36,6 +36,7 @@ type watcher struct {
 	// idle is a view that left nothing to do.
 	idle     *view
 	datasets map[string]*watched
+	steps    int
 }
 
 // watched is the state of the checks in one dataset.
@@ -75,8 +76,8 @@ func (w *watcher) step(ctx context.Context, v *view) error {
 	}
 	var errs []error
 	var wrong []*check
-	run := func(d *watched, queue *[]*check) {
-		found, err := w.runChecks(ctx, d.plan, queue)
+	run := func(d *watched, queue *[]*check, until time.Time) {
+		found, err := w.runChecks(ctx, d.plan, queue, until)
 		wrong, errs = append(wrong, found...), append(errs, err)
 	}
 	names := v.names()
@@ -86,15 +87,19 @@ func (w *watcher) step(ctx context.Context, v *view) error {
 		}
 		d := w.datasets[name]
 		d.adopt(v.plans[name])
-		run(d, &d.accepted)
+		run(d, &d.accepted, time.Now().Add(timeSlice))
 	}
+	// All datasets share one time slice for commitments, so that a long history delays no accepted
+	// digest. Each step starts with another dataset.
+	until := time.Now().Add(timeSlice)
 	acceptedDone, allDone := true, true
-	for _, name := range names {
+	w.steps++
+	for i := range names {
+		name := names[(w.steps+i)%len(names)]
 		d := w.datasets[name]
-		// A dispute of an accepted digest does not wait for these.
-		if len(wrong) == 0 {
+		if len(wrong) == 0 && time.Now().Before(until) {
 			errs = append(errs, w.readCommitments(ctx, name, d))
-			run(d, &d.committed)
+			run(d, &d.committed, until)
 		}
 		acceptedDone = acceptedDone && len(d.accepted) == 0
 		allDone = allDone && len(d.committed) == 0 && d.lastCommitment >= d.plan.lastCommitment
@@ -178,14 +183,13 @@ func (w *watcher) readCommitments(ctx context.Context, name string, d *watched) 
 	return nil
 }
 
-// runChecks works through a queue for one time slice, and removes the checks that are finished.
+// runChecks works through a queue until a time, and removes the checks that are finished.
 // It returns those that found a wrong digest.
-func (w *watcher) runChecks(ctx context.Context, p *plan, queue *[]*check) (wrong []*check, err error) {
-	start := time.Now()
+func (w *watcher) runChecks(ctx context.Context, p *plan, queue *[]*check, until time.Time) (wrong []*check, err error) {
 	var left []*check
 	var errs []error
 	for _, c := range *queue {
-		if !c.finished && c.retry.Due() && time.Since(start) < timeSlice {
+		if !c.finished && c.retry.Due() && time.Now().Before(until) {
 			if err := w.compare(ctx, p, c); err != nil {
 				c.retry.Fail(firstRetry, lastRetry)
 				errs = append(errs, err)

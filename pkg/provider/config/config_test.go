@@ -99,3 +99,17 @@ func TestEndpoint(t *testing.T) {
 	c.Provider.Endpoint = "https://sp.example.org"
 	require.NoError(t, c.Provider.Validate())
 }
+
+// The first release wrote every key, and none of those added since.
+func TestReleasedConfigLoads(t *testing.T) {
+	c, err := config.Load(filepath.Join("testdata", "released"))
+	require.NoError(t, err)
+	want := config.Default()
+	want.Chain.ID, want.Store.Dir = "released", filepath.Join("testdata", "released", "data")
+	require.Equal(t, want, c)
+}
+
+func TestURLs(t *testing.T) {
+	c := config.Chain{Node: "a:1", BackupNodes: "https://b:2, http://a:1 c:3"}
+	require.Equal(t, []string{"http://a:1", "https://b:2", "http://c:3"}, c.URLs())
+}
