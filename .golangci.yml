@@ -135,6 +135,9 @@ linters:
   exclusions:
     generated: strict
     rules:
+      # These are deprecated for other repositories. The devnet's cheats and the tests are what they are for.
+      - linters: [staticcheck]
+        text: 'SA1019: (provider\.Prover|\w+\.WrapProver) is deprecated'
       # Closing what was only read cannot lose data.
       - linters: [errcheck]
         source: '^\s*defer .*\.Close\(\)$'
