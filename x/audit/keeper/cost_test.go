@@ -3,6 +3,7 @@ package keeper_test
 import (
 	"fmt"
 	"testing"
+	"time"
 
 	"cosmossdk.io/math"
 	storetypes "cosmossdk.io/store/types"
@@ -155,14 +156,14 @@ func TestABlockWithNothingDueOpensNoIterator(t *testing.T) {
 	w.OpenToken(w.Commit("honest", target, w.Tree(target)))
 	w.MustSend("other", &registrytypes.MsgUnbond{Provider: scenario.Text("other")})
 
-	iteratorsAt := func(height int64) int {
+	iteratorsAfter := func(elapsed time.Duration) int {
 		counter := &iteratorCounter{GasMeter: storetypes.NewInfiniteGasMeter()}
 		ctx, _ := w.Ctx().CacheContext()
-		endBlock(w, ctx.WithBlockHeight(height).WithGasMeter(counter))
+		endBlock(w, ctx.WithBlockHeight(w.Height()+1).WithBlockTime(w.Time().Add(elapsed)).WithGasMeter(counter))
 		return counter.steps
 	}
-	require.Zero(t, iteratorsAt(w.Height()+1))
-	require.Positive(t, iteratorsAt(w.Height()+window), "the counter works")
+	require.Zero(t, iteratorsAfter(time.Second))
+	require.Positive(t, iteratorsAfter(disputePeriod), "pruning verdicts takes one")
 }
 
 func TestChangesNamesTheDatasetsToReadAgain(t *testing.T) {

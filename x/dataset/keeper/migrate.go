@@ -16,7 +16,7 @@ type Migrator struct{ k Keeper }
 // NewMigrator returns the migrator of a keeper's state.
 func NewMigrator(k Keeper) Migrator { return Migrator{k} }
 
-// Migrate1to2 records the first key of each queue. It also queues each dataset's next checkpoint
+// Migrate1to2 records the first keys of each queue. It also queues each dataset's next checkpoint
 // again, because version 1 dropped a cut that failed. It touches no key that clients prove.
 func (m Migrator) Migrate1to2(ctx sdk.Context) error {
 	var cuts []cutKey
