@@ -60,6 +60,7 @@ func TestExpressions(t *testing.T) {
 		"date_bin('15 minutes', TIMESTAMP '2020-01-01 10:44:59')":                                 "2020-01-01T10:30:00Z",
 		"EXTRACT(epoch FROM now()), EXTRACT(doy FROM now())":                                      "1583064000|61",
 		"EXTRACT(week FROM DATE '2021-01-01'), EXTRACT(isodow FROM now())":                        "53|7",
+		"CURRENT_DATE - 7, now()::date + 1, 1 ISNULL, 1 NOTNULL":                                  "2020-02-23T00:00:00Z|2020-03-02T00:00:00Z|false|true",
 		"to_timestamp(-0.25), make_date(2020, 2, 29)":                                             "1969-12-31T23:59:59.75Z|2020-02-29T00:00:00Z",
 		"make_timestamp(2020, 1, 2, 3, 4, 5.5)":                                                   "2020-01-02T03:04:05.5Z",
 		`to_char(now() AT TIME ZONE 'UTC', 'Dy DD Mon YYYY "at" HH24:MI')`:                        "Sun 01 Mar 2020 at 12:00",

@@ -31,6 +31,7 @@ func TestRunawayStatementsAreRefusedEarly(t *testing.T) {
 		"SELECT * FROM t a, t b, t c":                                          "combines rows past the limit",
 		"SELECT a._id FROM t a, generate_series(1, 9000) b ORDER BY b LIMIT 1": "combines rows past the limit",
 		"SELECT 10 ^ 10 ^ 10 ^ 11":                                             "past the limit of 1000 digits",
+		"SELECT * FROM generate_series(1, 1e18)":                               "combines rows past the limit",
 		"SELECT 9 ^ 999999999":                                                 "past the limit of 1000 digits",
 		"SELECT exp(1e300)":                                                    "past the limit of 1000 digits",
 		"SELECT 1e999999999999":                                                "exponent",

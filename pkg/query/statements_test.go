@@ -37,6 +37,8 @@ func TestStatements(t *testing.T) {
 	m := bank(t)
 	for sql, want := range map[string]string{
 		"SELECT account, SUM(amount) FROM payments GROUP BY account":                                      "NULL|1 a|10 b|40 c|NULL",
+		"SELECT COUNT(DISTINCT (account, amount)), COUNT(DISTINCT (account, day)) FROM payments":          "5|6",
+		"SELECT COUNT(*) FROM payments GROUP BY (account, amount)":                                        "1 2 1 1 1",
 		"SELECT DISTINCT account FROM payments":                                                           "b a NULL c",
 		"SELECT p._id, name FROM payments p JOIN owners USING (account)":                                  "0|Bo 1|Ada 2|Bo 5|Ada",
 		"SELECT account, name FROM payments FULL JOIN owners USING (account) WHERE amount IS NULL":        "c|NULL d|Dan",
@@ -77,8 +79,8 @@ func TestStatements(t *testing.T) {
 func TestAFieldWinsOverAKeyword(t *testing.T) {
 	for word := range strings.FieldsSeq(`all any array as asc at between both by case cast contains count cross current_date current_timestamp
 		date desc distinct else end escape except exists extract false fetch filter first for full group having ignore ilike in inner intersect
-		interval into is join last lateral leading left like limit natural now nulls offset on order over partition range recursive right row rows
-		set some symmetric text then timestamp true union unknown unnest using values when window with within`) {
+		interval into is isnull join last lateral leading left like limit natural now nulls offset on order over partition range recursive right row rows
+		set some symmetric text then timestamp top true union unknown unnest using values when window with within`) {
 		f := fixture{
 			name: word, layout: shop.layout, rows: [][]string{{"1", "2"}, {"2", "2"}, {null, "3"}},
 			fields: []object.Field{{Name: word, Type: object.TypeNumber}, {Name: "other", Type: object.TypeNumber}},
@@ -116,6 +118,9 @@ func TestRefusalsNameTheirCauseAndPlace(t *testing.T) {
 		"SELECT 1 FROM payments «TABLESAMPLE» SYSTEM (1)":            "TABLESAMPLE is not supported",
 		"SELECT 1 FROM «public.payments»":                            "a schema before a dataset's name is not supported",
 		"«INSERT» INTO payments VALUES (1)":                          "INSERT is not supported",
+		"SELECT name FROM owners GROUP BY «ALL»":                     "GROUP BY ALL is not supported",
+		"SELECT «TOP» 5 * FROM owners":                               "TOP (use LIMIT) is not supported",
+		"SELECT day - «7» FROM payments":                             "write one like INTERVAL '7 days'",
 		"SELECT «random»()":                                          "no function is random",
 		"SELECT «lowr»('A')":                                         "the function lowr is not supported; did you mean lower?",
 		"SELECT «array_agg»(amount) FROM payments":                   "use string_agg",

@@ -29,6 +29,12 @@ var absentFunctions = map[string]string{
 	"datediff":        "subtract the times, and use EXTRACT(epoch FROM …)",
 	"date_diff":       "subtract the times, and use EXTRACT(epoch FROM …)",
 	"date_add":        "add an INTERVAL",
+	"age":             "subtract the times",
+	"year":            "use EXTRACT(year FROM …)",
+	"month":           "use EXTRACT(month FROM …)",
+	"day":             "use EXTRACT(day FROM …)",
+	"hour":            "use EXTRACT(hour FROM …)",
+	"md5":             "no function computes a hash",
 }
 
 // selectsByOrder names the functions that compare the values that they choose among.
@@ -71,11 +77,41 @@ func (b *binder) call(call *syntax.Call, s *scope) (*engine.Expr, error) {
 	if err != nil {
 		return nil, err
 	}
+	if (name == "+" || name == "-") && len(args) == 2 && args[0].Type == value.TypeTime && args[1].Type == value.TypeNumber {
+		if args[1], err = b.days(call, args[1], s); err != nil {
+			return nil, err
+		}
+	}
 	form, typ, err := resolve(b, call, args, forms, func(f function.Scalar) function.Signature { return f.Signature })
 	if err != nil {
 		return nil, err
 	}
 	return b.apply(engine.Expr{Span: call.Span, Name: name, Type: typ}, form, call, args...)
+}
+
+// days turns the number that is added to a date, or taken from it, into so many days. Beside any
+// other time a number could as well mean seconds, so it is refused.
+func (b *binder) days(sum *syntax.Call, number *engine.Expr, s *scope) (*engine.Expr, error) {
+	if !isDate(sum.Args[0], s) {
+		return nil, b.errorf(number, "%s needs an interval beside a time, but %s", sum.Name.Text, b.describe(number)).
+			WithHint("write one like INTERVAL '7 days'")
+	}
+	day := engine.Constant(number.Span, value.Interval{Days: 1}.Value(), value.TypeInterval)
+	return b.apply(engine.Expr{Span: number.Span, Name: "*", Type: value.TypeInterval}, function.IntervalTimes, number, day, number)
+}
+
+// isDate reports whether a time is written as a date: with DATE, ::date, date() or CURRENT_DATE.
+func isDate(e syntax.Expr, s *scope) bool {
+	switch e := e.(type) {
+	case syntax.Cast:
+		return e.Type.Text == "date"
+	case *syntax.Call:
+		return e.Name.Text == "date" || e.Name.Text == "make_date"
+	case syntax.Term:
+		return strings.EqualFold(e.Text, "current_date") && s.lookup("", e.Text) == nil
+	default:
+		return false
+	}
 }
 
 // apply builds the call of a scalar function. A fault in its constant arguments is put at blamed.

@@ -116,6 +116,14 @@ func sameAggregate(a, b *engine.AggregateCall) bool {
 		})
 }
 
+// countedRow returns the row in COUNT(DISTINCT (a, b)), if that is the call.
+func countedRow(call *syntax.Call) (row syntax.Row, ok bool) {
+	if call.Name.Text == "count" && call.Distinct && len(call.Args) == 1 {
+		row, ok = call.Args[0].(syntax.Row)
+	}
+	return row, ok
+}
+
 // aggregateCall binds an aggregate's arguments and clauses. It also returns a column of the
 // result's type, which has no slot yet.
 func (b *binder) aggregateCall(call *syntax.Call, s *scope) (c engine.AggregateCall, result *engine.Expr, err error) {
@@ -127,7 +135,15 @@ func (b *binder) aggregateCall(call *syntax.Call, s *scope) (c engine.AggregateC
 	if len(call.Args) == 0 && !call.Star && !call.WithinGroup {
 		return c, nil, b.errorf(call, "%s needs an argument", functionName(call))
 	}
-	if c.Args, err = b.exprs(call.Args, s); err != nil {
+	args, counted := call.Args, []*engine.Expr(nil)
+	if row, ok := countedRow(call); ok {
+		// A row is never null, so COUNT takes a constant, and the row's values only tell rows apart.
+		args = []syntax.Expr{syntax.Term{Span: row.Span, Kind: syntax.Boolean, Text: "true"}}
+		if counted, err = b.exprs(row.Values, s); err != nil {
+			return c, nil, err
+		}
+	}
+	if c.Args, err = b.exprs(args, s); err != nil {
 		return c, nil, err
 	}
 	if c.OrderBy, err = b.sortKeys(call.OrderBy, func(e syntax.Expr) (*engine.Expr, error) { return b.expr(e, s) }); err != nil {
@@ -143,6 +159,7 @@ func (b *binder) aggregateCall(call *syntax.Call, s *scope) (c engine.AggregateC
 	if err != nil {
 		return c, nil, err
 	}
+	c.Args = append(c.Args, counted...)
 	if c.Function = form; form.Sorted && !form.OrderedSet {
 		c.OrderBy = []engine.SortKey{{Expr: c.Args[0]}}
 	}

@@ -145,6 +145,9 @@ func (b *binder) missingColumn(s *scope, table, name syntax.Term) error {
 			return b.missingTable(s, table)
 		}
 	}
+	if s.clause == "GROUP BY" && name.Kind == syntax.Word && strings.EqualFold(name.Text, "all") {
+		return b.errorf(name, "GROUP BY ALL is not supported").WithHint("list the columns, or their positions")
+	}
 	err := b.errorf(name, "there is no column %s", b.spelling(name))
 	if len(candidates) == 0 {
 		return err

@@ -209,6 +209,8 @@ type Series struct {
 	syntax.Span
 	First, Last, Step *Expr
 	Output            Slot
+	// Exhausted is set if no LIMIT above can stop the series before its last row.
+	Exhausted bool
 }
 
 // Parts implements Node.
@@ -223,6 +225,9 @@ func (s *Series) Run(x *Exec, emit func() error) error {
 		return err
 	}
 	last, step := args[1], args[2]
+	if s.Exhausted && longerThan(x.stepsLeft, args[0], last, step) {
+		return x.tooManySteps(s.Span)
+	}
 	direction := signOf(step)
 	for v := args[0]; value.Compare(v, last)*direction <= 0; {
 		next, err := advance(v, step)
@@ -243,6 +248,15 @@ func (s *Series) Run(x *Exec, emit func() error) error {
 		}
 	}
 	return nil
+}
+
+// longerThan reports whether a series of numbers is sure to have more than so many rows.
+func longerThan(rows int64, first, last, step value.Value) bool {
+	if step.Type() != value.TypeNumber {
+		return false
+	}
+	var c value.Calculator
+	return value.Compare(c.Do(value.Quotient, c.Do(value.Subtract, last, first), step), value.Int(rows)) > 0
 }
 
 // values evaluates expressions into a new slice.

@@ -8,6 +8,9 @@ import (
 	"github.com/eveca/eveca/pkg/query/internal/value"
 )
 
+// IntervalTimes is "interval * number".
+var IntervalTimes = form(interval, func(args []value.Value) (value.Value, error) { return scale(args[0], args[1], value.Int(1)) }, interval, number)
+
 var timeFunctions = table{
 	"+": {
 		form(instant, func(args []value.Value) (value.Value, error) { return args[1].Interval().AddTo(args[0].Time()) }, instant, interval),
@@ -25,7 +28,7 @@ var timeFunctions = table{
 		form(interval, func(args []value.Value) (value.Value, error) { return args[0].Interval().Negated().Value(), nil }, interval),
 	},
 	"*": {
-		form(interval, func(args []value.Value) (value.Value, error) { return scale(args[0], args[1], value.Int(1)) }, interval, number),
+		IntervalTimes,
 		form(interval, func(args []value.Value) (value.Value, error) { return scale(args[1], args[0], value.Int(1)) }, number, interval),
 	},
 	"/":          {form(interval, func(args []value.Value) (value.Value, error) { return divideInterval(args[0], args[1]) }, interval, number)},

@@ -146,7 +146,7 @@ func pushTotals(a *engine.Aggregate) engine.Node {
 	return read
 }
 
-// markExhausted tells each join whether all of its rows will be needed. Those of n itself will be
+// markExhausted tells each join and series whether all of its rows will be needed. Those of n itself will be
 // if exhausted is set.
 func markExhausted(n engine.Node, exhausted bool) {
 	switch n := n.(type) {
@@ -155,6 +155,8 @@ func markExhausted(n engine.Node, exhausted bool) {
 	case *engine.Sort, *engine.Aggregate, *engine.Window, *engine.Memo:
 		exhausted = true
 	case *engine.Join:
+		n.Exhausted = exhausted
+	case *engine.Series:
 		n.Exhausted = exhausted
 	}
 	for _, input := range n.Parts().Inputs {

@@ -62,6 +62,10 @@ func negatedIf(negated bool, e Expr) Expr {
 func (p *parser) isTests() Expr {
 	start := p.term.Span
 	e := p.comparison()
+	if p.at("ISNULL", "NOTNULL") {
+		negated := p.advance().is("NOTNULL")
+		e = negatedIf(negated, IsNull{p.since(start), e})
+	}
 	for p.accept("IS") {
 		negated := p.accept("NOT")
 		switch {

@@ -1,6 +1,9 @@
 package syntax
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // startsQuery reports whether a query begins at the nth term from the current one. WITH
 // and VALUES may also be fields.
@@ -110,6 +113,9 @@ func (p *parser) namedQuery() *NamedQuery {
 func (p *parser) selectBody() *Select {
 	s := &Select{Span: p.term.Span}
 	p.expect("SELECT")
+	if p.at("TOP") && p.peek(1).Kind == Number {
+		p.refuse(p.term.Span, "TOP (use LIMIT)")
+	}
 	if s.Distinct = p.quantifier(); s.Distinct && p.at("ON") && p.peek(1).is("(") {
 		p.advance()
 		s.DistinctOn = parenthesizedList(p, p.value)
@@ -132,7 +138,7 @@ func (p *parser) selectBody() *Select {
 	}
 	if p.accept("GROUP") {
 		p.expect("BY")
-		s.GroupBy = commaList(p, p.groupKey)
+		s.GroupBy = slices.Concat(commaList(p, p.groupKeys)...)
 	}
 	if p.accept("HAVING") {
 		s.Having = p.condition()
@@ -174,14 +180,19 @@ func (p *parser) item() Item {
 
 func (p *parser) star() Term { return Term{Span: p.advance().Span, Kind: Star, Text: "*"} }
 
-func (p *parser) groupKey() Expr {
+// groupKeys parses one entry of GROUP BY: a key, or several in parentheses.
+func (p *parser) groupKeys() []Expr {
 	switch {
 	case p.at("ROLLUP", "CUBE") && p.peek(1).is("("):
 		p.refuse(p.term.Span, strings.ToUpper(p.term.Text))
 	case p.at("GROUPING") && p.peek(1).is("SETS"):
 		p.refuse(p.term.To(p.peek(1).Span), "GROUPING SETS")
 	}
-	return p.value()
+	key := p.value()
+	if row, ok := key.(Row); ok {
+		return row.Values
+	}
+	return []Expr{key}
 }
 
 // orderBy parses an ORDER BY clause, if one comes next.
