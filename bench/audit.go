@@ -168,21 +168,25 @@ func putAuditJSON(h *harness, settings []setting) {
 func putCosts(c *chain, running setting, ingest cost, trees batch) {
 	exhaustive := paperToken()
 	exhaustive.Exhaustive = true
-	table := report.Table{{"Indexes", "Work", "`FinalizeBlock`", "`CheckTx` through `Commit`", "Gas", "Bytes on chain", "State growth"}}
-	add := func(indexes, work string, c cost) {
-		table.Row(indexes, work, report.Duration(c.execute()), report.Duration(c.total), report.Gas(c.gas), report.Bytes(c.sent), report.Bytes(c.state))
+	table := report.Table{{"Indexes", "Work", "`FinalizeBlock`", "`CheckTx` through `Commit`", "Gas", "Bytes on chain", "State growth", "Cheaper than the rebuild by"}}
+	add := func(indexes, work string, c cost, cheaper string) {
+		table.Row(indexes, work, report.Duration(c.execute()), report.Duration(c.total), report.Gas(c.gas), report.Bytes(c.sent), report.Bytes(c.state), cheaper)
 	}
-	add("none", "ingest", ingest)
+	add("none", "ingest", ingest, "")
 	for i, row := range tableRows() {
-		add(row.name, "audit", running.rows[i].audit)
-		add(row.name, "audit at the defaults", c.auditWith(challengetypes.DefaultParams(), c.h.sizes.repeats, row.of(trees)))
+		rebuild := running.rows[i].rebuild
+		addAudit := func(work string, audit cost) {
+			add(row.name, work, audit, report.Times(comparison{audit, rebuild}.ratio()))
+		}
+		addAudit("audit", running.rows[i].audit)
+		addAudit("audit at the defaults", c.auditWith(challengetypes.DefaultParams(), c.h.sizes.repeats, row.of(trees)))
 		// Six exhaustive responses take more gas than a block has, so each segment's go alone.
 		var scans cost
 		for segment := range slices.Chunk(row.of(trees), len(row.indexes)) {
 			scans = scans.plus(c.auditWith(exhaustive, c.h.sizes.slowRepeats, segment))
 		}
-		add(row.name, "exhaustive audit", scans)
-		add(row.name, "rebuild", running.rows[i].rebuild)
+		addAudit("exhaustive audit", scans)
+		add(row.name, "rebuild", rebuild, "")
 	}
 	c.h.Put("costs", table.String())
 }

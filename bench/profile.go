@@ -17,7 +17,7 @@ func putProfile(h *harness, s setting, trees batch) {
 	}
 	add("**Audit**", func(c comparison, _ batch) string { return report.Duration(c.audit.execute()) })
 	for stage, name := range []string{
-		stageTransactions: "two transactions: decoding, signature, sequence",
+		stageTransactions: "the transactions: decoding, signature, sequence",
 		stageCommitments:  "the commitments' messages",
 		stageDraw:         "block hooks that request and draw the tokens",
 		stageResponses:    "the responses' messages: reading objects and verifying",

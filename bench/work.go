@@ -14,8 +14,8 @@ import (
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 
-// batch is the trees that a provider has due at once. Their commitments share a transaction, and
-// so do their responses, as a sidecar's do. So that neither side gains by it, their disputes do too.
+// batch is the trees that a provider has due at once. As a sidecar does, the benchmark puts their
+// commitments in one transaction and their responses in another. To be fair, their disputes share one too.
 type batch []checkpoint
 
 func (b batch) claims(provider string) []scenario.Claim {
