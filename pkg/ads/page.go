@@ -120,10 +120,10 @@ func (t *Tree) runs(ranges []Range) (runs, error) {
 		err   error
 	)
 	for i, r := range ranges {
-		if found[i].from, err = t.seek(key, rank, r.Start); err != nil {
+		if found[i].from, err = t.seek(key, rank, t.subject.Entries, r.Start); err != nil {
 			return nil, err
 		}
-		if rank, err = t.seek(key, found[i].from, r.stop()); err != nil {
+		if rank, err = t.seekNear(key, found[i].from, r.stop()); err != nil {
 			return nil, err
 		}
 		found[i].to = rank
@@ -131,19 +131,36 @@ func (t *Tree) runs(ranges []Range) (runs, error) {
 	return found, nil
 }
 
-// seek returns the first rank, from low on, whose entry is not before p.
-func (t *Tree) seek(key []byte, low uint64, p Position) (uint64, error) {
-	for high := t.subject.Entries; low < high; {
-		middle := (low + high) / 2
-		e, err := t.layout.entry(key, middle)
-		if err != nil {
-			return 0, err
+// seekNear is seek for a position that is often a few entries after low, as the end of a range of
+// one key is. It tries those first, since the proof will read their objects anyway.
+func (t *Tree) seekNear(key []byte, low uint64, p Position) (uint64, error) {
+	near := min(low+LeafSize/4, t.subject.Entries)
+	rank, err := t.seek(key, low, near, p)
+	if err != nil || rank < near {
+		return rank, err
+	}
+	return t.seek(key, near, t.subject.Entries, p)
+}
+
+// seek returns the first rank from low up to high whose entry is not before p, or else high. It
+// always halves the whole tree, so that searches share their first steps in the processor's cache.
+func (t *Tree) seek(key []byte, low, high uint64, p Position) (uint64, error) {
+	from, to := uint64(0), t.subject.Entries
+	for from < to {
+		middle := (from + to) / 2
+		before := middle < low
+		if low <= middle && middle < high {
+			e, err := t.layout.entry(key, middle)
+			if err != nil {
+				return 0, err
+			}
+			before = e.before(p)
 		}
-		if e.before(p) {
-			low = middle + 1
+		if before {
+			from = middle + 1
 		} else {
-			high = middle
+			to = middle
 		}
 	}
-	return low, nil
+	return from, nil
 }
