@@ -89,6 +89,8 @@ type Log struct {
 	wake    chan struct{}
 	stop    context.CancelFunc
 	stopped chan struct{}
+	// batch is the worker's buffer, kept so that a stream of appends leaves no garbage.
+	batch []byte
 
 	mu     sync.Mutex
 	loaded loadedSet

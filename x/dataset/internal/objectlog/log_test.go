@@ -191,7 +191,7 @@ func TestLargeObjectsAndFilesThatOutgrowTheirMapping(t *testing.T) {
 	require.NoError(t, err)
 	row, err := schema.EncodeRow([]object.Value{text})
 	require.NoError(t, err)
-	objects := make(ads.Slice, 12) // several batches
+	objects := make(ads.Slice, 20) // several batches
 	for i := range objects {
 		objects[i], err = schema.NewObject(object.Stamps{ID: uint64(i)}, row)
 		require.NoError(t, err)

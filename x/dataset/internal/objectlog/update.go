@@ -10,7 +10,7 @@ import (
 )
 
 // batchBytes is about how much the worker reads from the state at a time. A commit may wait that long.
-const batchBytes = 512 << 10
+const batchBytes = 1 << 20
 
 var errMismatch = errors.New("the file does not hold the objects that the state has")
 
@@ -90,9 +90,9 @@ func (l *Log) extend(ctx context.Context, c *contents, s Segment) (err error) {
 			return err
 		}
 	}
-	var batch []byte
 	for c.end() < s.End {
-		if batch, err = l.readBatch(ctx, batch[:0], s, c.end()); err != nil {
+		batch, err := l.readBatch(ctx, s, c.end())
+		if err != nil {
 			return err
 		}
 		size = c.fileBytes() + uint64(len(batch))
@@ -135,10 +135,10 @@ func (c *contents) open(path string, mapped uint64) (f *os.File, size uint64, er
 	return f, uint64(info.Size()), nil
 }
 
-// readBatch appends the records of a segment's next objects, from the committed state.
-func (l *Log) readBatch(ctx context.Context, batch []byte, s Segment, first uint64) ([]byte, error) {
+// readBatch returns the records of a segment's next objects, from the committed state. They last until the next call.
+func (l *Log) readBatch(ctx context.Context, s Segment, first uint64) ([]byte, error) {
 	const mostObjects = batchBytes / 16 // no record is shorter than 16 bytes
-	end := min(s.End, first+mostObjects)
+	batch, end := l.batch[:0], min(s.End, first+mostObjects)
 	err := l.withState(ctx, func(state State) error {
 		objects := state.Objects(s.Schema.Dataset(), first, end)
 		for id := first; id < end && len(batch) < batchBytes; id++ {
@@ -150,5 +150,6 @@ func (l *Log) readBatch(ctx context.Context, batch []byte, s Segment, first uint
 		}
 		return nil
 	})
+	l.batch = batch
 	return batch, err
 }
