@@ -96,6 +96,7 @@ func (c *chain) ingest(appends [][]byte) (spent cost) {
 		spent = spent.plus(c.block(phase{stageOther, stageOther}, tx))
 	}
 	spent.total += timed(c.awaitLog)
+	c.calibrate(emptyBlocks / 2)
 	return spent
 }
 
@@ -168,7 +169,8 @@ func (c *chain) measured(work func() cost) cost {
 	}
 	before := stateBytes()
 	runtime.GC()
-	c.Blocks(1) // the empty blocks that are subtracted also follow a block, not a collection
+	// The other half of the samples is older, so one slow moment cannot make the work look quick.
+	c.calibrate(emptyBlocks / 2)
 	spent := work()
 	spent.state = stateBytes() - before
 	return spent

@@ -15,13 +15,17 @@ import (
 	"github.com/eveca/eveca/testutil/testapp"
 )
 
+// emptyBlocks is how many samples the time of an empty block is taken from.
+const emptyBlocks = 20
+
 // node is the real application on disk, with a new node's caches, and a stopwatch on its blocks.
 type node struct {
 	*scenario.World
 	h     *harness
 	watch stopwatch
-	// empty is the time of a block with nothing to do.
-	empty laps
+	// empty is the time of a block with nothing to do, and empties the samples that it is taken from.
+	empty   laps
+	empties []laps
 	// logReady is how long the object log took to load after the last restart.
 	logReady time.Duration
 }
@@ -53,7 +57,7 @@ func (n *node) restart() {
 
 func (n *node) started() {
 	n.App.SetTxDecoder(n.watch.decoder(n.App.Encoding.TxConfig.TxDecoder()))
-	n.calibrate()
+	n.calibrate(emptyBlocks)
 }
 
 func (n *node) awaitLog() {
@@ -62,12 +66,16 @@ func (n *node) awaitLog() {
 	}
 }
 
-// calibrate takes the quickest of some empty blocks, so that block never subtracts too much.
-func (n *node) calibrate() {
-	const blocks = 20
-	n.empty, _ = n.run(nil)
+// calibrate runs some empty blocks, whose time grows with the database. It sets each part of an
+// empty block to the quickest of the last emptyBlocks, so that block does not subtract too much.
+func (n *node) calibrate(blocks int) {
 	for range blocks {
 		took, _ := n.run(nil)
+		n.empties = append(n.empties, took)
+	}
+	n.empties = n.empties[max(len(n.empties)-emptyBlocks, 0):]
+	n.empty = n.empties[0]
+	for _, took := range n.empties {
 		for p := range took {
 			n.empty[p] = min(n.empty[p], took[p])
 		}
