@@ -122,7 +122,7 @@ func measureAudit(h *harness) {
 	if sizes.largeTable > 0 {
 		c.ingest(c.appends(sizes.largeTable - sizes.table))
 		batches = append(batches, c.sealedBatches(sizes.table, sizes.largeTable)...)
-		logged = append(logged, c.tableII(setting{}, 2, batches), c.tableII(setting{restarted: true}, 1, batches))
+		logged = append(logged, c.tableII(setting{}, sizes.slowRepeats, batches), c.tableII(setting{restarted: true}, sizes.slowRepeats, batches))
 	}
 	putTableII(h, slices.Concat(logged, plain))
 	putAuditJSON(h, logged)
