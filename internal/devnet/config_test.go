@@ -171,6 +171,9 @@ func TestWhatIsTakenIsRefused(t *testing.T) {
 	defer listener.Close()
 	port := listener.Addr().(*net.TCPAddr).Port
 	require.ErrorContains(t, checkPorts(port, 1), fmt.Sprintf("%d is not free", port))
+	next, err := firstFreePort(port)
+	require.NoError(t, err)
+	require.Greater(t, next, port, "the gateway takes another port")
 
 	d, err := written(t, "", Shape{})
 	require.NoError(t, err)

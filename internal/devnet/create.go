@@ -46,7 +46,7 @@ func (d *Devnet) create(ctx context.Context) error {
 
 // homes lists all that the devnet makes in its folder, beside its state and its lock.
 func (d *Devnet) homes() []string {
-	paths := []string{d.EnvFile(), d.ClientHome()}
+	paths := []string{d.EnvFile(), d.ClientHome(), filepath.Join(d.Dir, gatewayName)}
 	for _, p := range d.Processes() {
 		paths = append(paths, p.Home)
 	}

@@ -30,6 +30,9 @@ func (d *Devnet) Describe(out io.Writer) error {
 		}
 		fmt.Fprintf(table, "%s\t%s\n", p.Name, line)
 	}
+	if d.Gateway != nil {
+		fmt.Fprintf(table, "%s\thttp %s  (the explorer, and POST /v1/query)\n", d.Gateway.Name, d.Gateway.URL)
+	}
 	var names []string
 	for _, account := range d.state.Config.Accounts {
 		names = append(names, account.Name)

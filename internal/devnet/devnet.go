@@ -34,6 +34,8 @@ type Options struct {
 	BasePort int
 	// BinDir holds the three programs. By default the running program is evecad.
 	BinDir string
+	// NoGateway leaves out the gateway.
+	NoGateway bool
 	// Notices, if set, receives a line for each process that ends and is started again.
 	Notices io.Writer
 }
@@ -61,6 +63,8 @@ type Devnet struct {
 	Validators []*Validator
 	// Providers holds the sidecars, in the configuration's order: cheats from Options come last.
 	Providers []*Provider
+	// Gateway is nil if Options left it out.
+	Gateway *Gateway
 	// Resumed is set if Dir held the devnet already.
 	Resumed bool
 	// UpgradedAt is the height of the upgrade, if this start upgraded the folder.
@@ -93,7 +97,10 @@ func Start(ctx context.Context, options Options) (*Devnet, error) {
 	if err := d.takeLock(); err != nil {
 		return nil, err
 	}
-	if err = d.prepare(ctx, options); err == nil {
+	if err = d.prepare(ctx, options); err == nil && !options.NoGateway {
+		err = d.layOutGateway()
+	}
+	if err == nil {
 		err = d.launch(ctx)
 	}
 	if err != nil {
@@ -102,9 +109,12 @@ func Start(ctx context.Context, options Options) (*Devnet, error) {
 	return d, nil
 }
 
-// Stop ends every process, sidecars first, and keeps the folder.
+// Stop ends every process, validators last, and keeps the folder.
 func (d *Devnet) Stop() error {
 	var group sync.WaitGroup
+	if d.Gateway != nil {
+		group.Go(d.Gateway.Stop)
+	}
 	for _, p := range d.Providers {
 		group.Go(p.Stop)
 	}
@@ -116,7 +126,7 @@ func (d *Devnet) Stop() error {
 	return d.lock.Unlock()
 }
 
-// Processes returns the validators and then the sidecars.
+// Processes returns the validators, the sidecars and the gateway.
 func (d *Devnet) Processes() []*Process {
 	var all []*Process
 	for _, v := range d.Validators {
@@ -124,6 +134,9 @@ func (d *Devnet) Processes() []*Process {
 	}
 	for _, p := range d.Providers {
 		all = append(all, p.Process)
+	}
+	if d.Gateway != nil {
+		all = append(all, d.Gateway.Process)
 	}
 	return all
 }

@@ -50,6 +50,9 @@ func (d *Devnet) Env() []string {
 	if i := slices.IndexFunc(d.Providers, func(p *Provider) bool { return !p.Watch }); i >= 0 {
 		env = append(env, "EVECA_SP_HOME="+d.Providers[i].Home)
 	}
+	if d.Gateway != nil {
+		env = append(env, "EVECA_GATEWAY="+d.Gateway.URL)
+	}
 	return env
 }
 

@@ -14,6 +14,7 @@ import (
 
 	"github.com/eveca/eveca/internal/base/backoff"
 	"github.com/eveca/eveca/internal/base/noderpc"
+	"github.com/eveca/eveca/internal/light/native"
 	spregistrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 
@@ -40,6 +41,9 @@ func (d *Devnet) launch(ctx context.Context) error {
 		group.Go(func() error { return d.launchProvider(ctx, p) })
 	}
 	group.Go(func() error { return d.initClient(ctx) })
+	if d.Gateway != nil {
+		group.Go(func() error { return d.launchGateway(ctx) })
+	}
 	if err := group.Wait(); err != nil {
 		return err
 	}
@@ -89,7 +93,7 @@ func (d *Devnet) launchProvider(ctx context.Context, p *Provider) error {
 		}
 	}
 	p.Start()
-	return d.await(ctx, p.Name, func() error { return p.healthy(ctx) })
+	return d.await(ctx, p.Name, func() error { return healthy(ctx, p.HTTP) })
 }
 
 func (d *Devnet) register(ctx context.Context, p *Provider) error {
@@ -105,8 +109,8 @@ func (d *Devnet) register(ctx context.Context, p *Provider) error {
 	return err
 }
 
-func (p *Provider) healthy(ctx context.Context) error {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, p.HTTP+"/healthz", nil)
+func healthy(ctx context.Context, url string) error {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, url+"/healthz", nil)
 	if err != nil {
 		return err
 	}
@@ -122,13 +126,17 @@ func (p *Provider) healthy(ctx context.Context) error {
 	return nil
 }
 
+// initClient makes the user's light client, unless it exists, and lets it reach providers on loopback.
 func (d *Devnet) initClient(ctx context.Context) error {
-	if _, err := os.Stat(d.ClientHome()); err == nil {
-		return nil
+	if _, err := os.Stat(d.ClientHome()); err != nil {
+		_, err := output(ctx, d.Binaries.Client, "init", "--home", d.ClientHome(), "--node", d.Node(), "--genesis", d.GenesisFile())
+		if err != nil {
+			return errors.Join(err, os.RemoveAll(d.ClientHome()))
+		}
 	}
-	_, err := output(ctx, d.Binaries.Client, "init", "--home", d.ClientHome(), "--node", d.Node(), "--genesis", d.GenesisFile())
-	if err != nil {
-		return errors.Join(err, os.RemoveAll(d.ClientHome()))
+	if err := native.AllowPrivateProviders(ctx, d.ClientHome()); err != nil {
+		// The user may have changed or damaged the client's home, and the chain does not need it.
+		d.notify("the client in %s may not reach the providers: %v", d.ClientHome(), err)
 	}
 	return nil
 }

@@ -49,7 +49,18 @@ func awaitPorts(ctx context.Context, base, count int) error {
 	}
 }
 
-// freePorts stays below the ports that the system hands to outgoing connections.
+func firstFreePort(from int) (int, error) {
+	const tries = 100
+	for port := from; port < from+tries; port++ {
+		if checkPorts(port, 1) == nil {
+			return port, nil
+		}
+	}
+	return 0, fmt.Errorf("no port from %d to %d is free", from, from+tries-1)
+}
+
+// freePorts returns the first of a run of free ports. It stays below those that the system hands
+// to outgoing connections.
 func freePorts(count int) (int, error) {
 	for range 100 {
 		if base := 10000 + rand.IntN(16000); checkPorts(base, count) == nil {

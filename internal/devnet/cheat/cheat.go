@@ -68,10 +68,10 @@ func (c Cheat) Apply(o *provider.Options) {
 	o.Config.Provider.Dispute = false
 	o.WrapProver = c.prover
 	if c.Mode != Lie && len(o.Config.Provider.Datasets) == 0 {
-		o.WrapProver = func(honest *store.Store) provider.Prover { return patient{c.prover(honest)} }
+		o.WrapProver = func(honest *store.Store) provider.Prover { return skipsTransfers{c.prover(honest)} }
 	}
 	if c.Mode == Mode(damage.Omit) {
-		o.WrapSender = func(honest provider.Sender) provider.Sender { return reckless{honest} }
+		o.WrapSender = func(honest provider.Sender) provider.Sender { return ignoresRefusals{honest} }
 	}
 }
 
@@ -86,21 +86,21 @@ func (c Cheat) prover(honest *store.Store) provider.Prover {
 	}
 }
 
-// patient commits to no tree of the built-in transfers. Its own bond is a row there, so
+// skipsTransfers commits to no tree of the built-in transfers. Its own bond is a row there, so
 // it would be banned over a tree of one leaf before anyone had imported anything.
-type patient struct{ provider.Prover }
+type skipsTransfers struct{ provider.Prover }
 
-func (p patient) Root(id store.TreeID) (ads.Root, error) {
+func (p skipsTransfers) Root(id store.TreeID) (ads.Root, error) {
 	if id.Dataset == datasettypes.TransfersDataset {
 		return ads.Root{}, errors.New("a cheat leaves this dataset alone unless provider.datasets lists it")
 	}
 	return p.Prover.Root(id)
 }
 
-// reckless sends what a simulation has refused, so that the refusal is seen in a block.
-type reckless struct{ provider.Sender }
+// ignoresRefusals sends what a simulation has refused, so that the refusal is seen in a block.
+type ignoresRefusals struct{ provider.Sender }
 
-func (r reckless) Simulate(ctx context.Context, msgs ...sdk.Msg) (uint64, error) {
+func (r ignoresRefusals) Simulate(ctx context.Context, msgs ...sdk.Msg) (uint64, error) {
 	const gasPerMessage = 1_000_000
 	if gas, err := r.Sender.Simulate(ctx, msgs...); err == nil {
 		return gas, nil

@@ -15,7 +15,7 @@ import (
 // cachedTrees bounds a forger's memory. Any tree can be made again.
 const cachedTrees = 8
 
-// forger speaks for a damaged variant of each tree in the store.
+// forger commits to, and answers from, a damaged variant of each tree in the store.
 type forger struct {
 	honest *store.Store
 	spec   damage.Spec

@@ -10,7 +10,7 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 )
 
-// liar is honest with the chain, and with no user.
+// liar commits to true trees and answers its tokens honestly, but gives users false answers.
 type liar struct {
 	*store.Store
 	omitter *forger
@@ -54,7 +54,7 @@ func (l *liar) ProveCount(id store.TreeID, digest *object.Hash, ranges []ads.Ran
 	return l.omitter.ProveCount(id, nil, ranges)
 }
 
-// pick spreads the victims evenly over the rows.
+// pick chooses the rows to drop or change, spread evenly over the answer.
 func (l *liar) pick(rows []ads.Entry) []ads.Entry {
 	victims := make([]ads.Entry, l.omitter.spec.Count(uint64(len(rows))))
 	for i := range victims {

@@ -69,7 +69,7 @@ func (p *planner) filler(at ads.Position) treeplan.Forgery {
 	return f
 }
 
-// misplace moves each entry half way round the chosen slots, which is far from home.
+// misplace moves each entry half way round the chosen slots, which is far from its true place.
 func (p *planner) misplace(ranks []uint64) error {
 	if len(ranks) == 1 {
 		return p.forge(ranks)
