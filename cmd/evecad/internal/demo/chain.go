@@ -29,13 +29,22 @@ func (a audit) kind() string {
 
 // awaitAudits returns a provider's verdicts once it has one for each index.
 func (s *story) awaitAudits(ctx context.Context, p *devnet.Provider) ([]audit, error) {
+	verdicts, err := s.awaitVerdicts(ctx, p, len(indexes))
+	if err != nil {
+		return nil, err
+	}
+	return s.audits(ctx, verdicts)
+}
+
+// awaitVerdicts returns a provider's verdicts once it has at least count.
+func (s *story) awaitVerdicts(ctx context.Context, p *devnet.Provider, count int) ([]audittypes.Verdict, error) {
 	for {
 		response, err := audittypes.NewQueryClient(s.node).Verdicts(ctx, &audittypes.QueryVerdictsRequest{Provider: p.Address})
 		switch {
 		case err != nil:
 			return nil, fmt.Errorf("wait for the verdicts on %s: %w", p.Moniker, err)
-		case len(response.Verdicts) >= len(indexes):
-			return s.audits(ctx, response.Verdicts)
+		case len(response.Verdicts) >= count:
+			return response.Verdicts, nil
 		case p.Exits() > 0:
 			return nil, fmt.Errorf("the provider %s ended early; --keep keeps its log", p.Moniker)
 		}

@@ -1,5 +1,8 @@
-// Package demo tells the project's story on a throwaway devnet: real processes, the commands
-// that a user would type, and figures that are read back from the chain.
+// Package demo shows the product on a throwaway devnet. It runs the commands that a user would
+// type against real processes, and reads each figure back from the chain.
+//
+// command.go lists the steps. They import data and audit two providers (story.go), run verified
+// queries (questions.go), and defeat a forgery that a token missed (exact.go). page.go prints them.
 package demo
 
 import (
@@ -18,8 +21,8 @@ import (
 	"github.com/eveca/eveca/internal/devnet"
 )
 
-// patience bounds a run that is stuck, and leaves room for a very slow machine.
-const patience = 10 * time.Minute
+// runTimeout ends a run that is stuck, and leaves room for a very slow machine.
+const runTimeout = 10 * time.Minute
 
 // Command returns `evecad demo`.
 func Command() *cobra.Command {
@@ -27,8 +30,9 @@ func Command() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Import, audit and query on a throwaway chain",
-		Long: `Start a chain and two providers on free loopback ports, import generated shipments, see the
-provider that cheats slashed and the honest one pass, and run three verified queries.
+		Long: `Start a chain and its providers on free loopback ports, import generated shipments, see the
+provider that cheats slashed and the honest one pass, and run three verified queries. Then see a
+single forged entry pass its audit, an exact query get round it, and a certification slash its author.
 
 Everything lives in a temporary folder, which is removed at the end.`,
 		Args: cobra.NoArgs,
@@ -57,7 +61,7 @@ Everything lives in a temporary folder, which is removed at the end.`,
 }
 
 func run(ctx context.Context, dir string, out io.Writer) (err error) {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, runTimeout)
 	defer cancel()
 	started, page := time.Now(), newPage(out)
 
@@ -66,7 +70,7 @@ func run(ctx context.Context, dir string, out io.Writer) (err error) {
 	if err != nil {
 		return err
 	}
-	net, err := devnet.Start(ctx, devnet.Options{Dir: dir, Config: config, BasePort: devnet.AnyPort})
+	net, err := devnet.Start(ctx, devnet.Options{Dir: dir, Config: config, BasePort: devnet.AnyPort, NoGateway: true})
 	if err != nil {
 		return err
 	}
@@ -77,8 +81,11 @@ func run(ctx context.Context, dir string, out io.Writer) (err error) {
 	}
 	defer node.Close()
 
-	s := &story{page: page, net: net, node: node, honest: net.Providers[0], cheat: net.Providers[1], shipments: generate(2 * batchRows)}
-	for _, step := range []func(context.Context) error{s.introduce, s.importFirst, s.catchCheat, s.passHonest, s.askQuestions} {
+	s := &story{
+		page: page, net: net, node: node, shipments: generate(2 * batchRows),
+		honest: net.Providers[0], cheat: net.Providers[1], forger: net.Providers[2],
+	}
+	for _, step := range []func(context.Context) error{s.introduce, s.importFirst, s.catchCheat, s.passHonest, s.askQuestions, s.buyCertainty} {
 		if err := errors.Join(step(ctx), page.err); err != nil {
 			return err
 		}

@@ -31,11 +31,13 @@ var questions = []question{
 // answer is what `eveca query -o json` prints.
 type answer struct {
 	Rows     []row
-	Verified struct {
-		Objects, Indexed, Scanned uint64
-		Assurance                 string
-		ProofBytes                uint64 `json:"proof_bytes"`
-	}
+	Verified verified
+}
+
+type verified struct {
+	Objects, Indexed, Scanned uint64
+	Assurance                 string
+	ProofBytes                uint64 `json:"proof_bytes"`
 }
 
 // row is a shipment whose numbers are strings.

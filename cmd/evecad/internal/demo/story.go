@@ -15,8 +15,8 @@ import (
 // forgedPercent of the entries leaves the cheat a chance of about 10^-30 to pass a token.
 const forgedPercent = 1
 
-// configuration cuts one checkpoint at the end of each import and none between, so what
-// is audited does not depend on the machine's speed. Nor does meeting a deadline.
+// configuration cuts one checkpoint at the end of each import of shipments and none between, and
+// makes deadlines long. What the demo shows then does not depend on the machine's speed.
 func configuration() []byte {
 	return fmt.Appendf(nil, `
 validators:
@@ -24,22 +24,24 @@ validators:
 providers:
   - {moniker: honest, bond: 1000000000stake, datasets: [%[1]s]}
   - {moniker: cheat, bond: 1000000000stake, datasets: [%[1]s], cheat: "forge:%[2]g"}
+  - {moniker: forger, bond: 1000000000stake, datasets: [%[4]s], cheat: "forge:0.000001"}
 genesis:
   app_state:
+    audit: {params: {faulty_jail: 0s}}
     dataset: {params: {checkpoint_objects: %[3]d, checkpoint_interval: 3000}}
     challenge: {params: {response_blocks: 600}}
-`, dataset, forgedPercent/100.0, batchRows)
+`, dataset, forgedPercent/100.0, batchRows, paymentsDataset)
 }
 
-// story gives each provider a checkpoint of its own. On a shared one their digests would
-// differ, which exposes the cheat with no token, and once validators have rebuilt a tree
-// they give no token for it.
+// story holds what the steps share. The honest provider is kept stopped while the cheat commits:
+// two digests for one checkpoint would expose the cheat at once, and show nothing of its tokens.
 type story struct {
 	*page
-	net           *devnet.Devnet
-	node          *noderpc.Conn
-	honest, cheat *devnet.Provider
-	shipments     []shipment
+	net  *devnet.Devnet
+	node *noderpc.Conn
+	// honest and cheat serve the shipments, and forger the payments.
+	honest, cheat, forger *devnet.Provider
+	shipments             []shipment
 }
 
 func (s *story) introduce(ctx context.Context) error {
@@ -48,8 +50,8 @@ func (s *story) introduce(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	s.say("A validator stores the data, and no index. Two providers keep those off chain.")
-	s.good("Each has bonded %d %s. One of them cheats.", provider.Bond.Amount.Int64(), provider.Bond.Denom)
+	s.say("A validator stores the data, and no index. Providers keep those off chain.")
+	s.good("Two serve the first dataset, and each has bonded %d %s. One of them cheats.", provider.Bond.Amount.Int64(), provider.Bond.Denom)
 	return nil
 }
 
@@ -139,6 +141,13 @@ func (s *story) importFile(ctx context.Context, name string, shipments []shipmen
 	s.good("%d rows in %s. At block %d the chain holds %d objects, %.1f MB.",
 		len(shipments), since(started), span.MaxHeight, span.End, float64(span.SizeBytes)/1e6)
 	return nil
+}
+
+// typeCommand shows an evecad command, and runs it.
+func (s *story) typeCommand(ctx context.Context, args ...string) error {
+	s.command("evecad " + strings.Join(args, " "))
+	_, err := s.execute(ctx, s.net.Binaries.Node, args...)
+	return err
 }
 
 // execute runs one of the programs in the devnet's folder, and returns its standard output.
