@@ -38,7 +38,7 @@ func AwaitResults(cmd *cobra.Command) {
 		if err != nil {
 			return err
 		}
-		// Left as changed, the flag would make the command build a client of its own.
+		// If the flag stayed marked as set, the SDK would build a new client in place of this one.
 		cmd.Flag(flags.FlagNode).Changed = false
 		node := &awaitingNode{CometRPC: clientCtx.Client, cmd: cmd, clientCtx: clientCtx, patience: *patience}
 		if err := client.SetCmdClientContext(cmd, clientCtx.WithClient(node).WithOutput(node)); err != nil {

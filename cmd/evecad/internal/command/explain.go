@@ -17,7 +17,7 @@ var (
 	queryCode = regexp.MustCompile(`^(?s)(rpc error: .*): (key not found|invalid request|unknown request)$`)
 )
 
-// explain words an error for a terminal.
+// explain returns an error's text for a terminal: without the wrapping, and with a hint if there is one.
 func explain(err error) string {
 	text := noise.ReplaceAllString(queryCode.ReplaceAllString(err.Error(), "$1"), "")
 	switch {

@@ -43,16 +43,16 @@ func nodeCommands(encoding app.Encoding, home string) []*cobra.Command {
 	commands = slices.DeleteFunc(commands, func(cmd *cobra.Command) bool { return cmd.Name() == "version" })
 	commands = append(commands, pruning.Cmd(newApp, home), snapshot.Cmd(newApp))
 	for _, cmd := range commands {
-		needsNode(cmd)
+		explainOpenErrors(cmd)
 	}
 	return append(commands, initCommand(home), genutilcli.Commands(encoding.TxConfig, app.Basics(), home))
 }
 
-// needsNode turns a missing genesis file, and the panics with which the SDK reports that an
+// explainOpenErrors turns a missing genesis file, and the panics with which the SDK reports that an
 // application cannot be opened, into errors.
-func needsNode(cmd *cobra.Command) {
+func explainOpenErrors(cmd *cobra.Command) {
 	for _, child := range cmd.Commands() {
-		needsNode(child)
+		explainOpenErrors(child)
 	}
 	run := cmd.RunE
 	if run == nil || cmd.HasSubCommands() || cmd.Name() == "version" {

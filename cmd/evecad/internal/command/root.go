@@ -1,4 +1,8 @@
 // Package command builds evecad's command tree.
+//
+// chain.go has the query and tx commands, most of which package autocmd generates. node.go has the
+// commands that work on a node's own files, and devnet.go the local network. setup.go reads the
+// flags, the environment and the configuration files before any of them runs.
 package command
 
 import (

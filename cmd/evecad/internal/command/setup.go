@@ -91,8 +91,8 @@ func nodeSetup(encoding app.Encoding) hook {
 	}
 }
 
-// writeMissingConfigs comes before the SDK does it, which would let the defaults of the running
-// command's flags, such as an empty minimum gas price, replace the chain's.
+// writeMissingConfigs writes config.toml and app.toml with this chain's defaults. Left to the SDK, they
+// would get the defaults of the running command's flags, such as an empty minimum gas price.
 func writeMissingConfigs(home string) error {
 	folder := filepath.Join(home, "config")
 	for file, write := range map[string]func(string){
