@@ -37,7 +37,7 @@ type token struct {
 	CommitmentID string `json:"commitment_id"`
 	State        string
 	Ranges       []string
-	Whole        bool
+	Whole, Small bool
 	Findings     struct {
 		BadSlots int `json:"bad_slots,string"`
 	}
@@ -55,7 +55,8 @@ type provider struct {
 	Address        string
 	Bond           coin
 	Jailed, Banned bool
-	Commitments    int `json:",string"`
+	Commitments    int    `json:",string"`
+	UnbondingTime  string `json:"unbonding_time"`
 }
 
 func (s shell) verdicts(t *testing.T, dataset string) []verdict {
@@ -174,7 +175,7 @@ func get(t *testing.T, url string) string {
 }
 
 func request(ctx context.Context, method, url, body string, answer io.Writer) (status int, err error) {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, waitLimit)
 	defer cancel()
 	req, err := http.NewRequestWithContext(ctx, method, url, strings.NewReader(body))
 	if err != nil {

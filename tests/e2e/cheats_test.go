@@ -127,7 +127,7 @@ func TestAWatcherFindsOneBadEntry(t *testing.T) {
 providers: [{cheat: "forge:0.000001"}]
 genesis: {app_state: {audit: {params: {faulty_jail: 0s}}, challenge: {params: {response_blocks: 600}}}}`)
 	d.importOrders(t, "haystack", 0, haystackRows, "")
-	everyRow, nth := d.slipPastAToken(t)
+	everyRow, nth := d.slipPastAToken(t, haystackRows)
 	sql := "SELECT COUNT(*), SUM(amount) FROM haystack WHERE " + everyRow
 	o := d.exits(t, 3, "eveca query", sql)
 	require.Empty(t, o.stdout)
@@ -144,25 +144,59 @@ genesis: {app_state: {audit: {params: {faulty_jail: 0s}}, challenge: {params: {r
 	require.True(t, d.provider(t, v.Provider).Jailed)
 	require.Greater(t, d.balance(t, watcher), before)
 
-	sum := 0
-	for _, o := range orders(0, haystackRows) {
-		sum += o.Amount
-	}
-	a := d.query(t, sql, "--wait")
-	require.Equal(t, "exact", a.Verified.Assurance)
-	require.Equal(t, []string{fmt.Sprint(haystackRows)}, a.column("COUNT(*)"))
-	require.Equal(t, []string{fmt.Sprint(sum)}, a.column("SUM(amount)"))
+	d.query(t, sql, "--wait").requireExactTotals(t, haystackRows)
 	require.Empty(t, d.verdicts(t, "transfers"), "a cheat waits for the user's data")
 }
 
+// Nobody watches this provider, and its tokens open only a few of its 625 leaves.
+func TestExactOnDemandDefeatsALoneForger(t *testing.T) {
+	t.Parallel()
+	d := startDevnet(t, `
+providers: [{cheat: "forge:0.000001", fee_budget: 5000000stake}]
+genesis: {app_state: {audit: {params: {faulty_jail: 0s}}, challenge: {params: {fault_fraction: 0.1, response_blocks: 600}}}}`)
+	require.Regexp(t, `(?m)^fee_budget = .5000000stake.$`, read(t, d.file("provider0", "config.toml")))
+	d.importOrders(t, "haystack", 0, cheatRows, "")
+	everyRow, nth := d.slipPastAToken(t, cheatRows)
+	sql := "SELECT COUNT(*), SUM(amount) FROM haystack WHERE " + everyRow
+	require.Empty(t, d.exits(t, 3, "eveca query", sql).stdout, "the accepted digest is forged")
+
+	d.query(t, sql, "--assurance", "exact").requireExactTotals(t, cheatRows)
+	refused := d.exits(t, 1, "eveca query --assurance exact --max-scan 100", sql)
+	require.Regexp(t, `\d+stake`, refused.stderr, "the error gives the price")
+	require.False(t, d.provider(t, d.account(t, "provider0")).Jailed)
+
+	bob := d.ok(t, "evecad keys show bob -a")
+	before := d.balance(t, bob)
+	d.ok(t, find(t, `(evecad tx audit certify haystack( --index \d+)*)`, refused.stderr)+" --from bob -y")
+	v := d.awaitVerdict(t, "haystack", nth+1)
+	require.Equal(t, faulty, v.Kind, v.Reason)
+	require.Equal(t, bob, v.Disputer)
+	require.Positive(t, v.Slashed.Amount)
+	require.True(t, d.provider(t, v.Provider).Jailed)
+	require.Greater(t, d.balance(t, bob), before)
+	d.query(t, sql, "--assurance", "exact", "--wait").requireExactTotals(t, cheatRows)
+}
+
+// requireExactTotals requires the count and the sum of amounts of the first orders.
+func (a answer) requireExactTotals(t *testing.T, rows int) {
+	t.Helper()
+	sum := 0
+	for _, o := range orders(0, rows) {
+		sum += o.Amount
+	}
+	require.Equal(t, "exact", a.Verified.Assurance)
+	require.Equal(t, []string{fmt.Sprint(rows)}, a.column("COUNT(*)"))
+	require.Equal(t, []string{fmt.Sprint(sum)}, a.column("SUM(amount)"))
+}
+
 // slipPastAToken adds an index, and returns a condition that reads all of it, and the number of the verdict
-// that passed it. A token finds the bad entry 3.5% of the time: the cheat then unjails, and gets another index.
-func (d *devnet) slipPastAToken(t *testing.T) (where string, nth int) {
+// that passed it. A token finds the bad entry at most 3.5% of the time: the cheat then unjails, and gets another index.
+func (d *devnet) slipPastAToken(t *testing.T, rows int) (where string, nth int) {
 	for i, where := range []string{"amount >= 0", "seq >= 0", "region >= 'a'", "_sender >= 'a'"} {
 		field, _, _ := strings.Cut(where, " ")
 		d.ok(t, "evecad tx dataset add-index haystack "+field+" --from alice -y")
 		v := d.awaitVerdict(t, "haystack", i+1)
-		require.Equal(t, haystackRows, v.Target.End)
+		require.Equal(t, rows, v.Target.End)
 		if v.Kind == passed {
 			return where, i + 1
 		}
@@ -170,6 +204,6 @@ func (d *devnet) slipPastAToken(t *testing.T) (where string, nth int) {
 		require.Equal(t, 1, v.Token.Findings.BadSlots)
 		d.ok(t, "eveca-sp unjail")
 	}
-	t.Fatal("four tokens in a row found one entry in 200,000")
+	t.Fatal("four tokens in a row found the one bad entry")
 	return "", 0
 }

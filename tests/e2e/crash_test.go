@@ -3,7 +3,6 @@
 package e2e
 
 import (
-	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
@@ -25,8 +24,10 @@ genesis:
 // TestCrashes runs alone, as its six processes and their load fill two cores.
 func TestCrashes(t *testing.T) {
 	d := startDevnet(t, crashConfig, "--validators", "4", "--providers", "2")
-	chain := d.listener(t, "validator0", "rpc")
-	wire := newTripwire(t, chain)
+	// A validator with no object log must agree with those that have one.
+	d.turnOffObjectLog(t, "validator3")
+	d.crash(t, "validator3")
+	wire := newTripwire(t, d.listener(t, "validator0", "rpc"))
 	setting(t, d.file("provider0", "config.toml"), "chain", "node", strconv.Quote(wire.url))
 	d.crash(t, "provider0")
 	load := startLoad(t, d.shell)
@@ -56,12 +57,7 @@ func TestCrashes(t *testing.T) {
 	count := load.stop(t)
 	d.requireEveryRowOnce(t, count)
 	d.requireBothProvidersPassed(t, count)
-	tip := d.awaitHeight(t, 0).Height
-	for i := range 4 {
-		node := d.listener(t, fmt.Sprint("validator", i), "rpc")
-		d.with("EVECAD_NODE="+node).awaitHeight(t, tip)
-		d.requireSameState(t, chain, node)
-	}
+	d.requireValidatorsAgree(t, 4)
 	notices := read(t, d.process.log)
 	require.Equal(t, strings.Count(notices, " ended ("), strings.Count(notices, " ended (signal: killed)"), "a process ended by itself")
 }
@@ -76,7 +72,7 @@ func (d *devnet) crashWhileBuilding(t *testing.T, name string) {
 		return len(built) > 0 && built[len(built)-1][1] == "0"
 	}
 	pid := d.pid(t, name)
-	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(time.Millisecond) {
+	for deadline := time.Now().Add(waitLimit); time.Now().Before(deadline); time.Sleep(time.Millisecond) {
 		if !building() {
 			continue
 		}

@@ -24,7 +24,10 @@ func TestDemo(t *testing.T) {
 	// A shell that has sourced another devnet's env must not steer it.
 	story := s.with("EVECAD_NODE=http://"+freeAddress(t), "EVECAD_CHAIN_ID=other", "EVECA_HOME=other").ok(t, "evecad demo")
 	t.Log("\n" + story)
-	for text, times := range map[string]int{"bad slots: faulty": 3, " 0 bad slots: passed": 3, "slashed": 1, "(sampled). A plain filter agrees": 3} {
+	for text, times := range map[string]int{
+		"bad slots: faulty": 3, " 0 bad slots: passed": 3, "It is slashed": 1, "(sampled). A plain filter agrees": 3,
+		"(exact). A plain sum agrees": 1, "The forger is slashed": 1,
+	} {
 		require.Equal(t, times, strings.Count(story, text), text)
 	}
 	requireEmpty(t, s.dir)

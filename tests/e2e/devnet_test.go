@@ -30,7 +30,12 @@ type devnet struct {
 // startDevnet takes the content of a config.yml, or "" for the built-in one.
 func startDevnet(t *testing.T, config string, flags ...string) *devnet {
 	t.Helper()
-	d := &devnet{shell: newShell(t)}
+	return newShell(t).startDevnet(t, config, flags...)
+}
+
+func (s shell) startDevnet(t *testing.T, config string, flags ...string) *devnet {
+	t.Helper()
+	d := &devnet{shell: s}
 	d.home = d.path("devnet")
 	if config != "" {
 		flags = append(flags, "--config", d.write(t, "config.yml", config))

@@ -62,7 +62,7 @@ func (d *devnet) testFlood(t *testing.T) {
 	d.ask(t, byRange, "flooded", count, "--wait")
 	pid := d.pid(t, "provider0")
 
-	ctx, stop := context.WithTimeout(t.Context(), patience)
+	ctx, stop := context.WithTimeout(t.Context(), waitLimit)
 	var (
 		f       flood
 		clients sync.WaitGroup

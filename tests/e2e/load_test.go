@@ -67,7 +67,7 @@ func (l *load) importBatch(ctx context.Context) error {
 	if err := os.WriteFile(l.path("batch.csv"), []byte(asCSV(orders(first, first+loadBatch))), 0o600); err != nil {
 		return err
 	}
-	for deadline := time.Now().Add(patience); ; time.Sleep(loadPause) {
+	for deadline := time.Now().Add(waitLimit); ; time.Sleep(loadPause) {
 		o := l.run(ctx, importLine(loadDataset, "batch.csv", ""))
 		if o.status == 0 {
 			l.acknowledged.Add(loadBatch)

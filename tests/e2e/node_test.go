@@ -21,8 +21,7 @@ type node struct {
 }
 
 // initNode changes only what lets several nodes share a machine, and the pace of blocks.
-func initNode(t *testing.T, chainID string) *node {
-	s := newShell(t)
+func (s shell) initNode(t *testing.T, chainID string) *node {
 	address := freeAddress(t)
 	n := &node{home: s.path(".evecad"), rpc: "http://" + address}
 	n.shell = s.with("EVECAD_NODE="+n.rpc, "EVECAD_CHAIN_ID="+chainID, "EVECAD_KEYRING_BACKEND=test")
@@ -35,8 +34,8 @@ func initNode(t *testing.T, chainID string) *node {
 }
 
 // newChain follows the validator's guide up to `start`, and sets some parameters in the genesis file.
-func newChain(t *testing.T, params map[string]string) *node {
-	n := initNode(t, "eveca-1")
+func (s shell) newChain(t *testing.T, params map[string]string) *node {
+	n := s.initNode(t, "eveca-1")
 	for _, line := range []string{
 		"keys add alice", "genesis add-genesis-account alice 1000000000000stake", "genesis gentx alice 100000000stake --ip 127.0.0.1",
 		"genesis collect-gentxs",
@@ -70,8 +69,15 @@ func (n *node) launch(t *testing.T, height int64, flags ...string) *daemon {
 
 func TestAChainMadeByHandRestartsFromAnExportMidAudit(t *testing.T) {
 	t.Parallel()
+	t.Run("of this release", func(t *testing.T) { testExportMidAudit(t, newShell(t)) })
+	t.Run("of the last release", func(t *testing.T) { testExportMidAudit(t, newShell(t).released(t)) })
+}
+
+// testExportMidAudit runs a chain with the shell's programs, and goes on from its export with this release's.
+func testExportMidAudit(t *testing.T, s shell) {
+	t.Parallel()
 	const count = 9000
-	n := newChain(t, map[string]string{"checkpoint_objects": strconv.Itoa(count)})
+	n := s.newChain(t, map[string]string{"checkpoint_objects": strconv.Itoa(count)})
 	process := n.launch(t, 2)
 
 	wire := newTripwire(t, n.rpc)
@@ -89,6 +95,7 @@ func TestAChainMadeByHandRestartsFromAnExportMidAudit(t *testing.T) {
 	require.Zero(t, process.stop(t, syscall.SIGTERM))
 	require.NotContains(t, read(t, process.log), "leveldb: closed", "a clean stop must not look like damage")
 	n.ok(t, "evecad export --output-document exported.json")
+	n.shell, operator = n.current(), operator.current()
 	n.ok(t, "evecad genesis validate exported.json")
 	n.ok(t, "evecad comet unsafe-reset-all")
 	require.NoError(t, os.Rename(n.path("exported.json"), n.config("genesis.json")))
@@ -100,7 +107,8 @@ func TestAChainMadeByHandRestartsFromAnExportMidAudit(t *testing.T) {
 	v := n.awaitVerdict(t, "orders", 1)
 	require.Equal(t, passed, v.Kind, v.Reason)
 	require.Equal(t, open[0].Ranges, v.Token.Ranges)
-	n.ok(t, "eveca init --node "+n.rpc+" --genesis", n.config("genesis.json"))
+	require.Contains(t, n.ok(t, "evecad query challenge params -o json"), defaultMinRanges)
+	n.ok(t, "eveca init --private-providers --node "+n.rpc+" --genesis", n.config("genesis.json"))
 	n.ask(t, byRange, "orders", count).requireFromIndex(t, count)
 }
 
@@ -170,7 +178,7 @@ func (d *devnet) makeValidator(t *testing.T, n *node) {
 
 // join sets up a node as the validator's guide says to for state sync.
 func (d *devnet) join(t *testing.T, trusted syncInfo) *node {
-	n := initNode(t, "eveca-devnet")
+	n := newShell(t).initNode(t, "eveca-devnet")
 	require.NoError(t, os.WriteFile(n.config("genesis.json"), []byte(read(t, d.file("validator0", "config", "genesis.json"))), 0o600))
 	chain := d.listener(t, "validator0", "rpc")
 	peer := find(t, `"listen_addr":"tcp://([^"]+)"`, d.ok(t, "evecad status"))

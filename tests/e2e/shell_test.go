@@ -18,22 +18,27 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// patience bounds each command and each wait. It is far above what an idle machine needs.
-const patience = 4 * time.Minute
+// waitLimit bounds each command and each wait. It is far above what an idle machine needs.
+const waitLimit = 4 * time.Minute
 
 // shell runs commands in a folder, with some variables set.
 type shell struct {
 	dir string
 	env []string
+	// bin, if set, holds the three programs to run in place of those on PATH.
+	bin string
 }
 
 // newShell returns a shell in an empty folder, which is also its user's home.
 func newShell(t *testing.T) shell {
 	dir := t.TempDir()
-	return shell{dir, []string{"HOME=" + dir}}
+	return shell{dir: dir, env: []string{"HOME=" + dir}}
 }
 
-func (s shell) with(variables ...string) shell { return shell{s.dir, slices.Concat(s.env, variables)} }
+func (s shell) with(variables ...string) shell {
+	s.env = slices.Concat(s.env, variables)
+	return s
+}
 
 func (s shell) path(names ...string) string {
 	return filepath.Join(append([]string{s.dir}, names...)...)
@@ -42,6 +47,9 @@ func (s shell) path(names ...string) string {
 // command splits line at its spaces, and adds more as they are.
 func (s shell) command(ctx context.Context, line string, more ...string) *exec.Cmd {
 	argv := append(strings.Fields(line), more...)
+	if strings.HasPrefix(argv[0], "eveca") {
+		argv[0] = filepath.Join(s.bin, argv[0])
+	}
 	cmd := exec.CommandContext(ctx, argv[0], argv[1:]...)
 	cmd.Dir, cmd.Env = s.dir, append(os.Environ(), s.env...)
 	return cmd
@@ -55,7 +63,7 @@ type outcome struct {
 
 // run may be called from any goroutine.
 func (s shell) run(ctx context.Context, line string, more ...string) outcome {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, waitLimit)
 	defer cancel()
 	var stdout, stderr strings.Builder
 	cmd := s.command(ctx, line, more...)
@@ -102,7 +110,7 @@ func decode[T any](t *testing.T, text string) (value T) {
 // await polls on the test's own goroutine, so that done may fail the test.
 func await(t *testing.T, what string, done func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(200 * time.Millisecond) {
+	for deadline := time.Now().Add(waitLimit); !done(); time.Sleep(200 * time.Millisecond) {
 		require.True(t, time.Now().Before(deadline), "gave up waiting for %s", what)
 	}
 }
@@ -141,7 +149,7 @@ func (d *daemon) stop(t *testing.T, signal os.Signal) int {
 	}
 	select {
 	case <-d.ended:
-	case <-time.After(patience):
+	case <-time.After(waitLimit):
 		require.NoError(t, d.cmd.Process.Kill())
 		t.Errorf("%s did not end on %s", d.cmd, signal)
 		<-d.ended

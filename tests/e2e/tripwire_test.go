@@ -21,17 +21,19 @@ import (
 // call is a request to a node's RPC.
 type call struct {
 	Params struct {
-		Path string
-		Tx   []byte
+		// Data is a query's request, in hex.
+		Path, Data string
+		Tx         []byte
 	}
 }
 
-// The calls by which a provider's steps show.
+// These match the calls that a provider or an import makes at each of its steps.
 var (
 	fetchesObjects  = func(c call) bool { return c.Params.Path == "/eveca.dataset.v1.Query/Objects" }
 	sendsCommitment = func(c call) bool { return bytes.Contains(c.Params.Tx, []byte("/eveca.spregistry.v1.MsgCommit")) }
-	// Only the work on an open token reads a single commitment.
+	// A provider reads a single commitment to answer its token, and to size a paid token against its last one.
 	startsOnAToken = func(c call) bool { return c.Params.Path == "/eveca.spregistry.v1.Query/Commitment" }
+	sendsRows      = func(c call) bool { return bytes.Contains(c.Params.Tx, []byte("/eveca.dataset.v1.MsgAppend")) }
 	sendsResponse  = func(c call) bool { return bytes.Contains(c.Params.Tx, []byte("/eveca.audit.v1.MsgRespond")) }
 )
 
@@ -98,7 +100,7 @@ func (p *trap) then(t *testing.T, act func()) {
 	select {
 	case <-p.sprung.Done():
 		act()
-	case <-time.After(patience):
+	case <-time.After(waitLimit):
 		t.Fatal("the provider never reached the step")
 	}
 }

@@ -33,7 +33,7 @@ func TestTutorial(t *testing.T) {
 	}
 	require.NotEmpty(t, promises)
 
-	ctx, cancel := context.WithTimeout(t.Context(), 2*patience)
+	ctx, cancel := context.WithTimeout(t.Context(), 2*waitLimit)
 	defer cancel()
 	cmd := newShell(t).command(ctx, "bash -c", script)
 	// A script that fails leaves its devnet behind, in the group that it leads.

@@ -5,6 +5,7 @@ package e2e
 import (
 	"encoding/csv"
 	"fmt"
+	"net/http"
 	"os"
 	"strings"
 	"syscall"
@@ -22,6 +23,7 @@ func TestDefaultDevnet(t *testing.T) {
 	t.Run("each output format", d.testOutput)
 	t.Run("an index covers old data", d.testAddIndex)
 	t.Run("transfers", d.testTransfers)
+	t.Run("web pages", d.testWebAccess)
 	t.Run("CosmJS", d.testCosmJS)
 	t.Run("a flood", d.testFlood)
 	// What resumes must outlive a subtest.
@@ -123,11 +125,35 @@ func (d *devnet) testTransfers(t *testing.T) {
 	}
 }
 
+// testWebAccess asks the gateway, and then the node and the provider as a page of another origin would.
+func (d *devnet) testWebAccess(t *testing.T) {
+	var body strings.Builder
+	status, err := request(t.Context(), http.MethodPost, d.listener(t, "gateway", "http")+"/v1/query", `{"sql": "SELECT COUNT(*) FROM transfers"}`, &body)
+	require.NoError(t, err)
+	require.Equal(t, http.StatusOK, status, &body)
+	a := decode[answer](t, body.String())
+	require.Equal(t, []string{fmt.Sprint(a.Verified.Objects)}, a.column("COUNT(*)"))
+
+	for _, url := range []string{
+		d.listener(t, "validator0", "rpc") + "/status",
+		d.listener(t, "validator0", "rest") + "/eveca/audit/v1/params",
+		"http://" + d.listener(t, "provider0", "grpc") + "/eveca/provider/v1/prove",
+	} {
+		preflight, err := http.NewRequestWithContext(t.Context(), http.MethodOptions, url, nil)
+		require.NoError(t, err)
+		preflight.Header = http.Header{"Origin": {"http://127.0.0.1:1"}, "Access-Control-Request-Method": {http.MethodPost}}
+		response, err := http.DefaultClient.Do(preflight)
+		require.NoError(t, err)
+		require.NoError(t, response.Body.Close())
+		require.NotEmpty(t, response.Header.Get("Access-Control-Allow-Origin"), url)
+	}
+}
+
 // testResume also checks a saved proof while there is no network to ask.
 func (d *devnet) testResume(t *testing.T) {
 	d.importOrders(t, "kept", 0, 1000, orderIndexes)
 	saved := d.ask(t, byRange, "kept", 1000, "--wait", "--save-proof", "kept.proof")
-	pids := []int{d.pid(t, "validator0"), d.pid(t, "provider0")}
+	pids := []int{d.pid(t, "validator0"), d.pid(t, "provider0"), d.pid(t, "gateway")}
 	require.Zero(t, d.process.stop(t, os.Interrupt))
 	for _, pid := range pids {
 		require.False(t, alive(pid))
