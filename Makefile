@@ -29,7 +29,7 @@ BASELINE     := proto/baseline.binpb
 
 .DEFAULT_GOAL := build
 .NOTPARALLEL:
-.PHONY: help build install demo test unit race e2e fuzz sql-differential bench dist lint lint-go lint-proto check-generated check-api proto proto-baseline tools clean
+.PHONY: help build install demo test unit race e2e soak fuzz sql-differential bench dist lint lint-go lint-proto check-generated check-api proto proto-baseline tools clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' Makefile
@@ -57,6 +57,9 @@ race: ## run the race detector, which needs a C compiler
 
 e2e: ## run the real programs end to end
 	go test -tags e2e -count=1 -timeout 45m ./tests/e2e/... ./tests/otherchain/...
+
+soak: ## run 100,000 random blocks, and print what they cost; flags such as -seed go in SOAKFLAGS
+	go test -v -count=1 -timeout 2h ./tests/soak -blocks 100000 $(SOAKFLAGS)
 
 fuzz: ## run each fuzz target for FUZZTIME
 	scripts/fuzz.sh $(FUZZTIME)

@@ -1,4 +1,9 @@
 // Package app wires the SDK's proof-of-stake modules and EVeCA's four into one chain.
+//
+// [New] builds the keepers (keepers.go), orders the modules (modules.go), and installs the ante
+// handler with the lane (ante.go), the limits on parameters (guards.go) and the upgrades
+// (upgrades.go). It also punishes double signing (doublesign.go), which the SDK leaves to a module
+// that this chain does not have. defaults.go holds the settings of a new node and chain.
 package app
 
 import (

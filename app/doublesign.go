@@ -16,7 +16,7 @@ import (
 var forever = time.Date(9999, time.December, 31, 23, 59, 59, 0, time.UTC)
 
 // punishDoubleSigners acts on the misbehaviour that CometBFT has verified and put in this block.
-// It cannot fail: a case that goes wrong is reported and leaves no trace in state.
+// It cannot fail: if one punishment goes wrong, it is logged and changes no state.
 func (app *App) punishDoubleSigners(ctx sdk.Context) []abci.Event {
 	info := ctx.CometInfo()
 	if info == nil {
@@ -60,7 +60,8 @@ func (app *App) punish(ctx sdk.Context, evidence comet.Evidence) error {
 	if err != nil {
 		return err
 	}
-	// The stake that signed a block was fixed before it, and what left since is slashed too.
+	// A block's validator set is fixed ValidatorUpdateDelay blocks earlier. Stake that began to unbond
+	// after that height is slashed too.
 	stakedAt := evidence.Height() - sdk.ValidatorUpdateDelay
 	err = app.SlashingKeeper.SlashWithInfractionReason(ctx, signer, fraction,
 		evidence.Validator().Power(), stakedAt, stakingtypes.Infraction_INFRACTION_DOUBLE_SIGN)

@@ -32,7 +32,7 @@ func ValidateGenesis(encoding Encoding, state map[string]json.RawMessage) error 
 	return nil
 }
 
-// importGenesis returns as an error what a module can only report by a panic.
+// importGenesis runs InitGenesis. A module can refuse its section only by a panic, which this turns into an error.
 func (app *App) importGenesis(ctx sdk.Context, state map[string]json.RawMessage) (response *abci.ResponseInitChain, err error) {
 	defer func() {
 		switch r := recover().(type) {

@@ -63,7 +63,7 @@ var genesisOrder = []string{
 	stakingtypes.ModuleName,
 	slashingtypes.ModuleName,
 	govtypes.ModuleName,
-	// Each of these refers to the ones before it.
+	// Each of these four checks its state against the ones before it.
 	datasettypes.ModuleName,
 	spregistrytypes.ModuleName,
 	challengetypes.ModuleName,

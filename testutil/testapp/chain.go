@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"cosmossdk.io/log"
+	storetypes "cosmossdk.io/store/types"
 	abci "github.com/cometbft/cometbft/abci/types"
 	cmtproto "github.com/cometbft/cometbft/proto/tendermint/types"
 	cmttypes "github.com/cometbft/cometbft/types"
@@ -47,6 +48,8 @@ type Options struct {
 	BaseApp []func(*baseapp.BaseApp)
 	// NoObjectLog turns off the object log.
 	NoObjectLog bool
+	// InterBlockCache, if set, wraps each store. Replay's node does not get it.
+	InterBlockCache storetypes.MultiStorePersistentCache
 	// Upgrades are those that the application can apply, until a Restart names others.
 	Upgrades []app.Upgrade
 	// BeforeFirstBlock, if set, is called after InitChain, here and on the node that Replay starts.
@@ -127,7 +130,8 @@ func (c *Chain) open(upgrades []app.Upgrade) {
 		logger = log.NewNopLogger()
 	}
 	settings := append([]func(*baseapp.BaseApp){baseapp.SetChainID(c.genesis.ChainID)}, c.options.BaseApp...)
-	c.App, err = app.New(logger, c.db, app.Options{Home: c.home, Upgrades: upgrades, NoObjectLog: c.options.NoObjectLog}, settings...)
+	options := app.Options{Home: c.home, Upgrades: upgrades, NoObjectLog: c.options.NoObjectLog, InterBlockCache: c.options.InterBlockCache}
+	c.App, err = app.New(logger, c.db, options, settings...)
 	require.NoError(c.t, err)
 }
 

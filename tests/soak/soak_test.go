@@ -1,0 +1,151 @@
+package soak
+
+import (
+	"flag"
+	"fmt"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"testing"
+	"text/tabwriter"
+	"time"
+
+	pruningtypes "cosmossdk.io/store/pruning/types"
+	"github.com/cosmos/cosmos-sdk/baseapp"
+	"github.com/stretchr/testify/require"
+
+	"github.com/eveca/eveca/testutil/scenario"
+	"github.com/eveca/eveca/testutil/testapp"
+)
+
+var (
+	blocks = flag.Int("blocks", 3000, "how many random blocks to run")
+	seed   = flag.Uint64("seed", 1, "the seed of the history")
+)
+
+const (
+	periods = 10
+	// maxPolledBlocks is how many blocks the sidecar follows at the end of each period of a long run.
+	maxPolledBlocks = 200
+	// blocksPerBookCheck spaces out the check of the books, which reads all of the modules' state.
+	blocksPerBookCheck = 250
+	// maxGrowth bounds a cost at the end of the run, as a multiple of the cost at its start. One
+	// that grew in proportion to age would be three times as high.
+	maxGrowth = 1.5
+	// timedRun is the length from which times are compared too. Counts are compared in every run.
+	timedRun = 100_000
+)
+
+// period holds the costs of a tenth of the run.
+type period struct {
+	lastBlock int
+	// blockWork and pollWork are the mean numbers of store operations for each block.
+	blockWork, pollWork float64
+	// The times are those of FinalizeBlock and Commit.
+	meanTime, medianTime time.Duration
+}
+
+func TestSoak(t *testing.T) {
+	require.GreaterOrEqual(t, *blocks, 1000, "-blocks")
+	defer debug.SetGCPercent(debug.SetGCPercent(300))
+	work := newWorkCounter()
+	world := scenario.Upgraded(t, testapp.Options{InterBlockCache: work, BaseApp: []func(*baseapp.BaseApp){
+		baseapp.SetPruning(pruningtypes.NewCustomPruningOptions(2, 10)), baseapp.SetIAVLSyncPruning(true),
+	}})
+	crowd := scenario.NewCrowd(world, scenario.CrowdOptions{Seed: *seed, Honest: 12, Cheats: 8, IdleBlocks: 6})
+	r := &run{Crowd: crowd, work: work, sidecar: newSidecar(t, crowd, work)}
+
+	var costs []period
+	for range periods {
+		costs = append(costs, r.period(*blocks/periods))
+	}
+	r.RequireSound()
+	for _, name := range r.Honest {
+		provider := r.Provider(name)
+		require.False(t, provider.Jailed, name)
+		require.EqualValues(t, scenario.Bond, provider.Bond.Amount.Int64(), name)
+	}
+	t.Logf("%d blocks and %d transactions, with seed %d\n%s\n%s", r.blocks, r.transactions, *seed, costTable(costs), requireVariety(t, r.Seen))
+
+	requireFlat(t, "store operations of a block", costs, func(p period) float64 { return p.blockWork })
+	requireFlat(t, "store operations of a sidecar's poll", costs, func(p period) float64 { return p.pollWork })
+	if *blocks >= timedRun {
+		requireFlat(t, "time of a block", costs, func(p period) float64 { return p.meanTime.Seconds() })
+	}
+	// The second node has no object log.
+	r.Replay()
+}
+
+type run struct {
+	*scenario.Crowd
+	work                 *workCounter
+	sidecar              *sidecar
+	blocks, transactions int
+}
+
+func (r *run) period(length int) period {
+	var (
+		times []time.Duration
+		total time.Duration
+		work  int
+	)
+	step := func() {
+		block := r.Next()
+		before, started := r.work.operations, time.Now()
+		response := r.Run(block)
+		elapsed := time.Since(started)
+		times, total, work = append(times, elapsed), total+elapsed, work+r.work.operations-before
+		r.Observe(block, response)
+		r.transactions += len(block.Txs)
+		if r.blocks++; r.blocks%blocksPerBookCheck == 0 {
+			r.RequireSound()
+		}
+	}
+	polledBlocks := min(maxPolledBlocks, length/8)
+	for range length - polledBlocks {
+		step()
+	}
+	pollWork := r.sidecar.follow(polledBlocks, step)
+	slices.Sort(times)
+	return period{
+		lastBlock: r.blocks, blockWork: float64(work) / float64(length), pollWork: float64(pollWork) / float64(polledBlocks),
+		meanTime: total / time.Duration(length), medianTime: times[length/2],
+	}
+}
+
+// requireFlat compares the last three periods with the three after the first, in which the
+// chain is still filling up.
+func requireFlat(t *testing.T, what string, costs []period, cost func(period) float64) {
+	var early, late float64
+	for i := range 3 {
+		early, late = early+cost(costs[1+i]), late+cost(costs[len(costs)-1-i])
+	}
+	require.Positive(t, early, what)
+	t.Logf("%s, late ÷ early: %.2f", what, late/early)
+	require.LessOrEqual(t, late/early, maxGrowth, "the %s grew with the chain's age", what)
+}
+
+// requireVariety requires the history to hold every kind of event that the soak is for, and lists their counts.
+func requireVariety(t *testing.T, seen map[string]int) string {
+	var counts []string
+	for _, what := range []string{
+		"passed", "late", "faulty", "adaptive", "small token", "paid token", "won dispute", "proposal_passed",
+		"eveca.audit.v1.EventCertificationQueued", "eveca.audit.v1.EventRewarded", "eveca.spregistry.v1.EventUnbonded",
+	} {
+		require.Positive(t, seen[what], "the history has no %s", what)
+		counts = append(counts, fmt.Sprintf("%s: %d", what[strings.LastIndex(what, ".")+1:], seen[what]))
+	}
+	return strings.Join(counts, ", ")
+}
+
+func costTable(costs []period) string {
+	var text strings.Builder
+	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', tabwriter.AlignRight)
+	fmt.Fprintln(table, "up to block\tmean time\tmedian time\toperations a block\toperations a poll\t")
+	for _, p := range costs {
+		fmt.Fprintf(table, "%d\t%s\t%s\t%.0f\t%.0f\t\n",
+			p.lastBlock, p.meanTime.Round(time.Microsecond), p.medianTime.Round(time.Microsecond), p.blockWork, p.pollWork)
+	}
+	_ = table.Flush() // a strings.Builder cannot fail
+	return text.String()
+}
