@@ -15,7 +15,7 @@ import (
 // catalog is several datasets, by name.
 type catalog map[string]*querytest.Source
 
-func (m catalog) prepare(sql string, options query.PlanOptions, parameters ...query.Parameter) (*query.Plan, error) {
+func (m catalog) prepare(sql string, parameters ...query.Parameter) (*query.Plan, error) {
 	statement, err := query.Parse(sql)
 	if err != nil {
 		return nil, err
@@ -29,7 +29,7 @@ func (m catalog) prepare(sql string, options query.PlanOptions, parameters ...qu
 	if err != nil {
 		return nil, err
 	}
-	return bound.Plan(datasets, options)
+	return bound.Plan(datasets, query.PlanOptions{})
 }
 
 func (m catalog) plan(tb testing.TB, sql string, values ...any) *query.Plan {
@@ -40,7 +40,7 @@ func (m catalog) plan(tb testing.TB, sql string, values ...any) *query.Plan {
 		parameters[n], err = query.ParameterOf(v)
 		require.NoError(tb, err)
 	}
-	p, err := m.prepare(sql, query.PlanOptions{}, parameters...)
+	p, err := m.prepare(sql, parameters...)
 	require.NoError(tb, err, sql)
 	return p
 }
@@ -58,7 +58,7 @@ func (m catalog) ask(tb testing.TB, sql string, values ...any) []string {
 
 // try returns a statement's rows up to its first error, at whatever stage that comes.
 func (m catalog) try(ctx context.Context, sql string, options query.RunOptions) ([]string, error) {
-	p, err := m.prepare(sql, query.PlanOptions{})
+	p, err := m.prepare(sql)
 	if err != nil {
 		return nil, err
 	}

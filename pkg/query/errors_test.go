@@ -11,17 +11,18 @@ import (
 	"github.com/eveca/eveca/pkg/query"
 )
 
-func prepare(sql string, d query.Dataset) (*query.Plan, error) {
+func planError(sql string, d query.Dataset) error {
 	statement, err := query.Parse(sql)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return statement.Plan(d, query.PlanOptions{})
+	_, err = statement.Plan(d, query.PlanOptions{})
+	return err
 }
 
 func fault(t *testing.T, sql string, d query.Dataset) *query.Error {
 	t.Helper()
-	_, err := prepare(sql, d)
+	err := planError(sql, d)
 	var fault *query.Error
 	require.ErrorAs(t, err, &fault, sql)
 	return fault
@@ -131,7 +132,7 @@ func TestImpossibleDatasetsAreRefused(t *testing.T) {
 	} {
 		d := shop.source(t).Dataset
 		damage(&d)
-		_, err := prepare("SELECT * FROM t", d)
+		err := planError("SELECT * FROM t", d)
 		require.ErrorContains(t, err, want)
 	}
 }

@@ -97,7 +97,7 @@ func TestTextThatHoldsNumbersPointsToACast(t *testing.T) {
 	m := catalog{"t": f.source(t)}
 	const where, cast = "SELECT cases FROM t WHERE ", "CAST(cases AS number)"
 	for _, condition := range []string{"cases > 950", "950 < cases", "cases BETWEEN 950 AND 2000", "cases IN (1, 1000)"} {
-		_, err := m.prepare(where+condition, query.PlanOptions{})
+		_, err := m.prepare(where+condition)
 		require.ErrorContains(t, err, "to compare as a number, write "+cast)
 	}
 	require.Equal(t, []string{"1000"}, m.ask(t, where+cast+" > 950"))
@@ -130,7 +130,7 @@ func TestParameters(t *testing.T) {
 		"column 31: parameter $1: it is not UTF-8":                     {{Text: "\xff"}},
 		"column 31: parameter $1: a parameter cannot have the type ke": {{Type: object.TypeKeywords}},
 	} {
-		_, err := m.prepare("SELECT * FROM t WHERE value = $1", query.PlanOptions{}, given...)
+		_, err := m.prepare("SELECT * FROM t WHERE value = $1", given...)
 		require.ErrorAs(t, err, new(*query.Error))
 		require.ErrorContains(t, err, want)
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"regexp"
 	"runtime"
 	"strings"
 	"testing"
@@ -72,7 +73,7 @@ func FuzzSQL(f *testing.F) {
 	plain, indexed := catalog{"t": shop.source(f)}, catalog{"t": indexedShop().source(f)}
 	indexed["t"].PageSize = 2
 	f.Fuzz(func(t *testing.T, sql string) {
-		p, err := indexed.prepare(sql, query.PlanOptions{})
+		p, err := indexed.prepare(sql)
 		if err != nil {
 			requireFault(t, sql, err)
 			return
@@ -91,6 +92,33 @@ func FuzzSQL(f *testing.F) {
 			requireFault(t, sql, err)
 		}
 	})
+}
+
+// A valid statement with a word or two changed gets much further than random bytes do.
+func TestDamagedStatementsFailCleanly(t *testing.T) {
+	rng, terms := rand.New(rand.NewPCG(uint64(*firstSeed), 0)), regexp.MustCompile(`'[^']*'|[\w.$]+|[<>=!:|]+|\S`)
+	world := grammar.NewWorld(t, rng)
+	plain, indexed, answered := catalog(world.Plain), catalog(world.Sources), 0
+	for range *statements {
+		parts := terms.FindAllString(strings.ReplaceAll(grammar.NewStatement(rng).SQL, "$", ""), -1)
+		for range 1 + rng.IntN(2) {
+			other := oneOf(rng, oneOf(rng, parts...), oneOf(rng, parts...), "", "NULL", "t1.k", "*", "0xab", "INTERVAL '1 mon'", "COUNT(*)", "c0", "1e300")
+			parts[rng.IntN(len(parts))] = other
+		}
+		sql := strings.Join(parts, " ")
+		want, plainErr := plain.try(t.Context(), sql, query.RunOptions{})
+		if plainErr != nil {
+			requireFault(t, sql, plainErr)
+			continue
+		}
+		if got, err := indexed.try(t.Context(), sql, query.RunOptions{}); err != nil {
+			requireFault(t, sql, err)
+		} else {
+			require.Equal(t, want, got, sql)
+			answered++
+		}
+	}
+	require.Greater(t, answered, *statements/100)
 }
 
 // repeat joins numbered copies of a format, up to about so many bytes.

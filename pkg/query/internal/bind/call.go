@@ -265,8 +265,9 @@ func usage(call *syntax.Call, form function.Signature) string {
 			params[n] = "[" + params[n] + "]"
 		}
 	}
+	list := strings.Join(params, ", ")
 	if form.Variadic {
-		params = append(params, "…")
+		list += ", …"
 	}
-	return functionName(call) + "(" + strings.Join(params, ", ") + ")"
+	return functionName(call) + "(" + list + ")"
 }

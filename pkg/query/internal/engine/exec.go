@@ -18,9 +18,10 @@ import (
 )
 
 const (
-	// A statement may handle MaxSteps rows that it did not read itself, such as the pairs
-	// that a join tries, and StepsPerObject more for each object that it reads.
-	MaxSteps       = 20_000_000
+	// MaxSteps is how many rows a statement may handle that it did not read itself, such as
+	// the pairs that a join tries.
+	MaxSteps = 20_000_000
+	// StepsPerObject is how many more it may handle for each object that it reads.
 	StepsPerObject = 16
 	// checkEvery is how many rows pass between looks at the context.
 	checkEvery = 64

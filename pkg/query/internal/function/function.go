@@ -98,8 +98,8 @@ func form(result value.Type, call Func, params ...value.Type) Scalar {
 	return Scalar{Signature: Signature{Params: params, Result: result}, Call: call}
 }
 
-func (s Scalar) optional(n int) Scalar {
-	s.Optional = n
+func (s Scalar) lastOptional() Scalar {
+	s.Optional = 1
 	return s
 }
 

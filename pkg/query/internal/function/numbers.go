@@ -53,7 +53,7 @@ func rounding(way value.Rounding) Scalar {
 			return value.Null, err
 		}
 		return value.Round(args[0], places, way)
-	}, number, number).optional(1)
+	}, number, number).lastOptional()
 }
 
 func abs(a value.Value) (value.Value, error) {

@@ -39,7 +39,7 @@ var stringFunctions = table{
 	"trim":        {trimming(strings.Trim)},
 	"ltrim":       {trimming(strings.TrimLeft)},
 	"rtrim":       {trimming(strings.TrimRight)},
-	"substr":      {form(text, substr, text, number, number).optional(1)},
+	"substr":      {form(text, substr, text, number, number).lastOptional()},
 	"left":        {counted(left)},
 	"right":       {counted(right)},
 	"repeat":      {counted(repeat)},
@@ -68,7 +68,7 @@ func measure(f func(string) int) Scalar {
 func trimming(trim func(s, characters string) string) Scalar {
 	return form(text, func(args []value.Value) (value.Value, error) {
 		return value.String(trim(args[0].String(), textOr(args, 1, " "))), nil
-	}, text, text).optional(1).slow()
+	}, text, text).lastOptional().slow()
 }
 
 func affix(has func(s, part string) bool) Scalar {
@@ -166,7 +166,7 @@ func padding(attach func(s, fill string) string) Scalar {
 		fill, err = repeat(fill, missing/max(characters(fill), 1)+1)
 		fill, _ = cutAt(fill, missing)
 		return value.String(attach(s, fill)), err
-	}, text, number, text).optional(1)
+	}, text, number, text).lastOptional()
 }
 
 // join is strings.Join within MaxStringBytes.

@@ -33,7 +33,7 @@ var timeFunctions = table{
 	},
 	"/":          {form(interval, func(args []value.Value) (value.Value, error) { return divideInterval(args[0], args[1]) }, interval, number)},
 	"date_trunc": {compiled(Signature{Params: []value.Type{text, instant}, Result: instant}, truncation, 0)},
-	"date_bin":   {form(instant, dateBin, interval, instant, instant).optional(1)},
+	"date_bin":   {form(instant, dateBin, interval, instant, instant).lastOptional()},
 	"date":       {form(instant, func(args []value.Value) (value.Value, error) { return midnight(args[0]) }, instant)},
 	"extract": {
 		compiled(Signature{Params: []value.Type{text, instant}, Result: number}, partOfTime, 0),

@@ -13,10 +13,10 @@ import (
 // restrict gives a read its conditions: as a cond.Cond for the planner, and as expressions
 // too where that says less than they do.
 func (o *optimizer) restrict(read *engine.Read, conditions []*engine.Expr) {
-	parts := make([]cond.Cond, len(conditions))
-	for n, c := range conditions {
+	var parts []cond.Cond
+	for _, c := range conditions {
 		t := translator{Read: read, sql: o.sql, exact: true}
-		if parts[n] = t.when(c, true); !t.exact {
+		if parts = append(parts, t.when(c, true)); !t.exact {
 			read.Tests = append(read.Tests, c)
 			deferTest(read, c)
 		}
