@@ -97,7 +97,7 @@ func TestTextThatHoldsNumbersPointsToACast(t *testing.T) {
 	m := catalog{"t": f.source(t)}
 	const where, cast = "SELECT cases FROM t WHERE ", "CAST(cases AS number)"
 	for _, condition := range []string{"cases > 950", "950 < cases", "cases BETWEEN 950 AND 2000", "cases IN (1, 1000)"} {
-		_, err := m.prepare(where+condition)
+		_, err := m.prepare(where + condition)
 		require.ErrorContains(t, err, "to compare as a number, write "+cast)
 	}
 	require.Equal(t, []string{"1000"}, m.ask(t, where+cast+" > 950"))
