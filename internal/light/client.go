@@ -83,6 +83,8 @@ type Client struct {
 	follower *trust.Follower
 	// following counts the calls of Follow in progress.
 	following atomic.Int32
+	// newest is the header that was last found to be the node's newest.
+	newest atomic.Pointer[tip]
 
 	// Between queries a client keeps its connections to providers, the records proven
 	// under its newest header, and the runs of objects that it verified last.

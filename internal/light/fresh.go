@@ -50,6 +50,9 @@ func (c *Client) advance(ctx context.Context, atLeast int64) (tip, error) {
 	if errors.Is(err, ErrFork) {
 		return tip{}, headerError(c.node, err)
 	}
+	if err == nil {
+		c.newest.Store(&tip{block, state})
+	}
 	return tip{block, state}, err
 }
 
@@ -88,17 +91,27 @@ type freshness struct {
 	noWait bool
 	// tip is the last header that was used.
 	tip tip
+	// assumed, if set, is taken for the newest header in the first read: see answerOverlapped.
+	assumed *tip
+}
+
+// next returns the header for a read: the node's newest, and later than that of the read before.
+func (f *freshness) next(ctx context.Context) (tip, error) {
+	switch {
+	case f.tip.block != nil:
+		return f.advance(ctx, f.tip.block.Height+1)
+	case f.assumed != nil:
+		return *f.assumed, nil
+	}
+	return f.advance(ctx, 0)
 }
 
 // read has load read records under a header that is fresh for them. Each further read
 // gets a later header than the one before.
 func (f *freshness) read(ctx context.Context, load func(*view) error) error {
 	for {
-		atLeast, first := int64(0), f.tip.block == nil
-		if !first {
-			atLeast = f.tip.block.Height + 1
-		}
-		at, err := f.advance(ctx, atLeast)
+		first := f.tip.block == nil
+		at, err := f.next(ctx)
 		if err != nil {
 			return err
 		}

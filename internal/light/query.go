@@ -90,9 +90,19 @@ func (c *Client) Query(ctx context.Context, sql string, o QueryOptions) (*Result
 	if err != nil {
 		return nil, err
 	}
-	pool := c.providers.NewPool(named, q.Warn)
+	if q.mayOverlap() {
+		if result, err := q.answerOverlapped(ctx, named); !errors.Is(err, errOvertaken) {
+			return result, err
+		}
+	}
+	return q.answer(ctx, named)
+}
+
+// answer asks the named providers or, if there are none, the registry's.
+func (q *call) answer(ctx context.Context, named []providers.Candidate) (*Result, error) {
+	pool := q.providers.NewPool(named, q.Warn)
 	var result *Result
-	err = retryPruned(func() (err error) {
+	err := retryPruned(func() (err error) {
 		result, err = q.attempt(ctx, pool)
 		return err
 	})
