@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"net"
+	"runtime"
 	"sync"
 	"time"
 
@@ -13,6 +14,9 @@ import (
 	"github.com/eveca/eveca/internal/frontend/failure"
 	"github.com/eveca/eveca/internal/light"
 )
+
+// ballastBytes is heap that is never touched, and only makes the garbage collector wait longer.
+const ballastBytes = 32 << 20
 
 func (a *app) serveCommand() *cobra.Command {
 	var listen string
@@ -35,6 +39,7 @@ It has no passwords and no TLS.`,
 	flags.DurationVar(&config.Timeout, "timeout", 2*time.Minute, "give up on a request after this long")
 	flags.IntVar(&config.MaxConcurrent, "max-concurrent", 16, "the most requests to work on at once; more wait")
 	flags.Int64Var(&config.MaxAnswerBytes, "max-answer-bytes", 256<<20, "the largest answer or proof")
+	flags.IntVar(&config.MemoryBytes, "max-memory-bytes", 128<<20, "the most that one query may hold for its joins, groups and the like")
 	a.addSourceFlags(cmd, &config.Providers, &config.MaxScan)
 	return cmd
 }
@@ -58,6 +63,8 @@ func (a *app) serve(ctx context.Context, c *light.Client, listen string, config 
 	if address, ok := listener.Addr().(*net.TCPAddr); ok && !address.IP.IsLoopback() {
 		a.Say("warning: anyone who can reach %s can run queries, and the connection is not encrypted", address)
 	}
+	// The gateway's own heap is small, so without this the collector would run every few dozen queries.
+	defer runtime.KeepAlive(make([]byte, ballastBytes))
 	defer follow(ctx, c)()
 	fmt.Fprintf(a.Stdout, "gateway listening on http://%s\n", listener.Addr())
 	return g.Serve(ctx, listener)

@@ -17,6 +17,9 @@ import (
 	"github.com/eveca/eveca/internal/light"
 )
 
+// memoryBytes is one query's budget. A module has at most 4 GiB, and never gives memory back.
+const memoryBytes = 256 << 20
+
 // call is a method's name, its arguments in JSON, and for "verify" a saved proof.
 type call struct {
 	method, arguments string
@@ -67,7 +70,7 @@ func (s *session) statement(ctx context.Context, out io.Writer, c call) error {
 		return err
 	}
 	options := request.Options()
-	options.Providers, options.MaxScan = s.providers, s.maxScan
+	options.Providers, options.MaxScan, options.MemoryBytes = s.providers, s.maxScan, memoryBytes
 	switch c.method {
 	case "prove":
 		return jsonapi.Prove(ctx, s.client, out, request.SQL, options)

@@ -43,9 +43,10 @@ type Config struct {
 	MaxConcurrent int
 	// MaxAnswerBytes bounds an answer, and a proof that is made or checked.
 	MaxAnswerBytes int64
-	// MaxScan and Providers are as in light.QueryOptions.
-	MaxScan   uint64
-	Providers []string
+	// MaxScan, MemoryBytes and Providers are as in light.QueryOptions.
+	MemoryBytes int
+	MaxScan     uint64
+	Providers   []string
 }
 
 // Gateway is an http.Handler.
@@ -60,8 +61,8 @@ type Gateway struct {
 
 // New returns a gateway that answers through a client.
 func New(client *light.Client, config Config) (*Gateway, error) {
-	if config.Timeout <= 0 || config.MaxConcurrent <= 0 || config.MaxAnswerBytes <= 0 || config.MaxScan == 0 {
-		return nil, errors.New("the timeout and the limits on concurrency, answers and scans must be positive")
+	if config.Timeout <= 0 || config.MaxConcurrent <= 0 || config.MaxAnswerBytes <= 0 || config.MaxScan == 0 || config.MemoryBytes <= 0 {
+		return nil, errors.New("the timeout and the limits on concurrency, answers, scans and memory must be positive")
 	}
 	for _, url := range config.Providers {
 		if _, err := endpoint.Parse(url); err != nil {

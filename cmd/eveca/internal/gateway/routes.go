@@ -42,7 +42,7 @@ func (g *Gateway) routes() []route {
 func (g *Gateway) readQuery(r *http.Request) (string, light.QueryOptions, error) {
 	request, err := jsonapi.ReadRequest(r.Body)
 	options := request.Options()
-	options.MaxScan, options.Providers = g.config.MaxScan, g.config.Providers
+	options.MaxScan, options.MemoryBytes, options.Providers = g.config.MaxScan, g.config.MemoryBytes, g.config.Providers
 	return request.SQL, options, err
 }
 
