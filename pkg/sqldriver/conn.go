@@ -1,0 +1,100 @@
+package sqldriver
+
+import (
+	"context"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+
+	"github.com/eveca/eveca/pkg/query"
+)
+
+// ErrReadOnly reports a call of Exec or Begin. Rows are written by the chain's transactions,
+// and each query is answered at the latest block.
+var ErrReadOnly = errors.New("the eveca driver only runs queries, and has no transactions")
+
+// conn holds no state of its own, since a light client serves any number of queries at once.
+type conn struct {
+	connector
+	release func()
+}
+
+func (c conn) QueryContext(ctx context.Context, sql string, args []driver.NamedValue) (driver.Rows, error) {
+	options := c.options
+	options.Parameters = make([]any, len(args))
+	for i, arg := range args {
+		options.Parameters[i] = arg.Value
+	}
+	summary := summaryOf(ctx)
+	result, err := c.client.Query(ctx, sql, options)
+	if err != nil {
+		return nil, err
+	}
+	return newRows(result, summary), nil
+}
+
+// CheckNamedValue passes on the types that the query language takes, such as *big.Int and
+// uint64. Others, such as a driver.Valuer, get database/sql's own conversion.
+func (conn) CheckNamedValue(arg *driver.NamedValue) error {
+	if arg.Name != "" {
+		return fmt.Errorf("parameter %s has a name: write $1, $2 and so on", arg.Name)
+	}
+	if _, converts := arg.Value.(driver.Valuer); converts {
+		return driver.ErrSkip
+	}
+	if _, err := query.ParameterOf(arg.Value); err != nil {
+		return driver.ErrSkip
+	}
+	return nil
+}
+
+// Ping verifies the node's latest header.
+func (c conn) Ping(ctx context.Context) error {
+	_, err := c.client.Status(ctx)
+	return err
+}
+
+// Prepare checks the syntax. Names and types are checked when the statement runs.
+func (c conn) Prepare(sql string) (driver.Stmt, error) {
+	parsed, err := query.Parse(sql)
+	if err != nil {
+		return nil, err
+	}
+	return statement{c, sql, parsed.Parameters()}, nil
+}
+
+func (conn) ExecContext(context.Context, string, []driver.NamedValue) (driver.Result, error) {
+	return nil, ErrReadOnly
+}
+
+func (conn) Begin() (driver.Tx, error) { return nil, ErrReadOnly }
+
+func (c conn) Close() error {
+	c.release()
+	return nil
+}
+
+type statement struct {
+	conn       conn
+	sql        string
+	parameters int
+}
+
+func (s statement) QueryContext(ctx context.Context, args []driver.NamedValue) (driver.Rows, error) {
+	return s.conn.QueryContext(ctx, s.sql, args)
+}
+
+// Query is unused by database/sql, which prefers QueryContext.
+func (s statement) Query(args []driver.Value) (driver.Rows, error) {
+	named := make([]driver.NamedValue, len(args))
+	for i, arg := range args {
+		named[i] = driver.NamedValue{Ordinal: i + 1, Value: arg}
+	}
+	return s.QueryContext(context.Background(), named)
+}
+
+func (statement) Exec([]driver.Value) (driver.Result, error) { return nil, ErrReadOnly }
+
+func (s statement) NumInput() int { return s.parameters }
+
+func (statement) Close() error { return nil }
