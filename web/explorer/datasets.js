@@ -61,7 +61,7 @@ function datasetCard(dataset, run) {
  * @param {Index} index
  * @param {number} objects
  */
-function indexView({ fields, audited, segments }, objects) {
+function indexView({ fields, audited, exact, segments }, objects) {
   /** @param {number} ids */
   const share = (ids) => `${(100 * ids) / (objects || 1)}%`;
   const strip = svg("svg", { class: "strip", "aria-hidden": "true" }, ...segments.flatMap((segment) => [
@@ -72,7 +72,7 @@ function indexView({ fields, audited, segments }, objects) {
   const headings = [{ name: "Segment" }, { name: "Objects", numeric: true }, { name: "Audited", numeric: true }, { name: "Assurance" }];
   return el("details", { class: "index" },
     el("summary", {}, el("bdi", {}, name),
-      el("span", { class: "muted small" }, `${count(audited)} of ${count(objects)} audited · ${plural(segments.length, "segment")}`), strip),
+      el("span", { class: "muted small" }, `${count(audited)} of ${count(objects)} audited, ${count(exact)} exact · ${plural(segments.length, "segment")}`), strip),
     table(`Segments of ${name}`, headings, segments.map((segment, n) =>
       [String(n), count(segment.end - segment.first), count(segment.audited - segment.first), badge(stateOf(segment), tones[stateOf(segment)])])));
 }

@@ -89,7 +89,7 @@ export function table(label, headings, rows) {
   return el("div", { class: "scroll", role: "region", "aria-label": label, tabindex: 0 },
     el("table", {},
       el("thead", {}, el("tr", {}, ...headings.map(({ name }, i) => el("th", { scope: "col", class: align[i] }, name)))),
-      el("tbody", {}, ...rows.map((cells) => el("tr", {}, ...cells.map((cell, i) => el("td", { class: align[i] }, cell)))))));
+      el("tbody", {}, ...rows.map((cells) => el("tr", {}, ...cells.map((cell, i) => el("td", { class: align[i], "data-name": headings[i]?.name }, cell)))))));
 }
 
 /**

@@ -17,11 +17,18 @@ const stateBadge = (state) => badge(visible(state), tones.get(state) ?? "bad");
 const untrusted = (text) => el("bdi", { class: "cell" }, visible(text));
 
 /**
+ * Anyone can take any moniker, so an address goes with it.
+ * @param {string} moniker
+ * @param {string} address
+ */
+const named = (moniker, address) => el("div", {}, untrusted(moniker), el("code", {}, visible(address)));
+
+/**
  * @param {string} title
  * @param {Node} content
  */
 function card(title, content) {
-  return el("section", { class: "card", "aria-label": title }, el("div", { class: "bar" }, el("h2", {}, title), badge("the node's word", "plain")), content);
+  return el("section", { class: "card listing", "aria-label": title }, el("div", { class: "bar" }, el("h2", {}, title), badge("the node's word", "plain")), content);
 }
 
 /**
@@ -41,9 +48,9 @@ export function providersPage(backend) {
 /** @param {Provider[]} providers */
 function registry(providers) {
   if (providers.length === 0) return el("p", { class: "empty" }, "No provider has registered.");
-  const headings = [{ name: "Moniker" }, { name: "State" }, { name: "Bond", numeric: true }, { name: "Endpoint" }, { name: "Address" }];
+  const headings = [{ name: "Provider" }, { name: "State" }, { name: "Bond", numeric: true }, { name: "Endpoint" }];
   return table("Providers", headings, providers.map((provider) =>
-    [untrusted(provider.moniker), stateBadge(provider.state), coin(provider.bond), untrusted(provider.endpoint), el("code", {}, visible(provider.address))]));
+    [named(provider.moniker, provider.address), stateBadge(provider.state), coin(provider.bond), untrusted(provider.endpoint)]));
 }
 
 /**
@@ -56,8 +63,7 @@ function verdictList(verdicts, providers) {
   const headings = [{ name: "Block", numeric: true }, { name: "Provider" }, { name: "Verdict" }, { name: "On" }, { name: "Slashed", numeric: true }, { name: "Reason" }];
   return table("Verdicts", headings, verdicts.map((verdict) => [
     count(verdict.height),
-    // Anyone can take any moniker, so the end of the address tells two apart.
-    el("span", { title: visible(verdict.provider) }, untrusted(monikers.get(verdict.provider) ?? ""), el("code", {}, ` …${visible(verdict.provider.slice(-6))}`)),
+    named(monikers.get(verdict.provider) ?? "", `…${verdict.provider.slice(-8)}`),
     stateBadge(verdict.kind),
     untrusted(`${verdict.dataset}, index ${verdict.index}, up to ${count(verdict.end)}`),
     /^0?\D*$/.test(verdict.slashed) ? "–" : coin(verdict.slashed),

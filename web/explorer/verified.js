@@ -12,7 +12,7 @@ function promise({ assurance, confirmed }) {
   if (confirmed) {
     return `${audit} Each row that was read is proven real. Until someone disputes that index, a few could be missing, which would also change a total or a join.`;
   }
-  return `${audit} Until someone disputes that index, a few rows could be missing or invented. Choose “Exact” to rule that out.`;
+  return `${audit} Until someone disputes that index, a few rows could be missing or invented, which would also change a total or a join. Choose “Exact” to rule that out.`;
 }
 
 /**
@@ -32,7 +32,7 @@ export function verifiedView({ rows, verified }, checkedBy, file) {
   ];
   const parameters = (verified.parameters ?? []).map((value, i) => `\n-- $${i + 1} = ${visible(JSON.stringify(value))}`);
   return el("section", { class: `card verified ${assurance}`, "aria-label": "What was verified" },
-    el("h2", {}, `Verified ${plural(rows.length, "row")} as of block ${count(verified.height)}`),
+    el("h2", {}, el("span", {}, `Verified ${plural(rows.length, "row")} `, el("small", {}, `as of block ${count(verified.height)}`))),
     file !== undefined && el("div", { class: "from-file" },
       el("p", {}, "From ", el("bdi", {}, visible(file)), ". Whoever made the file chose the block and this query, so read both."),
       el("pre", {}, verified.query.split("\n").map(visible).join("\n"), ...parameters)),
