@@ -44,8 +44,7 @@ func VerifyAt(ctx context.Context, proof io.Reader, headerHash []byte) (*Result,
 }
 
 func verify(ctx context.Context, proof io.Reader, checkHeader func(*trust.Block) error) (result *Result, err error) {
-	// Format 2 is read out of order, so the stream is kept as it passes.
-	kept := new(spool.Spool)
+	kept := new(keptProof)
 	defer func() {
 		if err != nil {
 			err = errors.Join(err, kept.Close())
@@ -65,7 +64,7 @@ func verify(ctx context.Context, proof io.Reader, checkHeader func(*trust.Block)
 	e.release = sync.OnceValue(kept.Close)
 	v := &view{block: block}
 	if req.format == 1 {
-		v.from, e.finish = orderedProof{file}, file.end
+		v.from, e.finish, kept.unneeded = orderedProof{file}, file.end, true
 	} else {
 		facts, err := readFacts(ctx, file, kept)
 		if err != nil {
@@ -77,6 +76,20 @@ func verify(ctx context.Context, proof io.Reader, checkHeader func(*trust.Block)
 		return nil, blameProof(err)
 	}
 	return e.start(ctx)
+}
+
+// keptProof holds a copy of a proof as it streams past, since format 2 is read out of order.
+type keptProof struct {
+	spool.Spool
+	// unneeded is set once the proof has turned out to be of format 1.
+	unneeded bool
+}
+
+func (k *keptProof) Write(p []byte) (int, error) {
+	if k.unneeded {
+		return len(p), nil
+	}
+	return k.Spool.Write(p)
 }
 
 // blameProof turns a fault of a saved query into a fault of the file, which claimed to answer it.
