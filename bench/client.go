@@ -40,7 +40,9 @@ type eventChain struct {
 
 func newEventChain(h *harness, objects, segment int, index string) *eventChain {
 	const dataset, rowsPerAppend = "events", 2000
-	node := testnode.Start(h, testnode.Options{BlockTime: 50 * time.Millisecond, Genesis: func(g *testapp.Genesis) {
+	// Each block that accepts a digest rewrites the list of them all, so many segments are audited sooner in fewer blocks.
+	blockTime := max(50*time.Millisecond, time.Duration(objects/segment)*time.Millisecond/2)
+	node := testnode.Start(h, testnode.Options{BlockTime: blockTime, Genesis: func(g *testapp.Genesis) {
 		params := &g.Dataset.Params
 		params.SegmentObjects, params.CheckpointObjects, params.CheckpointInterval = uint64(segment), uint64(segment), 1
 		g.Challenge.Params.ResponseBlocks = 10_000
@@ -58,14 +60,29 @@ func newEventChain(h *harness, objects, segment int, index string) *eventChain {
 		node.MustSend("alice", msg)
 	}
 	c := &eventChain{Node: node, h: h, platform: native.Platform(h.TempDir(), nil)}
-	c.provider = testprovider.Start(h, node, testprovider.Options{Change: func(o *provider.Options) { o.Config.Provider.Datasets = []string{dataset} }})
+	c.provider = testprovider.Start(h, node, testprovider.Options{Change: func(o *provider.Options) {
+		// It commits to all the segments at once, which keeps the preparation short.
+		o.Config.Provider.Datasets, o.Config.Provider.MaxOpenTokens = []string{dataset}, objects/segment+1
+	}})
 	must(light.Init(context.Background(), c.platform, light.InitOptions{
 		Options: light.Options{Node: node.URL, PrivateProviders: true},
 		Root:    must(light.GenesisRoot(bytes.NewReader(must(os.ReadFile(node.GenesisFile))))),
 	}))
-	c.ask(c.platform, node.URL, "SELECT COUNT(*) FROM events", light.QueryOptions{Wait: 20 * time.Minute})
+	c.awaitAudit(dataset)
 	node.WaitBlocks(2)
 	return c
+}
+
+// awaitAudit looks seldom, since a look at every block would slow the audit down.
+func (c *eventChain) awaitAudit(dataset string) {
+	client := must(light.Open(c.platform, light.Options{}))
+	defer client.Close()
+	for deadline := time.Now().Add(20 * time.Minute); ; time.Sleep(500 * time.Millisecond) {
+		if d := must(client.Datasets(context.Background(), dataset)).Datasets[0]; d.Indexes[0].Audited == d.Objects {
+			return
+		}
+		require.True(c.h, time.Now().Before(deadline), "gave up waiting for the audit")
+	}
 }
 
 // ask answers with a new client, which has no connection open and no record in memory. It returns each row's first cell.
