@@ -11,7 +11,7 @@ STATEMENTS ?= 1000000
 FIRST_SEED ?= 0
 
 # The race detector slows tests down severalfold, so it runs on the packages that share memory between goroutines.
-RACE_PACKAGES := ./pkg/object/... ./pkg/ads/... ./pkg/sampling/... ./pkg/query/... ./pkg/ingest/... \
+RACE_PACKAGES := ./pkg/object/... ./pkg/ads/... ./pkg/sampling/... ./pkg/query/... ./pkg/ingest/... ./x/dataset/internal/objectlog \
 	./pkg/provider/... ./internal/sidecar/... ./pkg/client/... ./internal/light/... ./internal/base/txsend/... ./x/audit/lane/...
 
 # The last release, which check-api compares the exported Go API with.
