@@ -18,7 +18,9 @@ if [ ! -s "$released" ]; then
   source=$(mktemp -d)
   trap 'rm -rf "$source"' EXIT
   git archive "$release" | tar -x -C "$source"
-  (cd "$source" && apidiff -m -w api "$module" 2>&1 | { grep -v '^Ignoring internal package' || true; })
+  # With this tree's dependencies, which the build cache already holds. They do not change what the release exports.
+  cp go.mod go.sum "$source"
+  (cd "$source" && GOFLAGS="$(go env GOFLAGS) -mod=mod" apidiff -m -w api "$module" 2>&1 | { grep -v '^Ignoring internal package' || true; })
   mv "$source/api" "$released"
 fi
 
