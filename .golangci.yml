@@ -33,7 +33,7 @@ linters:
         # The layers of docs/architecture.md, from the bottom. A "lax" rule denies what it lists, less what it allows.
         # Tests may import from any layer, so that they can use the real app.
         base:
-          files: ["**/internal/base/**", "!$test"]
+          files: ["**/internal/base/**", "**/internal/txsend/**", "**/internal/treeplan/**", "!$test"]
           list-mode: lax
           allow: [github.com/eveca/eveca/internal/base, github.com/eveca/eveca/pkg/object]
           deny:
@@ -43,6 +43,7 @@ linters:
           list-mode: lax
           allow:
             - github.com/eveca/eveca/internal/base
+            - github.com/eveca/eveca/internal/treeplan
             - github.com/eveca/eveca/pkg/object
             - github.com/eveca/eveca/pkg/ads
             - github.com/eveca/eveca/pkg/query
@@ -60,6 +61,7 @@ linters:
           list-mode: lax
           allow:
             - github.com/eveca/eveca/internal/base
+            - github.com/eveca/eveca/internal/txsend
             - github.com/eveca/eveca/pkg/object
             - github.com/eveca/eveca/pkg/ads
             - github.com/eveca/eveca/pkg/sampling
@@ -81,11 +83,12 @@ linters:
             - { pkg: github.com/cosmos/cosmos-sdk, desc: the client's core must build for a browser }
             - { pkg: cosmossdk.io, desc: the client's core must build for a browser }
         sidecar:
-          files: ["**/internal/sidecar/**", "!$test"]
+          files: ["**/internal/provider/**", "!$test"]
           list-mode: lax
           allow:
             - github.com/eveca/eveca/internal/base
-            - github.com/eveca/eveca/internal/sidecar
+            - github.com/eveca/eveca/internal/txsend
+            - github.com/eveca/eveca/internal/provider
             - github.com/eveca/eveca/pkg/object
             - github.com/eveca/eveca/pkg/ads
             - github.com/eveca/eveca/x/

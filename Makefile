@@ -12,7 +12,7 @@ FIRST_SEED ?= 0
 
 # The race detector slows tests down severalfold, so it runs on the packages that share memory between goroutines.
 RACE_PACKAGES := ./pkg/object/... ./pkg/ads/... ./pkg/sampling/... ./pkg/query/... ./pkg/ingest/... ./x/dataset/internal/objectlog \
-	./pkg/provider/... ./internal/sidecar/... ./pkg/client/... ./internal/light/... ./internal/base/txsend/... ./x/audit/lane/...
+	./pkg/provider/... ./internal/provider/... ./pkg/client/... ./internal/light/... ./internal/txsend/... ./x/audit/lane/...
 
 # The last release, which check-api compares the exported Go API with.
 RELEASE := 7821273

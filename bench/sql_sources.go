@@ -12,7 +12,7 @@ import (
 
 	"github.com/eveca/eveca/internal/light"
 	"github.com/eveca/eveca/internal/light/native"
-	"github.com/eveca/eveca/internal/sidecar/store/storetest"
+	"github.com/eveca/eveca/internal/provider/store/storetest"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/provider"

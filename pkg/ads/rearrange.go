@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/eveca/eveca/internal/base/treeplan"
+	"github.com/eveca/eveca/internal/treeplan"
 	"github.com/eveca/eveca/pkg/object"
 )
 

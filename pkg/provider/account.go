@@ -11,7 +11,7 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
-	"github.com/eveca/eveca/internal/sidecar/chain"
+	"github.com/eveca/eveca/internal/provider/chain"
 	challengetypes "github.com/eveca/eveca/x/challenge/types"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"

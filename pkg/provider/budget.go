@@ -5,7 +5,7 @@ import (
 
 	"cosmossdk.io/math"
 
-	"github.com/eveca/eveca/internal/sidecar/ledger"
+	"github.com/eveca/eveca/internal/provider/ledger"
 )
 
 // importObjects is the number of new objects with which a checkpoint may use the whole budget.

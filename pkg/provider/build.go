@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/eveca/eveca/internal/base/backoff"
-	"github.com/eveca/eveca/internal/sidecar/store"
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/pkg/object"
 )
 

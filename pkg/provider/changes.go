@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/eveca/eveca/internal/sidecar/chain"
+	"github.com/eveca/eveca/internal/provider/chain"
 )
 
 // listEvery is how often an upgraded chain's datasets are listed, for each page of the list. That

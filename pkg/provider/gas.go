@@ -7,7 +7,7 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
-	"github.com/eveca/eveca/internal/sidecar/chain"
+	"github.com/eveca/eveca/internal/provider/chain"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/sampling"
 	challengetypes "github.com/eveca/eveca/x/challenge/types"

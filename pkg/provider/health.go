@@ -12,8 +12,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/eveca/eveca/internal/base/version"
-	"github.com/eveca/eveca/internal/sidecar/chain"
-	"github.com/eveca/eveca/internal/sidecar/store"
+	"github.com/eveca/eveca/internal/provider/chain"
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/pkg/provider/internal/server"
 	"github.com/eveca/eveca/pkg/provider/providerpb"
 )

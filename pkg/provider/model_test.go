@@ -14,8 +14,8 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
-	"github.com/eveca/eveca/internal/sidecar/chain"
-	"github.com/eveca/eveca/internal/sidecar/ledger"
+	"github.com/eveca/eveca/internal/provider/chain"
+	"github.com/eveca/eveca/internal/provider/ledger"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/testutil/paperdata"
 	audittypes "github.com/eveca/eveca/x/audit/types"

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/eveca/eveca/internal/sidecar/chain"
-	"github.com/eveca/eveca/internal/sidecar/store"
+	"github.com/eveca/eveca/internal/provider/chain"
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/pkg/object"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"

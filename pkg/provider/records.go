@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/eveca/eveca/internal/sidecar/chain"
+	"github.com/eveca/eveca/internal/provider/chain"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"

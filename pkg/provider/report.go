@@ -11,7 +11,7 @@ import (
 	"github.com/cosmos/cosmos-sdk/crypto/keyring"
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
-	"github.com/eveca/eveca/internal/sidecar/chain"
+	"github.com/eveca/eveca/internal/provider/chain"
 	"github.com/eveca/eveca/pkg/provider/config"
 	challengetypes "github.com/eveca/eveca/x/challenge/types"
 )

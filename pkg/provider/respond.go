@@ -16,9 +16,9 @@ import (
 	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
 
 	"github.com/eveca/eveca/internal/base/backoff"
-	"github.com/eveca/eveca/internal/sidecar/chain"
-	"github.com/eveca/eveca/internal/sidecar/ledger"
-	"github.com/eveca/eveca/internal/sidecar/store"
+	"github.com/eveca/eveca/internal/provider/chain"
+	"github.com/eveca/eveca/internal/provider/ledger"
+	"github.com/eveca/eveca/internal/provider/store"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	challengetypes "github.com/eveca/eveca/x/challenge/types"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"

@@ -9,8 +9,8 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
-	"github.com/eveca/eveca/internal/base/txsend"
-	"github.com/eveca/eveca/internal/sidecar/ledger"
+	"github.com/eveca/eveca/internal/provider/ledger"
+	"github.com/eveca/eveca/internal/txsend"
 )
 
 // message is what sendBatch needs to know about a commitment or a dispute.

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/eveca/eveca/internal/sidecar/chain"
+	"github.com/eveca/eveca/internal/provider/chain"
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 

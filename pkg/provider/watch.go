@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/eveca/eveca/internal/base/backoff"
-	"github.com/eveca/eveca/internal/sidecar/chain"
-	"github.com/eveca/eveca/internal/sidecar/store"
+	"github.com/eveca/eveca/internal/provider/chain"
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/pkg/object"
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )

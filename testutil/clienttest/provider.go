@@ -28,6 +28,7 @@ const (
 
 // Provider is a registered provider that builds real trees and passes real audits.
 type Provider struct {
+	providerpb.UnimplementedQueryServer
 	// URL is its registered endpoint.
 	URL string
 	// Calls counts the gRPC calls to all its URLs. A batch is one.

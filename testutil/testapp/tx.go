@@ -10,8 +10,8 @@ import (
 	govv1 "github.com/cosmos/cosmos-sdk/x/gov/types/v1"
 	"github.com/stretchr/testify/require"
 
-	"github.com/eveca/eveca/internal/base/txsend"
 	"github.com/eveca/eveca/internal/devnet/genesis"
+	"github.com/eveca/eveca/internal/txsend"
 )
 
 // Tx is a transaction to sign.

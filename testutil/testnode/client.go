@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/eveca/eveca/app"
-	"github.com/eveca/eveca/internal/base/txsend"
+	"github.com/eveca/eveca/internal/txsend"
 	"github.com/eveca/eveca/testutil/testapp"
 )
 

@@ -18,8 +18,8 @@ import (
 	"github.com/cosmos/cosmos-sdk/types/query"
 
 	"github.com/eveca/eveca/app"
-	"github.com/eveca/eveca/internal/base/txsend"
 	"github.com/eveca/eveca/internal/devnet/cheat"
+	"github.com/eveca/eveca/internal/txsend"
 	"github.com/eveca/eveca/pkg/provider"
 	"github.com/eveca/eveca/pkg/provider/config"
 	"github.com/eveca/eveca/testutil/testapp"

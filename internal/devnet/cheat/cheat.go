@@ -13,7 +13,7 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
 	"github.com/eveca/eveca/internal/devnet/damage"
-	"github.com/eveca/eveca/internal/sidecar/store"
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/provider"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"

@@ -10,8 +10,8 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials/insecure"
 
-	"github.com/eveca/eveca/internal/base/txsend"
 	"github.com/eveca/eveca/internal/devnet/cheat"
+	"github.com/eveca/eveca/internal/txsend"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/provider"

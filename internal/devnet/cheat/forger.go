@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/eveca/eveca/internal/devnet/damage"
-	"github.com/eveca/eveca/internal/sidecar/store"
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
 )

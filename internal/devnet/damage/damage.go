@@ -9,7 +9,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/eveca/eveca/internal/base/treeplan"
+	"github.com/eveca/eveca/internal/treeplan"
 	"github.com/eveca/eveca/pkg/ads"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/eveca/eveca/internal/base/treeplan"
+	"github.com/eveca/eveca/internal/treeplan"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
 )

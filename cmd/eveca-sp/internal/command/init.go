@@ -21,7 +21,7 @@ import (
 	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
 
 	"github.com/eveca/eveca/internal/base/noderpc"
-	"github.com/eveca/eveca/internal/sidecar/chain"
+	"github.com/eveca/eveca/internal/provider/chain"
 	"github.com/eveca/eveca/pkg/provider/config"
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )

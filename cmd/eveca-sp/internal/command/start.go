@@ -3,7 +3,7 @@ package command
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/eveca/eveca/internal/sidecar/daemon"
+	"github.com/eveca/eveca/internal/provider/daemon"
 	"github.com/eveca/eveca/pkg/provider"
 )
 

@@ -13,7 +13,7 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	"github.com/spf13/cobra"
 
-	"github.com/eveca/eveca/internal/base/txsend"
+	"github.com/eveca/eveca/internal/txsend"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 
 	"github.com/eveca/eveca/internal/devnet"
 	"github.com/eveca/eveca/internal/devnet/cheat"
-	"github.com/eveca/eveca/internal/sidecar/chain"
-	"github.com/eveca/eveca/internal/sidecar/daemon"
+	"github.com/eveca/eveca/internal/provider/chain"
+	"github.com/eveca/eveca/internal/provider/daemon"
 	"github.com/eveca/eveca/pkg/provider"
 	"github.com/eveca/eveca/pkg/provider/config"
 )

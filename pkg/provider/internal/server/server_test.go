@@ -29,8 +29,8 @@ import (
 	"google.golang.org/protobuf/types/descriptorpb"
 	"google.golang.org/protobuf/types/dynamicpb"
 
-	"github.com/eveca/eveca/internal/sidecar/store"
-	"github.com/eveca/eveca/internal/sidecar/store/storetest"
+	"github.com/eveca/eveca/internal/provider/store"
+	"github.com/eveca/eveca/internal/provider/store/storetest"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/provider/config"

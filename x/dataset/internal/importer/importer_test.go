@@ -13,7 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/eveca/eveca/app"
-	"github.com/eveca/eveca/internal/base/txsend"
+	"github.com/eveca/eveca/internal/txsend"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/testutil/testnode"
 	"github.com/eveca/eveca/x/dataset/internal/importer"

@@ -9,7 +9,7 @@ import (
 	coretypes "github.com/cometbft/cometbft/rpc/core/types"
 	cmttypes "github.com/cometbft/cometbft/types"
 
-	"github.com/eveca/eveca/internal/base/txsend"
+	"github.com/eveca/eveca/internal/txsend"
 )
 
 // broadcaster is a pool as a txsend.Node. It reads from the chosen node, and sends to all.

@@ -7,8 +7,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/eveca/eveca/internal/sidecar/store"
-	"github.com/eveca/eveca/internal/sidecar/store/storetest"
+	"github.com/eveca/eveca/internal/provider/store"
+	"github.com/eveca/eveca/internal/provider/store/storetest"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/testutil/paperdata"

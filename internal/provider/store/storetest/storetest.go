@@ -4,7 +4,7 @@ package storetest
 import (
 	"context"
 
-	"github.com/eveca/eveca/internal/sidecar/store"
+	"github.com/eveca/eveca/internal/provider/store"
 	"github.com/eveca/eveca/pkg/object"
 )
 

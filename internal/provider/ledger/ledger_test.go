@@ -10,7 +10,7 @@ import (
 
 	"cosmossdk.io/math"
 
-	"github.com/eveca/eveca/internal/sidecar/ledger"
+	"github.com/eveca/eveca/internal/provider/ledger"
 )
 
 var noon = time.Date(2030, 1, 1, 12, 0, 0, 0, time.UTC)

@@ -18,7 +18,7 @@ import (
 	authtx "github.com/cosmos/cosmos-sdk/x/auth/tx"
 	"github.com/cosmos/gogoproto/proto"
 
-	"github.com/eveca/eveca/internal/base/txsend"
+	"github.com/eveca/eveca/internal/txsend"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )

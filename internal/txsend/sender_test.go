@@ -20,7 +20,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/eveca/eveca/app"
-	"github.com/eveca/eveca/internal/base/txsend"
+	"github.com/eveca/eveca/internal/txsend"
 	"github.com/eveca/eveca/testutil/testapp"
 	"github.com/eveca/eveca/testutil/testnode"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
