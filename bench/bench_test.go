@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 )
@@ -25,7 +26,7 @@ func TestATinyRunFillsThePage(t *testing.T) {
 	o := options{out: t.TempDir(), sizes: sizes{
 		name: "tiny", tries: 1, repeats: 1, slowRepeats: 1, segment: segment, largeSegment: 2 * segment, table: segment, largeTable: 2 * segment, iavl: 200,
 		data: []int{segment, 2 * segment}, updates: []int{segment / 2, segment},
-		queries: []int{segment}, kvLimit: segment, provider: 2 * segment, trees: 1, draws: 2, export: segment,
+		queries: []int{segment}, kvLimit: segment, provider: 2 * segment, trees: 1, draws: 2, serving: 100 * time.Millisecond, export: segment,
 		pages: 1200, segments: 10,
 	}}
 	committed, err := os.ReadFile("../docs/performance.md")

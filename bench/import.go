@@ -26,10 +26,7 @@ type importTimes struct {
 
 func measureImport(h *harness) {
 	const goal = 40
-	if h.bin == "" {
-		h.bin = h.TempDir()
-		output(exec.Command("go", "build", "-o", h.bin, "github.com/eveca/eveca/cmd/..."))
-	}
+	buildPrograms(h)
 	file := writeCSV(h, records(h.sizes.segment))
 	table := report.Table{{"Indexes", "Every row in a block", "Every index audited", "SQLite", "Against SQLite", "Provider's restart to a verified answer"}}
 	for _, row := range []tableRow{tableRows()[0], tableRows()[2]} {
@@ -46,17 +43,36 @@ func measureImport(h *harness) {
 	h.Put("import", table.String())
 }
 
-func importOnDevnet(h *harness, file string, indexes []string) (t importTimes) {
+// buildPrograms builds the three programs, unless -bin has named them.
+func buildPrograms(h *harness) {
+	if h.bin == "" {
+		h.bin = h.TempDir()
+		output(exec.Command("go", "build", "-o", h.bin, "github.com/eveca/eveca/cmd/..."))
+	}
+}
+
+// startDevnet starts a default devnet. It and the context end with the section or its scope.
+func startDevnet(h *harness) (context.Context, *devnet.Devnet) {
 	ctx, cancel := context.WithTimeout(context.Background(), 10*time.Minute)
-	defer cancel()
+	h.Cleanup(cancel)
 	d := must(devnet.Start(ctx, devnet.Options{Dir: h.TempDir(), BasePort: devnet.AnyPort, BinDir: h.bin}))
 	h.Cleanup(func() { check(d.Stop()) })
+	return ctx, d
+}
+
+// importPaper imports a file that writeCSV made.
+func importPaper(ctx context.Context, d *devnet.Devnet, file string, indexes []string) {
 	args := []string{"tx", "dataset", "import", paperdata.Dataset, file, "--split", "tags=;", "--from", "alice", "--yes"}
 	for _, index := range indexes {
 		args = append(args, "--index", index)
 	}
-	start := time.Now()
 	output(d.Command(ctx, d.Binaries.Node, args...))
+}
+
+func importOnDevnet(h *harness, file string, indexes []string) (t importTimes) {
+	ctx, d := startDevnet(h)
+	start := time.Now()
+	importPaper(ctx, d, file, indexes)
 	t.imported = time.Since(start)
 	awaitAudit(ctx, d.Node(), len(indexes), uint64(h.sizes.segment))
 	t.audited = time.Since(start)

@@ -34,6 +34,7 @@ func sections() []section {
 		{"sql", measureSQL},
 		{"import", measureImport},
 		{"formats", measureFileFormats},
+		{"gateway", measureGateway},
 		{"provider", measureProvider},
 		{"scaling", measureScaling},
 		{"detection", measureDetection},

@@ -1,5 +1,7 @@
 package main
 
+import "time"
+
 // sizes says how much each section does. All but the counts of repeats are in objects.
 type sizes struct {
 	name string
@@ -25,6 +27,8 @@ type sizes struct {
 	export int
 	// A detection rate is over trees damaged trees, with draws tokens each.
 	trees, draws int
+	// serving is how long each of the gateway's measurements lasts.
+	serving time.Duration
 }
 
 func defaultSizes() sizes {
@@ -38,6 +42,7 @@ func defaultSizes() sizes {
 		provider: 3_200_000,
 		export:   3_000_000,
 		trees:    20, draws: 50,
+		serving: 5 * time.Second,
 	}
 }
 
