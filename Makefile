@@ -25,11 +25,13 @@ BUF          := .tools/.buf-$(BUF_VERSION)
 LINTER       := .tools/.golangci-lint-$(LINT_VERSION)
 APIDIFF      := .tools/.apidiff-$(API_VERSION)
 PLUGINS      := .tools/.plugins
+WEB_TOOLS    := web/node_modules/.package-lock.json
+CHROMIUM     ?= chromium
 BASELINE     := proto/baseline.binpb
 
 .DEFAULT_GOAL := build
 .NOTPARALLEL:
-.PHONY: help build install demo test unit race e2e soak fuzz sql-differential bench dist lint lint-go lint-proto check-generated check-api proto proto-baseline tools clean
+.PHONY: help build install web demo test unit race e2e test-web soak fuzz sql-differential bench dist lint lint-go lint-proto lint-web web-tools check-generated check-api proto proto-baseline tools clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' Makefile
@@ -40,10 +42,13 @@ build: ## build the three programs into build/
 install: ## install them into GOBIN
 	go install -ldflags '$(LDFLAGS)' $(COMMANDS)
 
+web: ## build the npm package into build/web/, and the static explorer into build/web/site/
+	scripts/web.sh '$(VERSION)'
+
 demo: build ## run the whole story on a throwaway chain
 	build/evecad demo
 
-test: unit race e2e ## run every test
+test: unit race e2e test-web ## run every test
 
 unit: ## run all but the end-to-end tests
 	go test -timeout 30m ./...
@@ -57,6 +62,13 @@ race: ## run the race detector, which needs a C compiler
 
 e2e: ## run the real programs end to end
 	go test -tags e2e -count=1 -timeout 45m ./tests/e2e/... ./tests/otherchain/...
+
+test-web: ## run the explorer in Chromium and the npm package in Node.js; needs web-tools and chromium
+	@if [ -f $(WEB_TOOLS) ] && command -v node >/dev/null && command -v '$(CHROMIUM)' >/dev/null; then \
+		$(MAKE) build web && CHROMIUM="$$(command -v '$(CHROMIUM)')" node --test --test-reporter spec web/test/web.test.js; \
+	else \
+		echo "skipping the tests in a browser and Node.js: they need node, chromium and 'make web-tools'"; \
+	fi
 
 soak: ## run 100,000 random blocks, and print what they cost; flags such as -seed go in SOAKFLAGS
 	go test -v -count=1 -timeout 2h ./tests/soak -blocks 100000 $(SOAKFLAGS)
@@ -73,7 +85,7 @@ bench: ## measure what docs/performance.md reports; flags go in BENCHFLAGS
 dist: ## build release archives for PLATFORMS into dist/
 	scripts/dist.sh '$(VERSION)' '$(LDFLAGS)' $(PLATFORMS)
 
-lint: lint-go lint-proto ## run every linter
+lint: lint-go lint-proto lint-web ## run every linter
 
 lint-go: $(LINTER)
 	go vet -tags e2e ./...
@@ -84,6 +96,14 @@ lint-proto: $(BUF)
 	$(TOOLS)/buf format --diff --exit-code proto
 	$(TOOLS)/buf lint proto
 	$(TOOLS)/buf breaking proto --against $(BASELINE) --against-config buf.yaml --exclude-imports
+
+lint-web:
+	GOOS=js GOARCH=wasm go vet -trimpath -tags grpcnotrace ./web/wasm
+	@if [ -f $(WEB_TOOLS) ] && command -v npm >/dev/null; then \
+		cd web && npm run lint; \
+	else \
+		echo "skipping ESLint and tsc: they need 'make web-tools'"; \
+	fi
 
 check-generated: $(BUF) $(PLUGINS) ## fail if generated code or go.mod is out of date
 	scripts/check-generated.sh
@@ -100,6 +120,11 @@ proto-baseline: $(BUF) ## accept the protos as they are, as what later changes m
 	$(TOOLS)/buf build proto --exclude-source-info -o $(BASELINE)
 
 tools: $(BUF) $(LINTER) $(APIDIFF) $(PLUGINS) ## install the pinned tools into .tools
+
+web-tools: $(WEB_TOOLS) ## install ESLint, TypeScript and Playwright into web/node_modules; needs npm
+
+$(WEB_TOOLS): web/package-lock.json
+	cd web && npm ci --ignore-scripts --no-audit --no-fund
 
 # Each stamp names a version, so changing the version installs the tool again.
 $(BUF):
