@@ -25,9 +25,13 @@ BUF          := .tools/.buf-$(BUF_VERSION)
 LINTER       := .tools/.golangci-lint-$(LINT_VERSION)
 APIDIFF      := .tools/.apidiff-$(API_VERSION)
 PLUGINS      := .tools/.plugins
-WEB_TOOLS    := web/node_modules/.package-lock.json
-CHROMIUM     ?= chromium
 BASELINE     := proto/baseline.binpb
+WEB_TOOLS    := web/node_modules/.package-lock.json
+
+# These are empty unless the web tools are installed, and then hold the paths of node and of the browser.
+CHROMIUM    ?= chromium
+HAS_NODE    := $(if $(wildcard $(WEB_TOOLS)),$(shell command -v node))
+HAS_BROWSER := $(if $(HAS_NODE),$(shell command -v '$(CHROMIUM)'))
 
 .DEFAULT_GOAL := build
 .NOTPARALLEL:
@@ -63,12 +67,12 @@ race: ## run the race detector, which needs a C compiler
 e2e: ## run the real programs end to end
 	go test -tags e2e -count=1 -timeout 45m ./tests/e2e/... ./tests/otherchain/...
 
-test-web: ## run the explorer in Chromium and the npm package in Node.js; needs web-tools and chromium
-	@if [ -f $(WEB_TOOLS) ] && command -v node >/dev/null && command -v '$(CHROMIUM)' >/dev/null; then \
-		$(MAKE) build web && CHROMIUM="$$(command -v '$(CHROMIUM)')" node --test --test-reporter spec web/test/web.test.js; \
-	else \
-		echo "skipping the tests in a browser and Node.js: they need node, chromium and 'make web-tools'"; \
-	fi
+test-web: $(if $(HAS_BROWSER),build web) ## run the explorer in Chromium and the npm package in Node.js
+ifeq ($(HAS_BROWSER),)
+	@echo "skipping the tests in a browser and Node.js: they need node, chromium and 'make web-tools'"
+else
+	CHROMIUM='$(HAS_BROWSER)' node --test --test-reporter spec web/test/web.test.js
+endif
 
 soak: ## run 100,000 random blocks, and print what they cost; flags such as -seed go in SOAKFLAGS
 	go test -v -count=1 -timeout 2h ./tests/soak -blocks 100000 $(SOAKFLAGS)
@@ -99,11 +103,11 @@ lint-proto: $(BUF)
 
 lint-web:
 	GOOS=js GOARCH=wasm go vet -trimpath -tags grpcnotrace ./web/wasm
-	@if [ -f $(WEB_TOOLS) ] && command -v npm >/dev/null; then \
-		cd web && npm run lint; \
-	else \
-		echo "skipping ESLint and tsc: they need 'make web-tools'"; \
-	fi
+ifeq ($(HAS_NODE),)
+	@echo "skipping ESLint and tsc: they need node and 'make web-tools'"
+else
+	cd web && npm run lint
+endif
 
 check-generated: $(BUF) $(PLUGINS) ## fail if generated code or go.mod is out of date
 	scripts/check-generated.sh

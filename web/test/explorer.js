@@ -5,7 +5,7 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { after, before, describe, it } from "node:test";
 
-import { launch } from "./chromium.js";
+import { launch, publicName } from "./chromium.js";
 import { hostile, orders, patience } from "./devnet.js";
 
 /** @import { Browser, Page } from "playwright-core" */
@@ -240,10 +240,11 @@ export function explorerTests(devnet) {
       await tab.page.close();
     });
 
-    it("connects as chain.json says", async () => {
+    it("connects as chain.json says, and calls no provider on loopback when its node seems public", async () => {
       const { height, hash } = JSON.parse(await devnet.run("eveca", "status", "-o", "json")).latest;
-      const tab = await visit(await devnet.serveSite({ node: devnet.node, trustHeight: height, trustHash: hash }));
-      assert.match(await tab.run(indexed), /^Verified 20 rows/);
+      const node = devnet.node.replace("127.0.0.1", publicName);
+      const tab = await visit(await devnet.serveSite({ node, trustHeight: height, trustHash: hash }));
+      assert.match(await tab.run(indexed), /^Verified 20 rows.*by the chain directly\s+20,000/s);
       await tab.page.close();
     });
   });
