@@ -125,7 +125,7 @@ func (s *source) fetchRun(ctx context.Context, from, to mark) ([]object.Object, 
 		for i, o := range run {
 			evidence[i] = o.Bytes()
 		}
-		return s.reject(fmt.Errorf("objects %d to %d of %s: %w", from.id, to.id-1, s.Name, why), append(evidence, unread...)...)
+		return s.reject(fmt.Errorf("objects %d to %d of %s: %w", from.id, to.id-1, s.Name, why), slices.Concat(evidence, unread)...)
 	}
 	at := from
 	for batch, err := range s.batches(ctx, from.id, to.id) {

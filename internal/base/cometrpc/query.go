@@ -19,7 +19,7 @@ const (
 	maxQueryValues = 1000
 )
 
-// Latest, as the height of a query, asks for the state after the node's latest block.
+// Latest is the height by which a query asks for the state after the node's latest block.
 const Latest = 0
 
 type queryParams struct {

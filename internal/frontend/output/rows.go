@@ -140,7 +140,8 @@ func (j *jsonRows) row(row light.Row) error {
 			return err
 		}
 	}
-	j.separator, j.line = ",", append(line, '}')
+	line = append(line, '}')
+	j.separator, j.line = ",", line
 	_, err := j.out.Write(j.line)
 	return err
 }
