@@ -133,7 +133,8 @@ func (p *profile) observe(at Position, v *cell) {
 		if v.trimmed {
 			p.trimmed.add(at, v.text)
 		}
-		if text := strings.TrimSpace(v.text); !p.observeNumber(at, text, v.kind) && !p.observeTime(at, text) {
+		text := strings.TrimSpace(v.text)
+		if _, isHex := cutHexPrefix(text); isHex || !p.observeNumber(at, text, v.kind) && !p.observeTime(at, text) {
 			p.observeText(at, v)
 		}
 	default:
