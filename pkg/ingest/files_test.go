@@ -70,14 +70,14 @@ func TestFolders(t *testing.T) {
 	folder := folderOf(t, files{
 		"day=2024-01-02/part-10.csv.gz": gzipped(t, "n\n3\n"), "day=2024-01-02/part-9.csv": "n\n2\n", "day=2024-01-01/part-1.csv": "n\n1\n",
 		"day=__HIVE_DEFAULT_PARTITION__/part-1.csv": "n\n4\n", "day=2024-01-01/empty.csv": "",
-		"_SUCCESS": "", ".part-1.csv.crc": "\x00", "README.md": "Rows", "export.sh": "true", ".git/a.csv": "x\n1\n",
+		"_SUCCESS": "", "_temporary/a.csv": "n\n9\n", ".part-1.csv.crc": "\x00", "README.md": "Rows", "export.sh": "true", ".git/a.csv": "x\n1\n",
 	})
 	got, err := loadPaths(t, folder)
 	require.NoError(t, err)
 	const midnight = "T00:00:00Z"
 	require.Equal(t, "n:number|day:time / 1|2024-01-01"+midnight+" / 2|2024-01-02"+midnight+" / 3|2024-01-02"+midnight+" / 4|∅", got.text(t))
 	require.Len(t, got.notes, 3)
-	require.Contains(t, got.notes[0], `left out: "README.md", "export.sh"`)
+	require.Contains(t, got.notes[0], `left out: "README.md", "_temporary/a.csv", "export.sh"`)
 	require.Contains(t, got.notes[1], "and 3 more: column \"day\" is taken from the folder's name")
 
 	a, b := filepath.Join(folder, "day=2024-01-02/part-9.csv"), filepath.Join(folder, "day=2024-01-01/part-1.csv")

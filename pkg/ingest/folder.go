@@ -19,6 +19,8 @@ var (
 	dataName = regexp.MustCompile(`(?i)\.(csv|tsv|psv|tab|json|jsonl|ndjson|parquet|parq|pq|xls[xmb]?|ods|avro|orc|arrow|feather|` +
 		`gz|gzip|zst|zstd|zip|xz|bz2|lz4|snappy|tar|tgz|7z)$`)
 	documentName = regexp.MustCompile(`(?i)(^|[-_.])(readme|licen[cs]e|copying|\w*sums)(\.txt)?$|\.(md|pdf|html|crc|md5|sha\d*|sig|asc|schema\.json)$`)
+	// exportersOwn matches the paths that Spark and Hive keep for themselves, such as _SUCCESS and _temporary/a.csv.
+	exportersOwn = regexp.MustCompile(`(^|/)_[^/=]*(/|$)`)
 	// unfinishedName matches what browsers and copying programs call a file that is still arriving.
 	unfinishedName = regexp.MustCompile(`(?i)\.(part|partial|crdownload|download|tmp)$`)
 )
@@ -31,7 +33,7 @@ func openFolder(folder string) (*Source, error) {
 		switch {
 		case err != nil || name == ".":
 			return err
-		case entry.IsDir() && isHidden(name) && entry.Name() != deltaLog:
+		case entry.IsDir() && isHidden(name):
 			return fs.SkipDir
 		case entry.IsDir():
 			return nil
@@ -70,7 +72,8 @@ func chooseFiles(paths []string, notes *notes) ([]string, error) {
 			return nil, wholeFile.errorf(ErrUnsupported, "it is a Delta Lake table, whose files can hold rows that were deleted").
 				remedy("export the table as Parquet")
 		case isHidden(name):
-			if base[0] == '_' && dataName.MatchString(base) {
+		case exportersOwn.MatchString(name):
+			if dataName.MatchString(base) {
 				leftOut = append(leftOut, name)
 			}
 		case unfinishedName.MatchString(base):
@@ -97,12 +100,11 @@ func chooseFiles(paths []string, notes *notes) ([]string, error) {
 	return data, nil
 }
 
-// isHidden reports whether a path is an operating system's or an exporter's own
-// bookkeeping, such as .DS_Store, __MACOSX/a.csv, _SUCCESS or Excel's lock ~$a.xlsx.
+// isHidden reports whether a path is one that a user does not see, such as .DS_Store,
+// __MACOSX/a.csv or Excel's lock ~$a.xlsx.
 func isHidden(name string) bool {
 	return slices.ContainsFunc(strings.Split(name, "/"), func(part string) bool {
-		return strings.HasPrefix(part, ".") && part != "." && part != ".." || strings.HasPrefix(part, "~$") ||
-			strings.HasPrefix(part, "_") && !strings.Contains(part, "=")
+		return strings.HasPrefix(part, ".") && part != "." && part != ".." || strings.HasPrefix(part, "~$") || part == "__MACOSX"
 	})
 }
 
