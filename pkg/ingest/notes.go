@@ -77,7 +77,7 @@ func (t *Table) noteString(c *column) {
 	switch better := c.inferType(); {
 	case !c.declared && (t.noteTypedText(c) || t.noteQuantities(c)):
 	case c.wantedType() == 0 && better != object.TypeString:
-		t.notes.add("column %s holds only values of type %s, such as %s, but its field is a string, so they are compared as text and 9 comes after 100; "+
+		t.notes.add("column %s holds only values of type %s, such as %s, but its field is a string, so they are compared and sorted as text; "+
 			"a field's type never changes, so CAST it in queries, or import into a new dataset with %s",
 			quote(c.name), better, quote(c.values.text), c.flag("type", better.String()))
 	case c.nullWords.count > 0:

@@ -145,6 +145,6 @@ func (c *importCommand) refuseMisread(ctx context.Context, in files, to *target,
 		return err
 	}
 	return fmt.Errorf("this key has already imported %s of its %s into %s, read as an earlier release read them, and that release misread such files:\n"+
-		"  %s\nStored rows cannot be mended. Import the file into a new dataset, or add --copy %d to append it to %[3]s a second time",
+		"  %s\nStored rows cannot be mended. Import the file into a new dataset, or add --copy %d, and any flag named above, to append it to %[3]s a second time",
 		count(done), plural(rows.Len(), "row"), in.dataset, why, next)
 }
