@@ -11,6 +11,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
 
@@ -127,12 +128,18 @@ func setting(t *testing.T, file, section, key, value string) {
 	require.NoError(t, os.WriteFile(file, []byte(text[:start+at[2]]+value+text[start+at[3]:]), 0o600))
 }
 
+// portsTried makes freeAddress try each port once, because one that it has returned may not be in use yet.
+var (
+	firstPort  = rand.Int64N(5000)
+	portsTried atomic.Int64
+)
+
 // freeAddress stays clear of the ports of devnets and of outgoing connections, which could take one
 // between now and its use.
 func freeAddress(t *testing.T) string {
 	t.Helper()
 	for range 100 {
-		address := fmt.Sprint("127.0.0.1:", 27000+rand.IntN(5000))
+		address := fmt.Sprint("127.0.0.1:", 27000+(firstPort+portsTried.Add(1))%5000)
 		if listener, err := net.Listen("tcp", address); err == nil {
 			require.NoError(t, listener.Close())
 			return address

@@ -19,7 +19,7 @@ const (
 	resumedRows = 25_000
 	// firstRebuild is the height before which the chain runs no rebuild, so that a dispute is
 	// still queued at the upgrade.
-	firstRebuild = 1000
+	firstRebuild = 700
 )
 
 // upgrade is a chain of the last release, with its providers and its user.
@@ -62,8 +62,9 @@ func TestUpgradeByGovernance(t *testing.T) {
 
 	t.Log("the last release's sidecar answers its token, and its client gets right answers")
 	old := u.released(t)
-	old.ask(t, byRegion, "orders", upgradeRows, "--wait").requireFromIndex(t, upgradeRows)
-	require.Equal(t, upgradeRows, old.ask(t, byRange, "orders", upgradeRows).Verified.Tail, "the disputed digest is not used")
+	require.Equal(t, passed, u.awaitVerdict(t, "orders", 2).Kind)
+	old.ask(t, byRegion, "orders", upgradeRows).requireFromIndex(t, upgradeRows)
+	require.Zero(t, old.ask(t, byRange, "orders", upgradeRows).Verified.Indexed, "the disputed digest is not used")
 
 	t.Log("this release opens the saved proof and the import's progress")
 	require.Equal(t, saved, decode[answer](t, u.ok(t, "eveca verify -o json old.proof")))

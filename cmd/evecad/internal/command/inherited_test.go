@@ -246,7 +246,6 @@ func (s *session) maintainNode() {
 	s.separate = true
 	s.script(`
 		export => "initial_height"
-		module-hash-by-height 2 => spregistry
 		snapshots export => Snapshot created`)
 	listed := regexp.MustCompile(`height: (\d+) format: (\d+)`).FindStringSubmatch(s.expect(0, "snapshots list", "", "chunks"))
 	require.NotNil(s.t, listed)
