@@ -101,9 +101,11 @@ func OpenTerminal(historyFile string, names *Completer, warn func(error)) (*Term
 
 // ReadLine implements Input.
 func (t *Terminal) ReadLine(ctx context.Context, continues bool) (string, error) {
-	if t.editor.SetPrompt(firstPrompt); continues {
-		t.editor.SetPrompt(laterPrompt)
+	prompt := firstPrompt
+	if continues {
+		prompt = laterPrompt
 	}
+	t.editor.SetPrompt(prompt)
 	return untilDone(ctx, t.editor.Readline)
 }
 
