@@ -5,9 +5,10 @@ import (
 	"time"
 
 	"github.com/eveca/eveca/internal/provider/chain"
+	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
-// listEvery is how often an upgraded chain's datasets are listed, for each page of the list. That
+// listEvery is how often a page of an upgraded chain's datasets is listed. That
 // keeps their object counts fresh, since an append alone is not reported as a change.
 const listEvery = 5 * time.Second
 
@@ -20,7 +21,9 @@ type changeCursor struct {
 	changedAfter int64
 	// lastCommitment is the greatest id read by readOwnCommitments.
 	lastCommitment uint64
-	nextListing    time.Time
+	// nextListing is zero if the whole list of datasets is due. Otherwise nextPage is read then.
+	nextListing time.Time
+	nextPage    []byte
 	// audited holds the datasets that had a token at the last poll, before the upgrade.
 	audited map[string]bool
 }
@@ -121,24 +124,26 @@ func (f *follower) readOwnCommitments(ctx context.Context, terms chain.Terms) er
 }
 
 // listDatasets reads the heads of the selected datasets, and so finds checkpoints and indexes that
-// the records lack. A list of many pages is read that many times less often.
-func (f *follower) listDatasets(ctx context.Context, terms chain.Terms) error {
+// the records lack. After the first time it reads one page of them in a poll.
+func (f *follower) listDatasets(ctx context.Context, terms chain.Terms) (err error) {
 	if time.Now().Before(f.cursor.nextListing) {
 		return nil
 	}
-	listed, err := f.node.Datasets(ctx, f.config.Provider.Datasets)
+	var listed []datasettypes.DatasetStatus
+	if names := f.config.Provider.Datasets; len(names) > 0 || f.cursor.nextListing.IsZero() {
+		listed, err = f.node.Datasets(ctx, names)
+	} else {
+		listed, f.cursor.nextPage, err = f.node.DatasetPage(ctx, f.cursor.nextPage)
+	}
 	if err != nil {
 		return err
 	}
-	fullPages := time.Duration(len(listed) / chain.PageSize)
-	pause := fullPages * f.config.Chain.PollInterval.Std()
-	if terms.Upgraded() {
-		pause = (fullPages + 1) * listEvery
+	if f.cursor.nextListing = time.Now(); terms.Upgraded() {
+		f.cursor.nextListing = f.cursor.nextListing.Add(listEvery)
 	}
-	f.cursor.nextListing = time.Now().Add(pause)
 	for _, status := range listed {
 		name := status.Dataset.Name
-		f.heads[name] = status.Head
+		f.noteHead(name, status.Head)
 		if status.Head.CheckpointEnd == 0 {
 			continue
 		}
@@ -148,4 +153,11 @@ func (f *follower) listDatasets(ctx context.Context, terms chain.Terms) error {
 		}
 	}
 	return nil
+}
+
+// noteHead keeps a dataset's head for the status, unless the dataset is empty and the config does not name it.
+func (f *follower) noteHead(name string, head datasettypes.Head) {
+	if head.Objects() > 0 || len(f.config.Provider.Datasets) > 0 {
+		f.heads[name] = head
+	}
 }

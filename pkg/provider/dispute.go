@@ -1,6 +1,7 @@
 package provider
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -28,9 +29,12 @@ func (w *watcher) dispute(ctx context.Context, v *view, wrong []*check) error {
 			continue
 		}
 		seen[c] = true
-		switch open, err := w.node.Disputable(ctx, v.account.terms, targetOf(c.spec.ID()), c.digest[:]); {
+		c.wrongAt = cmp.Or(c.wrongAt, v.height)
+		switch open, current, err := w.disputable(ctx, v, c); {
 		case err != nil:
 			fail(c, err)
+		case !open && !current:
+			c.retry.Fail(firstRetry, lastRetry)
 		case !open:
 			w.finishWrong(c).Info("found a wrong digest that needs no dispute")
 		case !w.config.Provider.Dispute:
@@ -53,6 +57,19 @@ func (w *watcher) dispute(ctx context.Context, v *view, wrong []*check) error {
 		}
 	}
 	return errors.Join(errs...)
+}
+
+// disputable asks whether a wrong claim still needs a dispute. It also reports whether the node that
+// answered has surely executed the claim's block: one that is behind does not know the claim at all.
+func (w *watcher) disputable(ctx context.Context, v *view, c *check) (open, current bool, err error) {
+	// A view can hold records from a block after its height, and a node reports a block before it has executed it.
+	const margin = 3
+	tip, err := w.node.Tip(ctx)
+	if err != nil {
+		return false, false, err
+	}
+	open, err = w.node.Disputable(ctx, v.account.terms, targetOf(c.spec.ID()), c.digest[:])
+	return open, tip.Height >= c.wrongAt+margin && tip.Node == w.node.String(), err
 }
 
 // finishWrong finishes the check of a wrong digest, and returns a log that names the digest.

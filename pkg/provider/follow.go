@@ -106,6 +106,10 @@ func (f *follower) poll(ctx context.Context) (*view, error) {
 				return nil, err
 			}
 		}
+		if d.dataset.Head.CheckpointEnd == 0 {
+			delete(f.datasets, name) // its first checkpoint will be reported as a change
+			continue
+		}
 		v.plans[name] = d.plan
 	}
 	v.heads = maps.Clone(f.heads)
@@ -184,7 +188,7 @@ func (f *follower) read(ctx context.Context, name string, r *records, in planInp
 		}
 	}
 	if r.dataset, err = f.node.Dataset(ctx, name, r.dataset); err == nil && in.watch {
-		f.heads[name] = r.dataset.Head
+		f.noteHead(name, r.dataset.Head)
 	}
 	return err
 }

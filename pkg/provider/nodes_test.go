@@ -65,6 +65,7 @@ func TestBackupNode(t *testing.T) {
 		"down":               func(first *proxy) { first.Close() },
 		"stalled":            func(first *proxy) { first.stalled.Store(true) },
 		"failing queries":    func(first *proxy) { first.queriesFail.Store(true) },
+		"refusing queries":   func(first *proxy) { first.appRefuses.Store(true) },
 		"losing what it got": func(first *proxy) { first.losesTxs.Store(true) },
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -193,4 +194,31 @@ func TestOtherPeoplesRecordsAreNotRead(t *testing.T) {
 			require.LessOrEqual(t, size, before[query]+slack, query)
 		}
 	}
+}
+
+func TestANodeThatIsBehindCannotDismissADispute(t *testing.T) {
+	skipIfShort(t)
+	t.Parallel()
+	c, cheat := sneak(t)
+	node := newProxy(t, c.URL)
+	node.lacksCases.Store(true)
+	node.stalled.Store(true)
+	start(t, c, testprovider.Options{Name: "watcher", Role: provider.Watch, Change: node.asNode})
+	testprovider.Await(t, "a second look at the case", func() bool { return node.casesDenied.Load() > 1 })
+	node.lacksCases.Store(false)
+	node.stalled.Store(false)
+	require.Equal(t, audittypes.VerdictFaulty, cheat.WaitVerdicts(2)[1].Kind)
+}
+
+func TestEmptyDatasetsAreNotFollowed(t *testing.T) {
+	skipIfShort(t)
+	t.Parallel()
+	c := testprovider.StartChain(t, 1, testnode.Options{})
+	p := start(t, c, testprovider.Options{Change: func(o *provider.Options) { o.Config.Provider.Datasets = nil }})
+	c.MustSend("alice", scenario.CreateMsg("empty", paperdata.Fields(), paperdata.IndexNames()[0]))
+	c.Append(10)
+	p.awaitServing(c, c.WaitAudited())
+	_, body := p.get("/eveca/provider/v1/status")
+	require.Contains(t, body, paperdata.Dataset)
+	require.NotContains(t, body, "empty")
 }

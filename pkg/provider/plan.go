@@ -234,10 +234,17 @@ func (p *planner) planWork(newest candidate) {
 // mayHaveCommitted reports whether the provider could have made a commitment to an accepted digest
 // that the chain has since pruned. A second one would earn nothing. The answer is no if the
 // checkpoint's last object, or its first commitment, is less than half an unbonding period old.
+// That commitment's age is estimated if it has not been seen and the earning window may be open.
 func (p *planner) mayHaveCommitted(key indexSegment, accepted *audittypes.AcceptedDigest) bool {
 	half := p.terms.Registry.UnbondingPeriod / 2
 	if accepted.Span.MaxTime.Add(half).After(p.time) {
 		return false
+	}
+	if since := p.height - accepted.Height; since < int64(p.terms.Dataset.CheckpointRetention) {
+		meanBlock := p.time.Sub(accepted.Span.MaxTime).Seconds() / float64(max(p.height-int64(accepted.Span.MaxHeight), 1))
+		if float64(since+int64(p.terms.Challenge.ResponseBlocks))*meanBlock < half.Seconds() {
+			return false
+		}
 	}
 	first := p.commitments.first[key]
 	return first.end != accepted.Span.End || first.height > accepted.Height || !first.disputableUntil.After(p.time.Add(half))

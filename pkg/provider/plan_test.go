@@ -54,3 +54,22 @@ func BenchmarkPlan(b *testing.B) {
 		})
 	}
 }
+
+func TestOldSegmentsThatWereAcceptedLatelyStillGetCommitments(t *testing.T) {
+	m := newModel(t, 2, nil)
+	joiner := m.providers[1]
+	joiner.running = false
+	m.append(2 * m.account.terms.Dataset.SegmentObjects)
+	m.height += 30 * blocksPerDay
+	m.run(lastTurn*turnBlocks + promptly)
+	// After a restart, later commitments can have pushed these out of the recent ones.
+	m.records.commitments = commitmentLog{}
+	work := func() int {
+		p, err := makePlan(&m.records, m.input(joiner))
+		require.NoError(t, err)
+		return len(p.work)
+	}
+	require.Equal(t, 2*len(m.record.Indexes), work())
+	m.height += int64(m.account.terms.Dataset.CheckpointRetention)
+	require.Zero(t, work(), "the earning windows have closed")
+}

@@ -18,6 +18,8 @@ import (
 	"github.com/cosmos/gogoproto/proto"
 	"github.com/stretchr/testify/assert"
 
+	errorsmod "cosmossdk.io/errors"
+
 	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
 
 	"github.com/eveca/eveca/pkg/provider"
@@ -35,6 +37,9 @@ type proxy struct {
 	// stalled repeats the last status. queriesFail fails all but the status. losesTxs takes
 	// transactions and passes none on. released leaves out what the v2 upgrade added to queries.
 	stalled, queriesFail, losesTxs, released atomic.Bool
+	// appRefuses has the application refuse every query. lacksCases has it find no case, which it counts.
+	appRefuses, lacksCases atomic.Bool
+	casesDenied            atomic.Int64
 
 	mu         sync.Mutex
 	lastStatus []byte
@@ -76,6 +81,11 @@ func (p *proxy) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	switch {
 	case p.queriesFail.Load() && request.Method != "status":
 		http.Error(w, "broken", http.StatusBadGateway)
+	case p.appRefuses.Load() && query != "":
+		p.refuse(w, request, sdkerrors.ErrInvalidRequest)
+	case p.lacksCases.Load() && path.Base(query) == "Case":
+		p.casesDenied.Add(1)
+		p.refuse(w, request, sdkerrors.ErrKeyNotFound)
 	case p.losesTxs.Load() && request.Method == "broadcast_tx_sync":
 		p.reply(w, request, map[string]int{"code": 0})
 	case p.released.Load() && strings.HasPrefix(query, "/eveca."):
@@ -106,7 +116,7 @@ func (p *proxy) note(method, query string, answer []byte) []byte {
 	if method != "status" {
 		return answer
 	}
-	if !p.stalled.Load() {
+	if !p.stalled.Load() || p.lastStatus == nil {
 		p.lastStatus = answer
 	}
 	return p.lastStatus
@@ -124,6 +134,10 @@ func (p *proxy) reply(w http.ResponseWriter, request rpcRequest, result any) {
 	_ = json.NewEncoder(w).Encode(map[string]any{"jsonrpc": "2.0", "id": request.ID, "result": result})
 }
 
+func (p *proxy) refuse(w http.ResponseWriter, request rpcRequest, err *errorsmod.Error) {
+	p.reply(w, request, map[string]queryAnswer{"response": {Code: err.ABCICode(), Codespace: err.Codespace(), Log: err.Error()}})
+}
+
 func (p *proxy) answerAsReleased(w http.ResponseWriter, request rpcRequest, query string) {
 	var answer struct {
 		Result struct {
@@ -132,9 +146,8 @@ func (p *proxy) answerAsReleased(w http.ResponseWriter, request rpcRequest, quer
 	}
 	response := &answer.Result.Response
 	if slices.Contains([]string{"Changes", "Case", "EarningWindows", "Earnings", "ExpectedPay"}, path.Base(query)) {
-		*response = queryAnswer{Code: sdkerrors.ErrUnknownRequest.ABCICode(), Codespace: sdkerrors.RootCodespace, Log: "unknown query path"}
 		p.t.Errorf("the released chain has no query %s", query)
-		p.reply(w, request, answer.Result)
+		p.refuse(w, request, sdkerrors.ErrUnknownRequest)
 		return
 	}
 	var text string

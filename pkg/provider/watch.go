@@ -61,8 +61,10 @@ type check struct {
 	finished bool
 	// truth is set once the digest has been computed from the objects alone.
 	truth *object.Hash
-	retry backoff.Delay
-	begun time.Time
+	// wrongAt is the height of the view in which the claim was first found wrong.
+	wrongAt int64
+	retry   backoff.Delay
+	begun   time.Time
 	// seenAt is watched.commitments when a commitment last made the claim, and seenIn the last plan that did.
 	seenAt uint64
 	seenIn *plan

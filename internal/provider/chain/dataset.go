@@ -88,6 +88,16 @@ func (n *Node) Datasets(ctx context.Context, names []string) ([]datasettypes.Dat
 	return found, nil
 }
 
+// DatasetPage reads the page of all datasets that begins at a key, and returns the next page's
+// key. An empty key is the first page's.
+func (n *Node) DatasetPage(ctx context.Context, key []byte) (page []datasettypes.DatasetStatus, next []byte, err error) {
+	r, err := n.datasets.Datasets(ctx, &datasettypes.QueryDatasetsRequest{Pagination: &query.PageRequest{Key: key, Limit: PageSize}})
+	if err != nil {
+		return nil, key, fmt.Errorf("list datasets: %w", err)
+	}
+	return r.Datasets, r.GetPagination().GetNextKey(), nil
+}
+
 // NewestCheckpoints lists the newest checkpoint of each of a dataset's segments, from those that
 // end after an id.
 func (n *Node) NewestCheckpoints(ctx context.Context, dataset string, after uint64) ([]datasettypes.Checkpoint, error) {

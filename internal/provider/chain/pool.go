@@ -60,7 +60,7 @@ type health struct {
 	prefixChecked bool
 	checking      bool
 	checked       time.Time
-	// failed is when it last gave no answer to a query.
+	// failed is when it last failed a query.
 	failed time.Time
 }
 
@@ -221,11 +221,12 @@ func (p *pool) checkAll(ctx context.Context) []Health {
 	return all
 }
 
-// Invoke runs a query on the chosen node. If that gives no answer, the next tip prefers another.
+// Invoke runs a query on the chosen node. If that fails, the next tip prefers another. The sidecar's
+// queries are well formed, so any refusal but NotFound is the node's fault too.
 func (p *pool) Invoke(ctx context.Context, method string, args, reply any, options ...grpc.CallOption) error {
 	m := p.chosen()
 	err := m.conn.Invoke(ctx, method, args, reply, options...)
-	if _, answered := errors.AsType[*noderpc.QueryError](err); err != nil && !answered && ctx.Err() == nil {
+	if err != nil && !NotFound(err) && ctx.Err() == nil {
 		p.mu.Lock()
 		defer p.mu.Unlock()
 		m.failed = time.Now()
