@@ -63,6 +63,8 @@ func Command() *cobra.Command {
 	cmd.Example = strings.ReplaceAll(cmd.Example, "eveca query", "evecad query sql")
 	cmd.Flags().StringVar(&s.clientHome, "client-home", "", "the light client's `FOLDER` (default $"+cli.HomeVariable+", or else ~/.eveca-client)")
 	cmd.Flags().DurationVar(&s.trustingPeriod, "trusting-period", light.DefaultTrustingPeriod, "the oldest that a root from the node's home may be")
+	// Exit points to --help, so evecad's own pointer would be a second.
+	cmd.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return err })
 	run := cmd.RunE
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		// As in eveca, Ctrl-C and a closed pipe end the query in good order, and leave no temporary file.
