@@ -3,6 +3,7 @@ package soak
 import (
 	"flag"
 	"fmt"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	pruningtypes "cosmossdk.io/store/pruning/types"
 	"github.com/cosmos/cosmos-sdk/baseapp"
 	"github.com/stretchr/testify/require"
+	"golang.org/x/sys/unix"
 
 	"github.com/eveca/eveca/testutil/scenario"
 	"github.com/eveca/eveca/testutil/testapp"
@@ -41,13 +43,15 @@ type period struct {
 	lastBlock int
 	// blockWork and pollWork are the mean numbers of store operations for each block.
 	blockWork, pollWork float64
-	// The times are those of FinalizeBlock and Commit.
+	// The times are the processor time of FinalizeBlock and Commit.
 	meanTime, medianTime time.Duration
 }
 
 func TestSoak(t *testing.T) {
 	require.GreaterOrEqual(t, *blocks, 1000, "-blocks")
 	defer debug.SetGCPercent(debug.SetGCPercent(300))
+	runtime.LockOSThread() // for threadTime
+	defer runtime.UnlockOSThread()
 	work := newWorkCounter()
 	world := scenario.Upgraded(t, testapp.Options{InterBlockCache: work, BaseApp: []func(*baseapp.BaseApp){
 		baseapp.SetPruning(pruningtypes.NewCustomPruningOptions(2, 10)), baseapp.SetIAVLSyncPruning(true),
@@ -58,6 +62,7 @@ func TestSoak(t *testing.T) {
 	var costs []period
 	for range periods {
 		costs = append(costs, r.period(*blocks/periods))
+		t.Logf("at block %d, a block takes %s", r.blocks, costs[len(costs)-1].meanTime)
 	}
 	r.RequireSound()
 	for _, name := range r.Honest {
@@ -91,9 +96,9 @@ func (r *run) period(length int) period {
 	)
 	step := func() {
 		block := r.Next()
-		before, started := r.work.operations, time.Now()
+		before, started := r.work.operations, threadTime()
 		response := r.Run(block)
-		elapsed := time.Since(started)
+		elapsed := threadTime() - started
 		times, total, work = append(times, elapsed), total+elapsed, work+r.work.operations-before
 		r.Observe(block, response)
 		r.transactions += len(block.Txs)
@@ -111,6 +116,16 @@ func (r *run) period(length int) period {
 		lastBlock: r.blocks, blockWork: float64(work) / float64(length), pollWork: float64(pollWork) / float64(polledBlocks),
 		meanTime: total / time.Duration(length), medianTime: times[length/2],
 	}
+}
+
+// threadTime returns the processor time that this thread has used. Unlike the clock, it leaves out
+// whatever else the machine does during a long run.
+func threadTime() time.Duration {
+	var now unix.Timespec
+	if err := unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &now); err != nil {
+		panic(err)
+	}
+	return time.Duration(now.Nano())
 }
 
 // requireFlat compares the last three periods with the three after the first, in which the
