@@ -10,6 +10,9 @@ FUZZTIME  ?= 2m
 STATEMENTS ?= 1000000
 FIRST_SEED ?= 0
 
+# Many tests wait for blocks, so more packages run at once than two cores would suggest. `make lint` runs go vet.
+GO_TEST := go test -vet=off -p 4 -timeout 45m
+
 # The race detector slows tests down severalfold, so it runs on the packages that share memory between goroutines.
 RACE_PACKAGES := ./pkg/object/... ./pkg/ads/... ./pkg/sampling/... ./pkg/query/... ./pkg/ingest/... ./x/dataset/internal/objectlog \
 	./pkg/provider/... ./internal/provider/... ./pkg/client/... ./internal/light/... ./internal/txsend/... ./x/audit/lane/...
@@ -55,17 +58,17 @@ demo: build ## run the whole story on a throwaway chain
 test: unit race e2e test-web ## run every test
 
 unit: ## run all but the end-to-end tests
-	go test -timeout 30m ./...
+	$(GO_TEST) ./...
 
 race: ## run the race detector, which needs a C compiler
 	@if [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >/dev/null; then \
-		set -x; go test -race -short -timeout 30m $(RACE_PACKAGES); \
+		set -x; $(GO_TEST) -race -short $(RACE_PACKAGES); \
 	else \
 		echo "skipping the race detector: it needs cgo"; \
 	fi
 
 e2e: ## run the real programs end to end
-	go test -tags e2e -count=1 -timeout 45m ./tests/e2e/... ./tests/otherchain/...
+	$(GO_TEST) -tags e2e -count=1 ./tests/e2e/... ./tests/otherchain/...
 
 test-web: $(if $(HAS_BROWSER),build web) ## run the explorer in Chromium and the npm package in Node.js
 ifeq ($(HAS_BROWSER),)
