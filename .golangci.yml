@@ -117,7 +117,7 @@ linters:
         other-chain:
           files: ["**/tests/otherchain/**"]
           list-mode: lax
-          allow: [github.com/eveca/eveca/pkg/, github.com/eveca/eveca/x/]
+          allow: [github.com/eveca/eveca/pkg/, github.com/eveca/eveca/x/, github.com/eveca/eveca/tests/otherchain]
           deny:
             - { pkg: github.com/eveca/eveca, desc: this test may use only what another repository could }
         deterministic:
@@ -140,7 +140,10 @@ linters:
     rules:
       # These are deprecated for other repositories. The devnet's cheats and the tests are what they are for.
       - linters: [staticcheck]
-        text: 'SA1019: (provider\.Prover|\w+\.WrapProver) is deprecated'
+        text: 'SA1019: \S+(provider\.Prover|\.WrapProver) is deprecated'
+      # Files in this old Parquet encoding must still be read.
+      - linters: [staticcheck]
+        text: 'SA1019: \S+format\.PlainDictionary is deprecated'
       # Closing what was only read cannot lose data.
       - linters: [errcheck]
         source: '^\s*defer .*\.Close\(\)$'

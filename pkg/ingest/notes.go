@@ -46,18 +46,17 @@ func (t *Table) noteNumbers(c *column) {
 	}
 }
 
-// noteTimeCount reports whether it found numbers that are probably times.
-func (t *Table) noteTimeCount(c *column) bool {
+// noteTimeCount adds a note if a column holds numbers that are probably times.
+func (t *Table) noteTimeCount(c *column) {
 	kind, example, ok := c.likelyTimeCount()
 	if !ok || !suggestsTime(c.name) {
-		return false
+		return
 	}
 	flag := c.flag("epoch", string(kind.epoch))
 	if kind.epoch == "" {
 		flag = c.flag("type", "time")
 	}
 	t.notes.add("column %s is a %s, though %s may be %s; %s reads it as one", quote(c.name), c.typ, quote(example), kind.what, flag)
-	return true
 }
 
 func (t *Table) noteKeywords(c *column) {

@@ -26,8 +26,8 @@ func TestOnlyTheNodeLinksTheFileLibraries(t *testing.T) {
 	}
 	node, others := dependencies("evecad"), dependencies("eveca")+dependencies("eveca-sp")
 	for _, library := range []string{"github.com/parquet-go/", "github.com/xuri/", "github.com/eveca/eveca/pkg/ingest"} {
-		require.True(t, strings.Contains(node, library), library)
-		require.False(t, strings.Contains(others, library), library)
+		require.Contains(t, node, library)
+		require.NotContains(t, others, library)
 	}
 }
 

@@ -64,11 +64,11 @@ func TestExpectedGasMatchesTheChain(t *testing.T) {
 				require.Equal(t, provider == "second", token.Small)
 				c, err := w.App.SPRegistryKeeper.Commitment(w.Ctx(), token.CommitmentId)
 				require.NoError(t, err)
-				expected := commitGas + expectedResponseGas(c.Span, c.Entries, uint64(token.Draws), token.Exhaustive)
+				estimate := commitGas + expectedResponseGas(c.Span, c.Entries, uint64(token.Draws), token.Exhaustive)
 				line := fmt.Sprintf("%d objects, index %d, small token %v: commitment %s, response %s, estimate for both %s, rebuild %s",
-					size, target.Index, token.Small, prices.Fee(commit), prices.Fee(respond), prices.Fee(expected), c.RebuildFee)
+					size, target.Index, token.Small, prices.Fee(commit), prices.Fee(respond), prices.Fee(estimate), c.RebuildFee)
 				t.Log(line)
-				assert.InEpsilon(t, commit+respond, expected, 0.2, line)
+				assert.InEpsilon(t, commit+respond, estimate, 0.2, line)
 			}
 		}
 	}

@@ -17,7 +17,7 @@ func TestTheGuideShowsThisChainsCode(t *testing.T) {
 
 	var shown string
 	for _, block := range regexp.MustCompile("(?s)```go\n(.*?)```").FindAllStringSubmatch(page, -1) {
-		require.True(t, strings.Contains(source, withoutLayout(block[1])), "this block of the page is not in the source:\n%s", block[1])
+		require.Contains(t, source, withoutLayout(block[1]), "a block of the page is not in the source")
 		shown += block[1]
 	}
 	// The other way round: the chain calls nothing of EVeCA's that the page leaves out.
@@ -25,7 +25,7 @@ func TestTheGuideShowsThisChainsCode(t *testing.T) {
 	calls := call.FindAllString(source, -1)
 	require.NotEmpty(t, calls)
 	for _, name := range calls {
-		require.True(t, strings.Contains(shown, name), "the page does not show %s", name)
+		require.Contains(t, shown, name, "the page leaves out a call")
 	}
 }
 

@@ -14,12 +14,13 @@ import (
 func TestDelayDoublesUpToTheLongest(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var delay backoff.Delay
-		for _, seconds := range []time.Duration{1, 2, 4, 5, 5} {
+		for _, seconds := range []int{1, 2, 4, 5, 5} {
+			pause := time.Duration(seconds) * time.Second
 			require.True(t, delay.Due())
-			require.Equal(t, seconds*time.Second, delay.Fail(time.Second, 5*time.Second))
-			time.Sleep(seconds*time.Second - 1)
+			require.Equal(t, pause, delay.Fail(time.Second, 5*time.Second))
+			time.Sleep(pause - time.Nanosecond)
 			require.False(t, delay.Due())
-			time.Sleep(1)
+			time.Sleep(time.Nanosecond)
 		}
 	})
 }

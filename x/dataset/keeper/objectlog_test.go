@@ -69,9 +69,10 @@ func record(t *testing.T, seed uint64) *recording {
 	for round := range 3 {
 		w.MustSend(scenario.Owner, rows(700))
 		target := w.Newest(paperdata.Dataset)
-		if round == 1 {
+		switch round {
+		case 1:
 			target.End = 1000 // the sealed segment
-		} else if round == 2 {
+		case 2:
 			w.MustSend(scenario.Owner, rows(300))
 			target = w.Newest(paperdata.Dataset)
 		}

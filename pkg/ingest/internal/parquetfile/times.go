@@ -61,12 +61,12 @@ func spellClock(unit format.TimeUnit) speller {
 		return refuse("a time of day in an unknown unit")
 	}
 	return func(dst []byte, entry *parquet.Value, value *typed.Value) ([]byte, error) {
-		count := time.Duration(signed(entry))
-		if count < 0 || count > 24*time.Hour/size {
+		count := signed(entry)
+		if count < 0 || count > int64(24*time.Hour/size) {
 			return dst, errors.New("the time of day is outside the day")
 		}
 		value.Kind = typed.Text
-		return typed.AppendClock(dst, count*size), nil
+		return typed.AppendClock(dst, time.Duration(count)*size), nil
 	}
 }
 

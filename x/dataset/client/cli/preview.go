@@ -74,9 +74,9 @@ func previewValue(value object.Value) string {
 		return previewString(value.String())
 	case object.TypeKeywords:
 		words := value.Keywords()
-		shown := make([]string, min(len(words), previewKeywords))
-		for i := range shown {
-			shown[i] = previewString(words[i])
+		var shown []string
+		for _, word := range words[:min(len(words), previewKeywords)] {
+			shown = append(shown, previewString(word))
 		}
 		if len(words) > len(shown) {
 			shown = append(shown, fmt.Sprintf("and %d more", len(words)-len(shown)))

@@ -38,7 +38,10 @@ func (im *Importer) BroadcastBatches(ctx context.Context, p *Plan, count int) (f
 // FeeAfter returns the fee of one transaction with all the rows after a plan's first batches.
 func (im *Importer) FeeAfter(p *Plan, count int) sdk.Coins {
 	rest := batch{checkpoint: p.checkpoint}
-	for b := range p.batches() {
+	for b, err := range p.batches() {
+		if err != nil {
+			panic(err)
+		}
 		if count--; count < 0 {
 			rest.rows, rest.size = append(rest.rows, b.rows...), rest.size+b.size
 		}
