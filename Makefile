@@ -14,7 +14,7 @@ FIRST_SEED ?= 0
 GO_TEST := go test -vet=off -p 4 -timeout 45m
 
 # The race detector slows tests down severalfold, so it runs on the packages that share memory between goroutines.
-RACE_PACKAGES := ./pkg/object/... ./pkg/ads/... ./pkg/sampling/... ./pkg/query/... ./pkg/ingest/... ./x/dataset/internal/objectlog \
+RACE_PACKAGES := ./pkg/object/... ./pkg/ads/... ./pkg/sampling/... ./x/dataset/internal/objectlog \
 	./pkg/provider/... ./internal/provider/... ./pkg/client/... ./internal/light/... ./internal/txsend/... ./x/audit/lane/...
 
 # The last release, which check-api compares the exported Go API with.

@@ -261,11 +261,11 @@ func TestEachMessageOfAProposalSeesTheLimitsThatTheLastOneSet(t *testing.T) {
 	caps := datasettypes.DefaultParams()
 	least := caps.MaxResponseGas()
 	caps.SegmentBytes += 1 << 20
-	require.Less(t, caps.MaxResponseGas(), uint64(wholeBlock))
+	require.Less(t, caps.MaxResponseGas(), uint64(datasettypes.DefaultBlockGas))
 	require.ErrorContains(t, c.Govern(setBlockGas(least), &datasettypes.MsgUpdateParams{Authority: app.Authority(), Params: caps}), "a block holds")
 
 	caps.SegmentObjects, caps.SegmentBytes, caps.SegmentKeywords = datasettypes.MaxSegmentObjects, datasettypes.MaxSegmentBytes, datasettypes.MaxSegmentKeywords
-	require.Greater(t, caps.MaxResponseGas(), uint64(wholeBlock))
+	require.Greater(t, caps.MaxResponseGas(), uint64(datasettypes.DefaultBlockGas))
 	require.NoError(t, c.Govern(setBlockGas(caps.MaxResponseGas()), &datasettypes.MsgUpdateParams{Authority: app.Authority(), Params: caps}))
 
 	require.ErrorContains(t, c.Govern(setBlockGas(0)), "a block holds 0")

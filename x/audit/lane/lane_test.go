@@ -1,4 +1,4 @@
-package app_test
+package lane_test
 
 import (
 	"fmt"
