@@ -154,10 +154,23 @@ func appendCell(line []byte, cell query.Cell) ([]byte, error) {
 	case cell.Type() == query.TypeBoolean:
 		return append(line, cell.String()...), nil
 	case cell.Type() == object.TypeKeywords:
-		encoded, err := marshal(append([]string{}, cell.Keywords()...))
-		return append(line, encoded...), err
+		return appendStrings(line, cell.Keywords())
 	}
 	return appendString(line, cell.String())
+}
+
+// appendStrings writes a JSON array. It gives what marshal would, in a fraction of the time.
+func appendStrings(line []byte, texts []string) (_ []byte, err error) {
+	line = append(line, '[')
+	for i, text := range texts {
+		if i > 0 {
+			line = append(line, ',')
+		}
+		if line, err = appendString(line, text); err != nil {
+			return nil, err
+		}
+	}
+	return append(line, ']'), nil
 }
 
 // parameterTexts gives nil for a null.
