@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/eveca/eveca/internal/provider/chain"
@@ -44,7 +43,10 @@ type follower struct {
 	datasets map[string]*followed
 	// committed is the greatest end that the provider has committed to in each index and segment.
 	committed map[indexSegment]uint64
-	warnings  throttle
+	// registered says of each provider whether it could commit at the height registeredAt.
+	registered   map[string]bool
+	registeredAt int64
+	warnings     throttle
 }
 
 // followed is a dataset that is selected, or that has a commitment which the provider must defend.
@@ -99,10 +101,9 @@ func (f *follower) poll(ctx context.Context) (*view, error) {
 
 	// Datasets are read last, so that each has the segments and indexes that other records name.
 	v := &view{height: tip.Height, time: tip.Time, account: account, plans: make(map[string]*plan, len(f.datasets))}
-	registered := sync.OnceValues(func() (map[string]bool, error) { return f.readRegistered(ctx, terms) })
 	for name, d := range f.datasets {
 		if d.stale || time.Since(d.planned) >= replanEvery {
-			if err := f.update(ctx, name, d, v, registered); err != nil {
+			if err := f.update(ctx, name, d, v); err != nil {
 				return nil, err
 			}
 		}
@@ -138,18 +139,25 @@ func (f *follower) noteDefended(a account) {
 	}
 }
 
-// readRegistered returns the first page of registered providers, and whether each can commit.
-func (f *follower) readRegistered(ctx context.Context, terms chain.Terms) (map[string]bool, error) {
-	providers, err := f.node.FirstProviders(ctx)
-	registered := make(map[string]bool, len(providers))
-	for _, p := range providers {
-		registered[p.Address] = p.CanCommit(terms.Registry) == nil
+// readRegistered reads the first page of registered providers, unless that was done in the last
+// maxAge blocks. Anyone can lengthen the page, so it is not read for every new plan.
+func (f *follower) readRegistered(ctx context.Context, v *view, maxAge int64) error {
+	if f.registered != nil && v.height-f.registeredAt <= maxAge {
+		return nil
 	}
-	return registered, err
+	providers, err := f.node.FirstProviders(ctx)
+	if err != nil {
+		return err
+	}
+	f.registered, f.registeredAt = make(map[string]bool, len(providers)), v.height
+	for _, p := range providers {
+		f.registered[p.Address] = p.CanCommit(v.account.terms.Registry) == nil
+	}
+	return nil
 }
 
 // update gives a dataset a new plan, after reading it again if it is stale.
-func (f *follower) update(ctx context.Context, name string, d *followed, v *view, registered func() (map[string]bool, error)) error {
+func (f *follower) update(ctx context.Context, name string, d *followed, v *view) error {
 	selected := f.config.Provider.Selects(name)
 	in := planInput{
 		self: f.address, height: v.height, time: v.time, terms: v.account.terms, committed: f.committed, defended: d.defended,
@@ -165,11 +173,15 @@ func (f *follower) update(ctx context.Context, name string, d *followed, v *view
 		return err
 	}
 	if len(plan.work) > 0 && in.terms.Upgraded() {
-		providers, err := registered()
-		if err != nil {
+		// In a dataset's first round the registry is all that there is to go by.
+		maxAge := int64(roundBlocks)
+		if d.plan == nil {
+			maxAge = 0
+		}
+		if err := f.readRegistered(ctx, v, maxAge); err != nil {
 			return err
 		}
-		plan.peers = peersOf(f.address, d.commitments.recent, v.height, providers)
+		plan.peers = peersOf(f.address, d.commitments.recent, v.height, f.registered)
 	}
 	d.plan, d.stale, d.planned = plan, false, time.Now()
 	return nil
