@@ -15,6 +15,7 @@ package ads
 import (
 	"fmt"
 	"math"
+	"runtime"
 
 	"github.com/eveca/eveca/pkg/object"
 )
@@ -41,7 +42,7 @@ type Objects interface {
 }
 
 // Prefetcher is an Objects that is faster if it learns of scattered ids a few at a time, before it
-// is asked for each. [VerifyToken] tells it those of each opened leaf.
+// is asked for each. [VerifyToken] and the proofs of queries tell it those of each opened leaf.
 type Prefetcher interface {
 	Objects
 	// Prefetch is only a hint. The ids come from a proof, and may be any.
@@ -57,6 +58,24 @@ func (s Slice) Object(id uint64) (object.Object, error) {
 		return object.Object{}, fmt.Errorf("%w: there is no object %d", ErrSubject, id)
 	}
 	return s[id-s[0].ID()], nil
+}
+
+// Prefetch implements Prefetcher. Each object costs a few cache misses, which overlap in this
+// short loop and would not between calls to Object.
+func (s Slice) Prefetch(ids []uint64) {
+	if len(s) == 0 {
+		return
+	}
+	var touched byte
+	first := s[0].ID()
+	for _, id := range ids {
+		if id-first < uint64(len(s)) {
+			if b := s[id-first].Bytes(); len(b) > 0 {
+				touched += b[0] + b[len(b)/2] + b[len(b)-1]
+			}
+		}
+	}
+	runtime.KeepAlive(touched)
 }
 
 func (s Subject) check() error {

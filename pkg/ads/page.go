@@ -2,6 +2,7 @@ package ads
 
 import (
 	"errors"
+	"math/bits"
 
 	"github.com/eveca/eveca/pkg/object"
 )
@@ -61,7 +62,7 @@ func (t *Tree) ProveRanges(ranges []Range, page Page) (proof []byte, cut *Positi
 }
 
 func (t *Tree) pageProver(ranges []Range, cut *Position, count uint64, page Page) *prover {
-	const typicalEntryBytes, mostToGuess = 160, 4096
+	const mostToGuess = 640 << 10
 	if cut != nil {
 		before, after := SplitRanges(ranges, *cut)
 		ranges = before
@@ -69,7 +70,8 @@ func (t *Tree) pageProver(ranges []Range, cut *Position, count uint64, page Page
 			ranges = after
 		}
 	}
-	p := t.newProver(rangeRequest(ranges), typicalEntryBytes*int(min(count, mostToGuess)))
+	expected := typicalEntryBytes*count + typicalBoundsBytes*uint64(len(ranges))
+	p := t.newProver(newRangeRequest(ranges), int(min(expected+expected/4, mostToGuess)))
 	if page.MaxBytes > 0 && count > 1 {
 		p.limit = page.MaxBytes
 	}
@@ -143,9 +145,10 @@ func (t *Tree) seekNear(key []byte, low uint64, p Position) (uint64, error) {
 }
 
 // seek returns the first rank from low up to high whose entry is not before p, or else high. It
-// always halves the whole tree, so that searches share their first steps in the processor's cache.
+// halves the whole tree as the tree's nodes do, so it reads the objects that the proof will need
+// for its separators, and the proof finds them in the processor's cache.
 func (t *Tree) seek(key []byte, low, high uint64, p Position) (uint64, error) {
-	from, to := uint64(0), t.subject.Entries
+	from, to := uint64(0), uint64(1)<<bits.Len64(t.subject.Entries)
 	for from < to {
 		middle := (from + to) / 2
 		before := middle < low

@@ -19,7 +19,7 @@ func (t *Tree) ProveToken(leaves []uint64) ([]byte, error) {
 	}
 	const typicalRangeBytes = 512
 	p := t.newProver(tokenRequest(leaves), typicalRangeBytes*len(leaves))
-	p.entry = p.shortEntry
+	p.entry, p.prefetcher = p.shortEntry, nil
 	return p.prove()
 }
 
@@ -45,7 +45,7 @@ func (t *Tree) ProveCount(ranges []Range) ([]byte, error) {
 	if err := CheckRanges(ranges); err != nil {
 		return nil, err
 	}
-	return t.newProver(countRequest(ranges), 0).prove()
+	return t.newProver(newCountRequest(ranges), 0).prove()
 }
 
 type prover struct {
@@ -59,6 +59,9 @@ type prover struct {
 	objects uint64
 	key     []byte
 	keys    arena
+	// prefetcher is nil if the tree's objects are no Prefetcher, or if the proof reads few of them.
+	prefetcher Prefetcher
+	ids        [LeafSize]uint64
 }
 
 func (t *Tree) newProver(r request, sizeHint int) *prover {
@@ -68,6 +71,9 @@ func (t *Tree) newProver(r request, sizeHint int) *prover {
 		tree:   t, request: r, limit: math.MaxInt, key: make([]byte, 0, object.MaxKeyBytes),
 	}
 	p.entry = p.fullEntry
+	if stored, ok := t.layout.(*storedLayout); ok {
+		p.prefetcher, _ = stored.objects.(Prefetcher)
+	}
 	return p
 }
 
@@ -106,7 +112,11 @@ func (p *prover) node(n node, b bounds) error {
 }
 
 func (p *prover) leaf(n node) error {
-	for rank, end := n.slots(p.tree.subject.Entries); rank < end; rank++ {
+	first, end := n.slots(p.tree.subject.Entries)
+	if p.prefetcher != nil {
+		p.prefetch(first, end)
+	}
+	for rank := first; rank < end; rank++ {
 		if err := p.entry(rank); err != nil {
 			return err
 		}
@@ -115,6 +125,17 @@ func (p *prover) leaf(n node) error {
 		}
 	}
 	return nil
+}
+
+// prefetch announces the objects of a leaf's entries.
+func (p *prover) prefetch(first, end uint64) {
+	ids := p.ids[:0]
+	for rank := first; rank < end; rank++ {
+		if id, _, ok := p.tree.layout.short(rank); ok {
+			ids = append(ids, id)
+		}
+	}
+	p.prefetcher.Prefetch(ids)
 }
 
 // shortEntry writes an entry for a verifier that holds the objects.

@@ -4,14 +4,18 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 )
 
+// These guess at what a proof spends on one whole object, and on the bounds of one range. They only size buffers.
+const typicalEntryBytes, typicalBoundsBytes = 128, 1200
+
 // VerifyRanges returns every entry in the ranges, in the index's order. The objects
 // share the proof's bytes.
 //
 // A rejected proof gives a *ProofError. At StageSlots the proof is valid and the digest
 // itself is wrong, so no provider can do better and the digest can be disputed.
 func VerifyRanges(s Subject, digest object.Hash, ranges []Range, proof []byte) ([]Entry, error) {
-	const typicalEntryBytes = 128
-	g := &rangeVisitor{rangeRequest: ranges, entries: make([]Entry, 0, len(proof)/typicalEntryBytes)}
+	// Each range comes with a path and the rest of a leaf or two, which hold no entry of the answer.
+	expected := max(len(proof)-typicalBoundsBytes*len(ranges), 0)/typicalEntryBytes + len(ranges)
+	g := &rangeVisitor{rangeRequest: newRangeRequest(ranges), entries: make([]Entry, 0, expected)}
 	if err := verifyQuery(s, digest, ranges, proof, g); err != nil {
 		return nil, err
 	}
@@ -20,7 +24,7 @@ func VerifyRanges(s Subject, digest object.Hash, ranges []Range, proof []byte) (
 
 // VerifyCount returns the number of entries in the ranges. It fails as VerifyRanges does.
 func VerifyCount(s Subject, digest object.Hash, ranges []Range, proof []byte) (uint64, error) {
-	g := &countVisitor{countRequest: ranges, entries: s.Entries}
+	g := &countVisitor{countRequest: newCountRequest(ranges), entries: s.Entries}
 	if err := verifyQuery(s, digest, ranges, proof, g); err != nil {
 		return 0, err
 	}
@@ -91,7 +95,7 @@ func (v *verifier) checkForms(n node, slots []slot) {
 }
 
 type rangeVisitor struct {
-	rangeRequest
+	*rangeRequest
 	queryVisitor
 	entries []Entry
 }
@@ -108,7 +112,7 @@ func (g *rangeVisitor) leaf(v *verifier, n node, _ bounds, slots []slot, _ []byt
 }
 
 type countVisitor struct {
-	countRequest
+	*countRequest
 	queryVisitor
 	entries, count uint64
 }
@@ -116,7 +120,7 @@ type countVisitor struct {
 // pruned adds the entries of a node that lies in a range. A pruned node that lies only partly
 // in a range is miscounted, but it also fails StageCoverage.
 func (g *countVisitor) pruned(n node, b bounds) {
-	if inRanges(g.countRequest, b.low) {
+	if g.contains(b.low) {
 		from, to := n.slots(g.entries)
 		g.count += to - from
 	}
@@ -125,7 +129,7 @@ func (g *countVisitor) pruned(n node, b bounds) {
 func (g *countVisitor) leaf(v *verifier, n node, _ bounds, slots []slot, _ []byte) {
 	v.checkForms(n, slots)
 	for i := range slots {
-		if inRanges(g.countRequest, slots[i].Position) {
+		if g.contains(slots[i].Position) {
 			g.count++
 		}
 	}

@@ -115,7 +115,30 @@ func rangeAfter(ranges []Range, p Position) int {
 	return sort.Search(len(ranges), func(i int) bool { return p.before(ranges[i].stop()) })
 }
 
-func inRanges(ranges []Range, p Position) bool {
-	i := rangeAfter(ranges, p)
-	return i < len(ranges) && !p.before(ranges[i].Start)
+// rangeFinder searches ascending ranges. A walk of a tree asks about positions that mostly ascend,
+// so it tries the last answer and the one after it first. The order never changes an answer.
+type rangeFinder struct {
+	ranges []Range
+	last   int
+}
+
+// after is rangeAfter.
+func (f *rangeFinder) after(p Position) int {
+	stopsAfter := func(i int) bool { return i == len(f.ranges) || p.before(f.ranges[i].stop()) }
+	switch {
+	case stopsAfter(f.last):
+		if f.last > 0 && stopsAfter(f.last-1) {
+			f.last = rangeAfter(f.ranges, p)
+		}
+	case stopsAfter(f.last + 1):
+		f.last++
+	default:
+		f.last = rangeAfter(f.ranges, p)
+	}
+	return f.last
+}
+
+func (f *rangeFinder) contains(p Position) bool {
+	i := f.after(p)
+	return i < len(f.ranges) && !p.before(f.ranges[i].Start)
 }

@@ -37,22 +37,26 @@ func (leaves tokenRequest) opens(n node, _ bounds) bool {
 func (tokenRequest) whole(Position) bool { return false }
 
 // rangeRequest asks for the objects in these ranges.
-type rangeRequest []Range
+type rangeRequest struct{ rangeFinder }
 
-func (ranges rangeRequest) opens(_ node, b bounds) bool {
-	i := rangeAfter(ranges, b.low)
-	return i < len(ranges) && ranges[i].Start.before(b.high)
+func newRangeRequest(ranges []Range) *rangeRequest { return &rangeRequest{rangeFinder{ranges: ranges}} }
+
+func (r *rangeRequest) opens(_ node, b bounds) bool {
+	i := r.after(b.low)
+	return i < len(r.ranges) && r.ranges[i].Start.before(b.high)
 }
 
-func (ranges rangeRequest) whole(p Position) bool { return inRanges(ranges, p) }
+func (r *rangeRequest) whole(p Position) bool { return r.contains(p) }
 
 // countRequest asks how many entries lie in these ranges. It opens only the nodes
 // that a range starts or stops inside. The others lie wholly inside or outside a range,
 // and the tree's shape says how many entries they have.
-type countRequest []Range
+type countRequest struct{ rangeFinder }
 
-func (ranges countRequest) opens(_ node, b bounds) bool {
-	i := rangeAfter(ranges, b.low)
+func newCountRequest(ranges []Range) *countRequest { return &countRequest{rangeFinder{ranges: ranges}} }
+
+func (r *countRequest) opens(_ node, b bounds) bool {
+	ranges, i := r.ranges, r.after(b.low)
 	if i == len(ranges) {
 		return false
 	}
@@ -62,4 +66,4 @@ func (ranges countRequest) opens(_ node, b bounds) bool {
 	return ranges[i].stop().before(b.high)
 }
 
-func (countRequest) whole(Position) bool { return false }
+func (*countRequest) whole(Position) bool { return false }

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
+	"runtime"
 	"slices"
 
 	"github.com/eveca/eveca/pkg/object"
@@ -73,6 +74,19 @@ func (r *records) Object(id uint64) (object.Object, error) {
 		return object.Object{}, fmt.Errorf("%w: object %d fails its checksum", ErrDamaged, id)
 	}
 	return object.Trusted(encoding), nil
+}
+
+// Prefetch implements ads.Prefetcher. Each object costs a few cache misses, which overlap in this
+// short loop and would not between calls to Object.
+func (r *records) Prefetch(ids []uint64) {
+	var touched byte
+	for _, id := range ids {
+		if r.first <= id && id < r.end() {
+			b := r.data[r.offset(id):r.ends[id-r.first]]
+			touched += b[0] + b[len(b)/2] + b[len(b)-1]
+		}
+	}
+	runtime.KeepAlive(touched)
 }
 
 // add appends the next object to records on the heap.
