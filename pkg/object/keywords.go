@@ -2,6 +2,7 @@ package object
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"iter"
 	"slices"
@@ -11,7 +12,9 @@ import (
 // Keywords returns the set of the given words: order and repeats do not matter.
 // The empty set is not null.
 func Keywords(words ...string) (Value, error) {
-	words = slices.Compact(slices.Sorted(slices.Values(words)))
+	words = slices.Clone(words)
+	slices.Sort(words)
+	words = slices.Compact(words)
 	if len(words) > MaxKeywords {
 		return Value{}, fmt.Errorf("%w: %d keywords, and a value holds %d", ErrLimit, len(words), MaxKeywords)
 	}
@@ -34,7 +37,11 @@ func (v Value) Keywords() []string {
 	if v.typ != TypeKeywords {
 		return nil
 	}
-	list := []string{}
+	count := 0
+	for range eachWord(v.payload) {
+		count++
+	}
+	list := make([]string, 0, count)
 	for word := range eachWord(v.payload) {
 		list = append(list, word)
 	}
@@ -68,6 +75,7 @@ func eachWord[T string | []byte](payload T) iter.Seq[T] {
 }
 
 func checkKeywords(payload []byte) bool {
+	ascii := isASCII(payload) // which spares the test of each word
 	var previous []byte
 	for n := 0; len(payload) > 0; n++ {
 		size := int(payload[0])
@@ -75,10 +83,22 @@ func checkKeywords(payload []byte) bool {
 			return false
 		}
 		word := payload[1 : 1+size]
-		if !utf8.Valid(word) || n > 0 && bytes.Compare(previous, word) >= 0 {
+		if !ascii && !utf8.Valid(word) || n > 0 && bytes.Compare(previous, word) >= 0 {
 			return false
 		}
 		previous, payload = word, payload[1+size:]
 	}
 	return true
+}
+
+func isASCII(b []byte) bool {
+	const highBits = 0x8080808080808080
+	var all uint64
+	for ; len(b) >= 8; b = b[8:] {
+		all |= binary.LittleEndian.Uint64(b)
+	}
+	for _, c := range b {
+		all |= uint64(c)
+	}
+	return all&highBits == 0
 }

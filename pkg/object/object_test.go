@@ -225,6 +225,19 @@ func TestEveryDamagedByteIsRefusedOrCanonical(t *testing.T) {
 	require.ErrorIs(t, err, object.ErrEncoding)
 }
 
+func TestAKeywordMustBeUTF8WhereverItLies(t *testing.T) {
+	tagged := must(object.NewSchema("tagged", []object.Field{{Name: "tags", Type: object.TypeKeywords}}))
+	row := must(tagged.EncodeRow([]object.Value{must(object.Keywords("aaaaaaaaaa", "bbbbbbbbbb"))}))
+	for i, letter := range row {
+		if letter >= 'a' {
+			require.ErrorIs(t, tagged.CheckRow(slices.Concat(row[:i], []byte{0xc3}, row[i+1:])), object.ErrEncoding, "byte %d", i)
+		}
+	}
+	// The length byte of the longest word would complete a character that the word before it leaves open.
+	row = must(tagged.EncodeRow([]object.Value{must(object.Keywords("ab", strings.Repeat("b", object.MaxKeywordBytes)))}))
+	require.ErrorIs(t, tagged.CheckRow(bytes.Replace(row, []byte("ab"), []byte("a\xc3"), 1)), object.ErrEncoding)
+}
+
 func FuzzDecode(f *testing.F) {
 	f.Add(newObject(schema, stamps, values).Bytes())
 	f.Add(newObject(schema, object.Stamps{}, make([]object.Value, len(fields))).Bytes())
