@@ -55,7 +55,7 @@ func (r *stepRun) otherPaths() (paths []*access.Path) {
 // step's to count. Ranks cannot leave out those that it, or another step, has counted already.
 func (r *stepRun) mayCount(planned step, end uint64) bool {
 	segment := r.dataset.Segments[r.segment]
-	if r.seen.Sign() != 0 || planned.partial || planned.feeds[0].from != segment.First {
+	if len(r.seen) > 0 || planned.partial || planned.feeds[0].from != segment.First {
 		return false
 	}
 	return planned.path == nil || end <= segment.coveredBy(planned.path)

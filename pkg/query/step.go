@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/big"
 	"slices"
 
 	"github.com/eveca/eveca/pkg/object"
@@ -20,9 +19,9 @@ type stepRun struct {
 	sinks []sink
 	// announced has the first cursor of each run of a walk, if a Prefetcher was told of them.
 	announced []cursor
-	// seen has a bit for each id that an index has given, since several entries, or
+	// seen has each id that an index has given, since several entries, or
 	// a scan that takes over from the index, can give an object again.
-	seen big.Int
+	seen idSet
 	// scanRefused is set if a scan failed with ErrUnavailable before it gave any object.
 	scanRefused bool
 }
@@ -107,7 +106,7 @@ func (r *stepRun) scanPart(ctx context.Context, part ids, anchor uint64) error {
 		if id != next {
 			break
 		}
-		if r.seen.Bit(int(next-r.ids.first)) == 0 {
+		if !r.seen.has(next) {
 			if err := r.offer(o); err != nil {
 				return err
 			}
@@ -121,14 +120,11 @@ func (r *stepRun) scanPart(ctx context.Context, part ids, anchor uint64) error {
 
 // offerEntry is offer for an object from an index, which may cover more than the step.
 func (r *stepRun) offerEntry(o object.Object) error {
-	if !r.ids.has(o.ID()) {
+	id := o.ID()
+	if !r.ids.has(id) || r.seen.has(id) {
 		return nil
 	}
-	bit := int(o.ID() - r.ids.first)
-	if r.seen.Bit(bit) == 1 {
-		return nil
-	}
-	r.seen.SetBit(&r.seen, bit, 1)
+	r.seen.add(id)
 	return r.offer(o)
 }
 
@@ -167,4 +163,16 @@ func (r *stepRun) count(n uint64) error {
 	}
 	c.n += n
 	return nil
+}
+
+// idSet holds a bit for each id, in words of 64. The zero value is empty.
+type idSet map[uint64]uint64
+
+func (s idSet) has(id uint64) bool { return s[id/64]&(1<<(id%64)) != 0 }
+
+func (s *idSet) add(id uint64) {
+	if *s == nil {
+		*s = idSet{}
+	}
+	(*s)[id/64] |= 1 << (id % 64)
 }

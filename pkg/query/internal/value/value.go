@@ -103,7 +103,7 @@ func FromField(v object.Value) Value {
 	case TypeString:
 		return String(v.String())
 	case TypeKeywords:
-		var text []byte
+		text := make([]byte, 0, 256)
 		for _, word := range v.Keywords() {
 			text = append(append(text, byte(len(word))), word...)
 		}
@@ -128,7 +128,7 @@ func (v Value) Field() (object.Value, bool) {
 	case TypeString:
 		field, err = object.String(v.text)
 	case TypeKeywords:
-		field, err = object.Keywords(v.Keywords()...)
+		field, err = object.Keywords(v.appendKeywords(make([]string, 0, 32))...)
 	case TypeBoolean, TypeInterval:
 		return field, false
 	}
@@ -148,8 +148,9 @@ func (v Value) IsTrue() bool { return v.typ == TypeBoolean && v.n != 0 }
 func (v Value) Time() time.Time { return time.Unix(v.n, int64(v.small)).UTC() }
 
 // Keywords returns the words of a keywords value in byte order.
-func (v Value) Keywords() []string {
-	var words []string
+func (v Value) Keywords() []string { return v.appendKeywords(nil) }
+
+func (v Value) appendKeywords(words []string) []string {
 	for rest := v.text; rest != ""; {
 		end := 1 + int(rest[0])
 		words, rest = append(words, rest[1:end]), rest[end:]
