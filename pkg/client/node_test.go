@@ -15,6 +15,8 @@ import (
 	cmtcrypto "github.com/cometbft/cometbft/proto/tendermint/crypto"
 	coretypes "github.com/cometbft/cometbft/rpc/core/types"
 	"github.com/cosmos/cosmos-sdk/baseapp"
+	"github.com/golang/snappy"
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"google.golang.org/protobuf/encoding/protowire"
 
@@ -115,6 +117,38 @@ func TestLyingState(t *testing.T) {
 		})
 		require.Equal(t, s.wantMidScores(), open(t, s.home, client.Options{Node: node}).ask(midScores, client.QueryOptions{}).rows)
 	})
+
+	compressed := func(t *testing.T, change func(block []byte) []byte) client.Options {
+		return client.Options{Node: s.Proxy(t, func(call *clienttest.Call) clienttest.Reply {
+			if call.Path() != "/eveca.dataset.v1.Query/Objects" {
+				return call.Forward()
+			}
+			return call.EditQuery(func(res *abci.ResponseQuery) {
+				var run datasettypes.QueryObjectsResponse
+				assert.NoError(t, run.Unmarshal(res.Value))
+				assert.Empty(t, run.Objects)
+				res.Value = protowire.AppendBytes([]byte{0x12}, change(run.Compressed))
+			})
+		})}
+	}
+	t.Run("a true tail comes compressed", func(t *testing.T) {
+		options := compressed(t, func(block []byte) []byte {
+			size, err := snappy.DecodedLen(block)
+			assert.NoError(t, err)
+			assert.Less(t, len(block), size/2)
+			return block
+		})
+		require.Equal(t, s.wantMidScores(), open(t, s.home, options).ask(midScores, client.QueryOptions{}).rows)
+	})
+	for cause, change := range map[string]func([]byte) []byte{
+		"corrupt input":                    func(block []byte) []byte { return block[:len(block)-1] },
+		"would unpack to 1073741824 bytes": func([]byte) []byte { return protowire.AppendVarint(nil, 1<<30) },
+		"too many fields":                  func([]byte) []byte { return snappy.Encode(nil, bytes.Repeat([]byte{0x0a, 0}, 1<<20)) },
+	} {
+		t.Run("a compressed tail: "+cause, func(t *testing.T) {
+			require.ErrorContains(t, open(t, s.home, compressed(t, change)).refuse(midScores, client.QueryOptions{}), cause)
+		})
+	}
 
 	t.Run("a tail that drips is given up on", func(t *testing.T) {
 		node := s.Proxy(t, func(call *clienttest.Call) clienttest.Reply {

@@ -11,6 +11,7 @@ import (
 	abci "github.com/cometbft/cometbft/abci/types"
 	cmtjson "github.com/cometbft/cometbft/libs/json"
 	coretypes "github.com/cometbft/cometbft/rpc/core/types"
+	"github.com/golang/snappy"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -85,7 +86,8 @@ func (c *Call) EditQuery(change func(*abci.ResponseQuery)) Reply {
 	return Edit(c, func(result *coretypes.ResultABCIQuery) { change(&result.Response) })
 }
 
-// EditObjects changes a run of objects, and forwards any other call as it is.
+// EditObjects changes a run of objects, and forwards any other call as it is. Like a node of
+// version 1, it does not compress its reply.
 func (c *Call) EditObjects(change func([][]byte) [][]byte) Reply {
 	if c.Path() != "/eveca.dataset.v1.Query/Objects" {
 		return c.Forward()
@@ -94,6 +96,12 @@ func (c *Call) EditObjects(change func([][]byte) [][]byte) Reply {
 		var run datasettypes.QueryObjectsResponse
 		err := run.Unmarshal(res.Value)
 		assert.NoError(c.t, err)
+		if run.Compressed != nil {
+			plain, err := snappy.Decode(nil, run.Compressed)
+			assert.NoError(c.t, err)
+			run.Reset()
+			assert.NoError(c.t, run.Unmarshal(plain))
+		}
 		run.Objects = change(run.Objects)
 		res.Value, err = run.Marshal()
 		assert.NoError(c.t, err)

@@ -23,7 +23,6 @@ var ErrLongList = fmt.Errorf("its list goes on past %d items", listPages*listPag
 var (
 	smallReply   = cometrpc.Limit{Bytes: 256 << 10, Items: listPageSize + 1}
 	datasetsPage = cometrpc.Limit{Bytes: 8 << 20, Items: listPageSize + 1}
-	objectsReply = cometrpc.Limit{Bytes: 6 << 20, Items: 1 << 18}
 )
 
 // Queries calls the modules' query services on a node's latest state. The answers come
@@ -69,19 +68,6 @@ func (q Queries) DatasetNames(ctx context.Context) (names []string, err error) {
 		names = append(names, string(d.Field(status, 1, 1).Bytes))
 	})
 	return names, err
-}
-
-// Objects returns the encodings of a dataset's objects from first on. It may stop before end.
-func (q Queries) Objects(ctx context.Context, dataset string, first, end uint64) (encodings [][]byte, err error) {
-	request := Message{}.Bytes(1, []byte(dataset)).Uint(2, first).Uint(3, end)
-	err = q.call(ctx, "/eveca.dataset.v1.Query/Objects", request, objectsReply, func(d *Decoder, reply []byte) {
-		for f := range d.Fields(reply) {
-			if f.Number == 1 {
-				encodings = append(encodings, f.Bytes)
-			}
-		}
-	})
-	return encodings, err
 }
 
 // Provider is the part of an eveca.spregistry.v1.Provider that a client needs.

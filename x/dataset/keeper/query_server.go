@@ -6,6 +6,8 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/golang/snappy"
+
 	"cosmossdk.io/collections"
 
 	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
@@ -156,7 +158,15 @@ func (s queryServer) Objects(ctx context.Context, req *types.QueryObjectsRequest
 		response.Objects = append(response.Objects, o.Bytes())
 		size += len(o.Bytes())
 	}
-	return response, nil
+	if !req.Compress {
+		return response, nil
+	}
+	// Compressing takes a node far less time than CometBFT's RPC takes to put the saved bytes in JSON.
+	plain, err := response.Marshal()
+	if err != nil {
+		return nil, err
+	}
+	return &types.QueryObjectsResponse{Compressed: snappy.Encode(nil, plain)}, nil
 }
 
 func (s queryServer) ImportProgress(ctx context.Context, req *types.QueryImportProgressRequest) (*types.QueryImportProgressResponse, error) {
