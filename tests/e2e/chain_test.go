@@ -85,6 +85,17 @@ func (s shell) tokens(t *testing.T) []token {
 	return decode[struct{ Tokens []token }](t, s.ok(t, "evecad query challenge tokens -o json")).Tokens
 }
 
+// awaitOpenToken returns the chain's only token, once its ranges are drawn.
+func (s shell) awaitOpenToken(t *testing.T) token {
+	t.Helper()
+	var tokens []token
+	await(t, "the token to open", func() bool {
+		tokens = s.tokens(t)
+		return len(tokens) == 1 && tokens[0].State == "TOKEN_STATE_OPEN"
+	})
+	return tokens[0]
+}
+
 func (s shell) providers(t *testing.T) []provider {
 	t.Helper()
 	return decode[struct{ Providers []provider }](t, s.ok(t, "evecad query spregistry providers -o json")).Providers

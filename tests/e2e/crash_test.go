@@ -39,7 +39,7 @@ func TestCrashes(t *testing.T) {
 		call func(call) bool
 	}{
 		{"syncs", fetchesObjects}, {"has just committed", sendsCommitment},
-		{"has a token open", startsOnAToken}, {"has just responded", sendsResponse},
+		{"has a token to answer", startsOnAToken}, {"has just responded", sendsResponse},
 	} {
 		t.Log("kill -9 of a provider that", step.name)
 		wire.set(t, step.call).then(t, func() { d.crash(t, "provider0") })
@@ -50,7 +50,7 @@ func TestCrashes(t *testing.T) {
 	d.crash(t, "validator1")
 	load.awaitProgress(t)
 
-	t.Log("kill -9 of everything, with a token open")
+	t.Log("kill -9 of everything, with a token to answer")
 	wire.set(t, startsOnAToken).then(t, func() { d.crash(t, d.names(t)...) })
 	load.awaitProgress(t)
 

@@ -87,9 +87,7 @@ func testExportMidAudit(t *testing.T, s shell) {
 	trap := wire.set(t, startsOnAToken)
 	n.importOrders(t, "orders", 0, count, "--index amount")
 	trap.then(t, func() { sidecar.stop(t, syscall.SIGKILL) })
-	open := n.tokens(t)
-	require.Len(t, open, 1)
-	require.Equal(t, "TOKEN_STATE_OPEN", open[0].State)
+	open := n.awaitOpenToken(t)
 
 	height := n.awaitHeight(t, 0).Height
 	require.Zero(t, process.stop(t, syscall.SIGTERM))
@@ -101,12 +99,12 @@ func testExportMidAudit(t *testing.T, s shell) {
 	require.NoError(t, os.Rename(n.path("exported.json"), n.config("genesis.json")))
 	n.launch(t, height+3)
 	require.Greater(t, n.awaitHeight(t, 0).Earliest, height)
-	require.Equal(t, open, n.tokens(t))
+	require.Equal(t, []token{open}, n.tokens(t))
 
 	operator.start(t, "eveca-sp start")
 	v := n.awaitVerdict(t, "orders", 1)
 	require.Equal(t, passed, v.Kind, v.Reason)
-	require.Equal(t, open[0].Ranges, v.Token.Ranges)
+	require.Equal(t, open.Ranges, v.Token.Ranges)
 	require.Contains(t, n.ok(t, "evecad query challenge params -o json"), defaultMinRanges)
 	n.ok(t, "eveca init --private-providers --node "+n.rpc+" --genesis", n.config("genesis.json"))
 	n.ask(t, byRange, "orders", count).requireFromIndex(t, count)

@@ -31,7 +31,8 @@ type call struct {
 var (
 	fetchesObjects  = func(c call) bool { return c.Params.Path == "/eveca.dataset.v1.Query/Objects" }
 	sendsCommitment = func(c call) bool { return bytes.Contains(c.Params.Tx, []byte("/eveca.spregistry.v1.MsgCommit")) }
-	// A provider reads a single commitment to answer its token, and to size a paid token against its last one.
+	// A provider reads a single commitment to answer its token, and to reserve the fee for that.
+	// So the token may not be open yet.
 	startsOnAToken = func(c call) bool { return c.Params.Path == "/eveca.spregistry.v1.Query/Commitment" }
 	sendsRows      = func(c call) bool { return bytes.Contains(c.Params.Tx, []byte("/eveca.dataset.v1.MsgAppend")) }
 	sendsResponse  = func(c call) bool { return bytes.Contains(c.Params.Tx, []byte("/eveca.audit.v1.MsgRespond")) }

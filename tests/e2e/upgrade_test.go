@@ -121,11 +121,8 @@ func (u *upgrade) underWay(t *testing.T) underWay {
 
 // upgradeByVote follows the validator's guide, while the provider is held up with a token open.
 func (u *upgrade) upgradeByVote(t *testing.T) {
-	var before underWay
-	await(t, "the token to open", func() bool {
-		before = u.underWay(t)
-		return len(before.Tokens) == 1 && before.Tokens[0].State == "TOKEN_STATE_OPEN"
-	})
+	u.awaitOpenToken(t)
+	before := u.underWay(t)
 	require.Len(t, before.Rebuilds, 1)
 	require.NotEmpty(t, u.provider(t, u.leaver.ok(t, "eveca-sp address")).UnbondingTime)
 
