@@ -5,8 +5,8 @@ import "time"
 // sizes says how much each section does. All but the counts of repeats are in objects.
 type sizes struct {
 	name string
-	// A time is the shortest of some tries. Table II on a running node gets the most, and slow
-	// measurements the fewest.
+	// A time is the shortest or the median of some tries. Table II on a running node and the SQL
+	// statements get the most, and slow measurements the fewest.
 	tries, repeats, slowRepeats int
 	// segment is a full segment, and also the size at which most targets are set.
 	segment, largeSegment int

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"fmt"
@@ -33,7 +34,7 @@ type statement struct {
 	name, text string
 	// goal is the most times SQLite's time that it may take.
 	goal float64
-	// repeats multiplies the tries of a statement that is quick.
+	// repeats is how often it runs in one turn. A quick statement repeats, so that the caches are warm.
 	repeats int
 }
 
@@ -50,10 +51,13 @@ type sqlCost struct {
 	rows  []string
 }
 
-// fastest runs a statement several times, and keeps the shortest time.
-func (s statement) fastest(h *harness, run func(text string) sqlCost) (best sqlCost) {
+// runner runs a statement on one side of the comparison.
+type runner func(text string) sqlCost
+
+// fastest runs a statement as often as it repeats, and keeps the shortest time.
+func (s statement) fastest(run runner) (best sqlCost) {
 	runtime.GC()
-	for try := range h.sizes.repeats * s.repeats {
+	for try := range s.repeats {
 		var c sqlCost
 		if took := timed(func() { c = run(s.text) }); try == 0 || took < best.took {
 			best, best.took = c, took
@@ -62,24 +66,37 @@ func (s statement) fastest(h *harness, run func(text string) sqlCost) (best sqlC
 	return best
 }
 
+// takeTurns returns, for each runner, the median cost of each statement. The runners take turns,
+// so that a change in the machine's speed does not pass for a difference between them.
+func takeTurns(rounds int, runners ...runner) [][]sqlCost {
+	medians := make([][]sqlCost, len(runners))
+	for _, s := range statements {
+		costs := make([][]sqlCost, len(runners))
+		for range rounds {
+			for i, run := range runners {
+				costs[i] = append(costs[i], s.fastest(run))
+			}
+		}
+		for i, all := range costs {
+			slices.SortFunc(all, func(a, b sqlCost) int { return cmp.Compare(a.took, b.took) })
+			medians[i] = append(medians[i], all[len(all)/2])
+		}
+	}
+	return medians
+}
+
 func measureSQL(h *harness) {
 	const growthGoal = 12
 	size := h.sizes.segment
 	rows := records(size)
 	picks := pickAmounts(rows)
-	measure := func(start func() func(string) sqlCost) (costs []sqlCost) {
-		h.scope(func() {
-			run := start()
-			for _, s := range statements {
-				costs = append(costs, s.fastest(h, run))
-			}
-		})
-		return costs
-	}
-	sqlite := measure(func() func(string) sqlCost { return sqliteRunner(h, rows, picks) })
-	ours := measure(func() func(string) sqlCost { return localRunner(h, size, picks) })
-	larger := measure(func() func(string) sqlCost { return localRunner(h, sqlGrowth*size, picks) })
-	networked := measure(func() func(string) sqlCost { return chainRunner(h, size, picks) })
+	var sqlite, ours, larger, networked []sqlCost
+	h.scope(func() {
+		costs := takeTurns(h.sizes.tries, sqliteRunner(h, rows, picks), localRunner(h, size, picks), localRunner(h, sqlGrowth*size, picks))
+		sqlite, ours, larger = costs[0], costs[1], costs[2]
+	})
+	// A running node would slow the others down.
+	h.scope(func() { networked = takeTurns(h.sizes.tries, chainRunner(h, size, picks))[0] })
 
 	table := report.Table{{"Statement", "SQLite", "In one process", "Fetched", "With ten times the rows", "Fetched", "Through a node and a provider"}}
 	for n, s := range statements {
@@ -124,7 +141,7 @@ func pickRows(schema *object.Schema, picks []int) (rows [][]byte) {
 }
 
 // sqliteRunner prepares each statement anew, as our side parses and plans each anew.
-func sqliteRunner(h *harness, all []record, picks []int) func(string) sqlCost {
+func sqliteRunner(h *harness, all []record, picks []int) runner {
 	db := loadSQLite(h, writeCSV(h, all), sqlIndexes)
 	values := make([]string, len(picks))
 	for n, amount := range picks {
@@ -148,7 +165,7 @@ func sqliteRunner(h *harness, all []record, picks []int) func(string) sqlCost {
 func firstCells(cells []sqlquery.Cell) string { return cells[0].String() + " " + cells[1].String() }
 
 // localRunner parses, plans, proves, verifies and computes in one goroutine.
-func localRunner(h *harness, objects int, picks []int) func(string) sqlCost {
+func localRunner(h *harness, objects int, picks []int) runner {
 	data := must(paperdata.Generate(seed, objects))
 	schema := must(object.NewSchema("picks", pickFields))
 	var picked []object.Object

@@ -101,7 +101,7 @@ func (s *localSource) Objects(_ context.Context, scan sqlquery.Scan) iter.Seq2[o
 
 // chainRunner asks the real client, over loopback, of a node and a provider in this process. Each
 // statement gets a new client, so that no verified object comes from a cache.
-func chainRunner(h *harness, objects int, picks []int) func(string) sqlCost {
+func chainRunner(h *harness, objects int, picks []int) runner {
 	const owner, rowsPerAppend = "alice", 4000
 	ctx, data := context.Background(), must(paperdata.Generate(seed, objects))
 	node := testnode.Start(h, testnode.Options{BlockTime: 100 * time.Millisecond, Genesis: func(g *testapp.Genesis) {
