@@ -10,6 +10,7 @@ import (
 
 	"github.com/eveca/eveca/internal/base/backoff"
 	"github.com/eveca/eveca/internal/base/cometrpc"
+	"github.com/eveca/eveca/internal/base/deadline"
 	"github.com/eveca/eveca/internal/light/trust"
 )
 
@@ -67,7 +68,7 @@ func (c *Client) Follow(ctx context.Context) {
 		switch {
 		case err == nil:
 			next, retry = at.block.Height+1, backoff.Delay{}
-		case ctx.Err() != nil:
+		case deadline.Err(ctx) != nil:
 		case errors.Is(err, trust.ErrNoBlock): // blocks are further apart than the node timeout
 		default:
 			c.options.Warn(err)

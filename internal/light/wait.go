@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/eveca/eveca/internal/base/deadline"
 	"github.com/eveca/eveca/internal/light/trust"
 	"github.com/eveca/eveca/pkg/query"
 )
@@ -70,23 +71,23 @@ func (w *auditWait) poll(ctx context.Context, bound time.Duration) (*planned, er
 	stage, since, told := w.stage(ctx), time.Now(), ""
 	ctx, cancel := context.WithTimeout(ctx, bound)
 	defer cancel()
-	for deadline := time.Now().Add(bound); ; {
+	for end := time.Now().Add(bound); ; {
 		last := *w.lag
 		err := retryPruned(func() error { return w.look(ctx) })
 		switch {
-		case err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded):
+		case err != nil && errors.Is(deadline.Err(ctx), context.DeadlineExceeded):
 			return nil, fmt.Errorf("%w: %s; waiting for %s", ErrNotAudited, last.describe(), stage)
 		case err != nil:
 			return nil, err
 		case w.lag == nil:
 			return w.planned, nil
 		}
-		if now := w.stage(ctx); now != stage && ctx.Err() == nil {
+		if now := w.stage(ctx); now != stage && deadline.Err(ctx) == nil {
 			stage, since = now, time.Now()
 		}
 		if w.Progress != nil && stage != told && time.Since(since) >= quietWait {
 			told = stage
-			w.Progress(fmt.Sprintf("waiting up to %s for %s", time.Until(deadline).Round(time.Second), stage))
+			w.Progress(fmt.Sprintf("waiting up to %s for %s", time.Until(end).Round(time.Second), stage))
 		}
 	}
 }

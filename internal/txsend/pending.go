@@ -17,6 +17,7 @@ import (
 	"github.com/cosmos/gogoproto/proto"
 
 	"github.com/eveca/eveca/internal/base/backoff"
+	"github.com/eveca/eveca/internal/base/deadline"
 )
 
 const (
@@ -100,7 +101,7 @@ type waiter struct {
 func (w *waiter) poll(ctx context.Context) (*Result, error) {
 	signer, err := w.sender.account(ctx)
 	if err != nil {
-		if ctx.Err() == nil {
+		if deadline.Err(ctx) == nil {
 			w.trouble = err
 		}
 		return nil, nil

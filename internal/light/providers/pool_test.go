@@ -212,6 +212,30 @@ func TestASlowProviderIsKeptIfNoOtherWorks(t *testing.T) {
 	})
 }
 
+// lateContext reports a deadline that comes before it ends, as a context does while its timer waits for a core.
+type lateContext struct {
+	context.Context
+	deadline time.Time
+}
+
+func (c lateContext) Deadline() (time.Time, bool) { return c.deadline, true }
+
+func TestTheQuerysOwnDeadlineIsNotBlamedOnAProvider(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		// Like gRPC, this provider fails the call as soon as the clock reaches the deadline.
+		r := newRegistry(t, refusing(codes.DeadlineExceeded))
+		ending, cancel := context.WithTimeout(t.Context(), roundTrip+time.Millisecond)
+		defer cancel()
+		pool := r.NewPool(nil, func(err error) { r.warnings = append(r.warnings, err) })
+		defer pool.Close()
+
+		_, err := pool.Ask(lateContext{ending, time.Now().Add(roundTrip)}, questionFor(1), nil)
+		require.ErrorIs(t, err, context.DeadlineExceeded)
+		require.NotErrorIs(t, err, query.ErrUnavailable, "that error would start a scan")
+		require.Empty(t, r.warnings)
+	})
+}
+
 func TestAnnouncedQuestionsShareRoundTrips(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		batched, unbatched := working(), &fake{delay: roundTrip, unbatched: true}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/eveca/eveca/internal/base/deadline"
 	"github.com/eveca/eveca/internal/light/fault"
 	"github.com/eveca/eveca/pkg/query"
 )
@@ -89,8 +90,8 @@ func (s *search) among(ctx context.Context, providers []*provider) (Answer, erro
 		case <-widening.C:
 			s.widen()
 		case o := <-s.outcomes:
-			if ctx.Err() != nil {
-				return Answer{}, ctx.Err()
+			if err := deadline.Err(ctx); err != nil {
+				return Answer{}, err
 			}
 			if found, err := s.settle(o); found || err != nil {
 				s.waited += time.Since(began)

@@ -12,6 +12,7 @@ import (
 	rpchttp "github.com/cometbft/cometbft/rpc/client/http"
 	"google.golang.org/grpc"
 
+	"github.com/eveca/eveca/internal/base/deadline"
 	"github.com/eveca/eveca/internal/base/noderpc"
 )
 
@@ -226,7 +227,7 @@ func (p *pool) checkAll(ctx context.Context) []Health {
 func (p *pool) Invoke(ctx context.Context, method string, args, reply any, options ...grpc.CallOption) error {
 	m := p.chosen()
 	err := m.conn.Invoke(ctx, method, args, reply, options...)
-	if err != nil && !NotFound(err) && ctx.Err() == nil {
+	if err != nil && !NotFound(err) && deadline.Err(ctx) == nil {
 		p.mu.Lock()
 		defer p.mu.Unlock()
 		m.failed = time.Now()

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/eveca/eveca/internal/base/deadline"
 	"github.com/eveca/eveca/internal/frontend/jsonapi"
 	"github.com/eveca/eveca/internal/frontend/output"
 )
@@ -36,14 +37,14 @@ func (g *Gateway) handler(route route) http.Handler {
 		defer g.slots.release()
 		if route.maxBody > 0 {
 			// A caller that sends slowly would otherwise keep its slot. Only a test's recorder has no deadlines.
-			deadline, _ := ctx.Deadline()
-			_ = http.NewResponseController(w).SetReadDeadline(deadline.Add(time.Second))
+			end, _ := ctx.Deadline()
+			_ = http.NewResponseController(w).SetReadDeadline(end.Add(time.Second))
 			r.Body = http.MaxBytesReader(w, r.Body, route.maxBody)
 		}
 		out := &reply{buffer{limit: g.config.MaxAnswerBytes}, http.Header{"Content-Type": {jsonType}}}
 		defer out.spool.Close()
 		if err := route.answer(out, r.WithContext(ctx)); err != nil {
-			if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+			if errors.Is(deadline.Err(ctx), context.DeadlineExceeded) {
 				err = fmt.Errorf("past the gateway's --timeout of %s: %w", g.config.Timeout, err)
 			}
 			sendError(w, err)

@@ -9,6 +9,7 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
+	"github.com/eveca/eveca/internal/base/deadline"
 	"github.com/eveca/eveca/internal/txsend"
 	"github.com/eveca/eveca/x/dataset/types"
 )
@@ -171,7 +172,7 @@ func withTxTimeout(ctx context.Context, step func(context.Context) error) error 
 	limited, cancel := context.WithTimeout(ctx, txTimeout)
 	defer cancel()
 	err := step(limited)
-	if err != nil && limited.Err() != nil && ctx.Err() == nil {
+	if err != nil && deadline.Err(limited) != nil && deadline.Err(ctx) == nil {
 		return fmt.Errorf("the chain took no transaction for %s: %w", txTimeout, err)
 	}
 	return err
