@@ -29,6 +29,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/eveca/eveca/tests/otherchain"
+	"github.com/eveca/eveca/testutil/comethome"
 )
 
 const (
@@ -58,8 +59,7 @@ func startChain(t *testing.T) *chain {
 	account, err := record.GetAddress()
 	require.NoError(t, err)
 
-	home := t.TempDir()
-	cmtconfig.EnsureRoot(home)
+	home := comethome.New(t)
 	config := cmtconfig.DefaultConfig().SetRoot(home)
 	config.DBBackend = "memdb"
 	config.RPC.ListenAddress = "tcp://" + freeAddress(t)

@@ -9,6 +9,8 @@ import (
 	"github.com/cometbft/cometbft/p2p"
 	dbm "github.com/cosmos/cosmos-db"
 	"github.com/stretchr/testify/require"
+
+	"github.com/eveca/eveca/testutil/comethome"
 )
 
 // FastGossip is an Options.Comet that lets a follower keep up with fast blocks.
@@ -23,7 +25,7 @@ func FastGossip(c *cmtconfig.Config) {
 func (n *Node) StartFollower() *Node {
 	n.t.Helper()
 	f := &Node{
-		ChainID: n.ChainID, Home: n.t.TempDir(), Keyring: n.Keyring, Encoding: n.Encoding, t: n.t, validator: n, genesis: n.genesis,
+		ChainID: n.ChainID, Home: comethome.New(n.t), Keyring: n.Keyring, Encoding: n.Encoding, t: n.t, validator: n, genesis: n.genesis,
 		options: Options{BlockTime: time.Millisecond, Comet: FastGossip},
 		appDB:   dbm.NewMemDB(), cometDBs: map[string]cmtdb.DB{}, address: "127.0.0.1:0",
 	}

@@ -29,6 +29,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/eveca/eveca/app"
+	"github.com/eveca/eveca/testutil/comethome"
 	"github.com/eveca/eveca/testutil/testapp"
 )
 
@@ -83,7 +84,7 @@ func Start(t testapp.TB, options Options) *Node {
 	encoding, err := app.NewEncoding()
 	require.NoError(t, err)
 	n := &Node{
-		Home: t.TempDir(), Encoding: encoding, t: t, options: options,
+		Home: comethome.New(t), Encoding: encoding, t: t, options: options,
 		appDB: dbm.NewMemDB(), cometDBs: map[string]cmtdb.DB{}, address: "127.0.0.1:0",
 	}
 	chain := testapp.Options{Accounts: options.Accounts, Genesis: func(g *testapp.Genesis) {
@@ -104,7 +105,6 @@ func Start(t testapp.TB, options Options) *Node {
 }
 
 func (n *Node) configure() {
-	cmtconfig.EnsureRoot(n.Home)
 	n.config = app.DefaultCometConfig().SetRoot(n.Home)
 	n.config.RPC.ListenAddress = ""
 	n.config.P2P.ListenAddress = "tcp://127.0.0.1:0"
