@@ -7,11 +7,16 @@ import (
 	cmtdb "github.com/cometbft/cometbft-db"
 	cmtconfig "github.com/cometbft/cometbft/config"
 	"github.com/cometbft/cometbft/p2p"
+	cmtproto "github.com/cometbft/cometbft/proto/tendermint/types"
+	cmttypes "github.com/cometbft/cometbft/types"
 	dbm "github.com/cosmos/cosmos-db"
 	"github.com/stretchr/testify/require"
 
 	"github.com/eveca/eveca/testutil/comethome"
 )
+
+// While a follower is more than maxLag blocks behind, its validator pauses for laggingPause after each block.
+const maxLag, laggingPause = 2, time.Second
 
 // FastGossip is an Options.Comet that lets a follower keep up with fast blocks.
 func FastGossip(c *cmtconfig.Config) {
@@ -48,11 +53,30 @@ func (n *Node) keyNumber() int {
 	return 0
 }
 
+// pacedSigner slows a validator down for a follower that lags. On a loaded machine a follower takes
+// as long over a block as the validator does, and would never catch up.
+//
+// It is a signer because CometBFT signs on the goroutine that reads the pause from the configuration.
+type pacedSigner struct {
+	cmttypes.PrivValidator
+	node *Node
+}
+
+func (s pacedSigner) SignProposal(chainID string, proposal *cmtproto.Proposal) error {
+	pause := s.node.blockTime
+	if blocks := s.node.followerBlocks.Load(); blocks != nil && proposal.Height-1-blocks.Height() > maxLag {
+		pause = max(pause, laggingPause)
+	}
+	s.node.config.Consensus.TimeoutCommit = pause
+	return s.PrivValidator.SignProposal(chainID, proposal)
+}
+
 // joinValidator connects a follower to its validator, and waits until it has caught up.
 func (n *Node) joinValidator() {
 	if n.validator == nil {
 		return
 	}
+	n.validator.followerBlocks.Store(n.comet.BlockStore())
 	address, err := p2p.NewNetAddressString(p2p.IDAddressString(n.comet.NodeInfo().ID(), n.config.P2P.ListenAddress))
 	require.NoError(n.t, err)
 	require.NoError(n.t, n.validator.comet.Switch().DialPeerWithAddress(address))

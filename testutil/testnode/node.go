@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"path/filepath"
+	"sync/atomic"
 	"time"
 
 	"cosmossdk.io/log"
@@ -20,6 +21,7 @@ import (
 	"github.com/cometbft/cometbft/proxy"
 	"github.com/cometbft/cometbft/rpc/client/local"
 	rpcserver "github.com/cometbft/cometbft/rpc/jsonrpc/server"
+	"github.com/cometbft/cometbft/store"
 	cmttypes "github.com/cometbft/cometbft/types"
 	dbm "github.com/cosmos/cosmos-db"
 	"github.com/cosmos/cosmos-sdk/baseapp"
@@ -72,6 +74,9 @@ type Node struct {
 	address  string
 	// validator is set if this node only follows that one.
 	validator *Node
+	// blockTime is the configured pause after a block, and followerBlocks the store of a follower, if there is one.
+	blockTime      time.Duration
+	followerBlocks atomic.Pointer[store.BlockStore]
 
 	app   *app.App
 	comet *node.Node
@@ -114,6 +119,7 @@ func (n *Node) configure() {
 	if n.options.Comet != nil {
 		n.options.Comet(n.config)
 	}
+	n.blockTime = n.config.Consensus.TimeoutCommit
 }
 
 // Restart starts the node again, after stopping it if it runs. It loses its mempool.
@@ -128,8 +134,8 @@ func (n *Node) Restart() {
 	var err error
 	n.app, err = app.New(log.NewNopLogger(), n.appDB, app.Options{Home: n.Home}, settings...)
 	require.NoError(n.t, err)
-	comet, err := node.NewNodeWithContext(context.Background(), n.config,
-		cmttypes.NewMockPVWithParams(testapp.ConsensusKey(n.keyNumber()), false, false), &p2p.NodeKey{PrivKey: ed25519.GenPrivKey()},
+	signer := pacedSigner{cmttypes.NewMockPVWithParams(testapp.ConsensusKey(n.keyNumber()), false, false), n}
+	comet, err := node.NewNodeWithContext(context.Background(), n.config, signer, &p2p.NodeKey{PrivKey: ed25519.GenPrivKey()},
 		proxy.NewLocalClientCreator(server.NewCometABCIWrapper(n.app)), n.genesis.ToGenesisDoc, n.cometDB,
 		node.DefaultMetricsProvider(n.config.Instrumentation), cmtlog.NewNopLogger())
 	require.NoError(n.t, err)
