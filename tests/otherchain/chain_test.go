@@ -5,6 +5,7 @@ package otherchain_test
 import (
 	"context"
 	"net"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -29,7 +30,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/eveca/eveca/tests/otherchain"
-	"github.com/eveca/eveca/testutil/comethome"
 )
 
 const (
@@ -59,7 +59,8 @@ func startChain(t *testing.T) *chain {
 	account, err := record.GetAddress()
 	require.NoError(t, err)
 
-	home := comethome.New(t)
+	home := t.TempDir()
+	cmtconfig.EnsureRoot(home)
 	config := cmtconfig.DefaultConfig().SetRoot(home)
 	config.DBBackend = "memdb"
 	config.RPC.ListenAddress = "tcp://" + freeAddress(t)
@@ -83,6 +84,8 @@ func startChain(t *testing.T) *chain {
 		require.NoError(t, comet.Stop())
 		comet.Wait()
 		require.NoError(t, app.Close())
+		// CometBFT may still flush its write-ahead log, and so create it again while the home is removed.
+		require.NoError(t, os.Rename(config.DBDir(), config.DBDir()+".stopped"))
 	})
 
 	c := &chain{t: t, url: strings.Replace(config.RPC.ListenAddress, "tcp", "http", 1), genesisFile: config.GenesisFile()}

@@ -11,8 +11,6 @@ import (
 	cmttypes "github.com/cometbft/cometbft/types"
 	dbm "github.com/cosmos/cosmos-db"
 	"github.com/stretchr/testify/require"
-
-	"github.com/eveca/eveca/testutil/comethome"
 )
 
 // While a follower is more than maxLag blocks behind, its validator pauses for laggingPause after each block.
@@ -30,7 +28,7 @@ func FastGossip(c *cmtconfig.Config) {
 func (n *Node) StartFollower() *Node {
 	n.t.Helper()
 	f := &Node{
-		ChainID: n.ChainID, Home: comethome.New(n.t), Keyring: n.Keyring, Encoding: n.Encoding, t: n.t, validator: n, genesis: n.genesis,
+		ChainID: n.ChainID, Home: newHome(n.t), Keyring: n.Keyring, Encoding: n.Encoding, t: n.t, validator: n, genesis: n.genesis,
 		options: Options{BlockTime: time.Millisecond, Comet: FastGossip},
 		appDB:   dbm.NewMemDB(), cometDBs: map[string]cmtdb.DB{}, address: "127.0.0.1:0",
 	}

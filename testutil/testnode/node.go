@@ -31,7 +31,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/eveca/eveca/app"
-	"github.com/eveca/eveca/testutil/comethome"
 	"github.com/eveca/eveca/testutil/testapp"
 )
 
@@ -89,7 +88,7 @@ func Start(t testapp.TB, options Options) *Node {
 	encoding, err := app.NewEncoding()
 	require.NoError(t, err)
 	n := &Node{
-		Home: comethome.New(t), Encoding: encoding, t: t, options: options,
+		Home: newHome(t), Encoding: encoding, t: t, options: options,
 		appDB: dbm.NewMemDB(), cometDBs: map[string]cmtdb.DB{}, address: "127.0.0.1:0",
 	}
 	chain := testapp.Options{Accounts: options.Accounts, Genesis: func(g *testapp.Genesis) {

@@ -1,5 +1,4 @@
-// Package comethome makes the home folder of a CometBFT node that runs inside a test's process.
-package comethome
+package testnode
 
 import (
 	"os"
@@ -7,21 +6,16 @@ import (
 
 	cmtconfig "github.com/cometbft/cometbft/config"
 	"github.com/stretchr/testify/require"
+
+	"github.com/eveca/eveca/testutil/testapp"
 )
 
-// TB is the part of testing.TB that New uses.
-type TB interface {
-	require.TestingT
-	TempDir() string
-	Cleanup(func())
-}
-
-// New returns a home that is removed with the test. Register the node's stop after this call.
+// newHome returns a node's home, which is removed with the test. Register the node's stop after this call.
 //
 // CometBFT does not wait for the goroutine that flushes its write-ahead log, and a last flush
 // creates that file again, which would make the removal fail. So the data folder is first moved
 // to where that goroutine cannot find it.
-func New(t TB) string {
+func newHome(t testapp.TB) string {
 	home := t.TempDir()
 	cmtconfig.EnsureRoot(home)
 	t.Cleanup(func() {
