@@ -79,6 +79,9 @@ func (t *Table) respell(c *column, text string) string {
 	if t.options.Tidy {
 		text = tidied(text)
 	}
+	if t.options.Trim {
+		text = strings.TrimSpace(text)
+	}
 	if c.options.Lowercase {
 		text = strings.ToLower(text)
 	}

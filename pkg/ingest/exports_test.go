@@ -204,6 +204,8 @@ func TestNumbersThatMayBeTimes(t *testing.T) {
 		"time\n1683029999000000000\n":      "--epoch time=ns",
 		`{"timeStamp":"1683029999"}`:       "--epoch timeStamp=s",
 		`{"day":45322.5}`:                  "--epoch day=excel",
+		"placed\n45322.4\n":                "--epoch placed=excel",
+		"last_seen\n1683029999\n":          "--epoch last_seen=s",
 		"Trade Date\n20240131\n":           "--type 'Trade Date=time'",
 	} {
 		require.Contains(t, strings.Join(mustLoad(t, file, options{}).notes, "\n"), flag)
@@ -211,6 +213,24 @@ func TestNumbersThatMayBeTimes(t *testing.T) {
 	for _, file := range []string{"gas_used\n46109\n", "gas_price\n1683029999\n", "time\n12\n", "candidate\n45322\n"} {
 		require.Empty(t, mustLoad(t, file, options{}).notes, file)
 	}
+}
+
+func TestSpacesRoundText(t *testing.T) {
+	trim := options{Trim: true}
+	checkReadings(t, map[string]reading{
+		"in JSON":             {file: `{"v":" 0xaa"}`, want: "v:string /  0xaa", note: "--trim"},
+		"in a quoted cell":    {file: "v\n\"0xaa \"\n", want: "v:string / 0xaa ", note: "--trim"},
+		"round a number":      {file: `{"v":" 12"}`, want: "v:string /  12", note: "--trim"},
+		"in a list":           {file: `{"v":["a","b "]}`, want: "v:keywords / {a,b }", note: "--trim"},
+		"trimmed JSON":        {file: `{"v":" a b\t"}`, options: trim, want: "v:string / a b"},
+		"trimmed quoted cell": {file: "v\n\"0xaa \"\n", options: trim, want: "v:string / 0xaa"},
+		"trimmed list":        {file: `{"v":["a","b "]}`, options: trim, want: "v:keywords / {a,b}"},
+		"behind a NUL":        {file: `{"v":"a \u0000"}`, options: options{Trim: true, Tidy: true}, want: "v:string / a"},
+	})
+	require.Empty(t, mustLoad(t, `{"v":" a"}`, trim).notes)
+	require.Empty(t, mustLoad(t, `{"v":" a"}`, options{Verbatim: true}).notes, "the user asked to keep them")
+	require.Empty(t, mustLoad(t, `{"v":"a b"}`, options{}).notes)
+	require.Empty(t, mustLoad(t, `{"v":" a; b"}`, forV(ingest.ColumnOptions{Split: ";"})).notes, "splitting drops them")
 }
 
 func TestWhatAFieldWouldLoseIsNoted(t *testing.T) {

@@ -158,6 +158,14 @@ func (t *Table) noteText(c *column) {
 	if c.trimmed.count > 0 {
 		t.notes.add("column %s: spaces round values are dropped, first on %s; --verbatim keeps them", name, c.trimmed.Position)
 	}
+	spaced := c.spacedTexts
+	if c.typ == object.TypeKeywords {
+		spaced = c.spacedWords
+	}
+	if spaced.count > 0 && !t.options.Trim && !t.options.Verbatim {
+		t.notes.add("column %s: %s on %s keeps the spaces round it, so typed text may not match it; --trim drops them",
+			name, quote(spaced.text), spaced.Position)
+	}
 	if t.foldsBooleans(c) {
 		t.notes.add("column %s: %s and the like are stored in lower case; --verbatim keeps them", name, quote(c.oddCaseBooleans.text))
 	}

@@ -127,6 +127,9 @@ type Options struct {
 	// Tidy makes no-break spaces in text ordinary ones, and removes NULs, zero-width
 	// spaces and a terminal's colour codes.
 	Tidy bool
+	// Trim removes the spaces round all text and keywords. Without it, only unquoted CSV
+	// cells lose theirs.
+	Trim bool
 }
 
 // FileOptions add to the Options of the same names, for one file.

@@ -134,6 +134,9 @@ func (p *profile) observe(at Position, v *cell) {
 			p.trimmed.add(at, v.text)
 		}
 		text := strings.TrimSpace(v.text)
+		if len(text) < len(v.text) {
+			p.spacedTexts.add(at, v.text)
+		}
 		if _, isHex := cutHexPrefix(text); isHex || !p.observeNumber(at, text, v.kind) && !p.observeTime(at, text) {
 			p.observeText(at, v)
 		}

@@ -206,4 +206,5 @@ func suggestsTime(name string) bool {
 
 var timeWords = regexp.MustCompile(`timestamp|datetime|datum|time\b|day\b|\b(start|end|birth|due|trade|block)?date\b|\b(at|on)$|` +
 	`\b(t|ts|dt|epoch|unix|utc|when|since|until|start|end|deadline|expiry|expires|expiration|created(at)?|updated(at)?|modified|mined|posted|` +
-	`issued|opened|closed|started|ended|shipped|ordered|joined|fecha|zeit)\b`)
+	`issued|opened|closed|started|ended|shipped|ordered|placed|delivered|joined|registered|published|submitted|executed|` +
+	`confirmed|finali[sz]ed|observed|recorded|seen|born|dob|fecha|zeit)\b`)

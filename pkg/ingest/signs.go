@@ -101,6 +101,8 @@ type textSigns struct {
 	caseSensitive cellCount
 	// ordered are lists with an order or a repeat that a set of keywords does not keep.
 	ordered cellCount
+	// spacedTexts are cells that still begin or end with a space, and spacedWords are such items of lists.
+	spacedTexts, spacedWords cellCount
 }
 
 // shortestAddress is the least length of an address or a hash in any spelling.
@@ -169,6 +171,9 @@ func hasCapitals(text string) bool {
 
 func (s *textSigns) observeWords(at Position, v *cell) {
 	for i, word := range v.words {
+		if len(strings.TrimSpace(word)) < len(word) {
+			s.spacedWords.add(at, word)
+		}
 		if s.observeAddress(at, word); s.ordered.count == 0 && i > 0 && v.words[i-1] >= word {
 			s.ordered.add(at, compactJSON(v.text))
 		}

@@ -62,6 +62,7 @@ func (r *readingFlags) registerValues(set *pflag.FlagSet) {
 	set.BoolVar(&r.Verbatim, "verbatim", false, "keep spaces round CSV cells, CRLF inside them, and the case of TRUE and FALSE")
 	set.BoolVar(&r.Compose, "compose", false, "join accents to their letters (Unicode normal form C)")
 	set.BoolVar(&r.Tidy, "tidy", false, "make no-break spaces in text ordinary, and remove NULs, zero-width spaces and colour codes")
+	set.BoolVar(&r.Trim, "trim", false, "drop the spaces round all text, also in quoted cells, JSON and Parquet")
 }
 
 func (r *readingFlags) registerColumns(set *pflag.FlagSet) {
