@@ -13,21 +13,22 @@ import (
 type parquetRows struct {
 	*part
 	// all has a column for each of the file's, in order.
-	all []*column
+	all     []*column
+	checked parquetfile.Checked
 }
 
 func newParquetRows(ctx context.Context, p *part, c content) (rowReader, error) {
 	if len(p.options.SkipLines) > 0 {
 		return nil, wholeFile.errorf(ErrMismatch, "a Parquet file has no lines for --skip-lines").remedy("use --skip-rows")
 	}
+	r := &parquetRows{part: p}
 	file, err := parquetfile.Open(c.section, c.meter)
 	if err == nil {
-		err = file.Check(ctx)
+		r.checked, err = file.Check(ctx)
 	}
 	if err != nil {
 		return nil, damaged("Parquet file", err)
 	}
-	r := &parquetRows{part: p}
 	var names []string
 	for _, stored := range r.storedColumns(file) {
 		names = append(names, stored.Name)
@@ -55,7 +56,7 @@ func (r *parquetRows) read(c content, visit rowVisitor) error {
 	}
 	cells := make([]cell, len(columns))
 	var visitErr error
-	err = file.Read(stored, r.options.SkipRows.has, func(row int, values []typed.Value) error {
+	err = file.Read(r.checked, stored, r.options.SkipRows.has, func(row int, values []typed.Value) error {
 		at := Position{File: r.label, Row: row}
 		for i := range values {
 			cells[i].setTyped(&values[i])

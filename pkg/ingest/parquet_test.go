@@ -2,6 +2,7 @@ package ingest_test
 
 import (
 	"bytes"
+	"encoding/binary"
 	"math"
 	"math/big"
 	"strings"
@@ -11,6 +12,8 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/compress"
 	"github.com/parquet-go/parquet-go/deprecated"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
+	"github.com/parquet-go/parquet-go/format"
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
@@ -152,4 +155,49 @@ func TestParquetGivesTheRowsOfTheSameJSON(t *testing.T) {
 			require.Equal(t, want.text(t), mustLoad(t, file, options{}).text(t), "%s, version %d", codec, version)
 		}
 	}
+}
+
+// redeclared gives a file a new footer, in which its 64-bit columns have another stored type
+// and are annotated as integers of 32 bits.
+func redeclared(t *testing.T, file string, stored format.Type, signed bool) string {
+	t.Helper()
+	opened, err := parquet.OpenFile(strings.NewReader(file), int64(len(file)))
+	require.NoError(t, err)
+	metadata := opened.Metadata()
+	for i, element := range metadata.Schema {
+		if element.Type.Valid && element.Type.V == format.Int64 {
+			metadata.Schema[i].Type.V, metadata.Schema[i].LogicalType.Value = stored, &format.IntType{BitWidth: 32, IsSigned: signed}
+		}
+	}
+	footer, err := thrift.Marshal(new(thrift.CompactProtocol), metadata)
+	require.NoError(t, err)
+	return file + string(binary.LittleEndian.AppendUint32(footer, uint32(len(footer)))) + "PAR1"
+}
+
+func TestParquetAnnotationMustFitTheStoredType(t *testing.T) {
+	checkRefusals(t, map[string]refusal{"32 bits in 64": {
+		file: redeclared(t, parquetColumn(t, parquet.Int(64), int64(1), int64(2)), format.Int64, true),
+		kind: ingest.ErrMalformed, says: `column "v" is stored as INT64`,
+	}})
+}
+
+// DuckDB delta-encodes a 32-bit column as if it had 64 bits.
+func TestParquetDeltasWiderThanTheirColumn(t *testing.T) {
+	deltas := parquet.Encoded(parquet.Int(64), &parquet.DeltaBinaryPacked)
+	of := func(signed bool, values ...any) string {
+		return redeclared(t, parquetColumn(t, deltas, values...), format.Int32, signed)
+	}
+	checkReadings(t, map[string]reading{
+		"a large first value": {file: of(false, int64(math.MaxUint32), nil, int64(math.MaxUint32-1)), want: "v:number / 4294967295 / ∅ / 4294967294"},
+		"deltas of 33 bits":   {file: of(true, int64(math.MinInt32), int64(math.MaxInt32), int64(math.MinInt32)), want: "v:number / -2147483648 / 2147483647 / -2147483648"},
+	})
+
+	// Only the second row group needs 33 bits, and only in its lists.
+	type row struct {
+		ID   int64   `parquet:"id,delta" json:"id"`
+		List []int64 `parquet:"list,list" parquet-element:",delta" json:"list"`
+	}
+	rows := []row{{1, []int64{5}}, {2, []int64{}}, {3, []int64{math.MaxInt32, math.MinInt32, math.MaxInt32}}, {4, []int64{}}, {5, []int64{-1}}}
+	file := redeclared(t, parquetOf(t, rows, parquet.MaxRowsPerRowGroup(2)), format.Int32, true)
+	require.Equal(t, mustLoad(t, jsonOf(t, rows), options{}).text(t), mustLoad(t, file, options{}).text(t))
 }

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/eveca/eveca/pkg/ingest/internal/typed"
@@ -51,11 +50,8 @@ func newAssembler(columns []Column, meter *unpack.Meter) *assembler {
 	return a
 }
 
-func (a *assembler) readGroup(group parquet.RowGroup, skip func(int) bool, visit func(int, []typed.Value) error) (err error) {
-	chunks := group.ColumnChunks()
-	for _, l := range a.leaves {
-		l.open(chunks[l.index])
-	}
+// readGroup reads the rows of the row group that the leaves are open on, and closes the leaves.
+func (a *assembler) readGroup(rows int64, skip func(int) bool, visit func(int, []typed.Value) error) (err error) {
 	defer func() {
 		for _, l := range a.leaves {
 			if closeErr := l.close(); err == nil {
@@ -63,7 +59,7 @@ func (a *assembler) readGroup(group parquet.RowGroup, skip func(int) bool, visit
 			}
 		}
 	}()
-	for range group.NumRows() {
+	for range rows {
 		switch err := a.readRow(); {
 		case errors.Is(err, io.EOF):
 			return errColumnsDisagree

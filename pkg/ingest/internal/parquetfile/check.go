@@ -11,23 +11,29 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
+// Checked is what Check learns about a file, and Read needs.
+type Checked struct {
+	// wide holds the chunks that have wide deltas (widedeltas.go).
+	wide map[chunkID]bool
+}
+
 // Check unpacks every page within the meter's limits, and makes sure that decoding it
 // takes no more memory than its header says, and gives as many values.
-func (f *File) Check(ctx context.Context) error {
+func (f *File) Check(ctx context.Context) (Checked, error) {
 	if err := f.countDeclared(); err != nil {
-		return err
+		return Checked{}, err
 	}
 	decoder, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true))
 	if err != nil {
-		return err
+		return Checked{}, err
 	}
 	defer decoder.Close()
-	c := &checker{File: f, zstd: decoder}
-	return recovering(func() error {
-		for _, group := range f.metadata.RowGroups {
+	c := &checker{File: f, zstd: decoder, found: Checked{wide: map[chunkID]bool{}}}
+	return c.found, recovering(func() error {
+		for n, group := range f.metadata.RowGroups {
 			c.held = 0
 			for i, l := range f.leaves {
-				if err := c.checkChunk(ctx, l, &group.Columns[i].MetaData); err != nil {
+				if err := c.checkChunk(ctx, n, l, &group.Columns[i].MetaData); err != nil {
 					return fmt.Errorf("column %q: %w", l.node.name, err)
 				}
 			}
@@ -69,6 +75,7 @@ func (f *File) countDeclared() error {
 // checker holds the buffers that Check reuses.
 type checker struct {
 	*File
+	found                    Checked
 	packed, unpacked, levels []byte
 	zstd                     *zstd.Decoder
 	// held is the memory that reading the row group's earlier columns takes: for each,
@@ -85,9 +92,12 @@ type page struct {
 	entries int
 	// memory is an estimate of what the page takes once it is decoded.
 	memory int64
+	// wideDeltas is set if a 32-bit column's values need the 64-bit decoder, and otherEncoding
+	// if the page has values that are not deltas.
+	wideDeltas, otherEncoding bool
 }
 
-func (c *checker) checkChunk(ctx context.Context, l *leaf, chunk *format.ColumnMetaData) error {
+func (c *checker) checkChunk(ctx context.Context, group int, l *leaf, chunk *format.ColumnMetaData) error {
 	start := chunk.DataPageOffset
 	if chunk.DictionaryPageOffset != 0 {
 		start = chunk.DictionaryPageOffset
@@ -97,6 +107,7 @@ func (c *checker) checkChunk(ctx context.Context, l *leaf, chunk *format.ColumnM
 	}
 	pages := io.NewSectionReader(c.content, start, chunk.TotalCompressedSize)
 	var entries, largest int64
+	var wide, otherEncoding bool
 	for at := int64(0); at < pages.Size(); {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -106,6 +117,7 @@ func (c *checker) checkChunk(ctx context.Context, l *leaf, chunk *format.ColumnM
 		if err != nil {
 			return err
 		}
+		wide, otherEncoding = wide || p.wideDeltas, otherEncoding || p.otherEncoding
 		if at += size; p.Type == format.DictionaryPage {
 			c.held += p.memory
 		} else {
@@ -115,7 +127,15 @@ func (c *checker) checkChunk(ctx context.Context, l *leaf, chunk *format.ColumnM
 	if c.held += largest; entries != chunk.NumValues {
 		return fmt.Errorf("it declares %d values and holds %d", chunk.NumValues, entries)
 	}
-	return nil
+	if !wide {
+		return nil
+	}
+	if otherEncoding {
+		return errMixedWideDeltas
+	}
+	c.found.wide[chunkID{group, l.index}] = true
+	c.held += largest // the decoded values take twice what was counted
+	return c.meter.CheckMemory(c.held, c.content.Size())
 }
 
 // checkPage checks the page at an offset, and returns its stored size.

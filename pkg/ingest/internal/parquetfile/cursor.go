@@ -14,13 +14,15 @@ type cursor struct {
 	reader parquet.ValueReader
 	// ahead is the part of buffer that has been decoded and not yet taken.
 	buffer, ahead []parquet.Value
+	// widened is set if the chunk is a 32-bit one that is decoded as 64 bits.
+	widened bool
 }
 
-func (c *cursor) open(chunk parquet.ColumnChunk) {
+func (c *cursor) open(chunk parquet.ColumnChunk, widened bool) {
 	if c.buffer == nil {
 		c.buffer = make([]parquet.Value, 128)
 	}
-	c.pages, c.ahead = chunk.Pages(), nil
+	c.pages, c.ahead, c.widened = chunk.Pages(), nil, widened
 }
 
 func (c *cursor) close() error {
@@ -55,7 +57,10 @@ func (c *cursor) fill() (err error) {
 		c.reader = c.page.Values()
 	}
 	n, err := c.reader.ReadValues(c.buffer)
-	switch c.ahead = c.buffer[:n]; {
+	if c.ahead = c.buffer[:n]; c.widened {
+		narrow(c.ahead)
+	}
+	switch {
 	case errors.Is(err, io.EOF):
 		c.reader = nil
 		return nil

@@ -119,6 +119,7 @@ func (c *checker) checkValues(p *page, encoding format.Encoding, data []byte, co
 	if count == 0 && len(data) == 0 {
 		return nil
 	}
+	p.otherEncoding = encoding != format.DeltaBinaryPacked
 	switch encoding {
 	case format.Plain, format.ByteStreamSplit:
 		return checkPlain(element, data, count)
@@ -137,7 +138,8 @@ func (c *checker) checkValues(p *page, encoding format.Encoding, data []byte, co
 		}
 		return checkRuns(runs, 1, count)
 	case format.DeltaBinaryPacked:
-		_, _, err := cutDeltas(data, count, 8*int(valueBytes(element)))
+		_, _, err := cutDeltas(data, count, 64)
+		p.wideDeltas = err == nil && element.Type.V == format.Int32 && hasWideDeltas(data, count)
 		return err
 	case format.DeltaLengthByteArray:
 		_, err := c.checkLengths(p, data, count)

@@ -74,22 +74,47 @@ func (f *File) Columns(keepWhole func(path string) bool) []Column {
 }
 
 // Read visits each row that skip does not accept, with a value for each of these columns.
-// The values are valid only during the visit. The file must have passed Check.
-func (f *File) Read(columns []Column, skip func(row int) bool, visit func(row int, values []typed.Value) error) error {
+// The values are valid only during the visit. checked is what Check gave for the same bytes.
+func (f *File) Read(checked Checked, columns []Column, skip func(row int) bool, visit func(row int, values []typed.Value) error) error {
 	return recovering(func() error {
-		opened, err := parquet.OpenFile(f.content, f.content.Size(),
-			parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true), parquet.ReadBufferSize(32<<10))
+		opened, err := openPages(f.content, f.content.Size())
+		var widened *parquet.File
+		if err == nil && len(checked.wide) > 0 {
+			widened, err = f.openWidened()
+		}
 		if err != nil {
 			return err
 		}
 		a := newAssembler(columns, f.meter)
-		for _, group := range opened.RowGroups() {
-			if err := a.readGroup(group, skip, visit); err != nil {
+		for i, group := range opened.RowGroups() {
+			for _, l := range a.leaves {
+				from, stored, wide := group, l.element.Type.V, checked.wide[chunkID{i, l.index}]
+				if wide {
+					from, stored = widened.RowGroups()[i], format.Int64
+				}
+				chunk := from.ColumnChunks()[l.index]
+				if !decodesAs(chunk.Type(), stored) {
+					return fmt.Errorf("column %q is stored as %s, which its type %s does not allow", l.node.name, stored, chunk.Type())
+				}
+				l.open(chunk, wide)
+			}
+			if err := a.readGroup(group.NumRows(), skip, visit); err != nil {
 				return err
 			}
 		}
 		return nil
 	})
+}
+
+// decodesAs reports whether the library decodes a column as the type that it is stored as. The
+// library goes by the column's annotation, and would make other values of the same bytes.
+func decodesAs(typ parquet.Type, stored format.Type) bool {
+	return typ.Kind() == parquet.Kind(stored) || typ.Kind() == parquet.NullType.Kind()
+}
+
+// openPages gives the library a file whose pages are read in order.
+func openPages(content io.ReaderAt, size int64) (*parquet.File, error) {
+	return parquet.OpenFile(content, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true), parquet.ReadBufferSize(32<<10))
 }
 
 // recovering returns a panic as an error. The library panics over some damaged files, and
