@@ -3,7 +3,8 @@
 # Usage: scripts/build-release.sh COMMIT DIR
 #
 # It builds them with this tree's go.mod, which has the same SDK and CometBFT. The build cache
-# then already holds the dependencies, which saves several minutes.
+# then already holds most dependencies, which saves several minutes. IAVL keeps the release's
+# version, because it decides what the release's nodes wrote to disk.
 set -euo pipefail
 mkdir -p "$2"
 commit=$1 out=$(cd "$2" && pwd)
@@ -23,7 +24,9 @@ for module in github.com/cosmos/cosmos-sdk github.com/cometbft/cometbft; do
     own=1
   fi
 done
+iavl=$(awk '$1 == "github.com/cosmos/iavl" { print $1 "@" $2 }' "$source/go.mod")
 [ -n "${own:-}" ] || cp go.mod go.sum "$source"
 
 cd "$source"
+go mod edit -replace "github.com/cosmos/iavl=$iavl"
 go build -mod=mod -ldflags "-X github.com/eveca/eveca/internal/version.version=$commit" -o "$out/" ./cmd/evecad ./cmd/eveca-sp ./cmd/eveca
