@@ -7,5 +7,6 @@ cd "$(dirname "$0")/.."
 git grep -E '^func Fuzz' -- '*_test.go' | sed -E 's#^(.*)/[^/]*:func (Fuzz[A-Za-z]*).*#\1 \2#' |
   while read -r package target; do
     echo "--- $package $target"
-    go test "./$package" -run '^$' -fuzz "^$target\$" -fuzztime "$1"
+    # By default go test spends up to a minute shrinking each new input, and tries no others meanwhile.
+    go test "./$package" -run '^$' -fuzz "^$target\$" -fuzztime "$1" -fuzzminimizetime 20x
   done
