@@ -138,8 +138,8 @@ func (c *checker) checkValues(p *page, encoding format.Encoding, data []byte, co
 		}
 		return checkRuns(runs, 1, count)
 	case format.DeltaBinaryPacked:
-		_, _, err := cutDeltas(data, count, 64)
-		p.wideDeltas = err == nil && element.Type.V == format.Int32 && hasWideDeltas(data, count)
+		d, err := cutDeltas(data, count)
+		p.wideDeltas = element.Type.V == format.Int32 && d.wide()
 		return err
 	case format.DeltaLengthByteArray:
 		_, err := c.checkLengths(p, data, count)
@@ -175,11 +175,14 @@ func checkPlain(element *format.SchemaElement, data []byte, count int) (err erro
 // checkLengths counts the bytes that a list of delta-encoded lengths adds up to, and
 // returns what follows the list.
 func (c *checker) checkLengths(p *page, data []byte, count int) ([]byte, error) {
-	encoded, rest, err := cutDeltas(data, count, 32)
+	d, err := cutDeltas(data, count)
 	if err != nil {
 		return nil, err
 	}
-	lengths, err := new(delta.BinaryPackedEncoding).DecodeInt32(nil, encoded)
+	if d.width > 32 {
+		return nil, errCutShort
+	}
+	lengths, err := new(delta.BinaryPackedEncoding).DecodeInt32(nil, d.encoded)
 	if err != nil {
 		return nil, err
 	}
@@ -187,42 +190,51 @@ func (c *checker) checkLengths(p *page, data []byte, count int) ([]byte, error) 
 	for _, length := range lengths {
 		total += int64(uint32(length))
 	}
-	return rest, c.reserve(p, total)
+	return d.rest, c.reserve(p, total)
 }
 
-// cutDeltas cuts off count delta-encoded integers of at most maxWidth bits. After a header
+// deltas is a run of delta-encoded integers, and the bytes that follow it.
+type deltas struct {
+	encoded, rest []byte
+	// first is the first value in zigzag form, and width is the most bits that a delta takes.
+	first uint64
+	width int
+}
+
+// cutDeltas cuts off count delta-encoded integers of at most 64 bits. After a header
 // they come in blocks, each with its least delta, a bit width for each of its miniblocks,
 // and those miniblocks.
-func cutDeltas(data []byte, count, maxWidth int) (encoded, rest []byte, err error) {
+func cutDeltas(data []byte, count int) (deltas, error) {
 	const maxBlockValues = 1 << 16
 	var header [4]uint64
-	rest = data
+	rest, widest := data, 0
 	for i := range header {
 		value, n := binary.Uvarint(rest)
 		if n <= 0 {
-			return nil, nil, errCutShort
+			return deltas{}, errCutShort
 		}
 		header[i], rest = value, rest[n:]
 	}
 	blockValues, miniblocks, total := header[0], header[1], header[2]
 	if total != uint64(count) || blockValues > maxBlockValues || miniblocks == 0 || miniblocks > blockValues {
-		return nil, nil, errors.New("a page's delta encoding does not fit its header")
+		return deltas{}, errors.New("a page's delta encoding does not fit its header")
 	}
 	each := int(blockValues / miniblocks)
 	for left := count - 1; left > 0; { // the first value is in the header
 		_, n := binary.Uvarint(rest)
 		if n <= 0 || len(rest)-n < int(miniblocks) {
-			return nil, nil, errCutShort
+			return deltas{}, errCutShort
 		}
 		widths := rest[n : n+int(miniblocks)]
 		rest = rest[n+len(widths):]
 		for i := 0; i < len(widths) && left > 0; i++ {
 			width := int(widths[i])
-			if width > maxWidth || len(rest) < (min(left, each)*width+7)/8 {
-				return nil, nil, errCutShort
+			if width > 64 || len(rest) < (min(left, each)*width+7)/8 {
+				return deltas{}, errCutShort
 			}
+			widest = max(widest, width)
 			rest, left = rest[min(each*width/8, len(rest)):], left-each
 		}
 	}
-	return data[:len(data)-len(rest)], rest, nil
+	return deltas{encoded: data[:len(data)-len(rest)], rest: rest, first: header[3], width: widest}, nil
 }

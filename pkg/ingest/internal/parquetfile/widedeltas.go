@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"math"
 	"slices"
 
 	"github.com/parquet-go/parquet-go"
@@ -21,18 +22,8 @@ var errMixedWideDeltas = errors.New("it has deltas of over 32 bits beside anothe
 // chunkID names the part of one leaf that lies in one row group.
 type chunkID struct{ group, leaf int }
 
-// hasWideDeltas reports whether count valid delta-encoded integers need the 64-bit decoder.
-func hasWideDeltas(data []byte, count int) bool {
-	if _, _, err := cutDeltas(data, count, 32); err != nil {
-		return true
-	}
-	for range 3 { // the sizes that come before the first value
-		_, n := binary.Uvarint(data)
-		data = data[n:]
-	}
-	first, _ := binary.Varint(data)
-	return first != int64(int32(first))
-}
+// wide reports whether the integers need the 64-bit decoder.
+func (d deltas) wide() bool { return d.width > 32 || d.first > math.MaxUint32 }
 
 // openWidened opens the file under a footer that declares every 32-bit column a 64-bit one.
 func (f *File) openWidened() (*parquet.File, error) {
