@@ -50,8 +50,11 @@ func newAssembler(columns []Column, meter *unpack.Meter) *assembler {
 	return a
 }
 
-// readGroup reads the rows of the row group that the leaves are open on, and closes the leaves.
-func (a *assembler) readGroup(rows int64, skip func(int) bool, visit func(int, []typed.Value) error) (err error) {
+// readGroup reads the rows of one row group, given a chunk for each of the assembler's leaves.
+func (a *assembler) readGroup(chunks []leafChunk, rows int64, skip func(int) bool, visit func(int, []typed.Value) error) (err error) {
+	for i, l := range a.leaves {
+		l.open(chunks[i])
+	}
 	defer func() {
 		for _, l := range a.leaves {
 			if closeErr := l.close(); err == nil {

@@ -7,6 +7,13 @@ import (
 	"github.com/parquet-go/parquet-go"
 )
 
+// leafChunk is the part of one leaf that lies in one row group.
+type leafChunk struct {
+	parquet.ColumnChunk
+	// widened is set if it is a 32-bit chunk that is decoded as 64 bits.
+	widened bool
+}
+
 // cursor walks over the entries of one leaf in one row group.
 type cursor struct {
 	pages  parquet.Pages
@@ -14,15 +21,15 @@ type cursor struct {
 	reader parquet.ValueReader
 	// ahead is the part of buffer that has been decoded and not yet taken.
 	buffer, ahead []parquet.Value
-	// widened is set if the chunk is a 32-bit one that is decoded as 64 bits.
+	// widened is that of the open chunk.
 	widened bool
 }
 
-func (c *cursor) open(chunk parquet.ColumnChunk, widened bool) {
+func (c *cursor) open(chunk leafChunk) {
 	if c.buffer == nil {
 		c.buffer = make([]parquet.Value, 128)
 	}
-	c.pages, c.ahead, c.widened = chunk.Pages(), nil, widened
+	c.pages, c.ahead, c.widened = chunk.Pages(), nil, chunk.widened
 }
 
 func (c *cursor) close() error {

@@ -87,23 +87,33 @@ func (f *File) Read(checked Checked, columns []Column, skip func(row int) bool, 
 		}
 		a := newAssembler(columns, f.meter)
 		for i, group := range opened.RowGroups() {
-			for _, l := range a.leaves {
-				from, stored, wide := group, l.element.Type.V, checked.wide[chunkID{i, l.index}]
-				if wide {
-					from, stored = widened.RowGroups()[i], format.Int64
-				}
-				chunk := from.ColumnChunks()[l.index]
-				if !decodesAs(chunk.Type(), stored) {
-					return fmt.Errorf("column %q is stored as %s, which its type %s does not allow", l.node.name, stored, chunk.Type())
-				}
-				l.open(chunk, wide)
+			chunks, err := chunksOf(a.leaves, i, opened, widened, checked)
+			if err != nil {
+				return err
 			}
-			if err := a.readGroup(group.NumRows(), skip, visit); err != nil {
+			if err := a.readGroup(chunks, group.NumRows(), skip, visit); err != nil {
 				return err
 			}
 		}
 		return nil
 	})
+}
+
+// chunksOf returns each leaf's chunk of a row group, from the view of the file that can decode it.
+func chunksOf(leaves []*leaf, group int, opened, widened *parquet.File, checked Checked) ([]leafChunk, error) {
+	chunks := make([]leafChunk, len(leaves))
+	for i, l := range leaves {
+		from, stored, wide := opened, l.element.Type.V, checked.wide[chunkID{group, l.index}]
+		if wide {
+			from, stored = widened, format.Int64
+		}
+		chunk := from.RowGroups()[group].ColumnChunks()[l.index]
+		if !decodesAs(chunk.Type(), stored) {
+			return nil, fmt.Errorf("column %q is stored as %s, which its type %s does not allow", l.node.name, stored, chunk.Type())
+		}
+		chunks[i] = leafChunk{chunk, wide}
+	}
+	return chunks, nil
 }
 
 // decodesAs reports whether the library decodes a column as the type that it is stored as. The
