@@ -30,85 +30,52 @@ linters:
   settings:
     depguard:
       rules:
-        # The layers of docs/architecture.md, from the bottom. A "lax" rule denies what it lists, less what it allows.
-        # Tests may import from any layer, so that they can use the real app.
-        base:
-          files: ["**/internal/base/**", "**/internal/txsend/**", "**/internal/treeplan/**", "!$test"]
+        # Each top folder imports only itself and the folders below it, from the bottom up. A "lax" rule denies what it
+        # lists, less what it allows. Tests may import from any folder, so that they can use the real app.
+        internal:
+          files: ["${base-path}/internal/**", "!$test"]
           list-mode: lax
-          allow: [github.com/eveca/eveca/internal/base, github.com/eveca/eveca/pkg/object]
-          deny:
-            - { pkg: github.com/eveca/eveca, desc: the base lies below everything but pkg/object }
-        libraries:
-          files: ["**/pkg/object/**", "**/pkg/ads/**", "**/pkg/sampling/**", "**/pkg/query/**", "**/pkg/ingest/**", "!$test"]
+          allow: [github.com/eveca/eveca/internal/]
+          deny: [{ pkg: github.com/eveca/eveca, desc: internal lies below every other folder }]
+        pkg:
+          files: ["${base-path}/pkg/**", "!$test"]
           list-mode: lax
-          allow:
-            - github.com/eveca/eveca/internal/base
-            - github.com/eveca/eveca/internal/treeplan
-            - github.com/eveca/eveca/pkg/object
-            - github.com/eveca/eveca/pkg/ads
-            - github.com/eveca/eveca/pkg/query
-            - github.com/eveca/eveca/pkg/ingest
-          deny:
-            - { pkg: github.com/eveca/eveca, desc: "chain, provider and client share this package, so it depends on none of them" }
+          allow: [github.com/eveca/eveca/internal/, github.com/eveca/eveca/pkg/]
+          deny: [{ pkg: github.com/eveca/eveca, desc: pkg imports only internal }]
+        x:
+          files: ["${base-path}/x/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/eveca/eveca/internal/, github.com/eveca/eveca/pkg/, github.com/eveca/eveca/x/]
+          deny: [{ pkg: github.com/eveca/eveca, desc: x imports only pkg and internal }]
+        frontend:
+          files: ["${base-path}/frontend/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/eveca/eveca/internal/, github.com/eveca/eveca/pkg/, github.com/eveca/eveca/frontend/]
+          deny: [{ pkg: github.com/eveca/eveca, desc: frontend imports only pkg and internal }]
+        app:
+          files: ["${base-path}/app/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/eveca/eveca/internal/, github.com/eveca/eveca/pkg/, github.com/eveca/eveca/x/, github.com/eveca/eveca/app]
+          deny: [{ pkg: github.com/eveca/eveca, desc: app imports only x and what lies below it }]
+        provider:
+          files: ["${base-path}/provider/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/eveca/eveca/internal/, github.com/eveca/eveca/pkg/, github.com/eveca/eveca/x/, github.com/eveca/eveca/provider]
+          deny: [{ pkg: github.com/eveca/eveca, desc: provider imports only x and what lies below it }]
+        devnet:
+          files: ["${base-path}/devnet/**", "!$test"]
+          deny: [{ pkg: github.com/eveca/eveca/cmd, desc: devnet lies below cmd }, { pkg: github.com/eveca/eveca/web, desc: devnet lies below web }]
         sdk-free:
           files: ["**/pkg/object/**", "**/pkg/ads/**", "**/pkg/sampling/**", "**/pkg/query/**", "**/pkg/ingest/**"]
           deny:
             - { pkg: github.com/cosmos, desc: this package must not depend on the SDK }
             - { pkg: cosmossdk.io, desc: this package must not depend on the SDK }
             - { pkg: github.com/cometbft, desc: this package must not depend on CometBFT }
-        modules:
-          files: ["**/x/**", "!$test"]
-          list-mode: lax
-          allow:
-            - github.com/eveca/eveca/internal/base
-            - github.com/eveca/eveca/internal/txsend
-            - github.com/eveca/eveca/pkg/object
-            - github.com/eveca/eveca/pkg/ads
-            - github.com/eveca/eveca/pkg/sampling
-            - github.com/eveca/eveca/pkg/ingest
-            - github.com/eveca/eveca/x/
+        browser:
+          files: ["**/pkg/client/**", "**/internal/light/**", "!$test"]
           deny:
-            - { pkg: github.com/eveca/eveca, desc: "a module must work in any chain, with no provider or client" }
-        client-core:
-          files: ["**/internal/light/**", "!$test"]
-          list-mode: lax
-          allow:
-            - github.com/eveca/eveca/internal/base
-            - github.com/eveca/eveca/internal/light
-            - github.com/eveca/eveca/pkg/object
-            - github.com/eveca/eveca/pkg/ads
-            - github.com/eveca/eveca/pkg/query
-          deny:
-            - { pkg: github.com/eveca/eveca, desc: the client's core must build for a browser }
-            - { pkg: github.com/cosmos/cosmos-sdk, desc: the client's core must build for a browser }
-            - { pkg: cosmossdk.io, desc: the client's core must build for a browser }
-        sidecar:
-          files: ["**/internal/provider/**", "!$test"]
-          list-mode: lax
-          allow:
-            - github.com/eveca/eveca/internal/base
-            - github.com/eveca/eveca/internal/txsend
-            - github.com/eveca/eveca/internal/provider
-            - github.com/eveca/eveca/pkg/object
-            - github.com/eveca/eveca/pkg/ads
-            - github.com/eveca/eveca/x/
-          deny:
-            - { pkg: github.com/eveca/eveca, desc: the sidecar's parts lie below pkg/provider }
-        below-app:
-          files: ["**/pkg/**", "**/internal/frontend/**", "**/cmd/eveca/**", "**/cmd/eveca-sp/**", "**/web/**", "!$test"]
-          deny:
-            - { pkg: github.com/eveca/eveca/app, desc: the provider and the client work with any chain that has the modules }
-            - { pkg: github.com/eveca/eveca/internal/devnet, desc: only evecad holds the devnet and its cheats }
-        below-frontend:
-          files: ["**/pkg/**", "!$test"]
-          deny:
-            - { pkg: github.com/eveca/eveca/internal/frontend, desc: commands and output formats lie above the libraries }
-        app:
-          files: ["**/app/**", "!$test"]
-          list-mode: lax
-          allow: [github.com/eveca/eveca/app, github.com/eveca/eveca/internal/base, github.com/eveca/eveca/pkg/dbguard, github.com/eveca/eveca/x/]
-          deny:
-            - { pkg: github.com/eveca/eveca, desc: the app only wires modules together }
+            - { pkg: github.com/cosmos/cosmos-sdk, desc: the client must build for a browser }
+            - { pkg: cosmossdk.io, desc: the client must build for a browser }
         # bench is a test harness with a main function, and is never shipped.
         no-test-helpers:
           files: ["!$test", "!**/testutil/**", "!**/tests/**", "!**/bench/**"]

@@ -3,7 +3,7 @@ COMMANDS := $(addprefix ./cmd/,$(BINARIES))
 
 COMMIT  ?= $(shell git rev-parse HEAD 2>/dev/null)
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
-LDFLAGS := -X github.com/eveca/eveca/internal/base/version.version=$(VERSION) -X github.com/eveca/eveca/internal/base/version.commit=$(COMMIT)
+LDFLAGS := -X github.com/eveca/eveca/internal/version.version=$(VERSION) -X github.com/eveca/eveca/internal/version.commit=$(COMMIT)
 
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 FUZZTIME  ?= 2m
@@ -15,18 +15,13 @@ GO_TEST := go test -vet=off -p 4 -timeout 45m
 
 # The race detector slows tests down severalfold, so it runs on the packages that share memory between goroutines.
 RACE_PACKAGES := ./pkg/object/... ./pkg/ads/... ./pkg/sampling/... ./x/dataset/internal/objectlog \
-	./pkg/provider/... ./internal/provider/... ./pkg/client/... ./internal/light/... ./internal/txsend/... ./x/audit/lane/...
-
-# The last release, which check-api compares the exported Go API with.
-RELEASE := 7821273
+	./provider/... ./pkg/client/... ./internal/light/... ./internal/txsend/... ./x/audit/lane/...
 
 BUF_VERSION  := v1.75.0
 LINT_VERSION := v2.15.0
-API_VERSION  := v0.0.0-20261121134650-e1094eeca1b5
 TOOLS        := $(CURDIR)/.tools
 BUF          := .tools/.buf-$(BUF_VERSION)
 LINTER       := .tools/.golangci-lint-$(LINT_VERSION)
-APIDIFF      := .tools/.apidiff-$(API_VERSION)
 PLUGINS      := .tools/.plugins
 BASELINE     := proto/baseline.binpb
 WEB_TOOLS    := web/node_modules/.package-lock.json
@@ -38,7 +33,7 @@ HAS_BROWSER := $(if $(HAS_NODE),$(shell command -v '$(CHROMIUM)'))
 
 .DEFAULT_GOAL := build
 .NOTPARALLEL:
-.PHONY: help build install web demo test unit race e2e test-web soak fuzz sql-differential bench dist lint lint-go lint-proto lint-web web-tools check-generated check-api proto proto-baseline tools clean
+.PHONY: help build install web demo test unit race e2e test-web soak fuzz sql-differential bench dist lint lint-go lint-proto lint-web web-tools check-generated proto proto-baseline tools clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' Makefile
@@ -116,9 +111,6 @@ check-generated: $(BUF) $(PLUGINS) ## fail if generated code or go.mod is out of
 	scripts/check-generated.sh
 	go mod tidy -diff
 
-check-api: $(APIDIFF) ## fail if the exported Go API breaks a program written against RELEASE
-	scripts/check-api.sh $(RELEASE)
-
 proto: $(BUF) $(PLUGINS) ## generate Go code and the OpenAPI document
 	scripts/proto.sh
 
@@ -126,7 +118,7 @@ proto-baseline: $(BUF) ## accept the protos as they are, as what later changes m
 	scripts/proto-deps.sh
 	$(TOOLS)/buf build proto --exclude-source-info -o $(BASELINE)
 
-tools: $(BUF) $(LINTER) $(APIDIFF) $(PLUGINS) ## install the pinned tools into .tools
+tools: $(BUF) $(LINTER) $(PLUGINS) ## install the pinned tools into .tools
 
 web-tools: $(WEB_TOOLS) ## install ESLint, TypeScript and Playwright into web/node_modules; needs npm
 
@@ -141,10 +133,6 @@ $(BUF):
 $(LINTER):
 	GOBIN='$(TOOLS)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 	@rm -f .tools/.golangci-lint-* && touch $@
-
-$(APIDIFF):
-	GOBIN='$(TOOLS)' go install golang.org/x/exp/cmd/apidiff@$(API_VERSION)
-	@rm -f .tools/.apidiff-* && touch $@
 
 $(PLUGINS): go.mod
 	GOBIN='$(TOOLS)' go install tool

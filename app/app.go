@@ -22,7 +22,7 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	"github.com/cosmos/cosmos-sdk/types/module"
 
-	"github.com/eveca/eveca/internal/base/version"
+	"github.com/eveca/eveca/internal/version"
 	"github.com/eveca/eveca/pkg/dbguard"
 	datasetkeeper "github.com/eveca/eveca/x/dataset/keeper"
 )

@@ -10,7 +10,7 @@ import (
 	authtx "github.com/cosmos/cosmos-sdk/x/auth/tx"
 	authtypes "github.com/cosmos/cosmos-sdk/x/auth/types"
 
-	"github.com/eveca/eveca/internal/base/address"
+	"github.com/eveca/eveca/internal/address"
 )
 
 // Encoding holds codecs that know every type of the chain.

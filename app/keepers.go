@@ -25,7 +25,7 @@ import (
 	stakingkeeper "github.com/cosmos/cosmos-sdk/x/staking/keeper"
 	stakingtypes "github.com/cosmos/cosmos-sdk/x/staking/types"
 
-	"github.com/eveca/eveca/internal/base/address"
+	"github.com/eveca/eveca/internal/address"
 	auditkeeper "github.com/eveca/eveca/x/audit/keeper"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	challengekeeper "github.com/eveca/eveca/x/challenge/keeper"

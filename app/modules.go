@@ -21,7 +21,7 @@ import (
 	"github.com/cosmos/cosmos-sdk/x/staking"
 	stakingtypes "github.com/cosmos/cosmos-sdk/x/staking/types"
 
-	"github.com/eveca/eveca/internal/base/address"
+	"github.com/eveca/eveca/internal/address"
 	"github.com/eveca/eveca/x/audit"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	"github.com/eveca/eveca/x/challenge"

@@ -16,7 +16,7 @@ import (
 	"github.com/eveca/eveca/internal/light/native"
 	lightproviders "github.com/eveca/eveca/internal/light/providers"
 	"github.com/eveca/eveca/pkg/object"
-	"github.com/eveca/eveca/pkg/provider"
+	"github.com/eveca/eveca/provider"
 	"github.com/eveca/eveca/testutil/testapp"
 	"github.com/eveca/eveca/testutil/testnode"
 	"github.com/eveca/eveca/testutil/testprovider"

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/eveca/eveca/bench/internal/report"
-	"github.com/eveca/eveca/internal/devnet/damage"
+	"github.com/eveca/eveca/devnet/damage"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/sampling"
 	"github.com/eveca/eveca/testutil/paperdata"

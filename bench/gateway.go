@@ -15,9 +15,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/eveca/eveca/bench/internal/report"
-	"github.com/eveca/eveca/internal/devnet"
-	"github.com/eveca/eveca/pkg/provider/config"
-	"github.com/eveca/eveca/pkg/provider/providerpb"
+	"github.com/eveca/eveca/devnet"
+	"github.com/eveca/eveca/pkg/providerpb"
+	"github.com/eveca/eveca/provider/config"
 	"github.com/eveca/eveca/testutil/paperdata"
 )
 

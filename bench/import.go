@@ -11,8 +11,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/eveca/eveca/bench/internal/report"
-	"github.com/eveca/eveca/internal/base/noderpc"
-	"github.com/eveca/eveca/internal/devnet"
+	"github.com/eveca/eveca/devnet"
+	"github.com/eveca/eveca/internal/noderpc"
 	"github.com/eveca/eveca/testutil/paperdata"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 )

@@ -12,11 +12,11 @@ import (
 
 	"github.com/eveca/eveca/internal/light"
 	"github.com/eveca/eveca/internal/light/native"
-	"github.com/eveca/eveca/internal/provider/store/storetest"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
-	"github.com/eveca/eveca/pkg/provider"
 	sqlquery "github.com/eveca/eveca/pkg/query"
+	"github.com/eveca/eveca/provider"
+	"github.com/eveca/eveca/provider/store/storetest"
 	"github.com/eveca/eveca/testutil/paperdata"
 	"github.com/eveca/eveca/testutil/testapp"
 	"github.com/eveca/eveca/testutil/testnode"

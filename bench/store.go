@@ -5,10 +5,10 @@ import (
 	"log/slog"
 	"time"
 
-	"github.com/eveca/eveca/internal/provider/store"
-	"github.com/eveca/eveca/internal/provider/store/storetest"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/provider/store"
+	"github.com/eveca/eveca/provider/store/storetest"
 	"github.com/eveca/eveca/testutil/paperdata"
 )
 

@@ -14,8 +14,8 @@ func TestLinksOnlyWhatAProviderNeeds(t *testing.T) {
 	output, err := exec.CommandContext(t.Context(), "go", "list", "-deps", ".").Output()
 	require.NoError(t, err)
 	packages := strings.Fields(string(output))
-	require.Contains(t, packages, "github.com/eveca/eveca/pkg/provider")
+	require.Contains(t, packages, "github.com/eveca/eveca/provider")
 	for _, name := range packages {
-		require.NotRegexp(t, `^(github.com/eveca/eveca/(app|testutil|internal/devnet|internal/base/address)|cosmossdk.io/x/upgrade)(/|$)`, name)
+		require.NotRegexp(t, `^(github.com/eveca/eveca/(app|testutil|devnet|internal/address)|cosmossdk.io/x/upgrade)(/|$)`, name)
 	}
 }

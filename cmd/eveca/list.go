@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/eveca/eveca/internal/frontend/cli"
-	"github.com/eveca/eveca/internal/frontend/output"
+	"github.com/eveca/eveca/frontend/cli"
+	"github.com/eveca/eveca/frontend/output"
 	"github.com/eveca/eveca/internal/light"
 )
 

@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/eveca/eveca/internal/base/version"
-	"github.com/eveca/eveca/internal/frontend/cli"
+	"github.com/eveca/eveca/frontend/cli"
 	"github.com/eveca/eveca/internal/light"
 	"github.com/eveca/eveca/internal/light/native"
+	"github.com/eveca/eveca/internal/version"
 )
 
 func main() {

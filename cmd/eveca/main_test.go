@@ -18,10 +18,10 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/eveca/eveca/internal/frontend/cli"
+	"github.com/eveca/eveca/frontend/cli"
 	"github.com/eveca/eveca/internal/light"
 	"github.com/eveca/eveca/pkg/object"
-	"github.com/eveca/eveca/pkg/provider/providerpb"
+	"github.com/eveca/eveca/pkg/providerpb"
 	"github.com/eveca/eveca/testutil/clienttest"
 	"github.com/eveca/eveca/testutil/testnode"
 )

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/eveca/eveca/cmd/eveca/internal/gateway"
-	"github.com/eveca/eveca/internal/frontend/failure"
+	"github.com/eveca/eveca/frontend/failure"
 	"github.com/eveca/eveca/internal/light"
 )
 

@@ -15,11 +15,11 @@ import (
 	"github.com/stretchr/testify/require"
 	"google.golang.org/grpc"
 
-	"github.com/eveca/eveca/internal/frontend/jsonapi"
+	"github.com/eveca/eveca/frontend/jsonapi"
 	"github.com/eveca/eveca/internal/light"
 	"github.com/eveca/eveca/internal/light/native"
 	"github.com/eveca/eveca/internal/light/trust"
-	"github.com/eveca/eveca/pkg/provider/providerpb"
+	"github.com/eveca/eveca/pkg/providerpb"
 	"github.com/eveca/eveca/testutil/clienttest"
 	"github.com/eveca/eveca/testutil/testnode"
 )

@@ -14,9 +14,9 @@ import (
 	"golang.org/x/term"
 
 	"github.com/eveca/eveca/cmd/eveca/internal/shell"
-	"github.com/eveca/eveca/internal/frontend/cli"
-	"github.com/eveca/eveca/internal/frontend/failure"
-	"github.com/eveca/eveca/internal/frontend/output"
+	"github.com/eveca/eveca/frontend/cli"
+	"github.com/eveca/eveca/frontend/failure"
+	"github.com/eveca/eveca/frontend/output"
 	"github.com/eveca/eveca/internal/light"
 )
 

@@ -19,7 +19,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/eveca/eveca/internal/base/cometrpc"
+	"github.com/eveca/eveca/internal/cometrpc"
 	"github.com/eveca/eveca/internal/light/providers"
 	"github.com/eveca/eveca/internal/light/records"
 	"github.com/eveca/eveca/internal/light/trust"

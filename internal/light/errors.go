@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/eveca/eveca/internal/base/cometrpc"
+	"github.com/eveca/eveca/internal/cometrpc"
 	"github.com/eveca/eveca/internal/light/fault"
 	"github.com/eveca/eveca/internal/light/prooffile"
 	"github.com/eveca/eveca/internal/light/trust"

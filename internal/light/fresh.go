@@ -8,9 +8,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/eveca/eveca/internal/base/backoff"
-	"github.com/eveca/eveca/internal/base/cometrpc"
-	"github.com/eveca/eveca/internal/base/deadline"
+	"github.com/eveca/eveca/internal/backoff"
+	"github.com/eveca/eveca/internal/cometrpc"
+	"github.com/eveca/eveca/internal/deadline"
 	"github.com/eveca/eveca/internal/light/trust"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/eveca/eveca/internal/base/cometrpc"
+	"github.com/eveca/eveca/internal/cometrpc"
 	"github.com/eveca/eveca/internal/light/credit"
 	"github.com/eveca/eveca/internal/light/providers"
 	"github.com/eveca/eveca/internal/light/records"

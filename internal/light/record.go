@@ -8,11 +8,11 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/eveca/eveca/internal/base/atomicfile"
-	"github.com/eveca/eveca/internal/base/spool"
+	"github.com/eveca/eveca/internal/atomicfile"
 	"github.com/eveca/eveca/internal/light/prooffile"
 	"github.com/eveca/eveca/internal/light/records"
 	"github.com/eveca/eveca/internal/light/trust"
+	"github.com/eveca/eveca/internal/spool"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/query"
 )

@@ -10,9 +10,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/eveca/eveca/internal/base/spool"
 	"github.com/eveca/eveca/internal/light/prooffile"
 	"github.com/eveca/eveca/internal/light/trust"
+	"github.com/eveca/eveca/internal/spool"
 	"github.com/eveca/eveca/pkg/query"
 )
 

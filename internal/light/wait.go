@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/eveca/eveca/internal/base/deadline"
+	"github.com/eveca/eveca/internal/deadline"
 	"github.com/eveca/eveca/internal/light/trust"
 	"github.com/eveca/eveca/pkg/query"
 )

@@ -16,8 +16,8 @@ import (
 	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
 	"github.com/cosmos/gogoproto/proto"
 
-	"github.com/eveca/eveca/internal/base/backoff"
-	"github.com/eveca/eveca/internal/base/deadline"
+	"github.com/eveca/eveca/internal/backoff"
+	"github.com/eveca/eveca/internal/deadline"
 )
 
 const (

@@ -25,7 +25,7 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
 
-	"github.com/eveca/eveca/internal/base/backoff"
+	"github.com/eveca/eveca/internal/backoff"
 )
 
 const (

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/eveca/eveca/internal/treeplan"
 	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/treeplan"
 )
 
 // Rearrange returns a dishonest variant of a true tree, so that tests and the devnet's

@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/eveca/eveca/pkg/client"
-	"github.com/eveca/eveca/pkg/provider/providerpb"
+	"github.com/eveca/eveca/pkg/providerpb"
 	"github.com/eveca/eveca/pkg/query"
 	"github.com/eveca/eveca/testutil/clienttest"
 	"github.com/eveca/eveca/testutil/testnode"

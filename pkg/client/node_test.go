@@ -20,9 +20,9 @@ import (
 	"github.com/stretchr/testify/require"
 	"google.golang.org/protobuf/encoding/protowire"
 
-	"github.com/eveca/eveca/internal/base/cometrpc"
-	"github.com/eveca/eveca/internal/base/nodehttp"
-	"github.com/eveca/eveca/internal/base/protoshape"
+	"github.com/eveca/eveca/internal/cometrpc"
+	"github.com/eveca/eveca/internal/nodehttp"
+	"github.com/eveca/eveca/internal/protoshape"
 	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/testutil/clienttest"
 	"github.com/eveca/eveca/testutil/testnode"

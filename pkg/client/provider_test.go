@@ -14,10 +14,10 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/eveca/eveca/internal/devnet/damage"
+	"github.com/eveca/eveca/devnet/damage"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/client"
-	"github.com/eveca/eveca/pkg/provider/providerpb"
+	"github.com/eveca/eveca/pkg/providerpb"
 	"github.com/eveca/eveca/testutil/clienttest"
 	"github.com/eveca/eveca/testutil/testapp"
 	"github.com/eveca/eveca/testutil/testnode"

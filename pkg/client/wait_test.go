@@ -10,7 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/eveca/eveca/internal/devnet/damage"
+	"github.com/eveca/eveca/devnet/damage"
 	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/testutil/clienttest"
 	"github.com/eveca/eveca/testutil/testapp"

@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/eveca/eveca/internal/base/timetext"
 	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/timetext"
 )
 
 // encodeRow encodes one row, with values as scratch space.

@@ -4,8 +4,8 @@ import (
 	"math/big"
 	"time"
 
-	"github.com/eveca/eveca/internal/base/timetext"
 	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/timetext"
 )
 
 var epochUnits = map[Epoch]time.Duration{

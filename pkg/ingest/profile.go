@@ -6,8 +6,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/eveca/eveca/internal/base/timetext"
 	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/timetext"
 )
 
 // readings is a set of ways to read a cell, with a bit for each position in

@@ -8,7 +8,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/eveca/eveca/internal/base/spool"
+	"github.com/eveca/eveca/internal/spool"
 )
 
 // Source is one or more files that can be read more than once. It is not safe for

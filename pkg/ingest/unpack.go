@@ -13,7 +13,7 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/eveca/eveca/internal/base/spool"
+	"github.com/eveca/eveca/internal/spool"
 	"github.com/eveca/eveca/pkg/ingest/internal/unpack"
 	"github.com/eveca/eveca/pkg/ingest/internal/workbook"
 	"github.com/eveca/eveca/pkg/object"

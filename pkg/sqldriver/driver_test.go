@@ -12,7 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/eveca/eveca/pkg/client"
-	"github.com/eveca/eveca/pkg/provider/providerpb"
+	"github.com/eveca/eveca/pkg/providerpb"
 	"github.com/eveca/eveca/pkg/query"
 	"github.com/eveca/eveca/pkg/sqldriver"
 	"github.com/eveca/eveca/testutil/clienttest"

@@ -23,8 +23,8 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	"github.com/stretchr/testify/require"
 
-	"github.com/eveca/eveca/pkg/provider"
-	"github.com/eveca/eveca/pkg/provider/config"
+	"github.com/eveca/eveca/provider"
+	"github.com/eveca/eveca/provider/config"
 	"github.com/eveca/eveca/testutil/scenario"
 	"github.com/eveca/eveca/testutil/testapp"
 )

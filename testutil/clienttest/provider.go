@@ -11,9 +11,9 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/eveca/eveca/app"
-	"github.com/eveca/eveca/internal/devnet/damage"
+	"github.com/eveca/eveca/devnet/damage"
 	"github.com/eveca/eveca/pkg/ads"
-	"github.com/eveca/eveca/pkg/provider/providerpb"
+	"github.com/eveca/eveca/pkg/providerpb"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	challengetypes "github.com/eveca/eveca/x/challenge/types"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"

@@ -10,7 +10,7 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/status"
 
-	"github.com/eveca/eveca/pkg/provider/providerpb"
+	"github.com/eveca/eveca/pkg/providerpb"
 )
 
 // Serve serves the provider's trees at a new loopback URL. The interceptors see each

@@ -19,7 +19,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/eveca/eveca/app"
-	"github.com/eveca/eveca/internal/devnet/genesis"
+	"github.com/eveca/eveca/devnet/genesis"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	challengetypes "github.com/eveca/eveca/x/challenge/types"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"

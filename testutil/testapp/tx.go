@@ -10,7 +10,7 @@ import (
 	govv1 "github.com/cosmos/cosmos-sdk/x/gov/types/v1"
 	"github.com/stretchr/testify/require"
 
-	"github.com/eveca/eveca/internal/devnet/genesis"
+	"github.com/eveca/eveca/devnet/genesis"
 	"github.com/eveca/eveca/internal/txsend"
 )
 

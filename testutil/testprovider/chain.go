@@ -9,7 +9,7 @@ import (
 	"cosmossdk.io/math"
 
 	"github.com/eveca/eveca/pkg/object"
-	"github.com/eveca/eveca/pkg/provider"
+	"github.com/eveca/eveca/provider"
 	"github.com/eveca/eveca/testutil/paperdata"
 	"github.com/eveca/eveca/testutil/testapp"
 	"github.com/eveca/eveca/testutil/testnode"

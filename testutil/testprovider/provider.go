@@ -18,10 +18,10 @@ import (
 	"github.com/cosmos/cosmos-sdk/types/query"
 
 	"github.com/eveca/eveca/app"
-	"github.com/eveca/eveca/internal/devnet/cheat"
+	"github.com/eveca/eveca/devnet/cheat"
 	"github.com/eveca/eveca/internal/txsend"
-	"github.com/eveca/eveca/pkg/provider"
-	"github.com/eveca/eveca/pkg/provider/config"
+	"github.com/eveca/eveca/provider"
+	"github.com/eveca/eveca/provider/config"
 	"github.com/eveca/eveca/testutil/testapp"
 	"github.com/eveca/eveca/testutil/testnode"
 	audittypes "github.com/eveca/eveca/x/audit/types"

@@ -13,8 +13,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/eveca/eveca/internal/frontend/failure"
-	"github.com/eveca/eveca/internal/frontend/jsonapi"
+	"github.com/eveca/eveca/frontend/failure"
+	"github.com/eveca/eveca/frontend/jsonapi"
 	"github.com/eveca/eveca/internal/light"
 )
 

@@ -13,7 +13,7 @@ import (
 	"sync"
 	"syscall/js"
 
-	"github.com/eveca/eveca/internal/base/cometrpc"
+	"github.com/eveca/eveca/internal/cometrpc"
 	"github.com/eveca/eveca/internal/light/endpoint"
 	"github.com/eveca/eveca/internal/light/providers"
 )

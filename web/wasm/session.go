@@ -11,9 +11,9 @@ import (
 	"strings"
 	"syscall/js"
 
-	"github.com/eveca/eveca/internal/frontend/failure"
-	"github.com/eveca/eveca/internal/frontend/jsonapi"
-	"github.com/eveca/eveca/internal/frontend/output"
+	"github.com/eveca/eveca/frontend/failure"
+	"github.com/eveca/eveca/frontend/jsonapi"
+	"github.com/eveca/eveca/frontend/output"
 	"github.com/eveca/eveca/internal/light"
 )
 

@@ -3,7 +3,7 @@ package audit
 import (
 	autocliv1 "cosmossdk.io/api/cosmos/autocli/v1"
 
-	"github.com/eveca/eveca/internal/base/modkit"
+	"github.com/eveca/eveca/internal/modkit"
 )
 
 // AutoCLIOptions describes a command for each of the module's queries and messages.

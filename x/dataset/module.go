@@ -17,7 +17,7 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	"github.com/cosmos/cosmos-sdk/types/module"
 
-	"github.com/eveca/eveca/internal/base/modkit"
+	"github.com/eveca/eveca/internal/modkit"
 	"github.com/eveca/eveca/x/dataset/client/cli"
 	"github.com/eveca/eveca/x/dataset/keeper"
 	"github.com/eveca/eveca/x/dataset/types"

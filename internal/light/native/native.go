@@ -7,10 +7,10 @@ import (
 	"context"
 	"crypto/tls"
 
-	"github.com/eveca/eveca/internal/base/cometrpc"
-	"github.com/eveca/eveca/internal/base/nodehttp"
+	"github.com/eveca/eveca/internal/cometrpc"
 	"github.com/eveca/eveca/internal/light"
 	"github.com/eveca/eveca/internal/light/trust"
+	"github.com/eveca/eveca/internal/nodehttp"
 )
 
 // Platform keeps its trust in the folder home. A nil providerTLS checks https providers

@@ -12,7 +12,7 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/eveca/eveca/internal/base/atomicfile"
+	"github.com/eveca/eveca/internal/atomicfile"
 )
 
 const (

@@ -17,7 +17,7 @@ import (
 	"github.com/eveca/eveca/internal/light/fault"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
-	"github.com/eveca/eveca/pkg/provider/providerpb"
+	"github.com/eveca/eveca/pkg/providerpb"
 	"github.com/eveca/eveca/pkg/query"
 )
 

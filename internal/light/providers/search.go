@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/eveca/eveca/internal/base/deadline"
+	"github.com/eveca/eveca/internal/deadline"
 	"github.com/eveca/eveca/internal/light/fault"
 	"github.com/eveca/eveca/pkg/query"
 )

@@ -5,7 +5,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/eveca/eveca/internal/base/backoff"
+	"github.com/eveca/eveca/internal/backoff"
 )
 
 const (

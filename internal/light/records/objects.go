@@ -6,8 +6,8 @@ import (
 
 	"github.com/golang/snappy"
 
-	"github.com/eveca/eveca/internal/base/cometrpc"
-	"github.com/eveca/eveca/internal/base/protoshape"
+	"github.com/eveca/eveca/internal/cometrpc"
+	"github.com/eveca/eveca/internal/protoshape"
 )
 
 // objectsReply has room for the largest true reply. It bounds a compressed one again when that is unpacked.

@@ -7,7 +7,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/eveca/eveca/internal/base/cometrpc"
+	"github.com/eveca/eveca/internal/cometrpc"
 )
 
 // A list from the node is read in at most this many pages of this many items.

@@ -3,7 +3,7 @@ package records
 import (
 	"context"
 
-	"github.com/eveca/eveca/internal/base/cometrpc"
+	"github.com/eveca/eveca/internal/cometrpc"
 )
 
 // latestVerdicts is how many verdicts LatestVerdicts asks for.

@@ -9,7 +9,7 @@ import (
 	ics23 "github.com/cosmos/ics23/go"
 	"google.golang.org/protobuf/encoding/protowire"
 
-	"github.com/eveca/eveca/internal/base/protoshape"
+	"github.com/eveca/eveca/internal/protoshape"
 )
 
 var (

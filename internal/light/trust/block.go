@@ -19,8 +19,8 @@ import (
 	gogotypes "github.com/cosmos/gogoproto/types"
 	"google.golang.org/protobuf/encoding/protowire"
 
-	"github.com/eveca/eveca/internal/base/cometrpc"
-	"github.com/eveca/eveca/internal/base/protoshape"
+	"github.com/eveca/eveca/internal/cometrpc"
+	"github.com/eveca/eveca/internal/protoshape"
 )
 
 // Block is a signed header and the validators of its height.

@@ -20,8 +20,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/eveca/eveca/internal/base/cometrpc"
-	"github.com/eveca/eveca/internal/base/nodehttp"
+	"github.com/eveca/eveca/internal/cometrpc"
+	"github.com/eveca/eveca/internal/nodehttp"
 )
 
 const chainID = "test"

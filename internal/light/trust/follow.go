@@ -10,8 +10,8 @@ import (
 
 	cmttypes "github.com/cometbft/cometbft/types"
 
-	"github.com/eveca/eveca/internal/base/backoff"
-	"github.com/eveca/eveca/internal/base/cometrpc"
+	"github.com/eveca/eveca/internal/backoff"
+	"github.com/eveca/eveca/internal/cometrpc"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/eveca/eveca/internal/base/cometrpc"
+	"github.com/eveca/eveca/internal/cometrpc"
 )
 
 // Root is what a user trusts without proof: a *Genesis or a Header.

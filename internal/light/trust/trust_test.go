@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"google.golang.org/protobuf/encoding/protowire"
 
-	"github.com/eveca/eveca/internal/base/protoshape"
+	"github.com/eveca/eveca/internal/protoshape"
 )
 
 func TestLatestFollowsChangingValidators(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/eveca/eveca/internal/base/cometrpc"
+	"github.com/eveca/eveca/internal/cometrpc"
 )
 
 // witnessTimeout is how long a witness has to reach a height and show its header.

@@ -3,7 +3,7 @@ package keeper
 import (
 	"context"
 
-	"github.com/eveca/eveca/internal/base/modkit"
+	"github.com/eveca/eveca/internal/modkit"
 	"github.com/eveca/eveca/x/audit/types"
 )
 

@@ -6,7 +6,7 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	"github.com/stretchr/testify/require"
 
-	"github.com/eveca/eveca/internal/devnet/damage"
+	"github.com/eveca/eveca/devnet/damage"
 	"github.com/eveca/eveca/testutil/scenario"
 	"github.com/eveca/eveca/testutil/testapp"
 	"github.com/eveca/eveca/x/audit/types"

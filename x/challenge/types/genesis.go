@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/eveca/eveca/internal/base/modkit"
+	"github.com/eveca/eveca/internal/modkit"
 )
 
 // DefaultGenesis returns the state of a new chain.

@@ -6,7 +6,7 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
-	"github.com/eveca/eveca/internal/base/modkit"
+	"github.com/eveca/eveca/internal/modkit"
 	"github.com/eveca/eveca/x/dataset/types"
 )
 

@@ -15,7 +15,7 @@ import (
 
 	"github.com/cosmos/cosmos-sdk/codec"
 
-	"github.com/eveca/eveca/internal/base/modkit"
+	"github.com/eveca/eveca/internal/modkit"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/x/dataset/types"
 )

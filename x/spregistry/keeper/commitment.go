@@ -9,7 +9,7 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
-	"github.com/eveca/eveca/internal/base/modkit"
+	"github.com/eveca/eveca/internal/modkit"
 	"github.com/eveca/eveca/pkg/ads"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 	"github.com/eveca/eveca/x/spregistry/types"

@@ -15,7 +15,7 @@ import (
 	"github.com/cosmos/cosmos-sdk/codec"
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
-	"github.com/eveca/eveca/internal/base/modkit"
+	"github.com/eveca/eveca/internal/modkit"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 	"github.com/eveca/eveca/x/spregistry/types"
 )

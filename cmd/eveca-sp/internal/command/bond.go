@@ -9,8 +9,8 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
-	"github.com/eveca/eveca/internal/provider/chain"
 	"github.com/eveca/eveca/internal/txsend"
+	"github.com/eveca/eveca/provider/chain"
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 

@@ -15,7 +15,7 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
 	"github.com/eveca/eveca/cmd/eveca-sp/internal/command"
-	"github.com/eveca/eveca/pkg/provider/config"
+	"github.com/eveca/eveca/provider/config"
 	"github.com/eveca/eveca/testutil/testnode"
 	"github.com/eveca/eveca/testutil/testprovider"
 )

@@ -20,9 +20,9 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
 
-	"github.com/eveca/eveca/internal/base/noderpc"
-	"github.com/eveca/eveca/internal/provider/chain"
-	"github.com/eveca/eveca/pkg/provider/config"
+	"github.com/eveca/eveca/internal/noderpc"
+	"github.com/eveca/eveca/provider/chain"
+	"github.com/eveca/eveca/provider/config"
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 

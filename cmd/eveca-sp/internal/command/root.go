@@ -1,5 +1,5 @@
 // Package command holds the commands of eveca-sp. init prepares a home folder with a key and a
-// config, and all the others open one: start and watch run pkg/provider, status reports on it, and
+// config, and all the others open one: start and watch run provider, status reports on it, and
 // those in bond.go each send one transaction.
 package command
 
@@ -12,9 +12,9 @@ import (
 
 	"github.com/cosmos/cosmos-sdk/crypto/keyring"
 
-	"github.com/eveca/eveca/internal/base/version"
-	"github.com/eveca/eveca/internal/provider/chain"
-	"github.com/eveca/eveca/pkg/provider/config"
+	"github.com/eveca/eveca/internal/version"
+	"github.com/eveca/eveca/provider/chain"
+	"github.com/eveca/eveca/provider/config"
 )
 
 const (

@@ -3,8 +3,8 @@ package command
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/eveca/eveca/internal/provider/daemon"
-	"github.com/eveca/eveca/pkg/provider"
+	"github.com/eveca/eveca/provider"
+	"github.com/eveca/eveca/provider/daemon"
 )
 
 func startCommand() *cobra.Command {

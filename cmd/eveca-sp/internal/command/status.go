@@ -17,8 +17,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/eveca/eveca/pkg/provider"
-	"github.com/eveca/eveca/pkg/provider/config"
+	"github.com/eveca/eveca/provider"
+	"github.com/eveca/eveca/provider/config"
 )
 
 const probeTimeout = 5 * time.Second

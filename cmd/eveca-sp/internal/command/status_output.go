@@ -11,7 +11,7 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
-	"github.com/eveca/eveca/pkg/provider"
+	"github.com/eveca/eveca/provider"
 )
 
 func (s status) writeJSON(w io.Writer) error {

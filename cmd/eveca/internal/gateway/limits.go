@@ -6,7 +6,7 @@ import (
 	"net/http"
 	"sync/atomic"
 
-	"github.com/eveca/eveca/internal/base/spool"
+	"github.com/eveca/eveca/internal/spool"
 )
 
 const (

@@ -10,9 +10,9 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/eveca/eveca/internal/base/deadline"
-	"github.com/eveca/eveca/internal/frontend/jsonapi"
-	"github.com/eveca/eveca/internal/frontend/output"
+	"github.com/eveca/eveca/frontend/jsonapi"
+	"github.com/eveca/eveca/frontend/output"
+	"github.com/eveca/eveca/internal/deadline"
 )
 
 const jsonType = "application/json"

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/eveca/eveca/internal/frontend/jsonapi"
-	"github.com/eveca/eveca/internal/frontend/output"
+	"github.com/eveca/eveca/frontend/jsonapi"
+	"github.com/eveca/eveca/frontend/output"
 	"github.com/eveca/eveca/internal/light"
 )
 

@@ -12,7 +12,7 @@ import (
 	"os/signal"
 	"strings"
 
-	"github.com/eveca/eveca/internal/frontend/failure"
+	"github.com/eveca/eveca/frontend/failure"
 )
 
 const help = `End a statement with a semicolon. It may take several lines.

@@ -24,7 +24,7 @@ import (
 
 	"github.com/eveca/eveca/app"
 	"github.com/eveca/eveca/cmd/evecad/internal/autocmd"
-	"github.com/eveca/eveca/internal/base/address"
+	"github.com/eveca/eveca/internal/address"
 	"github.com/eveca/eveca/x/audit"
 	"github.com/eveca/eveca/x/challenge"
 	"github.com/eveca/eveca/x/dataset"

@@ -5,12 +5,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/eveca/eveca/internal/devnet"
-	"github.com/eveca/eveca/internal/devnet/cheat"
-	"github.com/eveca/eveca/internal/provider/chain"
-	"github.com/eveca/eveca/internal/provider/daemon"
-	"github.com/eveca/eveca/pkg/provider"
-	"github.com/eveca/eveca/pkg/provider/config"
+	"github.com/eveca/eveca/devnet"
+	"github.com/eveca/eveca/devnet/cheat"
+	"github.com/eveca/eveca/provider"
+	"github.com/eveca/eveca/provider/chain"
+	"github.com/eveca/eveca/provider/config"
+	"github.com/eveca/eveca/provider/daemon"
 )
 
 // cheatCommand is how the devnet runs a dishonest provider. It belongs to evecad so that

@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/eveca/eveca/internal/devnet"
+	"github.com/eveca/eveca/devnet"
 )
 
 func devnetCommand() *cobra.Command {

@@ -27,7 +27,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/eveca/eveca/app"
-	"github.com/eveca/eveca/internal/devnet"
+	"github.com/eveca/eveca/devnet"
 )
 
 // nodeCommands returns the commands that work on a node's own files.

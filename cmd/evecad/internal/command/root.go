@@ -24,7 +24,7 @@ import (
 	"github.com/eveca/eveca/app"
 	"github.com/eveca/eveca/cmd/evecad/internal/demo"
 	"github.com/eveca/eveca/cmd/evecad/internal/sqlcmd"
-	"github.com/eveca/eveca/internal/base/version"
+	"github.com/eveca/eveca/internal/version"
 )
 
 const name = "evecad"

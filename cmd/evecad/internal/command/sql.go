@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/eveca/eveca/cmd/evecad/internal/sqlcmd"
-	"github.com/eveca/eveca/internal/frontend/output"
+	"github.com/eveca/eveca/frontend/output"
 )
 
 // sqlCommand takes --home, --node and --output from the environment as other queries do. It has

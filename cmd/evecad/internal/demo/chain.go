@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/eveca/eveca/internal/devnet"
+	"github.com/eveca/eveca/devnet"
 	"github.com/eveca/eveca/pkg/ads"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"

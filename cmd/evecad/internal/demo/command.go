@@ -17,8 +17,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/eveca/eveca/internal/base/noderpc"
-	"github.com/eveca/eveca/internal/devnet"
+	"github.com/eveca/eveca/devnet"
+	"github.com/eveca/eveca/internal/noderpc"
 )
 
 // runTimeout ends a run that is stuck, and leaves room for a very slow machine.

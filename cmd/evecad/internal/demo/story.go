@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/eveca/eveca/internal/base/noderpc"
-	"github.com/eveca/eveca/internal/devnet"
+	"github.com/eveca/eveca/devnet"
+	"github.com/eveca/eveca/internal/noderpc"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 )
 

@@ -16,8 +16,8 @@ import (
 	"github.com/cosmos/cosmos-sdk/client/flags"
 	"github.com/spf13/cobra"
 
-	"github.com/eveca/eveca/internal/frontend/cli"
-	"github.com/eveca/eveca/internal/frontend/failure"
+	"github.com/eveca/eveca/frontend/cli"
+	"github.com/eveca/eveca/frontend/failure"
 	"github.com/eveca/eveca/internal/light"
 	"github.com/eveca/eveca/internal/light/native"
 	"github.com/eveca/eveca/internal/light/trust"

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/eveca/eveca/internal/base/spool"
+	"github.com/eveca/eveca/internal/spool"
 )
 
 // sharedStrings is the table of strings that cells refer to by number. It can be as large

@@ -10,8 +10,8 @@ import (
 
 	"github.com/cockroachdb/apd/v3"
 
-	"github.com/eveca/eveca/internal/base/timetext"
 	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/timetext"
 )
 
 // Parse reads text as a value of a type. The error wraps object.ErrLimit if the text is

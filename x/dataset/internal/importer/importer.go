@@ -26,7 +26,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/eveca/eveca/internal/base/noderpc"
+	"github.com/eveca/eveca/internal/noderpc"
 	"github.com/eveca/eveca/x/dataset/types"
 )
 

@@ -10,7 +10,7 @@ import (
 	"hash"
 	"io"
 
-	"github.com/eveca/eveca/internal/base/spool"
+	"github.com/eveca/eveca/internal/spool"
 	"github.com/eveca/eveca/pkg/ingest"
 	"github.com/eveca/eveca/pkg/object"
 )

@@ -9,7 +9,7 @@ import (
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
-	"github.com/eveca/eveca/internal/base/deadline"
+	"github.com/eveca/eveca/internal/deadline"
 	"github.com/eveca/eveca/internal/txsend"
 	"github.com/eveca/eveca/x/dataset/types"
 )

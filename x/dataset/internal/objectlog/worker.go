@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/eveca/eveca/internal/base/backoff"
+	"github.com/eveca/eveca/internal/backoff"
 )
 
 // After a failure the worker pauses, for twice as long each time, so that a full or broken disk

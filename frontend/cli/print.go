@@ -1,0 +1,78 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/eveca/eveca/frontend/output"
+	"github.com/eveca/eveca/internal/light"
+)
+
+// Query runs a statement, and prints its notes, its rows and its summary.
+func (c *Console) Query(ctx context.Context, client *light.Client, sql string, options light.QueryOptions, format output.Format) error {
+	options.Progress = c.progress
+	result, err := client.Query(ctx, sql, options)
+	if err != nil {
+		return err
+	}
+	if suggestion := result.Plan.Suggestion; suggestion != "" {
+		c.Say("note: no index serves this query, so it scans. To add one: %s", strings.ReplaceAll(suggestion, "\n", "; "))
+	}
+	return c.Print(result, format)
+}
+
+// Explain prints the plan of a statement.
+func (c *Console) Explain(ctx context.Context, client *light.Client, sql string, options light.QueryOptions, format output.Format) error {
+	options.Progress = c.progress
+	plan, err := client.Explain(ctx, sql, options)
+	if err != nil {
+		return err
+	}
+	if format == output.JSON {
+		return output.WriteJSON(c.Stdout, plan)
+	}
+	for line := range strings.Lines(plan.String()) {
+		if _, err := fmt.Fprintln(c.Stdout, output.Escape(strings.TrimSuffix(line, "\n"))); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *Console) progress(text string) { c.Say("%s", text) }
+
+// Print writes a result's notes, rows and summary, and closes it.
+func (c *Console) Print(result *light.Result, format output.Format) error {
+	for _, note := range result.Notes {
+		c.Say("note: %s", note)
+	}
+	rows, err := format.Write(c.Stdout, result)
+	if err != nil {
+		return incompleteError{rows, errors.Join(err, result.Close())}
+	}
+	s := result.Summary()
+	c.Say("verified %s as of block %d: %s (%d indexed, %d tail), %d bytes of proof, assurance %s",
+		plural(rows, "row"), s.Height, plural(s.Objects, "object"), s.Indexed, s.Tail, s.ProofBytes, promise(s))
+	return result.Close()
+}
+
+func promise(s light.Summary) string {
+	switch {
+	case s.Assurance == light.Exact && s.Confirmed:
+		return "exact, rows confirmed"
+	case s.Assurance == light.Exact:
+		return "exact"
+	case s.Confirmed:
+		return "sampled, rows confirmed (true to a digest that could miss a few)"
+	}
+	return "sampled (true to a digest that could miss or invent a few rows)"
+}
+
+func plural(count uint64, noun string) string {
+	if count == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", count, noun)
+}

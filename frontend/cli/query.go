@@ -1,0 +1,112 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/eveca/eveca/frontend/failure"
+	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/query"
+)
+
+const queryHelp = `Run a SELECT statement, and print its verified rows. A summary goes to standard error.
+
+The language follows PostgreSQL: expressions, GROUP BY, joins, subqueries, WITH, UNION and
+window functions. Write $1, $2 and so on for the values of --param.
+
+Under assurance "exact" the answer is sound and complete. Under "sampled" it is faithful
+to a digest of which validators checked a sample: until someone disputes that digest, a
+few rows could be missing or invented. --confirm proves that the rows read are real, and
+--assurance exact uses no sampled digest.
+
+Exit status: 0 verified; 1 could not ask; 2 bad usage or query; 3 no answer passed verification.`
+
+const queryExamples = `  eveca query "SELECT * FROM flights WHERE origin = 'SFO' AND delay > 60" --wait
+  eveca query 'SELECT SUM(amount) FROM transfers WHERE recipient = $1' --param "$ADDRESS" -o json`
+
+type queryFlags struct {
+	client     light.Options
+	options    light.QueryOptions
+	parameters []string
+	rows       *RowFlags
+	explain    bool
+	timeout    time.Duration
+}
+
+// Opener returns the client for a command that is about to run, given the options that its flags chose.
+type Opener func(cmd *cobra.Command, options light.Options) (*light.Client, error)
+
+// QueryCommand returns the command that runs one statement, under this name.
+func (c *Console) QueryCommand(name string, open Opener) *cobra.Command {
+	f := &queryFlags{client: light.Options{Warn: c.Warn}}
+	cmd := &cobra.Command{
+		Use:     name + " SQL",
+		Short:   "Run a query, and print its verified rows",
+		Long:    queryHelp,
+		Example: queryExamples,
+		Args:    OneArgument("the SQL in quotes"),
+	}
+	f.addTo(cmd)
+	cmd.RunE = c.Action(func(ctx context.Context, args []string) error {
+		options, err := f.queryOptions()
+		if err != nil {
+			return failure.UsageError{Err: err}
+		}
+		client, err := open(cmd, f.client)
+		if err != nil {
+			return err
+		}
+		defer client.Close()
+		if f.timeout > 0 {
+			var cancel context.CancelFunc
+			ctx, cancel = context.WithTimeout(ctx, f.timeout)
+			defer cancel()
+		}
+		if f.explain {
+			return c.Explain(ctx, client, args[0], options, f.rows.Format())
+		}
+		return c.Query(ctx, client, args[0], options, f.rows.Format())
+	})
+	return cmd
+}
+
+func (f *queryFlags) addTo(cmd *cobra.Command) {
+	AddNodeFlags(cmd, &f.client, OtherNode)
+	AddProviderFlags(cmd, &f.client)
+	f.rows = AddRowFlags(cmd)
+	flags := cmd.Flags()
+	flags.StringArrayVar(&f.parameters, "param", nil, "the `VALUE` of the next of $1, $2 and so on, read as a quoted literal would be (repeatable)")
+	flags.StringVar((*string)(&f.options.Assurance), "assurance", string(light.Sampled), "the least assurance to accept: `exact|sampled`")
+	flags.BoolVar(&f.options.WaitForAudit, "wait", false, "wait until audited digests cover every object that exists now")
+	flags.BoolVar(&f.options.NoWait, "no-wait", false, "never wait for a block: the answer may lack the rows of the latest one")
+	flags.DurationVar(&f.timeout, "timeout", 0, "give up after this long (by default only --wait does, after a time that follows from the chain's parameters)")
+	flags.BoolVar(&f.explain, "explain", false, "print the plan, and do not run the query")
+	flags.BoolVar(&f.options.Confirm, "confirm", false, "also prove the rows that are read against the chain's state")
+	flags.StringArrayVar(&f.options.Providers, "provider", nil, "ask the provider at this `URL`, and not those that the chain lists (repeatable)")
+	flags.StringVar(&f.options.SaveProof, "save-proof", "", "write a `FILE` that 'eveca verify' checks with no network")
+	flags.Uint64Var(&f.options.MaxScan, "max-scan", light.DefaultMaxScan, "the most objects to fetch from the node where no index serves")
+	cmd.MarkFlagsMutuallyExclusive("explain", "save-proof")
+	cmd.MarkFlagsMutuallyExclusive("wait", "no-wait")
+}
+
+func (f *queryFlags) queryOptions() (light.QueryOptions, error) {
+	options := f.options
+	switch {
+	case f.timeout < 0:
+		return options, errors.New("--timeout is negative")
+	case options.MaxScan == 0:
+		return options, errors.New("--max-scan must be at least 1")
+	case options.Assurance != light.Exact && options.Assurance != light.Sampled:
+		return options, fmt.Errorf("--assurance must be %s or %s", light.Exact, light.Sampled)
+	case options.WaitForAudit:
+		options.Wait = f.timeout
+	}
+	for _, text := range f.parameters {
+		options.Parameters = append(options.Parameters, query.Parameter{Text: text})
+	}
+	return options, nil
+}

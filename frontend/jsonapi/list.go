@@ -1,0 +1,48 @@
+package jsonapi
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/eveca/eveca/frontend/output"
+	"github.com/eveca/eveca/internal/light"
+)
+
+// Listing names something that a client can tell of a chain with no query.
+type Listing string
+
+// The listings. The first three have the JSON of the commands of the same names.
+const (
+	Status    Listing = "status"
+	Datasets  Listing = "datasets"
+	Providers Listing = "providers"
+	Verdicts  Listing = "verdicts"
+)
+
+// List writes a listing. Names, if given, are the only datasets that Datasets describes.
+func List(ctx context.Context, c *light.Client, out io.Writer, listing Listing, names ...string) error {
+	switch listing {
+	case Status:
+		status, err := c.Status(ctx)
+		return writeUnless(err, out, status)
+	case Datasets:
+		catalog, err := c.Datasets(ctx, names...)
+		return writeUnless(err, out, catalog)
+	case Providers:
+		providers, err := c.Providers(ctx)
+		return writeUnless(err, out, map[Listing][]light.Provider{listing: providers})
+	case Verdicts:
+		verdicts, err := c.Verdicts(ctx)
+		return writeUnless(err, out, map[Listing][]light.Verdict{listing: verdicts})
+	}
+	return fmt.Errorf("there is no listing %q", listing)
+}
+
+// writeUnless writes a value as JSON, unless getting it failed.
+func writeUnless[T any](err error, out io.Writer, value T) error {
+	if err != nil {
+		return err
+	}
+	return output.WriteJSON(out, value)
+}

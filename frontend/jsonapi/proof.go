@@ -1,0 +1,48 @@
+package jsonapi
+
+import (
+	"context"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/eveca/eveca/frontend/failure"
+	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// Prove runs a query to its last row, and writes its saved proof.
+func Prove(ctx context.Context, c *light.Client, proof io.Writer, sql string, options light.QueryOptions) error {
+	options.Proof = proof
+	result, err := c.Query(ctx, sql, options)
+	if err != nil {
+		return err
+	}
+	for _, err = range result.Rows() { //nolint:revive // only the error, which comes last, is wanted
+	}
+	return errors.Join(err, result.Close())
+}
+
+// Verify checks a saved proof against the block with a hash in hex or, if that is empty, against
+// the client's trust. The client may be nil if there is a hash.
+func Verify(ctx context.Context, c *light.Client, proof io.Reader, trustHash string) (*light.Result, error) {
+	if trustHash == "" && c != nil {
+		return c.Verify(ctx, proof)
+	}
+	hash, err := ParseHash(trustHash)
+	if err != nil {
+		return nil, err
+	}
+	return light.VerifyAt(ctx, proof, hash)
+}
+
+// ParseHash reads a block's hash from hex.
+func ParseHash(text string) ([]byte, error) {
+	hash, err := hex.DecodeString(strings.TrimPrefix(text, "0x"))
+	if err != nil || len(hash) != object.HashSize {
+		return nil, failure.UsageError{Err: fmt.Errorf("a block's hash is %d hex digits, not %.80q", 2*object.HashSize, text)}
+	}
+	return hash, nil
+}

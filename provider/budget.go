@@ -1,0 +1,47 @@
+package provider
+
+import (
+	"time"
+
+	"cosmossdk.io/math"
+
+	"github.com/eveca/eveca/provider/internal/ledger"
+)
+
+// importObjects is the number of new objects with which a checkpoint may use the whole budget.
+// With fewer it may use less, down to half. So a writer who adds a row now and then, and uses all
+// that such checkpoints may, still leaves enough for an import.
+const importObjects = 1000
+
+// budget applies provider.fee_budget.
+type budget struct {
+	// daily is nil if there is no limit.
+	daily  *math.Int
+	ledger *ledger.Ledger
+}
+
+// charge returns what a commitment counts against the budget, given the provider's last one in
+// that index and segment. That is its expected fees, less a share for each new object. A sealed
+// segment, or checkpoint_objects new objects, is charged nothing.
+func charge(a account, c candidate, committed uint64, size tokenSize) math.Int {
+	added, free := c.newObjects(committed), a.terms.Dataset.CheckpointObjects
+	if c.sealed || added >= free {
+		return math.ZeroInt()
+	}
+	ranges, exhaustive := a.draws, a.terms.Challenge.Exhaustive
+	if size == smallToken {
+		ranges, exhaustive = min(a.draws, a.terms.Challenge.MinRanges), false
+	}
+	fees := a.fee(commitGas + expectedResponseGas(c.span, c.spec.Entries, ranges, exhaustive))
+	return fees.Sub(fees.MulRaw(int64(added)).QuoRaw(int64(free)))
+}
+
+// allows reports whether a dataset's budget has room for a charge, for a checkpoint with so many
+// new objects.
+func (b budget) allows(dataset string, now time.Time, amount math.Int, added uint64) bool {
+	if b.daily == nil || amount.IsZero() {
+		return true
+	}
+	limit := b.daily.MulRaw(importObjects + int64(min(added, importObjects))).QuoRaw(2 * importObjects)
+	return b.ledger.Totals(dataset).Charged(now).Add(amount).LTE(limit)
+}

@@ -1,0 +1,251 @@
+package provider
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/eveca/eveca/provider/chain"
+	audittypes "github.com/eveca/eveca/x/audit/types"
+	datasettypes "github.com/eveca/eveca/x/dataset/types"
+	registrytypes "github.com/eveca/eveca/x/spregistry/types"
+)
+
+// replanEvery is how often a dataset that has not changed gets a new plan from the same records.
+// Some of a plan depends on the time, and a new plan makes the builder look for missing files.
+const replanEvery = time.Minute
+
+// view is the chain as of one poll. It is immutable.
+type view struct {
+	height  int64
+	time    time.Time
+	account account
+	heads   map[string]datasettypes.Head
+	plans   map[string]*plan
+}
+
+// names returns the datasets that have a plan, in order.
+func (v *view) names() []string { return slices.Sorted(maps.Keys(v.plans)) }
+
+// follower polls the chain and publishes a view for each block. It reads the provider's own
+// records, and those of the datasets that changed (changes.go).
+type follower struct {
+	*Provider
+	// height is that of the last view, and firstHeight that of the first.
+	height, firstHeight int64
+	cursor              changeCursor
+	// lastVerdict is nil until the provider's verdicts have been read once.
+	lastVerdict *uint64
+
+	heads    map[string]datasettypes.Head
+	datasets map[string]*followed
+	// committed is the greatest end that the provider has committed to in each index and segment.
+	committed map[indexSegment]uint64
+	// registered says of each provider whether it could commit at the height registeredAt.
+	registered   map[string]bool
+	registeredAt int64
+	warnings     throttle
+}
+
+// followed is a dataset that is selected, or that has a commitment which the provider must defend.
+type followed struct {
+	records
+	// stale is set if the records must be read again.
+	stale    bool
+	defended []registrytypes.Commitment
+	plan     *plan
+	planned  time.Time
+}
+
+func newFollower(p *Provider) *follower {
+	return &follower{
+		Provider: p, heads: map[string]datasettypes.Head{}, datasets: map[string]*followed{}, committed: map[indexSegment]uint64{},
+	}
+}
+
+func (f *follower) step(ctx context.Context) error {
+	v, err := f.poll(ctx)
+	f.progress.polled(err)
+	if v == nil {
+		return err
+	}
+	f.view.Store(v)
+	f.warn(v.account)
+	return f.logVerdicts(ctx, v.account)
+}
+
+// poll returns a new view, or nil if there is no new block.
+func (f *follower) poll(ctx context.Context) (*view, error) {
+	tip, err := f.node.Tip(ctx)
+	if err != nil || tip.Height == f.height {
+		return nil, err
+	}
+	if tip.Height < f.height {
+		return nil, fmt.Errorf("%w: %s is at block %d, and block %d has been seen", chain.ErrCatchingUp, tip.Node, tip.Height, f.height)
+	}
+	terms, err := f.node.Terms(ctx)
+	if err != nil {
+		return nil, err
+	}
+	height, err := f.findChanges(ctx, tip, terms)
+	if err != nil {
+		return nil, err
+	}
+	account, err := f.readAccount(ctx, terms)
+	if err != nil {
+		return nil, err
+	}
+	f.noteDefended(account)
+
+	// Datasets are read last, so that each has the segments and indexes that other records name.
+	v := &view{height: tip.Height, time: tip.Time, account: account, plans: make(map[string]*plan, len(f.datasets))}
+	for name, d := range f.datasets {
+		if d.stale || time.Since(d.planned) >= replanEvery {
+			if err := f.update(ctx, name, d, v); err != nil {
+				return nil, err
+			}
+		}
+		if d.dataset.Head.CheckpointEnd == 0 {
+			delete(f.datasets, name) // its first checkpoint will be reported as a change
+			continue
+		}
+		v.plans[name] = d.plan
+	}
+	v.heads = maps.Clone(f.heads)
+	if f.height = height; f.firstHeight == 0 {
+		f.firstHeight = height
+	}
+	return v, nil
+}
+
+// noteDefended gives each dataset its part of the commitments that the provider must defend.
+func (f *follower) noteDefended(a account) {
+	if f.role == Watch {
+		return
+	}
+	defended := map[string][]registrytypes.Commitment{}
+	for _, c := range a.defended {
+		name := c.Target.Dataset
+		if defended[name] = append(defended[name], c); f.datasets[name] == nil {
+			f.markStale(name)
+		}
+	}
+	for name, d := range f.datasets {
+		if !slices.EqualFunc(d.defended, defended[name], func(a, b registrytypes.Commitment) bool { return a.Id == b.Id }) {
+			d.defended, d.stale = defended[name], true
+		}
+	}
+}
+
+// readRegistered reads the first page of registered providers, unless that was done in the last
+// maxAge blocks. Anyone can lengthen the page, so it is not read for every new plan.
+func (f *follower) readRegistered(ctx context.Context, v *view, maxAge int64) error {
+	if f.registered != nil && v.height-f.registeredAt <= maxAge {
+		return nil
+	}
+	providers, err := f.node.FirstProviders(ctx)
+	if err != nil {
+		return err
+	}
+	f.registered, f.registeredAt = make(map[string]bool, len(providers)), v.height
+	for _, p := range providers {
+		f.registered[p.Address] = p.CanCommit(v.account.terms.Registry) == nil
+	}
+	return nil
+}
+
+// update gives a dataset a new plan, after reading it again if it is stale.
+func (f *follower) update(ctx context.Context, name string, d *followed, v *view) error {
+	selected := f.config.Provider.Selects(name)
+	in := planInput{
+		self: f.address, height: v.height, time: v.time, terms: v.account.terms, committed: f.committed, defended: d.defended,
+		serve: selected && f.role == Serve, watch: selected,
+	}
+	if d.stale {
+		if err := f.read(ctx, name, &d.records, in); err != nil {
+			return err
+		}
+	}
+	plan, err := makePlan(&d.records, in)
+	if err != nil {
+		return err
+	}
+	if len(plan.work) > 0 && in.terms.Upgraded() {
+		// In a dataset's first round the registry is all that there is to go by.
+		maxAge := int64(roundBlocks)
+		if d.plan == nil {
+			maxAge = 0
+		}
+		if err := f.readRegistered(ctx, v, maxAge); err != nil {
+			return err
+		}
+		plan.peers = peersOf(f.address, d.commitments.recent, v.height, f.registered)
+	}
+	d.plan, d.stale, d.planned = plan, false, time.Now()
+	return nil
+}
+
+// read reads those of a dataset's records that its plan needs.
+func (f *follower) read(ctx context.Context, name string, r *records, in planInput) (err error) {
+	if in.watch {
+		if err := r.readAudits(ctx, f.node, name); err != nil {
+			return err
+		}
+	}
+	if in.serve && in.terms.Upgraded() && f.budget.daily != nil {
+		if r.windows, err = f.node.EarningWindows(ctx, f.address, name); err != nil {
+			return err
+		}
+	}
+	if r.dataset, err = f.node.Dataset(ctx, name, r.dataset); err == nil && in.watch {
+		f.noteHead(name, r.dataset.Head)
+	}
+	return err
+}
+
+// logVerdicts logs and counts the provider's new verdicts, starting with the last page of them.
+// No other job depends on it.
+func (f *follower) logVerdicts(ctx context.Context, a account) (err error) {
+	if f.role == Watch || !a.registered {
+		return nil
+	}
+	var verdicts []audittypes.Verdict
+	if f.lastVerdict == nil {
+		if verdicts, err = f.node.NewestVerdicts(ctx, f.address); err == nil {
+			f.lastVerdict = new(uint64)
+		}
+	} else {
+		verdicts, err = f.node.Verdicts(ctx, f.address, *f.lastVerdict)
+	}
+	for _, v := range verdicts {
+		*f.lastVerdict = v.Id
+		f.metrics.verdicts.WithLabelValues(verdictLabels[v.Kind]).Inc()
+		log := f.log.With("commitment", v.CommitmentId, "tree", treeOf(v.Target).String(), "height", v.Height)
+		if v.Kind != audittypes.VerdictPassed {
+			log.Error("penalised", "verdict", verdictLabels[v.Kind], "slashed", v.Slashed.String(), "reason", v.Reason)
+		} else if v.Height >= f.firstHeight {
+			log.Info("passed audit")
+		}
+	}
+	return err
+}
+
+func (f *follower) warn(a account) {
+	for _, name := range f.config.Provider.Datasets {
+		if _, exists := f.heads[name]; !exists && f.warnings.allow(name) {
+			f.log.Warn("provider.datasets names a dataset that the chain does not have yet", "dataset", name)
+		}
+	}
+	if f.role == Watch {
+		return
+	}
+	if err := a.canCommit(); err != nil && f.warnings.allow("cannot commit") {
+		f.log.Warn("serving, but not committing", "reason", err)
+	}
+	if a.lowOnFees() && f.warnings.allow("low fees") {
+		f.log.Warn("fee balance is low: send coins to the provider's address",
+			"address", f.address, "balance", a.balance.String(), "warn_below", a.advisedBalance().String())
+	}
+}
