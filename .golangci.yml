@@ -72,7 +72,7 @@ linters:
             - { pkg: cosmossdk.io, desc: this package must not depend on the SDK }
             - { pkg: github.com/cometbft, desc: this package must not depend on CometBFT }
         browser:
-          files: ["**/pkg/client/**", "**/internal/light/**", "!$test"]
+          files: ["**/pkg/client/**", "!$test"]
           deny:
             - { pkg: github.com/cosmos/cosmos-sdk, desc: the client must build for a browser }
             - { pkg: cosmossdk.io, desc: the client must build for a browser }

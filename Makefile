@@ -15,7 +15,7 @@ GO_TEST := go test -vet=off -p 4 -timeout 45m
 
 # The race detector slows tests down severalfold, so it runs on the packages that share memory between goroutines.
 RACE_PACKAGES := ./pkg/object/... ./pkg/ads/... ./pkg/sampling/... ./x/dataset/internal/objectlog \
-	./provider/... ./pkg/client/... ./internal/light/... ./internal/txsend/... ./x/audit/lane/...
+	./provider/... ./pkg/client/... ./internal/txsend/... ./x/audit/lane/...
 
 BUF_VERSION  := v1.75.0
 LINT_VERSION := v2.15.0

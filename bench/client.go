@@ -11,10 +11,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/eveca/eveca/bench/internal/report"
-	"github.com/eveca/eveca/internal/light"
-	"github.com/eveca/eveca/internal/light/endpoint"
-	"github.com/eveca/eveca/internal/light/native"
-	lightproviders "github.com/eveca/eveca/internal/light/providers"
+	"github.com/eveca/eveca/pkg/client"
+	"github.com/eveca/eveca/pkg/client/endpoint"
+	lightproviders "github.com/eveca/eveca/pkg/client/providers"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/provider"
 	"github.com/eveca/eveca/testutil/testapp"
@@ -35,7 +34,7 @@ type eventChain struct {
 	*testnode.Node
 	h        *harness
 	provider *testprovider.Provider
-	platform light.Platform
+	platform client.Platform
 }
 
 func newEventChain(h *harness, objects, segment int, index string) *eventChain {
@@ -59,14 +58,14 @@ func newEventChain(h *harness, objects, segment int, index string) *eventChain {
 		}
 		node.MustSend("alice", msg)
 	}
-	c := &eventChain{Node: node, h: h, platform: native.Platform(h.TempDir(), nil)}
+	c := &eventChain{Node: node, h: h, platform: client.HomePlatform(h.TempDir(), nil)}
 	c.provider = testprovider.Start(h, node, testprovider.Options{Change: func(o *provider.Options) {
 		// It commits to all the segments at once, which keeps the preparation short.
 		o.Config.Provider.Datasets, o.Config.Provider.MaxOpenTokens = []string{dataset}, objects/segment+1
 	}})
-	must(light.Init(context.Background(), c.platform, light.InitOptions{
-		Options: light.Options{Node: node.URL, PrivateProviders: true},
-		Root:    must(light.GenesisRoot(bytes.NewReader(must(os.ReadFile(node.GenesisFile))))),
+	must(c.platform.Init(context.Background(), client.InitOptions{
+		Options: client.Options{Node: node.URL, PrivateProviders: true},
+		Root:    must(client.GenesisRoot(bytes.NewReader(must(os.ReadFile(node.GenesisFile))))),
 	}))
 	c.awaitAudit(dataset)
 	node.WaitBlocks(2)
@@ -75,10 +74,10 @@ func newEventChain(h *harness, objects, segment int, index string) *eventChain {
 
 // awaitAudit looks seldom, since a look at every block would slow the audit down.
 func (c *eventChain) awaitAudit(dataset string) {
-	client := must(light.Open(c.platform, light.Options{}))
-	defer client.Close()
+	lightClient := must(c.platform.Open(client.Options{}))
+	defer lightClient.Close()
 	for deadline := time.Now().Add(20 * time.Minute); ; time.Sleep(500 * time.Millisecond) {
-		if d := must(client.Datasets(context.Background(), dataset)).Datasets[0]; d.Indexes[0].Audited == d.Objects {
+		if d := must(lightClient.Datasets(context.Background(), dataset)).Datasets[0]; d.Indexes[0].Audited == d.Objects {
 			return
 		}
 		require.True(c.h, time.Now().Before(deadline), "gave up waiting for the audit")
@@ -86,10 +85,10 @@ func (c *eventChain) awaitAudit(dataset string) {
 }
 
 // ask answers with a new client, which has no connection open and no record in memory. It returns each row's first cell.
-func (c *eventChain) ask(platform light.Platform, node, sql string, options light.QueryOptions) (cells []string, summary light.Summary) {
-	client := must(light.Open(platform, light.Options{Node: node}))
-	defer client.Close()
-	result := must(client.Query(context.Background(), sql, options))
+func (c *eventChain) ask(platform client.Platform, node, sql string, options client.QueryOptions) (cells []string, summary client.Summary) {
+	lightClient := must(platform.Open(client.Options{Node: node}))
+	defer lightClient.Close()
+	result := must(lightClient.Query(context.Background(), sql, options))
 	for row, err := range result.Rows() {
 		check(err)
 		cells = append(cells, row[0].String())
@@ -111,7 +110,7 @@ func measureLatePage(h *harness) {
 		}
 		served := newLink(h, c.provider.Endpoint, 0)
 		sql := fmt.Sprintf("SELECT * FROM events WHERE kind = 'a'%s ORDER BY _id LIMIT %d", condition, pageRows)
-		cells, summary := c.ask(c.platform, c.URL, sql, light.QueryOptions{Providers: []string{served.url}})
+		cells, summary := c.ask(c.platform, c.URL, sql, client.QueryOptions{Providers: []string{served.url}})
 		require.Len(h, cells, pageRows)
 		require.Equal(h, strconv.Itoa((after+3)/3*3), cells[0])
 		received = append(received, served.received.Load())
@@ -131,14 +130,14 @@ func measureManySegments(h *harness) {
 
 	work := fmt.Sprintf("A point query over %s segments", report.Count(h.sizes.segments))
 	table := report.Table{{work, "Time", "In round trips", "From the node", "From the provider"}}
-	row := func(name string, platform light.Platform) (trips float64) {
+	row := func(name string, platform client.Platform) (trips float64) {
 		var times []time.Duration
 		for range h.sizes.repeats {
 			node.received.Store(0)
 			served.received.Store(0)
 			times = append(times, timed(func() {
 				wanted := strconv.Itoa(objects / 2)
-				cells, _ := c.ask(platform, node.url, "SELECT n FROM events WHERE n = "+wanted, light.QueryOptions{})
+				cells, _ := c.ask(platform, node.url, "SELECT n FROM events WHERE n = "+wanted, client.QueryOptions{})
 				require.Equal(h, []string{wanted}, cells)
 			}))
 		}
@@ -156,7 +155,7 @@ func measureManySegments(h *harness) {
 }
 
 // withoutBatches sends each batch to a method that no provider has, so it is refused as an older provider refuses it.
-func withoutBatches(platform light.Platform) light.Platform {
+func withoutBatches(platform client.Platform) client.Platform {
 	dial := platform.Provider
 	platform.Provider = func(at endpoint.Endpoint, reach endpoint.Reach) (lightproviders.Conn, error) {
 		conn, err := dial(at, reach)

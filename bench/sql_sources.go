@@ -10,9 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/eveca/eveca/internal/light"
-	"github.com/eveca/eveca/internal/light/native"
 	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/pkg/object"
 	sqlquery "github.com/eveca/eveca/pkg/query"
 	"github.com/eveca/eveca/provider"
@@ -124,15 +123,15 @@ func chainRunner(h *harness, objects int, picks []int) runner {
 	load(data.Schema, paperdata.IndexNames()[:sqlIndexes], data.Rows())
 	testprovider.Start(h, node, testprovider.Options{Change: func(o *provider.Options) { o.Config.Provider.Datasets = []string{paperdata.Dataset} }})
 
-	platform := native.Platform(h.TempDir(), nil)
-	must(light.Init(ctx, platform, light.InitOptions{
-		Options: light.Options{Node: node.URL, PrivateProviders: true},
-		Root:    must(light.GenesisRoot(bytes.NewReader(must(os.ReadFile(node.GenesisFile))))),
+	platform := client.HomePlatform(h.TempDir(), nil)
+	must(platform.Init(ctx, client.InitOptions{
+		Options: client.Options{Node: node.URL, PrivateProviders: true},
+		Root:    must(client.GenesisRoot(bytes.NewReader(must(os.ReadFile(node.GenesisFile))))),
 	}))
-	ask := func(text string, options light.QueryOptions) (c sqlCost) {
-		client := must(light.Open(platform, light.Options{Node: node.URL}))
-		defer client.Close()
-		result := must(client.Query(ctx, text, options))
+	ask := func(text string, options client.QueryOptions) (c sqlCost) {
+		lightClient := must(platform.Open(client.Options{Node: node.URL}))
+		defer lightClient.Close()
+		result := must(lightClient.Query(ctx, text, options))
 		for row, err := range result.Rows() {
 			check(err)
 			c.rows = append(c.rows, firstCells(row))
@@ -140,7 +139,7 @@ func chainRunner(h *harness, objects int, picks []int) runner {
 		check(result.Close())
 		return c
 	}
-	ask("SELECT COUNT(*), 1 FROM "+paperdata.Dataset, light.QueryOptions{Wait: 20 * time.Minute})
+	ask("SELECT COUNT(*), 1 FROM "+paperdata.Dataset, client.QueryOptions{Wait: 20 * time.Minute})
 	node.WaitBlocks(2)
-	return func(text string) sqlCost { return ask(text, light.QueryOptions{MemoryBytes: sqlMemory}) }
+	return func(text string) sqlCost { return ask(text, client.QueryOptions{MemoryBytes: sqlMemory}) }
 }

@@ -13,8 +13,8 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/eveca/eveca/internal/backoff"
-	"github.com/eveca/eveca/internal/light/native"
 	"github.com/eveca/eveca/internal/noderpc"
+	"github.com/eveca/eveca/pkg/client"
 	spregistrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 
@@ -134,7 +134,7 @@ func (d *Devnet) initClient(ctx context.Context) error {
 			return errors.Join(err, os.RemoveAll(d.ClientHome()))
 		}
 	}
-	if err := native.AllowPrivateProviders(ctx, d.ClientHome()); err != nil {
+	if err := client.AllowPrivateProviders(ctx, d.ClientHome()); err != nil {
 		// The user may have changed or damaged the client's home, and the chain does not need it.
 		d.notify("the client in %s may not reach the providers: %v", d.ClientHome(), err)
 	}

@@ -10,8 +10,7 @@ import (
 	"github.com/eveca/eveca/frontend/cli"
 	"github.com/eveca/eveca/frontend/failure"
 	"github.com/eveca/eveca/frontend/output"
-	"github.com/eveca/eveca/internal/light"
-	"github.com/eveca/eveca/internal/light/native"
+	"github.com/eveca/eveca/pkg/client"
 )
 
 type rootFlags struct {
@@ -22,7 +21,7 @@ type rootFlags struct {
 
 func (a *app) initCommand() *cobra.Command {
 	var root rootFlags
-	var options light.InitOptions
+	var options client.InitOptions
 	cmd := &cobra.Command{
 		Use:   "init --node URL (--genesis FILE | --trust-height H --trust-hash HASH)",
 		Short: "Choose the node to ask and the chain to trust",
@@ -40,8 +39,8 @@ from a source that you trust, and not from the node.`,
 	flags.Int64Var(&root.height, "trust-height", 0, "trust the block at height `H`")
 	flags.Var(&root.hash, "trust-hash", "the hash of that block")
 	flags.StringArrayVar(&options.Witnesses, "witness", nil, "another node's `URL` to compare headers with (repeatable)")
-	flags.DurationVar(&options.TrustingPeriod, "trusting-period", light.DefaultTrustingPeriod, "how long a header stays trusted: well below the unbonding time")
-	flags.DurationVar(&options.MaxHeaderAge, "max-header-age", light.DefaultMaxHeaderAge, "the oldest header that an answer may rest on")
+	flags.DurationVar(&options.TrustingPeriod, "trusting-period", client.DefaultTrustingPeriod, "how long a header stays trusted: well below the unbonding time")
+	flags.DurationVar(&options.MaxHeaderAge, "max-header-age", client.DefaultMaxHeaderAge, "the oldest header that an answer may rest on")
 	flags.BoolVar(&options.Replace, "force", false, "replace a store that trusts another chain or cannot be read")
 	cmd.MarkFlagsOneRequired("node")
 	cmd.MarkFlagsOneRequired("genesis", "trust-height")
@@ -50,7 +49,7 @@ from a source that you trust, and not from the node.`,
 	return cmd
 }
 
-func (a *app) initialize(ctx context.Context, root rootFlags, options light.InitOptions) error {
+func (a *app) initialize(ctx context.Context, root rootFlags, options client.InitOptions) error {
 	home, err := cli.Home(a.home)
 	if err != nil {
 		return err
@@ -59,7 +58,7 @@ func (a *app) initialize(ctx context.Context, root rootFlags, options light.Init
 	if options.Root, err = root.read(); err != nil {
 		return failure.UsageError{Err: err}
 	}
-	header, err := light.Init(ctx, native.Platform(home, nil), options)
+	header, err := client.Init(ctx, home, options)
 	if err != nil {
 		return err
 	}
@@ -67,14 +66,14 @@ func (a *app) initialize(ctx context.Context, root rootFlags, options light.Init
 	return err
 }
 
-func (f rootFlags) read() (light.Root, error) {
+func (f rootFlags) read() (client.Root, error) {
 	if f.hash != nil {
-		return light.HeaderRoot(f.height, f.hash)
+		return client.HeaderRoot(f.height, f.hash)
 	}
 	file, err := os.Open(f.genesis)
 	if err != nil {
-		return light.Root{}, err
+		return client.Root{}, err
 	}
 	defer file.Close()
-	return light.GenesisRoot(file)
+	return client.GenesisRoot(file)
 }

@@ -12,7 +12,7 @@ import (
 
 	"github.com/eveca/eveca/frontend/cli"
 	"github.com/eveca/eveca/frontend/output"
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 )
 
 // listing is what a command shows, in either format.
@@ -24,9 +24,9 @@ type listing struct {
 	basis string
 }
 
-func (a *app) listCommand(cmd *cobra.Command, list func(context.Context, *light.Client, []string) (listing, error)) *cobra.Command {
+func (a *app) listCommand(cmd *cobra.Command, list func(context.Context, *client.Client, []string) (listing, error)) *cobra.Command {
 	format := cli.AddFormatFlag(cmd)
-	return a.online(cmd, func(ctx context.Context, c *light.Client, args []string) error {
+	return a.online(cmd, func(ctx context.Context, c *client.Client, args []string) error {
 		l, err := list(ctx, c, args)
 		if err != nil {
 			return err
@@ -59,7 +59,7 @@ func (a *app) datasetsCommand() *cobra.Command {
 	}, listDatasets)
 }
 
-func listDatasets(ctx context.Context, c *light.Client, names []string) (listing, error) {
+func listDatasets(ctx context.Context, c *client.Client, names []string) (listing, error) {
 	catalog, err := c.Datasets(ctx, names...)
 	l := listing{
 		json: catalog,
@@ -79,7 +79,7 @@ func listDatasets(ctx context.Context, c *light.Client, names []string) (listing
 }
 
 // datasetRows gives each index a row. The dataset's own cells stand in the first.
-func datasetRows(dataset light.Dataset) [][]string {
+func datasetRows(dataset client.Dataset) [][]string {
 	count := func(n uint64) string { return strconv.FormatUint(n, 10) }
 	var fields []string
 	for _, field := range dataset.Fields {
@@ -101,10 +101,10 @@ func (a *app) providersCommand() *cobra.Command {
 	return a.listCommand(&cobra.Command{Use: "providers", Short: "List the registered providers", Args: cobra.NoArgs}, listProviders)
 }
 
-func listProviders(ctx context.Context, c *light.Client, _ []string) (listing, error) {
+func listProviders(ctx context.Context, c *client.Client, _ []string) (listing, error) {
 	providers, err := c.Providers(ctx)
 	l := listing{
-		json:     map[string][]light.Provider{"providers": providers},
+		json:     map[string][]client.Provider{"providers": providers},
 		headings: []output.Heading{{Name: "moniker"}, {Name: "address"}, {Name: "state"}, {Name: "bond", Numeric: true}, {Name: "endpoint"}},
 		basis:    "this list is the node's word; an answer is verified whichever provider gives it",
 	}
@@ -122,9 +122,9 @@ func (a *app) statusCommand() *cobra.Command {
 	}, listStatus)
 }
 
-func listStatus(ctx context.Context, c *light.Client, _ []string) (listing, error) {
+func listStatus(ctx context.Context, c *client.Client, _ []string) (listing, error) {
 	status, err := c.Status(ctx)
-	block := func(h light.Header) string {
+	block := func(h client.Header) string {
 		return fmt.Sprintf("%d  %s  %s", h.Height, h.Time.Format(time.RFC3339), h.Hash)
 	}
 	return listing{

@@ -12,9 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/eveca/eveca/frontend/cli"
-	"github.com/eveca/eveca/internal/light"
-	"github.com/eveca/eveca/internal/light/native"
 	"github.com/eveca/eveca/internal/version"
+	"github.com/eveca/eveca/pkg/client"
 )
 
 func main() {
@@ -30,7 +29,7 @@ func main() {
 type app struct {
 	cli.Console
 	home    string
-	options light.Options
+	options client.Options
 }
 
 // run returns the exit status.
@@ -61,7 +60,7 @@ Exit status: 0 verified; 1 could not ask; 2 bad usage or query; 3 no answer pass
 }
 
 // online makes a command that works with a client.
-func (a *app) online(cmd *cobra.Command, work func(ctx context.Context, c *light.Client, args []string) error) *cobra.Command {
+func (a *app) online(cmd *cobra.Command, work func(ctx context.Context, c *client.Client, args []string) error) *cobra.Command {
 	cli.AddNodeFlags(cmd, &a.options, cli.OtherNode)
 	cmd.RunE = a.Action(func(ctx context.Context, args []string) error {
 		c, err := a.open()
@@ -74,12 +73,12 @@ func (a *app) online(cmd *cobra.Command, work func(ctx context.Context, c *light
 	return cmd
 }
 
-func (a *app) open() (*light.Client, error) { return a.openWith(nil, a.options) }
+func (a *app) open() (*client.Client, error) { return a.openWith(nil, a.options) }
 
-func (a *app) openWith(_ *cobra.Command, options light.Options) (*light.Client, error) {
+func (a *app) openWith(_ *cobra.Command, options client.Options) (*client.Client, error) {
 	home, err := cli.Home(a.home)
 	if err != nil {
 		return nil, err
 	}
-	return light.Open(native.Platform(home, nil), options)
+	return client.Open(home, options)
 }

@@ -19,7 +19,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/eveca/eveca/frontend/cli"
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/providerpb"
 	"github.com/eveca/eveca/testutil/clienttest"
@@ -113,9 +113,9 @@ func TestCommands(t *testing.T) {
 
 		text := h.succeed(t, "query", sql, "-o", "json").stdout
 		require.Contains(t, text, `{"tags": ["all","t1"], "n": "1", "note": "note-1"}`)
-		var document struct{ Verified light.Summary }
+		var document struct{ Verified client.Summary }
 		require.NoError(t, json.Unmarshal([]byte(text), &document))
-		require.Equal(t, light.Sampled, document.Verified.Assurance)
+		require.Equal(t, client.Sampled, document.Verified.Assurance)
 		require.Positive(t, document.Verified.ProofBytes)
 		require.Contains(t, h.succeed(t, "query", "SELECT n FROM items WHERE score < 0", "-o", "json").stdout, `{"rows": [],`)
 	})
@@ -281,7 +281,7 @@ func TestALateFailureSaysThatOutputIsIncomplete(t *testing.T) {
 
 func TestAWrongDigestComesWithItsDispute(t *testing.T) {
 	var stderr strings.Builder
-	wrong := &light.DigestError{Dataset: "items", Index: 2, End: 4000, Digest: object.Hash{0xab}, Err: errors.New("a bad slot")}
-	require.Equal(t, exitRejected, (&cli.Console{Stderr: &stderr}).Report(&light.VerificationError{From: "provider", Err: wrong}))
+	wrong := &client.DigestError{Dataset: "items", Index: 2, End: 4000, Digest: object.Hash{0xab}, Err: errors.New("a bad slot")}
+	require.Equal(t, exitRejected, (&cli.Console{Stderr: &stderr}).Report(&client.VerificationError{From: "provider", Err: wrong}))
 	require.Contains(t, stderr.String(), "evecad tx audit dispute items 2 4000 ab"+strings.Repeat("0", 62)+" --from KEY")
 }

@@ -12,7 +12,7 @@ import (
 
 	"github.com/eveca/eveca/cmd/eveca/internal/gateway"
 	"github.com/eveca/eveca/frontend/failure"
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 )
 
 // ballastBytes is heap that is never touched, and only makes the garbage collector wait longer.
@@ -31,7 +31,7 @@ It has no passwords and no TLS.`,
 		Example: `  eveca serve
   curl localhost:9480/v1/query -d '{"sql": "SELECT COUNT(*) FROM transfers"}'`,
 		Args: cobra.NoArgs,
-	}, func(ctx context.Context, c *light.Client, _ []string) error { return a.serve(ctx, c, listen, config) })
+	}, func(ctx context.Context, c *client.Client, _ []string) error { return a.serve(ctx, c, listen, config) })
 	flags := cmd.Flags()
 	flags.StringVar(&listen, "listen", "127.0.0.1:9480", "the `HOST:PORT` to listen on")
 	flags.StringSliceVar(&config.Hosts, "allow-host", nil, "also answer under this host `NAME`, or * for any (repeatable)")
@@ -44,7 +44,7 @@ It has no passwords and no TLS.`,
 	return cmd
 }
 
-func (a *app) serve(ctx context.Context, c *light.Client, listen string, config gateway.Config) error {
+func (a *app) serve(ctx context.Context, c *client.Client, listen string, config gateway.Config) error {
 	host, _, err := net.SplitHostPort(listen)
 	if err != nil {
 		return failure.UsageError{Err: fmt.Errorf("--listen wants HOST:PORT: %w", err)}
@@ -72,7 +72,7 @@ func (a *app) serve(ctx context.Context, c *light.Client, listen string, config 
 
 // follow verifies each new header in the background, which renews the client's trust and
 // spares most queries the wait for a block. It returns a function that stops it.
-func follow(ctx context.Context, c *light.Client) (stop func()) {
+func follow(ctx context.Context, c *client.Client) (stop func()) {
 	ctx, cancel := context.WithCancel(ctx)
 	var follower sync.WaitGroup
 	follower.Go(func() { c.Follow(ctx) })

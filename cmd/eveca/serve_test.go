@@ -16,9 +16,8 @@ import (
 	"google.golang.org/grpc"
 
 	"github.com/eveca/eveca/frontend/jsonapi"
-	"github.com/eveca/eveca/internal/light"
-	"github.com/eveca/eveca/internal/light/native"
-	"github.com/eveca/eveca/internal/light/trust"
+	"github.com/eveca/eveca/pkg/client"
+	"github.com/eveca/eveca/pkg/client/trust"
 	"github.com/eveca/eveca/pkg/providerpb"
 	"github.com/eveca/eveca/testutil/clienttest"
 	"github.com/eveca/eveca/testutil/testnode"
@@ -99,7 +98,7 @@ const postQuery = "POST /v1/query"
 
 type gatewayAnswer struct {
 	Rows     []map[string]any
-	Verified light.Summary
+	Verified client.Summary
 }
 
 // gatewayTest is a chain whose dataset "items" has 1,000 audited rows in two segments.
@@ -136,18 +135,18 @@ func (g gatewayTest) testAnswers(t *testing.T) {
 	want := parseJSON[gatewayAnswer](t, g.home.succeed(t, "query", "-o", "json", someRows).stdout)
 	require.Len(t, got.Rows, 2)
 	require.Equal(t, want.Rows, got.Rows)
-	require.Equal(t, light.Sampled, got.Verified.Assurance)
+	require.Equal(t, client.Sampled, got.Verified.Assurance)
 	require.Contains(t, s.metrics(t), "\neveca_gateway_rows_total 2\n")
 
 	csv := g.home.succeed(t, "query", "-o", "csv", someRows).stdout
 	require.Equal(t, csv, s.expect(t, http.StatusOK, postQuery+"?format=csv", statement(someRows)).body)
 	accepted := s.expect(t, http.StatusOK, postQuery, statement(someRows), "Accept", "text/csv")
 	require.Equal(t, csv, accepted.body)
-	require.EqualValues(t, 1000, parseJSON[light.Summary](t, accepted.header.Get("Eveca-Verified")).Indexed)
+	require.EqualValues(t, 1000, parseJSON[client.Summary](t, accepted.header.Get("Eveca-Verified")).Indexed)
 
 	strict := parseJSON[gatewayAnswer](t, s.expect(t, http.StatusOK, postQuery, `{"sql": "`+someRows+`", "assurance": "exact", "confirm": true}`).body)
 	require.Equal(t, want.Rows, strict.Rows)
-	require.Equal(t, light.Exact, strict.Verified.Assurance)
+	require.Equal(t, client.Exact, strict.Verified.Assurance)
 	require.True(t, strict.Verified.Confirmed)
 
 	// 37.000000000000000001 would be 37 as a float.
@@ -158,11 +157,11 @@ func (g gatewayTest) testAnswers(t *testing.T) {
 
 	require.Equal(t, g.home.succeed(t, "query", "--explain", someRows).stdout, s.expect(t, http.StatusOK, "POST /v1/explain?format=text", statement(someRows)).body)
 	require.Equal(t, g.home.succeed(t, "providers", "-o", "json").stdout, s.expect(t, http.StatusOK, "GET /v1/providers", "").body)
-	require.Equal(t, parseJSON[light.Catalog](t, g.home.succeed(t, "datasets", "items", "-o", "json").stdout).Datasets,
-		parseJSON[light.Catalog](t, s.expect(t, http.StatusOK, "GET /v1/datasets?name=items", "").body).Datasets)
-	verdict := parseJSON[map[string][]light.Verdict](t, s.expect(t, http.StatusOK, "GET /v1/verdicts", "").body)["verdicts"][0]
+	require.Equal(t, parseJSON[client.Catalog](t, g.home.succeed(t, "datasets", "items", "-o", "json").stdout).Datasets,
+		parseJSON[client.Catalog](t, s.expect(t, http.StatusOK, "GET /v1/datasets?name=items", "").body).Datasets)
+	verdict := parseJSON[map[string][]client.Verdict](t, s.expect(t, http.StatusOK, "GET /v1/verdicts", "").body)["verdicts"][0]
 	require.Positive(t, verdict.Height)
-	require.Equal(t, light.Verdict{
+	require.Equal(t, client.Verdict{
 		ID: 2, Height: verdict.Height, Provider: g.chain.Address("bob").String(), Dataset: "items", End: 1000, Kind: "passed", Reason: verdict.Reason, Slashed: "0stake",
 	}, verdict)
 	require.Contains(t, s.expect(t, http.StatusOK, "GET /", "").body, "<title>EVeCA explorer</title>")
@@ -302,7 +301,7 @@ func (g gatewayTest) testLimits(t *testing.T) {
 func (g gatewayTest) testRenewal(t *testing.T) {
 	h := initHome(t, g.chain)
 	h.serve(t)
-	keeper := trust.Keeper{Store: native.Platform(string(h), nil).Store}
+	keeper := trust.Keeper{Store: client.HomePlatform(string(h), nil).Store}
 	goal := g.chain.Height() + 5
 	require.Eventually(t, func() bool {
 		state, err := keeper.Load()

@@ -17,7 +17,7 @@ import (
 	"github.com/eveca/eveca/frontend/cli"
 	"github.com/eveca/eveca/frontend/failure"
 	"github.com/eveca/eveca/frontend/output"
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 )
 
 // completionTimeout is how long Tab waits for the list of datasets.
@@ -25,7 +25,7 @@ const completionTimeout = 10 * time.Second
 
 func (a *app) shellCommand() *cobra.Command {
 	var format *cli.FormatFlag
-	var options light.QueryOptions
+	var options client.QueryOptions
 	cmd := a.online(&cobra.Command{
 		Use:   "shell",
 		Short: "Run queries at a prompt, with history and completion",
@@ -34,7 +34,7 @@ func (a *app) shellCommand() *cobra.Command {
 If standard input is a file or a pipe, the shell runs its statements. It stops at the
 first that fails, with the exit status that 'eveca query' would have.`,
 		Args: cobra.NoArgs,
-	}, func(ctx context.Context, c *light.Client, _ []string) error {
+	}, func(ctx context.Context, c *client.Client, _ []string) error {
 		actions := a.shellActions(c, options, format)
 		if stdin, ok := a.Stdin.(*os.File); ok && term.IsTerminal(int(stdin.Fd())) {
 			return a.prompt(ctx, c, actions)
@@ -44,11 +44,11 @@ first that fails, with the exit status that 'eveca query' would have.`,
 	format = cli.AddFormatFlag(cmd, string(output.CSV))
 	a.addSourceFlags(cmd, &options.Providers, &options.MaxScan)
 	flags := cmd.Flags()
-	flags.StringVar((*string)(&options.Assurance), "assurance", string(light.Sampled), "the least assurance to accept: `exact|sampled`")
+	flags.StringVar((*string)(&options.Assurance), "assurance", string(client.Sampled), "the least assurance to accept: `exact|sampled`")
 	flags.BoolVar(&options.WaitForAudit, "wait", false, "have each query wait until audited digests cover every object")
 	flags.BoolVar(&options.Confirm, "confirm", false, "also prove the rows that are read against the chain's state")
 	cmd.PreRunE = func(*cobra.Command, []string) error {
-		if options.MaxScan == 0 || options.Assurance != light.Exact && options.Assurance != light.Sampled {
+		if options.MaxScan == 0 || options.Assurance != client.Exact && options.Assurance != client.Sampled {
 			return errors.New("--max-scan must be at least 1, and --assurance exact or sampled")
 		}
 		return nil
@@ -60,10 +60,10 @@ first that fails, with the exit status that 'eveca query' would have.`,
 func (a *app) addSourceFlags(cmd *cobra.Command, providers *[]string, maxScan *uint64) {
 	cli.AddProviderFlags(cmd, &a.options)
 	cmd.Flags().StringArrayVar(providers, "provider", nil, "ask only the provider at this `URL`, in place of the chain's list (repeatable)")
-	cmd.Flags().Uint64Var(maxScan, "max-scan", light.DefaultMaxScan, "the most objects that one query may fetch from the node")
+	cmd.Flags().Uint64Var(maxScan, "max-scan", client.DefaultMaxScan, "the most objects that one query may fetch from the node")
 }
 
-func (a *app) shellActions(c *light.Client, options light.QueryOptions, format *cli.FormatFlag) shell.Actions {
+func (a *app) shellActions(c *client.Client, options client.QueryOptions, format *cli.FormatFlag) shell.Actions {
 	return shell.Actions{
 		Query:   func(ctx context.Context, sql string) error { return a.Query(ctx, c, sql, options, format.Format()) },
 		Explain: func(ctx context.Context, sql string) error { return a.Explain(ctx, c, sql, options, format.Format()) },
@@ -86,7 +86,7 @@ func (a *app) shellActions(c *light.Client, options light.QueryOptions, format *
 }
 
 // prompt runs the shell on the terminal.
-func (a *app) prompt(ctx context.Context, c *light.Client, actions shell.Actions) (err error) {
+func (a *app) prompt(ctx context.Context, c *client.Client, actions shell.Actions) (err error) {
 	home, err := cli.Home(a.home)
 	if err != nil {
 		return err
@@ -94,7 +94,7 @@ func (a *app) prompt(ctx context.Context, c *light.Client, actions shell.Actions
 	// The program's context ends on Ctrl-C, which here must cancel only a query.
 	ctx, stop := signal.NotifyContext(context.WithoutCancel(ctx), syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
-	names := &shell.Completer{Load: func() ([]light.Dataset, error) {
+	names := &shell.Completer{Load: func() ([]client.Dataset, error) {
 		ctx, cancel := context.WithTimeout(ctx, completionTimeout)
 		defer cancel()
 		catalog, err := c.Datasets(ctx)

@@ -13,7 +13,7 @@ import (
 	"github.com/eveca/eveca/frontend/cli"
 	"github.com/eveca/eveca/frontend/failure"
 	"github.com/eveca/eveca/frontend/output"
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/pkg/query"
 )
 
@@ -45,7 +45,7 @@ made the file chose them. FILE may be - for standard input.`,
 
 func (a *app) verify(ctx context.Context, proof io.Reader, trusted hashFlag, format output.Format) error {
 	result, err := a.check(ctx, proof, trusted)
-	if errors.Is(err, light.ErrUntrusted) {
+	if errors.Is(err, client.ErrUntrusted) {
 		return failure.AdvisedError{Err: err, Advice: "the proof may be forged. If you have been away, 'eveca status' renews your trust. Otherwise look up " +
 			"the hash of the proof's block in a source that you trust, and pass it as --trust-hash"}
 	}
@@ -73,9 +73,9 @@ func describeParameter(p query.Parameter) string {
 	return text
 }
 
-func (a *app) check(ctx context.Context, proof io.Reader, trusted hashFlag) (*light.Result, error) {
+func (a *app) check(ctx context.Context, proof io.Reader, trusted hashFlag) (*client.Result, error) {
 	if trusted != nil {
-		return light.VerifyAt(ctx, proof, trusted)
+		return client.VerifyAt(ctx, proof, trusted)
 	}
 	c, err := a.open()
 	if err != nil {

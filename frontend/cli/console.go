@@ -39,7 +39,7 @@ func (c *Console) Say(format string, args ...any) {
 	fmt.Fprintln(c.Stderr, output.Escape(fmt.Sprintf(format, args...)))
 }
 
-// Warn prints a warning. It suits light.Options.Warn.
+// Warn prints a warning. It suits client.Options.Warn.
 func (c *Console) Warn(err error) { c.Say("warning: %v", err) }
 
 func (c *Console) sayLines(text string) {

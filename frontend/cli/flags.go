@@ -12,7 +12,7 @@ import (
 
 	"github.com/eveca/eveca/frontend/failure"
 	"github.com/eveca/eveca/frontend/output"
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 )
 
 // HomeVariable is the environment variable that names the light client's home.
@@ -36,19 +36,19 @@ func Home(flag string) (string, error) {
 const OtherNode = "ask this node's RPC `URL` in place of the stored one"
 
 // AddNodeFlags adds --node, with this help, and --node-timeout.
-func AddNodeFlags(cmd *cobra.Command, options *light.Options, nodeHelp string) {
+func AddNodeFlags(cmd *cobra.Command, options *client.Options, nodeHelp string) {
 	cmd.Flags().StringVar(&options.Node, "node", "", nodeHelp)
-	cmd.Flags().DurationVar(&options.NodeTimeout, "node-timeout", light.DefaultNodeTimeout, "how long to wait for a node's answer or its next block")
+	cmd.Flags().DurationVar(&options.NodeTimeout, "node-timeout", client.DefaultNodeTimeout, "how long to wait for a node's answer or its next block")
 }
 
 // AddProviderFlags adds --provider-timeout and --private-providers.
-func AddProviderFlags(cmd *cobra.Command, options *light.Options) {
-	cmd.Flags().DurationVar(&options.ProviderTimeout, "provider-timeout", light.DefaultProviderTimeout, "how long to wait for a provider's answer")
+func AddProviderFlags(cmd *cobra.Command, options *client.Options) {
+	cmd.Flags().DurationVar(&options.ProviderTimeout, "provider-timeout", client.DefaultProviderTimeout, "how long to wait for a provider's answer")
 	AddPrivateProvidersFlag(cmd, options)
 }
 
 // AddPrivateProvidersFlag adds --private-providers.
-func AddPrivateProvidersFlag(cmd *cobra.Command, options *light.Options) {
+func AddPrivateProvidersFlag(cmd *cobra.Command, options *client.Options) {
 	cmd.Flags().BoolVar(&options.PrivateProviders, "private-providers", false,
 		"connect to registered providers at loopback and private addresses (only for a chain that strangers cannot join)")
 }

@@ -7,13 +7,13 @@ import (
 	"strings"
 
 	"github.com/eveca/eveca/frontend/output"
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 )
 
 // Query runs a statement, and prints its notes, its rows and its summary.
-func (c *Console) Query(ctx context.Context, client *light.Client, sql string, options light.QueryOptions, format output.Format) error {
+func (c *Console) Query(ctx context.Context, lightClient *client.Client, sql string, options client.QueryOptions, format output.Format) error {
 	options.Progress = c.progress
-	result, err := client.Query(ctx, sql, options)
+	result, err := lightClient.Query(ctx, sql, options)
 	if err != nil {
 		return err
 	}
@@ -24,9 +24,9 @@ func (c *Console) Query(ctx context.Context, client *light.Client, sql string, o
 }
 
 // Explain prints the plan of a statement.
-func (c *Console) Explain(ctx context.Context, client *light.Client, sql string, options light.QueryOptions, format output.Format) error {
+func (c *Console) Explain(ctx context.Context, lightClient *client.Client, sql string, options client.QueryOptions, format output.Format) error {
 	options.Progress = c.progress
-	plan, err := client.Explain(ctx, sql, options)
+	plan, err := lightClient.Explain(ctx, sql, options)
 	if err != nil {
 		return err
 	}
@@ -44,7 +44,7 @@ func (c *Console) Explain(ctx context.Context, client *light.Client, sql string,
 func (c *Console) progress(text string) { c.Say("%s", text) }
 
 // Print writes a result's notes, rows and summary, and closes it.
-func (c *Console) Print(result *light.Result, format output.Format) error {
+func (c *Console) Print(result *client.Result, format output.Format) error {
 	for _, note := range result.Notes {
 		c.Say("note: %s", note)
 	}
@@ -58,11 +58,11 @@ func (c *Console) Print(result *light.Result, format output.Format) error {
 	return result.Close()
 }
 
-func promise(s light.Summary) string {
+func promise(s client.Summary) string {
 	switch {
-	case s.Assurance == light.Exact && s.Confirmed:
+	case s.Assurance == client.Exact && s.Confirmed:
 		return "exact, rows confirmed"
-	case s.Assurance == light.Exact:
+	case s.Assurance == client.Exact:
 		return "exact"
 	case s.Confirmed:
 		return "sampled, rows confirmed (true to a digest that could miss a few)"

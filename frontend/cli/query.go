@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/eveca/eveca/frontend/failure"
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/pkg/query"
 )
 
@@ -29,8 +29,8 @@ const queryExamples = `  eveca query "SELECT * FROM flights WHERE origin = 'SFO'
   eveca query 'SELECT SUM(amount) FROM transfers WHERE recipient = $1' --param "$ADDRESS" -o json`
 
 type queryFlags struct {
-	client     light.Options
-	options    light.QueryOptions
+	client     client.Options
+	options    client.QueryOptions
 	parameters []string
 	rows       *RowFlags
 	explain    bool
@@ -38,11 +38,11 @@ type queryFlags struct {
 }
 
 // Opener returns the client for a command that is about to run, given the options that its flags chose.
-type Opener func(cmd *cobra.Command, options light.Options) (*light.Client, error)
+type Opener func(cmd *cobra.Command, options client.Options) (*client.Client, error)
 
 // QueryCommand returns the command that runs one statement, under this name.
 func (c *Console) QueryCommand(name string, open Opener) *cobra.Command {
-	f := &queryFlags{client: light.Options{Warn: c.Warn}}
+	f := &queryFlags{client: client.Options{Warn: c.Warn}}
 	cmd := &cobra.Command{
 		Use:     name + " SQL",
 		Short:   "Run a query, and print its verified rows",
@@ -56,20 +56,20 @@ func (c *Console) QueryCommand(name string, open Opener) *cobra.Command {
 		if err != nil {
 			return failure.UsageError{Err: err}
 		}
-		client, err := open(cmd, f.client)
+		lightClient, err := open(cmd, f.client)
 		if err != nil {
 			return err
 		}
-		defer client.Close()
+		defer lightClient.Close()
 		if f.timeout > 0 {
 			var cancel context.CancelFunc
 			ctx, cancel = context.WithTimeout(ctx, f.timeout)
 			defer cancel()
 		}
 		if f.explain {
-			return c.Explain(ctx, client, args[0], options, f.rows.Format())
+			return c.Explain(ctx, lightClient, args[0], options, f.rows.Format())
 		}
-		return c.Query(ctx, client, args[0], options, f.rows.Format())
+		return c.Query(ctx, lightClient, args[0], options, f.rows.Format())
 	})
 	return cmd
 }
@@ -80,7 +80,7 @@ func (f *queryFlags) addTo(cmd *cobra.Command) {
 	f.rows = AddRowFlags(cmd)
 	flags := cmd.Flags()
 	flags.StringArrayVar(&f.parameters, "param", nil, "the `VALUE` of the next of $1, $2 and so on, read as a quoted literal would be (repeatable)")
-	flags.StringVar((*string)(&f.options.Assurance), "assurance", string(light.Sampled), "the least assurance to accept: `exact|sampled`")
+	flags.StringVar((*string)(&f.options.Assurance), "assurance", string(client.Sampled), "the least assurance to accept: `exact|sampled`")
 	flags.BoolVar(&f.options.WaitForAudit, "wait", false, "wait until audited digests cover every object that exists now")
 	flags.BoolVar(&f.options.NoWait, "no-wait", false, "never wait for a block: the answer may lack the rows of the latest one")
 	flags.DurationVar(&f.timeout, "timeout", 0, "give up after this long (by default only --wait does, after a time that follows from the chain's parameters)")
@@ -88,20 +88,20 @@ func (f *queryFlags) addTo(cmd *cobra.Command) {
 	flags.BoolVar(&f.options.Confirm, "confirm", false, "also prove the rows that are read against the chain's state")
 	flags.StringArrayVar(&f.options.Providers, "provider", nil, "ask the provider at this `URL`, and not those that the chain lists (repeatable)")
 	flags.StringVar(&f.options.SaveProof, "save-proof", "", "write a `FILE` that 'eveca verify' checks with no network")
-	flags.Uint64Var(&f.options.MaxScan, "max-scan", light.DefaultMaxScan, "the most objects to fetch from the node where no index serves")
+	flags.Uint64Var(&f.options.MaxScan, "max-scan", client.DefaultMaxScan, "the most objects to fetch from the node where no index serves")
 	cmd.MarkFlagsMutuallyExclusive("explain", "save-proof")
 	cmd.MarkFlagsMutuallyExclusive("wait", "no-wait")
 }
 
-func (f *queryFlags) queryOptions() (light.QueryOptions, error) {
+func (f *queryFlags) queryOptions() (client.QueryOptions, error) {
 	options := f.options
 	switch {
 	case f.timeout < 0:
 		return options, errors.New("--timeout is negative")
 	case options.MaxScan == 0:
 		return options, errors.New("--max-scan must be at least 1")
-	case options.Assurance != light.Exact && options.Assurance != light.Sampled:
-		return options, fmt.Errorf("--assurance must be %s or %s", light.Exact, light.Sampled)
+	case options.Assurance != client.Exact && options.Assurance != client.Sampled:
+		return options, fmt.Errorf("--assurance must be %s or %s", client.Exact, client.Sampled)
 	case options.WaitForAudit:
 		options.Wait = f.timeout
 	}

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/pkg/query"
 )
 
@@ -46,10 +46,10 @@ func (e AdvisedError) Unwrap() error { return e.Err }
 func ClassOf(err error) Class {
 	is := func(target error) bool { return errors.Is(err, target) }
 	switch {
-	case errors.As(err, new(*light.VerificationError)):
+	case errors.As(err, new(*client.VerificationError)):
 		return Rejected
 	case errors.As(err, new(*query.Error)), errors.As(err, new(UsageError)),
-		slices.ContainsFunc([]error{light.ErrInvalid, light.ErrNoDataset, light.ErrNoRoot, light.ErrOtherChain}, is):
+		slices.ContainsFunc([]error{client.ErrInvalid, client.ErrNoDataset, client.ErrNoRoot, client.ErrOtherChain}, is):
 		return Usage
 	}
 	return Unavailable
@@ -62,11 +62,11 @@ func Advice(err error) string {
 	if advised, ok := errors.AsType[AdvisedError](err); ok {
 		return advised.Advice
 	}
-	if wrong, ok := errors.AsType[*light.DigestError](err); ok {
+	if wrong, ok := errors.AsType[*client.DigestError](err); ok {
 		return fmt.Sprintf("dispute it, and validators will rebuild the index: evecad tx audit dispute %s %d %d %s --from KEY",
 			wrong.Dataset, wrong.Index, wrong.End, wrong.Digest)
 	}
-	if scan, ok := errors.AsType[*light.ScanLimitError](err); ok {
+	if scan, ok := errors.AsType[*client.ScanLimitError](err); ok {
 		if scan.Certify != "" {
 			return "certify, and ask again with --wait; or raise --max-scan; or accept --assurance sampled"
 		}
@@ -76,15 +76,15 @@ func Advice(err error) string {
 		return "raise --max-scan, or add an index: " + strings.ReplaceAll(scan.Suggestion, "\n", "; ")
 	}
 	switch {
-	case errors.Is(err, light.ErrNoRoot):
+	case errors.Is(err, client.ErrNoRoot):
 		return "run: eveca init --node URL --genesis FILE"
-	case errors.Is(err, light.ErrBadStore), errors.Is(err, light.ErrOtherChain):
+	case errors.Is(err, client.ErrBadStore), errors.Is(err, client.ErrOtherChain):
 		return "'eveca init --force' sets the store aside and starts afresh, and --home names another"
-	case errors.Is(err, light.ErrExpired), errors.Is(err, light.ErrUntrusted):
+	case errors.Is(err, client.ErrExpired), errors.Is(err, client.ErrUntrusted):
 		return "if this is the right chain, get a recent block's hash from a source that you trust, and run: " + freshRoot
-	case errors.Is(err, light.ErrStale):
+	case errors.Is(err, client.ErrStale):
 		return "try another --node, or, if the chain was started afresh, 'eveca init --force'"
-	case errors.Is(err, light.ErrNotAudited):
+	case errors.Is(err, client.ErrNotAudited):
 		return "raise --timeout, see 'eveca providers', or leave out --wait: the answer is complete without it"
 	case errors.Is(err, context.DeadlineExceeded):
 		return "--node-timeout bounds each request to the node, and a query's --timeout the whole of it"

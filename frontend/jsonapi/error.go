@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"github.com/eveca/eveca/frontend/failure"
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/pkg/query"
 )
 
@@ -41,7 +41,7 @@ type Position struct {
 
 // Describe sorts and explains an error of the light client.
 func Describe(err error) Error {
-	described := Error{Message: err.Error(), Kind: Unavailable, Hint: failure.Advice(err), Untrusted: errors.Is(err, light.ErrUntrusted)}
+	described := Error{Message: err.Error(), Kind: Unavailable, Hint: failure.Advice(err), Untrusted: errors.Is(err, client.ErrUntrusted)}
 	switch failure.ClassOf(err) {
 	case failure.Usage:
 		described.Kind = BadQuery

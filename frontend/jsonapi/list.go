@@ -6,7 +6,7 @@ import (
 	"io"
 
 	"github.com/eveca/eveca/frontend/output"
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 )
 
 // Listing names something that a client can tell of a chain with no query.
@@ -21,7 +21,7 @@ const (
 )
 
 // List writes a listing. Names, if given, are the only datasets that Datasets describes.
-func List(ctx context.Context, c *light.Client, out io.Writer, listing Listing, names ...string) error {
+func List(ctx context.Context, c *client.Client, out io.Writer, listing Listing, names ...string) error {
 	switch listing {
 	case Status:
 		status, err := c.Status(ctx)
@@ -31,10 +31,10 @@ func List(ctx context.Context, c *light.Client, out io.Writer, listing Listing, 
 		return writeUnless(err, out, catalog)
 	case Providers:
 		providers, err := c.Providers(ctx)
-		return writeUnless(err, out, map[Listing][]light.Provider{listing: providers})
+		return writeUnless(err, out, map[Listing][]client.Provider{listing: providers})
 	case Verdicts:
 		verdicts, err := c.Verdicts(ctx)
-		return writeUnless(err, out, map[Listing][]light.Verdict{listing: verdicts})
+		return writeUnless(err, out, map[Listing][]client.Verdict{listing: verdicts})
 	}
 	return fmt.Errorf("there is no listing %q", listing)
 }

@@ -9,12 +9,12 @@ import (
 	"strings"
 
 	"github.com/eveca/eveca/frontend/failure"
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/pkg/object"
 )
 
 // Prove runs a query to its last row, and writes its saved proof.
-func Prove(ctx context.Context, c *light.Client, proof io.Writer, sql string, options light.QueryOptions) error {
+func Prove(ctx context.Context, c *client.Client, proof io.Writer, sql string, options client.QueryOptions) error {
 	options.Proof = proof
 	result, err := c.Query(ctx, sql, options)
 	if err != nil {
@@ -27,7 +27,7 @@ func Prove(ctx context.Context, c *light.Client, proof io.Writer, sql string, op
 
 // Verify checks a saved proof against the block with a hash in hex or, if that is empty, against
 // the client's trust. The client may be nil if there is a hash.
-func Verify(ctx context.Context, c *light.Client, proof io.Reader, trustHash string) (*light.Result, error) {
+func Verify(ctx context.Context, c *client.Client, proof io.Reader, trustHash string) (*client.Result, error) {
 	if trustHash == "" && c != nil {
 		return c.Verify(ctx, proof)
 	}
@@ -35,7 +35,7 @@ func Verify(ctx context.Context, c *light.Client, proof io.Reader, trustHash str
 	if err != nil {
 		return nil, err
 	}
-	return light.VerifyAt(ctx, proof, hash)
+	return client.VerifyAt(ctx, proof, hash)
 }
 
 // ParseHash reads a block's hash from hex.

@@ -11,18 +11,18 @@ import (
 	"io"
 
 	"github.com/eveca/eveca/frontend/failure"
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query"
 )
 
 // Request is a statement with its options.
 type Request struct {
-	SQL       string          `json:"sql"`
-	Params    []parameter     `json:"params"`
-	Wait      bool            `json:"wait"`
-	Confirm   bool            `json:"confirm"`
-	Assurance light.Assurance `json:"assurance"`
+	SQL       string           `json:"sql"`
+	Params    []parameter      `json:"params"`
+	Wait      bool             `json:"wait"`
+	Confirm   bool             `json:"confirm"`
+	Assurance client.Assurance `json:"assurance"`
 }
 
 // Decode reads one JSON value into a struct. It refuses unknown keys, since a misspelt
@@ -48,7 +48,7 @@ func ReadRequest(r io.Reader) (Request, error) {
 		err = fmt.Errorf(`want a JSON object such as {"sql": "SELECT 1"}: %w`, err)
 	case request.SQL == "":
 		err = errors.New(`"sql" is missing or empty`)
-	case request.Assurance != "" && request.Assurance != light.Exact && request.Assurance != light.Sampled:
+	case request.Assurance != "" && request.Assurance != client.Exact && request.Assurance != client.Sampled:
 		err = fmt.Errorf(`"assurance" is %.40q: want "exact" or "sampled"`, request.Assurance)
 	default:
 		return request, nil
@@ -57,8 +57,8 @@ func ReadRequest(r io.Reader) (Request, error) {
 }
 
 // Options returns the request's options as the client takes them.
-func (r Request) Options() light.QueryOptions {
-	options := light.QueryOptions{WaitForAudit: r.Wait, Confirm: r.Confirm, Assurance: r.Assurance}
+func (r Request) Options() client.QueryOptions {
+	options := client.QueryOptions{WaitForAudit: r.Wait, Confirm: r.Confirm, Assurance: r.Assurance}
 	for _, p := range r.Params {
 		options.Parameters = append(options.Parameters, p.Parameter)
 	}

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query"
 )
@@ -28,7 +28,7 @@ func (c csvRows) begin(columns []query.Column) error {
 	return c.line(names)
 }
 
-func (c csvRows) row(row light.Row) error {
+func (c csvRows) row(row client.Row) error {
 	cells := make([]string, len(row))
 	for i, cell := range row {
 		switch cell.Type() {
@@ -53,7 +53,7 @@ func (c csvRows) line(cells []string) error {
 
 func (csvRows) flush() error { return nil }
 
-func (csvRows) end(light.Summary) error { return nil }
+func (csvRows) end(client.Summary) error { return nil }
 
 // quote also covers semicolons and tabs, at which some spreadsheets split cells.
 func quote(text string) string {

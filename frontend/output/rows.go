@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query"
 )
@@ -26,14 +26,14 @@ const (
 
 type rowWriter interface {
 	begin([]query.Column) error
-	row(light.Row) error
+	row(client.Row) error
 	// flush writes the rows held so far.
 	flush() error
 	// end writes what follows a complete result.
-	end(light.Summary) error
+	end(client.Summary) error
 }
 
-func (f Format) writer(out io.Writer, result *light.Result) rowWriter {
+func (f Format) writer(out io.Writer, result *client.Result) rowWriter {
 	switch f {
 	case CSV:
 		return csvRows{out, spreadsheetSafe}
@@ -47,7 +47,7 @@ func (f Format) writer(out io.Writer, result *light.Result) rowWriter {
 
 // Write streams a result, and returns how many rows it wrote. If the result fails
 // part way, JSON is left unclosed, so that no parser takes it for a whole answer.
-func (f Format) Write(out io.Writer, result *light.Result) (rows uint64, err error) {
+func (f Format) Write(out io.Writer, result *client.Result) (rows uint64, err error) {
 	buffered := bufio.NewWriterSize(out, 16<<10)
 	w := f.writer(buffered, result)
 	if err := w.begin(result.Columns); err != nil {
@@ -82,7 +82,7 @@ func (t *tableRows) begin(columns []query.Column) error {
 	return nil
 }
 
-func (t *tableRows) row(row light.Row) error {
+func (t *tableRows) row(row client.Row) error {
 	cells := make([]string, len(row))
 	for i, cell := range row {
 		if cells[i] = cell.String(); cell.IsNull() {
@@ -94,12 +94,12 @@ func (t *tableRows) row(row light.Row) error {
 
 func (t *tableRows) flush() error { return t.table.Flush() }
 
-func (*tableRows) end(light.Summary) error { return nil }
+func (*tableRows) end(client.Summary) error { return nil }
 
 // jsonRows writes each row by hand, as a map would lose the order of the columns.
 type jsonRows struct {
 	out       io.Writer
-	result    *light.Result
+	result    *client.Result
 	detailed  bool
 	names     [][]byte
 	separator string
@@ -119,9 +119,9 @@ func (j *jsonRows) begin(columns []query.Column) error {
 		_, err := io.WriteString(j.out, `{"rows": [`)
 		return err
 	}
-	typed := make([]light.Field, len(columns))
+	typed := make([]client.Field, len(columns))
 	for i, column := range columns {
-		typed[i] = light.Field{Name: column.Name, Type: query.TypeName(column.Type)}
+		typed[i] = client.Field{Name: column.Name, Type: query.TypeName(column.Type)}
 	}
 	described, columnsErr := marshal(typed)
 	plan, planErr := marshal(j.result.Plan.String())
@@ -129,7 +129,7 @@ func (j *jsonRows) begin(columns []query.Column) error {
 	return errors.Join(columnsErr, planErr, err)
 }
 
-func (j *jsonRows) row(row light.Row) error {
+func (j *jsonRows) row(row client.Row) error {
 	line := append(append(j.line[:0], j.separator...), "\n  {"...)
 	for i, cell := range row {
 		if i > 0 {
@@ -186,9 +186,9 @@ func parameterTexts(parameters []query.Parameter) []*string {
 
 func (*jsonRows) flush() error { return nil }
 
-func (j *jsonRows) end(summary light.Summary) error {
+func (j *jsonRows) end(summary client.Summary) error {
 	verified, err := marshal(struct {
-		light.Summary
+		client.Summary
 		Query      string    `json:"query"`
 		Parameters []*string `json:"parameters,omitempty"`
 		Notes      []string  `json:"notes,omitempty"`

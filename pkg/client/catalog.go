@@ -2,9 +2,14 @@ package client
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
 	"time"
 
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/query"
 )
 
 // Dataset is the proven state of a dataset.
@@ -31,6 +36,19 @@ type Index struct {
 	Audited  uint64 `json:"audited"`
 	Exact    uint64 `json:"exact"`
 	Disputed uint64 `json:"disputed"`
+	// Segments lists the dataset's segments that hold any object, in order.
+	Segments []Segment `json:"segments"`
+}
+
+// Segment says how far an index has been audited for the objects with First <= id < End.
+type Segment struct {
+	First uint64 `json:"first"`
+	End   uint64 `json:"end"`
+	// Audited is the id at which the accepted digest ends, or First if there is none.
+	Audited uint64 `json:"audited"`
+	// Assurance is that of the digest, and empty if there is none. Queries do not use a Disputed one.
+	Assurance Assurance `json:"assurance,omitempty"`
+	Disputed  bool      `json:"disputed"`
 }
 
 // Catalog describes datasets as of one block.
@@ -41,54 +59,93 @@ type Catalog struct {
 
 // Datasets describes the named datasets, or else all that the node lists. Each is
 // proven, but nothing proves that the node's list is complete.
-func (c *Client) Datasets(ctx context.Context, names ...string) (Catalog, error) {
-	catalog, err := c.core.Datasets(ctx, names...)
-	return Catalog{catalog.Height, convert(catalog.Datasets, func(d light.Dataset) Dataset {
-		return Dataset{d.Name, d.Owner, d.Objects, convert(d.Fields, func(f light.Field) Field { return Field(f) }), convert(d.Indexes, indexFrom)}
-	})}, publicError(err)
-}
-
-func indexFrom(x light.Index) Index { return Index{x.Fields, x.Audited, x.Exact, x.Disputed} }
-
-// convert maps a list of the core's to one of this package's. A nil list stays nil.
-func convert[From, To any](list []From, each func(From) To) []To {
-	if list == nil {
-		return nil
+func (c *Client) Datasets(ctx context.Context, names ...string) (catalog Catalog, err error) {
+	listed := len(names) == 0
+	if listed {
+		if names, err = c.datasetNames(ctx); err != nil {
+			return Catalog{}, err
+		}
 	}
-	converted := make([]To, len(list))
-	for i, item := range list {
-		converted[i] = each(item)
+	names = slices.Clone(names)
+	for i, name := range names {
+		names[i] = strings.ToLower(name)
+		if err := object.CheckDatasetName(names[i]); err != nil {
+			return Catalog{}, fmt.Errorf("%w: %w", ErrInvalid, err)
+		}
 	}
-	return converted
+	names = slices.Compact(slices.Sorted(slices.Values(names)))
+	fresh := freshness{Client: c}
+	err = retryPruned(func() error {
+		return fresh.read(ctx, func(v *view) (err error) {
+			catalog, err = v.catalog(ctx, names)
+			return err
+		})
+	})
+	if missing, ok := errors.AsType[noDatasetError](err); ok && listed {
+		err = &VerificationError{From: nodeName(c.node), Err: fmt.Errorf("it lists %q, which provably does not exist", missing.name)}
+	}
+	return catalog, err
 }
 
-// ProviderState is a provider's standing on chain.
-type ProviderState string
-
-// The states of a provider. Queries skip those that are jailed or banned.
-const (
-	Active    ProviderState = "active"
-	Unbonding ProviderState = "unbonding"
-	Jailed    ProviderState = "jailed"
-	Banned    ProviderState = "banned"
-)
-
-// Provider is an entry in the chain's registry.
-type Provider struct {
-	Address  string        `json:"address"`
-	Moniker  string        `json:"moniker"`
-	Endpoint string        `json:"endpoint"`
-	Bond     string        `json:"bond"`
-	State    ProviderState `json:"state"`
+func (v *view) catalog(ctx context.Context, names []string) (Catalog, error) {
+	snapshots, err := v.datasets(ctx, names)
+	if err != nil {
+		return Catalog{}, err
+	}
+	if err := v.readDigests(ctx, snapshots, (*snapshot).allIndexes); err != nil {
+		return Catalog{}, err
+	}
+	catalog := Catalog{Height: heightOf(v.block), Datasets: make([]Dataset, len(snapshots))}
+	for i, s := range snapshots {
+		dataset := Dataset{Name: s.Name, Owner: s.Owner, Objects: s.objects(), Indexes: make([]Index, len(s.indexes))}
+		for _, field := range s.Fields {
+			dataset.Fields = append(dataset.Fields, Field{field.Name, field.Type.String()})
+		}
+		for n := range s.indexes {
+			dataset.Indexes[n] = s.describeIndex(n)
+		}
+		catalog.Datasets[i] = dataset
+	}
+	return catalog, nil
 }
 
-// Providers lists the registry. The list is not proven, and need not be: an answer is
-// verified whoever gives it.
-func (c *Client) Providers(ctx context.Context) ([]Provider, error) {
-	providers, err := c.core.Providers(ctx)
-	return convert(providers, func(p light.Provider) Provider {
-		return Provider{p.Address, p.Moniker, p.Endpoint, p.Bond, ProviderState(p.State)}
-	}), publicError(err)
+func (s *snapshot) describeIndex(n int) Index {
+	index := Index{Fields: s.Indexes[n], Segments: []Segment{}}
+	for number, span := range s.spans {
+		segment := Segment{First: span.First, End: span.End, Audited: span.First}
+		if digest, ok := s.digests[query.Tree{Segment: number, Index: n}]; ok {
+			segment.Audited, segment.Assurance, segment.Disputed = digest.Span.End, Sampled, digest.Disputed
+			if digest.Exact {
+				segment.Assurance = Exact
+			}
+		}
+		switch count := segment.Audited - segment.First; {
+		case segment.Disputed:
+			index.Disputed += count
+		case segment.Assurance == Exact:
+			index.Exact += count
+			fallthrough
+		default:
+			index.Audited += count
+		}
+		if span.End > span.First {
+			index.Segments = append(index.Segments, segment)
+		}
+	}
+	return index
+}
+
+func (c *Client) datasetNames(ctx context.Context) ([]string, error) {
+	names, err := c.queries.DatasetNames(ctx)
+	if err != nil {
+		return nil, unavailable(c.node, err)
+	}
+	for _, name := range names {
+		if object.CheckDatasetName(name) != nil {
+			return nil, unavailable(c.node, fmt.Errorf("it lists %.80q, which is no dataset's name", name))
+		}
+	}
+	return names, nil
 }
 
 // Status says whom a client asks and what it trusts.
@@ -103,8 +160,22 @@ type Status struct {
 }
 
 // Status verifies the node's latest header, and so renews the client's trust. If the client
-// has that header already, it waits for the next, unless Follow is running.
+// has that header already, it waits for the next, which shows that the chain is running.
+// While Follow runs it does not wait.
 func (c *Client) Status(ctx context.Context) (Status, error) {
-	status, err := c.core.Status(ctx)
-	return Status{status.Node, status.Witnesses, Header(status.Root), Header(status.Latest), status.Expires}, publicError(err)
+	at, err := c.advance(ctx, 0)
+	if err == nil && at.block.Height == at.under.Latest.Height && c.following.Load() == 0 {
+		at, err = c.advance(ctx, at.block.Height+1)
+	}
+	if err != nil {
+		return Status{}, err
+	}
+	status := Status{
+		Node: c.node.String(), Witnesses: []string{},
+		Root: headerOf(at.under.Root), Latest: headerOf(at.block), Expires: at.block.Time.Add(at.under.TrustingPeriod).UTC(),
+	}
+	for _, witness := range c.follower.Witnesses {
+		status.Witnesses = append(status.Witnesses, witness.String())
+	}
+	return status, nil
 }

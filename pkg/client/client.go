@@ -1,31 +1,55 @@
 // Package client is the light client: it answers SQL queries from untrusted nodes and
 // providers, and returns no row that it has not verified.
 //
-// [Init] stores a trust root in a folder, and [Open] returns a [Client] on it. Any
-// number of goroutines and processes may use one folder at once.
+// [Init] stores a trust root in a folder, and [Open] returns a [Client] on it. Any number of
+// goroutines and processes may use one folder at once. The package imports neither the Cosmos
+// SDK nor the chain's modules, and builds for WebAssembly, where a [Platform] supplies its
+// storage and its connections.
 //
 // A server that lies causes a [VerificationError], and one that does not answer an
 // [UnavailableError]. Values, and the texts of errors, can hold whatever a stranger
 // wrote: escape them before they reach a terminal.
+//
+// A query goes through these parts:
+//
+//   - fresh.go picks a recent header, which package trust verifies.
+//   - A view (state.go) proves records under that header, and makes a snapshot of each dataset.
+//   - pkg/query plans the statement (plan.go), and reads through a source (source.go,
+//     scan.go), which checks every page against a digest and every object against a hash.
+//   - What is checked comes from an evidence (evidence.go): the network, the network
+//     being recorded, or a saved proof. So a saved proof passes the same checks as a query.
 package client
 
 import (
-	"context"
+	"cmp"
 	"crypto/tls"
+	"fmt"
+	"sync/atomic"
 	"time"
 
-	"github.com/eveca/eveca/internal/light"
-	"github.com/eveca/eveca/internal/light/native"
+	"github.com/eveca/eveca/internal/cometrpc"
+	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/providers"
+	"github.com/eveca/eveca/pkg/client/trust"
 )
 
 // The values of options that are left zero.
 const (
-	DefaultTrustingPeriod  = light.DefaultTrustingPeriod
-	DefaultMaxHeaderAge    = light.DefaultMaxHeaderAge
-	DefaultNodeTimeout     = light.DefaultNodeTimeout
-	DefaultProviderTimeout = light.DefaultProviderTimeout
-	DefaultMaxScan         = light.DefaultMaxScan
+	DefaultTrustingPeriod  = 14 * 24 * time.Hour
+	DefaultMaxHeaderAge    = 2 * time.Minute
+	DefaultNodeTimeout     = 20 * time.Second
+	DefaultProviderTimeout = 10 * time.Second
+	DefaultMaxScan         = 1_000_000
 )
+
+// Platform is a client's storage and network. Most programs need none, since Init and Open use HomePlatform.
+type Platform struct {
+	Store trust.Store
+	// Node returns a transport to the node at a URL. If that has a method Peers() []netip.Addr,
+	// it tells the client whether the node is on a private network: see endpoint.ReachOf.
+	Node     func(url string) (cometrpc.Transport, error)
+	Provider providers.Dialer
+}
 
 // Options adjust a Client. The zero value is ready to use.
 type Options struct {
@@ -35,47 +59,93 @@ type Options struct {
 	NodeTimeout time.Duration
 	// ProviderTimeout bounds each request to a provider.
 	ProviderTimeout time.Duration
-	// ProviderTLS, if set, replaces the system's certificates for https providers.
+	// ProviderTLS, if set, replaces the system's certificates for https providers. A Platform's own dialer ignores it.
 	ProviderTLS *tls.Config
+	// PrivateProviders lets the client connect to registered providers at loopback and
+	// private addresses. Set it only for a chain that strangers cannot join. Init stores it.
+	PrivateProviders bool
 	// Warn is told of trouble that did not end a call, such as a provider that lied.
 	Warn func(error)
 	// Now replaces the clock by which the age of headers is judged.
 	Now func() time.Time
-	// PrivateProviders lets the client connect to registered providers at loopback and
-	// private addresses. Set it only for a chain that strangers cannot join. Init stores it.
-	PrivateProviders bool
 }
 
-func (o Options) forCore() light.Options {
-	options := light.Options{
-		Node: o.Node, NodeTimeout: o.NodeTimeout, ProviderTimeout: o.ProviderTimeout, PrivateProviders: o.PrivateProviders, Now: o.Now,
+func (o Options) withDefaults() (Options, error) {
+	if o.NodeTimeout < 0 || o.ProviderTimeout < 0 {
+		return o, fmt.Errorf("%w: a timeout is negative", ErrInvalid)
 	}
-	if o.Warn != nil {
-		options.Warn = func(err error) { o.Warn(publicError(err)) }
+	o.NodeTimeout = cmp.Or(o.NodeTimeout, DefaultNodeTimeout)
+	o.ProviderTimeout = cmp.Or(o.ProviderTimeout, DefaultProviderTimeout)
+	if o.Warn == nil {
+		o.Warn = func(error) {}
 	}
-	return options
+	if o.Now == nil {
+		o.Now = time.Now
+	}
+	return o, nil
 }
 
 // Client asks one chain. It is safe for concurrent use. It keeps its connections, and
 // what it has verified at the newest header, so a long-lived Client answers faster.
-type Client struct{ core *light.Client }
+type Client struct {
+	options  Options
+	keeper   *trust.Keeper
+	node     cometrpc.Node
+	queries  records.Queries
+	follower *trust.Follower
+	// following counts the calls of Follow in progress.
+	following atomic.Int32
+	// newest is the header that was last found to be the node's newest.
+	newest atomic.Pointer[tip]
 
-// Open returns a client on a home that Init has prepared. It uses no network.
-func Open(home string, options Options) (*Client, error) {
-	core, err := light.Open(native.Platform(home, options.ProviderTLS), options.forCore())
+	// Between queries a client keeps its connections to providers, the records proven
+	// under its newest header, and the runs of objects that it verified last.
+	providers *providers.Directory
+	records   atomic.Pointer[recordCache]
+	runs      runCache
+}
+
+// Open returns a client on a store that Init has prepared. It uses no network.
+func (platform Platform) Open(options Options) (*Client, error) {
+	keeper := &trust.Keeper{Store: platform.Store}
+	state, err := keeper.Load()
 	if err != nil {
-		return nil, publicError(err)
+		return nil, err
 	}
-	return &Client{core}, nil
+	return newClient(platform, keeper, state.Settings, options)
+}
+
+func newClient(platform Platform, keeper *trust.Keeper, settings trust.Settings, options Options) (*Client, error) {
+	options, err := options.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	var nodes []cometrpc.Node
+	for _, url := range append([]string{cmp.Or(options.Node, settings.Node)}, settings.Witnesses...) {
+		transport, err := platform.Node(url)
+		if err != nil {
+			return nil, fmt.Errorf("%w: %w", ErrInvalid, err)
+		}
+		nodes = append(nodes, cometrpc.Node{Transport: transport, Timeout: options.NodeTimeout})
+	}
+	c := &Client{
+		options: options, keeper: keeper, node: nodes[0], queries: records.Queries{Node: nodes[0]},
+		follower: &trust.Follower{Node: nodes[0], Witnesses: nodes[1:], Timeout: options.NodeTimeout, Now: options.Now, Warn: options.Warn},
+	}
+	c.providers = &providers.Directory{Dial: platform.Provider, List: c.candidates, Timeout: options.ProviderTimeout}
+	return c, nil
 }
 
 // Close releases the client's connections.
-func (c *Client) Close() { c.core.Close() }
-
-// Follow verifies each new header until the context ends. Run it in a goroutine of a
-// long-lived program, so that the client's trust does not expire while no query comes.
-// A failure goes to Options.Warn.
-func (c *Client) Follow(ctx context.Context) { c.core.Follow(ctx) }
+func (c *Client) Close() {
+	c.node.Close()
+	for _, witness := range c.follower.Witnesses {
+		witness.Close()
+	}
+	if err := c.providers.Close(); err != nil {
+		c.options.Warn(err)
+	}
+}
 
 // Header names a verified block header.
 type Header struct {
@@ -84,3 +154,11 @@ type Header struct {
 	Hash    string    `json:"hash"`
 	Time    time.Time `json:"time"`
 }
+
+func headerOf(block *trust.Block) Header {
+	// A verified commit holds the header's hash, which saves computing it again.
+	return Header{ChainID: block.ChainID, Height: block.Height, Hash: block.Commit.BlockID.Hash.String(), Time: block.Time.UTC()}
+}
+
+// heightOf returns the block whose resulting state a header commits to.
+func heightOf(block *trust.Block) int64 { return block.Height - 1 }

@@ -9,9 +9,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/eveca/eveca/internal/light/prooffile"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/client"
+	"github.com/eveca/eveca/pkg/client/internal/prooffile"
 )
 
 // records reads a proof up to its end record.

@@ -1,81 +1,201 @@
 package client
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"time"
 
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client/providers"
 	"github.com/eveca/eveca/pkg/query"
 )
 
 // QueryOptions adjust one query. The zero value is ready to use.
 type QueryOptions struct {
-	// Wait, if positive, is how long to wait for accepted, undisputed digests of all the
-	// datasets' indexes to cover every object that exists when the query begins. Under
-	// Exact, it waits for exact digests of the sealed segments, in the indexes that the query reads.
-	Wait time.Duration
-	// Confirm also proves each object that a row rests on against the chain's state, which
-	// rules out invented objects. It does not rule out missing ones.
-	Confirm bool
-	// Providers are asked in this order, in place of those that the chain lists.
-	Providers []string
-	// MaxScan is the most objects that may be fetched from the node.
-	MaxScan uint64
-	// SaveProof is the path of a file for Verify. It appears once the last row has been verified.
-	SaveProof string
-
 	// Parameters are the values of $1, $2 and so on, of the types that query.ParameterOf takes.
 	Parameters []any
 	// Assurance, if Exact, uses only digests that validators built, and reads the rest as tail.
 	Assurance Assurance
-	// WaitForAudit waits as Wait does, for a time that follows from the chain's parameters.
+	// Confirm also proves each object that a row rests on against the chain's state.
+	Confirm bool
+
+	// WaitForAudit waits until accepted, undisputed digests of all the datasets' indexes
+	// cover every object that exists when the query begins. Under Exact, it waits for exact
+	// digests of the sealed segments, in the indexes that the query reads. It gives up
+	// after a time that follows from the chain's parameters.
 	WaitForAudit bool
+	// Wait, if positive, is WaitForAudit with this bound.
+	Wait time.Duration
 	// Progress is told what a wait for an audit is waiting for, whenever that changes.
 	Progress func(string)
-	// NoWait never waits for the next block. The answer may then lack the rows of the latest one.
+	// NoWait answers at the newest header, even if the latest block changed the datasets.
 	NoWait bool
+
+	// Providers are asked in this order, in place of those that the chain lists.
+	Providers []string
+	// MaxScan is the most objects that may be fetched from the node.
+	MaxScan uint64
 	// MemoryBytes is what the statement's groups, joins and sorts may hold. The default is query.DefaultMemoryBytes.
 	MemoryBytes int
-	// Proof, in place of SaveProof, is given the proof once the last row has been verified.
-	// The client does not pin its header, so Verify treats it as someone else's proof.
+
+	// SaveProof is the path of a file for Verify. It appears once the last row has been
+	// verified, and the client pins its header.
+	SaveProof string
+	// Proof is given the same bytes at the same time, and no header is pinned. Set at most one of the two.
 	Proof io.Writer
+	// Warn replaces Options.Warn for what concerns only this query.
+	Warn func(error)
 }
 
-func (o QueryOptions) forCore() (light.QueryOptions, error) {
-	options := light.QueryOptions{
-		Assurance: light.Assurance(o.Assurance), Confirm: o.Confirm,
-		WaitForAudit: o.WaitForAudit, Wait: o.Wait, Progress: o.Progress, NoWait: o.NoWait,
-		Providers: o.Providers, MaxScan: o.MaxScan, MemoryBytes: o.MemoryBytes, SaveProof: o.SaveProof, Proof: o.Proof,
+// call is one Query or Explain in progress.
+type call struct {
+	freshness
+	request
+	QueryOptions
+}
+
+func (c *Client) newCall(sql string, o QueryOptions) (*call, error) {
+	o.WaitForAudit = o.WaitForAudit || o.Wait > 0
+	switch {
+	case o.Assurance != "" && o.Assurance != Exact && o.Assurance != Sampled:
+		return nil, fmt.Errorf("%w: assurance %.20q is neither %s nor %s", ErrInvalid, o.Assurance, Exact, Sampled)
+	case o.NoWait && o.WaitForAudit:
+		return nil, fmt.Errorf("%w: a query cannot both wait for an audit and never wait", ErrInvalid)
+	case o.MemoryBytes < 0:
+		return nil, fmt.Errorf("%w: the memory budget is negative", ErrInvalid)
+	case o.SaveProof != "" && o.Proof != nil:
+		return nil, fmt.Errorf("%w: a proof goes to a file or to a stream, not to both", ErrInvalid)
 	}
+	statement, err := query.Parse(sql)
+	if err != nil {
+		return nil, err
+	}
+	if o.Warn == nil {
+		o.Warn = c.options.Warn
+	}
+	req := request{sql: sql, statement: statement, confirm: o.Confirm, exact: o.Assurance == Exact}
 	for i, value := range o.Parameters {
 		parameter, err := query.ParameterOf(value)
 		if err != nil {
-			return options, fmt.Errorf("%w: parameter $%d: %w", ErrInvalid, i+1, err)
+			return nil, fmt.Errorf("%w: parameter $%d: %w", ErrInvalid, i+1, err)
 		}
-		options.Parameters = append(options.Parameters, parameter)
+		req.parameters = append(req.parameters, parameter)
 	}
-	return options, nil
+	return &call{freshness{Client: c, noWait: o.NoWait}, req, o}, nil
 }
 
 // Query answers a statement as of the node's latest block. The context governs the
 // reading of the result too, and the caller must close the result.
 func (c *Client) Query(ctx context.Context, sql string, o QueryOptions) (*Result, error) {
-	options, err := o.forCore()
+	q, err := c.newCall(sql, o)
 	if err != nil {
 		return nil, err
 	}
-	return resultFrom(c.core.Query(ctx, sql, options))
+	named, err := namedProviders(o.Providers)
+	if err != nil {
+		return nil, err
+	}
+	if q.mayOverlap() {
+		if result, err := q.answerOverlapped(ctx, named); !errors.Is(err, errOvertaken) {
+			return result, err
+		}
+	}
+	return q.answer(ctx, named)
+}
+
+// answer asks the named providers or, if there are none, the registry's.
+func (q *call) answer(ctx context.Context, named []providers.Candidate) (*Result, error) {
+	pool := q.providers.NewPool(named, q.Warn)
+	var result *Result
+	err := retryPruned(func() (err error) {
+		result, err = q.attempt(ctx, pool)
+		return err
+	})
+	if err != nil {
+		pool.Close()
+		return nil, q.suggestDataset(ctx, err)
+	}
+	return result, nil
 }
 
 // Explain returns the plan of a statement at the node's latest block, and does not run it.
-// It ignores the options about providers, scans and proofs.
 func (c *Client) Explain(ctx context.Context, sql string, o QueryOptions) (query.Explanation, error) {
-	options, err := o.forCore()
+	q, err := c.newCall(sql, o)
 	if err != nil {
 		return query.Explanation{}, err
 	}
-	plan, err := c.core.Explain(ctx, sql, options)
-	return plan, publicError(err)
+	var p *planned
+	err = retryPruned(func() (err error) {
+		p, err = q.prepare(ctx)
+		return err
+	})
+	if err != nil {
+		return query.Explanation{}, q.suggestDataset(ctx, err)
+	}
+	return p.explanation, nil
 }
+
+// prepare plans the query at the header that it is to be answered at.
+func (q *call) prepare(ctx context.Context) (p *planned, err error) {
+	if q.WaitForAudit {
+		return q.awaitAudit(ctx)
+	}
+	err = q.read(ctx, func(v *view) (err error) {
+		p, err = q.planAt(ctx, v)
+		return err
+	})
+	return p, err
+}
+
+// attempt answers at one height. On success the result owns the pool.
+func (q *call) attempt(ctx context.Context, pool *providers.Pool) (*Result, error) {
+	p, err := q.prepare(ctx)
+	if err != nil {
+		return nil, err
+	}
+	p.from = q.networkAt(p.block, pool)
+	discard := func() error { return nil }
+	e := &execution{
+		planned: p, maxScan: cmp.Or(q.MaxScan, DefaultMaxScan), memoryBytes: q.MemoryBytes, runs: &q.runs, warn: q.Warn,
+		finish:  func() error { return nil },
+		release: func() error { pool.Close(); return discard() },
+		explain: func(err error) error { return q.adviseOnScan(ctx, p, err) },
+	}
+	if q.SaveProof != "" || q.Proof != nil {
+		output, err := q.proofOutput(ctx)
+		if err != nil {
+			return nil, err
+		}
+		saving, err := newRecorder(output, p)
+		if err != nil {
+			return nil, errors.Join(err, output.Discard())
+		}
+		// A run from the client's cache would be missing from the proof.
+		p.from, e.runs, e.finish, discard = saving, new(runCache), saving.finish, output.Discard
+	}
+	result, err := e.start(ctx)
+	if err != nil {
+		return nil, errors.Join(err, discard())
+	}
+	return result, nil
+}
+
+// suggestDataset makes a missing dataset an error that points into the statement.
+func (q *call) suggestDataset(ctx context.Context, err error) error {
+	missing, ok := errors.AsType[noDatasetError](err)
+	if !ok {
+		return err
+	}
+	names, err := q.datasetNames(ctx)
+	if err != nil {
+		q.Warn(err)
+	}
+	return missingDataset{q.statement.MissingDatasetError(missing.name, names)}
+}
+
+// missingDataset is a *query.Error that is also ErrNoDataset.
+type missingDataset struct{ error }
+
+func (e missingDataset) Unwrap() []error { return []error{e.error, ErrNoDataset} }

@@ -122,7 +122,8 @@ func TestQuery(t *testing.T) {
 	t.Run("describes datasets and providers", func(t *testing.T) {
 		catalog, err := u.Datasets(t.Context(), "ITEMS")
 		require.NoError(t, err)
-		require.Equal(t, []client.Index{{Fields: []string{"score"}, Audited: 1600}}, catalog.Datasets[0].Indexes)
+		segments := []client.Segment{{End: 1000, Audited: 1000, Assurance: client.Sampled}, {First: 1000, End: 1600, Audited: 1600, Assurance: client.Sampled}}
+		require.Equal(t, []client.Index{{Fields: []string{"score"}, Audited: 1600, Segments: segments}}, catalog.Datasets[0].Indexes)
 		providers, err := u.Providers(t.Context())
 		require.NoError(t, err)
 		require.Len(t, providers, 1)

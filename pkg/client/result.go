@@ -1,10 +1,17 @@
 package client
 
 import (
+	"errors"
 	"iter"
 
-	"github.com/eveca/eveca/internal/light"
 	"github.com/eveca/eveca/pkg/query"
+)
+
+const (
+	// holdBackBytes is how much of a result is verified before any of it is returned.
+	holdBackBytes = 4 << 20
+	// cellOverhead is roughly the memory that a cell takes beside its text.
+	cellOverhead = 16
 )
 
 // Row is one cell for each column.
@@ -13,43 +20,84 @@ type Row []query.Cell
 // Result is an answer being read. A small one has been verified whole by the time it
 // is returned. A large one goes on to be fetched and verified as its rows are read.
 type Result struct {
-	// SQL is the query that it answers.
-	SQL     string
-	Columns []query.Column
+	// SQL is the query that it answers, and Parameters the values of its $1, $2 and so on.
+	SQL        string
+	Parameters []query.Parameter
+	Columns    []query.Column
 	// Plan says how it is answered.
 	Plan query.Explanation
-	// Parameters are the values of the query's $1, $2 and so on.
-	Parameters []query.Parameter
 	// Notes point out what the query's author may not have meant.
 	Notes []string
 
-	core *light.Result
+	execution *execution
+	held      []Row
+	next      func() (query.Row, error, bool)
+	stop      func()
+	complete  bool
+	err       error
 }
 
-func resultFrom(core *light.Result, err error) (*Result, error) {
-	if err != nil {
-		return nil, publicError(err)
+var errClosed = errors.New("the result was closed before its last row")
+
+// holdBack verifies the first part of the result.
+func (r *Result) holdBack() error {
+	for size := 0; size < holdBackBytes; {
+		row, ok := r.pull()
+		if !ok {
+			break
+		}
+		r.held = append(r.held, row)
+		for _, cell := range row {
+			size += len(cell.String()) + cellOverhead
+		}
 	}
-	return &Result{core.SQL, core.Columns, core.Plan, core.Parameters, core.Notes, core}, nil
+	return r.err
+}
+
+func (r *Result) pull() (Row, bool) {
+	if r.complete || r.err != nil {
+		return nil, false
+	}
+	row, err, ok := r.next()
+	if !ok {
+		err = r.execution.finish()
+		r.complete = err == nil
+	}
+	if err != nil {
+		r.err = r.execution.explain(err)
+	}
+	return row.Cells, ok && err == nil
 }
 
 // Rows yields the rows not yet read, each of them verified. An error comes last, and
 // means that the rows before it are not the whole answer.
 func (r *Result) Rows() iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
-		for row, err := range r.core.Rows() {
-			if !yield(Row(row), publicError(err)) {
+		for len(r.held) > 0 {
+			row := r.held[0]
+			if r.held = r.held[1:]; !yield(row, nil) {
 				return
 			}
+		}
+		for row, ok := r.pull(); ok; row, ok = r.pull() {
+			if !yield(row, nil) {
+				return
+			}
+		}
+		if r.err != nil {
+			yield(nil, r.err)
 		}
 	}
 }
 
 // Summary is final once Rows has ended without an error.
-func (r *Result) Summary() Summary {
-	s := r.core.Summary()
-	return Summary{s.Height, s.Objects, s.Indexed, s.Tail, Assurance(s.Assurance), s.ProofBytes, s.Scanned, s.Confirmed, Header(s.Header)}
-}
+func (r *Result) Summary() Summary { return r.execution.summary() }
 
 // Close releases the result's connections and temporary files.
-func (r *Result) Close() error { return r.core.Close() }
+func (r *Result) Close() error {
+	if !r.complete && r.err == nil {
+		r.err = errClosed
+	}
+	r.stop()
+	return r.execution.release()
+}

@@ -1,5 +1,7 @@
 package client
 
+import "github.com/eveca/eveca/pkg/query"
+
 // Assurance is what a verified answer promises.
 type Assurance string
 
@@ -31,4 +33,47 @@ type Summary struct {
 	Confirmed bool `json:"confirmed"`
 	// Header is that of the block after Height, which commits to its state.
 	Header Header `json:"header"`
+}
+
+func (e *execution) summary() Summary {
+	summary := Summary{
+		Height: heightOf(e.block), Assurance: Exact, ProofBytes: e.proofBytes, Scanned: e.scanned, Confirmed: e.confirm, Header: headerOf(e.block),
+	}
+	for _, src := range e.sources {
+		summary.Objects += src.objects()
+		summary.Indexed += src.indexed(e.explanation.Of(src.Name))
+		for tree := range src.used {
+			if !src.digests[tree].Exact {
+				summary.Assurance = Sampled
+			}
+		}
+	}
+	summary.Tail = summary.Objects - summary.Indexed
+	return summary
+}
+
+// indexed counts the objects that every index of a plan answers for. A plan that needs
+// neither an index nor a scan, as for a bare COUNT(*), is judged by all the indexes.
+func (s *source) indexed(plan query.Explanation) (count uint64) {
+	indexes := s.indexesIn(plan)
+	if len(indexes) == 0 && plan.Unindexed == 0 {
+		indexes = s.allIndexes()
+	}
+	scanned := map[int]bool{}
+	for _, read := range plan.Reads {
+		for _, segment := range read.Segments {
+			scanned[segment] = scanned[segment] || read.Method == query.MethodScan
+		}
+	}
+	for segment, span := range s.spans {
+		if len(indexes) == 0 || scanned[segment] || s.missed[segment] {
+			continue
+		}
+		end := span.End
+		for _, index := range indexes {
+			end = min(end, s.covered(query.Tree{Segment: segment, Index: index}))
+		}
+		count += end - span.First
+	}
+	return count
 }

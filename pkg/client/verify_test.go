@@ -14,8 +14,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/eveca/eveca/internal/light/prooffile"
 	"github.com/eveca/eveca/pkg/client"
+	"github.com/eveca/eveca/pkg/client/internal/prooffile"
 	"github.com/eveca/eveca/testutil/clienttest"
 	"github.com/eveca/eveca/testutil/testapp"
 	"github.com/eveca/eveca/testutil/testnode"

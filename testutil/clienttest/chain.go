@@ -9,8 +9,8 @@ import (
 	"cosmossdk.io/math"
 	"github.com/stretchr/testify/require"
 
-	"github.com/eveca/eveca/internal/light/endpoint"
 	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/client/endpoint"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/testutil/testapp"
 	"github.com/eveca/eveca/testutil/testnode"

@@ -15,7 +15,7 @@ import (
 
 	"github.com/eveca/eveca/frontend/failure"
 	"github.com/eveca/eveca/frontend/jsonapi"
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 )
 
 // connectOptions are the ConnectOptions of client/index.d.ts.
@@ -29,7 +29,7 @@ type connectOptions struct {
 	MaxScan          uint64
 }
 
-// trustOptions are those that light.Init stores.
+// trustOptions are those that client.Init stores.
 type trustOptions struct {
 	Genesis               string
 	TrustHeight           int64
@@ -46,21 +46,21 @@ func (s *session) connect(ctx context.Context, arguments string) error {
 	}
 	net := network{s.host}
 	key := cmp.Or(o.StorageKey, "eveca-trust")
-	platform := light.Platform{Store: &item{host: s.host, key: key}, Node: net.node, Provider: net.provider}
-	options := light.Options{Node: o.Node, Warn: func(err error) { s.host.Call("warn", err.Error()) }}
+	platform := client.Platform{Store: &item{host: s.host, key: key}, Node: net.node, Provider: net.provider}
+	options := client.Options{Node: o.Node, Warn: func(err error) { s.host.Call("warn", err.Error()) }}
 	if err := o.plantRoot(ctx, platform, options, &item{host: s.host, key: key + "-root"}); err != nil {
 		return err
 	}
 	options.PrivateProviders = o.PrivateProviders
-	client, err := light.Open(platform, options)
-	s.client, s.providers, s.maxScan = client, o.Providers, o.MaxScan
+	lightClient, err := platform.Open(options)
+	s.client, s.providers, s.maxScan = lightClient, o.Providers, o.MaxScan
 	return err
 }
 
-// plantRoot runs light.Init, unless the stored trust already comes from these options. A page gives
+// plantRoot runs client.Init, unless the stored trust already comes from these options. A page gives
 // the same root on each visit, and must still work once that root is past the trusting period.
 // So lastRoot keeps a hash of the options that were last used.
-func (o connectOptions) plantRoot(ctx context.Context, platform light.Platform, options light.Options, lastRoot *item) error {
+func (o connectOptions) plantRoot(ctx context.Context, platform client.Platform, options client.Options, lastRoot *item) error {
 	root, given, err := o.root()
 	if err != nil || !given {
 		return err
@@ -75,7 +75,7 @@ func (o connectOptions) plantRoot(ctx context.Context, platform light.Platform, 
 	if err := errors.Join(lastErr, storedErr); err != nil || !o.Replace && stored != nil && bytes.Equal(last, fingerprint) {
 		return err
 	}
-	_, err = light.Init(ctx, platform, light.InitOptions{
+	_, err = platform.Init(ctx, client.InitOptions{
 		Options: options, Root: root, Witnesses: o.Witnesses, Replace: o.Replace,
 		TrustingPeriod: time.Duration(o.TrustingPeriodSeconds) * time.Second, MaxHeaderAge: time.Duration(o.MaxHeaderAgeSeconds) * time.Second,
 	})
@@ -85,19 +85,19 @@ func (o connectOptions) plantRoot(ctx context.Context, platform light.Platform, 
 	return lastRoot.Update(ctx, func([]byte) ([]byte, error) { return fingerprint, nil })
 }
 
-func (o connectOptions) root() (root light.Root, given bool, err error) {
+func (o connectOptions) root() (root client.Root, given bool, err error) {
 	switch header := o.TrustHeight != 0 || o.TrustHash != ""; {
 	case header && o.Genesis != "":
-		err = fmt.Errorf("%w: give genesis, or trustHeight and trustHash, but not both", light.ErrInvalid)
+		err = fmt.Errorf("%w: give genesis, or trustHeight and trustHash, but not both", client.ErrInvalid)
 	case header:
 		var hash []byte
 		if hash, err = jsonapi.ParseHash(o.TrustHash); err == nil {
-			root, err = light.HeaderRoot(o.TrustHeight, hash)
+			root, err = client.HeaderRoot(o.TrustHeight, hash)
 		}
 	case o.Genesis != "":
-		root, err = light.GenesisRoot(strings.NewReader(o.Genesis))
+		root, err = client.GenesisRoot(strings.NewReader(o.Genesis))
 	case o.Replace || o.Witnesses != nil || o.TrustingPeriodSeconds != 0 || o.MaxHeaderAgeSeconds != 0:
-		err = fmt.Errorf("%w: replace, witnesses and the two periods need a trust root beside them", light.ErrInvalid)
+		err = fmt.Errorf("%w: replace, witnesses and the two periods need a trust root beside them", client.ErrInvalid)
 	default:
 		return root, false, nil
 	}

@@ -14,7 +14,7 @@ import (
 	"net/netip"
 	"syscall/js"
 
-	"github.com/eveca/eveca/internal/light/endpoint"
+	"github.com/eveca/eveca/pkg/client/endpoint"
 )
 
 func main() {

@@ -14,8 +14,8 @@ import (
 	"syscall/js"
 
 	"github.com/eveca/eveca/internal/cometrpc"
-	"github.com/eveca/eveca/internal/light/endpoint"
-	"github.com/eveca/eveca/internal/light/providers"
+	"github.com/eveca/eveca/pkg/client/endpoint"
+	"github.com/eveca/eveca/pkg/client/providers"
 )
 
 const statusOK = 200
@@ -81,7 +81,7 @@ func (t *nodeTransport) Post(ctx context.Context, body []byte, maxBytes int) (in
 	return reply.status, reply.body, err
 }
 
-// Peers returns every address at which the node has answered: see light.Platform.
+// Peers returns every address at which the node has answered: see client.Platform.
 func (t *nodeTransport) Peers() []netip.Addr {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()

@@ -14,7 +14,7 @@ import (
 	"github.com/eveca/eveca/frontend/failure"
 	"github.com/eveca/eveca/frontend/jsonapi"
 	"github.com/eveca/eveca/frontend/output"
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 )
 
 // memoryBytes is one query's budget. A module has at most 4 GiB, and never gives memory back.
@@ -29,7 +29,7 @@ type call struct {
 // session is the worker's one client. Until "connect" has succeeded, only "verify" is called.
 type session struct {
 	host      js.Value
-	client    *light.Client
+	client    *client.Client
 	providers []string
 	maxScan   uint64
 }
@@ -89,7 +89,7 @@ func (s *session) statement(ctx context.Context, out io.Writer, c call) error {
 	}
 }
 
-func writeAnswer(out io.Writer, result *light.Result) error {
+func writeAnswer(out io.Writer, result *client.Result) error {
 	_, err := output.Detailed.Write(out, result)
 	return errors.Join(err, result.Close())
 }
@@ -98,14 +98,14 @@ func writeAnswer(out io.Writer, result *light.Result) error {
 func describe(err error) jsonapi.Error {
 	described := jsonapi.Describe(err)
 	switch {
-	case errors.As(err, new(*light.DigestError)): // the hint is the command that disputes the digest
-	case errors.As(err, new(*light.ScanLimitError)):
+	case errors.As(err, new(*client.DigestError)): // the hint is the command that disputes the digest
+	case errors.As(err, new(*client.ScanLimitError)):
 		described.Hint = "add an index that serves the query, or connect with a higher maxScan"
-	case errors.Is(err, light.ErrNoRoot):
+	case errors.Is(err, client.ErrNoRoot):
 		described.Hint = "connect with genesis, or with trustHeight and trustHash, from a source that you trust"
-	case errors.Is(err, light.ErrBadStore), errors.Is(err, light.ErrOtherChain):
+	case errors.Is(err, client.ErrBadStore), errors.Is(err, client.ErrOtherChain):
 		described.Hint = "connect with replace: true to start afresh, or with another storageKey"
-	case errors.Is(err, light.ErrExpired), errors.Is(err, light.ErrUntrusted):
+	case errors.Is(err, client.ErrExpired), errors.Is(err, client.ErrUntrusted):
 		described.Hint = "if this is the right chain, connect again with a recent block's height and hash, from a source that you trust"
 	default:
 		described.Hint = ""

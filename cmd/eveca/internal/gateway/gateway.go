@@ -16,8 +16,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/eveca/eveca/internal/light"
-	"github.com/eveca/eveca/internal/light/endpoint"
+	"github.com/eveca/eveca/pkg/client"
+	"github.com/eveca/eveca/pkg/client/endpoint"
 	"github.com/eveca/eveca/web"
 )
 
@@ -43,7 +43,7 @@ type Config struct {
 	MaxConcurrent int
 	// MaxAnswerBytes bounds an answer, and a proof that is made or checked.
 	MaxAnswerBytes int64
-	// MaxScan, MemoryBytes and Providers are as in light.QueryOptions.
+	// MaxScan, MemoryBytes and Providers are as in client.QueryOptions.
 	MemoryBytes int
 	MaxScan     uint64
 	Providers   []string
@@ -53,14 +53,14 @@ type Config struct {
 type Gateway struct {
 	http.Handler
 
-	client  *light.Client
+	client  *client.Client
 	config  Config
 	slots   *slots
 	metrics *metrics
 }
 
 // New returns a gateway that answers through a client.
-func New(client *light.Client, config Config) (*Gateway, error) {
+func New(client *client.Client, config Config) (*Gateway, error) {
 	if config.Timeout <= 0 || config.MaxConcurrent <= 0 || config.MaxAnswerBytes <= 0 || config.MaxScan == 0 || config.MemoryBytes <= 0 {
 		return nil, errors.New("the timeout and the limits on concurrency, answers, scans and memory must be positive")
 	}

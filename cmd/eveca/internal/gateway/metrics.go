@@ -8,7 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 )
 
 const metricPrefix = "eveca_gateway_"
@@ -52,7 +52,7 @@ func (m *metrics) observe(path string, next http.Handler) http.Handler {
 		promhttp.InstrumentHandlerDuration(m.durations.MustCurryWith(route), next))
 }
 
-func (m *metrics) answered(rows uint64, summary light.Summary) {
+func (m *metrics) answered(rows uint64, summary client.Summary) {
 	m.answers.WithLabelValues(string(summary.Assurance)).Inc()
 	m.rows.Add(float64(rows))
 	m.proofBytes.Add(float64(summary.ProofBytes))

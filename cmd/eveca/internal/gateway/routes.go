@@ -12,7 +12,7 @@ import (
 
 	"github.com/eveca/eveca/frontend/jsonapi"
 	"github.com/eveca/eveca/frontend/output"
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 )
 
 const (
@@ -39,7 +39,7 @@ func (g *Gateway) routes() []route {
 }
 
 // readQuery returns the statement in a request's body, and its options.
-func (g *Gateway) readQuery(r *http.Request) (string, light.QueryOptions, error) {
+func (g *Gateway) readQuery(r *http.Request) (string, client.QueryOptions, error) {
 	request, err := jsonapi.ReadRequest(r.Body)
 	options := request.Options()
 	options.MaxScan, options.MemoryBytes, options.Providers = g.config.MaxScan, g.config.MemoryBytes, g.config.Providers
@@ -61,7 +61,7 @@ func chooseFormat(r *http.Request, others ...output.Format) (output.Format, erro
 }
 
 // writeRows writes the result that run returns, in the format that the request asks for.
-func (g *Gateway) writeRows(out *reply, r *http.Request, run func() (*light.Result, error)) error {
+func (g *Gateway) writeRows(out *reply, r *http.Request, run func() (*client.Result, error)) error {
 	format, err := chooseFormat(r, output.CSV, output.Detailed)
 	if err != nil {
 		return err
@@ -90,7 +90,7 @@ func (g *Gateway) query(out *reply, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return g.writeRows(out, r, func() (*light.Result, error) { return g.client.Query(r.Context(), sql, options) })
+	return g.writeRows(out, r, func() (*client.Result, error) { return g.client.Query(r.Context(), sql, options) })
 }
 
 func (g *Gateway) explain(out *reply, r *http.Request) error {
@@ -125,7 +125,7 @@ func (g *Gateway) proof(out *reply, r *http.Request) error {
 }
 
 func (g *Gateway) verify(out *reply, r *http.Request) error {
-	return g.writeRows(out, r, func() (*light.Result, error) {
+	return g.writeRows(out, r, func() (*client.Result, error) {
 		return jsonapi.Verify(r.Context(), g.client, r.Body, r.URL.Query().Get("trust_hash"))
 	})
 }
@@ -149,5 +149,5 @@ func (g *Gateway) health(w http.ResponseWriter, r *http.Request) {
 		_ = output.WriteJSON(w, jsonapi.Describe(err))
 		return
 	}
-	_ = output.WriteJSON(w, map[string]light.Header{"latest": status.Latest})
+	_ = output.WriteJSON(w, map[string]client.Header{"latest": status.Latest})
 }

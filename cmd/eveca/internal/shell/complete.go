@@ -8,7 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/eveca/eveca/frontend/output"
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 )
 
 // catalogAge is how long the datasets are kept before Tab asks for them again.
@@ -26,9 +26,9 @@ var (
 // Completer completes the names of datasets and fields, and the commonest keywords.
 type Completer struct {
 	// Load returns the chain's datasets.
-	Load func() ([]light.Dataset, error)
+	Load func() ([]client.Dataset, error)
 
-	datasets []light.Dataset
+	datasets []client.Dataset
 	loaded   time.Time
 }
 
@@ -85,7 +85,7 @@ func (c *Completer) candidates(before, line string) (word string, names []string
 // fields returns those of the datasets that a line names or, if it names none, of all.
 func (c *Completer) fields(line string) []string {
 	words := strings.FieldsFunc(strings.ToLower(line), func(r rune) bool { return strings.ContainsRune(" \t,;().\"", r) })
-	named := slices.DeleteFunc(slices.Clone(c.datasets), func(d light.Dataset) bool { return !slices.Contains(words, d.Name) })
+	named := slices.DeleteFunc(slices.Clone(c.datasets), func(d client.Dataset) bool { return !slices.Contains(words, d.Name) })
 	if len(named) == 0 {
 		named = c.datasets
 	}

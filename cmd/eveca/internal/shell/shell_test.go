@@ -7,7 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 )
 
 func TestSplit(t *testing.T) {
@@ -34,11 +34,11 @@ func TestHistoryKeepsAStatementsMeaning(t *testing.T) {
 }
 
 func TestCompletion(t *testing.T) {
-	datasets := []light.Dataset{
-		{Name: "orders", Fields: []light.Field{{Name: "amount"}, {Name: "unit price"}, {Name: "año"}, {Name: "a\x1b[2J"}}},
-		{Name: "offers", Fields: []light.Field{{Name: "agent"}}},
+	datasets := []client.Dataset{
+		{Name: "orders", Fields: []client.Field{{Name: "amount"}, {Name: "unit price"}, {Name: "año"}, {Name: "a\x1b[2J"}}},
+		{Name: "offers", Fields: []client.Field{{Name: "agent"}}},
 	}
-	c := Completer{Load: func() ([]light.Dataset, error) { return datasets, nil }}
+	c := Completer{Load: func() ([]client.Dataset, error) { return datasets, nil }}
 	// The bar is the cursor.
 	for line, want := range map[string][]string{
 		"SELECT * FROM o|":            {"offers", "orders"},
@@ -63,7 +63,7 @@ func TestCompletion(t *testing.T) {
 		require.Equal(t, want, got, line)
 	}
 
-	c.Load, c.loaded = func() ([]light.Dataset, error) { return nil, errors.New("the node is down") }, c.loaded.Add(-2*catalogAge)
+	c.Load, c.loaded = func() ([]client.Dataset, error) { return nil, errors.New("the node is down") }, c.loaded.Add(-2*catalogAge)
 	endings, _ := c.Do([]rune("FROM or"), len("FROM or"))
 	require.Equal(t, [][]rune{[]rune("ders")}, endings)
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/viper"
 	"github.com/syndtr/goleveldb/leveldb/opt"
 
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 )
 
 const (
@@ -28,7 +28,7 @@ var errNoBlocks = errors.New("it has no blocks")
 type nodeHome string
 
 // roots returns the trust roots that the home has, the most recent first. It fails if there is none.
-func (h nodeHome) roots() (roots []light.Root, err error) {
+func (h nodeHome) roots() (roots []client.Root, err error) {
 	block, blockErr := h.blockRoot()
 	if blockErr == nil {
 		roots = append(roots, block)
@@ -69,21 +69,21 @@ func (h nodeHome) path(key, fallback string) (string, error) {
 	return filepath.Abs(path)
 }
 
-func (h nodeHome) genesisRoot() (light.Root, error) {
+func (h nodeHome) genesisRoot() (client.Root, error) {
 	path, err := h.path("genesis_file", "config/genesis.json")
 	if err != nil {
-		return light.Root{}, err
+		return client.Root{}, err
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return light.Root{}, err
+		return client.Root{}, err
 	}
 	defer file.Close()
-	return light.GenesisRoot(file)
+	return client.GenesisRoot(file)
 }
 
 // blockRoot trusts a recent block of the home's own node, which stores only blocks that it has verified.
-func (h nodeHome) blockRoot() (root light.Root, err error) {
+func (h nodeHome) blockRoot() (root client.Root, err error) {
 	data, err := h.path("db_dir", "data")
 	if err != nil {
 		return root, err
@@ -98,7 +98,7 @@ func (h nodeHome) blockRoot() (root light.Root, err error) {
 
 // recentBlock reads a goleveldb block store. A running node holds that folder's lock, so the store
 // is opened read-only through a temporary folder of links to its other files.
-func recentBlock(folder string) (root light.Root, err error) {
+func recentBlock(folder string) (root client.Root, err error) {
 	files, err := os.ReadDir(folder)
 	if errors.Is(err, fs.ErrNotExist) {
 		return root, errNoBlocks
@@ -128,7 +128,7 @@ func recentBlock(folder string) (root light.Root, err error) {
 	return recentBlockIn(db)
 }
 
-func recentBlockIn(db cmtdb.DB) (root light.Root, err error) {
+func recentBlockIn(db cmtdb.DB) (root client.Root, err error) {
 	// CometBFT's store reports a failed read by a panic.
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -141,5 +141,5 @@ func recentBlockIn(db cmtdb.DB) (root light.Root, err error) {
 	if meta == nil {
 		return root, errNoBlocks
 	}
-	return light.HeaderRoot(meta.Header.Height, meta.BlockID.Hash)
+	return client.HeaderRoot(meta.Header.Height, meta.BlockID.Hash)
 }

@@ -11,17 +11,17 @@ import (
 	cmttypes "github.com/cometbft/cometbft/types"
 	"github.com/stretchr/testify/require"
 
-	"github.com/eveca/eveca/internal/light"
+	"github.com/eveca/eveca/pkg/client"
 )
 
 // saveBlock stores an empty block, and returns it as a trust root.
-func saveBlock(t *testing.T, blocks *store.BlockStore, height int64) light.Root {
+func saveBlock(t *testing.T, blocks *store.BlockStore, height int64) client.Root {
 	block := cmttypes.MakeBlock(height, nil, &cmttypes.Commit{}, nil)
 	block.ProposerAddress, block.ValidatorsHash = make([]byte, crypto.AddressSize), crypto.Sha256(nil)
 	parts, err := block.MakePartSet(cmttypes.BlockPartSizeBytes)
 	require.NoError(t, err)
 	blocks.SaveBlock(block, parts, &cmttypes.Commit{Height: height})
-	root, err := light.HeaderRoot(height, block.Hash())
+	root, err := client.HeaderRoot(height, block.Hash())
 	require.NoError(t, err)
 	return root
 }
@@ -46,7 +46,7 @@ func TestTheBlockStoreIsReadWhileItsNodeHoldsIt(t *testing.T) {
 		latest := saveBlock(t, blocks, height)
 		roots, err := nodeHome(home).roots()
 		require.NoError(t, err)
-		require.Equal(t, []light.Root{previous}, roots)
+		require.Equal(t, []client.Root{previous}, roots)
 		previous = latest
 	}
 }

@@ -18,9 +18,8 @@ import (
 
 	"github.com/eveca/eveca/frontend/cli"
 	"github.com/eveca/eveca/frontend/failure"
-	"github.com/eveca/eveca/internal/light"
-	"github.com/eveca/eveca/internal/light/native"
-	"github.com/eveca/eveca/internal/light/trust"
+	"github.com/eveca/eveca/pkg/client"
+	"github.com/eveca/eveca/pkg/client/trust"
 )
 
 // Name is the command's name under `evecad query`.
@@ -62,7 +61,7 @@ func Command() *cobra.Command {
 	cmd.Long += trustHelp
 	cmd.Example = strings.ReplaceAll(cmd.Example, "eveca query", "evecad query sql")
 	cmd.Flags().StringVar(&s.clientHome, "client-home", "", "the light client's `FOLDER` (default $"+cli.HomeVariable+", or else ~/.eveca-client)")
-	cmd.Flags().DurationVar(&s.trustingPeriod, "trusting-period", light.DefaultTrustingPeriod, "the oldest that a root from the node's home may be")
+	cmd.Flags().DurationVar(&s.trustingPeriod, "trusting-period", client.DefaultTrustingPeriod, "the oldest that a root from the node's home may be")
 	// Exit points to --help, so evecad's own pointer would be a second.
 	cmd.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return err })
 	run := cmd.RunE
@@ -82,16 +81,16 @@ func Command() *cobra.Command {
 	return cmd
 }
 
-func (s *settings) open(cmd *cobra.Command, options light.Options) (*light.Client, error) {
+func (s *settings) open(cmd *cobra.Command, options client.Options) (*client.Client, error) {
 	clientHome, err := cli.Home(s.clientHome)
 	if err != nil {
 		return nil, err
 	}
-	platform := native.Platform(clientHome, nil)
-	client, noClient := light.Open(platform, options)
+	platform := client.HomePlatform(clientHome, nil)
+	lightClient, noClient := platform.Open(options)
 	// A home that was named by the flag must not be passed over in silence.
-	if !errors.Is(noClient, light.ErrNoRoot) || s.clientHome != "" {
-		return client, noClient
+	if !errors.Is(noClient, client.ErrNoRoot) || s.clientHome != "" {
+		return lightClient, noClient
 	}
 
 	home := nodeHome(cmd.Flag(flags.FlagHome).Value.String())
@@ -107,14 +106,14 @@ func (s *settings) open(cmd *cobra.Command, options light.Options) (*light.Clien
 	// The node's home keeps itself up to date, so nothing is stored. It would go stale if the chain were reset.
 	platform.Store = new(trust.Memory)
 	for _, root := range roots {
-		_, err = light.Init(cmd.Context(), platform, light.InitOptions{Options: options, Root: root, TrustingPeriod: s.trustingPeriod})
+		_, err = platform.Init(cmd.Context(), client.InitOptions{Options: options, Root: root, TrustingPeriod: s.trustingPeriod})
 		// Only a node that lacks the block earns a try with the next root. One that contradicts it does not.
-		if !errors.As(err, new(*light.UnavailableError)) {
+		if !errors.As(err, new(*client.UnavailableError)) {
 			break
 		}
 	}
 	if err != nil {
 		return nil, err
 	}
-	return light.Open(platform, options)
+	return platform.Open(options)
 }

@@ -1,0 +1,76 @@
+package client
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/trust"
+	"github.com/eveca/eveca/pkg/object"
+)
+
+// A cache is emptied when it would pass its size.
+const recordCacheBytes, runCacheBytes = 64 << 20, 16 << 20
+
+// boundedCache is a map of limited size. It is safe for concurrent use. A nil one holds nothing.
+type boundedCache[K comparable, V any] struct {
+	mutex   sync.Mutex
+	entries map[K]V
+	bytes   uint64
+}
+
+func (c *boundedCache[K, V]) get(key K) (value V, ok bool) {
+	if c != nil {
+		c.mutex.Lock()
+		defer c.mutex.Unlock()
+		value, ok = c.entries[key]
+	}
+	return value, ok
+}
+
+func (c *boundedCache[K, V]) put(key K, value V, size, limit uint64) {
+	if c == nil || size > limit {
+		return
+	}
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.entries == nil || c.bytes+size > limit {
+		c.entries, c.bytes = map[K]V{}, 0
+	}
+	c.entries[key], c.bytes = value, c.bytes+size
+}
+
+// provenRecord is one of a dataset's records whose proof has been verified.
+type provenRecord struct {
+	key records.Key
+	stateClaim
+	// unchanged is set once the node has said that the header's own block did not change the record.
+	unchanged atomic.Bool
+}
+
+type provenRecords = boundedCache[records.Key, *provenRecord]
+
+// recordCache holds the records proven under one header.
+type recordCache struct {
+	block   *trust.Block
+	records provenRecords
+}
+
+// cacheFor returns the cache of a header. The client keeps only that of the last one asked for.
+func (c *Client) cacheFor(block *trust.Block) *provenRecords {
+	cache := c.records.Load()
+	if cache == nil || cache.block != block {
+		cache = &recordCache{block: block}
+		c.records.Store(cache)
+	}
+	return &cache.records
+}
+
+// runKey names a run of objects. Its marks hold running hashes, so it means the same at every height.
+type runKey struct {
+	dataset  string
+	from, to mark
+}
+
+// runCache holds verified runs of objects, so that queries and the reads of a join can share a tail.
+type runCache = boundedCache[runKey, []object.Object]

@@ -1,0 +1,76 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/big"
+	"strings"
+
+	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/query"
+)
+
+// adviseOnScan adds to a ScanLimitError the commands that would spare the query its scan.
+func (q *call) adviseOnScan(ctx context.Context, p *planned, err error) error {
+	limit, ok := errors.AsType[*ScanLimitError](err)
+	if !ok {
+		return err
+	}
+	limit.Suggestion = p.plan.Suggestion()
+	if !q.exact {
+		return err
+	}
+	best, planErr := p.bestIndexes()
+	if planErr != nil {
+		return errors.Join(err, planErr)
+	}
+	var commands []string
+	var fees []records.Coin
+	for _, x := range best {
+		if !x.hasSampledDigest() {
+			continue
+		}
+		quote, err := q.queries.Certification(ctx, x.Name, x.index)
+		switch {
+		case err != nil:
+			q.Warn(fmt.Errorf("the node did not give the price of certifying %s: %w", x.Name, err))
+		case quote.Digests == 0:
+			q.Warn(fmt.Errorf("validators are already due to rebuild index %s of %s", x.indexes[x.index], x.Name))
+			continue
+		}
+		commands, fees = append(commands, x.certifyCommand()), append(fees, quote.Fee)
+	}
+	limit.Certify, limit.Price = strings.Join(commands, "\n"), sumOf(fees)
+	return err
+}
+
+func (x indexOf) hasSampledDigest() bool {
+	for segment := range x.spans {
+		if digest, ok := x.digests[query.Tree{Segment: segment, Index: x.index}]; ok && !digest.Exact {
+			return true
+		}
+	}
+	return false
+}
+
+func (x indexOf) certifyCommand() string {
+	return fmt.Sprintf("evecad tx audit certify %s --index %d --from KEY", x.Name, x.index)
+}
+
+// sumOf adds up fees that a node quoted. It returns "" if there are none, or if one is no amount.
+func sumOf(fees []records.Coin) string {
+	if len(fees) == 0 {
+		return ""
+	}
+	total := new(big.Int)
+	for _, fee := range fees {
+		// The SDK's amounts have at most 78 digits, and parsing a longer text would be slow.
+		amount, ok := new(big.Int).SetString(fmt.Sprintf("%.80s", fee.Amount), 10)
+		if !ok {
+			return ""
+		}
+		total.Add(total, amount)
+	}
+	return fmt.Sprintf("%s%.128s", total, fees[0].Denom)
+}

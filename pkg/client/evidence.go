@@ -1,0 +1,63 @@
+package client
+
+import (
+	"context"
+
+	cmtcrypto "github.com/cometbft/cometbft/proto/tendermint/crypto"
+
+	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/providers"
+	"github.com/eveca/eveca/pkg/query"
+)
+
+// evidence supplies the material for one answer. It is the network, a recorder round the
+// network, or a saved proof of either format.
+type evidence interface {
+	// origin names where state and objects come from.
+	origin() string
+	// state returns an unverified claim for each key, at the answer's height.
+	state(ctx context.Context, keys []records.Key) ([]stateClaim, error)
+	// objects returns the unverified encodings of some objects from first on.
+	objects(ctx context.Context, dataset string, first, end uint64) ([][]byte, error)
+	// page and count return answers that the tree has verified. They wrap
+	// query.ErrUnavailable if there is none.
+	page(ctx context.Context, tree acceptedTree, request query.PageRequest) (provenPage, error)
+	count(ctx context.Context, tree acceptedTree, ranges []ads.Range) (provenCount, error)
+	// announce says which pages and counts will probably be asked for next.
+	announce(questions []providers.Question)
+}
+
+// partialEvidence is evidence that cannot supply everything: a saved proof of format 2.
+// The reader asks what it holds, and chooses its way accordingly.
+type partialEvidence interface {
+	hasState(key records.Key) bool
+	hasObjects(dataset string, first, end uint64) bool
+}
+
+// stateClaim is a value, empty if there is said to be none, and its ICS-23 proof.
+type stateClaim struct {
+	value []byte
+	proof cmtcrypto.ProofOps
+}
+
+// fields returns the value and then the steps of the proof.
+func (c stateClaim) fields() [][]byte {
+	fields := [][]byte{c.value}
+	for _, op := range c.proof.Ops {
+		fields = append(fields, op.Data)
+	}
+	return fields
+}
+
+// claimOf is the inverse of fields, for a proof of two steps.
+func claimOf(fields [][]byte) stateClaim {
+	return stateClaim{fields[0], cmtcrypto.ProofOps{Ops: []cmtcrypto.ProofOp{{Data: fields[1]}, {Data: fields[2]}}}}
+}
+
+func sizeOf(parts [][]byte) (size uint64) {
+	for _, part := range parts {
+		size += uint64(len(part))
+	}
+	return size
+}

@@ -1,0 +1,202 @@
+package client
+
+import (
+	"context"
+	"encoding/binary"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/client/internal/prooffile"
+	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/providers"
+	"github.com/eveca/eveca/pkg/query"
+)
+
+// factProof is evidence from a saved proof of format 2. Each record says what it is evidence
+// of, so any planner can use it. That label only helps to find the record: the record is
+// verified when it is used, against the chain's own digest or hash for what was asked.
+//
+// Only the labels are held in memory. A record is read again from the file when it is needed.
+type factProof struct {
+	file   io.ReaderAt
+	states map[records.Key]*fact
+	// pages and counts hold the records of each tree, and labels what all of them are evidence of.
+	pages, counts map[treeName][]*treeFact
+	labels        map[treeLabel]*treeFact
+	runs          map[string]*objectFacts
+}
+
+// fact is one record of the file.
+type fact struct {
+	offset int64
+	// used is set once the record has been handed over to be verified.
+	used bool
+}
+
+// treeFact is a proof of the entries in some ranges of a tree, or of their number.
+type treeFact struct {
+	fact
+	ranges []ads.Range
+}
+
+type treeLabel struct {
+	kind   prooffile.Kind
+	tree   treeName
+	ranges string
+}
+
+// objectFacts are the records that hold a dataset's objects.
+type objectFacts struct {
+	// held has one run for each record, and offsets the records' offsets by their first ids.
+	held    idSet
+	offsets map[uint64]int64
+	used    idSet
+}
+
+// readFacts reads the labels of the records that follow the header. It refuses a repeated fact.
+func readFacts(ctx context.Context, in proofReader, file io.ReaderAt) (*factProof, error) {
+	p := &factProof{
+		file: file, states: map[records.Key]*fact{}, runs: map[string]*objectFacts{},
+		pages: map[treeName][]*treeFact{}, counts: map[treeName][]*treeFact{}, labels: map[treeLabel]*treeFact{},
+	}
+	for ctx.Err() == nil {
+		offset := in.Offset()
+		record, err := in.Next()
+		switch fields := len(record.Fields); {
+		case err != nil:
+			err = readError(err)
+		case record.Kind == prooffile.End && fields == 0:
+			return p, nil
+		case record.Kind == prooffile.State && fields == 5:
+			err = p.addState(record, offset)
+		case (record.Kind == prooffile.Tree || record.Kind == prooffile.Count) && fields == 4:
+			err = p.addTree(record, offset)
+		case record.Kind == prooffile.Objects && fields > 2 && len(record.Fields[1]) == 8:
+			err = p.addObjects(record, offset)
+		default:
+			err = malformed("it has a record %q of %d fields, which cannot stand there", record.Kind, fields)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return nil, ctx.Err()
+}
+
+func repeated(record prooffile.Record) error {
+	return malformed("a record %q repeats what another is evidence of", record.Kind)
+}
+
+func (p *factProof) addState(record prooffile.Record, offset int64) error {
+	key := records.Key{Store: string(record.Fields[0]), Bytes: string(record.Fields[1])}
+	if p.hasState(key) {
+		return repeated(record)
+	}
+	p.states[key] = &fact{offset: offset}
+	return nil
+}
+
+func (p *factProof) addTree(record prooffile.Record, offset int64) error {
+	label := treeLabel{record.Kind, treeName{string(record.Fields[0]), string(record.Fields[1])}, string(record.Fields[2])}
+	ranges, ok := decodeRanges(record.Fields[2])
+	switch {
+	case !ok || len(label.tree.numbers) != treeNumbersBytes:
+		return misshapen(record)
+	case p.labels[label] != nil:
+		return repeated(record)
+	}
+	f, byTree := &treeFact{fact{offset: offset}, ranges}, p.pages
+	if record.Kind == prooffile.Count {
+		byTree = p.counts
+	}
+	p.labels[label], byTree[label.tree] = f, append(byTree[label.tree], f)
+	return nil
+}
+
+func (p *factProof) addObjects(record prooffile.Record, offset int64) error {
+	dataset, first := string(record.Fields[0]), binary.BigEndian.Uint64(record.Fields[1])
+	if first > math.MaxInt64 {
+		return misshapen(record)
+	}
+	if p.runs[dataset] == nil {
+		p.runs[dataset] = &objectFacts{offsets: map[uint64]int64{}}
+	}
+	run := idRun{first, first + uint64(len(record.Fields)-2)}
+	if !slices.Equal(p.runs[dataset].held.add(run), []idRun{run}) {
+		return repeated(record)
+	}
+	p.runs[dataset].offsets[first] = offset
+	return nil
+}
+
+func (p *factProof) read(f *fact) (prooffile.Record, error) {
+	f.used = true
+	return prooffile.ReadAt(p.file, f.offset)
+}
+
+func (*factProof) origin() string { return savedProof }
+
+func (*factProof) announce([]providers.Question) {}
+
+func (p *factProof) hasState(key records.Key) bool { return p.states[key] != nil }
+
+func (p *factProof) hasObjects(dataset string, first, end uint64) bool {
+	return p.runs[dataset] != nil && len(p.runs[dataset].held.missing(idRun{first, end})) == 0
+}
+
+func (p *factProof) state(_ context.Context, keys []records.Key) ([]stateClaim, error) {
+	claims := make([]stateClaim, len(keys))
+	for i, key := range keys {
+		if !p.hasState(key) {
+			return nil, malformed("it lacks key %q of store %s, which its query needs", key.Bytes, key.Store)
+		}
+		record, err := p.read(p.states[key])
+		if err != nil {
+			return nil, err
+		}
+		claims[i] = claimOf(record.Fields[2:])
+	}
+	return claims, nil
+}
+
+// objects must be asked only for what hasObjects reports.
+func (p *factProof) objects(_ context.Context, dataset string, first, end uint64) ([][]byte, error) {
+	facts := p.runs[dataset]
+	held := facts.held[facts.held.after(first)]
+	record, err := prooffile.ReadAt(p.file, facts.offsets[held.first])
+	if err != nil {
+		return nil, err
+	}
+	end = min(end, held.end)
+	facts.used.add(idRun{first, end})
+	return record.Fields[2:][first-held.first : end-held.first], nil
+}
+
+// count uses a record of exactly these ranges. Failing that, the planner counts the entries of pages.
+func (p *factProof) count(_ context.Context, tree acceptedTree, ranges []ads.Range) (provenCount, error) {
+	f := p.labels[treeLabel{prooffile.Count, nameOf(tree), string(encodeRanges(ranges))}]
+	if f == nil {
+		return provenCount{}, query.ErrUnavailable
+	}
+	return p.verifyCount(tree, f)
+}
+
+func (p *factProof) verifyCount(tree acceptedTree, f *treeFact) (provenCount, error) {
+	record, err := p.read(&f.fact)
+	if err != nil {
+		return provenCount{}, err
+	}
+	count, err := tree.verifyCount(f.ranges, record.Fields[3])
+	return count, falseRecord(record, err)
+}
+
+func (p *factProof) verifyEntries(tree acceptedTree, f *treeFact) (entries []ads.Entry, proof []byte, err error) {
+	record, err := p.read(&f.fact)
+	if err != nil {
+		return nil, nil, err
+	}
+	entries, err = tree.verifyRanges(f.ranges, record.Fields[3])
+	return entries, record.Fields[3], falseRecord(record, err)
+}

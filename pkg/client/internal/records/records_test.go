@@ -1,0 +1,110 @@
+package records_test
+
+import (
+	"bytes"
+	"encoding/base64"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/eveca/eveca/internal/cometrpc"
+	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/object"
+	audittypes "github.com/eveca/eveca/x/audit/types"
+	datasettypes "github.com/eveca/eveca/x/dataset/types"
+)
+
+func encode(t *testing.T, message interface{ Marshal() ([]byte, error) }) []byte {
+	encoding, err := message.Marshal()
+	require.NoError(t, err)
+	return encoding
+}
+
+func TestKeysAreTheModules(t *testing.T) {
+	inDatasets := func(key []byte) records.Key { return records.Key{Store: datasettypes.StoreKey, Bytes: string(key)} }
+	require.Equal(t, inDatasets(datasettypes.DatasetKey("a")), records.DatasetKey("a"))
+	require.Equal(t, inDatasets(datasettypes.HeadKey("a")), records.HeadKey("a"))
+	require.Equal(t, inDatasets(datasettypes.SealedKey("a")), records.SealedKey("a"))
+	require.Equal(t, inDatasets(datasettypes.PageKey("a", 1<<40+17)), records.PageKey("a", 1<<40+17))
+	require.Equal(t, inDatasets(datasettypes.LargeKey("a", 1<<40+17)), records.LargeKey("a", 1<<40+17))
+	require.Equal(t, records.Key{Store: audittypes.StoreKey, Bytes: string(audittypes.AcceptedKey("a", 3))}, records.AcceptedKey("a", 3))
+
+	dataset, ok := records.AcceptedKey("items", 3).DigestsOf()
+	require.True(t, ok)
+	require.Equal(t, "items", dataset)
+	_, ok = records.DatasetKey("items").DigestsOf()
+	require.False(t, ok)
+}
+
+// lateSpan is a full segment of a large dataset, many years into a chain's life.
+func lateSpan() (datasettypes.Span, records.Span) {
+	hash := object.Hash{1, 2, 3}
+	from, to := time.Date(2060, 1, 2, 3, 4, 5, 999_999_999, time.UTC), time.Date(2061, 1, 2, 3, 4, 5, 888_888_888, time.UTC)
+	return datasettypes.Span{
+			Segment: 19_999, First: 19_999 << 20, End: 20_000 << 20, RunningHash: hash[:], SizeBytes: 256 << 20,
+			MinHeight: 1 << 30, MaxHeight: 1 << 31, MinTime: from, MaxTime: to,
+		}, records.Span{
+			Segment: 19_999, First: 19_999 << 20, End: 20_000 << 20, RunningHash: hash, SizeBytes: 256 << 20,
+			MinHeight: 1 << 30, MaxHeight: 1 << 31, MinTime: from, MaxTime: to,
+		}
+}
+
+func TestRecordsDecodeAsTheModulesEncodeThem(t *testing.T) {
+	var d records.Decoder
+	fields := []object.Field{
+		{Name: "n", Type: object.TypeNumber}, {Name: "at", Type: object.TypeTime},
+		{Name: "s", Type: object.TypeString}, {Name: "k", Type: object.TypeKeywords},
+	}
+	dataset := datasettypes.Dataset{
+		Name: "items", Owner: "other1owner", Writers: []string{"other1writer"}, Open: true, Fields: datasettypes.FieldsFrom(fields),
+		Indexes: []datasettypes.Index{{Fields: []string{"n"}}, {Fields: []string{"k", "at"}}},
+	}
+	require.Equal(t, records.Dataset{Name: "items", Owner: "other1owner", Fields: fields, Indexes: [][]string{{"n"}, {"k", "at"}}}, d.Dataset(encode(t, &dataset)))
+
+	span, wantSpan := lateSpan()
+	head := datasettypes.Head{Open: datasettypes.Summary{Span: span}, CheckpointEnd: 7, CheckpointDue: 9}
+	require.Equal(t, records.Head{Open: wantSpan, CheckpointEnd: 7, CheckpointDue: 9}, d.Head(encode(t, &head)))
+	require.Equal(t, []records.Span{wantSpan, wantSpan}, d.Sealed(encode(t, &datasettypes.SealedSegments{Spans: []datasettypes.Span{span, span}})))
+
+	hash := object.Hash{9}
+	accepted := encode(t, &audittypes.AcceptedIndex{Dataset: "items", Index: 1, Digests: []audittypes.AcceptedDigest{
+		{Span: span, Entries: 5, Digest: hash[:], Assurance: audittypes.AssuranceSampled, Disputed: true},
+		{Span: span, Entries: 6, Digest: hash[:], Assurance: audittypes.AssuranceExact, Rebuilt: true},
+	}})
+	require.Equal(t, []records.Digest{
+		{Span: wantSpan, Entries: 5, Hash: hash, Disputed: true},
+		{Span: wantSpan, Entries: 6, Hash: hash, Exact: true},
+	}, d.Accepted(accepted))
+	require.NoError(t, d.Err)
+
+	d.Accepted(accepted[:len(accepted)-1])
+	require.Error(t, d.Err)
+}
+
+func TestObjectInPage(t *testing.T) {
+	slots := [][]byte{[]byte("first"), {}, []byte("third")}
+	page := datasettypes.NewPage(slots)
+	for slot, want := range slots {
+		got, err := records.ObjectInPage(page, 5*datasettypes.PageObjects+uint64(slot))
+		require.NoError(t, err)
+		require.Equal(t, want, got)
+	}
+	_, err := records.ObjectInPage(page, 3)
+	require.Error(t, err)
+	for size := range page {
+		_, err := records.ObjectInPage(page[:size], 2)
+		require.Error(t, err)
+	}
+}
+
+func TestTheMostSegmentsFitOneReply(t *testing.T) {
+	span, _ := lateSpan()
+	digest := audittypes.AcceptedDigest{
+		Span: span, Entries: 1 << 24, Digest: make([]byte, object.HashSize), Assurance: audittypes.AssuranceExact, Rebuilt: true, Height: 1 << 31,
+	}
+	value := bytes.Repeat(encode(t, &audittypes.AcceptedIndex{Digests: []audittypes.AcceptedDigest{digest}}), records.MaxSegments)
+	// The reply holds the value twice, in base64, beside the rest of the proof.
+	const restOfProof = 32 << 10
+	require.LessOrEqual(t, 2*base64.StdEncoding.EncodedLen(len(value))+restOfProof, cometrpc.MaxProofBytes)
+}

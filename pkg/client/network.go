@@ -1,0 +1,91 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/eveca/eveca/internal/cometrpc"
+	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/client/internal/credit"
+	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/providers"
+	"github.com/eveca/eveca/pkg/client/trust"
+	"github.com/eveca/eveca/pkg/query"
+)
+
+// network is evidence from the node and the providers.
+type network struct {
+	records.Queries
+	height int64
+	// pool is nil if only state is read.
+	pool *providers.Pool
+	// credit is the node's, for runs of objects.
+	credit credit.Credit
+}
+
+func (c *Client) networkAt(block *trust.Block, pool *providers.Pool) *network {
+	return &network{c.queries, heightOf(block), pool, credit.New(c.options.NodeTimeout)}
+}
+
+func (n *network) origin() string { return nodeName(n.Node) }
+
+func (n *network) state(ctx context.Context, keys []records.Key) ([]stateClaim, error) {
+	claims := make([]stateClaim, len(keys))
+	group, ctx := errgroup.WithContext(ctx)
+	for i, key := range keys {
+		group.Go(func() (err error) {
+			claims[i].value, claims[i].proof, err = n.Node.Prove(ctx, n.height, key.Store, []byte(key.Bytes))
+			if _, digests := key.DigestsOf(); errors.Is(err, cometrpc.ErrTooLarge) && (digests || key.IsSealed()) {
+				return fmt.Errorf("%w, as for a dataset past the limit of %d segments", cometrpc.ErrTooLarge, records.MaxSegments)
+			}
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, unavailable(n.Node, err)
+	}
+	return claims, nil
+}
+
+// objects reads the node's latest state, which pruning cannot take away. That is safe
+// because objects never change, and the running hash ties them to the answer's height.
+func (n *network) objects(ctx context.Context, dataset string, first, end uint64) ([][]byte, error) {
+	ctx, cancel := context.WithTimeout(ctx, n.credit.Left())
+	defer cancel()
+	began := time.Now()
+	batch, err := n.Objects(ctx, dataset, first, end)
+	if err != nil {
+		return nil, unavailable(n.Node, err)
+	}
+	// The objects are not verified yet, but a run's proven count and size bound what they can earn.
+	n.credit.Spend(time.Since(began))
+	n.credit.Earn(credit.Progress{Whole: uint64(len(batch)) == end-first, Entries: len(batch), Bytes: int(sizeOf(batch))})
+	return batch, nil
+}
+
+func (n *network) page(ctx context.Context, tree acceptedTree, request query.PageRequest) (page provenPage, err error) {
+	_, err = n.pool.Ask(ctx, tree.pageQuestion(request), func(answer providers.Answer) (got credit.Progress, err error) {
+		page, err = tree.verifyPage(request, answer)
+		got.Entries = len(page.Objects)
+		got.Whole = page.Cut == nil || (request.MaxEntries > 0 && got.Entries >= int(request.MaxEntries))
+		for _, o := range page.Objects {
+			got.Bytes += len(o.Bytes())
+		}
+		return got, err
+	})
+	return page, err
+}
+
+func (n *network) count(ctx context.Context, tree acceptedTree, ranges []ads.Range) (count provenCount, err error) {
+	_, err = n.pool.Ask(ctx, tree.countQuestion(ranges), func(answer providers.Answer) (got credit.Progress, err error) {
+		count, err = tree.verifyCount(ranges, answer.Proof)
+		return credit.Progress{Whole: true}, err
+	})
+	return count, err
+}
+
+func (n *network) announce(questions []providers.Question) { n.pool.Announce(questions) }

@@ -1,0 +1,151 @@
+package client
+
+import (
+	"context"
+	"iter"
+	"slices"
+
+	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/query"
+)
+
+// request is a query as it is asked, and as a saved proof records it.
+type request struct {
+	sql        string
+	statement  *query.Statement
+	parameters []query.Parameter
+	confirm    bool
+	exact      bool
+	// format is that of the saved proof that the request came from, or 0 for a live query.
+	format int
+}
+
+// planned is a request that has been planned at one height.
+type planned struct {
+	request
+	*view
+	// snapshots has one for each dataset of the statement.
+	snapshots   []*snapshot
+	bound       *query.Bound
+	plan        *query.Plan
+	explanation query.Explanation
+}
+
+// planAt proves the records that a request needs, and plans it.
+func (r request) planAt(ctx context.Context, v *view) (_ *planned, err error) {
+	p := &planned{request: r, view: v}
+	if p.snapshots, err = v.datasets(ctx, r.statement.Datasets()); err != nil {
+		return nil, err
+	}
+	if r.format == 1 {
+		return p, p.planFormat1(ctx)
+	}
+	inputs := query.Inputs{Schemas: map[string]*object.Schema{}, Parameters: r.parameters, Now: v.block.Time}
+	for _, s := range p.snapshots {
+		inputs.Schemas[s.Name], s.exactOnly = s.schema, r.exact
+	}
+	if p.bound, err = r.statement.Bind(inputs); err != nil {
+		return nil, err
+	}
+	if err := v.readDigests(ctx, p.snapshots, p.indexesToRead); err != nil {
+		return nil, err
+	}
+	if p.plan, err = p.planWith((*snapshot).covered); err != nil {
+		return nil, err
+	}
+	if p.explanation = p.plan.Explain(); r.format > 0 {
+		return p, nil
+	}
+	return p, v.readDigests(ctx, p.snapshots, p.indexesForSummary)
+}
+
+// mostDigestsForSummary is how many digests a query reads only to fill in its summary.
+const mostDigestsForSummary = 32
+
+// indexesForSummary returns the indexes by which to report how much of a dataset is indexed,
+// when the plan neither reads an index nor scans. A bare COUNT(*) is such a plan, and
+// is the usual way to watch an audit's progress.
+func (p *planned) indexesForSummary(s *snapshot) []int {
+	if plan := p.explanation.Of(s.Name); len(s.spans)*len(s.indexes) > mostDigestsForSummary || plan.Unindexed > 0 || len(s.indexesIn(plan)) > 0 {
+		return nil
+	}
+	return s.allIndexes()
+}
+
+// planFormat1 plans as the release that wrote format 1 did. It read the digests of every index.
+func (p *planned) planFormat1(ctx context.Context) (err error) {
+	if len(p.snapshots) != 1 {
+		return malformed("its query does not read exactly one dataset")
+	}
+	if err := p.readDigests(ctx, p.snapshots, (*snapshot).allIndexes); err != nil {
+		return err
+	}
+	s := p.snapshots[0]
+	if p.plan, err = p.statement.Plan(s.forPlanner(s.covered), query.PlanOptions{CountRows: p.confirm, Format1: true}); err == nil {
+		p.explanation = p.plan.Explain()
+	}
+	return err
+}
+
+// indexesToRead returns the indexes whose digests a plan may use. For a saved proof they
+// are those that it holds, whichever planner chose them.
+func (p *planned) indexesToRead(s *snapshot) []int {
+	if saved, ok := p.from.(partialEvidence); ok {
+		return slices.DeleteFunc(s.allIndexes(), func(index int) bool { return !saved.hasState(records.AcceptedKey(s.Name, index)) })
+	}
+	return p.bound.Indexes(s.Name, s.indexes)
+}
+
+// planWith plans the statement for indexes that cover each segment as far as covered says.
+func (p *planned) planWith(covered func(*snapshot, query.Tree) uint64) (*query.Plan, error) {
+	datasets := map[string]query.Dataset{}
+	for _, s := range p.snapshots {
+		datasets[s.Name] = s.forPlanner(func(tree query.Tree) uint64 { return covered(s, tree) })
+	}
+	return p.bound.Plan(datasets, query.PlanOptions{CountRows: p.confirm, Replay: p.format > 1})
+}
+
+// bestIndexes returns the indexes that the statement would read if they covered everything.
+func (p *planned) bestIndexes() ([]indexOf, error) {
+	plan, err := p.planWith(func(s *snapshot, tree query.Tree) uint64 { return s.spans[tree.Segment].End })
+	if err != nil {
+		return nil, err
+	}
+	var best []indexOf
+	explanation := plan.Explain()
+	for _, s := range p.snapshots {
+		for _, index := range s.indexesIn(explanation.Of(s.Name)) {
+			best = append(best, indexOf{s, index})
+		}
+	}
+	return best, nil
+}
+
+// indexesIn returns the indexes that a plan reads.
+func (s *snapshot) indexesIn(plan query.Explanation) []int {
+	named := map[string]bool{}
+	for _, read := range plan.Reads {
+		for _, index := range read.Indexes {
+			named[index.Index] = true
+		}
+	}
+	return slices.DeleteFunc(s.allIndexes(), func(index int) bool { return !named[s.indexes[index].String()] })
+}
+
+// rows runs the plan. If used is not nil, it is given the objects that the rows rest on.
+// Under format 1 that leaves out each row's own Object.
+func (e *execution) rows(ctx context.Context, used func(dataset string, o object.Object) error) iter.Seq2[query.Row, error] {
+	if e.format == 1 {
+		var options query.RunOptions
+		if used != nil {
+			options.Aggregated = func(o object.Object) error { return used(e.sources[0].Name, o) }
+		}
+		return e.plan.Rows(ctx, e.sources[0], options)
+	}
+	sources := map[string]query.Source{}
+	for _, src := range e.sources {
+		sources[src.Name] = src
+	}
+	return e.plan.RowsFrom(ctx, sources, query.RunOptions{Used: used, MemoryBytes: e.memoryBytes})
+}

@@ -1,0 +1,166 @@
+package client
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/eveca/eveca/internal/atomicfile"
+	"github.com/eveca/eveca/internal/spool"
+	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/client/internal/prooffile"
+	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/trust"
+	"github.com/eveca/eveca/pkg/query"
+)
+
+// objectsPerRecord leaves room for the two fields that say which objects they are.
+const objectsPerRecord = prooffile.MaxFields - 2
+
+// proofOutput takes a proof as it is written. Nobody sees any of it before Commit.
+type proofOutput interface {
+	io.Writer
+	Commit() error
+	// Discard frees what is held. It may follow Commit.
+	Discard() error
+}
+
+func (q *call) proofOutput(ctx context.Context) (proofOutput, error) {
+	if q.Proof != nil {
+		return &streamOutput{to: q.Proof}, nil
+	}
+	file, err := atomicfile.Create(q.SaveProof, 0o644)
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrInvalid, err)
+	}
+	at := q.tip
+	return fileOutput{file, func() error { return q.keeper.Pin(ctx, at.under, at.block) }}, nil
+}
+
+// fileOutput pins the proof's header, so that this client can verify the file for ever.
+type fileOutput struct {
+	*atomicfile.File
+	pin func() error
+}
+
+func (f fileOutput) Commit() error { return errors.Join(f.pin(), f.File.Commit()) }
+
+// streamOutput holds a proof back, since a query that fails or starts again cannot unwrite a stream.
+type streamOutput struct {
+	spool.Spool
+	to io.Writer
+}
+
+func (s *streamOutput) Commit() error {
+	_, err := io.Copy(s.to, s.Reader())
+	return err
+}
+
+func (s *streamOutput) Discard() error {
+	err := s.Close()
+	s.Spool = spool.Spool{}
+	return err
+}
+
+// recorder writes evidence to a proof of format 2 as it passes, each fact once. State and
+// objects are written before they are checked, so the proof is kept only if the query succeeds.
+type recorder struct {
+	evidence
+	output proofOutput
+	writer *prooffile.Writer
+	// written holds a hash of what each record is evidence of, and objectsWritten the ids by dataset.
+	written        map[[sha256.Size]byte]bool
+	objectsWritten map[string]*idSet
+}
+
+// newRecorder begins a proof with a query, its header and the records that it was planned from.
+func newRecorder(output proofOutput, p *planned) (*recorder, error) {
+	header, err := trust.EncodeBlock(p.block)
+	if err != nil {
+		return nil, err
+	}
+	r := &recorder{
+		evidence: p.from, output: output, writer: prooffile.NewWriter(output, prooffile.Version),
+		written: map[[sha256.Size]byte]bool{}, objectsWritten: map[string]*idSet{},
+	}
+	err = errors.Join(r.writer.Write(prooffile.Query, p.fields()...), r.writer.Write(prooffile.Header, header))
+	for _, record := range p.records {
+		err = errors.Join(err, r.writeState(record.key, record.stateClaim))
+	}
+	return r, err
+}
+
+func (r *recorder) finish() error {
+	if err := r.writer.Finish(); err != nil {
+		return err
+	}
+	return r.output.Commit()
+}
+
+// writeOnce writes a record, unless one of its kind with the same subject has been written.
+func (r *recorder) writeOnce(kind prooffile.Kind, subject [][]byte, proof ...[]byte) error {
+	id := sha256.Sum256(fmt.Appendf(nil, "%c%x", kind, subject))
+	if r.written[id] {
+		return nil
+	}
+	r.written[id] = true
+	return r.writer.Write(kind, append(subject, proof...)...)
+}
+
+func (r *recorder) writeState(key records.Key, claim stateClaim) error {
+	return r.writeOnce(prooffile.State, [][]byte{[]byte(key.Store), []byte(key.Bytes)}, claim.fields()...)
+}
+
+func (r *recorder) writeTree(kind prooffile.Kind, tree acceptedTree, ranges []ads.Range, proof []byte) error {
+	name := nameOf(tree)
+	return r.writeOnce(kind, [][]byte{[]byte(name.dataset), []byte(name.numbers), encodeRanges(ranges)}, proof)
+}
+
+func (r *recorder) state(ctx context.Context, keys []records.Key) ([]stateClaim, error) {
+	claims, err := r.evidence.state(ctx, keys)
+	for i, claim := range claims {
+		if err := r.writeState(keys[i], claim); err != nil {
+			return nil, err
+		}
+	}
+	return claims, err
+}
+
+func (r *recorder) objects(ctx context.Context, dataset string, first, end uint64) ([][]byte, error) {
+	batch, err := r.evidence.objects(ctx, dataset, first, end)
+	if err != nil {
+		return nil, err
+	}
+	if r.objectsWritten[dataset] == nil {
+		r.objectsWritten[dataset] = new(idSet)
+	}
+	for _, run := range r.objectsWritten[dataset].add(idRun{first, first + uint64(len(batch))}) {
+		for id := run.first; id < run.end; id += objectsPerRecord {
+			subject := [][]byte{[]byte(dataset), binary.BigEndian.AppendUint64(nil, id)}
+			encodings := batch[id-first : min(id+objectsPerRecord, run.end)-first]
+			if err := r.writer.Write(prooffile.Objects, append(subject, encodings...)...); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return batch, nil
+}
+
+func (r *recorder) page(ctx context.Context, tree acceptedTree, request query.PageRequest) (provenPage, error) {
+	page, err := r.evidence.page(ctx, tree, request)
+	if err != nil {
+		return page, err
+	}
+	return page, r.writeTree(prooffile.Tree, tree, page.ranges, page.proof)
+}
+
+func (r *recorder) count(ctx context.Context, tree acceptedTree, ranges []ads.Range) (provenCount, error) {
+	count, err := r.evidence.count(ctx, tree, ranges)
+	if err != nil {
+		return count, err
+	}
+	return count, r.writeTree(prooffile.Count, tree, ranges, count.proof)
+}

@@ -1,0 +1,116 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net/netip"
+
+	"github.com/eveca/eveca/pkg/client/endpoint"
+	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/providers"
+)
+
+// ProviderState is a provider's standing on chain.
+type ProviderState string
+
+// The states of a provider. Queries skip those that are jailed or banned.
+const (
+	Active    ProviderState = "active"
+	Unbonding ProviderState = "unbonding"
+	Jailed    ProviderState = "jailed"
+	Banned    ProviderState = "banned"
+)
+
+// Provider is an entry in the chain's registry.
+type Provider struct {
+	Address  string        `json:"address"`
+	Moniker  string        `json:"moniker"`
+	Endpoint string        `json:"endpoint"`
+	Bond     string        `json:"bond"`
+	State    ProviderState `json:"state"`
+}
+
+// Providers lists the registry. The list is not proven, and need not be: an answer is
+// verified whoever gives it.
+func (c *Client) Providers(ctx context.Context) ([]Provider, error) {
+	listed := []Provider{}
+	registered, err := c.queries.Providers(ctx)
+	if err != nil {
+		return listed, unavailable(c.node, err)
+	}
+	for _, p := range registered {
+		listed = append(listed, Provider{p.Address, p.Moniker, p.Endpoint, p.Bond.String(), stateOf(p)})
+	}
+	return listed, nil
+}
+
+func stateOf(p records.Provider) ProviderState {
+	switch {
+	case p.Banned:
+		return Banned
+	case p.Jailed:
+		return Jailed
+	case p.Unbonding:
+		return Unbonding
+	}
+	return Active
+}
+
+// candidates returns the registered providers that a query may ask. Those that have passed
+// an audit come first, since registering alone shows nothing. Within each group the order
+// is random, which spreads the load and lets nobody claim the first place.
+func (c *Client) candidates(ctx context.Context) ([]providers.Candidate, error) {
+	registered, err := c.queries.Providers(ctx)
+	if err != nil && !errors.Is(err, records.ErrLongList) {
+		return nil, unavailable(c.node, err)
+	}
+	reach, err := c.registryReach()
+	if err != nil {
+		return nil, err
+	}
+	rand.Shuffle(len(registered), func(i, j int) { registered[i], registered[j] = registered[j], registered[i] })
+	var audited, others []providers.Candidate
+	for _, p := range registered {
+		at, err := endpoint.Parse(p.Endpoint)
+		candidate := providers.Candidate{Name: fmt.Sprintf("provider %s (%s)", p.Address, at), At: at, Reach: reach}
+		switch {
+		case err != nil || p.Jailed || p.Banned:
+		case p.Audited:
+			audited = append(audited, candidate)
+		default:
+			others = append(others, candidate)
+		}
+	}
+	return append(audited, others...), nil
+}
+
+// registryReach returns the addresses that a registered provider may have.
+func (c *Client) registryReach() (endpoint.Reach, error) {
+	state, err := c.keeper.Load()
+	if err != nil {
+		return endpoint.Public, err
+	}
+	if c.options.PrivateProviders || state.PrivateProviders {
+		return endpoint.Private, nil
+	}
+	var nodeAddresses []netip.Addr
+	if transport, ok := c.node.Transport.(interface{ Peers() []netip.Addr }); ok {
+		nodeAddresses = transport.Peers()
+	}
+	return endpoint.ReachOf(state.ChainID(), nodeAddresses), nil
+}
+
+// namedProviders returns the providers that the user chose, which may be at any address.
+func namedProviders(urls []string) ([]providers.Candidate, error) {
+	named := make([]providers.Candidate, len(urls))
+	for i, url := range urls {
+		at, err := endpoint.Parse(url)
+		if err != nil {
+			return nil, fmt.Errorf("%w: %w", ErrInvalid, err)
+		}
+		named[i] = providers.Candidate{Name: "provider " + at.String(), At: at, Reach: endpoint.Anywhere}
+	}
+	return named, nil
+}

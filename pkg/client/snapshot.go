@@ -1,0 +1,112 @@
+package client
+
+import (
+	"sort"
+
+	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/providers"
+	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/query"
+)
+
+// snapshot is what the chain says of one dataset at one height. All of it is proven.
+type snapshot struct {
+	records.Dataset
+	head    records.Head
+	schema  *object.Schema
+	indexes []*object.Index
+	// spans holds the sealed segments and then the open one.
+	spans []records.Span
+	// digests holds the accepted digests, disputed ones included, of the indexes in indexesRead.
+	digests     map[query.Tree]records.Digest
+	indexesRead []int
+	// exactOnly makes a sampled digest unusable.
+	exactOnly bool
+}
+
+// indexOf is one index of a dataset.
+type indexOf struct {
+	*snapshot
+	index int
+}
+
+func newSnapshot(dataset, head, sealed []byte) (_ *snapshot, err error) {
+	var d records.Decoder
+	s := &snapshot{Dataset: d.Dataset(dataset), head: d.Head(head), digests: map[query.Tree]records.Digest{}}
+	if s.spans = append(d.Sealed(sealed), s.head.Open); d.Err != nil {
+		return nil, d.Err
+	}
+	if s.schema, err = object.NewSchema(s.Name, s.Fields); err != nil {
+		return nil, err
+	}
+	s.indexes = make([]*object.Index, len(s.Indexes))
+	for n, fields := range s.Indexes {
+		if s.indexes[n], err = s.schema.NewIndex(fields...); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+func (s *snapshot) addDigests(index int, accepted []byte) error {
+	s.indexesRead = append(s.indexesRead, index)
+	var d records.Decoder
+	for _, digest := range d.Accepted(accepted) {
+		s.digests[query.Tree{Segment: int(digest.Span.Segment), Index: index}] = digest
+	}
+	return d.Err
+}
+
+func (s *snapshot) objects() uint64 { return s.head.Open.End }
+
+func (s *snapshot) allIndexes() []int {
+	numbers := make([]int, len(s.indexes))
+	for n := range numbers {
+		numbers[n] = n
+	}
+	return numbers
+}
+
+// segmentOf returns the segment that holds an id, or len(s.spans) if the dataset ends before it.
+func (s *snapshot) segmentOf(id uint64) int {
+	return sort.Search(len(s.spans), func(n int) bool { return id < s.spans[n].End })
+}
+
+// usable returns a tree's digest, and whether a query may rest on it.
+func (s *snapshot) usable(tree query.Tree) (records.Digest, bool) {
+	digest, ok := s.digests[tree]
+	return digest, ok && !digest.Disputed && (digest.Exact || !s.exactOnly)
+}
+
+// covered returns the id up to which a usable digest covers a segment.
+func (s *snapshot) covered(tree query.Tree) uint64 {
+	if digest, ok := s.usable(tree); ok {
+		return digest.Span.End
+	}
+	return s.spans[tree.Segment].First
+}
+
+// accepted returns the verifier of a tree whose digest has been read.
+func (s *snapshot) accepted(tree query.Tree) acceptedTree {
+	digest := s.digests[tree]
+	return acceptedTree{
+		name:    providers.Tree{Dataset: s.Name, Index: uint32(tree.Index), End: digest.Span.End, Digest: digest.Hash},
+		subject: ads.Subject{Index: s.indexes[tree.Index], First: digest.Span.First, End: digest.Span.End, Entries: digest.Entries},
+	}
+}
+
+// forPlanner describes the dataset as covered says that its indexes cover it.
+func (s *snapshot) forPlanner(covered func(query.Tree) uint64) query.Dataset {
+	dataset := query.Dataset{Schema: s.schema, Indexes: s.indexes, Segments: make([]query.Segment, len(s.spans))}
+	for n, span := range s.spans {
+		dataset.Segments[n] = query.Segment{
+			First: span.First, End: span.End, Covered: make([]uint64, len(s.indexes)),
+			MinHeight: span.MinHeight, MaxHeight: span.MaxHeight, MinTime: span.MinTime, MaxTime: span.MaxTime,
+		}
+		for index := range s.indexes {
+			dataset.Segments[n].Covered[index] = covered(query.Tree{Segment: n, Index: index})
+		}
+	}
+	return dataset
+}

@@ -1,0 +1,78 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/client/providers"
+	"github.com/eveca/eveca/pkg/query"
+)
+
+// source gives a query the data of one dataset, and nothing that has not been verified.
+type source struct {
+	*execution
+	*snapshot
+	// used holds the trees that answered, and missed the segments for which one did not.
+	used   map[query.Tree]bool
+	missed map[int]bool
+}
+
+var (
+	_ query.Source     = (*source)(nil)
+	_ query.Prefetcher = (*source)(nil)
+)
+
+// Page implements query.Source.
+func (s *source) Page(ctx context.Context, request query.PageRequest) (query.Page, error) {
+	if err := s.checkUsable(request.Tree); err != nil {
+		return query.Page{}, err
+	}
+	page, err := s.from.page(ctx, s.accepted(request.Tree), request)
+	return page.Page, s.note(request.Tree, page.proof, err)
+}
+
+// Count implements query.Source.
+func (s *source) Count(ctx context.Context, tree query.Tree, ranges []ads.Range) (uint64, error) {
+	if err := s.checkUsable(tree); err != nil {
+		return 0, err
+	}
+	count, err := s.from.count(ctx, s.accepted(tree), ranges)
+	return count.entries, s.note(tree, count.proof, err)
+}
+
+// Prefetch implements query.Prefetcher.
+func (s *source) Prefetch(_ context.Context, pages []query.PageRequest, counts []query.CountRequest) {
+	questions := make([]providers.Question, 0, len(pages)+len(counts))
+	for _, request := range pages {
+		questions = append(questions, s.accepted(request.Tree).pageQuestion(request))
+	}
+	for _, request := range counts {
+		questions = append(questions, s.accepted(request.Tree).countQuestion(request.Ranges))
+	}
+	s.from.announce(questions)
+}
+
+// checkUsable keeps a fault in the planner from resting an answer on a disputed or missing digest.
+func (s *source) checkUsable(tree query.Tree) error {
+	if _, ok := s.usable(tree); !ok {
+		return fmt.Errorf("index %d of %s has no usable digest in segment %d", tree.Index, s.Name, tree.Segment)
+	}
+	return nil
+}
+
+// note records, for the summary, how a request for a tree ended. It returns err.
+func (s *source) note(tree query.Tree, proof []byte, err error) error {
+	switch {
+	case err == nil:
+		s.used[tree] = true
+		s.proofBytes += uint64(len(proof))
+	case errors.Is(err, query.ErrUnavailable):
+		if len(s.missed) == 0 {
+			s.warn(fmt.Errorf("no provider served index %s of %s: scanning its objects from the node instead", s.indexes[tree.Index], s.Name))
+		}
+		s.missed[tree.Segment] = true
+	}
+	return err
+}

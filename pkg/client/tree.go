@@ -1,0 +1,79 @@
+package client
+
+import (
+	"errors"
+
+	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/client/providers"
+	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/query"
+)
+
+// acceptedTree is a tree as the chain accepted it. It verifies the proofs that claim to be of that tree.
+type acceptedTree struct {
+	name    providers.Tree
+	subject ads.Subject
+}
+
+// provenPage is a verified page, with its proof and the ranges that the proof covers.
+type provenPage struct {
+	query.Page
+	proof  []byte
+	ranges []ads.Range
+}
+
+// provenCount is a verified count, with its proof.
+type provenCount struct {
+	entries uint64
+	proof   []byte
+}
+
+func (t acceptedTree) pageQuestion(request query.PageRequest) providers.Question {
+	return providers.Question{Tree: t.name, Ranges: request.Ranges, MaxEntries: request.MaxEntries, Descending: request.Descending}
+}
+
+func (t acceptedTree) countQuestion(ranges []ads.Range) providers.Question {
+	return providers.Question{Tree: t.name, Ranges: ranges, Count: true}
+}
+
+func (t acceptedTree) verifyPage(request query.PageRequest, answer providers.Answer) (provenPage, error) {
+	ranges, _, err := ads.Page{Descending: request.Descending}.Split(request.Ranges, answer.Cut)
+	if err != nil {
+		return provenPage{}, err
+	}
+	entries, err := t.verifyRanges(ranges, answer.Proof)
+	if err != nil {
+		return provenPage{}, err
+	}
+	// If a page could be both cut and empty, a provider could keep a query asking for ever.
+	if answer.Cut != nil && len(entries) == 0 {
+		return provenPage{}, errors.New("the page is cut short, yet holds no entry")
+	}
+	page := query.Page{Objects: make([]object.Object, len(entries)), Cut: answer.Cut}
+	for i, entry := range entries {
+		page.Objects[i] = entry.Object
+	}
+	return provenPage{page, answer.Proof, ranges}, nil
+}
+
+func (t acceptedTree) verifyRanges(ranges []ads.Range, proof []byte) ([]ads.Entry, error) {
+	entries, err := ads.VerifyRanges(t.subject, t.name.Digest, ranges, proof)
+	return entries, t.blame(err)
+}
+
+func (t acceptedTree) verifyCount(ranges []ads.Range, proof []byte) (provenCount, error) {
+	entries, err := ads.VerifyCount(t.subject, t.name.Digest, ranges, proof)
+	return provenCount{entries, proof}, t.blame(err)
+}
+
+// blame returns a DigestError if a proof matched the digest and showed a bad slot. Any other error stays as it is.
+func (t acceptedTree) blame(err error) error {
+	if failure, ok := errors.AsType[*ads.ProofError](err); ok && failure.Stage == ads.StageSlots {
+		return t.wrong(err)
+	}
+	return err
+}
+
+func (t acceptedTree) wrong(why error) error {
+	return &DigestError{Dataset: t.name.Dataset, Index: t.name.Index, End: t.name.End, Digest: t.name.Digest, Err: why}
+}

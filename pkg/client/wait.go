@@ -1,0 +1,224 @@
+package client
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/eveca/eveca/internal/deadline"
+	"github.com/eveca/eveca/pkg/client/trust"
+	"github.com/eveca/eveca/pkg/query"
+)
+
+const (
+	// The default wait lies between these bounds. The lower one leaves a provider time to
+	// sync and build a large import, however short the chain's blocks are.
+	shortestWait, longestWait = 5 * time.Minute, 24 * time.Hour
+	// turnBlocks is more than providers wait for each other to go first, plus the blocks that seed a token.
+	turnBlocks = 60
+	// The block time is measured over this many blocks. If the node lacks them, it is taken to be usualBlockTime.
+	measuredBlocks, usualBlockTime = 20, 5 * time.Second
+	// quietWait is how long a stage of the wait must last before Progress is told of it.
+	quietWait = 2 * time.Second
+)
+
+// lag is the first segment that a wait is not yet satisfied with.
+type lag struct {
+	indexOf
+	segment int
+	// covered of the first goal objects are under usable digests of the index.
+	covered, goal uint64
+}
+
+// auditWait is a wait for digests to cover what the datasets held when it began.
+type auditWait struct {
+	*call
+	// goals holds, by dataset, the id up to which digests are awaited.
+	goals map[string]uint64
+	// planned is the query at the last header, and lag what is missing there, if anything.
+	planned *planned
+	lag     *lag
+	// checkpoints holds, by dataset, the first checkpoint of the open segment that was seen to reach its goal.
+	checkpoints map[string]uint64
+}
+
+// awaitAudit plans the query at the first header at which the awaited digests are there.
+func (q *call) awaitAudit(ctx context.Context) (*planned, error) {
+	w := &auditWait{call: q, checkpoints: map[string]uint64{}}
+	// The first look plans the query too, so that a mistake in it is not waited for.
+	if err := w.look(ctx); err != nil {
+		return nil, err
+	}
+	for _, s := range w.planned.snapshots {
+		if len(s.indexes) == 0 {
+			q.Warn(fmt.Errorf("%s has no index, so there is no audit to wait for", s.Name))
+		}
+	}
+	if w.lag == nil {
+		return w.planned, nil
+	}
+	bound := q.Wait
+	if bound <= 0 {
+		bound = q.defaultWait(ctx, w.planned.block)
+	}
+	return w.poll(ctx, bound)
+}
+
+func (w *auditWait) poll(ctx context.Context, bound time.Duration) (*planned, error) {
+	stage, since, told := w.stage(ctx), time.Now(), ""
+	ctx, cancel := context.WithTimeout(ctx, bound)
+	defer cancel()
+	for end := time.Now().Add(bound); ; {
+		last := *w.lag
+		err := retryPruned(func() error { return w.look(ctx) })
+		switch {
+		case err != nil && errors.Is(deadline.Err(ctx), context.DeadlineExceeded):
+			return nil, fmt.Errorf("%w: %s; waiting for %s", ErrNotAudited, last.describe(), stage)
+		case err != nil:
+			return nil, err
+		case w.lag == nil:
+			return w.planned, nil
+		}
+		if now := w.stage(ctx); now != stage && deadline.Err(ctx) == nil {
+			stage, since = now, time.Now()
+		}
+		if w.Progress != nil && stage != told && time.Since(since) >= quietWait {
+			told = stage
+			w.Progress(fmt.Sprintf("waiting up to %s for %s", time.Until(end).Round(time.Second), stage))
+		}
+	}
+}
+
+// look plans the query at the next header, and finds what is missing there.
+func (w *auditWait) look(ctx context.Context) error {
+	var awaited []indexOf
+	err := w.read(ctx, func(v *view) (err error) {
+		if w.planned, err = w.planAt(ctx, v); err != nil {
+			return err
+		}
+		awaited, err = w.planned.awaitedIndexes(ctx)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if w.goals == nil {
+		w.goals = map[string]uint64{}
+		for _, s := range w.planned.snapshots {
+			if w.goals[s.Name] = s.objects(); w.exact {
+				w.goals[s.Name] = s.head.Open.First
+			}
+		}
+	}
+	w.lag = nil
+	for _, x := range awaited {
+		if w.lag = x.lagBefore(w.goals[x.Name]); w.lag != nil {
+			break
+		}
+	}
+	return nil
+}
+
+// awaitedIndexes returns the indexes that a wait is for, with their digests read. That is
+// all of them, unless the query is exact and reads some: nobody need certify the others.
+func (p *planned) awaitedIndexes(ctx context.Context) (awaited []indexOf, err error) {
+	if p.exact {
+		if awaited, err = p.bestIndexes(); err != nil || len(awaited) > 0 {
+			return awaited, err
+		}
+	}
+	for _, s := range p.snapshots {
+		for index := range s.indexes {
+			awaited = append(awaited, indexOf{s, index})
+		}
+	}
+	return awaited, p.readDigests(ctx, p.snapshots, (*snapshot).allIndexes)
+}
+
+// lagBefore returns nil if usable digests of the index cover every id below goal.
+func (x indexOf) lagBefore(goal uint64) *lag {
+	found := lag{indexOf: x, segment: -1, covered: goal, goal: goal}
+	for segment, span := range x.spans {
+		missing := min(span.End, goal) - min(x.covered(query.Tree{Segment: segment, Index: x.index}), goal)
+		if found.covered -= missing; missing > 0 && found.segment < 0 {
+			found.segment = segment
+		}
+	}
+	if found.segment < 0 {
+		return nil
+	}
+	return &found
+}
+
+func (l lag) describe() string {
+	kind := "accepted"
+	if l.exactOnly {
+		kind = "exact"
+	}
+	return fmt.Sprintf("%s digests of index %s of %s cover %d of %d objects", kind, l.indexes[l.index], l.Name, l.covered, l.goal)
+}
+
+// stage says what has to happen next, as the object of "waiting for". It is only advice,
+// so it rests on the node's word, and on the node's silence it stays vague.
+func (w *auditWait) stage(ctx context.Context) string {
+	l := w.lag
+	end := l.spans[l.segment].End
+	if l.segment == len(l.spans)-1 {
+		end = l.head.CheckpointEnd
+	}
+	target := fmt.Sprintf("index %s of %s at checkpoint %d", l.indexes[l.index], l.Name, end)
+	switch digest, ok := l.digests[query.Tree{Segment: l.segment, Index: l.index}]; {
+	case ok && digest.Disputed:
+		return fmt.Sprintf("validators to rebuild a disputed digest of index %s of %s", l.indexes[l.index], l.Name)
+	case end < min(l.goal, l.spans[l.segment].End):
+		return fmt.Sprintf("the next checkpoint of %s, which is due at block %d", l.Name, l.head.CheckpointDue)
+	case ok && digest.Span.End == end:
+		if quote, err := w.queries.Certification(ctx, l.Name, l.index); err == nil && quote.Pending == 0 {
+			return fmt.Sprintf("someone to certify %s, for %.200s: %s", target, quote.Fee, l.certifyCommand())
+		}
+		return "validators to rebuild " + target
+	}
+	if w.uncommitted(ctx, l, end) {
+		return fmt.Sprintf("a commitment to %s. No provider has taken it up yet, and the answer is complete without it: "+
+			"what no digest covers is checked against the chain", target)
+	}
+	return "the audit of " + target
+}
+
+// uncommitted reports whether the node says that no provider has committed to the awaited
+// checkpoint. While rows keep coming, a provider may have taken the first checkpoint that
+// reaches the goal and not the newest, so the node is asked about both.
+func (w *auditWait) uncommitted(ctx context.Context, l *lag, newest uint64) bool {
+	ends := []uint64{newest}
+	if l.segment == len(l.spans)-1 {
+		w.checkpoints[l.Name] = cmp.Or(w.checkpoints[l.Name], newest)
+		ends = slices.Compact(append(ends, w.checkpoints[l.Name]))
+	}
+	return !slices.ContainsFunc(ends, func(end uint64) bool {
+		committed, err := w.queries.Committed(ctx, l.Name, l.index, end)
+		return committed || err != nil
+	})
+}
+
+// defaultWait is twice the time that a checkpoint and its audit may take on this chain.
+func (c *Client) defaultWait(ctx context.Context, latest *trust.Block) time.Duration {
+	checkpoint, response, err := c.queries.AuditBlocks(ctx)
+	if err != nil {
+		return shortestWait
+	}
+	blockTime, blocks := usualBlockTime, min(measuredBlocks, latest.Height-2)
+	// The first block bears the genesis time, which says nothing of the pace.
+	if earlier, err := c.node.SignedHeader(ctx, latest.Height-blocks); err == nil {
+		blockTime = latest.Time.Sub(earlier.Time) / time.Duration(blocks)
+	}
+	return waitFor(float64(checkpoint)+float64(response), blockTime)
+}
+
+// waitFor computes in floating point, since the parameters may be large enough to overflow a Duration.
+func waitFor(auditBlocks float64, blockTime time.Duration) time.Duration {
+	wait := 2 * (auditBlocks + turnBlocks) * float64(blockTime)
+	return time.Duration(min(max(wait, float64(shortestWait)), float64(longestWait)))
+}
