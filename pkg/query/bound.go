@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/eveca/eveca/pkg/object"
-	"github.com/eveca/eveca/pkg/query/internal/access"
 	"github.com/eveca/eveca/pkg/query/internal/bind"
 	"github.com/eveca/eveca/pkg/query/internal/engine"
 	"github.com/eveca/eveca/pkg/query/internal/optimize"
+	"github.com/eveca/eveca/pkg/query/internal/reads"
 	"github.com/eveca/eveca/pkg/query/internal/syntax"
 )
 
@@ -110,19 +110,9 @@ func (b *Bound) Notes() []string { return slices.Clone(b.notes) }
 func (b *Bound) Indexes(dataset string, indexes []*object.Index) []int {
 	var usable []int
 	for n, index := range indexes {
-		if slices.ContainsFunc(b.reads, func(r *engine.Read) bool { return b.names[r.Schema] == dataset && mayUse(r, index) }) {
+		if slices.ContainsFunc(b.reads, func(r *engine.Read) bool { return b.names[r.Schema] == dataset && reads.MayUse(r, index) }) {
 			usable = append(usable, n)
 		}
 	}
 	return usable
-}
-
-// mayUse reports whether a read could use an index in some segment, with some keys.
-func mayUse(r *engine.Read, index *object.Index) bool {
-	rows, goals := goalsOf(r, r.Where)
-	if slices.ContainsFunc(goals, func(g access.Goal) bool { return g.Want == access.Every }) {
-		// A sum needs the rows, and then the totals beside it use the same rows.
-		goals = nil
-	}
-	return slices.ContainsFunc(append(goals, rows), func(g access.Goal) bool { return access.MayServe(index, g, r.KeyColumns) })
 }

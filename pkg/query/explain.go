@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/eveca/eveca/pkg/object"
-	"github.com/eveca/eveca/pkg/query/internal/access"
 	"github.com/eveca/eveca/pkg/query/internal/cond"
 	"github.com/eveca/eveca/pkg/query/internal/engine"
+	"github.com/eveca/eveca/pkg/query/internal/reads"
 	"github.com/eveca/eveca/pkg/query/internal/syntax"
 )
 
@@ -37,30 +37,23 @@ type Explanation struct {
 }
 
 // Read is how some objects of some segments are read.
-type Read struct {
-	// Number is that of the read among the Operators, and Dataset is what it reads. Both are
-	// left out if there are no Operators.
-	Number  int    `json:"number,omitempty"`
-	Dataset string `json:"dataset,omitempty"`
-	Method  Method `json:"method"`
-	// For names the one aggregate that the read serves, if it does not serve them all.
-	For      string `json:"for,omitempty"`
-	Segments []int  `json:"segments"`
-	// Objects is how many objects the read accounts for, not how many it fetches.
-	Objects uint64 `json:"objects"`
-	// Keys names the columns by which a join or a subquery narrows the read. In the ranges, ?
-	// stands for each of its values.
-	Keys    string       `json:"keys,omitempty"`
-	Indexes []IndexRange `json:"indexes,omitempty"`
-	// Filter is the part of the condition that is left to test on each object.
-	Filter string `json:"filter,omitempty"`
-}
+type Read = reads.Description
 
 // IndexRange is some ranges of one index, each spelled as a condition.
-type IndexRange struct {
-	Index  string   `json:"index"`
-	Ranges []string `json:"ranges"`
-}
+type IndexRange = reads.IndexRange
+
+// Method is how one step of a plan gets its objects.
+type Method = reads.Method
+
+// The methods, which docs/query.md describes.
+const (
+	MethodProven = reads.MethodProven
+	MethodRanks  = reads.MethodRanks
+	MethodWalk   = reads.MethodWalk
+	MethodFetch  = reads.MethodFetch
+	MethodTail   = reads.MethodTail
+	MethodScan   = reads.MethodScan
+)
 
 // Explain describes the plan.
 func (p *Plan) Explain() Explanation {
@@ -71,19 +64,18 @@ func (p *Plan) Explain() Explanation {
 	}
 	var names []string
 	for n, read := range p.bound.reads {
-		choices := p.reads[read]
-		name := choices.plain.dataset.name
+		choices, name := p.reads[read], p.bound.names[read.Schema]
 		if !slices.Contains(names, name) {
 			names = append(names, name)
 		}
-		for _, described := range p.describeRead(choices) {
+		for _, described := range choices.Describe(func(t engine.Total) string { return p.nameOf(read.Schema, t) }) {
 			if x.Operators != nil {
 				described.Number, described.Dataset = n+1, name
 			}
 			x.Reads = append(x.Reads, described)
 		}
 		if len(p.reads) == 1 {
-			x.Skipped = append(x.Skipped, choices.expected.skipped...)
+			x.Skipped = append(x.Skipped, choices.Skipped()...)
 		}
 	}
 	x.Dataset = strings.Join(names, ", ")
@@ -116,74 +108,12 @@ func (x Explanation) Of(dataset string) Explanation {
 	return part
 }
 
-// describeRead groups the steps of a read that differ only in their segment.
-func (p *Plan) describeRead(c *readChoices) (reads []Read) {
-	plan, schema := c.expected, c.plain.dataset.Schema
-	keys := make([]string, len(c.keyColumns))
-	for n, column := range c.keyColumns {
-		keys[n] = cond.Name(schema, column)
-	}
-	described := map[*access.Path][]IndexRange{}
-	for _, s := range plan.steps {
-		if _, ok := described[s.path]; !ok && s.path != nil {
-			described[s.path] = c.describePath(s.path)
-		}
-		read := Read{Method: s.method, Keys: strings.Join(keys, ", "), Indexes: described[s.path]}
-		if len(s.feeds) == 1 && len(plan.goals) > 1 {
-			read.For = p.nameOf(schema, plan.read.Totals[s.feeds[0].goal])
-		}
-		if !cond.IsTrue(s.filter) {
-			read.Filter = c.hideStandIn(s.filter.SQL(schema))
-		}
-		n := slices.IndexFunc(reads, read.alike)
-		if n < 0 {
-			n, reads = len(reads), append(reads, read)
-		}
-		reads[n].Segments = append(reads[n].Segments, s.segment)
-		reads[n].Objects += s.ids.size()
-	}
-	for n := range reads {
-		slices.Sort(reads[n].Segments)
-		reads[n].Segments = slices.Compact(reads[n].Segments)
-	}
-	return reads
-}
-
 // nameOf returns the name of the result's column that a total is, or else spells the total.
 func (p *Plan) nameOf(schema *object.Schema, total engine.Total) string {
 	if n := slices.Index(p.bound.program.Columns, total.Output); n >= 0 {
 		return p.bound.columns[n].Name
 	}
 	return strings.ToUpper(string(total.Function)) + "(" + cond.Name(schema, total.Column) + ")"
-}
-
-func (r Read) alike(other Read) bool {
-	return r.Method == other.Method && r.For == other.For && r.Filter == other.Filter &&
-		slices.EqualFunc(r.Indexes, other.Indexes, func(a, b IndexRange) bool {
-			return a.Index == b.Index && slices.Equal(a.Ranges, b.Ranges)
-		})
-}
-
-func (c *readChoices) describePath(path *access.Path) []IndexRange {
-	d := c.plain.dataset
-	described := make([]IndexRange, len(path.Lookups))
-	for n, lookup := range path.Lookups {
-		ranges := lookup.Describe(d.Schema)
-		for i := range ranges {
-			ranges[i] = c.hideStandIn(ranges[i])
-		}
-		described[n] = IndexRange{d.Indexes[lookup.Index].String(), ranges}
-	}
-	return described
-}
-
-// hideStandIn writes ? for the stand-in key in the text of a condition.
-func (c *readChoices) hideStandIn(text string) string {
-	if c.standIn == nil {
-		return text
-	}
-	schema, test := c.plain.dataset.Schema, c.standIn.test
-	return strings.ReplaceAll(text, test.SQL(schema), cond.Name(schema, test.Column)+" "+c.standIn.operator.String()+" ?")
 }
 
 var methodTexts = map[Method]string{

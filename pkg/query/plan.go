@@ -6,6 +6,7 @@ import (
 
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/engine"
+	"github.com/eveca/eveca/pkg/query/internal/reads"
 )
 
 // PlanOptions change how a statement is planned. None changes its rows.
@@ -25,7 +26,7 @@ type PlanOptions struct {
 type Plan struct {
 	bound    *Bound
 	options  PlanOptions
-	reads    map[*engine.Read]*readChoices
+	reads    map[*engine.Read]*reads.Choices
 	strategy engine.Strategy
 }
 
@@ -33,7 +34,7 @@ type Plan struct {
 // and no now(). A fault in the statement is an *Error.
 func (s *Statement) Plan(d Dataset, options PlanOptions) (*Plan, error) {
 	if d.Schema == nil && s.Dataset() != "" {
-		return nil, fmt.Errorf("plan a query of %s: %w", s.Dataset(), d.check())
+		return nil, fmt.Errorf("plan a query of %s: the dataset has no schema", s.Dataset())
 	}
 	b, err := s.Bind(Inputs{Schemas: map[string]*object.Schema{s.Dataset(): d.Schema}})
 	if err != nil {
@@ -44,13 +45,13 @@ func (s *Statement) Plan(d Dataset, options PlanOptions) (*Plan, error) {
 
 // Plan decides how to answer the statement. It takes each of the statement's datasets, by name.
 func (b *Bound) Plan(datasets map[string]Dataset, options PlanOptions) (*Plan, error) {
-	p := &Plan{bound: b, options: options, reads: map[*engine.Read]*readChoices{}}
-	checked := map[string]*checkedDataset{}
+	p := &Plan{bound: b, options: options, reads: map[*engine.Read]*reads.Choices{}}
+	checked := map[string]*reads.CheckedDataset{}
 	for _, read := range b.reads {
 		name := b.names[read.Schema]
 		if checked[name] == nil {
 			var err error
-			if checked[name], err = checkDataset(name, datasets[name], read.Schema); err != nil {
+			if checked[name], err = reads.CheckDataset(name, datasets[name], read.Schema); err != nil {
 				return nil, fmt.Errorf("plan a query of %s: %w", name, err)
 			}
 		}
@@ -58,11 +59,11 @@ func (b *Bound) Plan(datasets map[string]Dataset, options PlanOptions) (*Plan, e
 		if options.Format1 && engine.Node(read) == b.program.Root {
 			request = withTotalForEachColumn(read, b.program.Columns)
 		}
-		p.reads[read] = newReadChoices(request, checked[name], options)
+		p.reads[read] = reads.NewChoices(request, checked[name], reads.Options(options))
 	}
-	p.strategy = engine.Choose(b.program.Root, statistics{reads: p.reads})
+	p.strategy = engine.Choose(b.program.Root, reads.Statistics{Reads: p.reads})
 	for read, columns := range p.strategy.KeyedColumns(b.program.Root) {
-		p.reads[read].expect(columns[0])
+		p.reads[read].Expect(columns[0])
 	}
 	return p, nil
 }
@@ -102,14 +103,7 @@ func (p *Plan) Tail() uint64 { return p.objects(MethodTail) }
 
 func (p *Plan) objects(method Method) (n uint64) {
 	for _, read := range p.reads {
-		if read.skipsByKeys {
-			continue
-		}
-		for _, s := range read.expected.steps {
-			if s.method == method {
-				n += s.ids.size()
-			}
-		}
+		n += read.Objects(method)
 	}
 	return n
 }

@@ -11,10 +11,9 @@
 //
 // For one dataset and no parameters, [Statement.Plan] and [Plan.Rows] are shortcuts.
 //
-// The work is done in two layers. This package holds the lower one, the reads: a read gives the
-// objects of one dataset that meet a condition, or their count, sum or extremes, and is the only
-// code that calls a Source. The upper layer is ordinary relational operators, which know nothing
-// of proofs. It is in the internal packages syntax, bind, optimize and engine.
+// The work is done in two layers of internal packages. The upper one is ordinary relational
+// operators, which know nothing of proofs: syntax, bind, optimize and engine. The lower one,
+// reads, gives them the objects of a dataset that meet a condition, and alone calls a Source.
 package query
 
 import (

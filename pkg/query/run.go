@@ -9,6 +9,7 @@ import (
 
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/engine"
+	"github.com/eveca/eveca/pkg/query/internal/reads"
 	"github.com/eveca/eveca/pkg/query/internal/value"
 )
 
@@ -58,7 +59,8 @@ func (p *Plan) RowsFrom(ctx context.Context, sources map[string]Source, options 
 	options.MemoryBytes = cmp.Or(options.MemoryBytes, DefaultMemoryBytes)
 	return func(yield func(Row, error) bool) {
 		abandoned := false
-		r := &reader{plan: p, sources: sources, options: options, rowSource: rowSourceOf(p.bound.program.Root)}
+		r := &execution{plan: p, options: options, rowSource: rowSourceOf(p.bound.program.Root)}
+		r.reader = &reads.Reader{Reads: p.reads, Sources: sources, SortBytes: options.SortBytes, TempDir: options.TempDir, Used: r.used}
 		err := r.run(ctx, func(row Row) error {
 			if abandoned = abandoned || !yield(row, nil); abandoned {
 				return errAbandoned
@@ -71,17 +73,30 @@ func (p *Plan) RowsFrom(ctx context.Context, sources map[string]Source, options 
 	}
 }
 
-// reader is one run of a Plan. It implements engine.Reader.
-type reader struct {
+// execution is one run of a Plan.
+type execution struct {
 	plan    *Plan
-	sources map[string]Source
+	reader  *reads.Reader
 	options RunOptions
 	// rowSource is the read whose objects become the result's rows one for one, if there is
 	// one. current is its latest object.
 	rowSource *engine.Read
 	current   object.Object
-	// sorts counts the reads that are sorting objects just now.
-	sorts int
+}
+
+// used passes an object that the result rests on to the caller's hooks.
+func (r *execution) used(read *engine.Read, o object.Object) error {
+	if r.options.Used != nil {
+		if err := r.options.Used(r.plan.bound.names[read.Schema], o); err != nil {
+			return err
+		}
+	}
+	if read == r.rowSource {
+		r.current = o
+	} else if r.options.Aggregated != nil {
+		return r.options.Aggregated(o)
+	}
+	return nil
 }
 
 func rowSourceOf(root engine.Node) *engine.Read {
@@ -94,9 +109,9 @@ func rowSourceOf(root engine.Node) *engine.Read {
 	return nil
 }
 
-func (r *reader) run(ctx context.Context, emit func(Row) error) error {
+func (r *execution) run(ctx context.Context, emit func(Row) error) error {
 	for _, read := range r.plan.bound.reads {
-		if name := r.plan.bound.names[read.Schema]; r.sources[name] == nil {
+		if name := r.plan.bound.names[read.Schema]; r.reader.Sources[name] == nil {
 			return fmt.Errorf("no Source was given for the dataset %s", name)
 		}
 	}
@@ -104,7 +119,7 @@ func (r *reader) run(ctx context.Context, emit func(Row) error) error {
 	if read, ok := program.Root.(*engine.Read); ok && read.Tests == nil {
 		return r.runBare(ctx, read, emit)
 	}
-	options := engine.Options{Reader: r, MemoryBytes: r.options.MemoryBytes, SortBytes: r.options.SortBytes, TempDir: r.options.TempDir}
+	options := engine.Options{Reader: r.reader, MemoryBytes: r.options.MemoryBytes, SortBytes: r.options.SortBytes, TempDir: r.options.TempDir}
 	if r.plan.options.Replay {
 		options.Retry = func(err error) bool { return errors.Is(err, ErrUnavailable) }
 	}
@@ -121,20 +136,20 @@ func (r *reader) run(ctx context.Context, emit func(Row) error) error {
 }
 
 // runBare runs a statement that is one read and nothing more. Its cells need no conversion.
-func (r *reader) runBare(ctx context.Context, read *engine.Read, emit func(Row) error) error {
+func (r *execution) runBare(ctx context.Context, read *engine.Read, emit func(Row) error) error {
 	slots := r.plan.bound.program.Columns
 	if read.Totals != nil {
-		totals, err := r.Totals(ctx, engine.Request{Read: read})
+		totals, err := r.reader.Totals(ctx, engine.Request{Read: read})
 		if err != nil || totals == nil {
 			return err
 		}
 		row := Row{Cells: make([]Cell, len(slots))}
 		for n, slot := range slots {
-			row.Cells[n] = cellOf(totals[totalIn(r.plan.reads[read].plain.read, slot)])
+			row.Cells[n] = cellOf(totals[totalIn(r.plan.reads[read].Read(), slot)])
 		}
 		return emit(row)
 	}
-	return r.Objects(ctx, engine.Request{Read: read}, func(o object.Object) error {
+	return r.reader.Objects(ctx, engine.Request{Read: read}, func(o object.Object) error {
 		row := Row{Cells: make([]Cell, len(slots)), Object: &o}
 		var values []object.Value
 		if len(slots) > 2 {
@@ -149,32 +164,4 @@ func (r *reader) runBare(ctx context.Context, read *engine.Read, emit func(Row) 
 		}
 		return emit(row)
 	})
-}
-
-// Objects implements engine.Reader.
-func (r *reader) Objects(ctx context.Context, request engine.Request, emit func(object.Object) error) error {
-	return r.perform(request, func(run *readRun) error {
-		run.emit = emit
-		return run.objects(ctx)
-	})
-}
-
-// Totals implements engine.Reader.
-func (r *reader) Totals(ctx context.Context, request engine.Request) (totals []value.Value, err error) {
-	err = r.perform(request, func(run *readRun) (err error) {
-		totals, err = run.totals(ctx)
-		return err
-	})
-	return totals, err
-}
-
-// perform runs a read by the plan that suits its keys.
-func (r *reader) perform(request engine.Request, do func(*readRun) error) error {
-	best, other := r.plan.reads[request.Read].plansFor(request.Keys)
-	run := r.newRun(request, best())
-	err := do(run)
-	if other != nil && r.plan.options.Replay && run.passed == 0 && errors.Is(err, ErrUnavailable) {
-		return do(r.newRun(request, other()))
-	}
-	return err
 }

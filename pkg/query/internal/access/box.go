@@ -118,7 +118,8 @@ func hull(boxes []box) box {
 	return cond.Conjuncts(cond.And(all...))
 }
 
-// unionOver returns the union of what each box allows, or nil if one allows anything.
+// unionOver returns the values that any of the boxes allows in a column, or nil if one of them
+// does not restrict it.
 func unionOver(boxes []box, column object.Column, allowed func(box, object.Column) cond.Set) cond.Set {
 	sets := make([]cond.Set, len(boxes))
 	for i, b := range boxes {

@@ -127,8 +127,8 @@ func (w *Walk) narrowByID(run Run, unread Ranges, worst object.Object) Ranges {
 	}
 }
 
-// Passed reports whether a run that was read down to reached has nothing left that
-// could come before worst, in the one case that Narrow cannot express as a range.
+// Passed reports whether a walk by descending _height can stop, because it has reached an object
+// from an earlier block than worst. Keys hold no height, so Narrow cannot say that as a range.
 func (w *Walk) Passed(reached, worst object.Object) bool {
 	return w.byID && w.goal.Descending && w.goal.Column == object.ColumnHeight &&
 		reached.Stamps().Height < worst.Stamps().Height

@@ -14,7 +14,8 @@ import (
 
 type optimizer struct {
 	sql string
-	// done has the subqueries and shared queries that are finished. Several expressions may share one.
+	// These hold the subqueries and shared queries that have been rewritten. Several expressions may
+	// share one, and it must be rewritten only once.
 	doneSubqueries map[*engine.Subquery]bool
 	doneShared     map[*engine.SharedQuery]bool
 }

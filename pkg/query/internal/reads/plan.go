@@ -1,6 +1,8 @@
-package query
+package reads
 
 import (
+	"slices"
+
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/access"
 	"github.com/eveca/eveca/pkg/query/internal/cond"
@@ -27,11 +29,14 @@ const (
 	MethodScan Method = "scan"
 )
 
+// Options change how reads are planned. They are documented at query.PlanOptions.
+type Options struct{ CountRows, Replay, Format1 bool }
+
 // readPlan is how one read of one dataset is answered. It is immutable.
 type readPlan struct {
 	read    *engine.Read
-	dataset *checkedDataset
-	options PlanOptions
+	dataset *CheckedDataset
+	options Options
 	// where is the read's condition, narrowed by any keys.
 	where cond.Cond
 	// rows is the goal of a pass over the rows that match.
@@ -51,7 +56,8 @@ func (r ids) has(id uint64) bool   { return r.first <= id && id < r.end }
 func (r ids) from(id uint64) ids   { return ids{max(r.first, id), r.end} }
 func (r ids) before(id uint64) ids { return ids{r.first, min(r.end, id)} }
 
-// step gets the objects with some ids of one segment, for one or more goals.
+// step is one access to one segment: it finds the matching objects among some ids, and passes
+// them to one or more goals.
 type step struct {
 	method  Method
 	segment int
@@ -79,7 +85,7 @@ type keyList struct {
 	count  int
 }
 
-func planRead(read *engine.Read, dataset *checkedDataset, options PlanOptions, where cond.Cond, keys keyList) *readPlan {
+func planRead(read *engine.Read, dataset *CheckedDataset, options Options, where cond.Cond, keys keyList) *readPlan {
 	p := &readPlan{read: read, dataset: dataset, options: options, where: where}
 	p.rows, p.goals = goalsOf(read, where)
 	refine := func(g *access.Goal) { g.Seek, g.KeyColumn, g.Keys = !options.Format1, keys.column, keys.count }
@@ -125,4 +131,14 @@ func (p *readPlan) empty() bool {
 // orderOf returns the order in which a goal wants its objects.
 func (p *readPlan) orderOf(g access.Goal) sorter.Order {
 	return sorter.Order{Schema: p.dataset.Schema, Column: g.Column, Descending: g.Descending, NewestFirst: g.Ties == access.NewestFirst}
+}
+
+// MayUse reports whether a read could use an index in some segment, with some keys.
+func MayUse(r *engine.Read, index *object.Index) bool {
+	rows, goals := goalsOf(r, r.Where)
+	if slices.ContainsFunc(goals, func(g access.Goal) bool { return g.Want == access.Every }) {
+		// A sum needs the rows, and then the totals beside it use the same rows.
+		goals = nil
+	}
+	return slices.ContainsFunc(append(goals, rows), func(g access.Goal) bool { return access.MayServe(index, g, r.KeyColumns) })
 }

@@ -1,4 +1,4 @@
-package query
+package reads
 
 import (
 	"errors"
@@ -48,8 +48,8 @@ func (s Segment) coveredBy(path *access.Path) uint64 {
 	return end
 }
 
-// checkedDataset is a Dataset that is known to be well formed.
-type checkedDataset struct {
+// CheckedDataset is a Dataset that is known to be well formed.
+type CheckedDataset struct {
 	Dataset
 	// name is the name under which the caller gave it.
 	name string
@@ -57,15 +57,15 @@ type checkedDataset struct {
 	bounds []stampBounds
 }
 
-// checkDataset checks a dataset, and that it has the schema to which the statement was bound.
-func checkDataset(name string, d Dataset, bound *object.Schema) (*checkedDataset, error) {
+// CheckDataset checks a dataset, and that it has the schema to which the statement was bound.
+func CheckDataset(name string, d Dataset, bound *object.Schema) (*CheckedDataset, error) {
 	if err := d.check(); err != nil {
 		return nil, err
 	}
 	if d.Schema != bound && !slices.Equal(d.Schema.Fields(), bound.Fields()) {
 		return nil, errors.New("the dataset's schema is not the one that the statement was bound to")
 	}
-	checked := &checkedDataset{d, name, make([]stampBounds, len(d.Segments))}
+	checked := &CheckedDataset{d, name, make([]stampBounds, len(d.Segments))}
 	for n, s := range d.Segments {
 		if s.First == s.End {
 			continue

@@ -1,4 +1,4 @@
-package query
+package reads
 
 import (
 	"context"
@@ -51,8 +51,9 @@ func (r *stepRun) otherPaths() (paths []*access.Path) {
 	return paths
 }
 
-// mayCount reports whether the ranks of a tree that ends at an id count only objects that are the
-// step's to count. Ranks cannot leave out those that it, or another step, has counted already.
+// mayCount reports whether a count proof of a tree that covers the ids below end can replace the
+// planned step. It counts all of the tree's matches, so it cannot if this step or another has
+// counted some of them, or will.
 func (r *stepRun) mayCount(planned step, end uint64) bool {
 	segment := r.dataset.Segments[r.segment]
 	if len(r.seen) > 0 || planned.partial || planned.feeds[0].from != segment.First {

@@ -1,4 +1,4 @@
-package query
+package reads
 
 import (
 	"bytes"
@@ -55,7 +55,8 @@ func (r *readRun) newAccumulator(n int) accumulator {
 	}
 }
 
-// totalledField is what COUNT and SUM share. Every object matters to them, so they have no worst.
+// totalledField is the field of a COUNT or a SUM. Those need every matching object, so they have
+// no cutoff at which a walk could stop.
 type totalledField struct {
 	schema *object.Schema
 	column object.Column

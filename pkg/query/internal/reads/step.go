@@ -1,4 +1,4 @@
-package query
+package reads
 
 import (
 	"context"
@@ -61,8 +61,8 @@ func (r *readRun) perform(ctx context.Context, n int, sinks []sink) error {
 	return s.scan(ctx)
 }
 
-// useful reports whether the step could find an object that comes before the worst one
-// that a sink keeps, judging by the segment's bounds.
+// useful reports whether the step could change the result. It cannot if every sink is full, and
+// the segment's bounds show that all its objects sort after those that the sinks keep.
 func (r *stepRun) useful() bool {
 	return slices.ContainsFunc(r.feeds, func(f feed) bool {
 		g := r.goals[f.goal]

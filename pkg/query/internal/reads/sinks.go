@@ -1,4 +1,4 @@
-package query
+package reads
 
 import (
 	"github.com/eveca/eveca/pkg/object"
@@ -34,7 +34,8 @@ func (s sortedSink) Worst() (object.Object, bool) {
 	return worst.Object, known
 }
 
-// candidateSink passes on each object whose value is no worse than the worst of the best so far.
+// candidateSink passes on each object that could still be within the LIMIT: one whose sort value
+// comes before, or ties with, that of the last object kept so far.
 type candidateSink struct {
 	sortedSink
 	emit func(object.Object) error

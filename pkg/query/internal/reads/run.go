@@ -1,4 +1,4 @@
-package query
+package reads
 
 import (
 	"cmp"
@@ -17,13 +17,12 @@ const leastSortBytes = 256 << 10
 // readRun is one run of a readPlan.
 type readRun struct {
 	*readPlan
-	reader *reader
+	reader *Reader
 	source Source
 	// test, if set, decides the part of the condition that only the engine can.
 	test func(object.Object) (bool, error)
-	// emit takes the objects of a read without totals. ownsRows is set if each becomes a Row's Object.
-	emit     func(object.Object) error
-	ownsRows bool
+	// emit takes the objects of a read without totals.
+	emit func(object.Object) error
 	// passed counts the objects so far, including those that OFFSET dropped.
 	passed uint64
 	// limitReached unwinds the run. Each run has its own, since reads nest.
@@ -31,10 +30,10 @@ type readRun struct {
 	ahead        lookAhead
 }
 
-func (r *reader) newRun(request engine.Request, plan *readPlan) *readRun {
+func (r *Reader) newRun(request engine.Request, plan *readPlan) *readRun {
 	run := &readRun{
-		readPlan: plan, reader: r, source: r.sources[plan.dataset.name], test: request.Test,
-		ownsRows: request.Read == r.rowSource, limitReached: errors.New("the limit is reached"),
+		readPlan: plan, reader: r, source: r.Sources[plan.dataset.name], test: request.Test,
+		limitReached: errors.New("the limit is reached"),
 	}
 	if !plan.options.Format1 {
 		run.ahead.prefetcher, _ = run.source.(Prefetcher)
@@ -82,10 +81,9 @@ func (r *readRun) emitStep(ctx context.Context, n int) error {
 // withSorter lends a sorter for the objects that are still wanted. While reads nest, each gets
 // half the memory of the one outside it.
 func (r *readRun) withSorter(use func(sortedSink) error) (err error) {
-	options := r.reader.options
-	bytes := max(options.SortBytes>>r.reader.sorts, min(options.SortBytes, leastSortBytes))
+	bytes := max(r.reader.SortBytes>>r.reader.sorts, min(r.reader.SortBytes, leastSortBytes))
 	order := r.orderOf(r.rows)
-	held := sorter.New(order, sorter.Config{Limit: r.read.End - r.passed, MaxBytes: bytes, TempDir: options.TempDir})
+	held := sorter.New(order, sorter.Config{Limit: r.read.End - r.passed, MaxBytes: bytes, TempDir: r.reader.TempDir})
 	r.reader.sorts++
 	defer func() {
 		r.reader.sorts--
@@ -142,25 +140,11 @@ func (r *readRun) pass(o object.Object) error {
 }
 
 func (r *readRun) deliver(o object.Object) error {
-	if r.ownsRows {
-		r.reader.current = o
-	}
 	if err := r.restsOn(o); err != nil {
 		return err
 	}
 	return r.emit(o)
 }
 
-// restsOn tells the caller's hooks of an object that the result rests on.
-func (r *readRun) restsOn(o object.Object) error {
-	options := &r.reader.options
-	if options.Used != nil {
-		if err := options.Used(r.dataset.name, o); err != nil {
-			return err
-		}
-	}
-	if options.Aggregated != nil && !r.ownsRows {
-		return options.Aggregated(o)
-	}
-	return nil
-}
+// restsOn reports an object that the result rests on.
+func (r *readRun) restsOn(o object.Object) error { return r.reader.Used(r.read, o) }

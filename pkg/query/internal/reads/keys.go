@@ -1,4 +1,4 @@
-package query
+package reads
 
 import (
 	"slices"
@@ -24,8 +24,8 @@ const (
 	filterDivisor = 10
 )
 
-// readChoices holds the plans of one read.
-type readChoices struct {
+// Choices holds the plans of one read.
+type Choices struct {
 	// plain is the plan that uses no keys.
 	plain *readPlan
 	// indexed has, for each column whose keys an index would serve, the plan for one stand-in key.
@@ -61,8 +61,12 @@ func newStandIn(schema *object.Schema, column object.Column, operator syntax.Ope
 	return &standIn{cond.In{Column: column, Set: cond.Compared(operator, key)}, operator}
 }
 
-func newReadChoices(read *engine.Read, dataset *checkedDataset, options PlanOptions) *readChoices {
-	c := &readChoices{plain: planRead(read, dataset, options, read.Where, keyList{}), indexed: map[object.Column]*readPlan{}}
+// Read returns the read that is planned.
+func (c *Choices) Read() *engine.Read { return c.plain.read }
+
+// NewChoices plans a read without keys, and with a stand-in for each key that an index would serve.
+func NewChoices(read *engine.Read, dataset *CheckedDataset, options Options) *Choices {
+	c := &Choices{plain: planRead(read, dataset, options, read.Where, keyList{}), indexed: map[object.Column]*readPlan{}}
 	c.expected = c.plain
 	for _, column := range read.KeyColumns {
 		if hasBounds(column) || c.indexed[column] != nil {
@@ -81,9 +85,9 @@ func newReadChoices(read *engine.Read, dataset *checkedDataset, options PlanOpti
 	return c
 }
 
-// planWith plans the read with a stand-in key. The read's own test of that column is kept from
-// the planner, because the stand-in might fail it.
-func (c *readChoices) planWith(key *standIn) *readPlan {
+// planWith plans the read with a stand-in key. The read's own test of that column is made opaque:
+// if the stand-in failed it, the planner would find that nothing matches, and plan no steps.
+func (c *Choices) planWith(key *standIn) *readPlan {
 	p := c.plain
 	parts := cond.Conjuncts(p.where)
 	for n, part := range parts {
@@ -98,10 +102,10 @@ func (c *readChoices) planWith(key *standIn) *readPlan {
 	return planRead(p.read, p.dataset, p.options, cond.And(append(parts, key.test)...), keys)
 }
 
-// expect notes that a join will narrow the read by a column.
-func (c *readChoices) expect(column object.Column) { c.expectTest(column, syntax.Equal) }
+// Expect notes that a join will narrow the read by a column.
+func (c *Choices) Expect(column object.Column) { c.expectTest(column, syntax.Equal) }
 
-func (c *readChoices) expectTest(column object.Column, operator syntax.Operator) {
+func (c *Choices) expectTest(column object.Column, operator syntax.Operator) {
 	switch {
 	case hasBounds(column):
 		c.skipsByKeys = true
@@ -130,7 +134,7 @@ func (p *readPlan) keyedSteps() (n uint64) {
 
 // plansFor returns the plan for a run with some keys, and the plan to try if a saved proof
 // does not cover that one. The second is nil if there is no other.
-func (c *readChoices) plansFor(keys []cond.In) (best, other func() *readPlan) {
+func (c *Choices) plansFor(keys []cond.In) (best, other func() *readPlan) {
 	plain := func() *readPlan { return c.plain }
 	tests, list := c.usefulKeys(keys)
 	if tests == nil {
@@ -149,7 +153,7 @@ func (c *readChoices) plansFor(keys []cond.In) (best, other func() *readPlan) {
 
 // usefulKeys returns the keys that can save fetching something. Of those that list values for an
 // index to look up, it takes only the shortest list.
-func (c *readChoices) usefulKeys(keys []cond.In) (tests []cond.Cond, list keyList) {
+func (c *Choices) usefulKeys(keys []cond.In) (tests []cond.Cond, list keyList) {
 	var shortest cond.Cond
 	for _, key := range keys {
 		test := cond.Member(key.Column, key.Set)
@@ -194,17 +198,19 @@ func (p *readPlan) estimate() (e engine.Estimate) {
 	return e
 }
 
-// statistics implements engine.Statistics.
-type statistics struct {
-	reads map[*engine.Read]*readChoices
-	// allIndexed pretends that an index serves every key, to find the indexes worth suggesting.
-	allIndexed bool
+// Statistics implements engine.Statistics.
+type Statistics struct {
+	Reads map[*engine.Read]*Choices
+	// AllIndexed pretends that an index serves every key, to find the indexes worth suggesting.
+	AllIndexed bool
 }
 
-func (s statistics) Estimate(read *engine.Read) engine.Estimate { return s.reads[read].beforeJoins }
+// Estimate implements engine.Statistics.
+func (s Statistics) Estimate(read *engine.Read) engine.Estimate { return s.Reads[read].beforeJoins }
 
-func (s statistics) Lookup(read *engine.Read, column object.Column) (engine.LookupCost, bool) {
-	c := s.reads[read]
+// Lookup implements engine.Statistics.
+func (s Statistics) Lookup(read *engine.Read, column object.Column) (engine.LookupCost, bool) {
+	c := s.Reads[read]
 	segments := uint64(len(c.plain.dataset.Segments) - len(c.plain.skipped))
 	switch p := c.indexed[column]; {
 	case column == object.ColumnID:
@@ -214,6 +220,6 @@ func (s statistics) Lookup(read *engine.Read, column object.Column) (engine.Look
 	case p != nil:
 		return engine.LookupCost{PerRead: p.estimate().Cost, PerKey: p.keyedSteps() * rangeCost}, true
 	default:
-		return engine.LookupCost{PerKey: segments * rangeCost}, s.allIndexed
+		return engine.LookupCost{PerKey: segments * rangeCost}, s.AllIndexed
 	}
 }

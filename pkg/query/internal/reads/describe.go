@@ -1,0 +1,112 @@
+package reads
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/eveca/eveca/pkg/query/internal/access"
+	"github.com/eveca/eveca/pkg/query/internal/cond"
+	"github.com/eveca/eveca/pkg/query/internal/engine"
+)
+
+// Description says how some objects of some segments are read.
+type Description struct {
+	// Number is that of the read among the operators of the plan, and Dataset is what it reads. Both are
+	// left out if the statement is one read and nothing more.
+	Number  int    `json:"number,omitempty"`
+	Dataset string `json:"dataset,omitempty"`
+	Method  Method `json:"method"`
+	// For names the one aggregate that the read serves, if it does not serve them all.
+	For      string `json:"for,omitempty"`
+	Segments []int  `json:"segments"`
+	// Objects is how many objects the read accounts for, not how many it fetches.
+	Objects uint64 `json:"objects"`
+	// Keys names the columns by which a join or a subquery narrows the read. In the ranges, ?
+	// stands for each of its values.
+	Keys    string       `json:"keys,omitempty"`
+	Indexes []IndexRange `json:"indexes,omitempty"`
+	// Filter is the part of the condition that is left to test on each object.
+	Filter string `json:"filter,omitempty"`
+}
+
+// IndexRange is some ranges of one index, each spelled as a condition.
+type IndexRange struct {
+	Index  string   `json:"index"`
+	Ranges []string `json:"ranges"`
+}
+
+// Describe groups the steps of the expected plan that differ only in their segment.
+func (c *Choices) Describe(nameOf func(engine.Total) string) (reads []Description) {
+	plan, schema := c.expected, c.plain.dataset.Schema
+	keys := make([]string, len(c.keyColumns))
+	for n, column := range c.keyColumns {
+		keys[n] = cond.Name(schema, column)
+	}
+	described := map[*access.Path][]IndexRange{}
+	for _, s := range plan.steps {
+		if _, ok := described[s.path]; !ok && s.path != nil {
+			described[s.path] = c.describePath(s.path)
+		}
+		read := Description{Method: s.method, Keys: strings.Join(keys, ", "), Indexes: described[s.path]}
+		if len(s.feeds) == 1 && len(plan.goals) > 1 {
+			read.For = nameOf(plan.read.Totals[s.feeds[0].goal])
+		}
+		if !cond.IsTrue(s.filter) {
+			read.Filter = c.hideStandIn(s.filter.SQL(schema))
+		}
+		n := slices.IndexFunc(reads, read.alike)
+		if n < 0 {
+			n, reads = len(reads), append(reads, read)
+		}
+		reads[n].Segments = append(reads[n].Segments, s.segment)
+		reads[n].Objects += s.ids.size()
+	}
+	for n := range reads {
+		slices.Sort(reads[n].Segments)
+		reads[n].Segments = slices.Compact(reads[n].Segments)
+	}
+	return reads
+}
+
+func (r Description) alike(other Description) bool {
+	return r.Method == other.Method && r.For == other.For && r.Filter == other.Filter &&
+		slices.EqualFunc(r.Indexes, other.Indexes, func(a, b IndexRange) bool {
+			return a.Index == b.Index && slices.Equal(a.Ranges, b.Ranges)
+		})
+}
+
+func (c *Choices) describePath(path *access.Path) []IndexRange {
+	d := c.plain.dataset
+	described := make([]IndexRange, len(path.Lookups))
+	for n, lookup := range path.Lookups {
+		ranges := lookup.Describe(d.Schema)
+		for i := range ranges {
+			ranges[i] = c.hideStandIn(ranges[i])
+		}
+		described[n] = IndexRange{d.Indexes[lookup.Index].String(), ranges}
+	}
+	return described
+}
+
+// hideStandIn writes ? for the stand-in key in the text of a condition.
+func (c *Choices) hideStandIn(text string) string {
+	if c.standIn == nil {
+		return text
+	}
+	schema, test := c.plain.dataset.Schema, c.standIn.test
+	return strings.ReplaceAll(text, test.SQL(schema), cond.Name(schema, test.Column)+" "+c.standIn.operator.String()+" ?")
+}
+
+// Skipped returns the segments that the expected plan does not read.
+func (c *Choices) Skipped() []int { return c.expected.skipped }
+
+// Objects returns how many objects the expected plan reads by a method. It is zero if keys will
+// decide which are read.
+func (c *Choices) Objects(method Method) (n uint64) {
+	for _, s := range c.expected.steps {
+		if s.method == method && !c.skipsByKeys {
+			n += s.ids.size()
+		}
+	}
+	return n
+}

@@ -1,0 +1,71 @@
+package reads
+
+import (
+	"slices"
+
+	"github.com/eveca/eveca/pkg/object"
+	"github.com/eveca/eveca/pkg/query/internal/access"
+	"github.com/eveca/eveca/pkg/query/internal/cond"
+)
+
+// WantedIndexes returns the indexes that would serve the read's own condition or, failing that,
+// the keys of a join or a subquery.
+func (c *Choices) WantedIndexes(joinKeys []object.Column) [][]object.Column {
+	p := c.expected
+	if c.skipsByKeys || !slices.ContainsFunc(p.steps, func(s step) bool { return s.method == MethodScan }) {
+		return nil
+	}
+	if wanted := p.wantedIndexes(); len(wanted) > 0 {
+		return wanted
+	}
+	keys := slices.Clone(joinKeys)
+	for _, d := range p.read.Deferred {
+		keys = append(keys, d.Column)
+	}
+	for _, column := range keys {
+		onKey := func(x *object.Index) bool { return slices.Equal(x.Columns(), []object.Column{column}) }
+		if !hasBounds(column) && !slices.ContainsFunc(p.dataset.Indexes, onKey) {
+			return [][]object.Column{{column}}
+		}
+	}
+	return nil
+}
+
+func (p *readPlan) wantedIndexes() [][]object.Column {
+	if !slices.ContainsFunc(p.steps, p.wasteful) {
+		return nil
+	}
+	d := p.dataset
+	if len(p.goals) == 1 && p.goals[0].Want != access.Number {
+		goal := p.rows
+		if p.goals[0].Bounded() {
+			goal = p.goals[0]
+		}
+		return access.Suggest(d.Schema, goal, d.Indexes)
+	}
+	if wanted := access.Suggest(d.Schema, p.rows, d.Indexes); len(wanted) > 0 {
+		return wanted
+	}
+	// No index narrows the rows, so the scan is spared only if no aggregate needs them.
+	var wanted [][]object.Column
+	for _, g := range p.goals {
+		switch {
+		case g.Want == access.Every || g.Want == access.Number && !cond.IsTrue(p.where):
+			return nil
+		case len(access.Paths(g, d.Indexes)) == 0:
+			wanted = append(wanted, access.Suggest(d.Schema, g, d.Indexes)...)
+		}
+	}
+	return wanted
+}
+
+// wasteful reports whether a step scans objects that an index might have spared it.
+// Where ids alone say which objects are wanted, an index has nothing to add.
+func (p *readPlan) wasteful(s step) bool {
+	if s.method != MethodScan || s.partial {
+		return false
+	}
+	known := stampBounds{object.ColumnID: s.ids.set()}
+	return !cond.IsTrue(cond.Given(s.filter, known)) ||
+		slices.ContainsFunc(p.goals, func(g access.Goal) bool { return g.Column != object.ColumnID || g.Want == access.Number })
+}
