@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -37,6 +38,8 @@ func (r tableRow) of(trees batch) batch {
 type setting struct {
 	objects          int
 	restarted, noLog bool
+	// token names the audit's token, unless it is the paper's.
+	token string
 	// rows follows tableRows.
 	rows []comparison
 	// logReady is how long the object log took to load after a restart.
@@ -50,6 +53,9 @@ func (s setting) String() string {
 	}
 	if s.noLog {
 		node += ", no object log"
+	}
+	if s.token != "" {
+		node += ", " + s.token + " token"
 	}
 	return report.Count(s.objects) + " objects, " + node
 }
@@ -115,29 +121,30 @@ func measureAudit(h *harness) {
 	ingests.with.measure(c)
 	ingests.with.cost.state = storeBytes(c.store(datasettypes.StoreKey))
 	logged = append(logged, c.tableII(setting{}, sizes.tries, batches))
-	putCosts(c, logged[0], ingests.with.cost, batches[0])
+	defaults, exhaustive := c.otherTokens(logged[0], batches[0])
+	putCosts(h, ingests.with.cost, logged[0], defaults, exhaustive)
 	putProfile(h, logged[0], batches[0])
-	putProviders(c, batches[0])
+	providersTarget(c, batches[0])
 	logged = append(logged, c.tableII(setting{restarted: true}, sizes.repeats, batches))
 	if sizes.largeTable > 0 {
 		c.ingest(c.appends(sizes.largeTable - sizes.table))
 		batches = append(batches, c.sealedBatches(sizes.table, sizes.largeTable)...)
 		logged = append(logged, c.tableII(setting{}, sizes.slowRepeats, batches), c.tableII(setting{restarted: true}, sizes.slowRepeats, batches))
 	}
-	putTableII(h, slices.Concat(logged, plain))
+	putTableII(h, slices.Concat(logged, plain, []setting{defaults, exhaustive}))
 	putAuditJSON(h, logged)
 	putObjectLog(h, ingests, logged)
 	auditTargets(h, logged)
 }
 
 func putTableII(h *harness, settings []setting) {
-	table := report.Table{{"Node", "Indexes", "Rebuild", "Audit", "Cheaper by", "In the paper", "From `CheckTx` through `Commit`"}}
+	table := report.Table{append([]string{"Node"}, each(tableRows(), func(row tableRow) string { return row.name })...)}
 	for _, s := range settings {
-		for i, row := range tableRows() {
-			c := s.rows[i]
-			table.Row(s.String(), row.name, report.Duration(c.rebuild.execute()), report.Duration(c.audit.execute()),
-				"**"+report.Times(c.ratio())+"**", report.Times(row.paper), quotient(c.rebuild.total, c.audit.total))
+		cells := []string{s.String()}
+		for _, c := range s.rows {
+			cells = append(cells, fmt.Sprintf("%s (%s)", quotient(c.rebuild.execute(), c.audit.execute()), report.Times(ratio(c.rebuild.total, c.audit.total))))
 		}
+		table.Row(cells...)
 	}
 	h.Put("table2", table.String())
 }
@@ -164,37 +171,42 @@ func putAuditJSON(h *harness, settings []setting) {
 	h.Attach("audit.json", append(must(json.MarshalIndent(items, "", "  ")), '\n'))
 }
 
-// putCosts also audits with the default token, and with an exhaustive one.
-func putCosts(c *chain, running setting, ingest cost, trees batch) {
-	exhaustive := paperToken()
-	exhaustive.Exhaustive = true
-	table := report.Table{{"Indexes", "Work", "`FinalizeBlock`", "`CheckTx` through `Commit`", "Gas", "Bytes on chain", "State growth", "Cheaper than the rebuild by"}}
-	add := func(indexes, work string, c cost, cheaper string) {
-		table.Row(indexes, work, report.Duration(c.execute()), report.Duration(c.total), report.Gas(c.gas), report.Bytes(c.sent), report.Bytes(c.state), cheaper)
-	}
-	add("none", "ingest", ingest, "")
+// otherTokens repeats the audits of a running node with the default token, and with an exhaustive one.
+func (c *chain) otherTokens(running setting, trees batch) (defaults, exhaustive setting) {
+	defaults, exhaustive = setting{objects: running.objects, token: "default"}, setting{objects: running.objects, token: "exhaustive"}
+	scanning := paperToken()
+	scanning.Exhaustive = true
 	for i, row := range tableRows() {
 		rebuild := running.rows[i].rebuild
-		addAudit := func(work string, audit cost) {
-			add(row.name, work, audit, report.Times(comparison{audit, rebuild}.ratio()))
-		}
-		addAudit("audit", running.rows[i].audit)
-		addAudit("audit at the defaults", c.auditWith(challengetypes.DefaultParams(), c.h.sizes.repeats, row.of(trees)))
-		// Six exhaustive responses take more gas than a block has, so each segment's go alone.
+		defaults.rows = append(defaults.rows, comparison{c.auditWith(challengetypes.DefaultParams(), c.h.sizes.repeats, row.of(trees)), rebuild})
+		// Six exhaustive responses take more gas than a block has, so each segment is audited separately.
 		var scans cost
 		for segment := range slices.Chunk(row.of(trees), len(row.indexes)) {
-			scans = scans.plus(c.auditWith(exhaustive, c.h.sizes.slowRepeats, segment))
+			scans = scans.plus(c.auditWith(scanning, c.h.sizes.slowRepeats, segment))
 		}
-		addAudit("exhaustive audit", scans)
-		add(row.name, "rebuild", rebuild, "")
+		exhaustive.rows = append(exhaustive.rows, comparison{scans, rebuild})
 	}
-	c.h.Put("costs", table.String())
+	return defaults, exhaustive
 }
 
-// putProviders compares one provider's audits with those of five, which commit one after another.
-func putProviders(c *chain, trees batch) {
+func putCosts(h *harness, ingest cost, paper, defaults, exhaustive setting) {
+	table := report.Table{{"Indexes", "Work", "Gas", "Bytes on chain", "State growth"}}
+	add := func(indexes, work string, c cost) {
+		table.Row(indexes, work, report.Gas(c.gas), report.Bytes(c.sent), report.Bytes(c.state))
+	}
+	add("none", "ingest", ingest)
+	for i, row := range tableRows() {
+		add(row.name, "audit", paper.rows[i].audit)
+		add(row.name, "audit at the defaults", defaults.rows[i].audit)
+		add(row.name, "exhaustive audit", exhaustive.rows[i].audit)
+		add(row.name, "rebuild", paper.rows[i].rebuild)
+	}
+	h.Put("costs", table.String())
+}
+
+// providersTarget compares one provider's audits with those of five, which commit one after another.
+func providersTarget(c *chain, trees batch) {
 	const goal = 1.5
-	table := report.Table{{"Indexes", "Gas with one provider", "With five", "Bytes with one provider", "With five"}}
 	var worstGas, worstBytes float64
 	for _, row := range tableRows() {
 		c.undone(func() {
@@ -203,13 +215,9 @@ func putProviders(c *chain, trees batch) {
 			for _, provider := range providers[1:] {
 				five = five.plus(c.audit(provider, row.of(trees)))
 			}
-			gas, bytes := ratio(five.gas, one.gas), ratio(five.sent, one.sent)
-			table.Row(row.name, report.Gas(one.gas), fmt.Sprintf("%s (%s)", report.Gas(five.gas), report.Times(gas)),
-				report.Bytes(one.sent), fmt.Sprintf("%s (%s)", report.Bytes(five.sent), report.Times(bytes)))
-			worstGas, worstBytes = max(worstGas, gas), max(worstBytes, bytes)
+			worstGas, worstBytes = max(worstGas, ratio(five.gas, one.gas)), max(worstBytes, ratio(five.sent, one.sent))
 		})
 	}
-	c.h.Put("providers", table.String())
 	c.h.Target(report.Target{
 		Work: "Validators' gas and bytes with five honest providers, against one", Goal: "at most " + report.Times(goal),
 		Measured: report.Times(worstGas) + ", " + report.Times(worstBytes), Met: max(worstGas, worstBytes) <= goal,
@@ -218,22 +226,20 @@ func putProviders(c *chain, trees batch) {
 
 // auditTargets sets our own goals for the first setting, and the paper's ratios for the others.
 func auditTargets(h *harness, settings []setting) {
-	for n, s := range settings {
-		var goals, measured []string
-		met := true
+	target := func(work, bound string, goal func(tableRow) float64, settings ...setting) {
+		var goals []string
+		worst := math.Inf(1)
 		for i, row := range tableRows() {
-			goal := row.paper
-			if n == 0 {
-				goal = row.goal
+			goals = append(goals, report.Times(goal(row)))
+			for _, s := range settings {
+				worst = min(worst, s.rows[i].ratio()/goal(row))
 			}
-			goals, measured = append(goals, report.Times(goal)), append(measured, report.Times(s.rows[i].ratio()))
-			met = met && s.rows[i].ratio() >= goal
 		}
-		h.Target(report.Target{
-			Work: "Rebuild against audit with one, two and three indexes: " + s.String(),
-			Goal: "at least " + strings.Join(goals, ", "), Measured: strings.Join(measured, ", "), Met: met,
-		})
+		h.Target(report.Target{Work: work, Goal: bound + strings.Join(goals, ", "), Measured: "at worst " + report.Times(worst) + " that", Met: worst >= 1})
 	}
+	target("Rebuild against audit with one, two and three indexes: "+settings[0].String(), "at least ", func(row tableRow) float64 { return row.goal }, settings[0])
+	target("The same on the other nodes that have the object log", "at least the paper's ", func(row tableRow) float64 { return row.paper }, settings[1:]...)
+
 	const responseGoal = 150_000
 	largest := settings[0].rows[len(tableRows())-1].audit.response
 	h.Target(report.Target{

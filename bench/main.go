@@ -110,7 +110,7 @@ func run(o options, progress io.Writer) error {
 			return fmt.Errorf("%s: %w", s.name, err)
 		}
 		took := report.Duration(time.Since(start))
-		h.Run = []string{start.UTC().Format(time.DateOnly), o.sizes.name, took, load, machine()}
+		h.Run = []string{o.sizes.name, load, machine()}
 		if err := report.Write(o.out, &h.Section); err != nil {
 			return err
 		}

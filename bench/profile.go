@@ -15,7 +15,6 @@ func putProfile(h *harness, s setting, trees batch) {
 		}
 		table.Row(cells...)
 	}
-	add("**Audit**", func(c comparison, _ batch) string { return report.Duration(c.audit.execute()) })
 	for stage, name := range []string{
 		stageTransactions: "the transactions: decoding, signature, sequence",
 		stageCommitments:  "the commitments' messages",
@@ -26,12 +25,10 @@ func putProfile(h *harness, s setting, trees batch) {
 	} {
 		add(name, func(c comparison, _ batch) string { return report.Duration(c.audit.stages[stage]) })
 	}
-	add("**Rebuild**", func(c comparison, _ batch) string { return report.Duration(c.rebuild.execute()) })
-	add("**Ratio**", func(c comparison, _ batch) string { return report.Times(c.ratio()) })
-	add("if the audit were only its responses", func(c comparison, _ batch) string {
+	add("Ratio if the audit were only its responses", func(c comparison, _ batch) string {
 		return report.Times(ratio(c.rebuild.execute(), c.audit.stages[stageResponses]))
 	})
-	add("of all entries to those opened", func(_ comparison, due batch) string {
+	add("Ratio of all entries to those opened", func(_ comparison, due batch) string {
 		var entries uint64
 		for _, c := range due {
 			entries += c.tree.Subject().Entries

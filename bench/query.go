@@ -98,10 +98,8 @@ func measureQueries(h *harness) {
 	}
 	atSegment := slices.DeleteFunc(slices.Clone(all), func(c queryCost) bool { return c.objects != h.sizes.segment })
 	h.Plot("query", queryFigure(atSegment))
-	h.Put("query", queryTable(atSegment).String())
-	bySize := slices.DeleteFunc(all, func(c queryCost) bool { return c.rows != targetRows })
-	slices.SortStableFunc(bySize, func(a, b queryCost) int { return a.index - b.index })
-	h.Put("query-size", queryTable(bySize).String())
+	slices.SortStableFunc(all, func(a, b queryCost) int { return a.index - b.index })
+	h.Put("query", queryTable(all).String())
 	queryTargets(h, slices.DeleteFunc(atSegment, func(c queryCost) bool { return c.rows != targetRows }))
 }
 
@@ -160,13 +158,13 @@ func (c *queryCost) timeOurs(h *harness, s *filledStore, queries []query) {
 }
 
 func queryTable(all []queryCost) report.Table {
-	table := report.Table{{"Query", "Objects", "Rows", "Selectivity", "Prove", "Verify", "Proof", "Beyond the rows", "SQLite", "kv indexer"}}
+	table := report.Table{{"Query", "Objects", "Rows", "Prove", "Verify", "Proof", "Beyond the rows", "SQLite", "kv indexer"}}
 	for _, c := range all {
 		kv := "not run"
 		if c.kv > 0 {
 			kv = report.Duration(c.kv)
 		}
-		table.Row(indexNames[c.index], report.Count(c.objects), report.Count(c.rows), report.Percent(ratio(c.rows, c.objects)),
+		table.Row(indexNames[c.index], report.Count(c.objects), report.Count(c.rows),
 			report.Duration(c.prove), report.Duration(c.verify), report.Bytes(c.proof), report.Bytes(c.overhead), report.Duration(c.sqlite), kv)
 	}
 	return table

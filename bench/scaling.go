@@ -10,7 +10,7 @@ import (
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
-// scaling is a table and a plot of each index's audit and rebuild as one size grows.
+// scaling follows each index as one size grows: a plot of its audit's and rebuild's times, and a table of their ratio.
 type scaling struct {
 	table  report.Table
 	figure report.Figure
@@ -22,7 +22,7 @@ func newScaling(name, size string) *scaling {
 		figure: report.Figure{Name: name, Description: "A validator's time to rebuild and to audit each index", Legend: []string{"audit", "rebuild"}},
 	}
 	for _, index := range indexNames {
-		s.table[0] = append(s.table[0], index+": rebuild / audit")
+		s.table[0] = append(s.table[0], index)
 		s.figure.Panels = append(s.figure.Panels, report.Panel{
 			Title: index + " index", X: report.Axis{Label: size + " (thousands)"}, Y: report.Axis{Label: "Validator's time (ms)", Log: true},
 			Series: make([]report.Series, len(s.figure.Legend)),
@@ -38,7 +38,7 @@ func (s *scaling) add(size int, indexes []comparison) {
 		audit, rebuild := indexes[i].audit.execute(), indexes[i].rebuild.execute()
 		panel.Series[0].Add(float64(size)/1000, milliseconds(audit))
 		panel.Series[1].Add(float64(size)/1000, milliseconds(rebuild))
-		cells = append(cells, quotient(rebuild, audit))
+		cells = append(cells, report.Times(ratio(rebuild, audit)))
 	}
 	s.table.Row(cells...)
 }
@@ -94,15 +94,17 @@ func measureScaling(h *harness) {
 func measureSegment(h *harness) {
 	const goal = 2
 	small, large := h.sizes.segment, h.sizes.largeSegment
-	bySegment, audit := newScaling("segment", "Objects in the segment"), map[int]cost{}
+	bySegment, audit := report.Table{append([]string{"Objects in the segment"}, indexNames...)}, map[int]cost{}
 	for _, size := range []int{small, large} {
 		indexes := onNewChain(h, chainSpec{segment: size}, size, h.sizes.slowRepeats)
-		bySegment.add(size, indexes)
+		cells := []string{report.Count(size)}
 		for _, index := range indexes {
 			audit[size] = audit[size].plus(index.audit)
+			cells = append(cells, quotient(index.rebuild.execute(), index.audit.execute()))
 		}
+		bySegment.Row(cells...)
 	}
-	h.Put("segment", bySegment.table.String())
+	h.Put("segment", bySegment.String())
 	h.Put("segment", fmt.Sprintf("The largest response grows from %s to %s.", report.Bytes(audit[small].response), report.Bytes(audit[large].response)))
 	got := ratio(audit[large].execute(), audit[small].execute())
 	h.Target(report.Target{

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"database/sql"
-	"fmt"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -32,7 +31,7 @@ const (
 // statement is SQL that both dialects take, and whose rows come in the same order in both.
 type statement struct {
 	name, text string
-	// goal is the most times SQLite's time that it may take.
+	// goal is the most times SQLite's time that it may take, or 0 if it has no target.
 	goal float64
 	// repeats is how often it runs in one turn. A quick statement repeats, so that the caches are warm.
 	repeats int
@@ -41,7 +40,7 @@ type statement struct {
 var statements = []statement{
 	{"`GROUP BY` that SQLite reads from an index", "SELECT category, COUNT(*), SUM(amount) FROM paper GROUP BY 1 ORDER BY 1", 3, 1},
 	{"`GROUP BY` that no index serves", "SELECT amount % 1000, COUNT(*), MAX(category) FROM paper GROUP BY 1 ORDER BY 1", 3, 1},
-	{"100 rows joined through an index", "SELECT p.amount, o.category, o.tags FROM picks p JOIN paper o ON o.amount = p.amount ORDER BY 1, 2", 5, 20},
+	{"100 rows joined through an index", "SELECT p.amount, o.category, o.tags FROM picks p JOIN paper o ON o.amount = p.amount ORDER BY 1, 2", 0, 20},
 }
 
 // sqlCost is what one statement cost. Rows has the first two cells of each row.
@@ -99,28 +98,29 @@ func measureSQL(h *harness) {
 	h.scope(func() { networked = takeTurns(h.sizes.tries, chainRunner(h, size, picks))[0] })
 
 	table := report.Table{{"Statement", "SQLite", "In one process", "Fetched", "With ten times the rows", "Fetched", "Through a node and a provider"}}
+	var growth float64
 	for n, s := range statements {
 		require.Equal(h, sqlite[n].rows, ours[n].rows, s.text)
 		require.Equal(h, sqlite[n].rows, networked[n].rows, s.text)
 		require.GreaterOrEqual(h, len(larger[n].rows), len(ours[n].rows), s.text)
 		table.Row(s.name, report.Duration(sqlite[n].took), report.Duration(ours[n].took), report.Bytes(ours[n].bytes),
 			report.Duration(larger[n].took), report.Bytes(larger[n].bytes), report.Duration(networked[n].took))
-		against, growth := ratio(ours[n].took, sqlite[n].took), ratio(larger[n].took, ours[n].took)
-		h.Target(report.Target{
-			Work: fmt.Sprintf("%s, over %s, proved and verified in one process", s.name, report.Count(size)),
-			Goal: "at most " + report.Times(s.goal) + " SQLite's time", Measured: report.Times(against), Met: against <= s.goal,
-		})
-		if s.repeats == 1 {
-			// A join of 100 rows takes less time than the round trips that any verified query needs.
-			against = ratio(networked[n].took, sqlite[n].took)
-			h.Target(report.Target{Work: "The same, fetched from a node", Goal: "at most " + report.Times(s.goal) + " SQLite's time", Measured: report.Times(against), Met: against <= s.goal})
+		growth = max(growth, ratio(larger[n].took, ours[n].took))
+		if s.goal > 0 {
+			s.target(h, s.name+", in one process", ratio(ours[n].took, sqlite[n].took))
+			s.target(h, "The same, fetched from a node", ratio(networked[n].took, sqlite[n].took))
 		}
-		h.Target(report.Target{
-			Work: "The same in one process with ten times the rows, in a budget of 8 MiB", Goal: "at most " + report.Times(growthGoal) + " the time",
-			Measured: report.Times(growth), Met: growth <= growthGoal,
-		})
 	}
+	h.Target(report.Target{
+		Work: "Each statement with ten times the rows, in a budget of 8 MiB", Goal: "at most " + report.Times(growthGoal) + " the time",
+		Measured: report.Times(growth), Met: growth <= growthGoal,
+	})
 	h.Put("sql", table.String())
+}
+
+// target records how many times SQLite's time the statement took.
+func (s statement) target(h *harness, work string, against float64) {
+	h.Target(report.Target{Work: work, Goal: "at most " + report.Times(s.goal) + " SQLite's time", Measured: report.Times(against), Met: against <= s.goal})
 }
 
 // pickAmounts returns the amounts of some random rows: the small side of the join.

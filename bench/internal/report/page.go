@@ -40,7 +40,7 @@ func Write(dir string, s *Section) error {
 	page := string(old)
 	blocks := map[string]string{
 		"targets": mergeRows(block(page, "targets"), s.Name, s.targets()),
-		"runs":    mergeRows(block(page, "runs"), s.Name, Table{{"Section", "Date", "Sizes", "Took", "Load before", "Machine"}, append([]string{s.Name}, s.Run...)}),
+		"runs":    mergeRows(block(page, "runs"), s.Name, Table{{"Section", "Sizes", "Load before", "Machine"}, append([]string{s.Name}, s.Run...)}),
 	}
 	maps.Copy(blocks, s.Blocks)
 	for _, name := range slices.Sorted(maps.Keys(blocks)) {

@@ -18,7 +18,7 @@ type Target struct {
 // Section is what one part of the benchmark found.
 type Section struct {
 	Name string
-	// Run says when, where and how the section was measured.
+	// Run holds the section's sizes, the load before it and the machine.
 	Run     []string
 	Targets []Target
 	Figures []Figure
