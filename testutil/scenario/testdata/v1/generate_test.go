@@ -1,6 +1,6 @@
 package keeper_test
 
-// scripts/v1-state.sh runs this file among the tests of x/audit/keeper in the first release.
+// scripts/freeze.sh runs this file among the tests of x/audit/keeper in the first release.
 // It writes the other files of this folder.
 
 import (

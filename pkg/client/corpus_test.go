@@ -1,0 +1,74 @@
+package client_test
+
+import (
+	"encoding/hex"
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/eveca/eveca/pkg/client"
+	"github.com/eveca/eveca/testutil/frozen"
+)
+
+// releasedProof is a proof that a release saved, with what that release answered.
+type releasedProof struct {
+	File, SQL, Options string
+	HeaderHash         string `json:"header_hash"`
+	Assurance          client.Assurance
+	Confirmed          bool
+	Columns            []string
+	// Rows hold nil for a null.
+	Rows [][]*string
+}
+
+// The statements are in testdata/corpus/*.sql, and their datasets in generate_test.go beside them.
+func TestEveryProofThatAReleaseSavedGivesItsRows(t *testing.T) {
+	for _, release := range frozen.Releases {
+		dir := frozen.Unpack(t, filepath.Join("testdata", "corpus", release+".tar.zst"))
+		index, err := os.ReadFile(filepath.Join(dir, "proofs.json"))
+		require.NoError(t, err)
+		var proofs []releasedProof
+		require.NoError(t, json.Unmarshal(index, &proofs))
+		require.Greater(t, len(proofs), 100)
+		for _, proof := range proofs {
+			t.Run(release+"/"+proof.File, func(t *testing.T) {
+				t.Log(proof.SQL, proof.Options)
+				proof.check(t, dir)
+			})
+		}
+	}
+}
+
+func (p releasedProof) check(t *testing.T, dir string) {
+	file, err := os.Open(filepath.Join(dir, p.File))
+	require.NoError(t, err)
+	defer file.Close()
+	hash, err := hex.DecodeString(p.HeaderHash)
+	require.NoError(t, err)
+	result, err := client.VerifyAt(t.Context(), file, hash)
+	require.NoError(t, err)
+	defer result.Close()
+
+	var columns []string
+	for _, column := range result.Columns {
+		columns = append(columns, column.Name)
+	}
+	var rows [][]*string
+	for row, err := range result.Rows() {
+		require.NoError(t, err)
+		cells := make([]*string, len(row))
+		for i, cell := range row {
+			if !cell.IsNull() {
+				cells[i] = new(cell.String())
+			}
+		}
+		rows = append(rows, cells)
+	}
+	require.Equal(t, p.Columns, columns)
+	require.Equal(t, p.Rows, rows)
+	require.Equal(t, p.Assurance, result.Summary().Assurance)
+	require.Equal(t, p.Confirmed, result.Summary().Confirmed)
+}
