@@ -301,10 +301,10 @@ func (g gatewayTest) testLimits(t *testing.T) {
 func (g gatewayTest) testRenewal(t *testing.T) {
 	h := initHome(t, g.chain)
 	h.serve(t)
-	keeper := trust.Keeper{Store: client.HomePlatform(string(h), nil).Store}
+	states := trust.StateStore{Store: client.HomePlatform(string(h), nil).Store}
 	goal := g.chain.Height() + 5
 	require.Eventually(t, func() bool {
-		state, err := keeper.Load()
+		state, err := states.Load()
 		return err == nil && state.Latest.Height >= goal
 	}, clienttest.Patience, 10*time.Millisecond)
 }

@@ -4,7 +4,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/internal/chainstate"
 	"github.com/eveca/eveca/pkg/client/trust"
 	"github.com/eveca/eveca/pkg/object"
 )
@@ -42,13 +42,13 @@ func (c *boundedCache[K, V]) put(key K, value V, size, limit uint64) {
 
 // provenRecord is one of a dataset's records whose proof has been verified.
 type provenRecord struct {
-	key records.Key
+	key chainstate.Key
 	stateClaim
 	// unchanged is set once the node has said that the header's own block did not change the record.
 	unchanged atomic.Bool
 }
 
-type provenRecords = boundedCache[records.Key, *provenRecord]
+type provenRecords = boundedCache[chainstate.Key, *provenRecord]
 
 // recordCache holds the records proven under one header.
 type recordCache struct {

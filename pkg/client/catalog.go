@@ -74,7 +74,7 @@ func (c *Client) Datasets(ctx context.Context, names ...string) (catalog Catalog
 		}
 	}
 	names = slices.Compact(slices.Sorted(slices.Values(names)))
-	fresh := freshness{Client: c}
+	fresh := freshness{client: c}
 	err = retryPruned(func() error {
 		return fresh.read(ctx, func(v *view) (err error) {
 			catalog, err = v.catalog(ctx, names)
@@ -97,8 +97,8 @@ func (v *view) catalog(ctx context.Context, names []string) (Catalog, error) {
 	}
 	catalog := Catalog{Height: heightOf(v.block), Datasets: make([]Dataset, len(snapshots))}
 	for i, s := range snapshots {
-		dataset := Dataset{Name: s.Name, Owner: s.Owner, Objects: s.objects(), Indexes: make([]Index, len(s.indexes))}
-		for _, field := range s.Fields {
+		dataset := Dataset{Name: s.name, Owner: s.record.Owner, Objects: s.objects(), Indexes: make([]Index, len(s.indexes))}
+		for _, field := range s.record.Fields {
 			dataset.Fields = append(dataset.Fields, Field{field.Name, field.Type.String()})
 		}
 		for n := range s.indexes {
@@ -110,7 +110,7 @@ func (v *view) catalog(ctx context.Context, names []string) (Catalog, error) {
 }
 
 func (s *snapshot) describeIndex(n int) Index {
-	index := Index{Fields: s.Indexes[n], Segments: []Segment{}}
+	index := Index{Fields: s.record.Indexes[n], Segments: []Segment{}}
 	for number, span := range s.spans {
 		segment := Segment{First: span.First, End: span.End, Audited: span.First}
 		if digest, ok := s.digests[query.Tree{Segment: number, Index: n}]; ok {

@@ -7,8 +7,7 @@ import (
 	"math/big"
 	"strings"
 
-	"github.com/eveca/eveca/pkg/client/internal/records"
-	"github.com/eveca/eveca/pkg/query"
+	"github.com/eveca/eveca/pkg/client/internal/chainstate"
 )
 
 // adviseOnScan adds to a ScanLimitError the commands that would spare the query its scan.
@@ -18,7 +17,7 @@ func (q *call) adviseOnScan(ctx context.Context, p *planned, err error) error {
 		return err
 	}
 	limit.Suggestion = p.plan.Suggestion()
-	if !q.exact {
+	if !q.request.exact {
 		return err
 	}
 	best, planErr := p.bestIndexes()
@@ -26,17 +25,17 @@ func (q *call) adviseOnScan(ctx context.Context, p *planned, err error) error {
 		return errors.Join(err, planErr)
 	}
 	var commands []string
-	var fees []records.Coin
+	var fees []chainstate.Coin
 	for _, x := range best {
 		if !x.hasSampledDigest() {
 			continue
 		}
-		quote, err := q.queries.Certification(ctx, x.Name, x.index)
+		quote, err := q.client.queries.Certification(ctx, x.dataset.name, x.number)
 		switch {
 		case err != nil:
-			q.Warn(fmt.Errorf("the node did not give the price of certifying %s: %w", x.Name, err))
+			q.options.Warn(fmt.Errorf("the node did not give the price of certifying %s: %w", x.dataset.name, err))
 		case quote.Digests == 0:
-			q.Warn(fmt.Errorf("validators are already due to rebuild index %s of %s", x.indexes[x.index], x.Name))
+			q.options.Warn(fmt.Errorf("validators are already due to rebuild %s", x))
 			continue
 		}
 		commands, fees = append(commands, x.certifyCommand()), append(fees, quote.Fee)
@@ -46,8 +45,8 @@ func (q *call) adviseOnScan(ctx context.Context, p *planned, err error) error {
 }
 
 func (x indexOf) hasSampledDigest() bool {
-	for segment := range x.spans {
-		if digest, ok := x.digests[query.Tree{Segment: segment, Index: x.index}]; ok && !digest.Exact {
+	for segment := range x.dataset.spans {
+		if digest, ok := x.dataset.digests[x.tree(segment)]; ok && !digest.Exact {
 			return true
 		}
 	}
@@ -55,11 +54,11 @@ func (x indexOf) hasSampledDigest() bool {
 }
 
 func (x indexOf) certifyCommand() string {
-	return fmt.Sprintf("evecad tx audit certify %s --index %d --from KEY", x.Name, x.index)
+	return fmt.Sprintf("evecad tx audit certify %s --index %d --from KEY", x.dataset.name, x.number)
 }
 
 // sumOf adds up fees that a node quoted. It returns "" if there are none, or if one is no amount.
-func sumOf(fees []records.Coin) string {
+func sumOf(fees []chainstate.Coin) string {
 	if len(fees) == 0 {
 		return ""
 	}

@@ -28,7 +28,7 @@ import (
 	"time"
 
 	"github.com/eveca/eveca/internal/cometrpc"
-	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/internal/chainstate"
 	"github.com/eveca/eveca/pkg/client/providers"
 	"github.com/eveca/eveca/pkg/client/trust"
 )
@@ -89,9 +89,9 @@ func (o Options) withDefaults() (Options, error) {
 // what it has verified at the newest header, so a long-lived Client answers faster.
 type Client struct {
 	options  Options
-	keeper   *trust.Keeper
+	trusted  *trust.StateStore
 	node     cometrpc.Node
-	queries  records.Queries
+	queries  chainstate.Queries
 	follower *trust.Follower
 	// following counts the calls of Follow in progress.
 	following atomic.Int32
@@ -107,15 +107,15 @@ type Client struct {
 
 // Open returns a client on a store that Init has prepared. It uses no network.
 func (platform Platform) Open(options Options) (*Client, error) {
-	keeper := &trust.Keeper{Store: platform.Store}
-	state, err := keeper.Load()
+	trusted := &trust.StateStore{Store: platform.Store}
+	state, err := trusted.Load()
 	if err != nil {
 		return nil, err
 	}
-	return newClient(platform, keeper, state.Settings, options)
+	return newClient(platform, trusted, state.Settings, options)
 }
 
-func newClient(platform Platform, keeper *trust.Keeper, settings trust.Settings, options Options) (*Client, error) {
+func newClient(platform Platform, trusted *trust.StateStore, settings trust.Settings, options Options) (*Client, error) {
 	options, err := options.withDefaults()
 	if err != nil {
 		return nil, err
@@ -129,7 +129,7 @@ func newClient(platform Platform, keeper *trust.Keeper, settings trust.Settings,
 		nodes = append(nodes, cometrpc.Node{Transport: transport, Timeout: options.NodeTimeout})
 	}
 	c := &Client{
-		options: options, keeper: keeper, node: nodes[0], queries: records.Queries{Node: nodes[0]},
+		options: options, trusted: trusted, node: nodes[0], queries: chainstate.Queries{Node: nodes[0]},
 		follower: &trust.Follower{Node: nodes[0], Witnesses: nodes[1:], Timeout: options.NodeTimeout, Now: options.Now, Warn: options.Warn},
 	}
 	c.providers = &providers.Directory{Dial: platform.Provider, List: c.candidates, Timeout: options.ProviderTimeout}

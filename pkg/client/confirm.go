@@ -7,7 +7,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/internal/chainstate"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query"
 )
@@ -17,7 +17,7 @@ const confirmBatch = 256
 
 // confirmer proves against the chain's state the objects of one dataset that came from trees.
 type confirmer struct {
-	*source
+	source  *source
 	pending []claimedObject
 }
 
@@ -33,7 +33,7 @@ func (e *execution) confirmedRows(ctx context.Context) iter.Seq2[query.Row, erro
 		byName := map[string]*confirmer{}
 		for i, src := range e.sources {
 			confirmers[i] = &confirmer{source: src}
-			byName[src.Name] = confirmers[i]
+			byName[src.dataset.name] = confirmers[i]
 		}
 		var held []query.Row
 		release := func() bool {
@@ -59,7 +59,7 @@ func (e *execution) confirmedRows(ctx context.Context) iter.Seq2[query.Row, erro
 				yield(query.Row{}, err)
 				return
 			}
-			if e.format == 1 && row.Object != nil {
+			if e.planned.request.format == 1 && row.Object != nil {
 				confirmers[0].add(*row.Object)
 			}
 			// Without its object, a held row does not keep a whole page in memory.
@@ -73,17 +73,17 @@ func (e *execution) confirmedRows(ctx context.Context) iter.Seq2[query.Row, erro
 
 // add skips an object that cannot have come from a tree, since that was checked against the state already.
 func (c *confirmer) add(o object.Object) {
-	if len(c.treesHolding(o.ID())) > 0 {
-		c.pending = append(c.pending, claimedObject{o.ID(), c.schema.Hash(o)})
+	if len(c.source.treesHolding(o.ID())) > 0 {
+		c.pending = append(c.pending, claimedObject{o.ID(), c.source.dataset.schema.Hash(o)})
 	}
 }
 
 // treesHolding returns the trees used so far that cover an id.
 func (s *source) treesHolding(id uint64) []query.Tree {
 	var trees []query.Tree
-	segment := s.segmentOf(id)
-	for index := range s.indexes {
-		if tree := (query.Tree{Segment: segment, Index: index}); s.used[tree] && id < s.digests[tree].Span.End {
+	segment := s.dataset.segmentOf(id)
+	for index := range s.dataset.indexes {
+		if tree := (query.Tree{Segment: segment, Index: index}); s.used[tree] && id < s.dataset.digests[tree].Span.End {
 			trees = append(trees, tree)
 		}
 	}
@@ -96,12 +96,12 @@ func (c *confirmer) flush(ctx context.Context) error {
 	for i, claimed := range c.pending {
 		ids[i] = claimed.id
 	}
-	objects, err := c.objectsOnChain(ctx, ids)
+	objects, err := c.source.objectsOnChain(ctx, ids)
 	if err != nil {
 		return err
 	}
 	for i, o := range objects {
-		if c.schema.Hash(o) != c.pending[i].hash {
+		if c.source.dataset.schema.Hash(o) != c.pending[i].hash {
 			return c.invented(o)
 		}
 	}
@@ -112,8 +112,8 @@ func (c *confirmer) flush(ctx context.Context) error {
 // objectsOnChain proves the objects with some ascending ids by their pages. A saved proof may
 // hold a run of objects in their place, if its writer scanned where this reader used a tree.
 func (s *source) objectsOnChain(ctx context.Context, ids []uint64) (objects []object.Object, err error) {
-	saved, isSaved := s.from.(partialEvidence)
-	lacksPage := func(id uint64) bool { return isSaved && !saved.hasState(records.PageKey(s.Name, id)) }
+	saved, isSaved := s.view.from.(partialEvidence)
+	lacksPage := func(id uint64) bool { return isSaved && !saved.hasState(chainstate.PageKey(s.dataset.name, id)) }
 	for len(ids) > 0 {
 		var found []object.Object
 		switch lacking := slices.IndexFunc(ids, lacksPage); {
@@ -134,9 +134,9 @@ func (s *source) objectsOnChain(ctx context.Context, ids []uint64) (objects []ob
 
 // objectsOfFirstRun returns the objects for as many of the ids as lie in one run with the first.
 func (s *source) objectsOfFirstRun(ctx context.Context, saved partialEvidence, ids []uint64) (objects []object.Object, err error) {
-	from, to := s.marksAroundID(ids[0])
-	if !saved.hasObjects(s.Name, from.id, to.id) {
-		return nil, malformed("nothing in it confirms object %d of %s", ids[0], s.Name)
+	from, to := s.dataset.marksAroundID(ids[0])
+	if !saved.hasObjects(s.dataset.name, from.id, to.id) {
+		return nil, malformed("nothing in it confirms object %d of %s", ids[0], s.dataset.name)
 	}
 	run, err := s.run(ctx, from, to)
 	for _, id := range ids {
@@ -150,10 +150,10 @@ func (s *source) objectsOfFirstRun(ctx context.Context, saved partialEvidence, i
 // invented returns the error for a tree that gave another object in place of the chain's.
 func (c *confirmer) invented(onChain object.Object) error {
 	why := fmt.Errorf("its object %d is not the one on chain", onChain.ID())
-	suspects := slices.DeleteFunc(c.treesHolding(onChain.ID()), func(tree query.Tree) bool { return c.digests[tree].Exact })
+	suspects := slices.DeleteFunc(c.source.treesHolding(onChain.ID()), func(tree query.Tree) bool { return c.source.dataset.digests[tree].Exact })
 	// A false dispute costs its deposit, so a digest is named only if no other could be at fault.
 	if len(suspects) == 1 {
-		why = c.accepted(suspects[0]).wrong(why)
+		why = c.source.dataset.accepted(suspects[0]).wrong(why)
 	}
 	return &VerificationError{From: "a row", Evidence: [][]byte{onChain.Bytes()}, Err: why}
 }

@@ -8,8 +8,8 @@ import (
 	"sort"
 
 	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/client/internal/chainstate"
 	"github.com/eveca/eveca/pkg/client/internal/prooffile"
-	"github.com/eveca/eveca/pkg/client/internal/records"
 	"github.com/eveca/eveca/pkg/query"
 )
 
@@ -22,7 +22,7 @@ func (p *factProof) page(ctx context.Context, tree acceptedTree, request query.P
 		}
 		f, cut := p.bestFact(nameOf(tree), unread, request.Descending)
 		if f == nil {
-			return provenPage{}, query.ErrUnavailable
+			return provenPage{}, errNotInProof
 		}
 		covered, rest := unread, []ads.Range(nil)
 		if cut != nil {
@@ -112,14 +112,14 @@ func rangeHolding(ranges []ads.Range, p ads.Position) (ads.Range, bool) {
 // than the writer's did leaves some, so they are allowed, but each must be true.
 func (p *factProof) checkUnused(ctx context.Context, e *execution) error {
 	// The summary counts only what the answer rests on.
-	defer func(size uint64) { e.proofBytes = size }(e.proofBytes)
-	var keys []records.Key
+	defer func(size uint64) { e.planned.view.proofBytes = size }(e.planned.view.proofBytes)
+	var keys []chainstate.Key
 	for key, f := range p.states {
 		if !f.used {
 			keys = append(keys, key)
 		}
 	}
-	if _, err := e.prove(ctx, keys); err != nil {
+	if _, err := e.planned.view.prove(ctx, keys); err != nil {
 		return err
 	}
 	for _, src := range e.sources {
@@ -141,8 +141,8 @@ func (p *factProof) checkUnused(ctx context.Context, e *execution) error {
 }
 
 func (p *factProof) checkUnusedTrees(ctx context.Context, src *source) (err error) {
-	for name := range src.digests {
-		tree := src.accepted(name)
+	for name := range src.dataset.digests {
+		tree := src.dataset.accepted(name)
 		for _, f := range p.pages[nameOf(tree)] {
 			if err == nil && !f.used {
 				_, _, err = p.verifyEntries(tree, f)
@@ -162,14 +162,14 @@ func (p *factProof) checkUnusedTrees(ctx context.Context, src *source) (err erro
 
 // checkUnusedObjects verifies each whole run, from mark to mark, that holds an unused object.
 func (p *factProof) checkUnusedObjects(ctx context.Context, src *source) error {
-	facts := p.runs[src.Name]
+	facts := p.runs[src.dataset.name]
 	if facts == nil {
 		return nil
 	}
 	for _, run := range facts.held {
-		for unused := facts.used.missing(run); len(unused) > 0 && unused[0].first < src.objects(); unused = facts.used.missing(run) {
-			from, to := src.marksAroundID(unused[0].first)
-			if !p.hasObjects(src.Name, from.id, to.id) {
+		for unused := facts.used.missing(run); len(unused) > 0 && unused[0].first < src.dataset.objects(); unused = facts.used.missing(run) {
+			from, to := src.dataset.marksAroundID(unused[0].first)
+			if !p.hasObjects(src.dataset.name, from.id, to.id) {
 				return nil // checkUnused reports what is still unused
 			}
 			if _, err := src.fetchRun(ctx, from, to); err != nil {

@@ -6,7 +6,7 @@ import (
 	cmtcrypto "github.com/cometbft/cometbft/proto/tendermint/crypto"
 
 	"github.com/eveca/eveca/pkg/ads"
-	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/internal/chainstate"
 	"github.com/eveca/eveca/pkg/client/providers"
 	"github.com/eveca/eveca/pkg/query"
 )
@@ -17,7 +17,7 @@ type evidence interface {
 	// origin names where state and objects come from.
 	origin() string
 	// state returns an unverified claim for each key, at the answer's height.
-	state(ctx context.Context, keys []records.Key) ([]stateClaim, error)
+	state(ctx context.Context, keys []chainstate.Key) ([]stateClaim, error)
 	// objects returns the unverified encodings of some objects from first on.
 	objects(ctx context.Context, dataset string, first, end uint64) ([][]byte, error)
 	// page and count return answers that the tree has verified. They wrap
@@ -31,7 +31,7 @@ type evidence interface {
 // partialEvidence is evidence that cannot supply everything: a saved proof of format 2.
 // The reader asks what it holds, and chooses its way accordingly.
 type partialEvidence interface {
-	hasState(key records.Key) bool
+	hasState(key chainstate.Key) bool
 	hasObjects(dataset string, first, end uint64) bool
 }
 

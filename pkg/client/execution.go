@@ -9,13 +9,11 @@ import (
 
 // execution runs a plan over evidence, whether live or saved.
 type execution struct {
-	*planned
-	maxScan uint64
+	planned *planned
+	scans   scanBudget
 	// memoryBytes is zero for the default budget.
 	memoryBytes int
-	// runs is nil if every run of objects must come from the evidence.
-	runs *runCache
-	warn func(error)
+	warn        func(error)
 	// finish runs after the last row has been verified, and release when the result is closed.
 	finish, release func() error
 	// explain adds to an error what only the starter of the execution knows.
@@ -23,25 +21,23 @@ type execution struct {
 
 	// sources has one for each dataset.
 	sources []*source
-	// scanned counts the objects fetched from the node, and charged holds the runs among them.
-	scanned uint64
-	charged map[runKey]bool
 }
 
 // start verifies the first part of the answer. If that fails, the caller must call release itself.
 func (e *execution) start(ctx context.Context) (*Result, error) {
-	if scan := e.plan.Unindexed() + e.plan.Tail(); scan > e.maxScan {
-		return nil, e.explain(&ScanLimitError{Objects: scan, Limit: e.maxScan})
+	p := e.planned
+	if scan := p.plan.Unindexed() + p.plan.Tail(); scan > e.scans.limit {
+		return nil, e.explain(&ScanLimitError{Objects: scan, Limit: e.scans.limit})
 	}
-	e.charged = map[runKey]bool{}
-	for _, s := range e.snapshots {
-		e.sources = append(e.sources, &source{execution: e, snapshot: s, used: map[query.Tree]bool{}, missed: map[int]bool{}})
+	e.scans.charged = map[runKey]bool{}
+	for _, s := range p.snapshots {
+		e.sources = append(e.sources, &source{dataset: s, view: p.view, scans: &e.scans, warn: e.warn, used: map[query.Tree]bool{}, missed: map[int]bool{}})
 	}
 	rows := e.rows(ctx, nil)
-	if e.confirm {
+	if p.request.confirm {
 		rows = e.confirmedRows(ctx)
 	}
-	result := &Result{SQL: e.sql, Parameters: e.parameters, Columns: e.plan.Columns(), Plan: e.explanation, Notes: e.plan.Notes(), execution: e}
+	result := &Result{SQL: p.request.sql, Parameters: p.request.parameters, Columns: p.plan.Columns(), Plan: p.explanation, Notes: p.plan.Notes(), execution: e}
 	result.next, result.stop = iter.Pull2(rows)
 	if err := result.holdBack(); err != nil {
 		result.stop()

@@ -5,8 +5,8 @@ import (
 	"encoding/binary"
 
 	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/client/internal/chainstate"
 	"github.com/eveca/eveca/pkg/client/internal/prooffile"
-	"github.com/eveca/eveca/pkg/client/internal/records"
 	"github.com/eveca/eveca/pkg/client/providers"
 	"github.com/eveca/eveca/pkg/query"
 )
@@ -20,7 +20,7 @@ func (orderedProof) origin() string { return savedProof }
 
 func (orderedProof) announce([]providers.Question) {}
 
-func (p orderedProof) state(_ context.Context, keys []records.Key) ([]stateClaim, error) {
+func (p orderedProof) state(_ context.Context, keys []chainstate.Key) ([]stateClaim, error) {
 	claims := make([]stateClaim, len(keys))
 	for i := range claims {
 		record, err := p.expect(prooffile.State, 3)
@@ -62,7 +62,7 @@ func (p orderedProof) answer() (prooffile.Record, providers.Answer, error) {
 	switch fields := record.Fields; {
 	case err != nil:
 	case record.Kind == prooffile.Unavailable && len(fields) == 0:
-		err = query.ErrUnavailable
+		err = errNotInProof
 	case record.Kind == prooffile.Tree && len(fields) == 1:
 		answer.Proof = fields[0]
 	case record.Kind == prooffile.Tree && len(fields) == 3 && len(fields[2]) == 8:

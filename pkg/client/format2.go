@@ -8,10 +8,9 @@ import (
 	"slices"
 
 	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/client/internal/chainstate"
 	"github.com/eveca/eveca/pkg/client/internal/prooffile"
-	"github.com/eveca/eveca/pkg/client/internal/records"
 	"github.com/eveca/eveca/pkg/client/providers"
-	"github.com/eveca/eveca/pkg/query"
 )
 
 // factProof is evidence from a saved proof of format 2. Each record says what it is evidence
@@ -21,7 +20,7 @@ import (
 // Only the labels are held in memory. A record is read again from the file when it is needed.
 type factProof struct {
 	file   io.ReaderAt
-	states map[records.Key]*fact
+	states map[chainstate.Key]*fact
 	// pages and counts hold the records of each tree, and labels what all of them are evidence of.
 	pages, counts map[treeName][]*treeFact
 	labels        map[treeLabel]*treeFact
@@ -58,7 +57,7 @@ type objectFacts struct {
 // readFacts reads the labels of the records that follow the header. It refuses a repeated fact.
 func readFacts(ctx context.Context, in proofReader, file io.ReaderAt) (*factProof, error) {
 	p := &factProof{
-		file: file, states: map[records.Key]*fact{}, runs: map[string]*objectFacts{},
+		file: file, states: map[chainstate.Key]*fact{}, runs: map[string]*objectFacts{},
 		pages: map[treeName][]*treeFact{}, counts: map[treeName][]*treeFact{}, labels: map[treeLabel]*treeFact{},
 	}
 	for ctx.Err() == nil {
@@ -90,7 +89,7 @@ func repeated(record prooffile.Record) error {
 }
 
 func (p *factProof) addState(record prooffile.Record, offset int64) error {
-	key := records.Key{Store: string(record.Fields[0]), Bytes: string(record.Fields[1])}
+	key := chainstate.Key{Store: string(record.Fields[0]), Bytes: string(record.Fields[1])}
 	if p.hasState(key) {
 		return repeated(record)
 	}
@@ -140,13 +139,13 @@ func (*factProof) origin() string { return savedProof }
 
 func (*factProof) announce([]providers.Question) {}
 
-func (p *factProof) hasState(key records.Key) bool { return p.states[key] != nil }
+func (p *factProof) hasState(key chainstate.Key) bool { return p.states[key] != nil }
 
 func (p *factProof) hasObjects(dataset string, first, end uint64) bool {
 	return p.runs[dataset] != nil && len(p.runs[dataset].held.missing(idRun{first, end})) == 0
 }
 
-func (p *factProof) state(_ context.Context, keys []records.Key) ([]stateClaim, error) {
+func (p *factProof) state(_ context.Context, keys []chainstate.Key) ([]stateClaim, error) {
 	claims := make([]stateClaim, len(keys))
 	for i, key := range keys {
 		if !p.hasState(key) {
@@ -178,7 +177,7 @@ func (p *factProof) objects(_ context.Context, dataset string, first, end uint64
 func (p *factProof) count(_ context.Context, tree acceptedTree, ranges []ads.Range) (provenCount, error) {
 	f := p.labels[treeLabel{prooffile.Count, nameOf(tree), string(encodeRanges(ranges))}]
 	if f == nil {
-		return provenCount{}, query.ErrUnavailable
+		return provenCount{}, errNotInProof
 	}
 	return p.verifyCount(tree, f)
 }

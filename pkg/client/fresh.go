@@ -39,7 +39,7 @@ type tip struct {
 // advance verifies the node's newest header, once that is at least at a height, and only then stores it.
 func (c *Client) advance(ctx context.Context, atLeast int64) (tip, error) {
 	// The store is read each time, since another process may have advanced it.
-	state, err := c.keeper.Load()
+	state, err := c.trusted.Load()
 	if err != nil {
 		return tip{}, err
 	}
@@ -47,7 +47,7 @@ func (c *Client) advance(ctx context.Context, atLeast int64) (tip, error) {
 	if err != nil {
 		return tip{}, headerError(c.node, err)
 	}
-	err = c.keeper.Advance(ctx, state, block)
+	err = c.trusted.Advance(ctx, state, block)
 	if errors.Is(err, ErrFork) {
 		return tip{}, headerError(c.node, err)
 	}
@@ -87,7 +87,7 @@ func (c *Client) Follow(ctx context.Context) {
 // if it did does the call wait for header H+1. A node that lies about this gains nothing
 // over one that lies about its latest block.
 type freshness struct {
-	*Client
+	client *Client
 	// noWait accepts the state after block H-1 without asking.
 	noWait bool
 	// tip is the last header that was used.
@@ -100,11 +100,11 @@ type freshness struct {
 func (f *freshness) next(ctx context.Context) (tip, error) {
 	switch {
 	case f.tip.block != nil:
-		return f.advance(ctx, f.tip.block.Height+1)
+		return f.client.advance(ctx, f.tip.block.Height+1)
 	case f.assumed != nil:
 		return *f.assumed, nil
 	}
-	return f.advance(ctx, 0)
+	return f.client.advance(ctx, 0)
 }
 
 // read has load read records under a header that is fresh for them. Each further read
@@ -117,13 +117,13 @@ func (f *freshness) read(ctx context.Context, load func(*view) error) error {
 			return err
 		}
 		f.tip = at
-		v := &view{block: at.block, from: f.networkAt(at.block, nil), cache: f.cacheFor(at.block)}
+		v := &view{block: at.block, from: f.client.networkAt(at.block, nil), cache: f.client.cacheFor(at.block)}
 		err = load(v)
 		// Block H may have created a dataset that header H proves absent.
 		if !first || f.noWait || err != nil && !errors.Is(err, ErrNoDataset) {
 			return err
 		}
-		if stale := f.checkUnchanged(ctx, v); !errors.Is(stale, errChanged) {
+		if stale := f.client.checkUnchanged(ctx, v); !errors.Is(stale, errChanged) {
 			if stale != nil {
 				return stale
 			}

@@ -36,6 +36,6 @@ func HomePlatform(home string, providerTLS *tls.Config) Platform {
 // AllowPrivateProviders lets the client of a home connect to registered providers at
 // loopback and private addresses, as if it had been initialised with that option.
 func AllowPrivateProviders(ctx context.Context, home string) error {
-	keeper := trust.Keeper{Store: native.Store(home)}
-	return keeper.AllowPrivateProviders(ctx)
+	trusted := trust.StateStore{Store: native.Store(home)}
+	return trusted.AllowPrivateProviders(ctx)
 }

@@ -65,12 +65,12 @@ func (platform Platform) Init(ctx context.Context, o InitOptions) (Header, error
 	case settings.TrustingPeriod < 0 || settings.MaxHeaderAge < 0:
 		return Header{}, fmt.Errorf("%w: the trusting period and the header age must be positive", ErrInvalid)
 	}
-	c, err := newClient(platform, &trust.Keeper{Store: platform.Store}, settings, o.Options)
+	c, err := newClient(platform, &trust.StateStore{Store: platform.Store}, settings, o.Options)
 	if err != nil {
 		return Header{}, err
 	}
 	defer c.Close()
-	old, err := c.keeper.Load()
+	old, err := c.trusted.Load()
 	if err != nil && !o.Replace && !errors.Is(err, ErrNoRoot) {
 		return Header{}, err
 	}
@@ -96,11 +96,11 @@ func (c *Client) renewRoot(ctx context.Context, old, fresh *trust.State) error {
 			return err
 		}
 	}
-	return c.keeper.Renew(ctx, old, fresh)
+	return c.trusted.Renew(ctx, old, fresh)
 }
 
 func (c *Client) replaceRoot(ctx context.Context, fresh *trust.State) error {
-	archived, err := c.keeper.Replace(ctx, fresh)
+	archived, err := c.trusted.Replace(ctx, fresh)
 	if archived != "" {
 		c.options.Warn(fmt.Errorf("the old store is now the home %s, which still checks the proofs that it saved", archived))
 	}

@@ -10,8 +10,8 @@ import (
 
 	"github.com/eveca/eveca/internal/cometrpc"
 	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/client/internal/chainstate"
 	"github.com/eveca/eveca/pkg/client/internal/credit"
-	"github.com/eveca/eveca/pkg/client/internal/records"
 	"github.com/eveca/eveca/pkg/client/providers"
 	"github.com/eveca/eveca/pkg/client/trust"
 	"github.com/eveca/eveca/pkg/query"
@@ -19,8 +19,8 @@ import (
 
 // network is evidence from the node and the providers.
 type network struct {
-	records.Queries
-	height int64
+	queries chainstate.Queries
+	height  int64
 	// pool is nil if only state is read.
 	pool *providers.Pool
 	// credit is the node's, for runs of objects.
@@ -31,22 +31,22 @@ func (c *Client) networkAt(block *trust.Block, pool *providers.Pool) *network {
 	return &network{c.queries, heightOf(block), pool, credit.New(c.options.NodeTimeout)}
 }
 
-func (n *network) origin() string { return nodeName(n.Node) }
+func (n *network) origin() string { return nodeName(n.queries.Node) }
 
-func (n *network) state(ctx context.Context, keys []records.Key) ([]stateClaim, error) {
+func (n *network) state(ctx context.Context, keys []chainstate.Key) ([]stateClaim, error) {
 	claims := make([]stateClaim, len(keys))
 	group, ctx := errgroup.WithContext(ctx)
 	for i, key := range keys {
 		group.Go(func() (err error) {
-			claims[i].value, claims[i].proof, err = n.Node.Prove(ctx, n.height, key.Store, []byte(key.Bytes))
+			claims[i].value, claims[i].proof, err = n.queries.Node.Prove(ctx, n.height, key.Store, []byte(key.Bytes))
 			if _, digests := key.DigestsOf(); errors.Is(err, cometrpc.ErrTooLarge) && (digests || key.IsSealed()) {
-				return fmt.Errorf("%w, as for a dataset past the limit of %d segments", cometrpc.ErrTooLarge, records.MaxSegments)
+				return fmt.Errorf("%w, as for a dataset past the limit of %d segments", cometrpc.ErrTooLarge, chainstate.MaxSegments)
 			}
 			return err
 		})
 	}
 	if err := group.Wait(); err != nil {
-		return nil, unavailable(n.Node, err)
+		return nil, unavailable(n.queries.Node, err)
 	}
 	return claims, nil
 }
@@ -57,9 +57,9 @@ func (n *network) objects(ctx context.Context, dataset string, first, end uint64
 	ctx, cancel := context.WithTimeout(ctx, n.credit.Left())
 	defer cancel()
 	began := time.Now()
-	batch, err := n.Objects(ctx, dataset, first, end)
+	batch, err := n.queries.Objects(ctx, dataset, first, end)
 	if err != nil {
-		return nil, unavailable(n.Node, err)
+		return nil, unavailable(n.queries.Node, err)
 	}
 	// The objects are not verified yet, but a run's proven count and size bound what they can earn.
 	n.credit.Spend(time.Since(began))
@@ -77,7 +77,7 @@ func (n *network) page(ctx context.Context, tree acceptedTree, request query.Pag
 		}
 		return got, err
 	})
-	return page, err
+	return page, scanInstead(err)
 }
 
 func (n *network) count(ctx context.Context, tree acceptedTree, ranges []ads.Range) (count provenCount, err error) {
@@ -85,7 +85,15 @@ func (n *network) count(ctx context.Context, tree acceptedTree, ranges []ads.Ran
 		count, err = tree.verifyCount(ranges, answer.Proof)
 		return credit.Progress{Whole: true}, err
 	})
-	return count, err
+	return count, scanInstead(err)
+}
+
+// scanInstead marks an error by which the query may go on without the tree: no provider answered, and none lied.
+func scanInstead(err error) error {
+	if errors.Is(err, providers.ErrNoAnswer) {
+		return fmt.Errorf("%w: %w", query.ErrUnavailable, err)
+	}
+	return err
 }
 
 func (n *network) announce(questions []providers.Question) { n.pool.Announce(questions) }

@@ -14,7 +14,7 @@ var errOvertaken = errors.New("the node has a newer header")
 // mayOverlap reports whether a query may begin before the node has named its newest header.
 // That pays only while Follow runs, and suits only a query that leaves nothing behind if it is dropped.
 func (q *call) mayOverlap() bool {
-	return q.following.Load() > 0 && q.newest.Load() != nil && !q.WaitForAudit && q.SaveProof == "" && q.Proof == nil
+	return q.client.following.Load() > 0 && q.client.newest.Load() != nil && !q.options.WaitForAudit && q.options.SaveProof == "" && q.options.Proof == nil
 }
 
 // answerOverlapped answers at the last header that the client verified, and meanwhile asks the node
@@ -22,11 +22,11 @@ func (q *call) mayOverlap() bool {
 // same, so the answer is as fresh as any other. Otherwise it fails with errOvertaken.
 func (q *call) answerOverlapped(ctx context.Context, named []providers.Candidate) (*Result, error) {
 	early := *q
-	early.assumed = q.newest.Load()
+	early.headers.assumed = q.client.newest.Load()
 	ctx, cancel := context.WithCancel(ctx)
 	checked := make(chan error, 1)
 	go func(assumed *tip) {
-		at, err := q.advance(ctx, 0)
+		at, err := q.client.advance(ctx, 0)
 		if err == nil && !bytes.Equal(at.block.Commit.BlockID.Hash, assumed.block.Commit.BlockID.Hash) {
 			err = errOvertaken
 		}
@@ -34,7 +34,7 @@ func (q *call) answerOverlapped(ctx context.Context, named []providers.Candidate
 			cancel()
 		}
 		checked <- err
-	}(early.assumed)
+	}(early.headers.assumed)
 
 	result, err := early.answer(ctx, named)
 	if headerErr := <-checked; headerErr != nil {

@@ -5,7 +5,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/internal/chainstate"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query"
 )
@@ -23,8 +23,8 @@ type request struct {
 
 // planned is a request that has been planned at one height.
 type planned struct {
-	request
-	*view
+	request request
+	view    *view
 	// snapshots has one for each dataset of the statement.
 	snapshots   []*snapshot
 	bound       *query.Bound
@@ -43,7 +43,7 @@ func (r request) planAt(ctx context.Context, v *view) (_ *planned, err error) {
 	}
 	inputs := query.Inputs{Schemas: map[string]*object.Schema{}, Parameters: r.parameters, Now: v.block.Time}
 	for _, s := range p.snapshots {
-		inputs.Schemas[s.Name], s.exactOnly = s.schema, r.exact
+		inputs.Schemas[s.name], s.exactOnly = s.schema, r.exact
 	}
 	if p.bound, err = r.statement.Bind(inputs); err != nil {
 		return nil, err
@@ -67,7 +67,7 @@ const mostDigestsForSummary = 32
 // when the plan neither reads an index nor scans. A bare COUNT(*) is such a plan, and
 // is the usual way to watch an audit's progress.
 func (p *planned) indexesForSummary(s *snapshot) []int {
-	if plan := p.explanation.Of(s.Name); len(s.spans)*len(s.indexes) > mostDigestsForSummary || plan.Unindexed > 0 || len(s.indexesIn(plan)) > 0 {
+	if plan := p.explanation.Of(s.name); len(s.spans)*len(s.indexes) > mostDigestsForSummary || plan.Unindexed > 0 || len(s.indexesIn(plan)) > 0 {
 		return nil
 	}
 	return s.allIndexes()
@@ -78,11 +78,11 @@ func (p *planned) planFormat1(ctx context.Context) (err error) {
 	if len(p.snapshots) != 1 {
 		return malformed("its query does not read exactly one dataset")
 	}
-	if err := p.readDigests(ctx, p.snapshots, (*snapshot).allIndexes); err != nil {
+	if err := p.view.readDigests(ctx, p.snapshots, (*snapshot).allIndexes); err != nil {
 		return err
 	}
 	s := p.snapshots[0]
-	if p.plan, err = p.statement.Plan(s.forPlanner(s.covered), query.PlanOptions{CountRows: p.confirm, Format1: true}); err == nil {
+	if p.plan, err = p.request.statement.Plan(s.forPlanner(s.covered), query.PlanOptions{CountRows: p.request.confirm, Format1: true}); err == nil {
 		p.explanation = p.plan.Explain()
 	}
 	return err
@@ -91,19 +91,19 @@ func (p *planned) planFormat1(ctx context.Context) (err error) {
 // indexesToRead returns the indexes whose digests a plan may use. For a saved proof they
 // are those that it holds, whichever planner chose them.
 func (p *planned) indexesToRead(s *snapshot) []int {
-	if saved, ok := p.from.(partialEvidence); ok {
-		return slices.DeleteFunc(s.allIndexes(), func(index int) bool { return !saved.hasState(records.AcceptedKey(s.Name, index)) })
+	if saved, ok := p.view.from.(partialEvidence); ok {
+		return slices.DeleteFunc(s.allIndexes(), func(index int) bool { return !saved.hasState(chainstate.AcceptedKey(s.name, index)) })
 	}
-	return p.bound.Indexes(s.Name, s.indexes)
+	return p.bound.Indexes(s.name, s.indexes)
 }
 
 // planWith plans the statement for indexes that cover each segment as far as covered says.
 func (p *planned) planWith(covered func(*snapshot, query.Tree) uint64) (*query.Plan, error) {
 	datasets := map[string]query.Dataset{}
 	for _, s := range p.snapshots {
-		datasets[s.Name] = s.forPlanner(func(tree query.Tree) uint64 { return covered(s, tree) })
+		datasets[s.name] = s.forPlanner(func(tree query.Tree) uint64 { return covered(s, tree) })
 	}
-	return p.bound.Plan(datasets, query.PlanOptions{CountRows: p.confirm, Replay: p.format > 1})
+	return p.bound.Plan(datasets, query.PlanOptions{CountRows: p.request.confirm, Replay: p.request.format > 1})
 }
 
 // bestIndexes returns the indexes that the statement would read if they covered everything.
@@ -115,7 +115,7 @@ func (p *planned) bestIndexes() ([]indexOf, error) {
 	var best []indexOf
 	explanation := plan.Explain()
 	for _, s := range p.snapshots {
-		for _, index := range s.indexesIn(explanation.Of(s.Name)) {
+		for _, index := range s.indexesIn(explanation.Of(s.name)) {
 			best = append(best, indexOf{s, index})
 		}
 	}
@@ -136,16 +136,16 @@ func (s *snapshot) indexesIn(plan query.Explanation) []int {
 // rows runs the plan. If used is not nil, it is given the objects that the rows rest on.
 // Under format 1 that leaves out each row's own Object.
 func (e *execution) rows(ctx context.Context, used func(dataset string, o object.Object) error) iter.Seq2[query.Row, error] {
-	if e.format == 1 {
+	if e.planned.request.format == 1 {
 		var options query.RunOptions
 		if used != nil {
-			options.Aggregated = func(o object.Object) error { return used(e.sources[0].Name, o) }
+			options.Aggregated = func(o object.Object) error { return used(e.sources[0].dataset.name, o) }
 		}
-		return e.plan.Rows(ctx, e.sources[0], options)
+		return e.planned.plan.Rows(ctx, e.sources[0], options)
 	}
 	sources := map[string]query.Source{}
 	for _, src := range e.sources {
-		sources[src.Name] = src
+		sources[src.dataset.name] = src
 	}
-	return e.plan.RowsFrom(ctx, sources, query.RunOptions{Used: used, MemoryBytes: e.memoryBytes})
+	return e.planned.plan.RowsFrom(ctx, sources, query.RunOptions{Used: used, MemoryBytes: e.memoryBytes})
 }

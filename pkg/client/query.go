@@ -51,9 +51,10 @@ type QueryOptions struct {
 
 // call is one Query or Explain in progress.
 type call struct {
-	freshness
-	request
-	QueryOptions
+	client  *Client
+	request request
+	options QueryOptions
+	headers freshness
 }
 
 func (c *Client) newCall(sql string, o QueryOptions) (*call, error) {
@@ -83,7 +84,7 @@ func (c *Client) newCall(sql string, o QueryOptions) (*call, error) {
 		}
 		req.parameters = append(req.parameters, parameter)
 	}
-	return &call{freshness{Client: c, noWait: o.NoWait}, req, o}, nil
+	return &call{client: c, request: req, options: o, headers: freshness{client: c, noWait: o.NoWait}}, nil
 }
 
 // Query answers a statement as of the node's latest block. The context governs the
@@ -107,7 +108,7 @@ func (c *Client) Query(ctx context.Context, sql string, o QueryOptions) (*Result
 
 // answer asks the named providers or, if there are none, the registry's.
 func (q *call) answer(ctx context.Context, named []providers.Candidate) (*Result, error) {
-	pool := q.providers.NewPool(named, q.Warn)
+	pool := q.client.providers.NewPool(named, q.options.Warn)
 	var result *Result
 	err := retryPruned(func() (err error) {
 		result, err = q.attempt(ctx, pool)
@@ -139,11 +140,11 @@ func (c *Client) Explain(ctx context.Context, sql string, o QueryOptions) (query
 
 // prepare plans the query at the header that it is to be answered at.
 func (q *call) prepare(ctx context.Context) (p *planned, err error) {
-	if q.WaitForAudit {
+	if q.options.WaitForAudit {
 		return q.awaitAudit(ctx)
 	}
-	err = q.read(ctx, func(v *view) (err error) {
-		p, err = q.planAt(ctx, v)
+	err = q.headers.read(ctx, func(v *view) (err error) {
+		p, err = q.request.planAt(ctx, v)
 		return err
 	})
 	return p, err
@@ -155,15 +156,15 @@ func (q *call) attempt(ctx context.Context, pool *providers.Pool) (*Result, erro
 	if err != nil {
 		return nil, err
 	}
-	p.from = q.networkAt(p.block, pool)
+	p.view.from = q.client.networkAt(p.view.block, pool)
 	discard := func() error { return nil }
 	e := &execution{
-		planned: p, maxScan: cmp.Or(q.MaxScan, DefaultMaxScan), memoryBytes: q.MemoryBytes, runs: &q.runs, warn: q.Warn,
+		planned: p, scans: scanBudget{limit: cmp.Or(q.options.MaxScan, DefaultMaxScan), runs: &q.client.runs}, memoryBytes: q.options.MemoryBytes, warn: q.options.Warn,
 		finish:  func() error { return nil },
 		release: func() error { pool.Close(); return discard() },
 		explain: func(err error) error { return q.adviseOnScan(ctx, p, err) },
 	}
-	if q.SaveProof != "" || q.Proof != nil {
+	if q.options.SaveProof != "" || q.options.Proof != nil {
 		output, err := q.proofOutput(ctx)
 		if err != nil {
 			return nil, err
@@ -173,7 +174,7 @@ func (q *call) attempt(ctx context.Context, pool *providers.Pool) (*Result, erro
 			return nil, errors.Join(err, output.Discard())
 		}
 		// A run from the client's cache would be missing from the proof.
-		p.from, e.runs, e.finish, discard = saving, new(runCache), saving.finish, output.Discard
+		p.view.from, e.scans.runs, e.finish, discard = saving, new(runCache), saving.finish, output.Discard
 	}
 	result, err := e.start(ctx)
 	if err != nil {
@@ -188,11 +189,11 @@ func (q *call) suggestDataset(ctx context.Context, err error) error {
 	if !ok {
 		return err
 	}
-	names, err := q.datasetNames(ctx)
+	names, err := q.client.datasetNames(ctx)
 	if err != nil {
-		q.Warn(err)
+		q.options.Warn(err)
 	}
-	return missingDataset{q.statement.MissingDatasetError(missing.name, names)}
+	return missingDataset{q.request.statement.MissingDatasetError(missing.name, names)}
 }
 
 // missingDataset is a *query.Error that is also ErrNoDataset.

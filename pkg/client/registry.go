@@ -8,7 +8,7 @@ import (
 	"net/netip"
 
 	"github.com/eveca/eveca/pkg/client/endpoint"
-	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/internal/chainstate"
 	"github.com/eveca/eveca/pkg/client/providers"
 )
 
@@ -46,7 +46,7 @@ func (c *Client) Providers(ctx context.Context) ([]Provider, error) {
 	return listed, nil
 }
 
-func stateOf(p records.Provider) ProviderState {
+func stateOf(p chainstate.Provider) ProviderState {
 	switch {
 	case p.Banned:
 		return Banned
@@ -63,7 +63,7 @@ func stateOf(p records.Provider) ProviderState {
 // is random, which spreads the load and lets nobody claim the first place.
 func (c *Client) candidates(ctx context.Context) ([]providers.Candidate, error) {
 	registered, err := c.queries.Providers(ctx)
-	if err != nil && !errors.Is(err, records.ErrLongList) {
+	if err != nil && !errors.Is(err, chainstate.ErrLongList) {
 		return nil, unavailable(c.node, err)
 	}
 	reach, err := c.registryReach()
@@ -88,7 +88,7 @@ func (c *Client) candidates(ctx context.Context) ([]providers.Candidate, error) 
 
 // registryReach returns the addresses that a registered provider may have.
 func (c *Client) registryReach() (endpoint.Reach, error) {
-	state, err := c.keeper.Load()
+	state, err := c.trusted.Load()
 	if err != nil {
 		return endpoint.Public, err
 	}

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/internal/chainstate"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query"
 )
@@ -36,12 +36,12 @@ func (s *source) Objects(ctx context.Context, scan query.Scan) iter.Seq2[object.
 }
 
 func (s *source) scan(ctx context.Context, scan query.Scan) ([]object.Object, error) {
-	from, to := s.marksAround(scan)
+	from, to := s.dataset.marksAround(scan)
 	byPages := scan.End-scan.First <= mostObjectsByPage && to.id-from.id >= leastRunSaved
-	if saved, ok := s.from.(partialEvidence); ok {
-		hasRun, hasPages := saved.hasObjects(s.Name, from.id, to.id), s.hasPages(saved, scan)
+	if saved, ok := s.view.from.(partialEvidence); ok {
+		hasRun, hasPages := saved.hasObjects(s.dataset.name, from.id, to.id), s.hasPages(saved, scan)
 		if !hasRun && !hasPages {
-			return nil, fmt.Errorf("objects %d to %d of %s: %w", scan.First, scan.End-1, s.Name, query.ErrUnavailable)
+			return nil, fmt.Errorf("objects %d to %d of %s: %w", scan.First, scan.End-1, s.dataset.name, errNotInProof)
 		}
 		byPages = hasPages && (byPages || !hasRun)
 	}
@@ -55,10 +55,18 @@ func (s *source) scan(ctx context.Context, scan query.Scan) ([]object.Object, er
 	return run[scan.First-from.id : scan.End-from.id], nil
 }
 
+// scanBudget limits the objects that one query fetches from the node.
+type scanBudget struct {
+	limit, scanned uint64
+	// runs holds runs of objects that are already verified, and charged those that scanned includes.
+	runs    *runCache
+	charged map[runKey]bool
+}
+
 // charge counts objects that are about to be fetched from the node.
-func (e *execution) charge(objects uint64) error {
-	if e.scanned += objects; e.scanned > e.maxScan {
-		return &ScanLimitError{Objects: e.scanned, Limit: e.maxScan}
+func (b *scanBudget) charge(objects uint64) error {
+	if b.scanned += objects; b.scanned > b.limit {
+		return &ScanLimitError{Objects: b.scanned, Limit: b.limit}
 	}
 	return nil
 }
@@ -71,7 +79,7 @@ type mark struct {
 	offset uint64
 }
 
-func endOf(span records.Span) mark { return mark{span.End, span.RunningHash, span.SizeBytes} }
+func endOf(span chainstate.Span) mark { return mark{span.End, span.RunningHash, span.SizeBytes} }
 
 // marksAround returns the nearest marks that enclose a scan. A disputed digest gives
 // one too, since the chain and not the provider recorded its span.
@@ -100,17 +108,17 @@ func (s *snapshot) marksAroundID(id uint64) (from, to mark) {
 // run returns the objects between two marks. A run that comes from the cache counts
 // once toward the scan limit, so the limit does not depend on earlier queries.
 func (s *source) run(ctx context.Context, from, to mark) (run []object.Object, err error) {
-	key, size := runKey{s.Name, from, to}, to.offset-from.offset
-	run, cached := s.runs.get(key)
-	if !cached || !s.charged[key] {
-		if err := s.charge(to.id - from.id); err != nil {
+	key, size := runKey{s.dataset.name, from, to}, to.offset-from.offset
+	run, cached := s.scans.runs.get(key)
+	if !cached || !s.scans.charged[key] {
+		if err := s.scans.charge(to.id - from.id); err != nil {
 			return nil, err
 		}
-		s.charged[key], s.proofBytes = true, s.proofBytes+size
+		s.scans.charged[key], s.view.proofBytes = true, s.view.proofBytes+size
 	}
 	if !cached {
 		if run, err = s.fetchRun(ctx, from, to); err == nil {
-			s.runs.put(key, run, size, runCacheBytes)
+			s.scans.runs.put(key, run, size, runCacheBytes)
 		}
 	}
 	return run, err
@@ -125,7 +133,7 @@ func (s *source) fetchRun(ctx context.Context, from, to mark) ([]object.Object, 
 		for i, o := range run {
 			evidence[i] = o.Bytes()
 		}
-		return s.reject(fmt.Errorf("objects %d to %d of %s: %w", from.id, to.id-1, s.Name, why), slices.Concat(evidence, unread)...)
+		return s.view.reject(fmt.Errorf("objects %d to %d of %s: %w", from.id, to.id-1, s.dataset.name, why), slices.Concat(evidence, unread)...)
 	}
 	at := from
 	for batch, err := range s.batches(ctx, from.id, to.id) {
@@ -136,11 +144,11 @@ func (s *source) fetchRun(ctx context.Context, from, to mark) ([]object.Object, 
 			return nil, reject(fmt.Errorf("%d came when %d were due", len(batch), to.id-at.id), batch)
 		}
 		for i, encoding := range batch {
-			o, err := s.schema.Decode(encoding)
+			o, err := s.dataset.schema.Decode(encoding)
 			if err != nil {
 				return nil, reject(fmt.Errorf("object %d: %w", at.id, err), batch[i:])
 			}
-			at = mark{at.id + 1, object.Extend(at.running, s.schema.Hash(o)), at.offset + uint64(len(encoding))}
+			at = mark{at.id + 1, object.Extend(at.running, s.dataset.schema.Hash(o)), at.offset + uint64(len(encoding))}
 			run = append(run, o)
 		}
 		if at.offset > to.offset {
@@ -159,11 +167,11 @@ func (s *source) batches(ctx context.Context, first, end uint64) iter.Seq2[[][]b
 	return func(yield func([][]byte, error) bool) {
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
-		batch, err := s.from.objects(ctx, s.Name, first, end)
+		batch, err := s.view.from.objects(ctx, s.dataset.name, first, end)
 		for first += uint64(len(batch)); err == nil && len(batch) > 0 && first < end; first += uint64(len(batch)) {
 			current := batch
 			var next sync.WaitGroup
-			next.Go(func() { batch, err = s.from.objects(ctx, s.Name, first, end) })
+			next.Go(func() { batch, err = s.view.from.objects(ctx, s.dataset.name, first, end) })
 			more := yield(current, nil)
 			if !more {
 				cancel()
@@ -176,11 +184,11 @@ func (s *source) batches(ctx context.Context, first, end uint64) iter.Seq2[[][]b
 	}
 }
 
-func pageStart(id uint64) uint64 { return id - id%records.PageObjects }
+func pageStart(id uint64) uint64 { return id - id%chainstate.PageObjects }
 
 func (s *source) hasPages(saved partialEvidence, scan query.Scan) bool {
-	for id := pageStart(scan.First); id < scan.End; id += records.PageObjects {
-		if !saved.hasState(records.PageKey(s.Name, id)) {
+	for id := pageStart(scan.First); id < scan.End; id += chainstate.PageObjects {
+		if !saved.hasState(chainstate.PageKey(s.dataset.name, id)) {
 			return false
 		}
 	}
@@ -189,7 +197,7 @@ func (s *source) hasPages(saved partialEvidence, scan query.Scan) bool {
 
 // scanPages reads a scan out of the state. Whole pages are fetched, so whole pages count toward the limit.
 func (s *source) scanPages(ctx context.Context, scan query.Scan) ([]object.Object, error) {
-	if err := s.charge(min(pageStart(scan.End-1)+records.PageObjects, s.objects()) - pageStart(scan.First)); err != nil {
+	if err := s.scans.charge(min(pageStart(scan.End-1)+chainstate.PageObjects, s.dataset.objects()) - pageStart(scan.First)); err != nil {
 		return nil, err
 	}
 	ids := make([]uint64, scan.End-scan.First)
@@ -201,28 +209,28 @@ func (s *source) scanPages(ctx context.Context, scan query.Scan) ([]object.Objec
 
 // proveObjects reads objects out of the state. The ids must ascend, and be below the dataset's end.
 func (s *source) proveObjects(ctx context.Context, ids []uint64) ([]object.Object, error) {
-	var keys []records.Key
+	var keys []chainstate.Key
 	for _, id := range slices.CompactFunc(slices.Clone(ids), func(a, b uint64) bool { return pageStart(a) == pageStart(b) }) {
-		keys = append(keys, records.PageKey(s.Name, id))
+		keys = append(keys, chainstate.PageKey(s.dataset.name, id))
 	}
-	pages, err := s.prove(ctx, keys)
+	pages, err := s.view.prove(ctx, keys)
 	if err != nil {
 		return nil, err
 	}
 	encodings := make([][]byte, len(ids))
-	var largeKeys []records.Key
+	var largeKeys []chainstate.Key
 	for i, id := range ids {
 		if i > 0 && pageStart(id) != pageStart(ids[i-1]) {
 			pages = pages[1:]
 		}
-		if encodings[i], err = records.ObjectInPage(pages[0].value, id); err != nil {
+		if encodings[i], err = chainstate.ObjectInPage(pages[0].value, id); err != nil {
 			return nil, err
 		}
 		if len(encodings[i]) == 0 {
-			largeKeys = append(largeKeys, records.LargeKey(s.Name, id))
+			largeKeys = append(largeKeys, chainstate.LargeKey(s.dataset.name, id))
 		}
 	}
-	large, err := s.prove(ctx, largeKeys)
+	large, err := s.view.prove(ctx, largeKeys)
 	if err != nil {
 		return nil, err
 	}
@@ -231,7 +239,7 @@ func (s *source) proveObjects(ctx context.Context, ids []uint64) ([]object.Objec
 		if len(encoding) == 0 {
 			encoding, large = large[0].value, large[1:]
 		}
-		if objects[i], err = s.schema.Decode(encoding); err != nil {
+		if objects[i], err = s.dataset.schema.Decode(encoding); err != nil {
 			return nil, fmt.Errorf("object %d in the chain's state: %w", ids[i], err)
 		}
 	}

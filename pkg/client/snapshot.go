@@ -1,10 +1,11 @@
 package client
 
 import (
+	"fmt"
 	"sort"
 
 	"github.com/eveca/eveca/pkg/ads"
-	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/internal/chainstate"
 	"github.com/eveca/eveca/pkg/client/providers"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query"
@@ -12,14 +13,15 @@ import (
 
 // snapshot is what the chain says of one dataset at one height. All of it is proven.
 type snapshot struct {
-	records.Dataset
-	head    records.Head
+	name    string
+	record  chainstate.Dataset
+	head    chainstate.Head
 	schema  *object.Schema
 	indexes []*object.Index
 	// spans holds the sealed segments and then the open one.
-	spans []records.Span
+	spans []chainstate.Span
 	// digests holds the accepted digests, disputed ones included, of the indexes in indexesRead.
-	digests     map[query.Tree]records.Digest
+	digests     map[query.Tree]chainstate.Digest
 	indexesRead []int
 	// exactOnly makes a sampled digest unusable.
 	exactOnly bool
@@ -27,21 +29,30 @@ type snapshot struct {
 
 // indexOf is one index of a dataset.
 type indexOf struct {
-	*snapshot
-	index int
+	dataset *snapshot
+	number  int
 }
 
+// String names the index in messages.
+func (x indexOf) String() string {
+	return fmt.Sprintf("index %s of %s", x.dataset.indexes[x.number], x.dataset.name)
+}
+
+// tree returns the index's tree in one segment.
+func (x indexOf) tree(segment int) query.Tree { return query.Tree{Segment: segment, Index: x.number} }
+
 func newSnapshot(dataset, head, sealed []byte) (_ *snapshot, err error) {
-	var d records.Decoder
-	s := &snapshot{Dataset: d.Dataset(dataset), head: d.Head(head), digests: map[query.Tree]records.Digest{}}
+	var d chainstate.Decoder
+	s := &snapshot{record: d.Dataset(dataset), head: d.Head(head), digests: map[query.Tree]chainstate.Digest{}}
 	if s.spans = append(d.Sealed(sealed), s.head.Open); d.Err != nil {
 		return nil, d.Err
 	}
-	if s.schema, err = object.NewSchema(s.Name, s.Fields); err != nil {
+	s.name = s.record.Name
+	if s.schema, err = object.NewSchema(s.name, s.record.Fields); err != nil {
 		return nil, err
 	}
-	s.indexes = make([]*object.Index, len(s.Indexes))
-	for n, fields := range s.Indexes {
+	s.indexes = make([]*object.Index, len(s.record.Indexes))
+	for n, fields := range s.record.Indexes {
 		if s.indexes[n], err = s.schema.NewIndex(fields...); err != nil {
 			return nil, err
 		}
@@ -51,7 +62,7 @@ func newSnapshot(dataset, head, sealed []byte) (_ *snapshot, err error) {
 
 func (s *snapshot) addDigests(index int, accepted []byte) error {
 	s.indexesRead = append(s.indexesRead, index)
-	var d records.Decoder
+	var d chainstate.Decoder
 	for _, digest := range d.Accepted(accepted) {
 		s.digests[query.Tree{Segment: int(digest.Span.Segment), Index: index}] = digest
 	}
@@ -74,7 +85,7 @@ func (s *snapshot) segmentOf(id uint64) int {
 }
 
 // usable returns a tree's digest, and whether a query may rest on it.
-func (s *snapshot) usable(tree query.Tree) (records.Digest, bool) {
+func (s *snapshot) usable(tree query.Tree) (chainstate.Digest, bool) {
 	digest, ok := s.digests[tree]
 	return digest, ok && !digest.Disputed && (digest.Exact || !s.exactOnly)
 }
@@ -91,7 +102,7 @@ func (s *snapshot) covered(tree query.Tree) uint64 {
 func (s *snapshot) accepted(tree query.Tree) acceptedTree {
 	digest := s.digests[tree]
 	return acceptedTree{
-		name:    providers.Tree{Dataset: s.Name, Index: uint32(tree.Index), End: digest.Span.End, Digest: digest.Hash},
+		name:    providers.Tree{Dataset: s.name, Index: uint32(tree.Index), End: digest.Span.End, Digest: digest.Hash},
 		subject: ads.Subject{Index: s.indexes[tree.Index], First: digest.Span.First, End: digest.Span.End, Entries: digest.Entries},
 	}
 }

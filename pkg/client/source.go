@@ -12,8 +12,11 @@ import (
 
 // source gives a query the data of one dataset, and nothing that has not been verified.
 type source struct {
-	*execution
-	*snapshot
+	dataset *snapshot
+	// view, scans and warn are shared with the query's other sources.
+	view  *view
+	scans *scanBudget
+	warn  func(error)
 	// used holds the trees that answered, and missed the segments for which one did not.
 	used   map[query.Tree]bool
 	missed map[int]bool
@@ -29,7 +32,7 @@ func (s *source) Page(ctx context.Context, request query.PageRequest) (query.Pag
 	if err := s.checkUsable(request.Tree); err != nil {
 		return query.Page{}, err
 	}
-	page, err := s.from.page(ctx, s.accepted(request.Tree), request)
+	page, err := s.view.from.page(ctx, s.dataset.accepted(request.Tree), request)
 	return page.Page, s.note(request.Tree, page.proof, err)
 }
 
@@ -38,7 +41,7 @@ func (s *source) Count(ctx context.Context, tree query.Tree, ranges []ads.Range)
 	if err := s.checkUsable(tree); err != nil {
 		return 0, err
 	}
-	count, err := s.from.count(ctx, s.accepted(tree), ranges)
+	count, err := s.view.from.count(ctx, s.dataset.accepted(tree), ranges)
 	return count.entries, s.note(tree, count.proof, err)
 }
 
@@ -46,18 +49,18 @@ func (s *source) Count(ctx context.Context, tree query.Tree, ranges []ads.Range)
 func (s *source) Prefetch(_ context.Context, pages []query.PageRequest, counts []query.CountRequest) {
 	questions := make([]providers.Question, 0, len(pages)+len(counts))
 	for _, request := range pages {
-		questions = append(questions, s.accepted(request.Tree).pageQuestion(request))
+		questions = append(questions, s.dataset.accepted(request.Tree).pageQuestion(request))
 	}
 	for _, request := range counts {
-		questions = append(questions, s.accepted(request.Tree).countQuestion(request.Ranges))
+		questions = append(questions, s.dataset.accepted(request.Tree).countQuestion(request.Ranges))
 	}
-	s.from.announce(questions)
+	s.view.from.announce(questions)
 }
 
 // checkUsable keeps a fault in the planner from resting an answer on a disputed or missing digest.
 func (s *source) checkUsable(tree query.Tree) error {
-	if _, ok := s.usable(tree); !ok {
-		return fmt.Errorf("index %d of %s has no usable digest in segment %d", tree.Index, s.Name, tree.Segment)
+	if _, ok := s.dataset.usable(tree); !ok {
+		return fmt.Errorf("index %d of %s has no usable digest in segment %d", tree.Index, s.dataset.name, tree.Segment)
 	}
 	return nil
 }
@@ -67,10 +70,10 @@ func (s *source) note(tree query.Tree, proof []byte, err error) error {
 	switch {
 	case err == nil:
 		s.used[tree] = true
-		s.proofBytes += uint64(len(proof))
+		s.view.proofBytes += uint64(len(proof))
 	case errors.Is(err, query.ErrUnavailable):
-		if len(s.missed) == 0 {
-			s.warn(fmt.Errorf("no provider served index %s of %s: scanning its objects from the node instead", s.indexes[tree.Index], s.Name))
+		if len(s.missed) == 0 && errors.Is(err, providers.ErrNoAnswer) {
+			s.warn(fmt.Errorf("no provider served %s: scanning its objects from the node instead", indexOf{s.dataset, tree.Index}))
 		}
 		s.missed[tree.Segment] = true
 	}

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/internal/chainstate"
 	"github.com/eveca/eveca/pkg/client/internal/stateproof"
 	"github.com/eveca/eveca/pkg/client/trust"
 )
@@ -31,7 +31,7 @@ func (v *view) reject(err error, evidence ...[]byte) error {
 }
 
 // prove returns a verified claim for each key. Its value is empty where there is provably none.
-func (v *view) prove(ctx context.Context, keys []records.Key) ([]stateClaim, error) {
+func (v *view) prove(ctx context.Context, keys []chainstate.Key) ([]stateClaim, error) {
 	proven := make([]stateClaim, 0, len(keys))
 	for some := range slices.Chunk(keys, parallelProofs) {
 		claims, err := v.from.state(ctx, some)
@@ -52,9 +52,9 @@ func (v *view) prove(ctx context.Context, keys []records.Key) ([]stateClaim, err
 }
 
 // readRecords is prove for the records that describe a dataset. It goes through the cache.
-func (v *view) readRecords(ctx context.Context, keys []records.Key) ([]*provenRecord, error) {
+func (v *view) readRecords(ctx context.Context, keys []chainstate.Key) ([]*provenRecord, error) {
 	found := make([]*provenRecord, len(keys))
-	var missing []records.Key
+	var missing []chainstate.Key
 	for i, key := range keys {
 		if record, ok := v.cache.get(key); ok {
 			found[i], v.proofBytes = record, v.proofBytes+sizeOf(record.fields())
@@ -79,9 +79,9 @@ func (v *view) readRecords(ctx context.Context, keys []records.Key) ([]*provenRe
 // datasets proves what the chain says of some datasets, apart from their digests. Saved
 // proofs of format 1 rely on the order of the keys.
 func (v *view) datasets(ctx context.Context, names []string) ([]*snapshot, error) {
-	var keys []records.Key
+	var keys []chainstate.Key
 	for _, name := range names {
-		keys = append(keys, records.DatasetKey(name), records.HeadKey(name), records.SealedKey(name))
+		keys = append(keys, chainstate.DatasetKey(name), chainstate.HeadKey(name), chainstate.SealedKey(name))
 	}
 	found, err := v.readRecords(ctx, keys)
 	if err != nil {
@@ -102,12 +102,12 @@ func (v *view) datasets(ctx context.Context, names []string) ([]*snapshot, error
 
 // readDigests proves the accepted digests of the indexes that wanted names for each snapshot.
 func (v *view) readDigests(ctx context.Context, snapshots []*snapshot, wanted func(*snapshot) []int) error {
-	var keys []records.Key
+	var keys []chainstate.Key
 	var owners []indexOf
 	for _, s := range snapshots {
 		for _, index := range wanted(s) {
 			if !slices.Contains(s.indexesRead, index) {
-				keys, owners = append(keys, records.AcceptedKey(s.Name, index)), append(owners, indexOf{s, index})
+				keys, owners = append(keys, chainstate.AcceptedKey(s.name, index)), append(owners, indexOf{s, index})
 			}
 		}
 	}
@@ -116,8 +116,8 @@ func (v *view) readDigests(ctx context.Context, snapshots []*snapshot, wanted fu
 		return err
 	}
 	for i, owner := range owners {
-		if err := owner.addDigests(owner.index, found[i].value); err != nil {
-			return unreadable(owner.Name, err)
+		if err := owner.dataset.addDigests(owner.number, found[i].value); err != nil {
+			return unreadable(owner.dataset.name, err)
 		}
 	}
 	return nil

@@ -36,14 +36,16 @@ type Summary struct {
 }
 
 func (e *execution) summary() Summary {
+	p := e.planned
 	summary := Summary{
-		Height: heightOf(e.block), Assurance: Exact, ProofBytes: e.proofBytes, Scanned: e.scanned, Confirmed: e.confirm, Header: headerOf(e.block),
+		Height: heightOf(p.view.block), Header: headerOf(p.view.block), Assurance: Exact,
+		ProofBytes: p.view.proofBytes, Scanned: e.scans.scanned, Confirmed: p.request.confirm,
 	}
 	for _, src := range e.sources {
-		summary.Objects += src.objects()
-		summary.Indexed += src.indexed(e.explanation.Of(src.Name))
+		summary.Objects += src.dataset.objects()
+		summary.Indexed += src.indexed(p.explanation.Of(src.dataset.name))
 		for tree := range src.used {
-			if !src.digests[tree].Exact {
+			if !src.dataset.digests[tree].Exact {
 				summary.Assurance = Sampled
 			}
 		}
@@ -55,9 +57,9 @@ func (e *execution) summary() Summary {
 // indexed counts the objects that every index of a plan answers for. A plan that needs
 // neither an index nor a scan, as for a bare COUNT(*), is judged by all the indexes.
 func (s *source) indexed(plan query.Explanation) (count uint64) {
-	indexes := s.indexesIn(plan)
+	indexes := s.dataset.indexesIn(plan)
 	if len(indexes) == 0 && plan.Unindexed == 0 {
-		indexes = s.allIndexes()
+		indexes = s.dataset.allIndexes()
 	}
 	scanned := map[int]bool{}
 	for _, read := range plan.Reads {
@@ -65,13 +67,13 @@ func (s *source) indexed(plan query.Explanation) (count uint64) {
 			scanned[segment] = scanned[segment] || read.Method == query.MethodScan
 		}
 	}
-	for segment, span := range s.spans {
+	for segment, span := range s.dataset.spans {
 		if len(indexes) == 0 || scanned[segment] || s.missed[segment] {
 			continue
 		}
 		end := span.End
 		for _, index := range indexes {
-			end = min(end, s.covered(query.Tree{Segment: segment, Index: index}))
+			end = min(end, s.dataset.covered(query.Tree{Segment: segment, Index: index}))
 		}
 		count += end - span.First
 	}

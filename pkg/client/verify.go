@@ -18,6 +18,9 @@ import (
 
 const savedProof = "the saved proof"
 
+// errNotInProof reports that a saved proof lacks what a read asked for. The query may have another way to its rows.
+var errNotInProof = fmt.Errorf("%w in the file", query.ErrUnavailable)
+
 // Verify checks a saved proof against the client's own trust, with no network, and
 // returns the answer that it proves. The answer holds for the block in its summary,
 // which may be of any age. The caller must close the result.
@@ -25,7 +28,7 @@ const savedProof = "the saved proof"
 // It fails with ErrUntrusted if nothing that the client trusts confirms that block. Status
 // brings the client's trust up to date, and VerifyAt does without it.
 func (c *Client) Verify(ctx context.Context, proof io.Reader) (*Result, error) {
-	state, err := c.keeper.Load()
+	state, err := c.trusted.Load()
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +63,7 @@ func verify(ctx context.Context, proof io.Reader, checkHeader func(*trust.Block)
 		return nil, err
 	}
 	// The file bounds the work, so no scan limit is needed.
-	e := &execution{maxScan: math.MaxUint64, warn: func(error) {}, explain: blameProof}
+	e := &execution{scans: scanBudget{limit: math.MaxUint64}, warn: func(error) {}, explain: blameProof}
 	e.release = sync.OnceValue(kept.Close)
 	v := &view{block: block}
 	if req.format == 1 {
@@ -70,7 +73,7 @@ func verify(ctx context.Context, proof io.Reader, checkHeader func(*trust.Block)
 		if err != nil {
 			return nil, err
 		}
-		v.from, e.runs, e.finish = facts, new(runCache), func() error { return facts.checkUnused(ctx, e) }
+		v.from, e.scans.runs, e.finish = facts, new(runCache), func() error { return facts.checkUnused(ctx, e) }
 	}
 	if e.planned, err = req.planAt(ctx, v); err != nil {
 		return nil, blameProof(err)
@@ -95,7 +98,7 @@ func (k *keptProof) Write(p []byte) (int, error) {
 // blameProof turns a fault of a saved query into a fault of the file, which claimed to answer it.
 func blameProof(err error) error {
 	switch {
-	case errors.Is(err, query.ErrUnavailable):
+	case errors.Is(err, errNotInProof):
 		return malformed("its records do not cover its query: %v", err)
 	case errors.Is(err, ErrNoDataset), errors.As(err, new(*query.Error)):
 		return malformed("its query fails: %v", err)

@@ -10,7 +10,6 @@ import (
 
 	"github.com/eveca/eveca/internal/deadline"
 	"github.com/eveca/eveca/pkg/client/trust"
-	"github.com/eveca/eveca/pkg/query"
 )
 
 const (
@@ -27,7 +26,7 @@ const (
 
 // lag is the first segment that a wait is not yet satisfied with.
 type lag struct {
-	indexOf
+	index   indexOf
 	segment int
 	// covered of the first goal objects are under usable digests of the index.
 	covered, goal uint64
@@ -35,7 +34,7 @@ type lag struct {
 
 // auditWait is a wait for digests to cover what the datasets held when it began.
 type auditWait struct {
-	*call
+	call *call
 	// goals holds, by dataset, the id up to which digests are awaited.
 	goals map[string]uint64
 	// planned is the query at the last header, and lag what is missing there, if anything.
@@ -54,15 +53,15 @@ func (q *call) awaitAudit(ctx context.Context) (*planned, error) {
 	}
 	for _, s := range w.planned.snapshots {
 		if len(s.indexes) == 0 {
-			q.Warn(fmt.Errorf("%s has no index, so there is no audit to wait for", s.Name))
+			q.options.Warn(fmt.Errorf("%s has no index, so there is no audit to wait for", s.name))
 		}
 	}
 	if w.lag == nil {
 		return w.planned, nil
 	}
-	bound := q.Wait
+	bound := q.options.Wait
 	if bound <= 0 {
-		bound = q.defaultWait(ctx, w.planned.block)
+		bound = q.client.defaultWait(ctx, w.planned.view.block)
 	}
 	return w.poll(ctx, bound)
 }
@@ -85,9 +84,9 @@ func (w *auditWait) poll(ctx context.Context, bound time.Duration) (*planned, er
 		if now := w.stage(ctx); now != stage && deadline.Err(ctx) == nil {
 			stage, since = now, time.Now()
 		}
-		if w.Progress != nil && stage != told && time.Since(since) >= quietWait {
+		if w.call.options.Progress != nil && stage != told && time.Since(since) >= quietWait {
 			told = stage
-			w.Progress(fmt.Sprintf("waiting up to %s for %s", time.Until(end).Round(time.Second), stage))
+			w.call.options.Progress(fmt.Sprintf("waiting up to %s for %s", time.Until(end).Round(time.Second), stage))
 		}
 	}
 }
@@ -95,8 +94,8 @@ func (w *auditWait) poll(ctx context.Context, bound time.Duration) (*planned, er
 // look plans the query at the next header, and finds what is missing there.
 func (w *auditWait) look(ctx context.Context) error {
 	var awaited []indexOf
-	err := w.read(ctx, func(v *view) (err error) {
-		if w.planned, err = w.planAt(ctx, v); err != nil {
+	err := w.call.headers.read(ctx, func(v *view) (err error) {
+		if w.planned, err = w.call.request.planAt(ctx, v); err != nil {
 			return err
 		}
 		awaited, err = w.planned.awaitedIndexes(ctx)
@@ -108,14 +107,14 @@ func (w *auditWait) look(ctx context.Context) error {
 	if w.goals == nil {
 		w.goals = map[string]uint64{}
 		for _, s := range w.planned.snapshots {
-			if w.goals[s.Name] = s.objects(); w.exact {
-				w.goals[s.Name] = s.head.Open.First
+			if w.goals[s.name] = s.objects(); w.call.request.exact {
+				w.goals[s.name] = s.head.Open.First
 			}
 		}
 	}
 	w.lag = nil
 	for _, x := range awaited {
-		if w.lag = x.lagBefore(w.goals[x.Name]); w.lag != nil {
+		if w.lag = x.lagBefore(w.goals[x.dataset.name]); w.lag != nil {
 			break
 		}
 	}
@@ -125,7 +124,7 @@ func (w *auditWait) look(ctx context.Context) error {
 // awaitedIndexes returns the indexes that a wait is for, with their digests read. That is
 // all of them, unless the query is exact and reads some: nobody need certify the others.
 func (p *planned) awaitedIndexes(ctx context.Context) (awaited []indexOf, err error) {
-	if p.exact {
+	if p.request.exact {
 		if awaited, err = p.bestIndexes(); err != nil || len(awaited) > 0 {
 			return awaited, err
 		}
@@ -135,14 +134,14 @@ func (p *planned) awaitedIndexes(ctx context.Context) (awaited []indexOf, err er
 			awaited = append(awaited, indexOf{s, index})
 		}
 	}
-	return awaited, p.readDigests(ctx, p.snapshots, (*snapshot).allIndexes)
+	return awaited, p.view.readDigests(ctx, p.snapshots, (*snapshot).allIndexes)
 }
 
 // lagBefore returns nil if usable digests of the index cover every id below goal.
 func (x indexOf) lagBefore(goal uint64) *lag {
-	found := lag{indexOf: x, segment: -1, covered: goal, goal: goal}
-	for segment, span := range x.spans {
-		missing := min(span.End, goal) - min(x.covered(query.Tree{Segment: segment, Index: x.index}), goal)
+	found := lag{index: x, segment: -1, covered: goal, goal: goal}
+	for segment, span := range x.dataset.spans {
+		missing := min(span.End, goal) - min(x.dataset.covered(x.tree(segment)), goal)
 		if found.covered -= missing; missing > 0 && found.segment < 0 {
 			found.segment = segment
 		}
@@ -155,29 +154,29 @@ func (x indexOf) lagBefore(goal uint64) *lag {
 
 func (l lag) describe() string {
 	kind := "accepted"
-	if l.exactOnly {
+	if l.index.dataset.exactOnly {
 		kind = "exact"
 	}
-	return fmt.Sprintf("%s digests of index %s of %s cover %d of %d objects", kind, l.indexes[l.index], l.Name, l.covered, l.goal)
+	return fmt.Sprintf("%s digests of %s cover %d of %d objects", kind, l.index, l.covered, l.goal)
 }
 
 // stage says what has to happen next, as the object of "waiting for". It is only advice,
 // so it rests on the node's word, and on the node's silence it stays vague.
 func (w *auditWait) stage(ctx context.Context) string {
 	l := w.lag
-	end := l.spans[l.segment].End
-	if l.segment == len(l.spans)-1 {
-		end = l.head.CheckpointEnd
+	end := l.index.dataset.spans[l.segment].End
+	if l.segment == len(l.index.dataset.spans)-1 {
+		end = l.index.dataset.head.CheckpointEnd
 	}
-	target := fmt.Sprintf("index %s of %s at checkpoint %d", l.indexes[l.index], l.Name, end)
-	switch digest, ok := l.digests[query.Tree{Segment: l.segment, Index: l.index}]; {
+	target := fmt.Sprintf("%s at checkpoint %d", l.index, end)
+	switch digest, ok := l.index.dataset.digests[l.index.tree(l.segment)]; {
 	case ok && digest.Disputed:
-		return fmt.Sprintf("validators to rebuild a disputed digest of index %s of %s", l.indexes[l.index], l.Name)
-	case end < min(l.goal, l.spans[l.segment].End):
-		return fmt.Sprintf("the next checkpoint of %s, which is due at block %d", l.Name, l.head.CheckpointDue)
+		return fmt.Sprintf("validators to rebuild a disputed digest of %s", l.index)
+	case end < min(l.goal, l.index.dataset.spans[l.segment].End):
+		return fmt.Sprintf("the next checkpoint of %s, which is due at block %d", l.index.dataset.name, l.index.dataset.head.CheckpointDue)
 	case ok && digest.Span.End == end:
-		if quote, err := w.queries.Certification(ctx, l.Name, l.index); err == nil && quote.Pending == 0 {
-			return fmt.Sprintf("someone to certify %s, for %.200s: %s", target, quote.Fee, l.certifyCommand())
+		if quote, err := w.call.client.queries.Certification(ctx, l.index.dataset.name, l.index.number); err == nil && quote.Pending == 0 {
+			return fmt.Sprintf("someone to certify %s, for %.200s: %s", target, quote.Fee, l.index.certifyCommand())
 		}
 		return "validators to rebuild " + target
 	}
@@ -193,12 +192,12 @@ func (w *auditWait) stage(ctx context.Context) string {
 // reaches the goal and not the newest, so the node is asked about both.
 func (w *auditWait) uncommitted(ctx context.Context, l *lag, newest uint64) bool {
 	ends := []uint64{newest}
-	if l.segment == len(l.spans)-1 {
-		w.checkpoints[l.Name] = cmp.Or(w.checkpoints[l.Name], newest)
-		ends = slices.Compact(append(ends, w.checkpoints[l.Name]))
+	if l.segment == len(l.index.dataset.spans)-1 {
+		w.checkpoints[l.index.dataset.name] = cmp.Or(w.checkpoints[l.index.dataset.name], newest)
+		ends = slices.Compact(append(ends, w.checkpoints[l.index.dataset.name]))
 	}
 	return !slices.ContainsFunc(ends, func(end uint64) bool {
-		committed, err := w.queries.Committed(ctx, l.Name, l.index, end)
+		committed, err := w.call.client.queries.Committed(ctx, l.index.dataset.name, l.index.number, end)
 		return committed || err != nil
 	})
 }

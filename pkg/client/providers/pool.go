@@ -10,11 +10,13 @@ import (
 	"github.com/eveca/eveca/pkg/client/endpoint"
 	"github.com/eveca/eveca/pkg/client/internal/credit"
 	"github.com/eveca/eveca/pkg/client/internal/fault"
-	"github.com/eveca/eveca/pkg/query"
 )
 
 // namedSilences is how many providers that gave no answer get a warning of their own.
 const namedSilences = 5
+
+// ErrNoAnswer reports that every provider is down, is too slow or lacks the tree.
+var ErrNoAnswer = errors.New("no provider answered")
 
 // Check verifies an answer, and says how much it brought. An error that wraps a
 // *fault.DigestError ends the search, since every provider's tree has the same fault.
@@ -80,12 +82,12 @@ func (p *Pool) addRegistered(ctx context.Context, since time.Time) ([]*provider,
 
 // Ask returns an answer that has passed the check, which is the last answer that the check
 // was given. If every provider fails, the error is the last *fault.VerificationError, or
-// else query.ErrUnavailable if none of them lied.
+// else ErrNoAnswer if none of them lied.
 func (p *Pool) Ask(ctx context.Context, q Question, check Check) (Answer, error) {
-	s := &search{Pool: p, question: q, request: q.encode(), check: check}
+	s := &search{pool: p, question: q, request: q.encode(), check: check}
 	answer, err := s.find(ctx)
 	p.ahead.forget(s.request)
-	if last := len(s.lies) - 1; errors.Is(err, query.ErrUnavailable) && last >= 0 {
+	if last := len(s.lies) - 1; errors.Is(err, ErrNoAnswer) && last >= 0 {
 		err, s.lies = s.lies[last], s.lies[:last]
 	}
 	for _, lie := range s.lies {

@@ -18,7 +18,6 @@ import (
 	"github.com/eveca/eveca/pkg/client/internal/fault"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/providerpb"
-	"github.com/eveca/eveca/pkg/query"
 )
 
 // These tests run on synctest's clock, so the times that they compare are exact and cost nothing.
@@ -145,7 +144,7 @@ func (r *registry) query(trees uint64, prepare ...func(*Pool)) (took time.Durati
 			return credit.Progress{Whole: true}, nil
 		})
 		switch {
-		case errors.Is(err, query.ErrUnavailable):
+		case errors.Is(err, ErrNoAnswer):
 			unavailable++
 		case err != nil:
 			return 0, 0, err
@@ -231,7 +230,7 @@ func TestTheQuerysOwnDeadlineIsNotBlamedOnAProvider(t *testing.T) {
 
 		_, err := pool.Ask(lateContext{ending, time.Now().Add(roundTrip)}, questionFor(1), nil)
 		require.ErrorIs(t, err, context.DeadlineExceeded)
-		require.NotErrorIs(t, err, query.ErrUnavailable, "that error would start a scan")
+		require.NotErrorIs(t, err, ErrNoAnswer, "that error would start a scan")
 		require.Empty(t, r.warnings)
 	})
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/eveca/eveca/internal/deadline"
 	"github.com/eveca/eveca/pkg/client/internal/fault"
-	"github.com/eveca/eveca/pkg/query"
 )
 
 const (
@@ -27,7 +26,7 @@ var errOvertaken = errors.New("it was slow, and another provider answered first"
 // probe passes compete with the provider that is taking long. So dead and slow providers
 // cost little time however many there are, and at most two large answers are ever in transit.
 type search struct {
-	*Pool
+	pool     *Pool
 	question Question
 	request  request
 	check    Check
@@ -51,20 +50,20 @@ type outcome struct {
 }
 
 func (s *search) find(ctx context.Context) (Answer, error) {
-	if early, ok := s.ahead.take(s.request); ok {
+	if early, ok := s.pool.ahead.take(s.request); ok {
 		if passed, err := s.judge(early.from, reply{Answer: early.Answer}); passed || err != nil {
 			return early.Answer, err
 		}
 	}
-	if _, err := s.addRegistered(ctx, s.began.Add(-registryLifetime)); err != nil {
+	if _, err := s.pool.addRegistered(ctx, s.pool.began.Add(-registryLifetime)); err != nil {
 		return Answer{}, err
 	}
-	answer, err := s.among(ctx, slices.Clone(s.providers))
-	if !errors.Is(err, query.ErrUnavailable) {
+	answer, err := s.among(ctx, slices.Clone(s.pool.providers))
+	if !errors.Is(err, ErrNoAnswer) {
 		return answer, err
 	}
 	// The registry may have come from an earlier query, and have gained a provider since.
-	added, err := s.addRegistered(ctx, s.began.Add(-time.Nanosecond))
+	added, err := s.pool.addRegistered(ctx, s.pool.began.Add(-time.Nanosecond))
 	if err != nil {
 		return Answer{}, err
 	}
@@ -76,9 +75,9 @@ func (s *search) among(ctx context.Context, providers []*provider) (Answer, erro
 	defer cancel()
 	s.untried = slices.DeleteFunc(providers, func(p *provider) bool { return p.lacks[s.request] })
 	s.probes, s.outcomes = 0, make(chan outcome)
-	interval := max(s.directory.Timeout/widenDivisor, time.Millisecond)
+	interval := max(s.pool.directory.Timeout/widenDivisor, time.Millisecond)
 	// Many answers that each come before the first widening can still add up to a slow query.
-	if s.waited >= interval {
+	if s.pool.waited >= interval {
 		s.widen()
 	}
 	began, widening := time.Now(), time.NewTicker(interval)
@@ -94,16 +93,16 @@ func (s *search) among(ctx context.Context, providers []*provider) (Answer, erro
 				return Answer{}, err
 			}
 			if found, err := s.settle(o); found || err != nil {
-				s.waited += time.Since(began)
+				s.pool.waited += time.Since(began)
 				return o.replies[o.request].Answer, err
 			}
 		}
 	}
-	return Answer{}, query.ErrUnavailable
+	return Answer{}, ErrNoAnswer
 }
 
 func (s *search) widen() {
-	s.probes, s.waited = min(max(s.probes, 1)*probeGrowth, maxProbes), 0
+	s.probes, s.pool.waited = min(max(s.probes, 1)*probeGrowth, maxProbes), 0
 }
 
 // start sends the requests that there is room for.
@@ -129,7 +128,7 @@ func pop(providers *[]*provider) *provider {
 }
 
 func (s *search) ask(ctx context.Context, p *provider) {
-	requests := slices.DeleteFunc(s.ahead.following(s.request), func(r request) bool { return p.lacks[r] })
+	requests := slices.DeleteFunc(s.pool.ahead.following(s.request), func(r request) bool { return p.lacks[r] })
 	if s.send(ctx, p, requests) {
 		s.asking = append(s.asking, p)
 	}
@@ -149,13 +148,13 @@ func (s *search) probe(ctx context.Context, p *provider) {
 func (s *search) send(ctx context.Context, p *provider, requests []request) bool {
 	if p.conn == nil {
 		var err error
-		if p.conn, err = s.directory.acquire(p.Candidate); err != nil {
-			s.warnOfSilence(p, err)
-			s.drop(p)
+		if p.conn, err = s.pool.directory.acquire(p.Candidate); err != nil {
+			s.pool.warnOfSilence(p, err)
+			s.pool.drop(p)
 			return false
 		}
 	}
-	conn, timeout, maxCalls, outcomes := p.conn, p.credit.Left(), s.ahead.maxCalls(), s.outcomes
+	conn, timeout, maxCalls, outcomes := p.conn, p.credit.Left(), s.pool.ahead.maxCalls(), s.outcomes
 	go func() {
 		limited, cancel := context.WithTimeout(ctx, timeout)
 		defer cancel()
@@ -183,26 +182,26 @@ func (s *search) settle(o outcome) (bool, error) {
 	switch {
 	case !passed:
 		// One that only lacks this tree is still in the pool, and may have sent the next ones.
-		if o.from.lacks[o.request] && slices.Contains(s.providers, o.from) {
-			s.ahead.keep(o.from, s.request, o.replies)
+		if o.from.lacks[o.request] && slices.Contains(s.pool.providers, o.from) {
+			s.pool.ahead.keep(o.from, s.request, o.replies)
 		}
 		return false, err
 	case o.request != s.request:
 		s.probed = append(s.probed, o.from)
 		return false, nil
 	}
-	s.ahead.keep(o.from, s.request, o.replies)
+	s.pool.ahead.keep(o.from, s.request, o.replies)
 	for _, slower := range s.asking {
 		if !slower.verified {
-			s.warnOfSilence(slower, errOvertaken)
+			s.pool.warnOfSilence(slower, errOvertaken)
 		}
 	}
 	// The providers that it has beaten go last, so that the next widening tries others.
 	beaten := slices.Concat(s.asking, s.probing)
-	s.providers = slices.DeleteFunc(s.providers, func(p *provider) bool { return slices.Contains(beaten, p) })
-	s.providers = append(movedToFront(s.providers, o.from), beaten...)
-	if !s.named {
-		s.directory.prefer(o.from.Candidate)
+	s.pool.providers = slices.DeleteFunc(s.pool.providers, func(p *provider) bool { return slices.Contains(beaten, p) })
+	s.pool.providers = append(movedToFront(s.pool.providers, o.from), beaten...)
+	if !s.pool.named {
+		s.pool.directory.prefer(o.from.Candidate)
 	}
 	return true, nil
 }
@@ -212,8 +211,8 @@ func (s *search) judge(from *provider, r reply) (passed bool, err error) {
 	if r.err != nil {
 		// A provider that only lacks this tree may have others.
 		if !lacksTree(r.err) || from.credit.Left() <= 0 {
-			s.warnOfSilence(from, r.err)
-			s.drop(from)
+			s.pool.warnOfSilence(from, r.err)
+			s.pool.drop(from)
 		}
 		return false, nil
 	}
@@ -228,6 +227,6 @@ func (s *search) judge(from *provider, r reply) (passed bool, err error) {
 		return false, lie
 	}
 	s.lies = append(s.lies, lie)
-	s.drop(from)
+	s.pool.drop(from)
 	return false, nil
 }

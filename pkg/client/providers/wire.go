@@ -9,7 +9,7 @@ import (
 
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/client/endpoint"
-	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/internal/chainstate"
 	"github.com/eveca/eveca/pkg/object"
 )
 
@@ -92,10 +92,10 @@ type request struct {
 
 // encode returns a ProveRequest or a CountRequest, whose first two fields are the same.
 func (q Question) encode() request {
-	tree := records.Message{}.Bytes(1, []byte(q.Tree.Dataset)).Uint(2, uint64(q.Tree.Index)).Uint(3, q.Tree.End).Bytes(4, q.Tree.Digest[:])
-	body := records.Message{}.Bytes(1, tree)
+	tree := chainstate.Message{}.Bytes(1, []byte(q.Tree.Dataset)).Uint(2, uint64(q.Tree.Index)).Uint(3, q.Tree.End).Bytes(4, q.Tree.Digest[:])
+	body := chainstate.Message{}.Bytes(1, tree)
 	for _, r := range q.Ranges {
-		bounds := records.Message{}.Bytes(1, encodePosition(r.Start))
+		bounds := chainstate.Message{}.Bytes(1, encodePosition(r.Start))
 		if r.Stop != nil {
 			bounds = bounds.Bytes(2, encodePosition(*r.Stop))
 		}
@@ -104,7 +104,7 @@ func (q Question) encode() request {
 	return request{q.Count, string(body.Uint(3, uint64(q.MaxEntries)).Bool(4, q.Descending))}
 }
 
-func encodePosition(p ads.Position) []byte { return records.Message{}.Bytes(1, p.Key).Uint(2, p.ID) }
+func encodePosition(p ads.Position) []byte { return chainstate.Message{}.Bytes(1, p.Key).Uint(2, p.ID) }
 
 func (r request) method() string {
 	if r.count {
@@ -115,13 +115,13 @@ func (r request) method() string {
 
 // encodeBatch returns a BatchRequest.
 func encodeBatch(requests []request) []byte {
-	var batch records.Message
+	var batch chainstate.Message
 	for _, r := range requests {
 		kind := protowire.Number(1)
 		if r.count {
 			kind = 2
 		}
-		batch = batch.Bytes(1, records.Message{}.Bytes(kind, []byte(r.body)))
+		batch = batch.Bytes(1, chainstate.Message{}.Bytes(kind, []byte(r.body)))
 	}
 	return batch
 }
@@ -134,7 +134,7 @@ type reply struct {
 
 // decodeReply reads a BatchResult. A ProveResponse and a CountResponse are its first fields.
 func decodeReply(message []byte) reply {
-	var d records.Decoder
+	var d chainstate.Decoder
 	var r reply
 	var refusal Refusal
 	for f := range d.Fields(message) {
@@ -157,7 +157,7 @@ func decodeReply(message []byte) reply {
 
 // decodeBatch reads a BatchResponse, which answers at least the first of the items asked for.
 func decodeBatch(message []byte, asked int) ([]reply, error) {
-	var d records.Decoder
+	var d chainstate.Decoder
 	var replies []reply
 	for f := range d.Fields(message) {
 		if f.Number != 1 {

@@ -1,7 +1,7 @@
 // Package trust decides which block headers a light client believes, and remembers them.
 //
 // A [Root] is what the user trusts without proof. A [Follower] verifies a node's headers
-// from there, with CometBFT's own commit verification. A [Keeper] holds the resulting
+// from there, with CometBFT's own commit verification. A [StateStore] holds the resulting
 // [State] in a [Store], which is a file, a browser's storage or [Memory].
 package trust
 

@@ -38,12 +38,12 @@ func (f *Follower) CheckContinues(ctx context.Context, old, fresh *State) error 
 
 // Renew stores a fresh state that continues old, which is nil for the first. It keeps
 // the pins, and any higher block that has been verified meanwhile.
-func (k *Keeper) Renew(ctx context.Context, old, fresh *State) error {
-	return k.Store.Update(ctx, func(content []byte) ([]byte, error) {
+func (s *StateStore) Renew(ctx context.Context, old, fresh *State) error {
+	return s.Store.Update(ctx, func(content []byte) ([]byte, error) {
 		if content == nil {
 			return fresh.encode()
 		}
-		stored, err := k.decode(content)
+		stored, err := s.decode(content)
 		if err != nil {
 			return nil, err
 		}
@@ -62,9 +62,9 @@ func (k *Keeper) Renew(ctx context.Context, old, fresh *State) error {
 
 // Replace stores a state without regard to the stored one. If the store is an Archiver,
 // the old state is kept, and Replace returns where.
-func (k *Keeper) Replace(ctx context.Context, fresh *State) (archived string, err error) {
-	err = k.Store.Update(ctx, func(content []byte) ([]byte, error) {
-		if archiver, ok := k.Store.(Archiver); ok && content != nil {
+func (s *StateStore) Replace(ctx context.Context, fresh *State) (archived string, err error) {
+	err = s.Store.Update(ctx, func(content []byte) ([]byte, error) {
+		if archiver, ok := s.Store.(Archiver); ok && content != nil {
 			var err error
 			if archived, err = archiver.Archive(content); err != nil {
 				return nil, err

@@ -21,7 +21,7 @@ type Settings struct {
 	PrivateProviders bool
 }
 
-// State is all that a client trusts. A State that a Keeper returned is shared, and must not be changed.
+// State is all that a client trusts. A State that a StateStore returned is shared, and must not be changed.
 type State struct {
 	Settings
 	// Root is the first block that it trusted, and Latest the highest.

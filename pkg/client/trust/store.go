@@ -61,8 +61,8 @@ func (m *Memory) Update(_ context.Context, change func([]byte) ([]byte, error)) 
 
 func (*Memory) String() string { return "memory" }
 
-// Keeper reads and changes the State in a Store. It is safe for concurrent use.
-type Keeper struct {
+// StateStore reads and changes the State in a Store. It is safe for concurrent use.
+type StateStore struct {
 	Store Store
 	// last saves decoding the same content again, which would check its signatures again.
 	last atomic.Pointer[decodedState]
@@ -74,57 +74,57 @@ type decodedState struct {
 }
 
 // Load returns the stored state.
-func (k *Keeper) Load() (*State, error) {
-	content, err := k.Store.Load()
+func (s *StateStore) Load() (*State, error) {
+	content, err := s.Store.Load()
 	if err != nil {
 		return nil, err
 	}
-	return k.decode(content)
+	return s.decode(content)
 }
 
-func (k *Keeper) decode(content []byte) (*State, error) {
+func (s *StateStore) decode(content []byte) (*State, error) {
 	if content == nil {
-		return nil, fmt.Errorf("%w in %s", ErrNoStore, k.Store)
+		return nil, fmt.Errorf("%w in %s", ErrNoStore, s.Store)
 	}
-	if last := k.last.Load(); last != nil && bytes.Equal(last.content, content) {
+	if last := s.last.Load(); last != nil && bytes.Equal(last.content, content) {
 		return last.state, nil
 	}
 	state, err := decodeState(content)
 	if err != nil {
-		return nil, fmt.Errorf("%w in %s: %w", ErrBadStore, k.Store, err)
+		return nil, fmt.Errorf("%w in %s: %w", ErrBadStore, s.Store, err)
 	}
-	k.last.Store(&decodedState{content, state})
+	s.last.Store(&decodedState{content, state})
 	return state, nil
 }
 
 // update changes the stored state. It fails if the root has been replaced since under was
 // loaded, because what was verified from the old root says nothing about the new one.
-func (k *Keeper) update(ctx context.Context, under *State, change func(*State) error) error {
-	return k.Store.Update(ctx, func(content []byte) ([]byte, error) {
-		stored, err := k.decode(content)
+func (s *StateStore) update(ctx context.Context, under *State, change func(*State) error) error {
+	return s.Store.Update(ctx, func(content []byte) ([]byte, error) {
+		stored, err := s.decode(content)
 		if err != nil {
 			return nil, err
 		}
 		if !sameHeader(stored.Root, under.Root) {
-			return nil, fmt.Errorf("the trust root in %s was replaced meanwhile: try again", k.Store)
+			return nil, fmt.Errorf("the trust root in %s was replaced meanwhile: try again", s.Store)
 		}
 		state := *stored
 		if err := change(&state); err != nil {
 			return nil, err
 		}
 		if content, err = state.encode(); err == nil {
-			k.last.Store(&decodedState{content, &state})
+			s.last.Store(&decodedState{content, &state})
 		}
 		return content, err
 	})
 }
 
 // Advance records a block that was verified from under, unless a higher one is stored.
-func (k *Keeper) Advance(ctx context.Context, under *State, block *Block) error {
+func (s *StateStore) Advance(ctx context.Context, under *State, block *Block) error {
 	if sameHeader(block, under.Latest) {
 		return nil
 	}
-	return k.update(ctx, under, func(state *State) error {
+	return s.update(ctx, under, func(state *State) error {
 		if block.Height == state.Latest.Height && !sameHeader(block, state.Latest) {
 			return &HeaderError{Server: under.Node, Blocks: []*Block{state.Latest, block}, Err: forkAt(block.Height)}
 		}
@@ -136,8 +136,8 @@ func (k *Keeper) Advance(ctx context.Context, under *State, block *Block) error 
 }
 
 // Pin remembers a verified block's hash permanently.
-func (k *Keeper) Pin(ctx context.Context, under *State, block *Block) error {
-	return k.update(ctx, under, func(state *State) error {
+func (s *StateStore) Pin(ctx context.Context, under *State, block *Block) error {
+	return s.update(ctx, under, func(state *State) error {
 		pins := map[int64]cmtbytes.HexBytes{block.Height: block.Hash()}
 		maps.Copy(pins, state.Pins)
 		state.Pins = pins
@@ -146,12 +146,12 @@ func (k *Keeper) Pin(ctx context.Context, under *State, block *Block) error {
 }
 
 // AllowPrivateProviders turns on Settings.PrivateProviders.
-func (k *Keeper) AllowPrivateProviders(ctx context.Context) error {
-	under, err := k.Load()
+func (s *StateStore) AllowPrivateProviders(ctx context.Context) error {
+	under, err := s.Load()
 	if err != nil {
 		return err
 	}
-	return k.update(ctx, under, func(state *State) error {
+	return s.update(ctx, under, func(state *State) error {
 		state.PrivateProviders = true
 		return nil
 	})

@@ -18,8 +18,8 @@ func (a *archive) Archive(content []byte) (string, error) {
 	return "aside", nil
 }
 
-func newStore(t *testing.T, state *State) *Keeper {
-	store := &Keeper{Store: new(archive)}
+func newStore(t *testing.T, state *State) *StateStore {
+	store := &StateStore{Store: new(archive)}
 	_, err := store.Load()
 	require.ErrorIs(t, err, ErrNoStore)
 	require.NoError(t, store.Renew(t.Context(), nil, state))
@@ -68,7 +68,7 @@ func TestANewRootLosesNoPin(t *testing.T) {
 	first := c.trustedAt(t, 10)
 	store := newStore(t, first)
 	require.NoError(t, store.Pin(t.Context(), first, first.Latest))
-	load := func(s *Keeper) *State {
+	load := func(s *StateStore) *State {
 		state, err := s.Load()
 		require.NoError(t, err)
 		return state
@@ -85,7 +85,7 @@ func TestANewRootLosesNoPin(t *testing.T) {
 	require.NoError(t, err)
 	require.Empty(t, load(store).Pins)
 	require.Equal(t, "aside", aside)
-	require.Len(t, load(&Keeper{Store: &store.Store.(*archive).replaced}).Pins, 1)
+	require.Len(t, load(&StateStore{Store: &store.Store.(*archive).replaced}).Pins, 1)
 	require.ErrorContains(t, store.Advance(t.Context(), first, c.block(t, 30)), "replaced")
 }
 
@@ -96,7 +96,7 @@ func TestUnreadableStores(t *testing.T) {
 		`{"version": 1, "root": "AAAA"}`: "root block",
 		`{"version": 1, "ro`:             "unexpected end",
 	} {
-		store := Keeper{Store: &Memory{content: []byte(content)}}
+		store := StateStore{Store: &Memory{content: []byte(content)}}
 		_, err := store.Load()
 		require.ErrorIs(t, err, ErrBadStore)
 		require.ErrorContains(t, err, fault)

@@ -1,4 +1,4 @@
-package records_test
+package chainstate_test
 
 import (
 	"bytes"
@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/eveca/eveca/internal/cometrpc"
-	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/internal/chainstate"
 	"github.com/eveca/eveca/pkg/object"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
@@ -22,36 +22,38 @@ func encode(t *testing.T, message interface{ Marshal() ([]byte, error) }) []byte
 }
 
 func TestKeysAreTheModules(t *testing.T) {
-	inDatasets := func(key []byte) records.Key { return records.Key{Store: datasettypes.StoreKey, Bytes: string(key)} }
-	require.Equal(t, inDatasets(datasettypes.DatasetKey("a")), records.DatasetKey("a"))
-	require.Equal(t, inDatasets(datasettypes.HeadKey("a")), records.HeadKey("a"))
-	require.Equal(t, inDatasets(datasettypes.SealedKey("a")), records.SealedKey("a"))
-	require.Equal(t, inDatasets(datasettypes.PageKey("a", 1<<40+17)), records.PageKey("a", 1<<40+17))
-	require.Equal(t, inDatasets(datasettypes.LargeKey("a", 1<<40+17)), records.LargeKey("a", 1<<40+17))
-	require.Equal(t, records.Key{Store: audittypes.StoreKey, Bytes: string(audittypes.AcceptedKey("a", 3))}, records.AcceptedKey("a", 3))
+	inDatasets := func(key []byte) chainstate.Key {
+		return chainstate.Key{Store: datasettypes.StoreKey, Bytes: string(key)}
+	}
+	require.Equal(t, inDatasets(datasettypes.DatasetKey("a")), chainstate.DatasetKey("a"))
+	require.Equal(t, inDatasets(datasettypes.HeadKey("a")), chainstate.HeadKey("a"))
+	require.Equal(t, inDatasets(datasettypes.SealedKey("a")), chainstate.SealedKey("a"))
+	require.Equal(t, inDatasets(datasettypes.PageKey("a", 1<<40+17)), chainstate.PageKey("a", 1<<40+17))
+	require.Equal(t, inDatasets(datasettypes.LargeKey("a", 1<<40+17)), chainstate.LargeKey("a", 1<<40+17))
+	require.Equal(t, chainstate.Key{Store: audittypes.StoreKey, Bytes: string(audittypes.AcceptedKey("a", 3))}, chainstate.AcceptedKey("a", 3))
 
-	dataset, ok := records.AcceptedKey("items", 3).DigestsOf()
+	dataset, ok := chainstate.AcceptedKey("items", 3).DigestsOf()
 	require.True(t, ok)
 	require.Equal(t, "items", dataset)
-	_, ok = records.DatasetKey("items").DigestsOf()
+	_, ok = chainstate.DatasetKey("items").DigestsOf()
 	require.False(t, ok)
 }
 
 // lateSpan is a full segment of a large dataset, many years into a chain's life.
-func lateSpan() (datasettypes.Span, records.Span) {
+func lateSpan() (datasettypes.Span, chainstate.Span) {
 	hash := object.Hash{1, 2, 3}
 	from, to := time.Date(2060, 1, 2, 3, 4, 5, 999_999_999, time.UTC), time.Date(2061, 1, 2, 3, 4, 5, 888_888_888, time.UTC)
 	return datasettypes.Span{
 			Segment: 19_999, First: 19_999 << 20, End: 20_000 << 20, RunningHash: hash[:], SizeBytes: 256 << 20,
 			MinHeight: 1 << 30, MaxHeight: 1 << 31, MinTime: from, MaxTime: to,
-		}, records.Span{
+		}, chainstate.Span{
 			Segment: 19_999, First: 19_999 << 20, End: 20_000 << 20, RunningHash: hash, SizeBytes: 256 << 20,
 			MinHeight: 1 << 30, MaxHeight: 1 << 31, MinTime: from, MaxTime: to,
 		}
 }
 
 func TestRecordsDecodeAsTheModulesEncodeThem(t *testing.T) {
-	var d records.Decoder
+	var d chainstate.Decoder
 	fields := []object.Field{
 		{Name: "n", Type: object.TypeNumber}, {Name: "at", Type: object.TypeTime},
 		{Name: "s", Type: object.TypeString}, {Name: "k", Type: object.TypeKeywords},
@@ -60,19 +62,19 @@ func TestRecordsDecodeAsTheModulesEncodeThem(t *testing.T) {
 		Name: "items", Owner: "other1owner", Writers: []string{"other1writer"}, Open: true, Fields: datasettypes.FieldsFrom(fields),
 		Indexes: []datasettypes.Index{{Fields: []string{"n"}}, {Fields: []string{"k", "at"}}},
 	}
-	require.Equal(t, records.Dataset{Name: "items", Owner: "other1owner", Fields: fields, Indexes: [][]string{{"n"}, {"k", "at"}}}, d.Dataset(encode(t, &dataset)))
+	require.Equal(t, chainstate.Dataset{Name: "items", Owner: "other1owner", Fields: fields, Indexes: [][]string{{"n"}, {"k", "at"}}}, d.Dataset(encode(t, &dataset)))
 
 	span, wantSpan := lateSpan()
 	head := datasettypes.Head{Open: datasettypes.Summary{Span: span}, CheckpointEnd: 7, CheckpointDue: 9}
-	require.Equal(t, records.Head{Open: wantSpan, CheckpointEnd: 7, CheckpointDue: 9}, d.Head(encode(t, &head)))
-	require.Equal(t, []records.Span{wantSpan, wantSpan}, d.Sealed(encode(t, &datasettypes.SealedSegments{Spans: []datasettypes.Span{span, span}})))
+	require.Equal(t, chainstate.Head{Open: wantSpan, CheckpointEnd: 7, CheckpointDue: 9}, d.Head(encode(t, &head)))
+	require.Equal(t, []chainstate.Span{wantSpan, wantSpan}, d.Sealed(encode(t, &datasettypes.SealedSegments{Spans: []datasettypes.Span{span, span}})))
 
 	hash := object.Hash{9}
 	accepted := encode(t, &audittypes.AcceptedIndex{Dataset: "items", Index: 1, Digests: []audittypes.AcceptedDigest{
 		{Span: span, Entries: 5, Digest: hash[:], Assurance: audittypes.AssuranceSampled, Disputed: true},
 		{Span: span, Entries: 6, Digest: hash[:], Assurance: audittypes.AssuranceExact, Rebuilt: true},
 	}})
-	require.Equal(t, []records.Digest{
+	require.Equal(t, []chainstate.Digest{
 		{Span: wantSpan, Entries: 5, Hash: hash, Disputed: true},
 		{Span: wantSpan, Entries: 6, Hash: hash, Exact: true},
 	}, d.Accepted(accepted))
@@ -86,14 +88,14 @@ func TestObjectInPage(t *testing.T) {
 	slots := [][]byte{[]byte("first"), {}, []byte("third")}
 	page := datasettypes.NewPage(slots)
 	for slot, want := range slots {
-		got, err := records.ObjectInPage(page, 5*datasettypes.PageObjects+uint64(slot))
+		got, err := chainstate.ObjectInPage(page, 5*datasettypes.PageObjects+uint64(slot))
 		require.NoError(t, err)
 		require.Equal(t, want, got)
 	}
-	_, err := records.ObjectInPage(page, 3)
+	_, err := chainstate.ObjectInPage(page, 3)
 	require.Error(t, err)
 	for size := range page {
-		_, err := records.ObjectInPage(page[:size], 2)
+		_, err := chainstate.ObjectInPage(page[:size], 2)
 		require.Error(t, err)
 	}
 }
@@ -103,7 +105,7 @@ func TestTheMostSegmentsFitOneReply(t *testing.T) {
 	digest := audittypes.AcceptedDigest{
 		Span: span, Entries: 1 << 24, Digest: make([]byte, object.HashSize), Assurance: audittypes.AssuranceExact, Rebuilt: true, Height: 1 << 31,
 	}
-	value := bytes.Repeat(encode(t, &audittypes.AcceptedIndex{Digests: []audittypes.AcceptedDigest{digest}}), records.MaxSegments)
+	value := bytes.Repeat(encode(t, &audittypes.AcceptedIndex{Digests: []audittypes.AcceptedDigest{digest}}), chainstate.MaxSegments)
 	// The reply holds the value twice, in base64, beside the rest of the proof.
 	const restOfProof = 32 << 10
 	require.LessOrEqual(t, 2*base64.StdEncoding.EncodedLen(len(value))+restOfProof, cometrpc.MaxProofBytes)

@@ -1,7 +1,7 @@
-// Package records decodes the chain's records that a light client reads, and derives their
+// Package chainstate decodes the chain's records that a light client reads, and derives their
 // store keys. It repeats what the modules' generated types do, because those types bring
 // in the Cosmos SDK, which does not build for WebAssembly. A test holds the two together.
-package records
+package chainstate
 
 import (
 	"iter"

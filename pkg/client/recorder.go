@@ -11,8 +11,9 @@ import (
 	"github.com/eveca/eveca/internal/atomicfile"
 	"github.com/eveca/eveca/internal/spool"
 	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/client/internal/chainstate"
 	"github.com/eveca/eveca/pkg/client/internal/prooffile"
-	"github.com/eveca/eveca/pkg/client/internal/records"
+	"github.com/eveca/eveca/pkg/client/providers"
 	"github.com/eveca/eveca/pkg/client/trust"
 	"github.com/eveca/eveca/pkg/query"
 )
@@ -29,15 +30,15 @@ type proofOutput interface {
 }
 
 func (q *call) proofOutput(ctx context.Context) (proofOutput, error) {
-	if q.Proof != nil {
-		return &streamOutput{to: q.Proof}, nil
+	if q.options.Proof != nil {
+		return &streamOutput{to: q.options.Proof}, nil
 	}
-	file, err := atomicfile.Create(q.SaveProof, 0o644)
+	file, err := atomicfile.Create(q.options.SaveProof, 0o644)
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrInvalid, err)
 	}
-	at := q.tip
-	return fileOutput{file, func() error { return q.keeper.Pin(ctx, at.under, at.block) }}, nil
+	at := q.headers.tip
+	return fileOutput{file, func() error { return q.client.trusted.Pin(ctx, at.under, at.block) }}, nil
 }
 
 // fileOutput pins the proof's header, so that this client can verify the file for ever.
@@ -68,7 +69,7 @@ func (s *streamOutput) Discard() error {
 // recorder writes evidence to a proof of format 2 as it passes, each fact once. State and
 // objects are written before they are checked, so the proof is kept only if the query succeeds.
 type recorder struct {
-	evidence
+	from   evidence
 	output proofOutput
 	writer *prooffile.Writer
 	// written holds a hash of what each record is evidence of, and objectsWritten the ids by dataset.
@@ -78,16 +79,16 @@ type recorder struct {
 
 // newRecorder begins a proof with a query, its header and the records that it was planned from.
 func newRecorder(output proofOutput, p *planned) (*recorder, error) {
-	header, err := trust.EncodeBlock(p.block)
+	header, err := trust.EncodeBlock(p.view.block)
 	if err != nil {
 		return nil, err
 	}
 	r := &recorder{
-		evidence: p.from, output: output, writer: prooffile.NewWriter(output, prooffile.Version),
+		from: p.view.from, output: output, writer: prooffile.NewWriter(output, prooffile.Version),
 		written: map[[sha256.Size]byte]bool{}, objectsWritten: map[string]*idSet{},
 	}
-	err = errors.Join(r.writer.Write(prooffile.Query, p.fields()...), r.writer.Write(prooffile.Header, header))
-	for _, record := range p.records {
+	err = errors.Join(r.writer.Write(prooffile.Query, p.request.fields()...), r.writer.Write(prooffile.Header, header))
+	for _, record := range p.view.records {
 		err = errors.Join(err, r.writeState(record.key, record.stateClaim))
 	}
 	return r, err
@@ -110,7 +111,7 @@ func (r *recorder) writeOnce(kind prooffile.Kind, subject [][]byte, proof ...[]b
 	return r.writer.Write(kind, append(subject, proof...)...)
 }
 
-func (r *recorder) writeState(key records.Key, claim stateClaim) error {
+func (r *recorder) writeState(key chainstate.Key, claim stateClaim) error {
 	return r.writeOnce(prooffile.State, [][]byte{[]byte(key.Store), []byte(key.Bytes)}, claim.fields()...)
 }
 
@@ -119,8 +120,12 @@ func (r *recorder) writeTree(kind prooffile.Kind, tree acceptedTree, ranges []ad
 	return r.writeOnce(kind, [][]byte{[]byte(name.dataset), []byte(name.numbers), encodeRanges(ranges)}, proof)
 }
 
-func (r *recorder) state(ctx context.Context, keys []records.Key) ([]stateClaim, error) {
-	claims, err := r.evidence.state(ctx, keys)
+func (r *recorder) origin() string { return r.from.origin() }
+
+func (r *recorder) announce(questions []providers.Question) { r.from.announce(questions) }
+
+func (r *recorder) state(ctx context.Context, keys []chainstate.Key) ([]stateClaim, error) {
+	claims, err := r.from.state(ctx, keys)
 	for i, claim := range claims {
 		if err := r.writeState(keys[i], claim); err != nil {
 			return nil, err
@@ -130,7 +135,7 @@ func (r *recorder) state(ctx context.Context, keys []records.Key) ([]stateClaim,
 }
 
 func (r *recorder) objects(ctx context.Context, dataset string, first, end uint64) ([][]byte, error) {
-	batch, err := r.evidence.objects(ctx, dataset, first, end)
+	batch, err := r.from.objects(ctx, dataset, first, end)
 	if err != nil {
 		return nil, err
 	}
@@ -150,7 +155,7 @@ func (r *recorder) objects(ctx context.Context, dataset string, first, end uint6
 }
 
 func (r *recorder) page(ctx context.Context, tree acceptedTree, request query.PageRequest) (provenPage, error) {
-	page, err := r.evidence.page(ctx, tree, request)
+	page, err := r.from.page(ctx, tree, request)
 	if err != nil {
 		return page, err
 	}
@@ -158,7 +163,7 @@ func (r *recorder) page(ctx context.Context, tree acceptedTree, request query.Pa
 }
 
 func (r *recorder) count(ctx context.Context, tree acceptedTree, ranges []ads.Range) (provenCount, error) {
-	count, err := r.evidence.count(ctx, tree, ranges)
+	count, err := r.from.count(ctx, tree, ranges)
 	if err != nil {
 		return count, err
 	}
