@@ -169,7 +169,8 @@ func (c *chain) measured(work func() cost) cost {
 	}
 	before := stateBytes()
 	runtime.GC()
-	// The other half of the samples is older, so one slow moment cannot make the work look quick.
+	// Half of the samples are kept from before. A slow moment thus cannot inflate the empty block's time, which is
+	// subtracted from the work's.
 	c.calibrate(emptyBlocks / 2)
 	spent := work()
 	spent.state = stateBytes() - before

@@ -72,7 +72,8 @@ func newEventChain(h *harness, objects, segment int, index string) *eventChain {
 	return c
 }
 
-// awaitAudit looks seldom, since a look at every block would slow the audit down.
+// awaitAudit waits until the dataset is audited. It polls slowly, because a query in every block would slow the
+// audit down.
 func (c *eventChain) awaitAudit(dataset string) {
 	lightClient := must(c.platform.Open(client.Options{}))
 	defer lightClient.Close()

@@ -49,8 +49,8 @@ func (c cost) plus(o cost) cost {
 	return cost{c.stages, c.total + o.total, c.gas + o.gas, c.sent + o.sent, c.state + o.state, max(c.response, o.response)}
 }
 
-// quicker returns the try with the shorter FinalizeBlock, and gives it the shorter total.
-// The zero cost stands for no try yet.
+// quicker returns the try with the shorter FinalizeBlock, with total set to the shorter of the two totals. The
+// zero cost stands for no try yet.
 func (c cost) quicker(o cost) cost {
 	if c == (cost{}) {
 		return o

@@ -106,7 +106,8 @@ func least(tries int, work func()) time.Duration {
 
 func ratio[T ~int | ~int64 | ~uint64](a, b T) float64 { return float64(a) / float64(b) }
 
-// milliseconds is at least a microsecond, so that it fits a logarithmic axis.
+// milliseconds converts a time for a plot. It counts at least a microsecond, because a logarithmic axis has no
+// zero.
 func milliseconds(d time.Duration) float64 { return ratio(max(d, time.Microsecond), time.Millisecond) }
 
 func machine() string {

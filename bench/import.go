@@ -28,13 +28,13 @@ func measureImport(h *harness) {
 	const goal = 40
 	buildPrograms(h)
 	file := writeCSV(h, records(h.sizes.segment))
-	table := report.Table{{"Indexes", "Every row in a block", "Every index audited", "SQLite", "Against SQLite", "Provider's restart to a verified answer"}}
+	table := report.Table{{"Indexes", "Every row in a block", "Every index audited", "SQLite", "Provider's restart to a verified answer"}}
 	for _, row := range []tableRow{tableRows()[0], tableRows()[2]} {
 		var ours importTimes
 		h.scope(func() { ours = importOnDevnet(h, file, paperdata.IndexNames()[:len(row.indexes)]) })
 		sqlite := least(h.sizes.slowRepeats, func() { loadSQLite(h, file, len(row.indexes)) })
 		got := ratio(ours.audited, sqlite)
-		table.Row(row.name, report.Duration(ours.imported), report.Duration(ours.audited), report.Duration(sqlite), report.Times(got), report.Duration(ours.restart))
+		table.Row(row.name, report.Duration(ours.imported), report.Duration(ours.audited), report.Duration(sqlite), report.Duration(ours.restart))
 		h.Target(report.Target{
 			Work: fmt.Sprintf("%s rows from file to audited, indexes %s", report.Count(h.sizes.segment), row.name),
 			Goal: "at most " + report.Times(goal) + " SQLite's time", Measured: report.Times(got), Met: got <= goal,

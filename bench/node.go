@@ -66,8 +66,8 @@ func (n *node) awaitLog() {
 	}
 }
 
-// calibrate runs some empty blocks, whose time grows with the database. It sets each part of an
-// empty block to the quickest of the last emptyBlocks, so that block does not subtract too much.
+// calibrate runs some empty blocks, whose time grows with the database. Each part of an empty block is taken from
+// its quickest sample, so that node.block never subtracts too much from the work that it measures.
 func (n *node) calibrate(blocks int) {
 	for range blocks {
 		took, _ := n.run(nil)

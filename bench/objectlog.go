@@ -35,9 +35,9 @@ func processTime() time.Duration {
 
 func putObjectLog(h *harness, ingests ingestCosts, settings []setting) {
 	const goal = 1.1
-	table := report.Table{{"Ingest of " + report.Count(h.sizes.table) + " objects", "Without the log", "With it", "Ratio"}}
+	table := report.Table{{"Ingest of " + report.Count(h.sizes.table) + " objects", "Without the log", "With it"}}
 	row := func(name string, without, with time.Duration) {
-		table.Row(name, report.Duration(without), report.Duration(with), report.Times(ratio(with, without)))
+		table.Row(name, report.Duration(without), report.Duration(with))
 	}
 	row("Time until the last block is committed and the log has it", ingests.without.cost.total, ingests.with.cost.total)
 	row("Processor time, on all cores", ingests.without.cpu, ingests.with.cpu)

@@ -64,7 +64,7 @@ func (c *chain) grow(objects, tries int, sums []comparison) []comparison {
 	return sums
 }
 
-// onNewChain is grow on a chain of its own, which is gone when it returns.
+// onNewChain runs grow on a new chain, and closes that chain before it returns.
 func onNewChain(h *harness, spec chainSpec, objects, tries int) (sums []comparison) {
 	h.scope(func() { sums = newChain(h, spec).grow(objects, tries, nil) })
 	return sums

@@ -5,8 +5,8 @@ import "time"
 // sizes says how much each section does. All but the counts of repeats are in objects.
 type sizes struct {
 	name string
-	// A time is the shortest or the median of some tries. Table II on a running node and the SQL
-	// statements get the most, and slow measurements the fewest.
+	// A time is the shortest or the median of some tries. Table II on a running node and the SQL statements use tries,
+	// slow measurements use slowRepeats, and the rest use repeats.
 	tries, repeats, slowRepeats int
 	// segment is a full segment, and also the size at which most targets are set.
 	segment, largeSegment int
@@ -14,7 +14,7 @@ type sizes struct {
 	table, largeTable int
 	// iavl is the size of the indexes kept in IAVL.
 	iavl int
-	// data are the sizes of the scaling, and updates the objects between audits.
+	// data lists the dataset's sizes for the scaling section, and updates the numbers of objects between two audits.
 	data, updates []int
 	// queries must include segment. The kv indexer is left out above kvLimit.
 	queries []int
@@ -25,7 +25,7 @@ type sizes struct {
 	provider int
 	// export is the number of rows that are checked as CSV and as Parquet.
 	export int
-	// A detection rate is over trees damaged trees, with draws tokens each.
+	// trees is the number of damaged trees behind a detection rate, and draws the number of tokens drawn for each.
 	trees, draws int
 	// serving is how long each of the gateway's measurements lasts.
 	serving time.Duration

@@ -43,7 +43,7 @@ var statements = []statement{
 	{"100 rows joined through an index", "SELECT p.amount, o.category, o.tags FROM picks p JOIN paper o ON o.amount = p.amount ORDER BY 1, 2", 0, 20},
 }
 
-// sqlCost is what one statement cost. Rows has the first two cells of each row.
+// sqlCost is what one statement cost. rows has the first two cells of each row.
 type sqlCost struct {
 	took  time.Duration
 	bytes uint64

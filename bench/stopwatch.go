@@ -44,7 +44,8 @@ func (w *stopwatch) enter(next part) {
 	w.current, w.since = next, at
 }
 
-// inBlock is enter for the extension points that BaseApp also calls outside FinalizeBlock.
+// inBlock calls enter only during FinalizeBlock. It serves the extension points that BaseApp also calls at other
+// times.
 func (w *stopwatch) inBlock(next part) {
 	if w.current != partOutside {
 		w.enter(next)
@@ -95,7 +96,8 @@ func (s timedStore) CacheMultiStore() storetypes.CacheMultiStore {
 	return timedBranch{s.CommitMultiStore.CacheMultiStore(), s.watch}
 }
 
-// branch has another name than its method CacheMultiStore, so that it can be embedded.
+// branch renames CacheMultiStore for embedding: a field of that name would hide the interface's method of the same
+// name.
 type branch = storetypes.CacheMultiStore
 
 type timedBranch struct {

@@ -92,7 +92,7 @@ func (c *chain) rebuild(due batch) cost {
 		}
 		return spent
 	})
-	// Wait out the last rebuild's share of the rate limit here, so that the next has no blocks to wait.
+	// Let the rate limit on rebuilds pass now, so that the next measurement does not include blocks of waiting.
 	c.Blocks(int(gas/audittypes.DefaultParams().RebuildGasPerBlock) + 1)
 	return spent
 }
@@ -116,7 +116,7 @@ func (c *chain) compare(tries int, prepare func(), batches ...batch) []compariso
 	return best
 }
 
-// keepRunning is the prepare of a node that is not restarted.
+// keepRunning is compare's prepare function for a node that is not restarted. It does nothing.
 func keepRunning() {}
 
 // auditWith returns the quickest of some audits under other parameters than the paper's.

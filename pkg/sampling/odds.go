@@ -63,7 +63,7 @@ func (o Odds) ResponseBytes() uint64 {
 	for width := uint64(2); width/2 < leaves; width *= 2 {
 		inner += float64(leaves/width) * (1 - missAll(leaves, width, o.Drawn()))
 		if rest := leaves % width; rest > width/2 {
-			// The node at the right edge also holds all that is left of the leaves.
+			// The leaves that do not fill a whole node at this level lie under one more inner node, at the right edge.
 			inner += 1 - missAll(leaves, rest, o.Drawn())
 		}
 	}

@@ -112,7 +112,7 @@ func (d *Dataset) sync(count int) {
 	}
 }
 
-// checkpoints waits for every object to be in one, and returns each segment's newest.
+// checkpoints waits until checkpoints cover every object, and returns each segment's newest checkpoint.
 func (d *Dataset) checkpoints() []datasettypes.Checkpoint {
 	t := d.chain.t
 	var all []datasettypes.Checkpoint

@@ -51,7 +51,7 @@ func (c *Chain) Provider(key string) *Provider {
 	return p
 }
 
-// Audit has every index of a dataset accepted as far as its objects go.
+// Audit commits and responds until every index of a dataset has accepted digests for all of its objects.
 func (p *Provider) Audit(d *Dataset) {
 	p.chain.t.Helper()
 	require.True(p.chain.t, p.audit(d, func(tree *ads.Tree) (*ads.Tree, error) { return tree, nil }))

@@ -154,7 +154,7 @@ func (g *generator) list(c column) phrase {
 	return joined(", ", list)
 }
 
-// value returns a value that is not null, and that the column mostly has.
+// value returns a value that is not null. Usually it is one that occurs in the column.
 func (g *generator) value(c column) object.Value {
 	switch {
 	case c.id >= 0 && !g.oneIn(5):

@@ -141,7 +141,7 @@ func sqliteText(v object.Value) string {
 	}
 }
 
-// sqliteWords spells keywords so that a set has a word if its text has the word's.
+// sqliteWords writes keywords as text in which SQLite can test for a word by searching for that word's own text.
 func sqliteWords(list ...string) string {
 	var b strings.Builder
 	for _, word := range list {

@@ -60,7 +60,8 @@ type Crowd struct {
 	lastVerdict uint64
 }
 
-// crowdClaim is a claim with what the crowd knows of it. Its Tree is nil if nobody can answer for it.
+// crowdClaim is a claim with what the crowd knows of it. Its Tree is nil if the crowd does not have the tree, and
+// so cannot answer its token.
 type crowdClaim struct {
 	Claim
 	honest     bool
@@ -185,7 +186,7 @@ func (c *Crowd) checkAccepted(event abci.Event) {
 	// The SDK adds an attribute that is no field of the event.
 	event.Attributes = slices.DeleteFunc(slices.Clone(event.Attributes), func(a abci.EventAttribute) bool { return a.Key == "mode" })
 	target := must(sdk.ParseTypedEvent(event))(c.t).(*audittypes.EventAccepted).Target
-	// Clients take a dataset that Changes does not name to have the digests that it had a block ago.
+	// Clients assume that a dataset's digests are unchanged unless the Changes query names it, so check that.
 	changes := &audittypes.QueryChangesRequest{AfterHeight: c.Height() - 1, Datasets: []string{target.Dataset}}
 	require.NotEmpty(c.t, must(audittypes.NewQueryClient(c.Conn()).Changes(c.Ctx(), changes))(c.t).Datasets)
 	if accepted := c.Accepted(target); accepted != nil && accepted.Assurance == audittypes.AssuranceExact {

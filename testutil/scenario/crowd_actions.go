@@ -127,7 +127,7 @@ func (c *Crowd) actAsCheat(place int) {
 		c.commit(name, false)
 		c.downUntil[place] = c.Height() + 30
 	case c.oneIn(8) && len(c.recent) > 0:
-		// Another's tree, which may be wrong or for a superseded checkpoint.
+		// Copy another provider's tree, which may be wrong or for a superseded checkpoint.
 		copied := pick(c, c.recent)
 		copied.Provider, copied.honest = name, false
 		c.sendCommit(copied)

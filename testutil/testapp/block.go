@@ -115,8 +115,8 @@ func (c *Chain) rotate(updates []abci.ValidatorUpdate) error {
 	return nil
 }
 
-// Replay runs every block so far on a second node, requires the same app hashes, result codes
-// and gas after each, and returns that node. It has the object log if this node has none.
+// Replay runs every block so far on a second node, requires the same app hashes, result codes and gas after each,
+// and returns that node. The second node has the object log only if this one does not.
 func (c *Chain) Replay() *Chain {
 	c.t.Helper()
 	second, err := FromGenesis(c.t, c.genesis, Options{

@@ -54,7 +54,8 @@ func (n *Node) keyNumber() int {
 // pacedSigner slows a validator down for a follower that lags. On a loaded machine a follower takes
 // as long over a block as the validator does, and would never catch up.
 //
-// It is a signer because CometBFT signs on the goroutine that reads the pause from the configuration.
+// It changes the pause from within the signer to avoid a data race: CometBFT signs on the goroutine that reads
+// that setting.
 type pacedSigner struct {
 	cmttypes.PrivValidator
 	node *Node

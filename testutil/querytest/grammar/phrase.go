@@ -107,7 +107,7 @@ type column struct {
 type scope struct {
 	// columns are the query's own, and outer those of the queries around it.
 	columns, outer []column
-	// identity has columns that tell apart any two rows that are not wholly alike.
+	// identity lists columns that differ between any two rows, unless the rows are identical.
 	identity []phrase
 	// rows, if set, is the scope of the arguments of aggregates.
 	rows       *scope

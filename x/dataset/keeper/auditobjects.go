@@ -16,9 +16,9 @@ import (
 // AuditObjects returns a reader of a checkpoint's objects, for use within one message or hook
 // step. The span must come from the context's state. An object lasts only until the next is read.
 //
-// It reads from the node's object log what that has, and the rest from the store. Nodes differ in
-// that, so neither is metered: the gas depends only on the span and on the objects asked for, and
-// types.ScanGas bounds the gas of reading them all.
+// It reads each object from the node's object log if it is there, and otherwise from the store. Nodes have
+// different logs but must charge the same gas, so the store's meter is not used. The gas depends only on the span
+// and on the objects asked for, and types.ScanGas bounds the gas of reading them all.
 func (k Keeper) AuditObjects(goCtx context.Context, name string, span types.Span) ads.Objects {
 	ctx := sdk.UnwrapSDKContext(goCtx)
 	return &auditReader{
@@ -45,7 +45,7 @@ type auditReader struct {
 
 	meter   storetypes.GasMeter
 	pageGas uint64
-	// unpaid is the most that reads can still cost.
+	// unpaid is the read gas that may still be charged before the total reaches types.MaxReadGas.
 	unpaid uint64
 	// paidPage and paidLarge note the pages and the large objects whose read has been charged.
 	paidPage  []bool
@@ -70,7 +70,8 @@ func (r *auditReader) Object(id uint64) (object.Object, error) {
 	return object.Trusted(encoding), nil
 }
 
-// readGas prices the store keys that a node without the log reads for an object, each of them once.
+// readGas returns the gas for the store keys that a node without the log would read for this object. Each key is
+// charged only the first time.
 func (r *auditReader) readGas(id, size uint64) (gas uint64) {
 	if paid := &r.paidPage[pageInSpan(&r.store.span, id)]; !*paid {
 		*paid, gas = true, r.pageGas

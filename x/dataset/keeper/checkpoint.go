@@ -96,8 +96,8 @@ func (k Keeper) cut(ctx sdk.Context, params types.Params, head *types.Head, chec
 	return modkit.Emit(ctx, &types.EventCheckpointCut{Dataset: name, Segment: span.Segment, End: span.End, Sealed: checkpoint.Sealed})
 }
 
-// setCheckpoint stores a checkpoint, and queues it for pruning if it is superseded.
-// Commitments and accepted digests copy what they need of one, so none depends on it.
+// setCheckpoint stores a checkpoint, and queues it for pruning if it is superseded. Pruning is safe because
+// commitments and accepted digests keep their own copy of what they need from a checkpoint.
 func (k Keeper) setCheckpoint(ctx sdk.Context, checkpoint types.Checkpoint) error {
 	name, end := checkpoint.Dataset, checkpoint.Summary.Span.End
 	if checkpoint.PruneHeight != 0 {

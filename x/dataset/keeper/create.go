@@ -85,8 +85,8 @@ func (k Keeper) canonicalWriters(writers []string) ([]string, error) {
 	return slices.Compact(canonical), nil
 }
 
-// burnFee burns a fee from the owner's account. Governance pays none: its account
-// holds other people's deposits.
+// burnFee burns a fee from the owner's account. Governance pays no fee, because its account holds other people's
+// deposits.
 func (k Keeper) burnFee(ctx context.Context, owner string, fee sdk.Coins) error {
 	if fee.IsZero() || owner == k.authority.Text {
 		return nil

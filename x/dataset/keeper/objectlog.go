@@ -34,7 +34,7 @@ type ObjectLogStats = objectlog.Stats
 func (k Keeper) WithObjectLog(dir string, state storetypes.MultiStore, logger log.Logger) (Keeper, *ObjectLog) {
 	withoutLog := k
 	latest := func() (objectlog.State, error) {
-		// Only a saved version is read, which holds nothing of a block that is still running.
+		// The log reads only a committed version of the store, so it never sees the writes of a running block.
 		version, err := state.CacheMultiStoreWithVersion(state.LatestVersion())
 		if err != nil {
 			return nil, err
@@ -80,8 +80,8 @@ func (l *ObjectLog) open(name string, span types.Span) *objectlog.Reader {
 	return l.log.Open(name, span.First, span.End, span.RunningHash)
 }
 
-// appended tells the log, if it is on, where to look for new objects after the next commit.
-// The append may yet fail, and the log then finds none.
+// appended tells the log, if it is on, where to look for new objects after the next commit. If the append is
+// rolled back, the log finds no new objects there, which is harmless.
 func (l *ObjectLog) appended(ctx context.Context, name string, first uint64) {
 	if l != nil && sdk.UnwrapSDKContext(ctx).ExecMode() != sdk.ExecModeSimulate {
 		l.log.Appended(name, first)

@@ -78,13 +78,13 @@ func (r meteredReader) Object(id uint64) (object.Object, error) {
 	return o, err
 }
 
-// storeReader reads the objects in a span from the store, and keeps what it has read. It bypasses
-// the collections, whose key codecs would take much of a lookup's time.
+// storeReader reads the objects in a span from the store, and keeps what it has read. It uses raw store keys,
+// because the collections' key codecs would take much of a lookup's time.
 type storeReader struct {
 	store store.KVStore
 	name  string
 	span  types.Span
-	// pages is made at the first read, which never comes if the object log has the span.
+	// pages is allocated at the first read, so that an audit which the object log serves does not allocate it.
 	pages []types.Page
 	large map[uint64][]byte
 }

@@ -17,7 +17,7 @@ import (
 	"github.com/eveca/eveca/x/dataset/types"
 )
 
-// An Objects query stops at the first of these.
+// An Objects query stops when it reaches either limit.
 const (
 	objectsQueryBytes = 2 << 20
 	objectsQueryCount = 32_768
@@ -74,8 +74,8 @@ func (s queryServer) Checkpoints(ctx context.Context, req *types.QueryCheckpoint
 	return &types.QueryCheckpointsResponse{Checkpoints: checkpoints, Pagination: page}, err
 }
 
-// newestCheckpoints lists each segment's newest checkpoint without reading the superseded
-// ones, of which a writer can make one in every block.
+// newestCheckpoints lists each segment's newest checkpoint. It does not read the superseded ones, because a writer
+// can make one in every block.
 func (s queryServer) newestCheckpoints(ctx context.Context, req *types.QueryCheckpointsRequest) (*types.QueryCheckpointsResponse, error) {
 	request := cmp.Or(req.Pagination, &query.PageRequest{})
 	if request.Offset > 0 || request.Reverse || len(request.Key) != 0 && len(request.Key) != 8 {
@@ -161,7 +161,8 @@ func (s queryServer) Objects(ctx context.Context, req *types.QueryObjectsRequest
 	if !req.Compress {
 		return response, nil
 	}
-	// Compressing takes a node far less time than CometBFT's RPC takes to put the saved bytes in JSON.
+	// Compression saves the node time too: it is far quicker than the JSON encoding that CometBFT's RPC would do on
+	// the extra bytes.
 	plain, err := response.Marshal()
 	if err != nil {
 		return nil, err

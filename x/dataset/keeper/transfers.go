@@ -63,7 +63,8 @@ func (k Keeper) recordTransfer(
 	return nil
 }
 
-// queueTransfer is metered like any write, which also pays for the append that follows.
+// queueTransfer stores a row until the end of the block. The gas of this write also pays for appending the row
+// there.
 func (k Keeper) queueTransfer(ctx context.Context, row []byte) error {
 	position, err := k.transferSeq.Next(ctx)
 	if err != nil {

@@ -29,7 +29,7 @@ func (d Dataset) Schema() (*object.Schema, error) {
 	fields := make([]object.Field, len(d.Fields))
 	for i, field := range d.Fields {
 		fields[i].Name = field.Name
-		// Any other number stays 0, which NewSchema refuses, and cannot wrap to a valid type.
+		// An unknown type is left as 0, which NewSchema refuses. Converting it could overflow into a valid type.
 		if field.Type >= FieldTypeNumber && field.Type <= FieldTypeKeywords {
 			fields[i].Type = object.Type(field.Type)
 		}

@@ -6,8 +6,8 @@ import "github.com/eveca/eveca/pkg/object"
 // default parameters.
 const DefaultBlockGas = 500_000_000
 
-// Protocol limits on one part of a response. They are here, below the challenge
-// module, because the segment caps are validated against them.
+// Protocol limits on one part of a response. They belong to the challenge module's rules, but are defined here
+// because this module validates its segment caps against them.
 const (
 	// MaxTokenEntries is the most entries that one token opens.
 	MaxTokenEntries = 16_384
@@ -16,7 +16,7 @@ const (
 	MaxPartBytes = 640 << 10
 )
 
-// Gas for work that the store's own meter does not see, or is not asked to price.
+// Gas for computation, which the store's meter does not see, and for store access that has a fixed price instead.
 const (
 	// An append has a price by size alone, so that a sender knows it in advance. The
 	// flat part covers the open page, the head and any checkpoint.

@@ -62,15 +62,15 @@ func checkFee(name string, fee sdk.Coins) error {
 	return nil
 }
 
-// MaxResponseGas bounds the gas of a response on any segment that these caps allow.
-// A segment seals after the object that reaches a cap, so it may pass it by one.
+// MaxResponseGas bounds the gas of a response on any segment that these caps allow. A segment seals after the
+// object that reaches a cap, so it may exceed the cap by one object.
 func (p Params) MaxResponseGas() uint64 {
 	span := Span{End: p.SegmentObjects, SizeBytes: p.SegmentBytes + object.MaxObjectBytes}
 	return MaxResponseGas(span, max(p.SegmentObjects, p.SegmentKeywords+object.MaxKeywords))
 }
 
-// CheckBlockGas refuses caps under which an honest response might not fit a block.
-// A limit that is not positive means none.
+// CheckBlockGas refuses caps under which an honest response might not fit a block. A block gas limit that is not
+// positive means that there is no limit.
 func (p Params) CheckBlockGas(limit int64) error {
 	if need := p.MaxResponseGas(); limit > 0 && need > uint64(limit) {
 		return ErrInvalidParams.Wrapf("a response on a full segment can take %d gas, and a block holds %d", need, limit)

@@ -36,7 +36,8 @@ func (r Row) Encode(schema *object.Schema) ([]byte, error) {
 	return schema.EncodeRow(values)
 }
 
-// parse refuses content that the type has no place for, so that none is silently dropped.
+// parse converts v to a value of type t. It refuses a mismatch, such as text for a keywords field, instead of
+// dropping it.
 func (v Value) parse(t object.Type) (object.Value, error) {
 	switch {
 	case v.IsNull && (v.Text != "" || len(v.Keywords) > 0):

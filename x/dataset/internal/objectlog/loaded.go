@@ -3,8 +3,8 @@ package objectlog
 const (
 	// defaultCapacity is how many objects are loaded at once. Each takes 8 bytes of memory.
 	defaultCapacity = 1 << 24
-	// leastWeight is how many objects even the smallest segment counts as. It keeps the number
-	// of mapped files, at most 4,096, far below what the operating system allows a process.
+	// leastWeight is the least that a segment counts against the capacity, in objects. It keeps the number of mapped
+	// files, at most 4,096, far below what the operating system allows a process.
 	leastWeight = 1 << 12
 )
 

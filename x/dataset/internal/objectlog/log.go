@@ -14,8 +14,8 @@
 //  3. Each read copies the object and compares its checksum, which catches whatever happens to a
 //     file after it was loaded (reader.go).
 //
-// One goroutine does all the loading and writing, from committed state alone (worker.go). Blocks
-// only tell it where to look, so a wrong or lost hint costs time and nothing else. Files are never
+// One goroutine does all the loading and writing, from committed state alone (worker.go). A running block only
+// tells it which datasets may have grown, so a wrong or lost hint costs time and nothing else. Files are never
 // synced: one that a crash has torn is mended when it is loaded.
 package objectlog
 
@@ -42,7 +42,7 @@ type Segment struct {
 // State is the chain's state after a committed block.
 type State interface {
 	Datasets() ([]string, error)
-	// Segments returns those of a dataset that hold any objects, and none if there is no such dataset.
+	// Segments returns a dataset's segments that are not empty. An unknown dataset has none.
 	Segments(dataset string) ([]Segment, error)
 	Objects(dataset string, first, end uint64) ads.Objects
 }
@@ -130,7 +130,7 @@ func (l *Log) Appended(dataset string, first uint64) {
 // Committing keeps the worker out of the state until [Log.Committed], so that it never reads a
 // version that is being written or pruned. It waits for at most one batch of reads.
 func (l *Log) Committing() {
-	// If the last commit panicked, the lock is still held.
+	// The lock is already held if the last commit panicked, and taking it again would block for ever.
 	if !l.committing.Swap(true) {
 		l.stateLock <- struct{}{}
 	}

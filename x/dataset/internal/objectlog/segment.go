@@ -14,8 +14,8 @@ const lengthSize = 4
 // maxFileBytes lets 32 bits hold any offset. No segment that the chain allows comes near it.
 const maxFileBytes = 1<<31 - 1
 
-// markBytes is how much of a file lies between two marks. Open hashes less than that to check a
-// checkpoint inside a segment. No gas pays for it, so it must be little however large the objects are.
+// markBytes is how much of a file lies between two marks. To check a checkpoint inside a segment, Open hashes the
+// objects from the mark before it. No gas pays for that, so the distance is bounded in bytes and not in objects.
 const markBytes = 16 << 10
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
@@ -30,8 +30,8 @@ func appendRecord(dst []byte, o object.Object) []byte {
 	return append(binary.BigEndian.AppendUint32(dst, uint32(len(o.Bytes()))), o.Bytes()...)
 }
 
-// contents is what the log has computed from the first records of a segment's file. Once readers
-// have it, it does not change: the worker extends a copy, whose slices grow beyond the original's.
+// contents is what the log has computed from the first records of a segment's file. It is immutable once readers
+// have it. The worker extends a copy, which appends to the same slices past the length that readers see.
 type contents struct {
 	schema *object.Schema
 	first  uint64

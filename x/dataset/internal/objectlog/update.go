@@ -85,7 +85,7 @@ func (l *Log) extend(ctx context.Context, c *contents, s Segment) (err error) {
 
 	c.scan(min(size, s.fileBytes()), s.End)
 	if size > c.fileBytes() {
-		// What follows is a torn record, or objects that a rollback has taken out of the state.
+		// Any further bytes in the file are a half-written record, or objects that a rollback removed from the state.
 		if err := f.Truncate(int64(c.fileBytes())); err != nil {
 			return err
 		}

@@ -11,8 +11,8 @@ import (
 	"github.com/eveca/eveca/internal/backoff"
 )
 
-// After a failure the worker pauses, for twice as long each time, so that a full or broken disk
-// costs little. It retries nothing: the next append, miss or restart asks for the segment again.
+// After a failure the worker pauses, for twice as long each time, so that a full or broken disk costs little. The
+// failed job is not queued again: the next append, miss or restart asks for that segment anyway.
 const firstPause, longestPause = 100 * time.Millisecond, time.Minute
 
 // workQueue is what the worker has to do, most urgent first.
@@ -26,7 +26,7 @@ type workQueue struct {
 	backlog []Segment
 	// started is set by the first commit, and listed once the worker has set out to list the backlog.
 	started, listed bool
-	// idle is closed when the work is done. It is nil while there is none.
+	// idle is closed when the queue is empty and the last job has finished. It is nil while the worker has no work.
 	idle chan struct{}
 }
 
@@ -170,8 +170,8 @@ func (l *Log) listBacklog(ctx context.Context) error {
 	return err
 }
 
-// catchUp loads a segment of the backlog if there is room for it. Otherwise it only makes sure
-// that the file is there in full, and leaves it to be checked when it is wanted.
+// catchUp loads a segment of the backlog if there is room for it. Otherwise it only makes sure that the segment's
+// file is complete. The file is checked later, when an audit needs it.
 func (l *Log) catchUp(ctx context.Context, s Segment) error {
 	l.mu.Lock()
 	_, loaded := l.loaded.segments[s.key()]
