@@ -29,6 +29,7 @@ require (
 	github.com/cosmos/ics23/go v0.11.0
 	github.com/creack/pty v1.1.9
 	github.com/dustin/go-humanize v1.0.1
+	github.com/go-json-experiment/json v1.27.2
 	github.com/gofrs/flock v0.12.1
 	github.com/golang/protobuf v1.5.4
 	github.com/golang/snappy v0.0.4

@@ -48,8 +48,7 @@ var kindsOfTyped = [...]cellKind{
 func (v *cell) setTyped(value *typed.Value) {
 	v.kind, v.text, v.time, v.rounded = kindsOfTyped[value.Kind], value.Text, value.Time, value.Rounded
 	if v.kind == cellJSON && v.text[0] == '[' {
-		p := jsonParser{text: v.text}
-		if list, err := p.parseList(0); err == nil { // a list nested too deep for the parser stays text
+		if list, ok := parseList(v.text); ok { // a list nested too deep stays text
 			v.kind, v.words = list.kind, list.words
 		}
 	}

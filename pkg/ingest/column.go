@@ -27,7 +27,7 @@ type column struct {
 	typ   object.Type
 	// declared is set if the type was given and not inferred.
 	declared bool
-	// reading is the decimal mark or date order.
+	// reading is the column's position in decimalMarks if it holds numbers, or in dateOrders if times.
 	reading int
 }
 

@@ -89,8 +89,9 @@ func (s *columnSet) forFile() *fileColumns {
 	return &fileColumns{set: s, earlier: s.list, has: map[*column]bool{}}
 }
 
-// addHeader returns a column for each name. Closer matches with earlier files get first
-// pick, and then new names that need no change.
+// addHeader returns a column for each name. It takes the names in four rounds: those that
+// match an earlier file's exactly, those that match loosely, new names that are free, and
+// new names that need a suffix. So no name loses its column to one that fits less well.
 func (f *fileColumns) addHeader(names []string) []*column {
 	s, columns := f.set, make([]*column, len(names))
 	var isNew []int
@@ -152,7 +153,8 @@ func (f *fileColumns) claimLoosely(key string) *column {
 	return f.claim(func(c *column) bool { return loose != "" && c.looseKey == loose })
 }
 
-// claim gives this file the first matching column of the earlier files that it does not have yet.
+// claim finds the first column of an earlier file that matches and that this file does not use yet,
+// and marks it as used.
 func (f *fileColumns) claim(matches func(*column) bool) *column {
 	for _, c := range f.earlier {
 		if c.origin == nil && matches(c) && !f.has[c] {

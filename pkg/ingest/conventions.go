@@ -126,8 +126,8 @@ func (t *Table) noteOtherFile(c *column, b *readingEvidence, reading, flag strin
 	}
 }
 
-// checkCommas refuses "1,2" as a number beside columns with decimal points: it is
-// as likely a list.
+// checkCommas refuses to read "1,2" as a number if other columns have decimal points,
+// because it is then just as likely to be a list.
 func (t *Table) checkCommas(c *column, evidence []decidingColumn) error {
 	if c.reading != withComma || c.commas.count == 0 {
 		return nil

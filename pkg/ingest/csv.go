@@ -17,7 +17,7 @@ type dialect struct {
 	verbatim  bool
 	// backslashes is set if \" and \\ inside quotes stand for a quote and a backslash.
 	backslashes bool
-	// quotesFrom is the first line on which quotes count. What is above the header is not CSV.
+	// quotesFrom is the first line on which quotes are parsed. A title above the header may have stray ones.
 	quotesFrom int
 }
 

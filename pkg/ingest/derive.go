@@ -68,16 +68,14 @@ func (c *column) items(v *cell) (items []cell, ok bool) {
 		}
 		return items, true
 	}
-	p := jsonParser{text: v.text}
-	if p.peek() != '[' {
-		return nil, false
-	}
-	err := p.each(']', 0, func() error {
-		item, err := p.parseCell(1)
-		items = append(items, item)
-		return err
+	ok = readList(v.text, func(r *jsonTokens) error {
+		return r.each(func(token string) error {
+			item, err := r.cell(token)
+			items = append(items, item)
+			return err
+		})
 	})
-	return items, err == nil && isBlank(p.text[p.at:])
+	return items, ok
 }
 
 // appendCoin appends a coin's amount, which stays in the column, and its denom.

@@ -17,9 +17,7 @@
 //     (conventions.go), and the notes (notes.go). The second encodes it (encode.go).
 //
 // The rows depend only on the files, the options and the schema, and not on whether
-// that schema was inferred or given. Resuming an import relies on this. A change to the
-// rows of a file that the first release accepted must be left out of ScanAsFirstRelease
-// and reported by Table.Corrections, or importing that file again would double its rows.
+// that schema was inferred or given. Resuming an import relies on this.
 package ingest
 
 // Limits on what a file may make the reader hold.

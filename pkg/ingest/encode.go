@@ -65,10 +65,7 @@ func (t *Table) foldsBooleans(c *column) bool {
 
 func (t *Table) stringValue(c *column, v *cell) (object.Value, error) {
 	text := v.text
-	switch {
-	case v.kind == cellWords:
-		text = compactJSON(text)
-	case t.foldsBooleans(c):
+	if t.foldsBooleans(c) {
 		text = strings.ToLower(text)
 	}
 	return object.String(t.respell(c, text))
@@ -181,12 +178,8 @@ func (c *column) words(v *cell) ([]string, bool) {
 		}
 		return words, true
 	}
-	p := jsonParser{text: v.text}
-	if p.peek() != '[' {
-		return nil, false
-	}
-	list, err := p.parseList(0)
-	return list.words, err == nil && list.kind != cellJSON && isBlank(p.text[p.at:])
+	list, ok := parseList(v.text)
+	return list.words, ok && list.kind != cellJSON
 }
 
 func (c *column) notOfType(at Position, v *cell, typ object.Type) error {

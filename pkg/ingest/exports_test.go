@@ -69,30 +69,6 @@ func TestJoinedExports(t *testing.T) {
 	})
 }
 
-func TestTheFirstReleasesReadingCanBeRepeated(t *testing.T) {
-	asFirstRelease := func(file string, o options) string {
-		source, err := ingest.Spool("", strings.NewReader(file))
-		require.NoError(t, err)
-		defer source.Close()
-		table, err := ingest.ScanAsFirstRelease(t.Context(), source, "test", o)
-		require.NoError(t, err)
-		got, err := encode(t, table)
-		require.NoError(t, err)
-		return got.text(t)
-	}
-	for file, was := range map[string]string{
-		"a,b\nx,y\nb,a\nz,w\n": "a:string|b:string / x|y / b|a / z|w",
-		"a,b\nx,y\nA,B\n":      "a:string|b:string / x|y / A|B",
-		"who\n0xaa\nwho\n":     "who:string / 0xaa / who",
-	} {
-		require.Equal(t, was, asFirstRelease(file, options{}))
-		require.Len(t, mustLoad(t, file, options{}).corrections, 1, file)
-	}
-	require.Empty(t, mustLoad(t, "a,b\nx,y\na,b\n", options{}).corrections)
-	require.Equal(t, "0xaa:string / 0xbb", asFirstRelease("0xaa\n0xbb\n", options{}))
-	require.Equal(t, "v:number / 73120000", asFirstRelease(column("7312e04"), options{Fields: []object.Field{{Name: "v", Type: object.TypeNumber}}}))
-}
-
 func TestExponentsAndCodes(t *testing.T) {
 	for _, codes := range [][]string{{"7312e04", "1"}, {"61877E29"}, {"5e123456", "2"}, {"12e345"}, {"40000e12", "90310021"}, {"12e4", "5678", "9012"}} {
 		got := mustLoad(t, column(codes...), options{})

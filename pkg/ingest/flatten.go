@@ -9,11 +9,14 @@ import (
 // flattener turns JSON objects into cells. A nested key is the column "outer.inner".
 type flattener struct {
 	columns *fileColumns
+	tokens  *jsonTokens
 	root    keyNode
 	keys    int
 	// serial numbers the objects read, over all passes.
 	serial int
-	cells  []cell
+	// at is the position of the row being read.
+	at    Position
+	cells []cell
 }
 
 // keyNode is one key at one place in the nesting.
@@ -28,42 +31,39 @@ type keyNode struct {
 	seenIn int
 }
 
-// flatten returns the cells of one row. They are valid until the next call.
-func (f *flattener) flatten(p *jsonParser) ([]cell, error) {
+// flatten reads the object that was just opened. Its cells are valid until the next call.
+func (f *flattener) flatten(at Position) ([]cell, error) {
 	f.serial++
-	f.cells = f.cells[:0]
-	err := f.members(p, &f.root, 0)
+	f.at, f.cells, f.tokens.compact = at, f.cells[:0], f.tokens.compact[:0]
+	err := f.members(&f.root)
 	return f.cells, err
 }
 
-func (f *flattener) members(p *jsonParser, parent *keyNode, depth int) error {
-	return p.each('}', depth, func() error {
-		key, err := p.parseKey()
-		if err != nil {
-			return err
-		}
+func (f *flattener) members(parent *keyNode) error {
+	return f.tokens.each(func(token string) (err error) {
+		key := unquote(token)
 		node := parent.children[key]
 		if node == nil {
-			if node, err = f.addKey(p, parent, key); err != nil {
+			if node, err = f.addKey(parent, key); err != nil {
 				return err
 			}
 		}
 		if node.seenIn == f.serial {
-			return p.position().errorf(ErrAmbiguous, "the object has the key %s twice", quote(node.path)).
-				remedy("remove one, or leave the row out with %s", p.start.skipFlag())
+			return f.at.errorf(ErrAmbiguous, "the object has the key %s twice", quote(node.path)).
+				remedy("remove one, or leave the row out with %s", f.at.skipFlag())
 		}
 		node.seenIn = f.serial
-		return f.value(p, node, depth+1)
+		return f.value(node)
 	})
 }
 
-func (f *flattener) addKey(p *jsonParser, parent *keyNode, key string) (*keyNode, error) {
+func (f *flattener) addKey(parent *keyNode, key string) (*keyNode, error) {
 	node := &keyNode{path: strings.Clone(key)}
 	if parent != &f.root {
 		node.path = parent.path + "." + key
 	}
 	if f.keys++; f.keys > maxColumns || len(node.path) > maxPathBytes {
-		return nil, p.position().errorf(object.ErrLimit, "with %s the file has over %d different keys, or one of over %d bytes",
+		return nil, f.at.errorf(object.ErrLimit, "with %s the file has over %d different keys, or one of over %d bytes",
 			quote(node.path), maxColumns, maxPathBytes).remedy("keep a nested object as one string with --type KEY=string")
 	}
 	if parent.children == nil {
@@ -81,15 +81,19 @@ func (n *keyNode) markParent() {
 	}
 }
 
-func (f *flattener) value(p *jsonParser, node *keyNode, depth int) (err error) {
+func (f *flattener) value(node *keyNode) error {
+	token, err := f.tokens.next()
+	if err != nil {
+		return err
+	}
 	c := cell{kind: cellJSON, text: emptyObject}
-	if p.peek() == '{' && !node.whole {
+	if token == "{" && !node.whole {
 		before := len(f.cells)
-		if err := f.members(p, node, depth); err != nil || len(f.cells) > before {
+		if err := f.members(node); err != nil || len(f.cells) > before {
 			return err
 		}
 	} else {
-		c, err = p.parseCell(depth)
+		c, err = f.tokens.cell(token)
 	}
 	if node.column == nil {
 		node.column = f.columns.add(node.path)
@@ -98,40 +102,4 @@ func (f *flattener) value(p *jsonParser, node *keyNode, depth int) (err error) {
 	c.column = node.column
 	f.cells = append(f.cells, c)
 	return err
-}
-
-// parseCell reads any value as one cell.
-func (p *jsonParser) parseCell(depth int) (cell, error) {
-	switch p.peek() {
-	case '{':
-		start := p.at
-		err := p.skipValue(depth)
-		return cell{kind: cellJSON, text: compactJSON(p.text[start:p.at])}, err
-	case '[':
-		return p.parseList(depth)
-	default:
-		return p.parseScalar()
-	}
-}
-
-// parseList reads an array, whose opening bracket is next.
-func (p *jsonParser) parseList(depth int) (cell, error) {
-	c, start := cell{kind: cellWords}, p.at
-	err := p.each(']', depth, func() error {
-		b := p.peek()
-		if b == '[' || b == '{' || b == 'n' || c.kind == cellJSON {
-			c.kind = cellJSON
-			return p.skipValue(depth + 1)
-		}
-		if b != '"' {
-			c.kind = cellList
-		}
-		item, err := p.parseScalar()
-		c.words = append(c.words, item.text)
-		return err
-	})
-	if c.text = p.text[start:p.at]; c.kind != cellWords {
-		c.text = compactJSON(c.text)
-	}
-	return c, err
 }

@@ -10,7 +10,6 @@ import (
 // signatures are how the files that people try to import by mistake begin.
 var signatures = []struct{ magic, what, remedy string }{
 	{"\xd0\xcf\x11\xe0", "an .xls workbook, or one with a password", "save it as .xlsx without a password, or as CSV"},
-	{"PARE\x00", "an encrypted Parquet file", "export it without encryption"},
 	{"Obj\x01", "an Avro file", "export it as Parquet or JSON Lines"},
 	{"7z\xbc\xaf\x27\x1c", "a 7-Zip archive", "unpack it, and import the folder"},
 	{"Rar!\x1a\x07", "a RAR archive", "unpack it, and import the folder"},

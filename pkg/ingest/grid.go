@@ -41,9 +41,9 @@ type grid struct {
 	before []tally
 
 	// What the latest read saw: the first and last rows, and the first line that repeats
-	// the header exactly, in another spelling, and in another order.
-	first, last                      record
-	repeatedAt, respelledAt, movedAt int
+	// the header in its own order, and in another.
+	first, last         record
+	repeatedAt, movedAt int
 	// order is columns in the order of the latest header.
 	order []*column
 }
@@ -156,7 +156,7 @@ func (g *grid) review() error {
 	switch line, columns := g.lineOfNames(); {
 	case line == g.first.number && columns > 0 && !slices.ContainsFunc(g.first.cells, recordCell.isTyped):
 		return g.ambiguousRow(line, "the row has text where the rows below have numbers or times, like a second header or a row of units")
-	case line > g.first.number && columns > 1 && !g.firstRelease && !g.isTotals(line):
+	case line > g.first.number && columns > 1 && !g.isTotals(line):
 		return g.ambiguousRow(line, "the row has text in every column of numbers or times, like the header of another export")
 	case g.isTotals(g.last.number):
 		return g.ambiguousRow(g.last.number, "the last row starts with "+quote(g.last.label())+", like a row of totals")
@@ -170,9 +170,10 @@ func (g *grid) isTotals(line int) bool {
 		!totalsLabel.MatchString(g.first.label()) && slices.ContainsFunc(g.last.cells, recordCell.isTyped)
 }
 
-// lineOfNames looks at the columns that hold only numbers or times but for one line. If
-// there are several, it returns the first row if that has text in some of them, or else a
-// line that has a different text in each. It also returns in how many the line has text.
+// lineOfNames finds a row that holds names or units and not data. It looks at the columns
+// that have numbers or times on every line but one, and needs at least two of them. The
+// first row qualifies if it has text in any of these columns, and a later row if it has a
+// different text in each. It returns the row's line, and the number of columns with text.
 func (g *grid) lineOfNames() (line, columns int) {
 	textAt := map[int][]string{}
 	typed, typedBelowFirst := 0, 0

@@ -13,9 +13,9 @@ import (
 var year = regexp.MustCompile(`^(19|20)\d\d$`)
 
 // checkHeader refuses a header that looks like data.
-func (s *sample) checkHeader(firstRelease bool) error {
+func (s *sample) checkHeader() error {
 	name := s.nameLikeNextRow()
-	if name == "" && !firstRelease {
+	if name == "" {
 		name = s.nameLikeItsColumn()
 	}
 	if name == "" {

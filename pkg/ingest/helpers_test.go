@@ -23,9 +23,9 @@ type (
 
 // imported is all that a file gave.
 type imported struct {
-	schema             *object.Schema
-	rows               [][]byte
-	notes, corrections []string
+	schema *object.Schema
+	rows   [][]byte
+	notes  []string
 }
 
 func load(t testing.TB, content string, o options) (imported, error) {
@@ -46,7 +46,7 @@ func loadSource(t testing.TB, source *ingest.Source, o options) (imported, error
 }
 
 func encode(t testing.TB, table *ingest.Table) (imported, error) {
-	got := imported{schema: table.Schema(), corrections: table.Corrections()}
+	got := imported{schema: table.Schema()}
 	err := table.Encode(t.Context(), func(row []byte) error {
 		got.rows = append(got.rows, row)
 		return nil

@@ -70,9 +70,6 @@ func (g *grid) followHeader(line record) (bool, error) {
 		g.order, g.repeatedAt = g.columns, cmp.Or(g.repeatedAt, line.number)
 		return true, nil
 	}
-	if g.firstRelease {
-		return false, nil
-	}
 	positions, names := g.header.match(line)
 	if names == 0 {
 		return false, nil
@@ -119,7 +116,7 @@ func (g *grid) reorder(at Position, positions []int) error {
 		}
 	}
 	if g.order = order; slices.Equal(order, g.columns) {
-		g.respelledAt = cmp.Or(g.respelledAt, at.Line)
+		g.repeatedAt = cmp.Or(g.repeatedAt, at.Line)
 	} else {
 		g.movedAt = cmp.Or(g.movedAt, at.Line)
 	}
@@ -127,15 +124,11 @@ func (g *grid) reorder(at Position, positions []int) error {
 }
 
 func (g *grid) noteHeaders() {
-	if line := cmp.Or(g.repeatedAt, g.respelledAt); line > 0 {
+	if line := g.repeatedAt; line > 0 {
 		g.notes.add("line %d repeats the header and is left out, as is any other such line; %s imports it", line, g.line(line).keepFlag())
-	}
-	if g.respelledAt > 0 {
-		g.corrections.add("%s repeats the header, and was stored as a row", g.line(g.respelledAt))
 	}
 	if g.movedAt > 0 {
 		at := g.line(g.movedAt)
 		g.notes.add("line %d is the header in another order, so the rows below it are read in that order; %s imports it as a row", at.Line, at.keepFlag())
-		g.corrections.add("%s is the header in another order; it was stored as a row, and the values below it went into the wrong fields", at)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/stretchr/testify/require"
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/eveca/eveca/pkg/ingest"
@@ -27,6 +28,7 @@ func TestJSON(t *testing.T) {
 		"forced numbers":   {file: `{"a":"1.500"}`, options: typed("a", object.TypeNumber), want: "a:number / 1.5"},
 		"mixed":            {file: `{"a":1.50} {"a":true} {"a":" x"} {"a":["b", "a b"]} {"a":""}`, want: `a:string / 1.50 / true /  x / ["b","a b"] / `},
 		"NaN":              {file: `{"a":1} {"a":NaN}`, options: options{Nulls: []string{"NaN"}}, want: "a:number / 1 / ∅"},
+		"Python's floats":  {file: `{"NaN":[1, NaN, -Infinity],"b":Infinity,"c":"NaN-Infinity"}`, want: "NaN:string|b:string|c:string / [1,NaN,-Infinity]|Infinity|NaN-Infinity"},
 		"escapes":          {file: `{"\u0061":"\ud83d\ude00\\ud800\"\n"}`, want: "a:string / 😀\\ud800\"\n"},
 		"keywords":         {file: `{"a":["y","x","y"]} {"a":[]} {}`, want: "a:keywords / {x,y} / {} / ∅"},
 		"ordered lists":    {file: `{"a":[2, 1], "b":["x", null]}`, want: `a:string|b:string / [2,1]|["x",null]`},
@@ -39,6 +41,16 @@ func TestJSON(t *testing.T) {
 	})
 }
 
+func TestJSONRowsStraddleReads(t *testing.T) {
+	const row = `{"a":-Infinity,"b":[NaN, "x"]}` + "\r\n"
+	for shift := range len(row) {
+		file := strings.Repeat(" ", 64<<10-shift) + row + row
+		require.Equal(t, "a:string|b:string"+strings.Repeat(` / -Infinity|[NaN,"x"]`, 2), mustLoad(t, file, options{Format: ingest.FormatJSON}).text(t))
+		_, err := load(t, file+"?", options{Format: ingest.FormatJSON})
+		require.ErrorContains(t, err, "line 3")
+	}
+}
+
 func TestJSONRefusals(t *testing.T) {
 	var manyKeys strings.Builder
 	for i := range 1 << 15 {
@@ -48,13 +60,14 @@ func TestJSONRefusals(t *testing.T) {
 	checkRefusals(t, map[string]refusal{
 		"cut short":       {file: "[" + good + ",{\"a\":", kind: ingest.ErrMalformed, line: 2, says: "cut short"},
 		"no last bracket": {file: "[" + good, kind: ingest.ErrMalformed, line: 2, says: "cut short"},
-		"missing brace":   {file: good + "{\"a\":2\n" + good, kind: ingest.ErrMalformed, line: 3, says: "a comma or }"},
-		"trailing comma":  {file: "[" + good + ",\r]", kind: ingest.ErrMalformed, line: 3, says: "comma after the last"},
+		"missing brace":   {file: good + "{\"a\":2\n" + good, kind: ingest.ErrMalformed, line: 3, says: "after object value"},
+		"trailing comma":  {file: "[" + good + ",\r]", kind: ingest.ErrMalformed, line: 2, says: "comma after the last"},
 		"comment":         {file: good + "// hm\n", kind: ingest.ErrMalformed, line: 2, says: "no comments"},
 		"no objects":      {file: `[[1,2]]`, kind: ingest.ErrMalformed, line: 1, says: "an object"},
-		"bad number":      {file: `{"a":01}`, kind: ingest.ErrMalformed, line: 1, says: "01"},
+		"bad number":      {file: `{"a":01}`, kind: ingest.ErrMalformed, line: 1, says: `at "1}"`},
+		"a digit and NaN": {file: `{"a":1NaN}`, kind: ingest.ErrMalformed, line: 1, says: "NaN"},
 		"bad escape":      {file: `{"a":"\x"}`, kind: ingest.ErrMalformed, line: 1, says: "escape"},
-		"lone surrogate":  {file: good + `{"a":"\ud83d!"}`, kind: ingest.ErrMalformed, line: 2, says: `\ud83d is half`},
+		"lone surrogate":  {file: good + `{"a":"\ud83d!"}`, kind: ingest.ErrMalformed, line: 2, says: "surrogate"},
 		"not UTF-8":       {file: good + "{\"a\":\"\xe9\"}", kind: ingest.ErrMalformed, line: 2, says: "--encoding windows-1252"},
 		"duplicate key":   {file: `[{"a":1},{"a":1,"\u0061":2}]`, kind: ingest.ErrAmbiguous, line: 1, says: `line 1 (row 2): the object has the key "a" twice; remove one, or leave the row out with --skip-rows 2`},
 		"envelope":        {file: `{"data":[{"a":1}]}`, kind: ingest.ErrAmbiguous, line: 1, column: "data", says: "--records data"},

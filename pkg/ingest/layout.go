@@ -86,7 +86,7 @@ func (s *sample) layout(p *part) (layout, error) {
 	if options.HeaderLine > 0 {
 		return found, nil
 	}
-	return found, s.checkHeader(p.firstRelease)
+	return found, s.checkHeader()
 }
 
 func chooseDelimiter(head []byte, options Options) (*sample, error) {
@@ -173,7 +173,8 @@ func (s *sample) locateHeader(options Options) {
 	}
 }
 
-// usualWidth is the number of cells, above one, that accounts for the most cells.
+// usualWidth groups the lines of two or more cells by their width, and returns the width of
+// the group that has the most cells in all.
 func usualWidth(lines []record) int {
 	cells, best := map[int]int{}, 1
 	for _, line := range lines {
@@ -211,8 +212,9 @@ func (s *sample) isTable() bool {
 	return s.afterBlank[s.header] || countWidth(rows, s.width) > countWidth(rows, 1)
 }
 
-// findHeader returns the header's position, below any titles and export details. Those
-// are narrower than the table, and mostly empty, comments, or set off by a blank line.
+// findHeader returns the header's position in lines, below any titles and export details.
+// A line counts as such a title if it is narrower than the table and is also mostly empty,
+// a comment, or separated from the table by a blank line.
 func (s *sample) findHeader() int {
 	extent := 0
 	for _, line := range s.lines {

@@ -13,8 +13,7 @@ import (
 type parquetRows struct {
 	*part
 	// all has a column for each of the file's, in order.
-	all     []*column
-	checked parquetfile.Checked
+	all []*column
 }
 
 func newParquetRows(ctx context.Context, p *part, c content) (rowReader, error) {
@@ -24,7 +23,7 @@ func newParquetRows(ctx context.Context, p *part, c content) (rowReader, error) 
 	r := &parquetRows{part: p}
 	file, err := parquetfile.Open(c.section, c.meter)
 	if err == nil {
-		r.checked, err = file.Check(ctx)
+		err = file.Check(ctx)
 	}
 	if err != nil {
 		return nil, damaged("Parquet file", err)
@@ -56,7 +55,7 @@ func (r *parquetRows) read(c content, visit rowVisitor) error {
 	}
 	cells := make([]cell, len(columns))
 	var visitErr error
-	err = file.Read(r.checked, stored, r.options.SkipRows.has, func(row int, values []typed.Value) error {
+	err = file.Read(stored, r.options.SkipRows.has, func(row int, values []typed.Value) error {
 		at := Position{File: r.label, Row: row}
 		for i := range values {
 			cells[i].setTyped(&values[i])

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/big"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -88,12 +89,15 @@ func TestParquetValues(t *testing.T) {
 	})
 	whole := of(parquet.Int(64), int64(1))
 	checkRefusals(t, map[string]refusal{
-		"not UTF-8":    {file: of(parquet.String(), "x", "\xff"), kind: ingest.ErrUnsupported, column: "v", says: "row 2, column \"v\": the string is not UTF-8; leave the column out with --drop v, or the row with --skip-rows 2"},
-		"far future":   {file: of(parquet.Timestamp(parquet.Millisecond), int64(math.MaxInt64)), kind: object.ErrLimit, column: "v", says: "--type v=string"},
-		"cut short":    {file: whole[:len(whole)-1], kind: ingest.ErrMalformed, says: "Parquet file is damaged"},
-		"said to be":   {file: "v\n1\n", options: options{Format: ingest.FormatParquet}, kind: ingest.ErrMismatch, says: "--format"},
-		"unpacks far":  {file: parquetOf(t, []struct{ V string }{{strings.Repeat("x", 4<<20)}}, parquet.Compression(&parquet.Zstd)), options: options{MaxUnpacked: 1 << 20}, kind: object.ErrLimit, says: "--max-unpacked"},
-		"has no lines": {file: whole, options: options{SkipLines: line(1)}, kind: ingest.ErrMismatch, says: "--skip-rows"},
+		"not UTF-8":        {file: of(parquet.String(), "x", "\xff"), kind: ingest.ErrUnsupported, column: "v", says: "row 2, column \"v\": the string is not UTF-8; leave the column out with --drop v, or the row with --skip-rows 2"},
+		"far future":       {file: of(parquet.Timestamp(parquet.Millisecond), int64(math.MaxInt64)), kind: object.ErrLimit, column: "v", says: "--type v=string"},
+		"cut short":        {file: whole[:len(whole)-1], kind: ingest.ErrMalformed, says: "Parquet file is damaged"},
+		"encrypted":        {file: "PARE\x2d\x00\x00\x00 secret \x08\x00\x00\x00PARE", kind: ingest.ErrUnsupported, says: "is encrypted; export it without encryption"},
+		"Hadoop's LZ4":     {file: withFooter(t, parquetOf(t, []struct{ V int64 }{{1}}, parquet.DataPageVersion(1)), func(m *format.FileMetaData) { m.RowGroups[0].Columns[0].MetaData.Codec = format.Lz4 }), kind: ingest.ErrUnsupported, says: "compressed with LZ4"},
+		"Spark's far year": {file: of(parquet.Leaf(parquet.Int96Type), sparkTime(time.Date(290500, 6, 1, 0, 0, 0, 0, time.UTC))), kind: object.ErrLimit, column: "v", says: "290500"},
+		"said to be":       {file: "v\n1\n", options: options{Format: ingest.FormatParquet}, kind: ingest.ErrMismatch, says: "--format"},
+		"unpacks far":      {file: parquetOf(t, []struct{ V string }{{strings.Repeat("x", 4<<20)}}, parquet.Compression(&parquet.Zstd)), options: options{MaxUnpacked: 1 << 20}, kind: object.ErrLimit, says: "--max-unpacked"},
+		"has no lines":     {file: whole, options: options{SkipLines: line(1)}, kind: ingest.ErrMismatch, says: "--skip-rows"},
 	})
 }
 
@@ -157,28 +161,59 @@ func TestParquetGivesTheRowsOfTheSameJSON(t *testing.T) {
 	}
 }
 
+// sparkTime is a time as Spark writes it: as microseconds of Julian days, which can overflow.
+func sparkTime(at time.Time) deprecated.Int96 {
+	const day = 86400_000_000
+	micros := at.UnixMicro() + 2440588*day
+	nanos := micros % day * 1000
+	return deprecated.Int96{uint32(nanos), uint32(nanos >> 32), uint32(micros / day)}
+}
+
 // redeclared gives a file a new footer, in which its 64-bit columns have another stored type
 // and are annotated as integers of 32 bits.
 func redeclared(t *testing.T, file string, stored format.Type, signed bool) string {
 	t.Helper()
+	return withFooter(t, file, func(metadata *format.FileMetaData) {
+		for i, element := range metadata.Schema {
+			if element.Type.Valid && element.Type.V == format.Int64 {
+				metadata.Schema[i].Type.V, metadata.Schema[i].LogicalType.Value = stored, &format.IntType{BitWidth: 32, IsSigned: signed}
+			}
+		}
+	})
+}
+
+func withFooter(t *testing.T, file string, change func(*format.FileMetaData)) string {
+	t.Helper()
 	opened, err := parquet.OpenFile(strings.NewReader(file), int64(len(file)))
 	require.NoError(t, err)
 	metadata := opened.Metadata()
-	for i, element := range metadata.Schema {
-		if element.Type.Valid && element.Type.V == format.Int64 {
-			metadata.Schema[i].Type.V, metadata.Schema[i].LogicalType.Value = stored, &format.IntType{BitWidth: 32, IsSigned: signed}
-		}
-	}
+	change(metadata)
 	footer, err := thrift.Marshal(new(thrift.CompactProtocol), metadata)
 	require.NoError(t, err)
 	return file + string(binary.LittleEndian.AppendUint32(footer, uint32(len(footer)))) + "PAR1"
 }
 
-func TestParquetAnnotationMustFitTheStoredType(t *testing.T) {
-	checkRefusals(t, map[string]refusal{"32 bits in 64": {
-		file: redeclared(t, parquetColumn(t, parquet.Int(64), int64(1), int64(2)), format.Int64, true),
-		kind: ingest.ErrMalformed, says: `column "v" is stored as INT64`,
+func TestParquetValuesAreReadAsTheyAreStored(t *testing.T) {
+	checkReadings(t, map[string]reading{"32 bits in 64": {
+		file: redeclared(t, parquetColumn(t, parquet.Int(64), int64(1), int64(2)), format.Int64, true), want: "v:number / 1 / 2",
 	}})
+}
+
+// A few bytes can stand for more than the limit, in a page whose header is honest or is not.
+func TestParquetPagesAreHeldToTheLimit(t *testing.T) {
+	type row struct {
+		V string `parquet:"v,delta"`
+	}
+	small, text, onePage := options{MaxUnpacked: 1 << 20}, strings.Repeat("x", 200), parquet.PageBufferSize(8<<20)
+	honest := parquetOf(t, slices.Repeat([]struct{ V string }{{text}}, 10_000), parquet.Compression(&parquet.Gzip), onePage)
+	// The header's second field is the unpacked size, here a varint of four bytes.
+	const sizeAt = len("PAR1") + 3
+	lying := honest[:sizeAt] + "\xc0\x81\x80\x00" + honest[sizeAt+4:]
+	checkRefusals(t, map[string]refusal{
+		"by its header":   {file: honest, options: small, kind: object.ErrLimit, says: "MiB of memory"},
+		"past its header": {file: lying, options: small, kind: ingest.ErrMalformed, says: "does not unpack to the size that it claims"},
+		"shared prefixes": {file: parquetOf(t, slices.Repeat([]row{{text}}, 10_000), onePage), options: small, kind: object.ErrLimit, says: "MiB of memory"},
+	})
 }
 
 // DuckDB delta-encodes a 32-bit column as if it had 64 bits.

@@ -15,8 +15,7 @@ type part struct {
 	// label names the file in messages. It is empty if the table has only this one.
 	label string
 	// options has the lines and rows that were named for this file among those for all.
-	options      Options
-	firstRelease bool
+	options Options
 
 	format Format
 	// delimiter is 0 for all but CSV.
@@ -27,7 +26,7 @@ type part struct {
 	// partitions has a cell for each column that the file's folders name and the file lacks.
 	partitions []cell
 
-	notes, corrections notes
+	notes notes
 }
 
 // rowVisitor is given each row. The cells are valid only during the call.
@@ -45,7 +44,7 @@ var errEmpty = errors.New("the file is empty")
 
 // scanPart finds a file's format and layout, and adds its cells to the columns' profiles.
 func (t *Table) scanPart(ctx context.Context, c content) error {
-	p := &part{label: c.label, options: t.options, firstRelease: t.firstRelease, columns: t.columns.forFile()}
+	p := &part{label: c.label, options: t.options, columns: t.columns.forFile()}
 	t.parts = append(t.parts, p)
 	for name, own := range t.options.Files {
 		if p.isNamed(name) {

@@ -53,7 +53,7 @@ func (t *Table) checkType(c *column) error {
 		return nil
 	case c.options.Lowercase && (c.typ == object.TypeNumber || c.typ == object.TypeTime):
 		return c.errorf(wholeFile, ErrMismatch, "--lowercase is for text, and the column is a %s", c.typ).remedy("leave the flag out%s", c.orAsText())
-	case c.typ == object.TypeNumber && c.wantedType() == 0 && c.hasExponentCodes() && !t.firstRelease:
+	case c.typ == object.TypeNumber && c.wantedType() == 0 && c.hasExponentCodes():
 		code := c.exponentCode()
 		return c.errorf(code.Position, ErrAmbiguous, "%s looks like a code, and the schema would make it a number with an exponent", quote(code.text)).
 			remedy("if it is one, use %s; a code needs a dataset in which the field is a string", c.flag("type", "number"))

@@ -51,7 +51,6 @@ func (t *Table) noteParts() {
 	var texts, empty []string
 	files := map[string][]string{}
 	for _, p := range t.parts {
-		t.corrections = append(t.corrections, p.corrections...)
 		for _, text := range p.notes {
 			if files[text] = append(files[text], p.label); len(files[text]) == 1 {
 				texts = append(texts, text)

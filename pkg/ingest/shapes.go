@@ -57,8 +57,8 @@ func tidied(text string) string {
 	return text
 }
 
-// isIdentifier reports whether text is an address, a hash or the like, which nobody would
-// choose as the name of a column of the same.
+// isIdentifier reports whether text is an address, a hash or the like. Such text in a
+// header suggests that the header is really a row.
 func isIdentifier(text string) bool {
 	text = strings.TrimSpace(text)
 	if identifier.MatchString(text) || bech32.MatchString(text) {

@@ -13,8 +13,8 @@ var shortened = regexp.MustCompile(`^-?\d[.,]\d{3,14}E\+(1[1-9]|[2-9]\d)$`)
 
 // codeSigns is what tells numbers such as 2e2 from codes such as 48213e07.
 type codeSigns struct {
-	// integers counts the cells of nothing but digits. exponents are those that
-	// cutBareExponent accepts, and unlikely are those of them that nobody writes for a number.
+	// integers counts the cells that are all digits. exponents are the cells like 25e3, and
+	// unlikely are the exponents that isUnlikelyExponent takes for codes.
 	integers            int
 	exponents, unlikely cellCount
 	// width is the length of every cell so far, or -1 if they differ.
@@ -36,8 +36,9 @@ func (s *codeSigns) observeSpelling(at Position, text string) {
 	}
 }
 
-// hasExponentCodes reports whether a column's numbers are more likely hex codes, some of
-// which have an e: those are spelled as no number is, or every cell has the same width.
+// hasExponentCodes reports whether a column that parses as numbers more likely holds hex
+// codes, some with an e in them. The evidence is a cell such as 48213e07, which nobody
+// writes for a number, or that every cell has the same width.
 func (p *profile) hasExponentCodes() bool {
 	all := p.integers + p.exponents.count
 	if p.exponents.count == 0 || all < p.numbers.count+p.codes.count+p.quotedNumbers.count {
@@ -175,7 +176,7 @@ func (s *textSigns) observeWords(at Position, v *cell) {
 			s.spacedWords.add(at, word)
 		}
 		if s.observeAddress(at, word); s.ordered.count == 0 && i > 0 && v.words[i-1] >= word {
-			s.ordered.add(at, compactJSON(v.text))
+			s.ordered.add(at, v.text)
 		}
 	}
 }

@@ -13,14 +13,12 @@ import (
 type Table struct {
 	source  *Source
 	options Options
-	// firstRelease turns off the rules that the first release lacked.
-	firstRelease bool
 
 	parts   []*part
 	columns *columnSet
 	schema  *object.Schema
 
-	notes, corrections notes
+	notes notes
 	// overlap is the note, if any, of the latest Encode.
 	overlap notes
 }
@@ -28,17 +26,7 @@ type Table struct {
 // Scan reads every file whole, and settles the schema and how each column is read.
 // A fault that shows in a single value may be reported only by Encode.
 func Scan(ctx context.Context, source *Source, dataset string, options Options) (*Table, error) {
-	return (&Table{source: source, options: options}).scan(ctx, dataset)
-}
-
-// ScanAsFirstRelease is Scan with the mistakes of the first release, which took some rows
-// for headers, some headers for rows, and some codes for numbers. Its only use is to
-// recognise the rows that that release imported.
-func ScanAsFirstRelease(ctx context.Context, source *Source, dataset string, options Options) (*Table, error) {
-	return (&Table{source: source, options: options, firstRelease: true}).scan(ctx, dataset)
-}
-
-func (t *Table) scan(ctx context.Context, dataset string) (*Table, error) {
+	t := &Table{source: source, options: options}
 	if err := object.CheckDatasetName(dataset); err != nil {
 		return nil, err
 	}
@@ -69,9 +57,6 @@ func (t *Table) Schema() *object.Schema { return t.schema }
 // Notes says what was decided on evidence, left out or changed, and which flag
 // decides otherwise. Show them to the user, after Encode, which can add one.
 func (t *Table) Notes() []string { return slices.Concat(t.notes, t.overlap) }
-
-// Corrections says where the rows differ from those of ScanAsFirstRelease.
-func (t *Table) Corrections() []string { return slices.Clone(t.corrections) }
 
 // Encode reads the files again and yields each encoded row, in order. The rows are
 // known to be the whole of good files only once it has returned nil.

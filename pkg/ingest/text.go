@@ -4,19 +4,28 @@ import (
 	"bufio"
 	"bytes"
 	"io"
+
+	"golang.org/x/text/encoding"
 )
+
+// headBytes is how much of a file tells its format.
+const headBytes = 4096
 
 // textRows reads a CSV or JSON file, in any encoding.
 type textRows struct {
 	*part
-	charset charset
+	encoding encoding.Encoding
 	// One of these is set.
 	json *jsonFile
 	csv  *grid
 }
 
 func newTextRows(p *part, c content) (rowReader, error) {
-	r := &textRows{part: p}
+	named, err := namedEncoding(p.options.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	r := &textRows{part: p, encoding: named}
 	if err := c.read(func(raw *bufio.Reader) error { return r.detectText(c.name, raw) }); err != nil {
 		return nil, err
 	}
@@ -29,13 +38,7 @@ func newTextRows(p *part, c content) (rowReader, error) {
 
 // readText gives use the file's text as UTF-8.
 func (r *textRows) readText(c content, use func(*bufio.Reader) error) error {
-	return c.read(func(raw *bufio.Reader) error {
-		text, err := r.charset.decode(raw)
-		if err != nil {
-			return err
-		}
-		return use(text)
-	})
+	return c.read(func(raw *bufio.Reader) error { return use(bufio.NewReader(decode(raw, r.encoding))) })
 }
 
 func (r *textRows) read(c content, visit rowVisitor) error {
@@ -55,7 +58,7 @@ func (r *textRows) review() error {
 	return r.csv.review()
 }
 
-// detectText finds the encoding and the format.
+// detectText finds the format, and checks the encoding.
 func (r *textRows) detectText(name string, raw *bufio.Reader) error {
 	head, err := peek(raw, headBytes)
 	if err != nil {
@@ -64,39 +67,22 @@ func (r *textRows) detectText(name string, raw *bufio.Reader) error {
 	if err := checkSignature(head); err != nil {
 		return err
 	}
-	if r.format, err = r.detectFormat(name, head); err != nil {
+	text, err := io.ReadAll(decode(bytes.NewReader(head), r.encoding))
+	switch r.format = r.options.Format; {
+	case err != nil:
+	case len(bytes.TrimSpace(text)) == 0 && len(head) < headBytes && r.format != FormatJSON:
+		err = errEmpty
+	case r.format == "":
+		r.format, err = detectFormat(name, text)
+	}
+	if err != nil {
 		return err
 	}
-	r.charset, err = detectCharset(raw, r.options.Encoding)
-	switch at := r.charset.assumedAt; {
-	case at > 0 && r.format == FormatJSON:
-		return onLine(at).errorf(ErrMalformed, "the text is not UTF-8, as JSON must be").
-			remedy("if it was saved in a code page, name that, as in --encoding windows-1252")
-	case at > 0:
-		r.notes.add("line %d is not UTF-8, so the file is read as Windows-1252, which gives %q there; --encoding names another code page", at, r.charset.example)
+	// ASCII that is saved as UTF-16 without a byte-order mark is also valid UTF-8.
+	if bytes.IndexByte(text[:min(len(text), 2)], 0) >= 0 && r.options.Encoding == "" {
+		return onLine(1).errorf(ErrMalformed, "the text has NUL bytes, as UTF-16 has").remedy(encodingRemedy)
 	}
-	return err
-}
-
-func (r *textRows) detectFormat(name string, head []byte) (Format, error) {
-	declared, err := declaredCharset(head, r.options.Encoding)
-	if err != nil {
-		return "", err
-	}
-	text := head[declared.markBytes:]
-	if declared.encoding != nil {
-		if text, err = declared.encoding.NewDecoder().Bytes(text); err != nil {
-			return "", err
-		}
-	}
-	switch {
-	case len(bytes.TrimSpace(text)) == 0 && len(head) < headBytes && r.options.Format != FormatJSON:
-		return "", errEmpty
-	case r.options.Format != "":
-		return r.options.Format, nil
-	default:
-		return detectFormat(name, text)
-	}
+	return checkText(raw, r.encoding)
 }
 
 // detectCSV finds the delimiter and the header.

@@ -14,6 +14,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/eveca/eveca/internal/spool"
+	"github.com/eveca/eveca/pkg/ingest/internal/parquetfile"
 	"github.com/eveca/eveca/pkg/ingest/internal/unpack"
 	"github.com/eveca/eveca/pkg/ingest/internal/workbook"
 	"github.com/eveca/eveca/pkg/object"
@@ -127,13 +128,16 @@ func (c content) head() ([]byte, error) {
 
 // isParquet looks past the magic, which a line of text could begin with too.
 func isParquet(head []byte) bool {
+	if len(head) > 7 && string(head[:4]) == "PARE" {
+		return head[7] == 0 // the top byte of an encrypted block's length
+	}
 	return len(head) > 4 && string(head[:4]) == "PAR1" && head[4] < ' ' && !isJSONSpace(head[4])
 }
 
 func (u *unpacker) decompressed(packed content, codec unpack.Codec) content {
 	c, counted := packed, int64(0)
 	c.section, c.name = nil, trimPackedExtension(packed.name)
-	// A stream is read several times, and each byte counts once.
+	// A stream is read several times, so only bytes past the furthest offset so far count against the limit.
 	reached := func(offset int64) error {
 		added := max(offset-counted, 0)
 		counted += added
@@ -224,9 +228,12 @@ func (u *unpacker) listMembers(archive *zip.Reader) (map[string]*zip.File, error
 func damaged(what string, err error) error {
 	var worded *Error
 	var limit *unpack.LimitError
+	var feature *parquetfile.UnsupportedError
 	switch {
 	case errors.As(err, &worded):
 		return worded
+	case errors.As(err, &feature):
+		return wholeFile.errorf(ErrUnsupported, "%v", feature).remedy("export it %s", feature.Instead)
 	case errors.As(err, &limit):
 		return wholeFile.errorf(object.ErrLimit, "%v", limit).remedy("if you trust the file, raise the limit, as in --max-unpacked 100GiB")
 	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):

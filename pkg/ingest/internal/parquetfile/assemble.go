@@ -50,18 +50,8 @@ func newAssembler(columns []Column, meter *unpack.Meter) *assembler {
 	return a
 }
 
-// readGroup reads the rows of one row group, given a chunk for each of the assembler's leaves.
-func (a *assembler) readGroup(chunks []leafChunk, rows int64, skip func(int) bool, visit func(int, []typed.Value) error) (err error) {
-	for i, l := range a.leaves {
-		l.open(chunks[i])
-	}
-	defer func() {
-		for _, l := range a.leaves {
-			if closeErr := l.close(); err == nil {
-				err = closeErr
-			}
-		}
-	}()
+// readGroup reads the rows of the row group that the leaves' cursors are in.
+func (a *assembler) readGroup(rows int64, skip func(int) bool, visit func(int, []typed.Value) error) error {
 	for range rows {
 		switch err := a.readRow(); {
 		case errors.Is(err, io.EOF):
@@ -109,7 +99,7 @@ func (a *assembler) readCell(n *node, value *typed.Value) error {
 	for _, l := range n.leaves {
 		if entry, err := l.peek(); err != nil {
 			return err
-		} else if entry.RepetitionLevel() != 0 {
+		} else if entry.repetition != 0 {
 			return errColumnsDisagree
 		}
 	}
@@ -127,11 +117,12 @@ func (a *assembler) readCell(n *node, value *typed.Value) error {
 
 // readPlain appends the text of a leaf's next entry, and sets all of value but its Text.
 func (a *assembler) readPlain(l *leaf, value *typed.Value) error {
-	entry, err := l.peek()
+	_, err := l.peek()
 	if err != nil {
 		return err
 	}
-	if l.take(); entry.DefinitionLevel() < l.node.definition {
+	entry := l.take()
+	if entry == nil {
 		return nil
 	}
 	start := len(a.text)
@@ -159,7 +150,7 @@ func (a *assembler) appendField(n *node) error {
 	if err != nil {
 		return err
 	}
-	present := entry.DefinitionLevel() >= n.definition
+	present := entry.definition >= n.definition
 	switch {
 	case n.repeated:
 		return a.appendItems(n, present)
@@ -200,7 +191,7 @@ func (a *assembler) appendItems(n *node, present bool) error {
 		if err != nil && !errors.Is(err, io.EOF) {
 			return err
 		}
-		if err != nil || next.RepetitionLevel() < n.repetition {
+		if err != nil || next.repetition < n.repetition {
 			a.text = append(a.text, brackets[1])
 			return nil
 		}

@@ -18,15 +18,15 @@ var errPageSize = errors.New("a page does not unpack to the size that it claims"
 
 // decompress unpacks a page to exactly the size that its header claims. The result is
 // valid until the next call. The library's own codecs grow their output without a limit.
-func (c *checker) decompress(codec format.CompressionCodec, packed []byte, size int) (out []byte, err error) {
-	if codec == format.Uncompressed {
+func (f *File) decompress(codec format.CompressionCodec, packed []byte, size int) (out []byte, err error) {
+	if codec == format.Uncompressed || len(packed) == 0 {
 		return packed, nil
 	}
 	if size < 0 {
 		return nil, errPageSize
 	}
-	c.unpacked = slices.Grow(c.unpacked[:0], size)
-	out = c.unpacked[:size:size]
+	f.unpacked = slices.Grow(f.unpacked[:0], size)
+	out = f.unpacked[:size:size]
 	switch codec {
 	case format.Snappy:
 		if claimed, err := snappy.DecodedLen(packed); err != nil || claimed != size {
@@ -34,7 +34,7 @@ func (c *checker) decompress(codec format.CompressionCodec, packed []byte, size 
 		}
 		out, err = snappy.Decode(out, packed)
 	case format.Zstd:
-		out, err = c.zstd.DecodeAll(packed, out[:0])
+		out, err = f.zstd.DecodeAll(packed, out[:0])
 	case format.Lz4Raw:
 		var n int
 		n, err = lz4.UncompressBlock(packed, out)
@@ -47,7 +47,7 @@ func (c *checker) decompress(codec format.CompressionCodec, packed []byte, size 
 			err = readExactly(r, out)
 		}
 	default:
-		return nil, fmt.Errorf("the compression %s is not supported: write the file with snappy, zstd, gzip, brotli or lz4_raw", codec)
+		return nil, &UnsupportedError{fmt.Sprintf("compressed with %s", codec), "with the codec snappy, zstd, gzip, brotli or lz4_raw"}
 	}
 	if err == nil && len(out) != size {
 		err = errPageSize

@@ -1,10 +1,10 @@
 // Package parquetfile reads the rows of a Parquet file as typed text.
 //
-// The parquet-go library decodes the pages. It allocates whatever sizes a file claims, so
-// Open first checks the footer and Check then checks every page, before the library sees
-// either. The rest of the package puts the columns' values back together as rows
-// (assemble.go) and spells each value exactly (values.go). One page of each column is in
-// memory at a time.
+// The parquet-go library decodes values, and allocates whatever sizes a file claims. So this
+// package reads the pages itself: Check adds up what their headers claim (check.go), and
+// Read holds each page to its header (cursor.go). It then puts the columns' values back
+// together as rows (assemble.go) and spells each value exactly (values.go). One page of
+// each column is in memory at a time.
 package parquetfile
 
 import (
@@ -13,8 +13,7 @@ import (
 	"io"
 	"runtime/debug"
 
-	"github.com/parquet-go/parquet-go"
-	"github.com/parquet-go/parquet-go/format"
+	"github.com/klauspost/compress/zstd"
 
 	"github.com/eveca/eveca/pkg/ingest/internal/typed"
 	"github.com/eveca/eveca/pkg/ingest/internal/unpack"
@@ -29,13 +28,27 @@ type ValueError struct {
 
 func (e *ValueError) Error() string { return fmt.Sprintf("row %d: %v", e.Row, e.Cause) }
 
+// UnsupportedError reports a sound file that uses a feature which this package lacks.
+type UnsupportedError struct {
+	// Feature completes the sentence "the file is", and Instead "export it".
+	Feature, Instead string
+}
+
+func (e *UnsupportedError) Error() string { return "the Parquet file is " + e.Feature }
+
 // File is an open Parquet file. It is not safe for concurrent use.
 type File struct {
 	content  *io.SectionReader
 	meter    *unpack.Meter
-	metadata format.FileMetaData
+	metadata footer
 	root     *node
 	leaves   []*leaf
+
+	// The columns take turns with these buffers, which hold one page until it is decoded.
+	packed, unpacked []byte
+	zstd             *zstd.Decoder
+	// prefixBytes is what the open pages' strings share with their neighbours. No header declares it.
+	prefixBytes int64
 }
 
 // Open reads the footer. The meter limits what the file may unpack to.
@@ -74,57 +87,25 @@ func (f *File) Columns(keepWhole func(path string) bool) []Column {
 }
 
 // Read visits each row that skip does not accept, with a value for each of these columns.
-// The values are valid only during the visit. checked is what Check gave for the same bytes.
-func (f *File) Read(checked Checked, columns []Column, skip func(row int) bool, visit func(row int, values []typed.Value) error) error {
+// The values are valid only during the visit.
+func (f *File) Read(columns []Column, skip func(row int) bool, visit func(row int, values []typed.Value) error) (err error) {
+	if f.zstd, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true)); err != nil {
+		return err
+	}
+	defer f.zstd.Close()
 	return recovering(func() error {
-		opened, err := openPages(f.content, f.content.Size())
-		var widened *parquet.File
-		if err == nil && len(checked.wide) > 0 {
-			widened, err = f.openWidened()
-		}
-		if err != nil {
-			return err
-		}
 		a := newAssembler(columns, f.meter)
-		for i, group := range opened.RowGroups() {
-			chunks, err := chunksOf(a.leaves, i, opened, widened, checked)
-			if err != nil {
-				return err
+		for _, group := range f.metadata.RowGroups {
+			f.prefixBytes = 0
+			for _, l := range a.leaves {
+				l.cursor = cursor{pages: f.pagesOf(&group.Columns[l.index])}
 			}
-			if err := a.readGroup(chunks, group.NumRows(), skip, visit); err != nil {
+			if err := a.readGroup(group.NumRows, skip, visit); err != nil {
 				return err
 			}
 		}
 		return nil
 	})
-}
-
-// chunksOf returns each leaf's chunk of a row group, from the view of the file that can decode it.
-func chunksOf(leaves []*leaf, group int, opened, widened *parquet.File, checked Checked) ([]leafChunk, error) {
-	chunks := make([]leafChunk, len(leaves))
-	for i, l := range leaves {
-		from, stored, wide := opened, l.element.Type.V, checked.wide[chunkID{group, l.index}]
-		if wide {
-			from, stored = widened, format.Int64
-		}
-		chunk := from.RowGroups()[group].ColumnChunks()[l.index]
-		if !decodesAs(chunk.Type(), stored) {
-			return nil, fmt.Errorf("column %q is stored as %s, which its type %s does not allow", l.node.name, stored, chunk.Type())
-		}
-		chunks[i] = leafChunk{chunk, wide}
-	}
-	return chunks, nil
-}
-
-// decodesAs reports whether the library decodes a column as the type that it is stored as. The
-// library goes by the column's annotation, and would make other values of the same bytes.
-func decodesAs(typ parquet.Type, stored format.Type) bool {
-	return typ.Kind() == parquet.Kind(stored) || typ.Kind() == parquet.NullType.Kind()
-}
-
-// openPages gives the library a file whose pages are read in order.
-func openPages(content io.ReaderAt, size int64) (*parquet.File, error) {
-	return parquet.OpenFile(content, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true), parquet.ReadBufferSize(32<<10))
 }
 
 // recovering returns a panic as an error. The library panics over some damaged files, and

@@ -6,16 +6,46 @@ import (
 	"fmt"
 
 	"github.com/parquet-go/parquet-go/encoding/thrift"
+	"github.com/parquet-go/parquet-go/format"
 )
 
 // maxDepth bounds the nesting of a schema, and of the Thrift that describes it.
 const maxDepth = 64
 
+// footer is the part of a file's metadata that this package uses. The library's own type
+// refuses a key without a value, which the format allows.
+type footer struct {
+	Schema    []format.SchemaElement `thrift:"2,required"`
+	NumRows   int64                  `thrift:"3,required"`
+	RowGroups []struct {
+		Columns []columnChunk `thrift:"1,required"`
+		NumRows int64         `thrift:"3,required"`
+	} `thrift:"4,required"`
+	Encryption format.EncryptionAlgorithm `thrift:"8,optional"`
+}
+
+// columnChunk says where the pages of one column in one row group are.
+type columnChunk struct {
+	FilePath string `thrift:"1,optional"`
+	MetaData struct {
+		Codec                format.CompressionCodec `thrift:"4,required"`
+		NumValues            int64                   `thrift:"5,required"`
+		TotalCompressedSize  int64                   `thrift:"7,required"`
+		DataPageOffset       int64                   `thrift:"9,required"`
+		DictionaryPageOffset int64                   `thrift:"11,optional"`
+	} `thrift:"3,optional"`
+}
+
+var errEncrypted = &UnsupportedError{"encrypted", "without encryption"}
+
 // readFooter decodes the file's metadata, which is followed by its length and "PAR1".
 func (f *File) readFooter() error {
 	var trailer [8]byte
 	size := f.content.Size()
-	if _, err := f.content.ReadAt(trailer[:], size-int64(len(trailer))); err != nil || string(trailer[4:]) != "PAR1" {
+	switch _, err := f.content.ReadAt(trailer[:], size-int64(len(trailer))); {
+	case string(trailer[4:]) == "PARE":
+		return errEncrypted
+	case err != nil || string(trailer[4:]) != "PAR1":
 		return errors.New("it does not end with a footer")
 	}
 	length := int64(binary.LittleEndian.Uint32(trailer[:]))
@@ -25,12 +55,15 @@ func (f *File) readFooter() error {
 	if err := f.meter.CheckMemory(length, size); err != nil {
 		return err
 	}
-	footer := make([]byte, length)
-	if _, err := f.content.ReadAt(footer, size-int64(len(trailer))-length); err != nil {
+	data := make([]byte, length)
+	if _, err := f.content.ReadAt(data, size-int64(len(trailer))-length); err != nil {
 		return err
 	}
-	if _, err := decodeThrift(f, footer, &f.metadata); err != nil {
+	if _, err := decodeThrift(f, data, &f.metadata); err != nil {
 		return fmt.Errorf("its footer: %w", err)
+	}
+	if f.metadata.Encryption != (format.EncryptionAlgorithm{}) {
+		return errEncrypted
 	}
 	return nil
 }

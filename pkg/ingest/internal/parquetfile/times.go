@@ -50,7 +50,9 @@ func spellInt96(dst []byte, entry *parquet.Value, value *typed.Value) ([]byte, e
 	const unixDay = 2440588 // the Julian day of 1970-01-01
 	words := entry.Int96()
 	nanos, days := int64(words[1])<<32|int64(words[0]), int64(int32(words[2]))-unixDay
-	value.Kind, value.Time = typed.Instant, time.Unix(days*secondsInDay, nanos).UTC()
+	// Spark's count of microseconds overflows as it writes a far year. The same overflow here undoes that.
+	micros := days*secondsInDay*1e6 + nanos/1000
+	value.Kind, value.Time = typed.Instant, time.UnixMicro(micros).Add(time.Duration(nanos%1000)).UTC()
 	return typed.AppendTime(dst, value.Kind, value.Time), nil
 }
 

@@ -1,23 +1,14 @@
 package cli_test
 
 import (
-	"bytes"
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
-	"io"
-	"net/http"
-	"net/http/httptest"
-	"net/http/httputil"
-	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
-	"sync/atomic"
 	"testing"
 
-	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
-	txtypes "github.com/cosmos/cosmos-sdk/types/tx"
 	"github.com/stretchr/testify/require"
 
 	"github.com/eveca/eveca/pkg/object"
@@ -98,9 +89,7 @@ func testFirstRelease(s shell) {
 	refused := func(name, file, why string) {
 		before := s.rows(name)
 		for _, flags := range [][]string{{"-y"}, {"-y", "--only-new"}, {"--dry-run"}} {
-			err := s.try(name, file, append(flags, "--from", "alice")...).err
-			require.ErrorContains(s, err, why)
-			require.ErrorContains(s, err, "--copy 2")
+			require.ErrorContains(s, s.try(name, file, append(flags, "--from", "alice")...).err, why)
 		}
 		require.Equal(s, before, s.rows(name))
 	}
@@ -108,12 +97,6 @@ func testFirstRelease(s shell) {
 	s.appendAsFirstRelease("begun", "9f5ad573eeb2b62a52ecbd1c4558fdbb41fb781d392c93b7f7ac027095c840a8", []object.Field{text("who")}, []string{"eve"})
 	require.Contains(s, s.mustImport("begun", "who\neve\nfay\n").stderr, "Resume an earlier import")
 	require.Equal(s, []string{"eve", "fay"}, s.rows("begun"))
-
-	const joined = "payer,payee\neve,fay\npayee,payer\ngil,hal\n"
-	s.appendAsFirstRelease("joined", "09a290e9912f18c74b9940ecaff6d48ac176734dd46d7d369efcd20051130d5b", []object.Field{text("payer"), text("payee")}, []string{"eve", "fay"}, []string{"payee", "payer"})
-	refused("joined", joined, "line 3 is the header in another order")
-	s.mustImport("joined", joined, "--copy", "2")
-	require.Equal(s, []string{"eve|fay", "payee|payer", "eve|fay", "hal|gil"}, s.rows("joined"))
 
 	s.appendAsFirstRelease("bare", "b285cdccd02ecaaa3111f790225bc9719cd3f99a64e4f6b54eb18bd7703de63a", []object.Field{text("0xaaa1")}, []string{"0xbbb2"})
 	refused("bare", "0xaaa1\n0xbbb2\n", "--no-header")
@@ -141,45 +124,4 @@ func testChainFlags(s shell) {
 	s.mustImport("logs", "who,fee,topics,memo\n0xAB,25uatom,0x2;0x1,\"a \\\"b\\\"\"\n", "--backslash-quotes", "--max-unpacked", "1GiB",
 		"--lowercase", "who", "--coin", "fee", "--positions", "topics", "--split", "topics=;", "--type", "topics_1=number", "--no-checkpoint")
 	require.Equal(s, []string{`0xab|25|uatom|0x2|1|a "b"`}, s.rows("logs"))
-}
-
-// testChainThatIsNotUpgraded imports through a proxy that, like a node of the first
-// release, cannot decode a transaction that asks for a checkpoint.
-func testChainThatIsNotUpgraded(s shell) {
-	node, err := url.Parse(strings.Replace(s.node.URL, "tcp://", "http://", 1))
-	require.NoError(s, err)
-	var refused atomic.Int32
-	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		body, _ := io.ReadAll(r.Body)
-		var call struct {
-			ID     json.RawMessage
-			Params struct {
-				Path, Data string
-				Tx         []byte
-			}
-		}
-		_ = json.Unmarshal(body, &call) // any other call is passed on
-		if call.Params.Path == "/app/simulate" {
-			call.Params.Tx, _ = hex.DecodeString(call.Params.Data)
-		}
-		if asksForCheckpoint(call.Params.Tx) {
-			refused.Add(1)
-			refusal := fmt.Sprintf(`"codespace":%q,"code":%d`, sdkerrors.ErrTxDecode.Codespace(), sdkerrors.ErrTxDecode.ABCICode())
-			fmt.Fprintf(w, `{"jsonrpc":"2.0","id":%s,"result":{%s,"response":{%[2]s}}}`, call.ID, refusal)
-			return
-		}
-		r.Body = io.NopCloser(bytes.NewReader(body))
-		httputil.NewSingleHostReverseProxy(node).ServeHTTP(w, r)
-	}))
-	defer proxy.Close()
-	s.mustImport("unupgraded", "n\n1\n", "--node", proxy.URL)
-	require.Equal(s, []string{"1"}, s.rows("unupgraded"))
-	require.EqualValues(s, 1, refused.Load(), "only the probe asks")
-}
-
-func asksForCheckpoint(encoded []byte) bool {
-	var tx txtypes.Tx
-	var msg types.MsgAppend
-	return tx.Unmarshal(encoded) == nil && len(tx.GetBody().GetMessages()) == 1 && strings.HasSuffix(tx.Body.Messages[0].TypeUrl, ".MsgAppend") &&
-		msg.Unmarshal(tx.Body.Messages[0].Value) == nil && msg.Checkpoint
 }

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,14 +16,6 @@ import (
 
 const standardInput = "-"
 
-// target is what is known of the dataset that rows are read for. It is empty offline.
-type target struct {
-	importer *importer.Importer
-	// existing is nil if the dataset is new.
-	existing *types.QueryDatasetResponse
-	hasKey   bool
-}
-
 // files is the input of an import, and how it is read.
 type files struct {
 	source  *ingest.Source
@@ -32,21 +23,22 @@ type files struct {
 	options ingest.Options
 }
 
-// readRequest reads and checks every file. The caller must close the rows.
-func (c *importCommand) readRequest(cmd *cobra.Command, report reporter, name string, paths []string, to *target) (importer.Request, error) {
+// readRequest reads and checks every file. existing is nil for a new dataset. The caller
+// must close the rows.
+func (c *importCommand) readRequest(cmd *cobra.Command, report reporter, name string, paths []string, existing *types.QueryDatasetResponse) (importer.Request, error) {
 	in := files{dataset: name, options: c.reading.Options}
 	saved, err := c.readSchemaFile()
 	if err != nil {
 		return importer.Request{}, err
 	}
-	if in.options.Fields, err = requiredFields(saved, to.existing); err != nil {
+	if in.options.Fields, err = requiredFields(saved, existing); err != nil {
 		return importer.Request{}, err
 	}
 	if in.source, err = openAll(cmd, paths); err != nil {
 		return importer.Request{}, err
 	}
 	defer in.source.Close()
-	rows, notes, err := c.readRows(cmd.Context(), in, to)
+	rows, notes, err := in.read(cmd.Context())
 	if err != nil {
 		return importer.Request{}, fmt.Errorf("%s%w\nNothing was sent", prefixFor(paths, err), err)
 	}
@@ -94,57 +86,15 @@ func openAll(cmd *cobra.Command, paths []string) (*ingest.Source, error) {
 	return ingest.Join(sources...), nil
 }
 
-// readRows returns the files' rows, and the notes on how they were read.
-func (c *importCommand) readRows(ctx context.Context, in files, to *target) (*importer.Rows, []string, error) {
+// read returns the files' rows, and the notes on how they were read.
+func (in files) read(ctx context.Context) (*importer.Rows, []string, error) {
 	table, err := ingest.Scan(ctx, in.source, in.dataset, in.options)
 	if err != nil {
-		if errors.Is(err, ingest.ErrAmbiguous) {
-			if refusal := c.refuseMisread(ctx, in, to, err.Error()); refusal != nil {
-				return nil, nil, refusal
-			}
-		}
 		return nil, nil, err
 	}
 	rows, err := importer.ReadRows(ctx, table)
-	corrections := table.Corrections()
-	if len(corrections) > 0 {
-		err = cmp.Or(c.refuseMisread(ctx, in, to, strings.Join(corrections, "; ")), err)
-	}
 	if err == nil && rows.Len() == 0 && in.options.Fields == nil {
-		err = errors.New("there are no rows to infer a schema from: give one with --schema")
-	}
-	if err != nil && rows != nil {
-		return nil, nil, errors.Join(err, rows.Close())
+		return nil, nil, errors.Join(errors.New("there are no rows to infer a schema from: give one with --schema"), rows.Close())
 	}
 	return rows, table.Notes(), err
-}
-
-// refuseMisread returns an error if the key has imported these files as the first release
-// read them. They give other rows now, so the chain would take them for a new import.
-func (c *importCommand) refuseMisread(ctx context.Context, in files, to *target, why string) error {
-	if to.existing == nil || to.existing.Objects == 0 || !to.hasKey {
-		return nil
-	}
-	var rows *importer.Rows
-	table, err := ingest.ScanAsFirstRelease(ctx, in.source, in.dataset, in.options)
-	if err == nil {
-		rows, err = importer.ReadRows(ctx, table)
-	}
-	if unread := new(ingest.Error); errors.As(err, &unread) {
-		return nil // that release refused the files, so it imported nothing
-	} else if err != nil {
-		return err
-	}
-	defer rows.Close()
-	done, err := to.importer.Appended(ctx, importer.Request{Rows: rows, Copy: c.nth})
-	if err != nil || done == 0 {
-		return err
-	}
-	next, err := to.importer.NextCopy(ctx, rows)
-	if err != nil {
-		return err
-	}
-	return fmt.Errorf("this key has already imported %s of its %s into %s, read as an earlier release read them, and that release misread such files:\n"+
-		"  %s\nStored rows cannot be mended. Import the file into a new dataset, or add --copy %d, and any flag named above, to append it to %[3]s a second time",
-		count(done), plural(rows.Len(), "row"), in.dataset, why, next)
 }

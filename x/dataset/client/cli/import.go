@@ -87,7 +87,7 @@ func (c *importCommand) run(cmd *cobra.Command, name string, paths []string) err
 	} else if err != nil {
 		return err
 	}
-	request, err := c.readRequest(cmd, report, name, paths, &target{im, existing, !clientCtx.FromAddress.Empty()})
+	request, err := c.readRequest(cmd, report, name, paths, existing)
 	if err != nil {
 		return err
 	}
@@ -96,7 +96,7 @@ func (c *importCommand) run(cmd *cobra.Command, name string, paths []string) err
 }
 
 func (c *importCommand) runOffline(cmd *cobra.Command, report reporter, name string, paths []string, factory tx.Factory) error {
-	request, err := c.readRequest(cmd, report, name, paths, &target{})
+	request, err := c.readRequest(cmd, report, name, paths, nil)
 	if err != nil {
 		return err
 	}

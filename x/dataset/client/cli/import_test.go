@@ -97,7 +97,7 @@ func TestCommands(t *testing.T) {
 		"import": testImport, "dry run": testDryRun, "confirmation": testConfirmation,
 		"reading flags": testReadingFlags, "refusals": testRefusals, "create": testCreate,
 		"several files": testSeveralFiles, "growing export": testGrowingExport, "first release": testFirstRelease, "preview": testPreview,
-		"chain flags": testChainFlags, "old chain": testChainThatIsNotUpgraded,
+		"chain flags": testChainFlags,
 	} {
 		t.Run(name, func(t *testing.T) { test(shell{T: t, node: node}) })
 	}

@@ -33,7 +33,7 @@ func (r *readingFlags) registerFile(set *pflag.FlagSet) {
 	})
 	set.StringVar(&r.Sheet, "sheet", "", "the workbook's sheet, by its `NAME` or its number (default: the only one)")
 	set.Func("max-unpacked", "the `SIZE` that a packed file may unpack to, such as 100GiB (default: 256MiB plus 200 times its size)", r.setMaxUnpacked)
-	set.StringVar(&r.Encoding, "encoding", "", "the text's encoding, by a `NAME` such as windows-1251 (default: detected)")
+	set.StringVar(&r.Encoding, "encoding", "", "the encoding of text without a byte-order mark, by a `NAME` such as windows-1252 (default: UTF-8)")
 	set.StringVar(&r.Records, "records", "", "the `KEY` of the JSON list that holds the rows, or . if the file's one object is the row")
 	set.Func("delimiter", "the `CHARACTER` between cells, tab, or none (default: detected)", r.setDelimiter)
 	set.BoolVar(&r.NoQuotes, "no-quotes", false, "read double quotes in CSV as ordinary characters")

@@ -41,7 +41,8 @@ func (b batch) gas() uint64 {
 // batchLimits bound one transaction.
 type batchLimits struct{ bytes, gas uint64 }
 
-// hold leaves room for a checkpoint, because any batch may turn out to be the last.
+// hold reports whether one transaction can take so many rows and bytes. It leaves room for
+// a checkpoint, because any batch may turn out to be the last.
 func (l batchLimits) hold(rows, size uint64) bool {
 	const framing = 4 // a row's protobuf tag and length
 	return size+rows*framing <= l.bytes && types.AppendGas(rows, size)+types.GasPerCheckpoint <= l.gas
@@ -72,7 +73,7 @@ func (p *Plan) batches() iter.Seq2[batch, error] {
 		case err != nil:
 			yield(batch{}, err)
 		case len(next.rows) > 0:
-			next.checkpoint = p.checkpoint
+			next.checkpoint = !p.request.NoCheckpoint
 			yield(next, nil)
 		}
 	}

@@ -37,7 +37,7 @@ func (im *Importer) BroadcastBatches(ctx context.Context, p *Plan, count int) (f
 
 // FeeAfter returns the fee of one transaction with all the rows after a plan's first batches.
 func (im *Importer) FeeAfter(p *Plan, count int) sdk.Coins {
-	rest := batch{checkpoint: p.checkpoint}
+	rest := batch{checkpoint: !p.request.NoCheckpoint}
 	for b, err := range p.batches() {
 		if err != nil {
 			panic(err)

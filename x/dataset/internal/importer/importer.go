@@ -17,10 +17,7 @@ import (
 	"github.com/cosmos/cosmos-sdk/client"
 	"github.com/cosmos/cosmos-sdk/client/grpc/node"
 	"github.com/cosmos/cosmos-sdk/client/tx"
-	codectypes "github.com/cosmos/cosmos-sdk/codec/types"
 	sdk "github.com/cosmos/cosmos-sdk/types"
-	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
-	txtypes "github.com/cosmos/cosmos-sdk/types/tx"
 	banktypes "github.com/cosmos/cosmos-sdk/x/bank/types"
 	consensustypes "github.com/cosmos/cosmos-sdk/x/consensus/types"
 	"google.golang.org/grpc/codes"
@@ -106,8 +103,6 @@ type chainState struct {
 	limits   batchLimits
 	// overlap is known only for a request for new rows.
 	overlap Overlap
-	// checkpoints is set if an append can ask for a checkpoint.
-	checkpoints bool
 }
 
 func (im *Importer) readState(ctx context.Context, request Request) (state chainState, err error) {
@@ -130,9 +125,6 @@ func (im *Importer) readState(ctx context.Context, request Request) (state chain
 			return state, err
 		}
 	}
-	if state.checkpoints, err = im.takesCheckpointRequests(ctx); err != nil {
-		return state, err
-	}
 	params, err := im.datasets.Params(ctx, &types.QueryParamsRequest{})
 	if err != nil {
 		return state, fmt.Errorf("look up the dataset fees: %w", err)
@@ -143,23 +135,6 @@ func (im *Importer) readState(ctx context.Context, request Request) (state chain
 	state.params = params.Params
 	state.limits, err = im.batchLimits(ctx)
 	return state, err
-}
-
-// takesCheckpointRequests reports whether the chain knows MsgAppend.Checkpoint. One that
-// has not been upgraded cannot decode a transaction that sets it, so this simulates such a
-// transaction. It has no signer and always fails, but on a newer chain only after decoding.
-func (im *Importer) takesCheckpointRequests(ctx context.Context) (bool, error) {
-	msg, err := codectypes.NewAnyWithValue(&types.MsgAppend{Checkpoint: true})
-	if err != nil {
-		return false, err
-	}
-	probe := &txtypes.Tx{Body: &txtypes.TxBody{Messages: []*codectypes.Any{msg}}, AuthInfo: &txtypes.AuthInfo{Fee: &txtypes.Fee{}}}
-	err = im.conn.Invoke(ctx, "/app/simulate", probe, new(txtypes.Tx))
-	var refusal *noderpc.QueryError
-	if err != nil && !errors.As(err, &refusal) {
-		return false, fmt.Errorf("ask whether the chain takes requests for checkpoints: %w", err)
-	}
-	return !errors.Is(err, sdkerrors.ErrTxDecode), nil
 }
 
 func (im *Importer) batchLimits(ctx context.Context) (batchLimits, error) {

@@ -51,8 +51,6 @@ type Plan struct {
 
 	request   Request
 	remainder remainder
-	// checkpoint is set if the last batch asks for one.
-	checkpoint bool
 	// dataset is the dataset as it will be.
 	dataset types.Dataset
 	limits  batchLimits
@@ -81,12 +79,12 @@ func (im *Importer) Plan(ctx context.Context, request Request) (*Plan, error) {
 
 // PlanOffline plans for a new dataset on a chain with default parameters.
 func PlanOffline(request Request, factory tx.Factory) (*Plan, error) {
-	return newPlan(request, chainState{params: types.DefaultParams(), limits: batchLimits{maxBatchBytes, maxBatchGas}, checkpoints: true}, "", factory)
+	return newPlan(request, chainState{params: types.DefaultParams(), limits: batchLimits{maxBatchBytes, maxBatchGas}}, "", factory)
 }
 
 func newPlan(request Request, state chainState, sender string, factory tx.Factory) (*Plan, error) {
 	schema := request.Rows.schema
-	p := &Plan{Creates: state.existing == nil, request: request, limits: state.limits, checkpoint: state.checkpoints && !request.NoCheckpoint}
+	p := &Plan{Creates: state.existing == nil, request: request, limits: state.limits}
 	if request.OnlyNew {
 		p.Done, p.Others, p.remainder = state.overlap.Shared, state.overlap.Others, remainder{offset: state.done, held: state.overlap.shared}
 	} else {
@@ -188,9 +186,9 @@ func (p *Plan) setup() []sdk.Msg {
 	return msgs
 }
 
-// setupGas is enough for the setup, each of whose messages burns a fee and carries,
-// reads and writes at most the dataset's record. Unlike a simulation it needs no
-// key and no funds, so a dry run can state the exact cost.
+// setupGas is an upper bound on the gas of the setup messages. Each burns a fee, and carries,
+// reads and writes at most the dataset's record. A simulation would need a key and funds,
+// which a dry run may lack.
 func (p *Plan) setupGas() uint64 {
 	const perTx, perMsg, perByte = 200_000, 100_000, 50
 	return perTx + uint64(len(p.setup())*(perMsg+perByte*p.dataset.Size()))

@@ -73,8 +73,8 @@ func (r *Rows) Close() error { return r.store.Close() }
 // begun by an older release would start again from their first row.
 func (r *Rows) importID(nth uint64) []byte { return r.id("eveca/import/v1", nth) }
 
-// onlyNewID names an import of those of the rows that the dataset lacks. Its progress
-// counts other rows than that of importID does, so it has a name of its own.
+// onlyNewID names an import that leaves out the rows which the dataset holds. Its progress
+// counts only the rows that it sent, so it cannot share the id of a whole import.
 func (r *Rows) onlyNewID(nth uint64) []byte { return r.id("eveca/import/only-new/v1", nth) }
 
 func (r *Rows) id(kind string, nth uint64) []byte {

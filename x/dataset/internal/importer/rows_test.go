@@ -49,7 +49,7 @@ func TestBatchesAreFullAndHoldEveryRowOnce(t *testing.T) {
 		from := rapid.Uint64Range(0, uint64(len(texts))).Draw(t, "from")
 		limits := batchLimits{rapid.Uint64Range(105, 1000).Draw(t, "bytes"), rapid.Uint64Range(1_000_000, 1_100_000).Draw(t, "gas")}
 		next, previous := from, batch{}
-		plan := Plan{request: Request{Rows: textRows(t, "a", texts...)}, remainder: remainder{offset: from, from: from}, limits: limits, checkpoint: true}
+		plan := Plan{request: Request{Rows: textRows(t, "a", texts...)}, remainder: remainder{offset: from, from: from}, limits: limits}
 		for b, err := range plan.batches() {
 			require.NoError(t, err)
 			require.Equal(t, b.end() == uint64(len(texts)), b.checkpoint)
