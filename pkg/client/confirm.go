@@ -12,7 +12,7 @@ import (
 	"github.com/eveca/eveca/pkg/query"
 )
 
-// confirmBatch is how many rows or objects are confirmed together. Saved proofs of format 1 rely on it.
+// confirmBatch is how many rows or objects are confirmed together.
 const confirmBatch = 256
 
 // confirmer proves against the chain's state the objects of one dataset that came from trees.
@@ -58,9 +58,6 @@ func (e *execution) confirmedRows(ctx context.Context) iter.Seq2[query.Row, erro
 			if err != nil {
 				yield(query.Row{}, err)
 				return
-			}
-			if e.planned.request.format == 1 && row.Object != nil {
-				confirmers[0].add(*row.Object)
 			}
 			// Without its object, a held row does not keep a whole page in memory.
 			if held = append(held, query.Row{Cells: row.Cells}); len(held) == confirmBatch && !release() {

@@ -12,7 +12,7 @@ import (
 )
 
 // evidence supplies the material for one answer. It is the network, a recorder round the
-// network, or a saved proof of either format.
+// network, or a saved proof.
 type evidence interface {
 	// origin names where state and objects come from.
 	origin() string
@@ -28,7 +28,7 @@ type evidence interface {
 	announce(questions []providers.Question)
 }
 
-// partialEvidence is evidence that cannot supply everything: a saved proof of format 2.
+// partialEvidence is evidence that cannot supply everything: a saved proof.
 // The reader asks what it holds, and chooses its way accordingly.
 type partialEvidence interface {
 	hasState(key chainstate.Key) bool

@@ -31,7 +31,10 @@ func (e *execution) start(ctx context.Context) (*Result, error) {
 	}
 	e.scans.charged = map[runKey]bool{}
 	for _, s := range p.snapshots {
-		e.sources = append(e.sources, &source{dataset: s, view: p.view, scans: &e.scans, warn: e.warn, used: map[query.Tree]bool{}, missed: map[int]bool{}})
+		e.sources = append(e.sources, &source{
+			dataset: s, view: p.view, scans: &e.scans, warn: e.warn,
+			used: map[query.Tree]bool{}, failed: map[int]bool{}, missed: map[int]bool{},
+		})
 	}
 	rows := e.rows(ctx, nil)
 	if p.request.confirm {

@@ -92,12 +92,14 @@ func TestForgedProofsAreRejected(t *testing.T) {
 		all := g.records(t)
 		require.Equal(t, g.bytes(t), g.reframe(t, all))
 		for i, record := range all {
-			// In format 2 a state record may hold digests that the query turned out not to need,
+			// A state record may hold digests that the query turned out not to need,
 			// and the pages that confirm rows may be a second way to them.
-			needed := g.format == 1 || record.Kind != prooffile.State && g.File != "confirmed.proof"
+			needed := !ofKind(prooffile.State, prooffile.Unavailable)(record) && g.File != "confirmed.proof"
 			dropped := g.rejects(t, slices.Delete(slices.Clone(all), i, i+1), g.Rows)
 			require.True(t, dropped || !needed, "%s without record %d", g.File, i)
-			require.True(t, g.rejects(t, slices.Insert(slices.Clone(all), i, record), g.Rows), "%s with two of record %d", g.File, i)
+			// The first release wrote a record again whenever it asked again.
+			doubled := g.rejects(t, slices.Insert(slices.Clone(all), i, record), g.Rows)
+			require.True(t, doubled || g.format == 1 && i > 1, "%s with two of record %d", g.File, i)
 			if record.Kind == prooffile.Query {
 				continue
 			}

@@ -12,8 +12,8 @@ import (
 	"github.com/eveca/eveca/pkg/query"
 )
 
-// This file encodes the fields by which the records of a saved proof of format 2 say what
-// they are evidence of. docs/client.md describes them. The decoders accept only what the
+// This file encodes the fields by which the records of a saved proof say what
+// they are evidence of. docs/formats.md describes them. The decoders accept only what the
 // encoders write, so one fact has one spelling.
 
 // The words in the second field of a proof's first record.
@@ -38,7 +38,7 @@ func (r request) fields() [][]byte {
 	return fields
 }
 
-// decodeRequest reads the first record of a proof of either format.
+// decodeRequest reads the first record of a proof of any format.
 func decodeRequest(record prooffile.Record, format int) (request, error) {
 	fields := record.Fields
 	if format == 1 && len(fields) == 1 {
@@ -48,7 +48,7 @@ func decodeRequest(record prooffile.Record, format int) (request, error) {
 		return request{}, misshapen(record)
 	}
 	words := strings.Fields(string(fields[1]))
-	r := request{sql: string(fields[0]), confirm: slices.Contains(words, confirmWord), format: format}
+	r := request{sql: string(fields[0]), confirm: slices.Contains(words, confirmWord), saved: true}
 	if format > 1 {
 		r.exact = slices.Contains(words, exactWord)
 		for _, field := range fields[2:] {
@@ -94,7 +94,7 @@ func encodeRanges(ranges []ads.Range) (field []byte) {
 }
 
 // maxRecordRanges bounds the ranges of one record, which may be verified once for each of them.
-const maxRecordRanges = 1024
+const maxRecordRanges = 4096
 
 func decodeRanges(field []byte) (ranges []ads.Range, ok bool) {
 	for isStart := true; len(field) > 0 && len(ranges) <= maxRecordRanges; isStart = !isStart {

@@ -17,8 +17,8 @@ type request struct {
 	parameters []query.Parameter
 	confirm    bool
 	exact      bool
-	// format is that of the saved proof that the request came from, or 0 for a live query.
-	format int
+	// saved is set if the request came from a saved proof.
+	saved bool
 }
 
 // planned is a request that has been planned at one height.
@@ -38,9 +38,6 @@ func (r request) planAt(ctx context.Context, v *view) (_ *planned, err error) {
 	if p.snapshots, err = v.datasets(ctx, r.statement.Datasets()); err != nil {
 		return nil, err
 	}
-	if r.format == 1 {
-		return p, p.planFormat1(ctx)
-	}
 	inputs := query.Inputs{Schemas: map[string]*object.Schema{}, Parameters: r.parameters, Now: v.block.Time}
 	for _, s := range p.snapshots {
 		inputs.Schemas[s.name], s.exactOnly = s.schema, r.exact
@@ -54,7 +51,7 @@ func (r request) planAt(ctx context.Context, v *view) (_ *planned, err error) {
 	if p.plan, err = p.planWith((*snapshot).covered); err != nil {
 		return nil, err
 	}
-	if p.explanation = p.plan.Explain(); r.format > 0 {
+	if p.explanation = p.plan.Explain(); r.saved {
 		return p, nil
 	}
 	return p, v.readDigests(ctx, p.snapshots, p.indexesForSummary)
@@ -73,21 +70,6 @@ func (p *planned) indexesForSummary(s *snapshot) []int {
 	return s.allIndexes()
 }
 
-// planFormat1 plans as the release that wrote format 1 did. It read the digests of every index.
-func (p *planned) planFormat1(ctx context.Context) (err error) {
-	if len(p.snapshots) != 1 {
-		return malformed("its query does not read exactly one dataset")
-	}
-	if err := p.view.readDigests(ctx, p.snapshots, (*snapshot).allIndexes); err != nil {
-		return err
-	}
-	s := p.snapshots[0]
-	if p.plan, err = p.request.statement.Plan(s.forPlanner(s.covered), query.PlanOptions{CountRows: p.request.confirm, Format1: true}); err == nil {
-		p.explanation = p.plan.Explain()
-	}
-	return err
-}
-
 // indexesToRead returns the indexes whose digests a plan may use. For a saved proof they
 // are those that it holds, whichever planner chose them.
 func (p *planned) indexesToRead(s *snapshot) []int {
@@ -103,7 +85,7 @@ func (p *planned) planWith(covered func(*snapshot, query.Tree) uint64) (*query.P
 	for _, s := range p.snapshots {
 		datasets[s.name] = s.forPlanner(func(tree query.Tree) uint64 { return covered(s, tree) })
 	}
-	return p.bound.Plan(datasets, query.PlanOptions{CountRows: p.request.confirm, Replay: p.request.format > 1})
+	return p.bound.Plan(datasets, query.PlanOptions{CountRows: p.request.confirm, Replay: p.request.saved})
 }
 
 // bestIndexes returns the indexes that the statement would read if they covered everything.
@@ -134,15 +116,7 @@ func (s *snapshot) indexesIn(plan query.Explanation) []int {
 }
 
 // rows runs the plan. If used is not nil, it is given the objects that the rows rest on.
-// Under format 1 that leaves out each row's own Object.
 func (e *execution) rows(ctx context.Context, used func(dataset string, o object.Object) error) iter.Seq2[query.Row, error] {
-	if e.planned.request.format == 1 {
-		var options query.RunOptions
-		if used != nil {
-			options.Aggregated = func(o object.Object) error { return used(e.sources[0].dataset.name, o) }
-		}
-		return e.planned.plan.Rows(ctx, e.sources[0], options)
-	}
 	sources := map[string]query.Source{}
 	for _, src := range e.sources {
 		sources[src.dataset.name] = src

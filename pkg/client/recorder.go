@@ -2,8 +2,6 @@ package client
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -17,9 +15,6 @@ import (
 	"github.com/eveca/eveca/pkg/client/trust"
 	"github.com/eveca/eveca/pkg/query"
 )
-
-// objectsPerRecord leaves room for the two fields that say which objects they are.
-const objectsPerRecord = prooffile.MaxFields - 2
 
 // proofOutput takes a proof as it is written. Nobody sees any of it before Commit.
 type proofOutput interface {
@@ -66,15 +61,12 @@ func (s *streamOutput) Discard() error {
 	return err
 }
 
-// recorder writes evidence to a proof of format 2 as it passes, each fact once. State and
-// objects are written before they are checked, so the proof is kept only if the query succeeds.
+// recorder writes evidence to a saved proof as it passes. State and objects are written before
+// they are checked, so the proof is kept only if the query succeeds.
 type recorder struct {
 	from   evidence
 	output proofOutput
-	writer *prooffile.Writer
-	// written holds a hash of what each record is evidence of, and objectsWritten the ids by dataset.
-	written        map[[sha256.Size]byte]bool
-	objectsWritten map[string]*idSet
+	writer *proofWriter
 }
 
 // newRecorder begins a proof with a query, its header and the records that it was planned from.
@@ -83,41 +75,19 @@ func newRecorder(output proofOutput, p *planned) (*recorder, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &recorder{
-		from: p.view.from, output: output, writer: prooffile.NewWriter(output, prooffile.Version),
-		written: map[[sha256.Size]byte]bool{}, objectsWritten: map[string]*idSet{},
-	}
-	err = errors.Join(r.writer.Write(prooffile.Query, p.request.fields()...), r.writer.Write(prooffile.Header, header))
+	r := &recorder{from: p.view.from, output: output, writer: newProofWriter(output)}
+	err = errors.Join(r.writer.file.Write(prooffile.Query, p.request.fields()...), r.writer.file.Write(prooffile.Header, header))
 	for _, record := range p.view.records {
-		err = errors.Join(err, r.writeState(record.key, record.stateClaim))
+		err = errors.Join(err, r.writer.writeState(record.key, record.stateClaim))
 	}
 	return r, err
 }
 
 func (r *recorder) finish() error {
-	if err := r.writer.Finish(); err != nil {
+	if err := r.writer.file.Finish(); err != nil {
 		return err
 	}
 	return r.output.Commit()
-}
-
-// writeOnce writes a record, unless one of its kind with the same subject has been written.
-func (r *recorder) writeOnce(kind prooffile.Kind, subject [][]byte, proof ...[]byte) error {
-	id := sha256.Sum256(fmt.Appendf(nil, "%c%x", kind, subject))
-	if r.written[id] {
-		return nil
-	}
-	r.written[id] = true
-	return r.writer.Write(kind, append(subject, proof...)...)
-}
-
-func (r *recorder) writeState(key chainstate.Key, claim stateClaim) error {
-	return r.writeOnce(prooffile.State, [][]byte{[]byte(key.Store), []byte(key.Bytes)}, claim.fields()...)
-}
-
-func (r *recorder) writeTree(kind prooffile.Kind, tree acceptedTree, ranges []ads.Range, proof []byte) error {
-	name := nameOf(tree)
-	return r.writeOnce(kind, [][]byte{[]byte(name.dataset), []byte(name.numbers), encodeRanges(ranges)}, proof)
 }
 
 func (r *recorder) origin() string { return r.from.origin() }
@@ -127,7 +97,7 @@ func (r *recorder) announce(questions []providers.Question) { r.from.announce(qu
 func (r *recorder) state(ctx context.Context, keys []chainstate.Key) ([]stateClaim, error) {
 	claims, err := r.from.state(ctx, keys)
 	for i, claim := range claims {
-		if err := r.writeState(keys[i], claim); err != nil {
+		if err := r.writer.writeState(keys[i], claim); err != nil {
 			return nil, err
 		}
 	}
@@ -139,19 +109,7 @@ func (r *recorder) objects(ctx context.Context, dataset string, first, end uint6
 	if err != nil {
 		return nil, err
 	}
-	if r.objectsWritten[dataset] == nil {
-		r.objectsWritten[dataset] = new(idSet)
-	}
-	for _, run := range r.objectsWritten[dataset].add(idRun{first, first + uint64(len(batch))}) {
-		for id := run.first; id < run.end; id += objectsPerRecord {
-			subject := [][]byte{[]byte(dataset), binary.BigEndian.AppendUint64(nil, id)}
-			encodings := batch[id-first : min(id+objectsPerRecord, run.end)-first]
-			if err := r.writer.Write(prooffile.Objects, append(subject, encodings...)...); err != nil {
-				return nil, err
-			}
-		}
-	}
-	return batch, nil
+	return batch, r.writer.writeObjects(dataset, first, batch)
 }
 
 func (r *recorder) page(ctx context.Context, tree acceptedTree, request query.PageRequest) (provenPage, error) {
@@ -159,7 +117,7 @@ func (r *recorder) page(ctx context.Context, tree acceptedTree, request query.Pa
 	if err != nil {
 		return page, err
 	}
-	return page, r.writeTree(prooffile.Tree, tree, page.ranges, page.proof)
+	return page, r.writer.writeTree(prooffile.Tree, tree, page.ranges, page.proof)
 }
 
 func (r *recorder) count(ctx context.Context, tree acceptedTree, ranges []ads.Range) (provenCount, error) {
@@ -167,5 +125,5 @@ func (r *recorder) count(ctx context.Context, tree acceptedTree, ranges []ads.Ra
 	if err != nil {
 		return count, err
 	}
-	return count, r.writeTree(prooffile.Count, tree, ranges, count.proof)
+	return count, r.writer.writeTree(prooffile.Count, tree, ranges, count.proof)
 }

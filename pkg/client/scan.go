@@ -14,7 +14,7 @@ import (
 )
 
 // A few objects of a long run are cheaper to prove by their pages than by fetching the
-// run. Saved proofs of format 1 rely on these numbers.
+// run.
 const (
 	mostObjectsByPage = 256
 	leastRunSaved     = 2048
@@ -23,6 +23,9 @@ const (
 // Objects implements query.Source. It yields nothing before all of it has been verified.
 func (s *source) Objects(ctx context.Context, scan query.Scan) iter.Seq2[object.Object, error] {
 	return func(yield func(object.Object, error) bool) {
+		if s.failed[scan.Segment] {
+			s.missed[scan.Segment] = true
+		}
 		objects, err := s.scan(ctx, scan)
 		if err != nil {
 			yield(object.Object{}, err)

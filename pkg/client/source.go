@@ -17,9 +17,10 @@ type source struct {
 	view  *view
 	scans *scanBudget
 	warn  func(error)
-	// used holds the trees that answered, and missed the segments for which one did not.
-	used   map[query.Tree]bool
-	missed map[int]bool
+	// used holds the trees that answered. failed holds the segments whose latest request for a
+	// tree failed, and missed those that were then scanned instead.
+	used           map[query.Tree]bool
+	failed, missed map[int]bool
 }
 
 var (
@@ -70,12 +71,13 @@ func (s *source) note(tree query.Tree, proof []byte, err error) error {
 	switch {
 	case err == nil:
 		s.used[tree] = true
+		delete(s.failed, tree.Segment)
 		s.view.proofBytes += uint64(len(proof))
 	case errors.Is(err, query.ErrUnavailable):
-		if len(s.missed) == 0 && errors.Is(err, providers.ErrNoAnswer) {
+		if len(s.failed)+len(s.missed) == 0 && errors.Is(err, providers.ErrNoAnswer) {
 			s.warn(fmt.Errorf("no provider served %s: scanning its objects from the node instead", indexOf{s.dataset, tree.Index}))
 		}
-		s.missed[tree.Segment] = true
+		s.failed[tree.Segment] = true
 	}
 	return err
 }

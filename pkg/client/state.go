@@ -76,8 +76,7 @@ func (v *view) readRecords(ctx context.Context, keys []chainstate.Key) ([]*prove
 	return found, nil
 }
 
-// datasets proves what the chain says of some datasets, apart from their digests. Saved
-// proofs of format 1 rely on the order of the keys.
+// datasets proves what the chain says of some datasets, apart from their digests.
 func (v *view) datasets(ctx context.Context, names []string) ([]*snapshot, error) {
 	var keys []chainstate.Key
 	for _, name := range names {

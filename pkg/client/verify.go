@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"sync"
 
 	"github.com/eveca/eveca/internal/spool"
@@ -47,7 +46,8 @@ func VerifyAt(ctx context.Context, proof io.Reader, headerHash []byte) (*Result,
 }
 
 func verify(ctx context.Context, proof io.Reader, checkHeader func(*trust.Block) error) (result *Result, err error) {
-	kept := new(keptProof)
+	// The records are used out of order, so a copy is kept as they stream past.
+	kept := new(spool.Spool)
 	defer func() {
 		if err != nil {
 			err = errors.Join(err, kept.Close())
@@ -62,37 +62,25 @@ func verify(ctx context.Context, proof io.Reader, checkHeader func(*trust.Block)
 	if err != nil {
 		return nil, err
 	}
-	// The file bounds the work, so no scan limit is needed.
-	e := &execution{scans: scanBudget{limit: math.MaxUint64}, warn: func(error) {}, explain: blameProof}
-	e.release = sync.OnceValue(kept.Close)
-	v := &view{block: block}
-	if req.format == 1 {
-		v.from, e.finish, kept.unneeded = orderedProof{file}, file.end, true
-	} else {
-		facts, err := readFacts(ctx, file, kept)
-		if err != nil {
+	if in.Version == 1 {
+		original := kept
+		kept = new(spool.Spool)
+		file, err = convertFormat1(ctx, file, req.statement.Dataset(), kept)
+		if err = errors.Join(err, original.Close()); err != nil {
 			return nil, err
 		}
-		v.from, e.scans.runs, e.finish = facts, new(runCache), func() error { return facts.checkUnused(ctx, e) }
 	}
-	if e.planned, err = req.planAt(ctx, v); err != nil {
+	facts, err := readFacts(ctx, file, kept)
+	if err != nil {
+		return nil, err
+	}
+	// The file bounds the work, so no scan limit is needed.
+	e := &execution{scans: scanBudget{limit: math.MaxUint64, runs: new(runCache)}, warn: func(error) {}, explain: blameProof}
+	e.finish, e.release = func() error { return facts.checkUnused(ctx, e) }, sync.OnceValue(kept.Close)
+	if e.planned, err = req.planAt(ctx, &view{block: block, from: facts}); err != nil {
 		return nil, blameProof(err)
 	}
 	return e.start(ctx)
-}
-
-// keptProof holds a copy of a proof as it streams past, since format 2 is read out of order.
-type keptProof struct {
-	spool.Spool
-	// unneeded is set once the proof has turned out to be of format 1.
-	unneeded bool
-}
-
-func (k *keptProof) Write(p []byte) (int, error) {
-	if k.unneeded {
-		return len(p), nil
-	}
-	return k.Spool.Write(p)
 }
 
 // blameProof turns a fault of a saved query into a fault of the file, which claimed to answer it.
@@ -114,6 +102,10 @@ func misshapen(record prooffile.Record) error {
 	return malformed("a record %q has the wrong fields", record.Kind)
 }
 
+func misplaced(record prooffile.Record) error {
+	return malformed("it has a record %q of %d fields, which cannot stand there", record.Kind, len(record.Fields))
+}
+
 // falseRecord returns nil if err is, and otherwise the error for a record whose proof failed.
 func falseRecord(record prooffile.Record, err error) error {
 	if err == nil {
@@ -132,7 +124,7 @@ func readError(err error) error {
 // proofReader reads a proof's records in order.
 type proofReader struct{ *prooffile.Reader }
 
-// opening reads the query and the header with which both formats begin.
+// opening reads the query and the header with which every format begins.
 func (r proofReader) opening(checkHeader func(*trust.Block) error) (request, *trust.Block, error) {
 	record, err := r.next(prooffile.Query)
 	if err != nil {
@@ -142,8 +134,11 @@ func (r proofReader) opening(checkHeader func(*trust.Block) error) (request, *tr
 	if err != nil {
 		return request{}, nil, err
 	}
-	if record, err = r.expect(prooffile.Header, 1); err != nil {
+	if record, err = r.next(prooffile.Header); err != nil {
 		return request{}, nil, err
+	}
+	if len(record.Fields) != 1 {
+		return request{}, nil, misshapen(record)
 	}
 	block, err := trust.DecodeBlock(record.Fields[0])
 	if err == nil {
@@ -152,27 +147,14 @@ func (r proofReader) opening(checkHeader func(*trust.Block) error) (request, *tr
 	return req, block, falseRecord(record, err)
 }
 
-// next returns the next record, which must be of one of these kinds.
-func (r proofReader) next(kinds ...prooffile.Kind) (prooffile.Record, error) {
+// next returns the next record, which must be of this kind.
+func (r proofReader) next(kind prooffile.Kind) (prooffile.Record, error) {
 	record, err := r.Next()
 	if err != nil {
 		return record, readError(err)
 	}
-	if !slices.Contains(kinds, record.Kind) {
-		return record, malformed("it has a record %q where its query needs %q", record.Kind, kinds[0])
+	if record.Kind != kind {
+		return record, malformed("it has a record %q where its query needs %q", record.Kind, kind)
 	}
 	return record, nil
-}
-
-func (r proofReader) expect(kind prooffile.Kind, fields int) (prooffile.Record, error) {
-	record, err := r.next(kind)
-	if err == nil && len(record.Fields) != fields {
-		err = misshapen(record)
-	}
-	return record, err
-}
-
-func (r proofReader) end() error {
-	_, err := r.expect(prooffile.End, 0)
-	return err
 }

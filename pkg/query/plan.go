@@ -2,7 +2,6 @@ package query
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/engine"
@@ -18,8 +17,6 @@ type PlanOptions struct {
 	// Source fails with ErrUnavailable, the query tries its other ways to the same rows: other
 	// indexes, a scan, and the other order of a join.
 	Replay bool
-	// Format1 makes the calls to the Source that a saved proof of format 1 lists, in its order.
-	Format1 bool
 }
 
 // Plan is how one statement is answered for its datasets at one height. It is immutable.
@@ -55,35 +52,13 @@ func (b *Bound) Plan(datasets map[string]Dataset, options PlanOptions) (*Plan, e
 				return nil, fmt.Errorf("plan a query of %s: %w", name, err)
 			}
 		}
-		request := read
-		if options.Format1 && engine.Node(read) == b.program.Root {
-			request = withTotalForEachColumn(read, b.program.Columns)
-		}
-		p.reads[read] = reads.NewChoices(request, checked[name], reads.Options(options))
+		p.reads[read] = reads.NewChoices(read, checked[name], reads.Options(options))
 	}
 	p.strategy = engine.Choose(b.program.Root, reads.Statistics{Reads: p.reads})
 	for read, columns := range p.strategy.KeyedColumns(b.program.Root) {
 		p.reads[read].Expect(columns[0])
 	}
 	return p, nil
-}
-
-// withTotalForEachColumn repeats a total that is selected twice, since format 1 has evidence for each.
-func withTotalForEachColumn(read *engine.Read, columns []engine.Slot) *engine.Read {
-	if read.Totals == nil || read.Tests != nil {
-		return read
-	}
-	repeated := *read
-	repeated.Totals = nil
-	for _, slot := range columns {
-		repeated.Totals = append(repeated.Totals, read.Totals[totalIn(read, slot)])
-	}
-	return &repeated
-}
-
-// totalIn returns the position of the total that a read writes to a slot.
-func totalIn(read *engine.Read, slot engine.Slot) int {
-	return slices.IndexFunc(read.Totals, func(t engine.Total) bool { return t.Output == slot })
 }
 
 // Columns describes the cells of each row.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/engine"
@@ -30,8 +31,7 @@ type RunOptions struct {
 	// that it decides.
 	Aggregated func(object.Object) error
 	// SortBytes is how much is held in memory before rows are sorted in a file in
-	// TempDir. It can change the calls to the Source, so a replay must use the same.
-	// The defaults are DefaultSortBytes and the system's temporary directory.
+	// TempDir. The defaults are DefaultSortBytes and the system's temporary directory.
 	SortBytes int
 	TempDir   string
 	// MemoryBytes is the most that groups, joins, windows and subqueries may hold together. A
@@ -145,7 +145,7 @@ func (r *execution) runBare(ctx context.Context, read *engine.Read, emit func(Ro
 		}
 		row := Row{Cells: make([]Cell, len(slots))}
 		for n, slot := range slots {
-			row.Cells[n] = cellOf(totals[totalIn(r.plan.reads[read].Read(), slot)])
+			row.Cells[n] = cellOf(totals[slices.IndexFunc(read.Totals, func(t engine.Total) bool { return t.Output == slot })])
 		}
 		return emit(row)
 	}

@@ -41,7 +41,7 @@ const (
 	State       Kind = 'S'
 	Objects     Kind = 'O'
 	Tree        Kind = 'T'
-	Count       Kind = 'C' // only in format 2
+	Count       Kind = 'C' // not in format 1
 	Unavailable Kind = 'U' // only in format 1
 	End         Kind = 'E'
 )

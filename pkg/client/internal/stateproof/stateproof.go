@@ -32,17 +32,11 @@ func Verify(appHash []byte, store string, key, value []byte, proof cmtcrypto.Pro
 			err = fmt.Errorf("malformed proof: %v", cause)
 		}
 	}()
-	if len(proof.Ops) != 2 {
-		return fmt.Errorf("the proof has %d steps, not 2", len(proof.Ops))
+	inStore, ofStore, err := decode(proof)
+	if err != nil {
+		return err
 	}
-	if err := errors.Join(proofShape.Check(proof.Ops[0].Data), proofShape.Check(proof.Ops[1].Data)); err != nil {
-		return fmt.Errorf("malformed proof: %w", err)
-	}
-	var inStore, ofStore ics23.CommitmentProof
-	if err := errors.Join(inStore.Unmarshal(proof.Ops[0].Data), ofStore.Unmarshal(proof.Ops[1].Data)); err != nil {
-		return fmt.Errorf("malformed proof: %w", err)
-	}
-	storeRoot, err := verifyKey(&inStore, key, value)
+	storeRoot, err := verifyKey(inStore, key, value)
 	if err != nil {
 		return err
 	}
@@ -50,6 +44,36 @@ func Verify(appHash []byte, store string, key, value []byte, proof cmtcrypto.Pro
 		return fmt.Errorf("the proof is not of store %q under the header's app hash", store)
 	}
 	return nil
+}
+
+// Subject returns the store and the key of which a proof claims to be. It verifies nothing.
+func Subject(proof cmtcrypto.ProofOps) (store string, key []byte, err error) {
+	inStore, ofStore, err := decode(proof)
+	switch {
+	case err != nil:
+		return "", nil, err
+	case ofStore.GetExist() != nil && inStore.GetExist() != nil:
+		return string(ofStore.GetExist().Key), inStore.GetExist().Key, nil
+	case ofStore.GetExist() != nil && inStore.GetNonexist() != nil:
+		return string(ofStore.GetExist().Key), inStore.GetNonexist().Key, nil
+	default:
+		return "", nil, errors.New("the proof names no key")
+	}
+}
+
+// decode returns the proof of a key in a store, and that of the store under the app hash.
+func decode(proof cmtcrypto.ProofOps) (inStore, ofStore *ics23.CommitmentProof, err error) {
+	if len(proof.Ops) != 2 {
+		return nil, nil, fmt.Errorf("the proof has %d steps, not 2", len(proof.Ops))
+	}
+	if err := errors.Join(proofShape.Check(proof.Ops[0].Data), proofShape.Check(proof.Ops[1].Data)); err != nil {
+		return nil, nil, fmt.Errorf("malformed proof: %w", err)
+	}
+	inStore, ofStore = new(ics23.CommitmentProof), new(ics23.CommitmentProof)
+	if err := errors.Join(inStore.Unmarshal(proof.Ops[0].Data), ofStore.Unmarshal(proof.Ops[1].Data)); err != nil {
+		return nil, nil, fmt.Errorf("malformed proof: %w", err)
+	}
+	return inStore, ofStore, nil
 }
 
 // verifyKey checks the proof of one key, and returns the store root that it leads to. It

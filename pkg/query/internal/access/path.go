@@ -56,8 +56,6 @@ type Goal struct {
 	Ties       Ties
 	// Limit is how many objects First and Extreme want.
 	Limit uint64
-	// Seek lets a condition on _id narrow the entries that share a whole key.
-	Seek bool
 	// Keys is how many values of KeyColumn the condition lists for a join. Each may have a range
 	// beyond MaxRanges.
 	Keys      int
@@ -166,11 +164,11 @@ func Paths(g Goal, indexes []*object.Index) []*Path {
 
 func singlePath(g Goal, n int, x *object.Index) *Path {
 	columns := x.Columns()
-	boxes := split(g.Cond, func(c object.Column) bool { return slices.Contains(columns, c) || g.Seek && c == object.ColumnID })
+	boxes := split(g.Cond, func(c object.Column) bool { return slices.Contains(columns, c) || c == object.ColumnID })
 	parts := make([]slice, len(boxes))
 	for i, b := range boxes {
 		var ok bool
-		if parts[i], ok = sliceIndex(x, b, g.budget(boxes), g.Seek); !ok {
+		if parts[i], ok = sliceIndex(x, b, g.budget(boxes)); !ok {
 			return nil
 		}
 	}
@@ -212,7 +210,7 @@ func bestSlice(indexes []*object.Index, b box, budget int) (index int, best slic
 		if x == nil {
 			continue
 		}
-		if s, ok := sliceIndex(x, b, budget, false); ok && s.narrowed && (!found || s.share() < best.share()) {
+		if s, ok := sliceIndex(x, b, budget); ok && s.narrowed && (!found || s.share() < best.share()) {
 			index, best, found = n, s, true
 		}
 	}

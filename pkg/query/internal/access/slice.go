@@ -65,7 +65,7 @@ type slicer struct {
 
 // sliceIndex returns at most budget ranges of x that hold the box. It reports false
 // if x lacks some of the box's objects: those without keywords have no entries.
-func sliceIndex(x *object.Index, b box, budget int, seek bool) (slice, bool) {
+func sliceIndex(x *object.Index, b box, budget int) (slice, bool) {
 	if field, ok := x.KeywordsColumn(); ok && b.words(field) == nil {
 		return slice{}, false
 	}
@@ -78,7 +78,7 @@ func sliceIndex(x *object.Index, b box, budget int, seek bool) (slice, bool) {
 		s.sets = append(s.sets, set)
 	}
 	s.exact = len(s.sets)
-	if seek && len(s.sets) == len(s.columns) && !slices.Contains(s.columns, object.ColumnID) {
+	if len(s.sets) == len(s.columns) && !slices.Contains(s.columns, object.ColumnID) {
 		s.ids = b.values(object.ColumnID)
 		s.sought = s.ids != nil
 	}

@@ -46,8 +46,7 @@ func deferTest(read *engine.Read, c *engine.Expr) {
 	}
 }
 
-// translator turns an expression into a cond.Cond on one read's objects. Saved proofs of
-// format 1 depend on the exact Cond that it gives for each test that the first release had.
+// translator turns an expression into a cond.Cond on one read's objects.
 type translator struct {
 	*engine.Read
 	sql string

@@ -68,14 +68,10 @@ func (r *stepRun) rank(ctx context.Context) error {
 }
 
 // fetchCursors gives each request's worth of ranges its own cursor, so that the first request
-// of each is known beforehand. Format 1 has one cursor for each index.
+// of each is known beforehand.
 func (r *stepRun) fetchCursors() (cursors []cursor) {
 	for _, lookup := range r.path.Lookups {
-		size := MaxRequestRanges
-		if r.options.Format1 {
-			size = max(len(lookup.Ranges), 1)
-		}
-		for ranges := range slices.Chunk(lookup.Ranges, size) {
+		for ranges := range slices.Chunk(lookup.Ranges, MaxRequestRanges) {
 			cursors = append(cursors, cursor{index: lookup.Index, unread: ranges})
 		}
 	}

@@ -61,9 +61,6 @@ func newStandIn(schema *object.Schema, column object.Column, operator syntax.Ope
 	return &standIn{cond.In{Column: column, Set: cond.Compared(operator, key)}, operator}
 }
 
-// Read returns the read that is planned.
-func (c *Choices) Read() *engine.Read { return c.plain.read }
-
 // NewChoices plans a read without keys, and with a stand-in for each key that an index would serve.
 func NewChoices(read *engine.Read, dataset *CheckedDataset, options Options) *Choices {
 	c := &Choices{plain: planRead(read, dataset, options, read.Where, keyList{}), indexed: map[object.Column]*readPlan{}}

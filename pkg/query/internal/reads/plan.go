@@ -30,7 +30,7 @@ const (
 )
 
 // Options change how reads are planned. They are documented at query.PlanOptions.
-type Options struct{ CountRows, Replay, Format1 bool }
+type Options struct{ CountRows, Replay bool }
 
 // readPlan is how one read of one dataset is answered. It is immutable.
 type readPlan struct {
@@ -88,7 +88,7 @@ type keyList struct {
 func planRead(read *engine.Read, dataset *CheckedDataset, options Options, where cond.Cond, keys keyList) *readPlan {
 	p := &readPlan{read: read, dataset: dataset, options: options, where: where}
 	p.rows, p.goals = goalsOf(read, where)
-	refine := func(g *access.Goal) { g.Seek, g.KeyColumn, g.Keys = !options.Format1, keys.column, keys.count }
+	refine := func(g *access.Goal) { g.KeyColumn, g.Keys = keys.column, keys.count }
 	refine(&p.rows)
 	for n := range p.goals {
 		refine(&p.goals[n])

@@ -128,7 +128,7 @@ func (p *planner) stepsFor(s scope) []step {
 // splitScan replaces a long scan for a few scattered ids by a short scan for each.
 func (p *planner) splitScan(scan step) []step {
 	var parts []ids
-	if p.testsStamps && !p.options.Format1 {
+	if p.testsStamps {
 		parts = scan.ids.scattered(cond.Possible(scan.filter, object.ColumnID))
 	}
 	if len(parts) < 2 {

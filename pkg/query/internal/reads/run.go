@@ -35,9 +35,7 @@ func (r *Reader) newRun(request engine.Request, plan *readPlan) *readRun {
 		readPlan: plan, reader: r, source: r.Sources[plan.dataset.name], test: request.Test,
 		limitReached: errors.New("the limit is reached"),
 	}
-	if !plan.options.Format1 {
-		run.ahead.prefetcher, _ = run.source.(Prefetcher)
-	}
+	run.ahead.prefetcher, _ = run.source.(Prefetcher)
 	return run
 }
 

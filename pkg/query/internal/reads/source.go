@@ -18,8 +18,7 @@ var ErrUnavailable = errors.New("index unavailable")
 
 // Source supplies the verified data of one dataset. A query calls it from one goroutine. A join
 // or a subquery may call it while iterating over Objects; any other query finishes with each call
-// before it makes the next. The calls depend only on the statement, the Dataset, the options,
-// whether the Source is a Prefetcher, and the earlier answers, so a recording of them can be replayed.
+// before it makes the next.
 type Source interface {
 	// Page returns the first or last entries in some ranges of a tree.
 	Page(ctx context.Context, request PageRequest) (Page, error)

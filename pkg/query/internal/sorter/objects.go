@@ -7,8 +7,7 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 )
 
-// objectOverhead is roughly what holding an object costs beyond its bytes. It decides when
-// a sort spills, and so which calls a query makes: saved proofs of format 1 depend on it.
+// objectOverhead is roughly what holding an object costs beyond its bytes.
 const objectOverhead = 96
 
 // Order sorts objects by one column, with null lowest, and then by _id. It is a Format.

@@ -1,6 +1,7 @@
 package client
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"io"
@@ -13,7 +14,7 @@ import (
 	"github.com/eveca/eveca/pkg/client/providers"
 )
 
-// factProof is evidence from a saved proof of format 2. Each record says what it is evidence
+// factProof is evidence from a saved proof. Each record says what it is evidence
 // of, so any planner can use it. That label only helps to find the record: the record is
 // verified when it is used, against the chain's own digest or hash for what was asked.
 //
@@ -75,7 +76,7 @@ func readFacts(ctx context.Context, in proofReader, file io.ReaderAt) (*factProo
 		case record.Kind == prooffile.Objects && fields > 2 && len(record.Fields[1]) == 8:
 			err = p.addObjects(record, offset)
 		default:
-			err = malformed("it has a record %q of %d fields, which cannot stand there", record.Kind, fields)
+			err = misplaced(record)
 		}
 		if err != nil {
 			return nil, err
@@ -173,13 +174,22 @@ func (p *factProof) objects(_ context.Context, dataset string, first, end uint64
 	return record.Fields[2:][first-held.first : end-held.first], nil
 }
 
-// count uses a record of exactly these ranges. Failing that, the planner counts the entries of pages.
-func (p *factProof) count(_ context.Context, tree acceptedTree, ranges []ads.Range) (provenCount, error) {
-	f := p.labels[treeLabel{prooffile.Count, nameOf(tree), string(encodeRanges(ranges))}]
-	if f == nil {
-		return provenCount{}, errNotInProof
+// count uses the record of these ranges. Failing that it tries the tree's other count proofs,
+// since one proves the count of any ranges whose ends lie in the same leaves as its own.
+func (p *factProof) count(ctx context.Context, tree acceptedTree, ranges []ads.Range) (provenCount, error) {
+	if f := p.labels[treeLabel{prooffile.Count, nameOf(tree), string(encodeRanges(ranges))}]; f != nil {
+		return p.verifyCount(tree, f)
 	}
-	return p.verifyCount(tree, f)
+	for _, f := range p.counts[nameOf(tree)] {
+		record, err := prooffile.ReadAt(p.file, f.offset)
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return provenCount{}, err
+		}
+		if count, err := tree.verifyCount(ranges, record.Fields[3]); err == nil {
+			return count, nil
+		}
+	}
+	return provenCount{}, errNotInProof
 }
 
 func (p *factProof) verifyCount(tree acceptedTree, f *treeFact) (provenCount, error) {
