@@ -9,7 +9,7 @@ import (
 
 	"github.com/eveca/eveca/frontend/cli"
 	"github.com/eveca/eveca/frontend/failure"
-	"github.com/eveca/eveca/frontend/output"
+	"github.com/eveca/eveca/internal/escape"
 	"github.com/eveca/eveca/pkg/client"
 )
 
@@ -62,7 +62,7 @@ func (a *app) initialize(ctx context.Context, root rootFlags, options client.Ini
 	if err != nil {
 		return err
 	}
-	_, err = fmt.Fprintln(a.Stdout, output.Escape(fmt.Sprintf("%s trusts chain %s at block %d", home, header.ChainID, header.Height)))
+	_, err = fmt.Fprintln(a.Stdout, escape.Line(fmt.Sprintf("%s trusts chain %s at block %d", home, header.ChainID, header.Height)))
 	return err
 }
 

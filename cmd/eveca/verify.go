@@ -13,6 +13,7 @@ import (
 	"github.com/eveca/eveca/frontend/cli"
 	"github.com/eveca/eveca/frontend/failure"
 	"github.com/eveca/eveca/frontend/output"
+	"github.com/eveca/eveca/internal/escape"
 	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/pkg/query"
 )
@@ -53,7 +54,7 @@ func (a *app) verify(ctx context.Context, proof io.Reader, trusted hashFlag, for
 		return err
 	}
 	header := result.Summary().Header
-	a.Say("query: %s", output.Exact(result.SQL))
+	a.Say("query: %s", escape.Exact(result.SQL))
 	for i, parameter := range result.Parameters {
 		a.Say("$%d: %s", i+1, describeParameter(parameter))
 	}
@@ -63,7 +64,7 @@ func (a *app) verify(ctx context.Context, proof io.Reader, trusted hashFlag, for
 
 // describeParameter spells a parameter as SQL would, so that different ones never look the same.
 func describeParameter(p query.Parameter) string {
-	text := "'" + output.Exact(strings.ReplaceAll(p.Text, "'", "''")) + "'"
+	text := "'" + escape.Exact(strings.ReplaceAll(p.Text, "'", "''")) + "'"
 	if p.Null {
 		text = "NULL"
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/eveca/eveca/frontend/failure"
-	"github.com/eveca/eveca/frontend/output"
+	"github.com/eveca/eveca/internal/escape"
 	"github.com/eveca/eveca/pkg/query"
 )
 
@@ -36,7 +36,7 @@ func (e incompleteError) Unwrap() error { return e.error }
 // Say writes one escaped line to standard error. Everything there goes through it, since
 // errors quote servers, datasets and files.
 func (c *Console) Say(format string, args ...any) {
-	fmt.Fprintln(c.Stderr, output.Escape(fmt.Sprintf(format, args...)))
+	fmt.Fprintln(c.Stderr, escape.Line(fmt.Sprintf(format, args...)))
 }
 
 // Warn prints a warning. It suits client.Options.Warn.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/eveca/eveca/frontend/output"
+	"github.com/eveca/eveca/internal/escape"
 	"github.com/eveca/eveca/pkg/client"
 )
 
@@ -34,7 +35,7 @@ func (c *Console) Explain(ctx context.Context, lightClient *client.Client, sql s
 		return output.WriteJSON(c.Stdout, plan)
 	}
 	for line := range strings.Lines(plan.String()) {
-		if _, err := fmt.Fprintln(c.Stdout, output.Escape(strings.TrimSuffix(line, "\n"))); err != nil {
+		if _, err := fmt.Fprintln(c.Stdout, escape.Line(strings.TrimSuffix(line, "\n"))); err != nil {
 			return err
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/eveca/eveca/internal/escape"
 	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query"
@@ -66,9 +67,7 @@ func quote(text string) string {
 // spreadsheetSafe keeps line breaks and tabs, which CSV can hold, and escapes other controls.
 // It puts an apostrophe before a formula, which makes a spreadsheet take it as text.
 func spreadsheetSafe(text string) string {
-	text = escapeExcept(text, func(rest string) bool {
-		return rest[0] == '\n' || rest[0] == '\t' || strings.HasPrefix(rest, "\r\n")
-	})
+	text = escape.Lines(text)
 	if strings.IndexAny(strings.TrimLeftFunc(text, unicode.IsSpace), formulaSigns) != 0 {
 		return text
 	}

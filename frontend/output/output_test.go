@@ -2,36 +2,14 @@ package output
 
 import (
 	"encoding/json"
-	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
+
+	"github.com/eveca/eveca/internal/escape"
 )
-
-func TestEscape(t *testing.T) {
-	for text, want := range map[string]string{
-		"plain é 日本":         "plain é 日本",
-		"\x1b[2J\a\x7f":      `\x1b[2J\a\x7f`,
-		"a\nb\r\t":           `a\nb\r\t`,
-		"\u009b\u202e\u2066": `\u009b\u202e\u2066`,
-		"\x9b\ufffd":         `\x9b` + "\ufffd",
-	} {
-		require.Equal(t, want, Escape(text))
-	}
-}
-
-func TestExactTellsTextsApart(t *testing.T) {
-	require.NotEqual(t, Exact("a\nb"), Exact(`a\nb`))
-	require.Equal(t, `"é"\u200b\u00a0\u202e`, Exact("\"é\"\u200b\u00a0\u202e"))
-	rapid.Check(t, func(t *rapid.T) {
-		text := string(rapid.SliceOf(rapid.SampledFrom([]byte("\\nx1b\n\x1b\xff\xc2\x9b"))).Draw(t, "text"))
-		read, err := strconv.Unquote(`"` + Exact(text) + `"`)
-		require.NoError(t, err)
-		require.Equal(t, text, read)
-	})
-}
 
 func TestSpreadsheetSafe(t *testing.T) {
 	for text, want := range map[string]string{
@@ -49,7 +27,7 @@ func TestJSONIsSafeAndExact(t *testing.T) {
 		text := rapid.StringOf(rapid.OneOf(rapid.RuneFrom([]rune("\x00\x1b\x7f\u009b\u202e\u2028\\\"")), rapid.Rune())).Draw(t, "text")
 		encoded, err := appendString(nil, text)
 		require.NoError(t, err)
-		require.False(t, strings.ContainsFunc(string(encoded)+Escape(text), isControl))
+		require.False(t, strings.ContainsFunc(string(encoded)+escape.Line(text), escape.IsControl))
 		var decoded string
 		require.NoError(t, json.Unmarshal(encoded, &decoded))
 		require.Equal(t, text, decoded)

@@ -6,6 +6,8 @@ import (
 	"unicode"
 
 	"golang.org/x/text/width"
+
+	"github.com/eveca/eveca/internal/escape"
 )
 
 const (
@@ -71,7 +73,7 @@ func (t *Table) Flush() error {
 func escapeAll(cells []string) []string {
 	row := make([]string, len(cells))
 	for i, cell := range cells {
-		row[i] = Escape(cell)
+		row[i] = escape.Line(cell)
 	}
 	return row
 }

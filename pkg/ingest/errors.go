@@ -123,16 +123,6 @@ func quote(text string) string {
 	return strconv.Quote(text)
 }
 
-// printable replaces the characters that a terminal would act on or could not show.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if !unicode.IsGraphic(r) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, text)
-}
-
 // shellWord spells the argument of a flag so that it can be pasted into a shell.
 func shellWord(text string) string {
 	special := func(r rune) bool {

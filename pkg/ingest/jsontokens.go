@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/eveca/eveca/internal/escape"
 	"github.com/eveca/eveca/pkg/object"
 )
 
@@ -139,7 +140,7 @@ func (r *jsonTokens) explain(err error) error {
 	}
 	offset := max(int(syntax.ByteOffset), r.kept)
 	rest, _, _ := strings.Cut(r.text[offset-r.base:], "\n")
-	return r.lineAt(offset).errorf(ErrMalformed, "the JSON is not valid at %s: %s", quote(rest), printable(syntax.Err.Error())).
+	return r.lineAt(offset).errorf(ErrMalformed, "the JSON is not valid at %s: %s", quote(rest), escape.Visible(syntax.Err.Error())).
 		remedy("JSON has no comments, no single quotes and no comma after the last item")
 }
 

@@ -13,6 +13,7 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
+	"github.com/eveca/eveca/internal/escape"
 	"github.com/eveca/eveca/internal/spool"
 	"github.com/eveca/eveca/pkg/ingest/internal/parquetfile"
 	"github.com/eveca/eveca/pkg/ingest/internal/unpack"
@@ -242,7 +243,7 @@ func damaged(what string, err error) error {
 	case errors.Is(err, zip.ErrAlgorithm):
 		return unsupported("a zip archive packed by a method other than deflate or zstd", "unpack it first")
 	default:
-		return wholeFile.errorf(ErrMalformed, "the %s is damaged or cut short: %s", what, printable(err.Error()))
+		return wholeFile.errorf(ErrMalformed, "the %s is damaged or cut short: %s", what, escape.Visible(err.Error()))
 	}
 }
 

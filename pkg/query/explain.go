@@ -6,11 +6,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/eveca/eveca/internal/escape"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/cond"
 	"github.com/eveca/eveca/pkg/query/internal/engine"
 	"github.com/eveca/eveca/pkg/query/internal/reads"
-	"github.com/eveca/eveca/pkg/query/internal/syntax"
 )
 
 // mostRangesShown is how many ranges of an index String lists before it abbreviates.
@@ -130,7 +130,7 @@ func (x Explanation) String() string {
 	var lines []string
 	add := func(label, text string) {
 		if text != "" {
-			lines = append(lines, syntax.Printable(fmt.Sprintf("%-9s %s", label, text)))
+			lines = append(lines, escape.Visible(fmt.Sprintf("%-9s %s", label, text)))
 		}
 	}
 	add("dataset", x.Dataset)

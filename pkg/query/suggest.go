@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/eveca/eveca/internal/escape"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/engine"
 	"github.com/eveca/eveca/pkg/query/internal/reads"
-	"github.com/eveca/eveca/pkg/query/internal/syntax"
 )
 
 var shellSafe = regexp.MustCompile(`^[\w,.][\w,.-]*$`)
@@ -40,5 +40,5 @@ func addIndexCommand(schema *object.Schema, columns []object.Column) string {
 	if !shellSafe.MatchString(fields) {
 		fields = "'" + strings.ReplaceAll(fields, "'", `'\''`) + "'"
 	}
-	return syntax.Printable("evecad tx dataset add-index " + schema.Dataset() + " " + fields)
+	return escape.Visible("evecad tx dataset add-index " + schema.Dataset() + " " + fields)
 }

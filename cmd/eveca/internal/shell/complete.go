@@ -7,7 +7,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/eveca/eveca/frontend/output"
+	"github.com/eveca/eveca/internal/escape"
 	"github.com/eveca/eveca/pkg/client"
 )
 
@@ -45,7 +45,7 @@ func (c *Completer) Do(line []rune, cursor int) (endings [][]rune, typed int) {
 	slices.Sort(names)
 	for _, name := range slices.Compact(names) {
 		// The editor prints names as they are, so one with a control character is not offered.
-		if len(name) >= len(word) && strings.EqualFold(name[:len(word)], word) && output.Escape(name) == name {
+		if len(name) >= len(word) && strings.EqualFold(name[:len(word)], word) && escape.Line(name) == name {
 			endings = append(endings, []rune(name[len(word):]))
 		}
 	}

@@ -5,12 +5,13 @@ import (
 	"io"
 	"os"
 	"strings"
-	"unicode"
 
 	"github.com/cosmos/cosmos-sdk/client"
 	"github.com/cosmos/cosmos-sdk/client/flags"
 	"github.com/cosmos/gogoproto/proto"
 	"gopkg.in/yaml.v3"
+
+	"github.com/eveca/eveca/internal/escape"
 )
 
 // Print writes a message as YAML or JSON. Strings keep their values, with anything that could
@@ -20,7 +21,7 @@ func Print(clientCtx client.Context, message proto.Message) error {
 	if err != nil {
 		return err
 	}
-	text := Escape(string(encoded)) + "\n"
+	text := escape.JSON(string(encoded)) + "\n"
 	switch clientCtx.OutputFormat {
 	case flags.OutputFormatJSON:
 	case flags.OutputFormatText, "yaml", "":
@@ -54,12 +55,12 @@ func toYAML(json string) (string, error) {
 	if err := encoder.Close(); err != nil {
 		return "", err
 	}
-	return Escape(out.String()), nil
+	return escape.JSON(out.String()), nil
 }
 
 // restyle drops JSON's braces and quotes, except round a string that needs escapes.
 func restyle(node *yaml.Node) {
-	if !strings.ContainsFunc(node.Value, func(r rune) bool { return r == '\n' || r == '\t' || hazardous(r) }) {
+	if !strings.ContainsFunc(node.Value, escape.IsControl) {
 		node.Style = 0
 	}
 	for _, child := range node.Content {
@@ -67,34 +68,13 @@ func restyle(node *yaml.Node) {
 	}
 }
 
-// hazardous reports whether a rune could steer a terminal, reorder a line or upset a YAML parser.
-func hazardous(r rune) bool {
-	if r == '\n' || r == '\t' {
-		return false
-	}
-	return unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) || r == 0xfeff || r == 0xfffe || r == 0xffff
-}
-
-// Escape replaces control characters, other than new lines and tabs, with escapes that JSON and YAML read.
-func Escape(text string) string {
-	var out strings.Builder
-	for _, r := range text {
-		if hazardous(r) {
-			fmt.Fprintf(&out, `\u%04x`, r)
-		} else {
-			out.WriteRune(r)
-		}
-	}
-	return out.String()
-}
-
-// Escaping returns a writer that applies Escape to each write.
+// Escaping returns a writer that applies escape.JSON to each write.
 func Escaping(w io.Writer) io.Writer { return escaper{w} }
 
 type escaper struct{ w io.Writer }
 
 func (e escaper) Write(p []byte) (int, error) {
-	if _, err := io.WriteString(e.w, Escape(string(p))); err != nil {
+	if _, err := io.WriteString(e.w, escape.JSON(string(p))); err != nil {
 		return 0, err
 	}
 	return len(p), nil

@@ -7,7 +7,7 @@ import (
 
 	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
 
-	"github.com/eveca/eveca/cmd/evecad/internal/autocmd"
+	"github.com/eveca/eveca/internal/escape"
 )
 
 var (
@@ -26,5 +26,5 @@ func explain(err error) string {
 	case errors.Is(err, sdkerrors.ErrKeyNotFound):
 		text += "\n`" + name + " keys list` shows the keys of this --home and --keyring-backend."
 	}
-	return autocmd.Escape(text)
+	return escape.Lines(text)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/eveca/eveca/internal/escape"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/engine"
 	"github.com/eveca/eveca/pkg/query/internal/syntax"
@@ -98,7 +99,7 @@ func (b *binder) newSlot() engine.Slot {
 func (b *binder) note(text string) {
 	const most = 3
 	if len(b.notes) < most && !slices.Contains(b.notes, text) {
-		b.notes = append(b.notes, syntax.Printable(text))
+		b.notes = append(b.notes, escape.Visible(text))
 	}
 }
 

@@ -7,6 +7,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/width"
+
+	"github.com/eveca/eveca/internal/escape"
 )
 
 // caretContext is how many characters Caret shows on each side of the fault.
@@ -46,7 +48,7 @@ func (e *Error) Error() string {
 	if e.Hint != "" {
 		text += "; " + e.Hint
 	}
-	return Printable(text)
+	return escape.Visible(text)
 }
 
 // Caret returns two lines that are safe to print on a terminal: the part of the
@@ -59,7 +61,7 @@ func (e *Error) Caret() string {
 	if runes := []rune(before); len(runes) > caretContext {
 		before = "..." + string(runes[len(runes)-caretContext:])
 	}
-	show := func(text string) string { return Printable(strings.ReplaceAll(text, "\t", " ")) }
+	show := func(text string) string { return escape.Visible(strings.ReplaceAll(text, "\t", " ")) }
 	before, fault, after := show(before), show(Shorten(rest[:length])), show(Shorten(rest[length:]))
 	return before + fault + after + "\n" + strings.Repeat(" ", cells(before)) + strings.Repeat("^", max(cells(fault), 1))
 }
@@ -90,17 +92,4 @@ func Shorten(text string) string {
 		}
 	}
 	return text
-}
-
-// Printable replaces with escapes whatever a terminal would act on or hide.
-func Printable(text string) string {
-	var b strings.Builder
-	for _, r := range text {
-		if unicode.IsPrint(r) {
-			b.WriteRune(r)
-		} else {
-			b.WriteString(strings.Trim(fmt.Sprintf("%+q", r), "'"))
-		}
-	}
-	return b.String()
 }
