@@ -12,8 +12,6 @@ import (
 
 	"github.com/eveca/eveca/bench/internal/report"
 	"github.com/eveca/eveca/pkg/client"
-	"github.com/eveca/eveca/pkg/client/endpoint"
-	lightproviders "github.com/eveca/eveca/pkg/client/providers"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/provider"
 	"github.com/eveca/eveca/testutil/testapp"
@@ -34,7 +32,7 @@ type eventChain struct {
 	*testnode.Node
 	h        *harness
 	provider *testprovider.Provider
-	platform client.Platform
+	home     string
 }
 
 func newEventChain(h *harness, objects, segment int, index string) *eventChain {
@@ -58,12 +56,12 @@ func newEventChain(h *harness, objects, segment int, index string) *eventChain {
 		}
 		node.MustSend("alice", msg)
 	}
-	c := &eventChain{Node: node, h: h, platform: client.HomePlatform(h.TempDir(), nil)}
+	c := &eventChain{Node: node, h: h, home: h.TempDir()}
 	c.provider = testprovider.Start(h, node, testprovider.Options{Change: func(o *provider.Options) {
 		// It commits to all the segments at once, which keeps the preparation short.
 		o.Config.Provider.Datasets, o.Config.Provider.MaxOpenTokens = []string{dataset}, objects/segment+1
 	}})
-	must(c.platform.Init(context.Background(), client.InitOptions{
+	must(client.Init(context.Background(), c.home, client.InitOptions{
 		Options: client.Options{Node: node.URL, PrivateProviders: true},
 		Root:    must(client.GenesisRoot(bytes.NewReader(must(os.ReadFile(node.GenesisFile))))),
 	}))
@@ -75,7 +73,7 @@ func newEventChain(h *harness, objects, segment int, index string) *eventChain {
 // awaitAudit waits until the dataset is audited. It polls slowly, because a query in every block would slow the
 // audit down.
 func (c *eventChain) awaitAudit(dataset string) {
-	lightClient := must(c.platform.Open(client.Options{}))
+	lightClient := must(client.Open(c.home, client.Options{}))
 	defer lightClient.Close()
 	for deadline := time.Now().Add(20 * time.Minute); ; time.Sleep(500 * time.Millisecond) {
 		if d := must(lightClient.Datasets(context.Background(), dataset)).Datasets[0]; d.Indexes[0].Audited == d.Objects {
@@ -86,8 +84,8 @@ func (c *eventChain) awaitAudit(dataset string) {
 }
 
 // ask answers with a new client, which has no connection open and no record in memory. It returns each row's first cell.
-func (c *eventChain) ask(platform client.Platform, node, sql string, options client.QueryOptions) (cells []string, summary client.Summary) {
-	lightClient := must(platform.Open(client.Options{Node: node}))
+func (c *eventChain) ask(node, sql string, options client.QueryOptions) (cells []string, summary client.Summary) {
+	lightClient := must(client.Open(c.home, client.Options{Node: node}))
 	defer lightClient.Close()
 	result := must(lightClient.Query(context.Background(), sql, options))
 	for row, err := range result.Rows() {
@@ -111,7 +109,7 @@ func measureLatePage(h *harness) {
 		}
 		served := newLink(h, c.provider.Endpoint, 0)
 		sql := fmt.Sprintf("SELECT * FROM events WHERE kind = 'a'%s ORDER BY _id LIMIT %d", condition, pageRows)
-		cells, summary := c.ask(c.platform, c.URL, sql, client.QueryOptions{Providers: []string{served.url}})
+		cells, summary := c.ask(c.URL, sql, client.QueryOptions{Providers: []string{served.url}})
 		require.Len(h, cells, pageRows)
 		require.Equal(h, strconv.Itoa((after+3)/3*3), cells[0])
 		received = append(received, served.received.Load())
@@ -131,45 +129,21 @@ func measureManySegments(h *harness) {
 
 	work := fmt.Sprintf("A point query over %s segments", report.Count(h.sizes.segments))
 	table := report.Table{{work, "Time", "In round trips", "From the node", "From the provider"}}
-	row := func(name string, platform client.Platform) (trips float64) {
-		var times []time.Duration
-		for range h.sizes.repeats {
-			node.received.Store(0)
-			served.received.Store(0)
-			times = append(times, timed(func() {
-				wanted := strconv.Itoa(objects / 2)
-				cells, _ := c.ask(platform, node.url, "SELECT n FROM events WHERE n = "+wanted, client.QueryOptions{})
-				require.Equal(h, []string{wanted}, cells)
-			}))
-		}
-		trips = ratio(median(times), roundTrip)
-		table.Row(name, report.Duration(median(times)), report.Number(trips), report.Bytes(node.received.Load()), report.Bytes(served.received.Load()))
-		return trips
+	var times []time.Duration
+	for range h.sizes.repeats {
+		node.received.Store(0)
+		served.received.Store(0)
+		times = append(times, timed(func() {
+			wanted := strconv.Itoa(objects / 2)
+			cells, _ := c.ask(node.url, "SELECT n FROM events WHERE n = "+wanted, client.QueryOptions{})
+			require.Equal(h, []string{wanted}, cells)
+		}))
 	}
-	trips := row("In batches", c.platform)
-	row("From a provider without batches", withoutBatches(c.platform))
+	trips := ratio(median(times), roundTrip)
+	table.Row("In batches", report.Duration(median(times)), report.Number(trips), report.Bytes(node.received.Load()), report.Bytes(served.received.Load()))
 	h.Put("many-segments", table.String())
 	h.Target(report.Target{
 		Work: work + " at a round trip of " + report.Duration(roundTrip), Goal: fmt.Sprintf("at most %d round trips", goal),
 		Measured: report.Number(trips), Met: trips <= goal,
 	})
-}
-
-// withoutBatches sends each batch to a method that no provider has, so it is refused as an older provider refuses it.
-func withoutBatches(platform client.Platform) client.Platform {
-	dial := platform.Provider
-	platform.Provider = func(at endpoint.Endpoint, reach endpoint.Reach) (lightproviders.Conn, error) {
-		conn, err := dial(at, reach)
-		return unbatchedConn{conn}, err
-	}
-	return platform
-}
-
-type unbatchedConn struct{ lightproviders.Conn }
-
-func (c unbatchedConn) Call(ctx context.Context, method string, request []byte) ([]byte, error) {
-	if method == "Batch" {
-		method = "NoSuchMethod"
-	}
-	return c.Conn.Call(ctx, method, request)
 }

@@ -12,6 +12,12 @@ trap 'rm -rf "$work"' EXIT
 
 [ "$dest" != . ] || buf format -w proto
 buf generate proto -o "$work/go"
+# The light client's copy registers nothing, since a program may hold the modules' types of the same names.
+buf generate --template scripts/clientpb.gen.yaml -o "$work/go"
+for file in $(find "$work"/go/github.com/eveca/eveca/pkg/client -name '*.pb.go'); do
+  sed -e '/^func init() {$/,/^}$/d' -e '/^func init() {/d' "$file" | gofmt >"$work/unregistered"
+  mv "$work/unregistered" "$file"
+done
 mkdir -p "$dest/app"
 cp -R "$work"/go/github.com/eveca/eveca/. "$dest"
 

@@ -1,6 +1,6 @@
 // Package cometrpc reads a node through CometBFT's JSON-RPC: its status, headers,
 // validators and ABCI queries. It imports neither the SDK nor net/http, so that the light
-// client's core can use it in a browser. A [Transport] carries the requests.
+// client can use it in a browser. A [Transport] carries the requests.
 //
 // Every call honours its context, has a deadline and reads a reply of bounded size.
 // Nothing that a call returns has been verified.

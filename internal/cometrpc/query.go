@@ -82,7 +82,7 @@ func (n Node) Query(ctx context.Context, height int64, method string, request []
 	if err != nil {
 		return nil, err
 	}
-	if err := (protoshape.Shape{Fields: limit.Items}).Check(res.Value); err != nil {
+	if err := protoshape.CheckTop(res.Value, limit.Items); err != nil {
 		return nil, n.Malformed(method, err)
 	}
 	return res.Value, nil

@@ -7,7 +7,7 @@ import (
 	"math/big"
 	"strings"
 
-	"github.com/eveca/eveca/pkg/client/internal/chainstate"
+	basev1beta1 "github.com/eveca/eveca/pkg/client/internal/pb/cosmos/base/v1beta1"
 )
 
 // adviseOnScan adds to a ScanLimitError the commands that would spare the query its scan.
@@ -25,12 +25,12 @@ func (q *call) adviseOnScan(ctx context.Context, p *planned, err error) error {
 		return errors.Join(err, planErr)
 	}
 	var commands []string
-	var fees []chainstate.Coin
+	var fees []*basev1beta1.Coin
 	for _, x := range best {
 		if !x.hasSampledDigest() {
 			continue
 		}
-		quote, err := q.client.queries.Certification(ctx, x.dataset.name, x.number)
+		quote, err := q.client.queries.CertifyFee(ctx, x.dataset.name, x.number)
 		switch {
 		case err != nil:
 			q.options.Warn(fmt.Errorf("the node did not give the price of certifying %s: %w", x.dataset.name, err))
@@ -58,18 +58,18 @@ func (x indexOf) certifyCommand() string {
 }
 
 // sumOf adds up fees that a node quoted. It returns "" if there are none, or if one is no amount.
-func sumOf(fees []chainstate.Coin) string {
+func sumOf(fees []*basev1beta1.Coin) string {
 	if len(fees) == 0 {
 		return ""
 	}
 	total := new(big.Int)
 	for _, fee := range fees {
 		// The SDK's amounts have at most 78 digits, and parsing a longer text would be slow.
-		amount, ok := new(big.Int).SetString(fmt.Sprintf("%.80s", fee.Amount), 10)
+		amount, ok := new(big.Int).SetString(fmt.Sprintf("%.80s", fee.GetAmount()), 10)
 		if !ok {
 			return ""
 		}
 		total.Add(total, amount)
 	}
-	return fmt.Sprintf("%s%.128s", total, fees[0].Denom)
+	return fmt.Sprintf("%s%.128s", total, fees[0].GetDenom())
 }

@@ -9,6 +9,8 @@ import (
 
 	"github.com/eveca/eveca/pkg/client/endpoint"
 	"github.com/eveca/eveca/pkg/client/internal/chainstate"
+	basev1beta1 "github.com/eveca/eveca/pkg/client/internal/pb/cosmos/base/v1beta1"
+	spregistryv1 "github.com/eveca/eveca/pkg/client/internal/pb/eveca/spregistry/v1"
 	"github.com/eveca/eveca/pkg/client/providers"
 )
 
@@ -41,18 +43,20 @@ func (c *Client) Providers(ctx context.Context) ([]Provider, error) {
 		return listed, unavailable(c.node, err)
 	}
 	for _, p := range registered {
-		listed = append(listed, Provider{p.Address, p.Moniker, p.Endpoint, p.Bond.String(), stateOf(p)})
+		listed = append(listed, Provider{p.Address, p.Moniker, p.Endpoint, coinText(p.Bond), stateOf(p)})
 	}
 	return listed, nil
 }
 
-func stateOf(p chainstate.Provider) ProviderState {
+func coinText(coin *basev1beta1.Coin) string { return coin.GetAmount() + coin.GetDenom() }
+
+func stateOf(p *spregistryv1.Provider) ProviderState {
 	switch {
 	case p.Banned:
 		return Banned
 	case p.Jailed:
 		return Jailed
-	case p.Unbonding:
+	case p.UnbondingTime != nil:
 		return Unbonding
 	}
 	return Active
@@ -77,7 +81,7 @@ func (c *Client) candidates(ctx context.Context) ([]providers.Candidate, error) 
 		candidate := providers.Candidate{Name: fmt.Sprintf("provider %s (%s)", p.Address, at), At: at, Reach: reach}
 		switch {
 		case err != nil || p.Jailed || p.Banned:
-		case p.Audited:
+		case p.LatestCommitment != 0:
 			audited = append(audited, candidate)
 		default:
 			others = append(others, candidate)

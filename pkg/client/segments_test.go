@@ -61,16 +61,6 @@ func TestManySegments(t *testing.T) {
 		}
 	})
 
-	t.Run("a provider without batches is asked for each", func(t *testing.T) {
-		provider.Calls.Store(0)
-		u := open(t, home, client.Options{})
-		a := u.ask(point, from(provider.ServeWithoutBatches()))
-		require.Equal(t, want, a.rows)
-		require.Zero(t, a.Scanned)
-		require.Empty(t, u.warnings)
-		require.EqualValues(t, 1+segments, provider.Calls.Load())
-	})
-
 	t.Run("only the digests that the plan may use are read, and once", func(t *testing.T) {
 		reads := &keyReads{byKey: map[string]int{}}
 		height := chain.Height()
@@ -79,13 +69,13 @@ func TestManySegments(t *testing.T) {
 		require.Equal(t, []int{0, 1}, []int{reads.ofDigests(0), reads.ofDigests(1)})
 	})
 
-	t.Run("a chain from before the upgrade has its digests compared", func(t *testing.T) {
+	t.Run("digests are compared if the node cannot say what changed", func(t *testing.T) {
 		reads := &keyReads{byKey: map[string]int{}}
 		height := chain.Height()
 		halted := claiming(func() int64 { return height })
 		node := chain.Proxy(t, reads.counting(func(call *clienttest.Call) clienttest.Reply {
 			if call.Path() == "/eveca.audit.v1.Query/Changes" {
-				return call.EditQuery(func(res *abci.ResponseQuery) { *res = abci.ResponseQuery{Code: 6, Log: "unknown query path"} })
+				return call.EditQuery(func(res *abci.ResponseQuery) { *res = abci.ResponseQuery{Code: 26, Log: "no state at this height yet"} })
 			}
 			return halted(call)
 		}))

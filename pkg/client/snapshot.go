@@ -1,6 +1,7 @@
 package client
 
 import (
+	"errors"
 	"fmt"
 	"sort"
 
@@ -42,12 +43,13 @@ func (x indexOf) String() string {
 func (x indexOf) tree(segment int) query.Tree { return query.Tree{Segment: segment, Index: x.number} }
 
 func newSnapshot(dataset, head, sealed []byte) (_ *snapshot, err error) {
-	var d chainstate.Decoder
-	s := &snapshot{record: d.Dataset(dataset), head: d.Head(head), digests: map[query.Tree]chainstate.Digest{}}
-	if s.spans = append(d.Sealed(sealed), s.head.Open); d.Err != nil {
-		return nil, d.Err
+	record, recordErr := chainstate.DecodeDataset(dataset)
+	top, headErr := chainstate.DecodeHead(head)
+	spans, sealedErr := chainstate.DecodeSealed(sealed)
+	if err := errors.Join(recordErr, headErr, sealedErr); err != nil {
+		return nil, err
 	}
-	s.name = s.record.Name
+	s := &snapshot{name: record.Name, record: record, head: top, spans: append(spans, top.Open), digests: map[query.Tree]chainstate.Digest{}}
 	if s.schema, err = object.NewSchema(s.name, s.record.Fields); err != nil {
 		return nil, err
 	}
@@ -62,11 +64,11 @@ func newSnapshot(dataset, head, sealed []byte) (_ *snapshot, err error) {
 
 func (s *snapshot) addDigests(index int, accepted []byte) error {
 	s.indexesRead = append(s.indexesRead, index)
-	var d chainstate.Decoder
-	for _, digest := range d.Accepted(accepted) {
+	digests, err := chainstate.DecodeAccepted(accepted)
+	for _, digest := range digests {
 		s.digests[query.Tree{Segment: int(digest.Span.Segment), Index: index}] = digest
 	}
-	return d.Err
+	return err
 }
 
 func (s *snapshot) objects() uint64 { return s.head.Open.End }

@@ -1,8 +1,8 @@
 package client
 
 import (
-	"cmp"
 	"context"
+	"strings"
 )
 
 // Verdict is the chain's judgement of a provider's commitment to one index, up to the object End.
@@ -19,9 +19,6 @@ type Verdict struct {
 	Slashed string `json:"slashed"`
 }
 
-// verdictKinds names the values of eveca.audit.v1.VerdictKind.
-var verdictKinds = map[uint64]string{1: "passed", 2: "late", 3: "faulty", 4: "adaptive"}
-
 // Verdicts lists the last few verdicts, newest first. The list is not proven, and no answer rests on it.
 func (c *Client) Verdicts(ctx context.Context) ([]Verdict, error) {
 	latest, err := c.queries.LatestVerdicts(ctx)
@@ -30,7 +27,11 @@ func (c *Client) Verdicts(ctx context.Context) ([]Verdict, error) {
 	}
 	listed := make([]Verdict, len(latest))
 	for i, v := range latest {
-		listed[i] = Verdict{v.ID, v.Height, v.Provider, v.Dataset, v.Index, v.End, cmp.Or(verdictKinds[v.Kind], "unknown"), v.Reason, v.Slashed.String()}
+		listed[i] = Verdict{
+			ID: v.Id, Height: v.Height, Provider: v.Provider,
+			Dataset: v.Target.GetDataset(), Index: uint64(v.Target.GetIndex()), End: v.Target.GetEnd(),
+			Kind: strings.ToLower(strings.TrimPrefix(v.Kind.String(), "VERDICT_KIND_")), Reason: v.Reason, Slashed: coinText(v.Slashed),
+		}
 	}
 	return listed, nil
 }

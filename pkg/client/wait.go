@@ -175,8 +175,8 @@ func (w *auditWait) stage(ctx context.Context) string {
 	case end < min(l.goal, l.index.dataset.spans[l.segment].End):
 		return fmt.Sprintf("the next checkpoint of %s, which is due at block %d", l.index.dataset.name, l.index.dataset.head.CheckpointDue)
 	case ok && digest.Span.End == end:
-		if quote, err := w.call.client.queries.Certification(ctx, l.index.dataset.name, l.index.number); err == nil && quote.Pending == 0 {
-			return fmt.Sprintf("someone to certify %s, for %.200s: %s", target, quote.Fee, l.index.certifyCommand())
+		if quote, err := w.call.client.queries.CertifyFee(ctx, l.index.dataset.name, l.index.number); err == nil && quote.Pending == 0 {
+			return fmt.Sprintf("someone to certify %s, for %.200s: %s", target, coinText(quote.Fee), l.index.certifyCommand())
 		}
 		return "validators to rebuild " + target
 	}

@@ -86,24 +86,20 @@ func (c *Call) EditQuery(change func(*abci.ResponseQuery)) Reply {
 	return Edit(c, func(result *coretypes.ResultABCIQuery) { change(&result.Response) })
 }
 
-// EditObjects changes a run of objects, and forwards any other call as it is. Like a node of
-// version 1, it does not compress its reply.
+// EditObjects changes a run of objects, and forwards any other call as it is.
 func (c *Call) EditObjects(change func([][]byte) [][]byte) Reply {
 	if c.Path() != "/eveca.dataset.v1.Query/Objects" {
 		return c.Forward()
 	}
 	return c.EditQuery(func(res *abci.ResponseQuery) {
 		var run datasettypes.QueryObjectsResponse
-		err := run.Unmarshal(res.Value)
+		assert.NoError(c.t, run.Unmarshal(res.Value))
+		plain, err := snappy.Decode(nil, run.Compressed)
 		assert.NoError(c.t, err)
-		if run.Compressed != nil {
-			plain, err := snappy.Decode(nil, run.Compressed)
-			assert.NoError(c.t, err)
-			run.Reset()
-			assert.NoError(c.t, run.Unmarshal(plain))
-		}
-		run.Objects = change(run.Objects)
-		res.Value, err = run.Marshal()
+		assert.NoError(c.t, run.Unmarshal(plain))
+		plain, err = (&datasettypes.QueryObjectsResponse{Objects: change(run.Objects)}).Marshal()
+		assert.NoError(c.t, err)
+		res.Value, err = (&datasettypes.QueryObjectsResponse{Compressed: snappy.Encode(nil, plain)}).Marshal()
 		assert.NoError(c.t, err)
 	})
 }

@@ -14,14 +14,9 @@ import (
 )
 
 // Serve serves the provider's trees at a new loopback URL. The interceptors see each
-// ProveRequest and CountRequest, whether it comes alone or in a batch.
+// ProveRequest and CountRequest of a batch.
 func (p *Provider) Serve(interceptors ...grpc.UnaryServerInterceptor) string {
-	return p.listen(batchServer{&singleServer{provider: p, interceptors: interceptors}})
-}
-
-// ServeWithoutBatches is Serve for a provider from before the Batch method.
-func (p *Provider) ServeWithoutBatches(interceptors ...grpc.UnaryServerInterceptor) string {
-	return p.listen(&singleServer{provider: p, interceptors: interceptors})
+	return p.listen(&server{provider: p, interceptors: interceptors})
 }
 
 // Altering serves the provider's trees, and changes each page before it is sent.
@@ -44,26 +39,18 @@ func (p *Provider) listen(service providerpb.QueryServer) string {
 		p.Calls.Add(1)
 		return handle(ctx, req)
 	}
-	server := grpc.NewServer(grpc.ForceServerCodec(wire), grpc.UnaryInterceptor(count))
-	providerpb.RegisterQueryServer(server, service)
-	go server.Serve(listener) //nolint:errcheck // a test sees any failure as a dead provider
-	t.Cleanup(server.Stop)
+	served := grpc.NewServer(grpc.ForceServerCodec(wire), grpc.UnaryInterceptor(count))
+	providerpb.RegisterQueryServer(served, service)
+	go served.Serve(listener) //nolint:errcheck // a test sees any failure as a dead provider
+	t.Cleanup(served.Stop)
 	return "http://" + listener.Addr().String()
 }
 
-// singleServer answers Prove and Count through its interceptors.
-type singleServer struct {
+// server answers the batches that clients send, and passes each item through its interceptors.
+type server struct {
 	providerpb.UnimplementedQueryServer
 	provider     *Provider
 	interceptors []grpc.UnaryServerInterceptor
-}
-
-func (s *singleServer) Prove(ctx context.Context, req *providerpb.ProveRequest) (*providerpb.ProveResponse, error) {
-	return intercept(ctx, s.interceptors, req, s.provider.Prove)
-}
-
-func (s *singleServer) Count(ctx context.Context, req *providerpb.CountRequest) (*providerpb.CountResponse, error) {
-	return intercept(ctx, s.interceptors, req, s.provider.Count)
 }
 
 func intercept[Request, Response any](
@@ -83,21 +70,18 @@ func intercept[Request, Response any](
 	return res.(*Response), nil
 }
 
-// batchServer also answers batches, one item after another.
-type batchServer struct{ *singleServer }
-
-func (s batchServer) Batch(ctx context.Context, req *providerpb.BatchRequest) (*providerpb.BatchResponse, error) {
+func (s *server) Batch(ctx context.Context, req *providerpb.BatchRequest) (*providerpb.BatchResponse, error) {
 	res := &providerpb.BatchResponse{}
 	for _, item := range req.Items {
 		var result providerpb.BatchResult
 		var err error
 		if item.Prove != nil {
 			var page *providerpb.ProveResponse
-			page, err = s.Prove(ctx, item.Prove)
+			page, err = intercept(ctx, s.interceptors, item.Prove, s.provider.Prove)
 			result.Proof, result.Cut = page.GetProof(), page.GetCut()
 		} else {
 			var count *providerpb.CountResponse
-			count, err = s.Count(ctx, item.Count)
+			count, err = intercept(ctx, s.interceptors, item.Count, s.provider.Count)
 			result.Proof = count.GetProof()
 		}
 		if ctx.Err() != nil {

@@ -1,6 +1,6 @@
 //go:build js && wasm
 
-// Command wasm is the light client's core as a WebAssembly module, for the npm package in
+// Command wasm is the light client as a WebAssembly module, for the npm package in
 // web/client. It runs in a worker, which serves one client.
 //
 // The worker's script puts a Host (see client/protocol.d.ts) in the global evecaHost. The module

@@ -9,7 +9,6 @@ import (
 	"net/netip"
 	"net/url"
 	"slices"
-	"strings"
 	"sync"
 	"syscall/js"
 
@@ -104,8 +103,8 @@ func (n network) provider(at endpoint.Endpoint, reach endpoint.Reach) (providers
 	return providerConn{n, at, reach}, nil
 }
 
-func (c providerConn) Call(ctx context.Context, method string, body []byte) ([]byte, error) {
-	route := c.at.String() + "/eveca/provider/v1/" + strings.ToLower(method)
+func (c providerConn) Batch(ctx context.Context, body []byte) ([]byte, error) {
+	route := c.at.String() + "/eveca/provider/v1/batch"
 	reply, err := c.post(ctx, request{route, "application/x-protobuf", body, providers.MaxResponseBytes, c.reach})
 	switch {
 	case err != nil:

@@ -11,7 +11,6 @@ import (
 	"errors"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/eveca/eveca/pkg/client/endpoint"
@@ -50,8 +49,6 @@ type Directory struct {
 // connection is a Conn that queries share.
 type connection struct {
 	Conn
-	// lacksBatch is set once the provider has refused a batch, as one from before batches does.
-	lacksBatch atomic.Bool
 	// users counts the queries that hold it. The Directory's mutex guards it.
 	users int
 }

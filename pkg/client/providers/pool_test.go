@@ -1,6 +1,7 @@
 package providers
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -29,8 +30,6 @@ type fake struct {
 	// refuse, if set, gives the status of the request for a tree. lies, if set, makes its proof false.
 	refuse func(end uint64) codes.Code
 	lies   func(end uint64) bool
-	// unbatched makes it a provider from before the Batch method.
-	unbatched bool
 
 	calls, items, dials, closes atomic.Int32
 }
@@ -46,30 +45,12 @@ func (f *fake) Close() error {
 	return nil
 }
 
-func (f *fake) Call(ctx context.Context, method string, request []byte) ([]byte, error) {
+func (f *fake) Batch(ctx context.Context, request []byte) ([]byte, error) {
 	f.calls.Add(1)
 	select {
 	case <-ctx.Done():
 		return nil, &Refusal{Code: uint32(codes.DeadlineExceeded)}
 	case <-time.After(f.delay):
-	}
-	if method == "Batch" {
-		return f.batch(request)
-	}
-	var prove providerpb.ProveRequest
-	if err := prove.Unmarshal(request); err != nil {
-		return nil, err
-	}
-	result := f.answer(prove.Tree.End)
-	if result.Code != 0 {
-		return nil, &Refusal{Code: result.Code}
-	}
-	return (&providerpb.ProveResponse{Proof: result.Proof}).Marshal()
-}
-
-func (f *fake) batch(request []byte) ([]byte, error) {
-	if f.unbatched {
-		return nil, &Refusal{Code: uint32(codes.Unimplemented)}
 	}
 	var batch providerpb.BatchRequest
 	if err := batch.Unmarshal(request); err != nil {
@@ -237,10 +218,9 @@ func TestTheQuerysOwnDeadlineIsNotBlamedOnAProvider(t *testing.T) {
 
 func TestAnnouncedQuestionsShareRoundTrips(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		batched, unbatched := working(), &fake{delay: roundTrip, unbatched: true}
+		batched := working()
 		require.Equal(t, roundTrip, newRegistry(t, batched).mustQuery(1000, announcing(1000)))
-		require.Equal(t, (1+1000/parallelSingles+1)*roundTrip, newRegistry(t, unbatched).mustQuery(1000, announcing(1000)))
-		require.Equal(t, []int32{1000, 1000}, []int32{batched.items.Load(), unbatched.items.Load()})
+		require.EqualValues(t, 1000, batched.items.Load())
 	})
 }
 
@@ -321,7 +301,7 @@ func TestMessagesAreThoseOfTheProviderAPI(t *testing.T) {
 	replies, err := decodeBatch(response, 3)
 	require.NoError(t, err)
 	require.Equal(t, []reply{{Answer: Answer{[]byte("p"), &stop}}, {err: &Refusal{5, "no"}}}, replies)
-	for _, bad := range [][]byte{nil, response[:len(response)-1], append(response, response...)} {
+	for _, bad := range [][]byte{nil, response[:len(response)-1], append(response, response...), bytes.Repeat([]byte{0x0a, 0}, 1<<20)} {
 		_, err := decodeBatch(bad, 3)
 		require.Error(t, err)
 	}

@@ -5,11 +5,10 @@ import (
 	"errors"
 	"fmt"
 
-	"google.golang.org/protobuf/encoding/protowire"
-
+	"github.com/eveca/eveca/internal/protoshape"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/client/endpoint"
-	"github.com/eveca/eveca/pkg/client/internal/chainstate"
+	providerv1 "github.com/eveca/eveca/pkg/client/internal/pb/eveca/provider/v1"
 	"github.com/eveca/eveca/pkg/object"
 )
 
@@ -22,9 +21,9 @@ type Dialer func(at endpoint.Endpoint, reach endpoint.Reach) (Conn, error)
 
 // Conn carries calls of eveca.provider.v1.Query to one provider. It must be safe for concurrent use.
 type Conn interface {
-	// Call invokes the method "Prove", "Count" or "Batch". The request and the response
-	// are protobuf encodings. If the provider answers with an error, that is a *Refusal.
-	Call(ctx context.Context, method string, request []byte) ([]byte, error)
+	// Batch calls the method of that name. The request and the response are protobuf
+	// encodings. If the provider answers with an error, that is a *Refusal.
+	Batch(ctx context.Context, request []byte) ([]byte, error)
 	Close() error
 }
 
@@ -40,8 +39,6 @@ const (
 	codeNotFound           = 5
 	codeResourceExhausted  = 8
 	codeFailedPrecondition = 9
-	codeOutOfRange         = 11
-	codeUnimplemented      = 12
 )
 
 func (r *Refusal) Error() string { return fmt.Sprintf("%.200s (gRPC code %d)", r.Message, r.Code) }
@@ -84,44 +81,30 @@ type Answer struct {
 	Cut   *ads.Position
 }
 
-// request is an encoded Question. Equal questions give equal requests.
-type request struct {
-	count bool
-	body  string
-}
+// request is a Question, encoded as a BatchRequest of one item. Equal questions give equal requests.
+// Protobuf appends the repeated fields of concatenated messages, so requests in a row are one BatchRequest.
+type request string
 
-// encode returns a ProveRequest or a CountRequest, whose first two fields are the same.
 func (q Question) encode() request {
-	tree := chainstate.Message{}.Bytes(1, []byte(q.Tree.Dataset)).Uint(2, uint64(q.Tree.Index)).Uint(3, q.Tree.End).Bytes(4, q.Tree.Digest[:])
-	body := chainstate.Message{}.Bytes(1, tree)
-	for _, r := range q.Ranges {
-		bounds := chainstate.Message{}.Bytes(1, encodePosition(r.Start))
+	tree := &providerv1.Tree{Dataset: q.Tree.Dataset, Index: q.Tree.Index, End: q.Tree.End, Digest: q.Tree.Digest[:]}
+	ranges := make([]*providerv1.Range, len(q.Ranges))
+	for i, r := range q.Ranges {
+		ranges[i] = &providerv1.Range{Start: &providerv1.Position{Key: r.Start.Key, Id: r.Start.ID}}
 		if r.Stop != nil {
-			bounds = bounds.Bytes(2, encodePosition(*r.Stop))
+			ranges[i].Stop = &providerv1.Position{Key: r.Stop.Key, Id: r.Stop.ID}
 		}
-		body = body.Bytes(2, bounds)
 	}
-	return request{q.Count, string(body.Uint(3, uint64(q.MaxEntries)).Bool(4, q.Descending))}
+	item := &providerv1.BatchItem{Prove: &providerv1.ProveRequest{Tree: tree, Ranges: ranges, MaxEntries: q.MaxEntries, Descending: q.Descending}}
+	if q.Count {
+		item = &providerv1.BatchItem{Count: &providerv1.CountRequest{Tree: tree, Ranges: ranges}}
+	}
+	encoding, _ := (&providerv1.BatchRequest{Items: []*providerv1.BatchItem{item}}).Marshal() // strings, bytes and numbers always encode
+	return request(encoding)
 }
 
-func encodePosition(p ads.Position) []byte { return chainstate.Message{}.Bytes(1, p.Key).Uint(2, p.ID) }
-
-func (r request) method() string {
-	if r.count {
-		return "Count"
-	}
-	return "Prove"
-}
-
-// encodeBatch returns a BatchRequest.
-func encodeBatch(requests []request) []byte {
-	var batch chainstate.Message
+func encodeBatch(requests []request) (batch []byte) {
 	for _, r := range requests {
-		kind := protowire.Number(1)
-		if r.count {
-			kind = 2
-		}
-		batch = batch.Bytes(1, chainstate.Message{}.Bytes(kind, []byte(r.body)))
+		batch = append(batch, r...)
 	}
 	return batch
 }
@@ -132,44 +115,29 @@ type reply struct {
 	err error
 }
 
-// decodeReply reads a BatchResult. A ProveResponse and a CountResponse are its first fields.
-func decodeReply(message []byte) reply {
-	var d chainstate.Decoder
-	var r reply
-	var refusal Refusal
-	for f := range d.Fields(message) {
-		switch f.Number {
-		case 1:
-			r.Proof = f.Bytes
-		case 2:
-			r.Cut = &ads.Position{Key: d.Field(f.Bytes, 1).Bytes, ID: d.Field(f.Bytes, 2).Uint}
-		case 3:
-			refusal.Code = uint32(f.Uint)
-		case 4:
-			refusal.Message = string(f.Bytes)
-		}
-	}
-	if r.err = d.Err; refusal.Code != 0 {
-		r.err = &refusal
-	}
-	return r
-}
+// fieldsPerResult counts a BatchResult, its four fields and the two of its cut.
+const fieldsPerResult = 7
 
 // decodeBatch reads a BatchResponse, which answers at least the first of the items asked for.
 func decodeBatch(message []byte, asked int) ([]reply, error) {
-	var d chainstate.Decoder
-	var replies []reply
-	for f := range d.Fields(message) {
-		if f.Number != 1 {
-			continue
-		}
-		if len(replies) == asked {
-			return nil, errors.New("its batch has more results than were asked for")
-		}
-		replies = append(replies, decodeReply(f.Bytes))
+	var response providerv1.BatchResponse
+	// The spare fields let a later provider say more.
+	most := 2 * fieldsPerResult * asked
+	if err := (protoshape.Limit{Each: most, Total: most}).Unmarshal(message, &response); err != nil {
+		return nil, err
 	}
-	if d.Err == nil && len(replies) == 0 {
-		return nil, errors.New("its batch has no result")
+	if len(response.Results) == 0 || len(response.Results) > asked {
+		return nil, fmt.Errorf("its batch has %d results for %d requests", len(response.Results), asked)
 	}
-	return replies, d.Err
+	replies := make([]reply, len(response.Results))
+	for i, result := range response.Results {
+		replies[i].Proof = result.Proof
+		if result.Cut != nil {
+			replies[i].Cut = &ads.Position{Key: result.Cut.Key, ID: result.Cut.Id}
+		}
+		if result.Code != 0 {
+			replies[i].err = &Refusal{result.Code, result.Message}
+		}
+	}
+	return replies, nil
 }

@@ -17,7 +17,6 @@ import (
 	cmtproto "github.com/cometbft/cometbft/proto/tendermint/types"
 	cmttypes "github.com/cometbft/cometbft/types"
 	gogotypes "github.com/cosmos/gogoproto/types"
-	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/eveca/eveca/internal/cometrpc"
 	"github.com/eveca/eveca/internal/protoshape"
@@ -128,21 +127,15 @@ func EncodeBlock(block *Block) ([]byte, error) {
 	return message.Marshal()
 }
 
-// blockShape bounds a light block's signatures and validators.
-var blockShape = protoshape.Shape{Fields: 2, Nested: map[protowire.Number]protoshape.Shape{
-	1: {Fields: 2, Nested: map[protowire.Number]protoshape.Shape{2: {Fields: 3 + cmttypes.MaxVotesCount}}},
-	2: {Fields: 2 + cmttypes.MaxVotesCount},
-}}
+// blockLimit has room for the most signatures and validators, which take under 16 fields for each pair.
+var blockLimit = protoshape.Limit{Each: 3 + cmttypes.MaxVotesCount, Total: 16 * cmttypes.MaxVotesCount}
 
 // DecodeBlock reads what EncodeBlock wrote. The block has passed the checks of assemble,
 // and is not yet trusted.
 func DecodeBlock(encoding []byte) (_ *Block, err error) {
 	defer recoverAsError(&err)
-	if err := blockShape.Check(encoding); err != nil {
-		return nil, err
-	}
 	var message cmtproto.LightBlock
-	if err := message.Unmarshal(encoding); err != nil {
+	if err := blockLimit.Unmarshal(encoding, &message); err != nil {
 		return nil, err
 	}
 	if message.GetSignedHeader().GetHeader() == nil {

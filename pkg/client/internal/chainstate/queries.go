@@ -2,60 +2,70 @@ package chainstate
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"math"
 	"time"
 
+	"github.com/cosmos/gogoproto/proto"
+	gogotypes "github.com/cosmos/gogoproto/types"
+	"github.com/golang/snappy"
+
 	"github.com/eveca/eveca/internal/cometrpc"
+	"github.com/eveca/eveca/internal/protoshape"
+	queryv1beta1 "github.com/eveca/eveca/pkg/client/internal/pb/cosmos/base/query/v1beta1"
+	stakingv1beta1 "github.com/eveca/eveca/pkg/client/internal/pb/cosmos/staking/v1beta1"
+	datasetv1 "github.com/eveca/eveca/pkg/client/internal/pb/eveca/dataset/v1"
+	spregistryv1 "github.com/eveca/eveca/pkg/client/internal/pb/eveca/spregistry/v1"
 )
 
 // A list from the node is read in at most this many pages of this many items.
 const listPages, listPageSize = 100, 100
-
-// codeKeyNotFound is the ABCI code that the SDK gives to gRPC's NotFound.
-const codeKeyNotFound = 22
 
 // ErrLongList reports a list that was read only up to its limit.
 var ErrLongList = fmt.Errorf("its list goes on past %d items", listPages*listPageSize)
 
 // What the node's replies may hold. Each has room for the largest true one.
 var (
-	smallReply   = cometrpc.Limit{Bytes: 256 << 10, Items: listPageSize + 1}
-	datasetsPage = cometrpc.Limit{Bytes: 8 << 20, Items: listPageSize + 1}
+	smallReply   = cometrpc.Limit{Bytes: 256 << 10, Items: listPageSize + 4}
+	largeReply   = cometrpc.Limit{Bytes: 8 << 20, Items: listPageSize + 4}
+	objectsReply = cometrpc.Limit{Bytes: 6 << 20, Items: 1 << 18}
 )
 
-// Queries calls the modules' query services on a node's latest state. The answers come
-// with no proof.
+// bytesPerField is how many bytes of a reply's limit pay for one field, at any depth.
+// That keeps the decoded reply within a few times the limit.
+const bytesPerField = 16
+
+// noFields is the request of a query that takes no arguments.
+var noFields = new(gogotypes.Empty)
+
+// Queries calls the modules' query services. The answers come with no proof.
 type Queries struct{ Node cometrpc.Node }
 
-// call runs one query, and has read decode its reply.
-func (q Queries) call(ctx context.Context, method string, request Message, limit cometrpc.Limit, read func(*Decoder, []byte)) error {
-	reply, err := q.Node.Query(ctx, cometrpc.Latest, method, request, limit)
+// call runs one query on the node's latest state.
+func (q Queries) call(ctx context.Context, method string, request proto.Marshaler, reply proto.Unmarshaler, limit cometrpc.Limit) error {
+	return q.callAt(ctx, cometrpc.Latest, method, request, reply, limit)
+}
+
+func (q Queries) callAt(ctx context.Context, height int64, method string, request proto.Marshaler, reply proto.Unmarshaler, limit cometrpc.Limit) error {
+	encoding, err := request.Marshal()
 	if err != nil {
 		return err
 	}
-	var d Decoder
-	if read(&d, reply); d.Err != nil {
-		return q.Node.Malformed(method, d.Err)
+	if encoding, err = q.Node.Query(ctx, height, method, encoding, limit); err != nil {
+		return err
+	}
+	fields := limit.Bytes / bytesPerField
+	if err := (protoshape.Limit{Each: fields, Total: fields}).Unmarshal(encoding, reply); err != nil {
+		return q.Node.Malformed(method, err)
 	}
 	return nil
 }
 
-// list has read decode each item of a paginated query whose request has no other field.
-func (q Queries) list(ctx context.Context, method string, limit cometrpc.Limit, read func(*Decoder, []byte)) error {
+// eachPage calls read for each page of a list, until one has no next page.
+func eachPage(read func(*queryv1beta1.PageRequest) (*queryv1beta1.PageResponse, error)) error {
 	var key []byte
 	for range listPages {
-		request := Message{}.Bytes(1, Message{}.Bytes(1, key).Uint(3, listPageSize))
-		err := q.call(ctx, method, request, limit, func(d *Decoder, reply []byte) {
-			for f := range d.Fields(reply) {
-				if f.Number == 1 {
-					read(d, f.Bytes)
-				}
-			}
-			key = d.Field(reply, 2, 1).Bytes
-		})
-		if err != nil || len(key) == 0 {
+		page, err := read(&queryv1beta1.PageRequest{Key: key, Limit: listPageSize})
+		if key = page.GetNextKey(); err != nil || len(key) == 0 {
 			return err
 		}
 	}
@@ -64,106 +74,65 @@ func (q Queries) list(ctx context.Context, method string, limit cometrpc.Limit, 
 
 // DatasetNames lists the datasets.
 func (q Queries) DatasetNames(ctx context.Context) (names []string, err error) {
-	err = q.list(ctx, "/eveca.dataset.v1.Query/Datasets", datasetsPage, func(d *Decoder, status []byte) {
-		names = append(names, string(d.Field(status, 1, 1).Bytes))
+	err = eachPage(func(page *queryv1beta1.PageRequest) (*queryv1beta1.PageResponse, error) {
+		var reply datasetv1.QueryDatasetsResponse
+		err := q.call(ctx, "/eveca.dataset.v1.Query/Datasets", &datasetv1.QueryDatasetsRequest{Pagination: page}, &reply, largeReply)
+		for _, status := range reply.Datasets {
+			names = append(names, status.Dataset.GetName())
+		}
+		return reply.Pagination, err
 	})
 	return names, err
 }
 
-// Provider is the part of an eveca.spregistry.v1.Provider that a client needs.
-type Provider struct {
-	Address, Moniker, Endpoint string
-	Bond                       Coin
-	Jailed, Banned, Unbonding  bool
-	// Audited is set if one of its commitments has passed an audit.
-	Audited bool
+// Objects returns the encodings of a dataset's objects from first on. It may stop before end.
+func (q Queries) Objects(ctx context.Context, dataset string, first, end uint64) ([][]byte, error) {
+	const method = "/eveca.dataset.v1.Query/Objects"
+	var reply datasetv1.QueryObjectsResponse
+	if err := q.call(ctx, method, &datasetv1.QueryObjectsRequest{Dataset: dataset, First: first, End: end, Compress: true}, &reply, objectsReply); err != nil {
+		return nil, err
+	}
+	objects, err := decompress(reply.Compressed)
+	if err != nil {
+		return nil, q.Node.Malformed(method, err)
+	}
+	return objects, nil
+}
+
+// decompress returns the objects in a Snappy block, if they are within the limit of a reply.
+func decompress(block []byte) ([][]byte, error) {
+	size, err := snappy.DecodedLen(block)
+	if err != nil {
+		return nil, err
+	}
+	if size > objectsReply.Bytes {
+		return nil, fmt.Errorf("it would unpack to %d bytes, and %d are allowed", size, objectsReply.Bytes)
+	}
+	encoding, err := snappy.Decode(nil, block)
+	if err != nil {
+		return nil, err
+	}
+	var run datasetv1.QueryObjectsResponse
+	err = protoshape.Limit{Each: objectsReply.Items, Total: objectsReply.Items}.Unmarshal(encoding, &run)
+	return run.Objects, err
 }
 
 // Providers lists the registry. With ErrLongList it also returns what it has read.
-func (q Queries) Providers(ctx context.Context) (providers []Provider, err error) {
-	err = q.list(ctx, "/eveca.spregistry.v1.Query/Providers", smallReply, func(d *Decoder, message []byte) {
-		var p Provider
-		for f := range d.Fields(message) {
-			switch f.Number {
-			case 1:
-				p.Address = string(f.Bytes)
-			case 2:
-				p.Moniker = string(f.Bytes)
-			case 3:
-				p.Endpoint = string(f.Bytes)
-			case 4:
-				p.Bond = d.Coin(f.Bytes)
-			case 6:
-				p.Jailed = f.Uint != 0
-			case 8:
-				p.Banned = f.Uint != 0
-			case 9:
-				p.Unbonding = true
-			case 11:
-				p.Audited = f.Uint != 0
-			}
-		}
-		providers = append(providers, p)
+func (q Queries) Providers(ctx context.Context) (providers []*spregistryv1.Provider, err error) {
+	err = eachPage(func(page *queryv1beta1.PageRequest) (*queryv1beta1.PageResponse, error) {
+		var reply spregistryv1.QueryProvidersResponse
+		err := q.call(ctx, "/eveca.spregistry.v1.Query/Providers", &spregistryv1.QueryProvidersRequest{Pagination: page}, &reply, smallReply)
+		providers = append(providers, reply.Providers...)
+		return reply.Pagination, err
 	})
 	return providers, err
 }
 
 // UnbondingTime returns how long validators take to unbond.
-func (q Queries) UnbondingTime(ctx context.Context) (period time.Duration, err error) {
-	err = q.call(ctx, "/cosmos.staking.v1beta1.Query/Params", nil, smallReply, func(d *Decoder, reply []byte) {
-		seconds := min(d.Field(reply, 1, 1, 1).Uint, uint64(math.MaxInt64/time.Second))
-		period = time.Duration(seconds) * time.Second
-	})
-	return period, err
-}
-
-// AuditBlocks returns the parameters checkpoint_interval and response_blocks.
-func (q Queries) AuditBlocks(ctx context.Context) (checkpoint, response uint64, err error) {
-	err = errors.Join(
-		q.call(ctx, "/eveca.dataset.v1.Query/Params", nil, smallReply, func(d *Decoder, reply []byte) { checkpoint = d.Field(reply, 1, 7).Uint }),
-		q.call(ctx, "/eveca.challenge.v1.Query/Params", nil, smallReply, func(d *Decoder, reply []byte) { response = d.Field(reply, 1, 3).Uint }),
-	)
-	return checkpoint, response, err
-}
-
-// Committed reports whether any provider has committed to an index at a checkpoint.
-func (q Queries) Committed(ctx context.Context, dataset string, index int, end uint64) (bool, error) {
-	request := Message{}.Bytes(1, []byte(dataset)).Uint(2, uint64(index)).Uint(3, end)
-	_, err := q.Node.Query(ctx, cometrpc.Latest, "/eveca.audit.v1.Query/Case", request, smallReply)
-	if refusal, ok := errors.AsType[*cometrpc.QueryError](err); ok && refusal.Code == codeKeyNotFound {
-		return false, nil
+func (q Queries) UnbondingTime(ctx context.Context) (time.Duration, error) {
+	var reply stakingv1beta1.QueryParamsResponse
+	if err := q.call(ctx, "/cosmos.staking.v1beta1.Query/Params", noFields, &reply, smallReply); err != nil {
+		return 0, err
 	}
-	return err == nil, err
-}
-
-// AuditChanged reports whether a block may have changed a dataset's accepted digests. A
-// chain from before the upgrade v2 refuses the query.
-func (q Queries) AuditChanged(ctx context.Context, height int64, dataset string) (bool, error) {
-	request := Message{}.Uint(1, uint64(height-1)).Bytes(2, []byte(dataset))
-	reply, err := q.Node.Query(ctx, height, "/eveca.audit.v1.Query/Changes", request, smallReply)
-	if err != nil {
-		return false, err
-	}
-	var d Decoder
-	changed := len(d.Field(reply, 2).Bytes) > 0 || d.Field(reply, 3).Uint != 0
-	return changed, d.Err
-}
-
-// Certification says what certifying an index would take.
-type Certification struct {
-	// Digests counts the sampled digests that nobody has asked to have rebuilt, and Fee is their price.
-	Digests uint64
-	Fee     Coin
-	// Pending counts the sampled digests that already wait for a rebuild.
-	Pending uint64
-}
-
-// Certification asks for the price of certifying one index.
-func (q Queries) Certification(ctx context.Context, dataset string, index int) (c Certification, err error) {
-	// An index is below 128, so a packed list of one is its own byte.
-	request := Message{}.Bytes(1, []byte(dataset)).Bytes(2, []byte{byte(index)})
-	err = q.call(ctx, "/eveca.audit.v1.Query/CertifyFee", request, smallReply, func(d *Decoder, reply []byte) {
-		c = Certification{d.Field(reply, 1).Uint, d.Coin(d.Field(reply, 2).Bytes), d.Field(reply, 3).Uint}
-	})
-	return c, err
+	return gogotypes.DurationFromProto(reply.Params.GetUnbondingTime())
 }

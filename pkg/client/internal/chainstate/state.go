@@ -1,15 +1,21 @@
+// Package chainstate reads the chain for a light client. It derives the store keys of the records
+// that the client proves, decodes those records, and calls the modules' query services.
+//
+// It decodes with the types in ../pb, which `make proto` generates from the modules' protos. The
+// modules' own types import the Cosmos SDK, which does not build for WebAssembly.
 package chainstate
 
 import (
 	"time"
 
+	gogotypes "github.com/cosmos/gogoproto/types"
+
+	auditv1 "github.com/eveca/eveca/pkg/client/internal/pb/eveca/audit/v1"
+	datasetv1 "github.com/eveca/eveca/pkg/client/internal/pb/eveca/dataset/v1"
 	"github.com/eveca/eveca/pkg/object"
 )
 
-// assuranceExact is eveca.audit.v1.ASSURANCE_EXACT.
-const assuranceExact = 2
-
-// Dataset is the part of an eveca.dataset.v1.Dataset that a client needs.
+// Dataset is a dataset's schema and owner.
 type Dataset struct {
 	Name, Owner string
 	Fields      []object.Field
@@ -17,35 +23,22 @@ type Dataset struct {
 	Indexes [][]string
 }
 
-// Dataset decodes the value under a DatasetKey.
-func (d *Decoder) Dataset(message []byte) (dataset Dataset) {
-	for f := range d.Fields(message) {
-		switch f.Number {
-		case 1:
-			dataset.Name = string(f.Bytes)
-		case 2:
-			dataset.Owner = string(f.Bytes)
-		case 5:
-			field := object.Field{Name: string(d.Field(f.Bytes, 1).Bytes)}
-			// An unknown type stays 0, which object.NewSchema refuses.
-			if kind := d.Field(f.Bytes, 2).Uint; kind <= uint64(object.TypeKeywords) {
-				field.Type = object.Type(kind)
-			}
-			dataset.Fields = append(dataset.Fields, field)
-		case 6:
-			var names []string
-			for name := range d.Fields(f.Bytes) {
-				if name.Number == 1 {
-					names = append(names, string(name.Bytes))
-				}
-			}
-			dataset.Indexes = append(dataset.Indexes, names)
-		}
+// DecodeDataset decodes the proven value under a DatasetKey.
+func DecodeDataset(value []byte) (Dataset, error) {
+	var record datasetv1.Dataset
+	err := record.Unmarshal(value)
+	dataset := Dataset{Name: record.Name, Owner: record.Owner}
+	for _, field := range record.Fields {
+		// A type that this program does not know stays one that object.NewSchema refuses.
+		dataset.Fields = append(dataset.Fields, object.Field{Name: field.Name, Type: object.Type(min(uint32(field.Type), 0xff))})
 	}
-	return dataset
+	for _, index := range record.Indexes {
+		dataset.Indexes = append(dataset.Indexes, index.Fields)
+	}
+	return dataset, err
 }
 
-// Span is an eveca.dataset.v1.Span: the objects of one segment with First <= id < End.
+// Span is the objects of one segment with First <= id < End.
 type Span struct {
 	Segment, First, End uint64
 	// RunningHash is the dataset's running hash after the object before End.
@@ -55,33 +48,23 @@ type Span struct {
 	MinTime, MaxTime     time.Time
 }
 
-func (d *Decoder) span(message []byte) (span Span) {
-	for f := range d.Fields(message) {
-		switch f.Number {
-		case 1:
-			span.Segment = f.Uint
-		case 2:
-			span.First = f.Uint
-		case 3:
-			span.End = f.Uint
-		case 4:
-			copy(span.RunningHash[:], f.Bytes)
-		case 5:
-			span.SizeBytes = f.Uint
-		case 6:
-			span.MinHeight = f.Uint
-		case 7:
-			span.MaxHeight = f.Uint
-		case 8:
-			span.MinTime = d.Time(f.Bytes)
-		case 9:
-			span.MaxTime = d.Time(f.Bytes)
-		}
+func spanOf(s *datasetv1.Span) Span {
+	return Span{
+		Segment: s.GetSegment(), First: s.GetFirst(), End: s.GetEnd(), RunningHash: hashOf(s.GetRunningHash()), SizeBytes: s.GetSizeBytes(),
+		MinHeight: s.GetMinHeight(), MaxHeight: s.GetMaxHeight(), MinTime: timeOf(s.GetMinTime()), MaxTime: timeOf(s.GetMaxTime()),
 	}
-	return span
 }
 
-// Head is the part of an eveca.dataset.v1.Head that a client needs.
+func hashOf(field []byte) (hash object.Hash) {
+	copy(hash[:], field)
+	return hash
+}
+
+func timeOf(t *gogotypes.Timestamp) time.Time {
+	return time.Unix(t.GetSeconds(), int64(t.GetNanos())).UTC()
+}
+
+// Head is the part of a dataset that changes as objects are appended.
 type Head struct {
 	// Open is the open segment, which may be empty.
 	Open Span
@@ -90,22 +73,25 @@ type Head struct {
 	CheckpointDue int64
 }
 
-// Head decodes the value under a HeadKey.
-func (d *Decoder) Head(message []byte) Head {
-	return Head{d.span(d.Field(message, 1, 1).Bytes), d.Field(message, 2).Uint, int64(d.Field(message, 3).Uint)}
+// DecodeHead decodes the proven value under a HeadKey.
+func DecodeHead(value []byte) (Head, error) {
+	var record datasetv1.Head
+	err := record.Unmarshal(value)
+	return Head{spanOf(record.Open.GetSpan()), record.CheckpointEnd, record.CheckpointDue}, err
 }
 
-// Sealed decodes the value under a SealedKey.
-func (d *Decoder) Sealed(message []byte) (spans []Span) {
-	for f := range d.Fields(message) {
-		if f.Number == 1 {
-			spans = append(spans, d.span(f.Bytes))
-		}
+// DecodeSealed decodes the proven value under a SealedKey.
+func DecodeSealed(value []byte) ([]Span, error) {
+	var record datasetv1.SealedSegments
+	err := record.Unmarshal(value)
+	spans := make([]Span, len(record.Spans))
+	for i, span := range record.Spans {
+		spans[i] = spanOf(span)
 	}
-	return spans
+	return spans, err
 }
 
-// Digest is the part of an eveca.audit.v1.AcceptedDigest that a client needs.
+// Digest is an accepted digest of one index over one checkpoint.
 type Digest struct {
 	Span    Span
 	Entries uint64
@@ -114,30 +100,20 @@ type Digest struct {
 	Exact, Disputed bool
 }
 
-// Accepted decodes the value under an AcceptedKey.
-func (d *Decoder) Accepted(message []byte) (digests []Digest) {
-	for f := range d.Fields(message) {
-		if f.Number == 3 {
-			digests = append(digests, d.digest(f.Bytes))
-		}
+// DecodeAccepted decodes the proven value under an AcceptedKey.
+func DecodeAccepted(value []byte) ([]Digest, error) {
+	var record auditv1.AcceptedIndex
+	err := record.Unmarshal(value)
+	digests := make([]Digest, len(record.Digests))
+	for i, digest := range record.Digests {
+		digests[i] = digestOf(digest)
 	}
-	return digests
+	return digests, err
 }
 
-func (d *Decoder) digest(message []byte) (digest Digest) {
-	for f := range d.Fields(message) {
-		switch f.Number {
-		case 1:
-			digest.Span = d.span(f.Bytes)
-		case 2:
-			digest.Entries = f.Uint
-		case 3:
-			copy(digest.Hash[:], f.Bytes)
-		case 4:
-			digest.Exact = f.Uint == assuranceExact
-		case 5:
-			digest.Disputed = f.Uint != 0
-		}
+func digestOf(d *auditv1.AcceptedDigest) Digest {
+	return Digest{
+		Span: spanOf(d.Span), Entries: d.Entries, Hash: hashOf(d.Digest),
+		Exact: d.Assurance == auditv1.Assurance_ASSURANCE_EXACT, Disputed: d.Disputed,
 	}
-	return digest
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cosmos/gogoproto/proto"
 	"github.com/stretchr/testify/require"
 
 	"github.com/eveca/eveca/internal/cometrpc"
@@ -15,10 +16,16 @@ import (
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
-func encode(t *testing.T, message interface{ Marshal() ([]byte, error) }) []byte {
+func encode(t *testing.T, message proto.Marshaler) []byte {
 	encoding, err := message.Marshal()
 	require.NoError(t, err)
 	return encoding
+}
+
+func decoded[T any](t *testing.T, decode func([]byte) (T, error), message proto.Marshaler) T {
+	value, err := decode(encode(t, message))
+	require.NoError(t, err)
+	return value
 }
 
 func TestKeysAreTheModules(t *testing.T) {
@@ -53,7 +60,6 @@ func lateSpan() (datasettypes.Span, chainstate.Span) {
 }
 
 func TestRecordsDecodeAsTheModulesEncodeThem(t *testing.T) {
-	var d chainstate.Decoder
 	fields := []object.Field{
 		{Name: "n", Type: object.TypeNumber}, {Name: "at", Type: object.TypeTime},
 		{Name: "s", Type: object.TypeString}, {Name: "k", Type: object.TypeKeywords},
@@ -62,26 +68,25 @@ func TestRecordsDecodeAsTheModulesEncodeThem(t *testing.T) {
 		Name: "items", Owner: "other1owner", Writers: []string{"other1writer"}, Open: true, Fields: datasettypes.FieldsFrom(fields),
 		Indexes: []datasettypes.Index{{Fields: []string{"n"}}, {Fields: []string{"k", "at"}}},
 	}
-	require.Equal(t, chainstate.Dataset{Name: "items", Owner: "other1owner", Fields: fields, Indexes: [][]string{{"n"}, {"k", "at"}}}, d.Dataset(encode(t, &dataset)))
+	require.Equal(t, chainstate.Dataset{Name: "items", Owner: "other1owner", Fields: fields, Indexes: [][]string{{"n"}, {"k", "at"}}}, decoded(t, chainstate.DecodeDataset, &dataset))
 
 	span, wantSpan := lateSpan()
 	head := datasettypes.Head{Open: datasettypes.Summary{Span: span}, CheckpointEnd: 7, CheckpointDue: 9}
-	require.Equal(t, chainstate.Head{Open: wantSpan, CheckpointEnd: 7, CheckpointDue: 9}, d.Head(encode(t, &head)))
-	require.Equal(t, []chainstate.Span{wantSpan, wantSpan}, d.Sealed(encode(t, &datasettypes.SealedSegments{Spans: []datasettypes.Span{span, span}})))
+	require.Equal(t, chainstate.Head{Open: wantSpan, CheckpointEnd: 7, CheckpointDue: 9}, decoded(t, chainstate.DecodeHead, &head))
+	require.Equal(t, []chainstate.Span{wantSpan, wantSpan}, decoded(t, chainstate.DecodeSealed, &datasettypes.SealedSegments{Spans: []datasettypes.Span{span, span}}))
 
 	hash := object.Hash{9}
-	accepted := encode(t, &audittypes.AcceptedIndex{Dataset: "items", Index: 1, Digests: []audittypes.AcceptedDigest{
+	accepted := &audittypes.AcceptedIndex{Dataset: "items", Index: 1, Digests: []audittypes.AcceptedDigest{
 		{Span: span, Entries: 5, Digest: hash[:], Assurance: audittypes.AssuranceSampled, Disputed: true},
 		{Span: span, Entries: 6, Digest: hash[:], Assurance: audittypes.AssuranceExact, Rebuilt: true},
-	}})
+	}}
 	require.Equal(t, []chainstate.Digest{
 		{Span: wantSpan, Entries: 5, Hash: hash, Disputed: true},
 		{Span: wantSpan, Entries: 6, Hash: hash, Exact: true},
-	}, d.Accepted(accepted))
-	require.NoError(t, d.Err)
+	}, decoded(t, chainstate.DecodeAccepted, accepted))
 
-	d.Accepted(accepted[:len(accepted)-1])
-	require.Error(t, d.Err)
+	_, err := chainstate.DecodeAccepted(encode(t, accepted)[:accepted.Size()-1])
+	require.Error(t, err)
 }
 
 func TestObjectInPage(t *testing.T) {

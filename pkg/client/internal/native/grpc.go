@@ -19,7 +19,7 @@ import (
 )
 
 const (
-	service        = "/eveca.provider.v1.Query/"
+	batchMethod    = "/eveca.provider.v1.Query/Batch"
 	maxHeaderBytes = 16 << 10
 	// windowBytes is how much a provider may send before it waits for us. gRPC's own
 	// window starts at 64 KiB, and would spend several round trips on growing.
@@ -62,16 +62,16 @@ func guard(reach endpoint.Reach) func(network, address string, _ syscall.RawConn
 
 type grpcConn struct{ *grpc.ClientConn }
 
-func (c grpcConn) Call(ctx context.Context, method string, request []byte) ([]byte, error) {
+func (c grpcConn) Batch(ctx context.Context, request []byte) ([]byte, error) {
 	var response []byte
-	if err := c.Invoke(ctx, service+method, &request, &response); err != nil {
+	if err := c.Invoke(ctx, batchMethod, &request, &response); err != nil {
 		refusal := status.Convert(err)
 		return nil, &providers.Refusal{Code: uint32(refusal.Code()), Message: refusal.Message()}
 	}
 	return response, nil
 }
 
-// rawCodec passes messages through as *[]byte, since the core encodes and decodes them.
+// rawCodec passes messages through as *[]byte, since package providers encodes and decodes them.
 type rawCodec struct{}
 
 func (rawCodec) Name() string { return "proto" }

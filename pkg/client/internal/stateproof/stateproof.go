@@ -7,18 +7,12 @@ import (
 
 	cmtcrypto "github.com/cometbft/cometbft/proto/tendermint/crypto"
 	ics23 "github.com/cosmos/ics23/go"
-	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/eveca/eveca/internal/protoshape"
 )
 
-var (
-	// A path is at most 128 steps long.
-	presenceShape = protoshape.Shape{Fields: 3 + 128}
-	absenceShape  = protoshape.Shape{Fields: 3, Nested: map[protowire.Number]protoshape.Shape{2: presenceShape, 3: presenceShape}}
-	// Fields 3 and 4 are batch proofs, which are refused unless they are empty.
-	proofShape = protoshape.Shape{Fields: 1, Nested: map[protowire.Number]protoshape.Shape{1: presenceShape, 2: absenceShape, 3: {}, 4: {}}}
-)
+// A path has at most 128 steps of three fields each, and a proof of absence holds two paths.
+var proofLimit = protoshape.Limit{Each: 3 + 128, Total: 2 * (16 + 4*128)}
 
 // Verify checks that, in the state with this app hash, the store holds value under
 // key, or holds nothing there if value is empty.
@@ -66,11 +60,8 @@ func decode(proof cmtcrypto.ProofOps) (inStore, ofStore *ics23.CommitmentProof, 
 	if len(proof.Ops) != 2 {
 		return nil, nil, fmt.Errorf("the proof has %d steps, not 2", len(proof.Ops))
 	}
-	if err := errors.Join(proofShape.Check(proof.Ops[0].Data), proofShape.Check(proof.Ops[1].Data)); err != nil {
-		return nil, nil, fmt.Errorf("malformed proof: %w", err)
-	}
 	inStore, ofStore = new(ics23.CommitmentProof), new(ics23.CommitmentProof)
-	if err := errors.Join(inStore.Unmarshal(proof.Ops[0].Data), ofStore.Unmarshal(proof.Ops[1].Data)); err != nil {
+	if err := errors.Join(proofLimit.Unmarshal(proof.Ops[0].Data, inStore), proofLimit.Unmarshal(proof.Ops[1].Data, ofStore)); err != nil {
 		return nil, nil, fmt.Errorf("malformed proof: %w", err)
 	}
 	return inStore, ofStore, nil
