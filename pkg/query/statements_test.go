@@ -53,7 +53,7 @@ func TestStatements(t *testing.T) {
 		"SELECT array_to_string(tags, '+'), COUNT(*) FROM payments GROUP BY tags ORDER BY 2 DESC LIMIT 1": "food|2",
 		"SELECT AVG(amount), median(amount), var_pop(amount), round(stddev(amount), 3) FROM payments":     "10.2|5|106.16|11.52",
 		"SELECT min_by(account, day), max_by(day, amount), any_value(account) FROM payments":              "b|2020-01-02T00:00:00Z|b",
-		"SELECT string_agg(DISTINCT account, '/'), AVG(day - DATE '2020-01-01') FROM payments":            "b/a/c|3 days 04:00:00",
+		"SELECT string_agg(DISTINCT account, '/'), AVG(day - DATE '2020-01-01') FROM payments":            "a/b/c|3 days 04:00:00",
 		"SELECT percentile_cont(0.9) WITHIN GROUP (ORDER BY amount) FROM payments":                        "22",
 		"SELECT percentile_disc(0.2) WITHIN GROUP (ORDER BY amount DESC) FROM payments":                   "30",
 		"SELECT mode() WITHIN GROUP (ORDER BY amount) FROM payments":                                      "5",

@@ -74,6 +74,15 @@ func Parse(text string) (object.Value, error) {
 	return object.Time(instant)
 }
 
+// Date returns midnight, in UTC, of the date that is written in a text, whatever clock and zone
+// follow it. It reports false if Parse would refuse the date.
+func Date(text string) (time.Time, bool) {
+	m := Read(strings.TrimSpace(text))
+	m.clock = clock{}
+	date, err := m.onlyInstant()
+	return date, err == nil
+}
+
 func (m *Spelling) onlyInstant() (time.Time, error) {
 	switch {
 	case !m.IsTime():

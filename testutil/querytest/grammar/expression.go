@@ -31,7 +31,7 @@ var forms = [...][]form{
 		of("EXTRACT(hour FROM {0}) => (strftime('%H', {0}, 'unixepoch') + 0)", instant),
 		of("EXTRACT(year FROM {0}) => (strftime('%Y', {0}, 'unixepoch') + 0)", instant),
 		of("date_part('dow', {0}) => (strftime('%w', {0}, 'unixepoch') + 0)", instant),
-		of("(EXTRACT(epoch FROM {0} - {1}) % 1000) => (({0} - {1}) % 1000)", instant, instant),
+		of("(EXTRACT(epoch FROM {0}::timestamp - {1}) % 1000) => (({0} - {1}) % 1000)", instant, instant),
 	},
 	text: {
 		of("({0} || {1})", text, text), of("concat({0}, '-', {1})", text, text), of("lower({0})", text), of("upper({0})", text),

@@ -5,6 +5,7 @@ package bind
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/eveca/eveca/internal/escape"
@@ -22,7 +23,7 @@ const (
 	MaxNodes = 1 << 19
 	// maxConstantBytes is the most text in all computed constants.
 	maxConstantBytes = 16 << 20
-	// maxConstantWork bounds, in the units of CallCost, the time spent on computing constants.
+	// maxConstantWork bounds, in the units of package work, the computing of constants and patterns.
 	// The rest are left to the run, which can be cancelled.
 	maxConstantWork = 1 << 25
 )
@@ -33,6 +34,15 @@ type Inputs struct {
 	Schemas    map[string]*object.Schema
 	Parameters []Parameter
 	Now        time.Time
+}
+
+func (i Inputs) hasField(name string) bool {
+	for _, schema := range i.Schemas {
+		if schema != nil && slices.ContainsFunc(schema.Fields(), func(f object.Field) bool { return strings.EqualFold(f.Name, name) }) {
+			return true
+		}
+	}
+	return false
 }
 
 // Parameter is the value of one $n. An Untyped one is a string that takes its type from where it stands.
@@ -59,13 +69,18 @@ type binder struct {
 	// slots is the next free slot.
 	slots engine.Slot
 	// These count toward the limits.
-	parts, nodes, constantBytes, constantWork int
+	parts, nodes, constantBytes int
+	constantWork                int64
 	// guarded is positive inside CASE and COALESCE, where a constant that fails may never be needed.
 	guarded int
 }
 
 // Bind binds a statement. Any error is a *syntax.Error.
 func Bind(statement *syntax.Statement, inputs Inputs) (*Result, error) {
+	statement, err := statement.Knowing(inputs.hasField)
+	if err != nil {
+		return nil, err
+	}
 	b := &binder{Inputs: inputs, sql: statement.SQL, named: map[*syntax.NamedQuery]*definition{}}
 	r, err := b.query(statement.Query, nil)
 	if err != nil {
@@ -73,7 +88,7 @@ func Bind(statement *syntax.Statement, inputs Inputs) (*Result, error) {
 	}
 	result := &Result{Program: engine.Program{SQL: b.sql, Root: r.node, Columns: r.slots(), Slots: int(b.slots)}, Notes: b.notes}
 	for _, c := range r.columns {
-		result.Names, result.Types = append(result.Names, c.name), append(result.Types, c.typ)
+		result.Names, result.Types = append(result.Names, c.name), append(result.Types, value.Held(c.typ))
 	}
 	return result, nil
 }

@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -10,6 +11,7 @@ import (
 	"github.com/eveca/eveca/pkg/query/internal/function"
 	"github.com/eveca/eveca/pkg/query/internal/syntax"
 	"github.com/eveca/eveca/pkg/query/internal/value"
+	"github.com/eveca/eveca/pkg/query/internal/work"
 )
 
 func (b *binder) exprs(list []syntax.Expr, s *scope) ([]*engine.Expr, error) {
@@ -66,31 +68,34 @@ func (b *binder) build(e engine.Expr, args ...*engine.Expr) (*engine.Expr, error
 	if e.Subquery != nil || slices.ContainsFunc(args, func(arg *engine.Expr) bool { return arg.Op != engine.OpConstant }) {
 		return built, nil
 	}
-	if e.Op == engine.OpCall && !b.affords(built) {
+	var v value.Value
+	done, err := b.ahead(func(m *work.Meter) (err error) {
+		v, err = engine.Fold(m, b.sql, built)
+		return err
+	})
+	if !done || err != nil && b.guarded > 0 {
 		return built, nil
 	}
-	v, err := engine.Evaluate(b.sql, built, value.Null)
-	if err != nil && b.guarded > 0 {
-		return built, nil
-	}
-	if b.constantBytes += v.Size() - value.Null.Size(); b.constantBytes > maxConstantBytes {
-		return nil, b.errorf(built, "the statement's constants are past the limit of %d MiB", maxConstantBytes>>20)
-	}
-	return engine.Constant(e.Span, v, e.Type), err
+	return engine.Constant(e.Span, v, e.Type), cmp.Or(err, b.countConstant(built, v))
 }
 
-// affords reports whether a call of constants fits in what is left of maxConstantWork, and counts it if so.
-func (b *binder) affords(call *engine.Expr) bool {
-	args := make([]value.Value, len(call.Args))
-	for n, arg := range call.Args {
-		args[n] = arg.Value
+// ahead computes something before the run, and reports false if that would be too much work. It
+// spends at most half of what is left of maxConstantWork, so the small constants after it still fit.
+func (b *binder) ahead(compute func(*work.Meter) error) (bool, error) {
+	m := work.Limited((maxConstantWork - b.constantWork) / 2)
+	err := compute(m)
+	if b.constantWork += m.Spent(); m.Err() != nil {
+		return false, nil
 	}
-	cost := call.CallCost(args)
-	if cost > maxConstantWork-b.constantWork {
-		return false
+	return true, err
+}
+
+// countConstant counts one use of a value toward maxConstantBytes.
+func (b *binder) countConstant(at placed, v value.Value) error {
+	if b.constantBytes += v.Size() - value.Null.Size(); b.constantBytes > maxConstantBytes {
+		return b.errorf(at, "the statement's constants are past the limit of %d MiB", maxConstantBytes>>20)
 	}
-	b.constantWork += cost
-	return true
+	return nil
 }
 
 func (b *binder) term(t syntax.Term, s *scope) (*engine.Expr, error) {
@@ -120,7 +125,7 @@ func (b *binder) term(t syntax.Term, s *scope) (*engine.Expr, error) {
 	}
 	e := engine.Constant(t.Span, v, v.Type())
 	e.Literal = literal
-	return e, nil
+	return e, b.countConstant(t, v)
 }
 
 // name binds a bare name. A field comes first, then an alias, and only then a keyword such as TRUE.
@@ -134,24 +139,26 @@ func (b *binder) name(t syntax.Term, s *scope) (*engine.Expr, error) {
 		switch word := strings.ToLower(t.Text); word {
 		case "true", "false":
 			return engine.Constant(t.Span, value.Bool(word == "true"), value.TypeBoolean), nil
-		case "current_timestamp", "current_date":
-			return b.now(t, word == "current_date")
+		case "current_timestamp":
+			return b.now(t, value.TypeTime)
+		case "current_date":
+			return b.now(t, value.TypeDate)
 		}
 	}
 	c, err := b.column(s, syntax.Term{}, t)
 	return c.expr(t), err
 }
 
-func (b *binder) now(at placed, midnight bool) (*engine.Expr, error) {
+func (b *binder) now(at placed, typ value.Type) (*engine.Expr, error) {
 	t := b.Now
-	if midnight {
+	if typ == value.TypeDate {
 		t = t.Truncate(value.Day)
 	}
 	v, err := value.Time(t)
 	if err != nil || b.Now.IsZero() {
 		return nil, b.errorf(at, "%s is the time of a block, and none was given", b.spelling(at))
 	}
-	return engine.Constant(at.Place(), v, value.TypeTime), nil
+	return engine.Constant(at.Place(), v, typ), nil
 }
 
 func (b *binder) caseExpr(c syntax.Case, s *scope) (*engine.Expr, error) {
@@ -200,6 +207,11 @@ func (b *binder) cast(c syntax.Cast, s *scope) (*engine.Expr, error) {
 	if err != nil {
 		return nil, err
 	}
+	return b.castTo(c, operand)
+}
+
+// castTo applies a cast to its operand, which has been bound.
+func (b *binder) castTo(c syntax.Cast, operand *engine.Expr) (*engine.Expr, error) {
 	target, err := function.ParseTarget(c.Type.Text, c.Sizes)
 	if err != nil {
 		return nil, b.errorf(c.Type, "%v", err)
@@ -217,7 +229,7 @@ func (b *binder) cast(c syntax.Cast, s *scope) (*engine.Expr, error) {
 	if c.Sizes != nil || c.Try {
 		name += fmt.Sprint(c.Sizes, c.Try)
 	}
-	return b.build(engine.Expr{Span: c.Span, Op: engine.OpCall, Type: target.Type, Name: name, Call: convert.Call}, operand)
+	return b.apply(engine.Expr{Span: c.Span, Type: target.Type, Name: name}, convert, c, operand)
 }
 
 func (b *binder) subquery(q *syntax.Query, s *scope) (*engine.Subquery, []column, error) {

@@ -173,7 +173,8 @@ func (b *binder) using(j *syntax.Join, node *engine.Join, columns []column, left
 		for n, c := range columns {
 			columns[n].merged = c.merged || c.slot == pair[0].slot || c.slot == pair[1].slot
 		}
-		c := column{name: pair[0].name, slot: pair[0].slot, typ: cmp.Or(pair[0].typ, pair[1].typ)}
+		typ, _ := commonType(pair[0].typ, pair[1].typ) // they could be compared
+		c := column{name: pair[0].name, slot: pair[0].slot, typ: typ}
 		if j.KeepRight {
 			c.slot = b.newSlot()
 			either := engine.Expr{Span: name.Span, Op: engine.OpCoalesce, Type: c.typ}.WithArgs(pair[0].expr(name), pair[1].expr(name))

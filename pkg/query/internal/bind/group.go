@@ -160,7 +160,7 @@ func (b *binder) aggregateCall(call *syntax.Call, s *scope) (c engine.AggregateC
 		return c, nil, err
 	}
 	c.Args = append(c.Args, counted...)
-	if c.Function = form; form.Sorted && !form.OrderedSet {
+	if c.Function = form; form.Sorted && !form.OrderedSet || form.Sequential && c.Distinct && c.OrderBy == nil {
 		c.OrderBy = []engine.SortKey{{Expr: c.Args[0]}}
 	}
 	if call.Filter != nil {

@@ -128,12 +128,14 @@ func (b *binder) like(e syntax.Like, s *scope) (*engine.Expr, error) {
 	if err != nil {
 		return nil, err
 	}
-	escape := cond.NoEscape
+	escape := '\\'
 	if e.Escape != nil && (pattern.Op != engine.OpConstant || !pattern.Value.IsNull()) {
-		if e.Escape.Kind != syntax.String || utf8.RuneCountInString(e.Escape.Text) != 1 {
-			return nil, b.errorf(e.Escape, "ESCAPE takes one character in single quotes")
+		if e.Escape.Kind != syntax.String || utf8.RuneCountInString(e.Escape.Text) > 1 {
+			return nil, b.errorf(e.Escape, "ESCAPE takes one character in single quotes, or '' for none")
 		}
-		escape, _ = utf8.DecodeRuneInString(e.Escape.Text)
+		if escape = cond.NoEscape; e.Escape.Text != "" {
+			escape, _ = utf8.DecodeRuneInString(e.Escape.Text)
+		}
 	}
 	call := engine.Expr{Span: e.Span, Name: name, Type: value.TypeBoolean, Value: value.Int(int64(escape))}
 	return b.apply(call, function.Like(escape, e.IgnoreCase), e.Pattern, subject, pattern)

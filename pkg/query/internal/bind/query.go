@@ -1,7 +1,6 @@
 package bind
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
 
@@ -175,8 +174,8 @@ func (b *binder) setOperation(operation *syntax.SetOperation, outer *scope) (rel
 	}
 	r := relation{columns: b.withNewSlots(left.columns)}
 	for n, c := range right.columns {
-		typ := cmp.Or(r.columns[n].typ, c.typ)
-		if r.columns[n].typ = typ; c.typ != 0 && c.typ != typ {
+		typ, ok := commonType(r.columns[n].typ, c.typ)
+		if r.columns[n].typ = typ; !ok {
 			return relation{}, b.errorf(operation, "column %d of %s is %s on one side and %s on the other", n+1, operation.Operator, aType(typ), aType(c.typ)).
 				WithHint("convert one with CAST")
 		}

@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -60,11 +61,11 @@ func (b *binder) notAField(at placed) error {
 }
 
 // convert gives an expression a type if that needs no cast: if it has the type already, is
-// always null, or is a literal that can be read as that type. Otherwise it returns nil,
-// with the error from reading the literal, if any.
+// always null, is a date where a time is wanted, or is a literal that can be read as that type.
+// Otherwise it returns nil, with the error from reading the literal, if any.
 func convert(e *engine.Expr, t value.Type) (*engine.Expr, error) {
 	switch {
-	case e.Literal == 0 && (e.Type == t || e.Type == 0):
+	case e.Literal == 0 && (e.Type == t || value.Held(e.Type) == t || e.Type == 0):
 		return e, nil
 	case e.Literal == 0 || e.Literal == engine.Hex && t != value.TypeString && t != value.TypeNumber:
 		return nil, nil
@@ -97,7 +98,7 @@ func (b *binder) mismatch(e *engine.Expr, t value.Type, reason string, parseErr 
 		spelled += " (" + syntax.QuoteString(syntax.Shorten(e.Value.String())) + ")"
 	}
 	err := b.errorf(e, "%s, but %s is not %s", reason, spelled, aType(t)).WithHint(b.hint(e, t))
-	if t == value.TypeTime && parseErr != nil {
+	if value.Held(t) == value.TypeTime && parseErr != nil {
 		// The reader of times says what is in doubt, and gives examples.
 		err.Hint = strings.TrimPrefix(parseErr.Error(), object.ErrSyntax.Error()+": ")
 	}
@@ -110,11 +111,11 @@ func (b *binder) hint(e *engine.Expr, t value.Type) string {
 	switch {
 	case t == value.TypeString && constant && e.Type == value.TypeNumber:
 		return "write it in single quotes: " + syntax.QuoteString(spelled)
-	case t == value.TypeTime && e.Type == value.TypeNumber:
+	case value.Held(t) == value.TypeTime && e.Type == value.TypeNumber:
 		return "write a time like '2001-02-01' or '2001-02-01T15:04:05Z', or convert seconds with to_timestamp(" + spelled + ")"
 	case t == value.TypeInterval && constant:
 		return "write one like INTERVAL '7 days'"
-	case t == value.TypeNumber && (e.Type == value.TypeTime || e.Type == value.TypeInterval):
+	case t == value.TypeNumber && (value.Held(e.Type) == value.TypeTime || e.Type == value.TypeInterval):
 		return "for its seconds, write EXTRACT(epoch FROM " + spelled + ")"
 	case constant || t == value.TypeKeywords || t == value.TypeBoolean:
 		return ""
@@ -128,10 +129,16 @@ func (b *binder) hint(e *engine.Expr, t value.Type) string {
 }
 
 func castOf(spelled string, t value.Type) string {
-	if t == value.TypeString {
-		return "CAST(" + spelled + " AS text)"
+	name := map[value.Type]string{value.TypeString: "text", value.TypeTime: "timestamp"}[t]
+	return "CAST(" + spelled + " AS " + cmp.Or(name, value.TypeName(t)) + ")"
+}
+
+// commonType returns the type of a column that has the values of two others. It reports false if there is none.
+func commonType(a, b value.Type) (value.Type, bool) {
+	if a == 0 || b == 0 || a == b {
+		return cmp.Or(a, b), true
 	}
-	return "CAST(" + spelled + " AS " + value.TypeName(t) + ")"
+	return value.Held(a), value.Held(a) == value.Held(b)
 }
 
 // unify gives some expressions one type, in place, and returns it. The first that is not a
@@ -144,6 +151,12 @@ func (b *binder) unify(exprs []*engine.Expr) (value.Type, error) {
 	if n < 0 {
 		if n = slices.IndexFunc(exprs, func(e *engine.Expr) bool { return e.Type != 0 }); n < 0 {
 			return 0, nil
+		}
+	}
+	if exprs[n].Type == value.TypeDate {
+		// Beside a time, a date is its midnight.
+		if other := slices.IndexFunc(exprs, func(e *engine.Expr) bool { return e.Type == value.TypeTime }); other >= 0 {
+			n = other
 		}
 	}
 	model := exprs[n]

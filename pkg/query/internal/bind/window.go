@@ -2,6 +2,7 @@ package bind
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -23,6 +24,13 @@ var windowFunctions = map[string]function.Signature{
 	"lag": neighbour, "lead": neighbour, "first_value": framed, "last_value": framed,
 	"ntile":     {Params: []value.Type{value.TypeNumber}, Result: value.TypeNumber},
 	"nth_value": {Params: []value.Type{function.Alike, value.TypeNumber}, Result: function.Alike},
+}
+
+// FunctionNames returns the name of every function and operator, in order.
+func FunctionNames() []string {
+	names := slices.Concat(function.Names(), slices.Collect(maps.Keys(windowFunctions)), []string{"coalesce", "ifnull", "now", "unnest"})
+	slices.Sort(names)
+	return names
 }
 
 // window binds a call with OVER, and returns the column that will hold it.
@@ -120,9 +128,9 @@ func (b *binder) frameOffset(written syntax.Expr, unit syntax.FrameUnit, order [
 	case written == nil:
 		return value.Null, nil
 	case unit != syntax.Range:
-	case len(order) != 1 || order[0].Expr.Type != value.TypeNumber && order[0].Expr.Type != value.TypeTime:
+	case len(order) != 1 || order[0].Expr.Type != value.TypeNumber && value.Held(order[0].Expr.Type) != value.TypeTime:
 		return value.Null, b.errorf(written, "RANGE with an offset needs an ORDER BY of one number or time")
-	case order[0].Expr.Type == value.TypeTime:
+	case value.Held(order[0].Expr.Type) == value.TypeTime:
 		zero = value.Interval{}.Value()
 	}
 	e, err := b.typed(written, &scope{clause: "a frame"}, zero.Type(), "this frame needs "+aType(zero.Type()))

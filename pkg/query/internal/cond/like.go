@@ -1,6 +1,7 @@
 package cond
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -11,9 +12,13 @@ import (
 	"github.com/eveca/eveca/pkg/query/internal/syntax"
 )
 
-// MaxPatternBytes is the longest LIKE pattern. Matching takes time in proportion
-// to it for each byte of a string.
-const MaxPatternBytes = 1024
+const (
+	// MaxPatternBytes is the longest LIKE pattern.
+	MaxPatternBytes = 1024
+	// shortPiece is the longest run of characters and _ that is simply tried at each place in turn.
+	shortPiece = 16
+	wordBits   = 64
+)
 
 // NoEscape is the escape character of a pattern that has none.
 const NoEscape rune = -1
@@ -54,27 +59,91 @@ func ParsePattern(text string, escape rune) (Pattern, error) {
 	return p, nil
 }
 
-// Matches reports whether the whole of text fits the pattern. On a mismatch only
-// the latest % need take more, since it can absorb whatever an earlier one could.
+// Matches reports whether the whole of text fits the pattern. Each piece between two % takes the
+// first place where it fits, since that leaves the most text for the pieces after it.
 func (p Pattern) Matches(text string) bool {
-	at, retryAt, retryText := 0, -1, ""
-	for text != "" {
+	first := slices.Index(p, anyRun)
+	if first < 0 {
+		rest, ok := p.cutPrefix(text)
+		return ok && rest == ""
+	}
+	text, ok := p[:first].cutPrefix(text)
+	for p = p[first+1:]; ok; {
+		end := slices.Index(p, anyRun)
+		if end < 0 {
+			return p.isSuffixOf(text)
+		}
+		text, ok = p[:end].cutThrough(text)
+		p = p[end+1:]
+	}
+	return false
+}
+
+// Work returns about how many steps Matches takes for a text, at most.
+func (p Pattern) Work(text string) int { return len(text) * (2 + len(p)/wordBits) }
+
+func (p Pattern) cutPrefix(text string) (rest string, ok bool) {
+	for _, wanted := range p {
 		r, size := utf8.DecodeRuneInString(text)
-		switch {
-		case at < len(p) && p[at] == anyRun:
-			at++
-			retryAt, retryText = at, text
-		case at < len(p) && (p[at] == anyOne || p[at] == r):
-			at, text = at+1, text[size:]
-		case retryAt >= 0:
-			_, size = utf8.DecodeRuneInString(retryText)
-			retryText = retryText[size:]
-			at, text = retryAt, retryText
-		default:
-			return false
+		if size == 0 || wanted != anyOne && wanted != r {
+			return "", false
+		}
+		text = text[size:]
+	}
+	return text, true
+}
+
+func (p Pattern) isSuffixOf(text string) bool {
+	start := len(text)
+	for range p {
+		_, size := utf8.DecodeLastRuneInString(text[:start])
+		start -= size
+	}
+	_, ok := p.cutPrefix(text[start:])
+	return ok
+}
+
+// cutThrough returns the text after the first place where a piece without % fits.
+func (p Pattern) cutThrough(text string) (rest string, ok bool) {
+	switch {
+	case !slices.Contains(p, anyOne):
+		_, rest, ok = strings.Cut(text, string(p))
+		return rest, ok
+	case len(p) > shortPiece:
+		return p.cutThroughLong(text)
+	}
+	for start := range text {
+		if rest, ok = p.cutPrefix(text[start:]); ok {
+			break
 		}
 	}
-	return p[at:].onlyRuns()
+	return rest, ok
+}
+
+// cutThroughLong tries every place at once, in one pass over the text. Bit n of fitting is set
+// while the piece's first n+1 characters fit the text just read. This is the shift-and algorithm.
+func (p Pattern) cutThroughLong(text string) (rest string, ok bool) {
+	type bits [MaxPatternBytes / wordBits]uint64
+	var wild, fitting bits
+	places := map[rune]*bits{anyOne: &wild}
+	for n, r := range p {
+		if places[r] == nil {
+			places[r] = new(bits)
+		}
+		places[r][n/wordBits] |= 1 << (n % wordBits)
+	}
+	last := len(p) - 1
+	for offset, r := range text {
+		own, carry := cmp.Or(places[r], &wild), uint64(1)
+		for n, word := range fitting[:last/wordBits+1] {
+			fitting[n], carry = (word<<1|carry)&(own[n]|wild[n]), word>>(wordBits-1)
+		}
+		if fitting[last/wordBits]>>(last%wordBits)&1 == 1 {
+			_, size := utf8.DecodeRuneInString(text[offset:])
+			return text[offset+size:], true
+		}
+	}
+	return "", false
 }
 
 func (p Pattern) onlyRuns() bool {
@@ -103,7 +172,7 @@ func (p Pattern) Bounds() (set Set, exact bool) {
 // SQL spells the pattern, with an ESCAPE clause if it needs one.
 func (p Pattern) SQL() string {
 	var b strings.Builder
-	escapes := slices.Contains(p, '%') || slices.Contains(p, '_')
+	escapes := slices.Contains(p, '%') || slices.Contains(p, '_') || slices.Contains(p, '\\')
 	for _, r := range p {
 		switch {
 		case r == anyRun:

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/eveca/eveca/pkg/query/internal/function"
 	"github.com/eveca/eveca/pkg/query/internal/syntax"
@@ -77,6 +78,9 @@ type orderedArgs struct {
 	args []value.Value
 }
 
+func (a orderedArgs) keyBytes() int             { return len(a.key) }
+func (a orderedArgs) compare(b orderedArgs) int { return strings.Compare(a.key, b.key) }
+
 // aggregateRun is an Aggregate in progress.
 type aggregateRun struct {
 	*Aggregate
@@ -100,8 +104,10 @@ func (a *Aggregate) Run(x *Exec, emit func() error) error {
 	if err := a.Input.Run(x, r.addRow); err != nil {
 		return err
 	}
-	for _, key := range slices.Sorted(maps.Keys(r.groups)) {
-		if err := cmp.Or(x.tick(), r.finish(r.groups[key])); err != nil {
+	keys := slices.AppendSeq(make([]string, 0, len(r.groups)), maps.Keys(r.groups))
+	slices.SortFunc(keys, metered(x, func(key string) int { return len(key) }, strings.Compare))
+	for _, key := range keys {
+		if err := cmp.Or(r.finish(r.groups[key]), x.tick()); err != nil {
 			return err
 		}
 		if err := emit(); err != nil {
@@ -129,13 +135,6 @@ func (r *aggregateRun) currentGroup() (g *group, err error) {
 	return g, r.grow(len(r.key) + 2*entryOverhead + sizeOf(g.values) + len(r.Calls)*accumulatorOverhead)
 }
 
-func sizeOf(values []value.Value) (size int) {
-	for _, v := range values {
-		size += v.Size()
-	}
-	return size
-}
-
 func (r *aggregateRun) addRow() error {
 	g, err := r.currentGroup()
 	base := len(r.x.stack)
@@ -152,7 +151,9 @@ func (r *aggregateRun) addTo(g *group, n int) error {
 	if taken && call.Distinct {
 		r.key = binary.AppendUvarint(binary.AppendUvarint(r.key[:0], g.number), uint64(n))
 		for _, v := range args {
-			r.key = value.AppendKey(r.key, v)
+			if r.key, err = r.x.appendValueKey(r.key, call.Span, v); err != nil {
+				return err
+			}
 		}
 		taken, err = r.seen.add(r.key)
 	}
@@ -166,7 +167,7 @@ func (r *aggregateRun) addTo(g *group, n int) error {
 		return err
 	}
 	state.waiting = append(state.waiting, orderedArgs{string(r.key), slices.Clone(args)})
-	return r.grow(len(r.key) + entryOverhead/2 + sizeOf(args))
+	return r.grow(len(r.key) + entryOverhead + sizeOf(args))
 }
 
 func (r *aggregateRun) accumulate(call *AggregateCall, state *aggregateState, args []value.Value) error {
@@ -181,11 +182,16 @@ func (r *aggregateRun) accumulate(call *AggregateCall, state *aggregateState, ar
 func (r *aggregateRun) finish(g *group) (err error) {
 	for n, call := range r.Calls {
 		state := &g.states[n]
-		slices.SortStableFunc(state.waiting, func(a, b orderedArgs) int { return cmp.Compare(a.key, b.key) })
+		if len(state.waiting) > 1 {
+			slices.SortStableFunc(state.waiting, metered(r.x, orderedArgs.keyBytes, orderedArgs.compare))
+		}
 		for _, row := range state.waiting {
-			if err := r.accumulate(call, state, row.args); err != nil {
+			if err := cmp.Or(r.accumulate(call, state, row.args), r.x.tick()); err != nil {
 				return err
 			}
+		}
+		if err := r.x.meter.Spend(rowWork + call.Function.ResultWork); err != nil {
+			return err
 		}
 		if r.x.frame[call.Output], err = state.Result(); err != nil {
 			return r.x.fault(call.Span, err)

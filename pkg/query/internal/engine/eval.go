@@ -1,9 +1,11 @@
 package engine
 
 import (
-	"errors"
+	"math"
 	"slices"
 
+	"github.com/eveca/eveca/pkg/query/internal/function"
+	"github.com/eveca/eveca/pkg/query/internal/syntax"
 	"github.com/eveca/eveca/pkg/query/internal/value"
 )
 
@@ -38,7 +40,8 @@ func (x *Exec) eval(e *Expr) (value.Value, error) {
 	}
 }
 
-// push evaluates expressions onto the stack, and returns their values. The caller pops them.
+// push evaluates expressions onto the stack, and returns their values. It counts the work of
+// reading each once. The caller pops them.
 func (x *Exec) push(exprs []*Expr) ([]value.Value, error) {
 	base := len(x.stack)
 	for _, e := range exprs {
@@ -48,7 +51,7 @@ func (x *Exec) push(exprs []*Expr) ([]value.Value, error) {
 		}
 		x.stack = append(x.stack, v)
 	}
-	return x.stack[base:], nil
+	return x.stack[base:], x.meter.Spend(sizeOf(x.stack[base:]))
 }
 
 // apply computes an operation that needs all of its arguments.
@@ -77,17 +80,27 @@ func (x *Exec) apply(e *Expr, args []value.Value) (value.Value, error) {
 	}
 }
 
+// call applies a function. Whatever the function is, its result is within the limit on strings, and
+// keeps no longer argument in memory.
 func (x *Exec) call(e *Expr, args []value.Value) (value.Value, error) {
-	if x.work += e.CallCost(args); x.work > workBetweenChecks {
-		if x.work = 0; x.ctx.Err() != nil {
-			return value.Null, x.ctx.Err()
+	if e.Cost > 0 {
+		if err := x.meter.Spend(e.Cost * min(sizeOf(args), math.MaxInt32/e.Cost)); err != nil {
+			return value.Null, err
 		}
 	}
-	v, err := e.Call(args)
-	if x.rowBytes += v.Size(); err == nil && x.rowBytes > max(x.MemoryBytes, minRowBytes) {
-		err = errors.New("the values that one row computes need more than the memory budget")
+	v, err := e.Call(x.meter, args)
+	if err != nil {
+		return value.Null, x.fault(e.Span, err)
 	}
-	return v, x.fault(e.Span, err)
+	if v.Type() == value.TypeString {
+		if len(v.String()) > function.MaxStringBytes {
+			return value.Null, x.fault(e.Span, function.ErrStringLength)
+		}
+		if slices.ContainsFunc(args, func(arg value.Value) bool { return arg.Size() > v.Size() }) {
+			v = v.Detached()
+		}
+	}
+	return v, x.countComputed(e.Span, v)
 }
 
 func hasNull(values []value.Value) bool {
@@ -144,19 +157,32 @@ func (x *Exec) holds(conditions []*Expr) (bool, error) {
 func (x *Exec) appendKey(key []byte, exprs []*Expr) (_ []byte, null bool, _ error) {
 	for _, e := range exprs {
 		v, err := x.eval(e)
+		if err == nil {
+			key, err = x.appendValueKey(key, e.Span, v)
+		}
 		if err != nil {
 			return key, false, err
 		}
-		key, null = value.AppendKey(key, v), null || v.IsNull()
+		null = null || v.IsNull()
 	}
 	return key, null, nil
 }
 
-func (x *Exec) appendSlotKey(key []byte, slots []Slot) []byte {
+func (x *Exec) appendSlotKey(key []byte, at syntax.Span, slots []Slot) (_ []byte, err error) {
 	for _, slot := range slots {
-		key = value.AppendKey(key, x.frame[slot])
+		if key, err = x.appendValueKey(key, at, x.frame[slot]); err != nil {
+			break
+		}
 	}
-	return key
+	return key, err
+}
+
+// appendValueKey is value.AppendKey within the limits on work and on the size of a key.
+func (x *Exec) appendValueKey(key []byte, at syntax.Span, v value.Value) ([]byte, error) {
+	if err := x.checkRow(at, len(key)+v.Size()); err != nil {
+		return key, err
+	}
+	return value.AppendKey(key, v), x.meter.Spend(v.Size())
 }
 
 // SortKey is one key of an order.
@@ -186,7 +212,10 @@ func (x *Exec) appendSortKey(key []byte, order []SortKey) ([]byte, error) {
 		case v.IsNull():
 			key = append(key, 0xFF)
 		default:
-			if key = value.AppendKey(key, v); k.Descending {
+			if key, err = x.appendValueKey(key, k.Expr.Span, v); err != nil {
+				return key, err
+			}
+			if k.Descending {
 				value.Invert(key[start:])
 			}
 		}

@@ -9,12 +9,13 @@
 package engine
 
 import (
+	"cmp"
 	"context"
-	"fmt"
 
 	"github.com/eveca/eveca/pkg/query/internal/cond"
 	"github.com/eveca/eveca/pkg/query/internal/syntax"
 	"github.com/eveca/eveca/pkg/query/internal/value"
+	"github.com/eveca/eveca/pkg/query/internal/work"
 )
 
 const (
@@ -23,14 +24,8 @@ const (
 	MaxSteps = 20_000_000
 	// StepsPerObject is how many more it may handle for each object that it reads.
 	StepsPerObject = 16
-	// checkEvery is how many rows pass between looks at the context.
-	checkEvery = 64
-	// workBetweenChecks is the same for calls, in the units of CallCost.
-	workBetweenChecks = 1 << 16
-	// entryOverhead is about what one entry of a hash table costs beyond its key.
-	entryOverhead = 80
-	// minRowBytes is what one row may compute, however small the budget.
-	minRowBytes = 16 << 20
+	// rowWork is the work of passing on one row, beyond that of its values.
+	rowWork = 64
 	// maxRetries bounds how often the joins of one statement try their other order.
 	maxRetries = 64
 )
@@ -60,6 +55,7 @@ type Program struct {
 type Exec struct {
 	Options
 	ctx      context.Context
+	meter    *work.Meter
 	sql      string
 	strategy Strategy
 
@@ -67,12 +63,11 @@ type Exec struct {
 	// stack holds the arguments of the calls in progress.
 	stack []value.Value
 
-	// memory is what the operators hold, and rowBytes what has been computed for the current row.
-	memory, rowBytes int
-	ticks, retries   int
-	// work is the cost of the calls since the context was last looked at.
-	work      int
-	stepsLeft int64
+	// memory is what the operators hold, and computed the bytes of the values that have been
+	// computed since the current row was last measured.
+	memory, computed int
+	retries          int
+	stepsLeft        int64
 
 	// narrowed holds the conditions that joins have put on reads for the moment.
 	narrowed map[*Read][]cond.In
@@ -85,7 +80,8 @@ type Exec struct {
 // Run passes each row of the result to emit, which must not keep the slice.
 func (p *Program) Run(ctx context.Context, strategy Strategy, options Options, emit func([]value.Value) error) error {
 	x := &Exec{
-		Options: options, ctx: ctx, sql: p.SQL, strategy: strategy, frame: make([]value.Value, p.Slots), stepsLeft: MaxSteps,
+		Options: options, ctx: ctx, meter: work.NewMeter(ctx), sql: p.SQL, strategy: strategy,
+		frame: make([]value.Value, p.Slots), stepsLeft: MaxSteps,
 		narrowed: map[*Read][]cond.In{}, answers: map[*Subquery]*answerCache{}, memos: map[*Memo]*memoState{}, shared: map[*SharedQuery]*rowTable{},
 	}
 	if err := ctx.Err(); err != nil {
@@ -96,13 +92,17 @@ func (p *Program) Run(ctx context.Context, strategy Strategy, options Options, e
 		for n, slot := range p.Columns {
 			row[n] = x.frame[slot]
 		}
+		size := sizeOf(row)
+		if err := cmp.Or(x.checkRow(syntax.Span{}, size), x.meter.Spend(size)); err != nil {
+			return err
+		}
 		return emit(row)
 	})
 }
 
 // Evaluate computes an expression that has no subquery, with every column set to one value.
 func Evaluate(sql string, e *Expr, column value.Value) (value.Value, error) {
-	x := &Exec{ctx: context.Background(), sql: sql}
+	x := &Exec{meter: work.NewMeter(context.Background()), sql: sql}
 	for slot := range e.Uses().All() {
 		x.frame = append(x.frame, make([]value.Value, int(slot)+1-len(x.frame))...)
 		x.frame[slot] = column
@@ -110,21 +110,32 @@ func Evaluate(sql string, e *Expr, column value.Value) (value.Value, error) {
 	return x.eval(e)
 }
 
-// fault gives an error in a computation its place in the statement.
+// Fold computes an expression of constants, with the work that a Meter allows.
+func Fold(m *work.Meter, sql string, e *Expr) (value.Value, error) {
+	return (&Exec{meter: m, sql: sql}).eval(e)
+}
+
+// fault gives an error in a computation its place in the statement, unless the Meter stopped it.
 func (x *Exec) fault(at syntax.Span, err error) error {
-	if err == nil {
-		return nil
+	if err == nil || x.meter.Err() != nil {
+		return err
 	}
 	return syntax.Errorf(x.sql, at, "%v", err)
 }
 
 // tick is called for each row, and stops a query whose context has ended.
-func (x *Exec) tick() error {
-	x.rowBytes = 0
-	if x.ticks++; x.ticks%checkEvery != 0 {
-		return nil
+func (x *Exec) tick() error { return x.meter.Spend(rowWork) }
+
+// metered makes a comparison count its work. Once the query has stopped it finds everything equal,
+// which ends a sort quickly, and the next tick returns the error.
+func metered[T any](x *Exec, size func(T) int, compare func(a, b T) int) func(a, b T) int {
+	const comparisonWork = 8
+	return func(a, b T) int {
+		if x.meter.Spend(comparisonWork+size(a)/comparisonWork) != nil {
+			return 0
+		}
+		return compare(a, b)
 	}
-	return x.ctx.Err()
 }
 
 // step is tick for a row that counts toward MaxSteps.
@@ -138,38 +149,4 @@ func (x *Exec) step(at syntax.Span) error {
 func (x *Exec) tooManySteps(at syntax.Span) error {
 	return syntax.Errorf(x.sql, at, "the query combines rows past the limit of %d, and %d more for each row read", MaxSteps, StepsPerObject).
 		WithHint("join on equal values, or narrow the rows first")
-}
-
-// account is one operator's share of the memory budget.
-type account struct {
-	x *Exec
-	// at and what name the operator in an error.
-	at    syntax.Span
-	what  string
-	bytes int
-}
-
-func (x *Exec) account(at syntax.Span, what string) *account {
-	return &account{x: x, at: at, what: what}
-}
-
-func (a *account) grow(bytes int) error {
-	a.bytes += bytes
-	if a.x.memory += bytes; a.x.memory > a.x.MemoryBytes && bytes > 0 {
-		return syntax.Errorf(a.x.sql, a.at, "%s needs more than the memory budget of %s", a.what, spellBytes(a.x.MemoryBytes)).
-			WithHint("narrow the rows with WHERE, or select fewer columns")
-	}
-	return nil
-}
-
-func (a *account) release() {
-	a.x.memory -= a.bytes
-	a.bytes = 0
-}
-
-func spellBytes(n int) string {
-	if n%(1<<20) == 0 {
-		return fmt.Sprint(n>>20, " MiB")
-	}
-	return fmt.Sprint(n, " bytes")
 }

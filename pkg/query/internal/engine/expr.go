@@ -67,7 +67,7 @@ type Expr struct {
 	Name      string
 	Call      function.Func
 	SeesNulls bool
-	Slow      bool
+	Cost      int
 
 	// Size counts the nodes below this one, as often as each is used.
 	Size int
@@ -90,15 +90,6 @@ func (e Expr) WithArgs(args ...*Expr) *Expr {
 		e.Size += arg.Size + 1
 	}
 	return &e
-}
-
-// CallCost returns about how many bytes an OpCall works through for some arguments.
-func (e *Expr) CallCost(args []value.Value) int {
-	const slowFactor = 1 << 10
-	if e.Slow {
-		return sizeOf(args) * slowFactor
-	}
-	return sizeOf(args)
 }
 
 // Walk visits e and every expression below it, but does not enter subqueries.
@@ -134,7 +125,7 @@ func (e *Expr) HasSubquery() bool {
 // Equal reports whether two expressions are written alike, and so always have the same value.
 func (e *Expr) Equal(other *Expr) bool {
 	same := func(a, b value.Value) bool {
-		return value.Compare(a, b) == 0 && a.Interval().Months == b.Interval().Months
+		return value.Compare(a, b) == 0 && (a.Type() != value.TypeInterval || a.Interval() == b.Interval())
 	}
 	return e == other || e.Size == other.Size && e.Op == other.Op && e.Type == other.Type && e.Slot == other.Slot &&
 		e.Operator == other.Operator && e.Name == other.Name && e.Subquery == other.Subquery && same(e.Value, other.Value) &&

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"errors"
 	"sort"
 
@@ -131,7 +132,7 @@ func (p *partition) aggregate(start, end int) (value.Value, error) {
 		p.running, p.first, p.next = p.call.Function.New(), start, start
 	}
 	for ; p.next < end; p.next++ {
-		if err := p.x.step(p.call.Span); err != nil {
+		if err := cmp.Or(p.x.step(p.call.Span), p.x.meter.Spend(sizeOf(p.rows[p.next].args))); err != nil {
 			return value.Null, err
 		}
 		if row := p.rows[p.next]; row.taken {
@@ -139,6 +140,9 @@ func (p *partition) aggregate(start, end int) (value.Value, error) {
 				return value.Null, p.x.fault(p.call.Span, err)
 			}
 		}
+	}
+	if err := p.x.meter.Spend(p.call.Function.ResultWork); err != nil {
+		return value.Null, err
 	}
 	result, err := p.running.Result()
 	return result, p.x.fault(p.call.Span, err)

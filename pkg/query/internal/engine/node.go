@@ -193,7 +193,7 @@ func (u *Unnest) Run(x *Exec, emit func() error) error {
 		return err
 	}
 	for _, word := range set.Keywords() {
-		x.frame[u.Output] = value.String(word)
+		x.frame[u.Output] = value.String(word).Detached()
 		if err := x.tick(); err != nil {
 			return err
 		}

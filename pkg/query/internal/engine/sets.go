@@ -25,8 +25,10 @@ func (d *Distinct) Run(x *Exec, emit func() error) error {
 	seen := newKeySet(x.account(d.Span, "dropping repeated rows"))
 	defer seen.release()
 	var key []byte
-	return d.Input.Run(x, func() error {
-		key = x.appendSlotKey(key[:0], d.Keys)
+	return d.Input.Run(x, func() (err error) {
+		if key, err = x.appendSlotKey(key[:0], d.Span, d.Keys); err != nil {
+			return err
+		}
 		if added, err := seen.add(key); !added || err != nil {
 			return err
 		}
@@ -71,8 +73,10 @@ func (s *SetOperation) Run(x *Exec, emit func() error) error {
 	defer memory.release()
 	var key []byte
 	counts := map[string]int{}
-	err := s.Right.Run(x, func() error {
-		key = x.appendSlotKey(key[:0], s.RightColumns)
+	err := s.Right.Run(x, func() (err error) {
+		if key, err = x.appendSlotKey(key[:0], s.Span, s.RightColumns); err != nil {
+			return err
+		}
 		if counts[string(key)]++; counts[string(key)] > 1 {
 			return nil
 		}
@@ -81,8 +85,10 @@ func (s *SetOperation) Run(x *Exec, emit func() error) error {
 	if err != nil {
 		return err
 	}
-	return s.Left.Run(x, func() error {
-		key = x.appendSlotKey(key[:0], s.LeftColumns)
+	return s.Left.Run(x, func() (err error) {
+		if key, err = x.appendSlotKey(key[:0], s.Span, s.LeftColumns); err != nil {
+			return err
+		}
 		inRight := counts[string(key)] > 0
 		if inRight && s.All {
 			counts[string(key)]--

@@ -26,9 +26,9 @@ func (s *Sort) Parts() Parts { return Parts{Inputs: []*Node{&s.Input}, Exprs: So
 
 // records is the sorter.Format of rows. A record is its key, its row's number, its values,
 // and the length of those values in four bytes.
-type records struct{}
+type records struct{ compare func(a, b []byte) int }
 
-func (records) Compare(a, b []byte) int                { return bytes.Compare(a, b) }
+func (r records) Compare(a, b []byte) int              { return r.compare(a, b) }
 func (records) Keep(record []byte) []byte              { return bytes.Clone(record) }
 func (records) Size(record []byte) int                 { return len(record) + entryOverhead/2 }
 func (records) Encode(record []byte) []byte            { return record }
@@ -39,7 +39,8 @@ func (s *Sort) Run(x *Exec, emit func() error) (err error) {
 	memory := x.account(s.Span, "this sort")
 	// The sort takes a share of the free memory, but not so little that its file would have countless runs to merge.
 	share := max((x.MemoryBytes-x.memory)/4, x.MemoryBytes/64)
-	held := sorter.New(records{}, sorter.Config{Limit: s.End, MaxBytes: min(x.SortBytes, share), TempDir: x.TempDir})
+	format := records{metered(x, func(record []byte) int { return len(record) }, bytes.Compare)}
+	held := sorter.New(format, sorter.Config{Limit: s.End, MaxBytes: min(x.SortBytes, share), TempDir: x.TempDir})
 	defer func() {
 		memory.release()
 		if err = cmp.Or(err, held.Close()); errors.Is(err, sorter.ErrTooLarge) {
@@ -59,6 +60,9 @@ func (s *Sort) Run(x *Exec, emit func() error) (err error) {
 		start := len(record)
 		for _, slot := range s.Slots {
 			record = value.Append(record, x.frame[slot])
+			if err := cmp.Or(x.checkRow(s.Span, len(record)), x.meter.Spend(x.frame[slot].Size())); err != nil {
+				return err
+			}
 		}
 		record = binary.BigEndian.AppendUint32(record, uint32(len(record)-start))
 		if err := held.Add(record); err != nil {

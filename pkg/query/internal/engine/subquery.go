@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -44,6 +45,9 @@ func (x *Exec) answer(e *Expr) (*answer, error) {
 	cache.key = cache.key[:0]
 	for _, slot := range cache.outer {
 		cache.key = value.Append(cache.key, x.frame[slot])
+		if err := cmp.Or(x.checkRow(e.Span, len(cache.key)), x.meter.Spend(x.frame[slot].Size())); err != nil {
+			return nil, err
+		}
 	}
 	if known := cache.answers[string(cache.key)]; known != nil {
 		return known, nil
@@ -57,9 +61,11 @@ func (x *Exec) answer(e *Expr) (*answer, error) {
 		a.whole = newKeySet(cache.account)
 	}
 	var key []byte
-	err := e.Subquery.Root.Run(x, func() error {
+	err := e.Subquery.Root.Run(x, func() (err error) {
 		if e.Op == OpAnyOf {
-			key = x.appendSlotKey(key[:0], e.Subquery.Columns)
+			if key, err = x.appendSlotKey(key[:0], e.Span, e.Subquery.Columns); err != nil {
+				return err
+			}
 			if added, err := a.whole.add(key); !added || err != nil {
 				return err
 			}
@@ -70,7 +76,7 @@ func (x *Exec) answer(e *Expr) (*answer, error) {
 		return nil, err
 	}
 	if e.Op == OpAnyOf && e.Operator != syntax.Equal {
-		a.keepExtremes()
+		a.keepExtremes(x)
 	}
 	cache.answers[string(cache.key)] = a
 	return a, cache.grow(len(cache.key) + 2*entryOverhead)
@@ -80,7 +86,8 @@ func (a *answer) add(memory *account, columns []Slot) error {
 	start, size := len(a.values), 0
 	for _, slot := range columns {
 		v := memory.x.frame[slot]
-		a.values, size = append(a.values, v), size+v.Size()
+		// The list is held twice while it grows.
+		a.values, size = append(a.values, v), size+v.Size()+value.Null.Size()
 	}
 	if hasNull(a.values[start:]) {
 		a.partial = append(a.partial, a.rows)
@@ -91,8 +98,8 @@ func (a *answer) add(memory *account, columns []Slot) error {
 
 // keepExtremes reduces one column to its lowest and highest values and any null. Those decide
 // whether some value is less than, greater than or different from another.
-func (a *answer) keepExtremes() {
-	slices.SortFunc(a.values, value.Compare)
+func (a *answer) keepExtremes(x *Exec) {
+	slices.SortFunc(a.values, metered(x, value.Value.Size, value.Compare))
 	if kept := len(a.partial) + 1; a.rows > kept+1 {
 		a.values, a.rows = append(a.values[:kept], a.values[a.rows-1]), kept+1
 	}
@@ -143,7 +150,7 @@ func (x *Exec) anyOf(e *Expr, a *answer, subject []value.Value) (value.Value, er
 		case possible:
 			result = value.Null
 		}
-		if err := x.step(e.Span); err != nil {
+		if err := cmp.Or(x.step(e.Span), x.meter.Spend(sizeOf(row))); err != nil {
 			return value.Null, err
 		}
 	}

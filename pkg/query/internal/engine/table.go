@@ -2,11 +2,14 @@ package engine
 
 import "github.com/eveca/eveca/pkg/query/internal/value"
 
+const blockRows = 256
+
 // rowTable holds some slots of many rows, within the memory budget.
 type rowTable struct {
 	*account
-	slots  []Slot
-	values []value.Value
+	slots []Slot
+	// blocks have the values of blockRows rows each. One long list would be held twice whenever it grew.
+	blocks [][]value.Value
 	rows   int
 	// byKey lists the rows that were added under each key, in order.
 	byKey map[string]*[]int32
@@ -18,10 +21,14 @@ func newRowTable(a *account, slots []Slot) *rowTable {
 
 // add saves the current row.
 func (t *rowTable) add() error {
-	size := 4
+	if t.rows%blockRows == 0 {
+		// The first block grows as it fills, since most tables are small.
+		t.blocks = append(t.blocks, make([]value.Value, 0, min(t.rows, blockRows)*len(t.slots)))
+	}
+	size, block := 8, &t.blocks[len(t.blocks)-1]
 	for _, slot := range t.slots {
 		v := t.x.frame[slot]
-		t.values, size = append(t.values, v), size+v.Size()
+		*block, size = append(*block, v), size+v.Size()
 	}
 	t.rows++
 	return t.grow(size)
@@ -52,7 +59,7 @@ func (t *rowTable) matches(key []byte) []int32 {
 func (t *rowTable) restore(row int) { t.restoreTo(row, t.slots) }
 
 func (t *rowTable) restoreTo(row int, slots []Slot) {
-	for n, v := range t.values[row*len(slots):][:len(slots)] {
+	for n, v := range t.blocks[row/blockRows][row%blockRows*len(slots):][:len(slots)] {
 		t.x.frame[slots[n]] = v
 	}
 }
@@ -90,7 +97,7 @@ func (s keySet) add(key []byte) (bool, error) {
 		return false, nil
 	}
 	s.keys[string(key)] = struct{}{}
-	return true, s.grow(len(key) + entryOverhead/2)
+	return true, s.grow(len(key) + entryOverhead*3/4)
 }
 
 func (x *Exec) setNull(slots []Slot) {

@@ -75,19 +75,23 @@ type windowRow struct {
 func (c *WindowCall) compute(table *rowTable) ([]value.Value, error) {
 	memory := table.x.account(c.Span, "this window")
 	defer memory.release()
-	var rows []windowRow
+	if err := memory.grow(table.rows * 2 * entryOverhead); err != nil {
+		return nil, err
+	}
+	rows := make([]windowRow, 0, table.rows)
 	err := table.each(func(number int) error {
 		row, err := c.evaluate(table.x)
 		row.number = number
 		rows = append(rows, row)
-		return cmp.Or(err, memory.grow(2*entryOverhead+len(row.partition)+len(row.order)+sizeOf(row.args)))
+		return cmp.Or(err, memory.grow(len(row.partition)+len(row.order)+sizeOf(row.args)))
 	})
 	if err != nil {
 		return nil, err
 	}
-	slices.SortFunc(rows, func(a, b windowRow) int {
+	keyBytes := func(row windowRow) int { return len(row.partition) + len(row.order) }
+	slices.SortFunc(rows, metered(table.x, keyBytes, func(a, b windowRow) int {
 		return cmp.Or(cmp.Compare(a.partition, b.partition), cmp.Compare(a.order, b.order), cmp.Compare(a.number, b.number))
-	})
+	}))
 	results := make([]value.Value, len(rows))
 	for len(rows) > 0 {
 		size := 1

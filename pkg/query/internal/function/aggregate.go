@@ -15,6 +15,10 @@ type Aggregate struct {
 	// OrderedSet is set if the first argument is written in WITHIN GROUP (ORDER BY …), and
 	// Sorted if the accumulator must be given its rows in the order of that argument.
 	OrderedSet, Sorted bool
+	// Sequential is set if the result lists the rows. With DISTINCT they then come in the order of their values.
+	Sequential bool
+	// ResultWork is the work of one call of Result, where that is more than a few operations.
+	ResultWork int
 }
 
 // Accumulator computes one aggregate over the rows that it is given.
@@ -49,7 +53,7 @@ var aggregates = map[string][]Aggregate{
 	"max_by":    {extremes(1, Alike, Any)},
 	"any_value": {extremes(0, Alike)},
 
-	"string_agg":      {aggregate(text, func() Accumulator { return new(joiner) }, text, text)},
+	"string_agg":      {{Signature: Signature{Params: []value.Type{text, text}, Result: text}, New: func() Accumulator { return new(joiner) }, Sequential: true}},
 	"var_samp":        {spreading(1, false)},
 	"variance":        {spreading(1, false)},
 	"var_pop":         {spreading(0, false)},
@@ -179,7 +183,7 @@ func (j *joiner) Add(args []value.Value) (int, error) {
 	}
 	j.started = true
 	if j.text.WriteString(args[0].String()); j.text.Len() > MaxStringBytes {
-		return 0, errStringLength
+		return 0, ErrStringLength
 	}
 	return j.text.Cap() - before, nil
 }

@@ -8,13 +8,21 @@ import (
 	"slices"
 
 	"github.com/eveca/eveca/pkg/query/internal/value"
+	"github.com/eveca/eveca/pkg/query/internal/work"
 )
+
+// MaxStringBytes is the longest string that a statement may compute.
+const MaxStringBytes = 1 << 20
+
+// ErrStringLength is the error for a string past MaxStringBytes.
+var ErrStringLength = fmt.Errorf("the string is past the limit of %d bytes", MaxStringBytes)
 
 // Short names for the types in signatures.
 const (
 	number   = value.TypeNumber
 	text     = value.TypeString
 	instant  = value.TypeTime
+	date     = value.TypeDate
 	keywords = value.TypeKeywords
 	boolean  = value.TypeBoolean
 	interval = value.TypeInterval
@@ -26,6 +34,8 @@ const (
 	Any value.Type = 128 + iota
 	// Alike takes any type with an order, the same for every such argument. As a result it is that type.
 	Alike
+	// AnyText takes a value of any type, of which the function uses only the text.
+	AnyText
 )
 
 // Signature is the types that one form of a function takes and gives.
@@ -46,8 +56,16 @@ func (s Signature) Takes(n int) bool {
 // Param returns the type of the nth argument.
 func (s Signature) Param(n int) value.Type { return s.Params[min(n, len(s.Params)-1)] }
 
-// Func computes a function. It must not keep its arguments' slice.
-type Func func(args []value.Value) (value.Value, error)
+// Func computes a function. It must not keep its arguments' slice. Its caller counts work in
+// proportion to the arguments and the result, and it must spend any more from the Meter.
+type Func func(m *work.Meter, args []value.Value) (value.Value, error)
+
+// linear computes a function whose time is in proportion to its arguments and its result.
+type linear func(args []value.Value) (value.Value, error)
+
+func plain(call linear) Func {
+	return func(_ *work.Meter, args []value.Value) (value.Value, error) { return call(args) }
+}
 
 // Scalar is one form of a function of one row.
 type Scalar struct {
@@ -55,17 +73,17 @@ type Scalar struct {
 	Call Func
 	// SeesNulls is set if Call takes null arguments. Otherwise any null makes the result null.
 	SeesNulls bool
-	// Slow is set if a call may take far longer than it takes to read its arguments.
-	Slow bool
+	// Cost is the work for each byte of the arguments, beyond that of reading them.
+	Cost int
 	// Prepare, if set, is given the arguments that are constants, with null for the others.
 	// It checks them, and returns a Func to use in place of Call, or nil.
-	Prepare func(constants []value.Value) (Func, error)
+	Prepare func(m *work.Meter, constants []value.Value) (Func, error)
 }
 
 // Scalars returns the forms of the function or operator with a lower-case name.
 func Scalars(name string) []Scalar { return scalars[name] }
 
-var scalars = merged(numberFunctions, stringFunctions, patternFunctions, timeFunctions, generalFunctions)
+var scalars = merged(numberFunctions, stringFunctions, patternFunctions, timeFunctions, formatFunctions, coinFunctions, generalFunctions)
 
 func merged(tables ...table) table {
 	all := table{}
@@ -94,8 +112,8 @@ func (t table) withAliases(aliases map[string]string) table {
 	return t
 }
 
-func form(result value.Type, call Func, params ...value.Type) Scalar {
-	return Scalar{Signature: Signature{Params: params, Result: result}, Call: call}
+func form(result value.Type, call linear, params ...value.Type) Scalar {
+	return Scalar{Signature: Signature{Params: params, Result: result}, Call: plain(call)}
 }
 
 func (s Scalar) lastOptional() Scalar {
@@ -113,10 +131,13 @@ func (s Scalar) seeingNulls() Scalar {
 	return s
 }
 
-func (s Scalar) slow() Scalar {
-	s.Slow = true
+func (s Scalar) costing(perByte int) Scalar {
+	s.Cost = perByte
 	return s
 }
+
+// slow marks a function that sums a series of decimal numbers.
+func (s Scalar) slow() Scalar { return s.costing(1 << 11) }
 
 // whole reads an argument that must be a whole number. Very large ones are clamped, so that
 // sums of them cannot overflow.

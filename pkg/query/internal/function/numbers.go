@@ -66,7 +66,7 @@ func abs(a value.Value) (value.Value, error) {
 func toHex(args []value.Value) (value.Value, error) {
 	n, ok := new(big.Rat).SetString(args[0].String())
 	if !ok || !n.IsInt() || n.Sign() < 0 {
-		return value.Null, errors.New("only a whole number that is not negative has hexadecimal digits")
+		return value.Null, errors.New("a fraction or a negative number is not supported in hexadecimal")
 	}
 	return value.String(n.Num().Text(16)), nil
 }

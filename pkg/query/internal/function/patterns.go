@@ -1,25 +1,27 @@
 package function
 
 import (
-	"fmt"
-	"regexp"
+	"errors"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/eveca/eveca/pkg/query/internal/cond"
+	"github.com/eveca/eveca/pkg/query/internal/pattern"
 	"github.com/eveca/eveca/pkg/query/internal/value"
+	"github.com/eveca/eveca/pkg/query/internal/work"
 )
 
-// Regular expressions have Go's syntax, and take time in proportion to the text.
 var patternFunctions = table{
-	"~":              {regular(boolean, "", matches(true), text, text)},
-	"~*":             {regular(boolean, "i", matches(true), text, text)},
-	"!~":             {regular(boolean, "", matches(false), text, text)},
-	"!~*":            {regular(boolean, "i", matches(false), text, text)},
-	"regexp_like":    {regular(boolean, "", matches(true), text, text), flagged(boolean, matches(true), text, text, text)},
-	"regexp_substr":  {regular(text, "", firstMatch, text, text)},
-	"regexp_replace": {regular(text, "", replaceMatches, text, text, text), flagged(text, replaceMatches, text, text, text, text)},
+	"~":             {matching(true, pattern.Options{})},
+	"~*":            {matching(true, pattern.Options{IgnoreCase: true})},
+	"!~":            {matching(false, pattern.Options{})},
+	"!~*":           {matching(false, pattern.Options{IgnoreCase: true})},
+	"regexp_like":   {matching(true, pattern.Options{}).withFlags()},
+	"regexp_substr": {firstMatch(0)},
+	// As in PostgreSQL, text in quotes is a pattern before it is a position.
+	"substring":      {firstMatch(1), substring},
+	"regexp_replace": {compiled(Signature{Params: []value.Type{text, text, text}, Result: text}, replacement, 1, 2, 3).withFlags()},
 }
 
 // Contains is the test "keywords CONTAINS word".
@@ -27,119 +29,161 @@ var Contains = form(boolean, func(args []value.Value) (value.Value, error) {
 	return value.Bool(slices.Contains(args[0].Keywords(), args[1].String())), nil
 }, keywords, text)
 
-// compiled makes a function whose arguments from the second on give a pattern. If those
-// that patternArgs lists are constants, the pattern is compiled only once.
-func compiled(s Signature, compile func(args []value.Value) (Func, error), patternArgs ...int) Scalar {
+// compiler reads the arguments that give a function's pattern, and returns what applies it.
+type compiler func(m *work.Meter, args []value.Value) (Func, error)
+
+// compiled makes a function with a pattern. If those of its arguments that patternArgs lists are
+// constants, the pattern is compiled only once.
+func compiled(s Signature, compile compiler, patternArgs ...int) Scalar {
 	return Scalar{
 		Signature: s,
-		Call: func(args []value.Value) (value.Value, error) {
-			call, err := compile(args)
+		Call: func(m *work.Meter, args []value.Value) (value.Value, error) {
+			call, err := compile(m, args)
 			if err != nil {
 				return value.Null, err
 			}
-			return call(args)
+			return call(m, args)
 		},
-		Prepare: func(constants []value.Value) (Func, error) {
-			if slices.ContainsFunc(patternArgs, func(n int) bool { return constants[n].IsNull() }) {
+		Prepare: func(m *work.Meter, constants []value.Value) (Func, error) {
+			if slices.ContainsFunc(patternArgs, func(n int) bool { return n < len(constants) && constants[n].IsNull() }) {
 				return nil, nil
 			}
-			return compile(constants)
+			return compile(m, constants)
 		},
 	}
+}
+
+// withFlags adds a last parameter for the flags of a regular expression.
+func (s Scalar) withFlags() Scalar {
+	s.Params = append(slices.Clip(s.Params), text)
+	return s.lastOptional()
 }
 
 // Like returns the test "text LIKE pattern", or ILIKE if ignoreCase is set.
 func Like(escape rune, ignoreCase bool) Scalar {
-	return compiled(Signature{Params: []value.Type{text, text}, Result: boolean}, func(args []value.Value) (Func, error) {
-		pattern, err := cond.ParsePattern(args[1].String(), escape)
-		for n, r := range pattern {
+	const compileWork = 64
+	return compiled(Signature{Params: []value.Type{text, text}, Result: boolean}, func(m *work.Meter, args []value.Value) (Func, error) {
+		like, err := cond.ParsePattern(args[1].String(), escape)
+		if err != nil {
+			return nil, err
+		}
+		for n, r := range like {
 			if ignoreCase && r >= 0 {
-				pattern[n] = unicode.ToLower(r)
+				like[n] = unicode.ToLower(r)
 			}
 		}
-		return func(args []value.Value) (value.Value, error) {
+		return func(m *work.Meter, args []value.Value) (value.Value, error) {
 			s := args[0].String()
 			if ignoreCase {
 				s = strings.ToLower(s)
 			}
-			return value.Bool(pattern.Matches(s)), nil
+			if err := m.Spend(like.Work(s)); err != nil {
+				return value.Null, err
+			}
+			return value.Bool(like.Matches(s)), nil
+		}, m.Spend(len(like) * compileWork)
+	}, 1)
+}
+
+// matching makes the test of whether a regular expression matches, or of whether it does not.
+func matching(wanted bool, defaults pattern.Options) Scalar {
+	return compiled(Signature{Params: []value.Type{text, text}, Result: boolean}, func(m *work.Meter, args []value.Value) (Func, error) {
+		options := defaults
+		if err := options.SetFlags(textOr(args, 2, "")); err != nil {
+			return nil, err
+		}
+		re, err := pattern.Compile(m, args[1].String(), options)
+		return func(m *work.Meter, args []value.Value) (value.Value, error) {
+			match, err := re.Search(m, args[0].String()).Next()
+			return value.Bool((match != nil) == wanted), err
 		}, err
-	}, 1).slow()
+	}, 1, 2)
 }
 
-// matcher applies a regular expression. Global is set by the flag g.
-type matcher func(re *regexp.Regexp, global bool, args []value.Value) (value.Value, error)
-
-func regular(result value.Type, flags string, apply matcher, params ...value.Type) Scalar {
-	return compiled(Signature{Params: params, Result: result}, func(args []value.Value) (Func, error) {
-		return compileRegexp(args[1].String(), flags, apply)
-	}, 1).slow()
-}
-
-// flagged is regular for a function whose last argument has the flags.
-func flagged(result value.Type, apply matcher, params ...value.Type) Scalar {
-	last := len(params) - 1
-	return compiled(Signature{Params: params, Result: result}, func(args []value.Value) (Func, error) {
-		return compileRegexp(args[1].String(), args[last].String(), apply)
-	}, 1, last).slow()
-}
-
-func compileRegexp(pattern, flags string, apply matcher) (Func, error) {
-	if len(pattern) > cond.MaxPatternBytes {
-		return nil, fmt.Errorf("the pattern has %d bytes, and the limit is %d", len(pattern), cond.MaxPatternBytes)
-	}
-	if strings.Trim(flags, "gi") != "" {
-		return nil, fmt.Errorf("the flags are g and i, and not %.20q", flags)
-	}
-	mode := "(?s)"
-	if strings.Contains(flags, "i") {
-		mode = "(?si)"
-	}
-	re, err := regexp.Compile(mode + pattern)
-	global := strings.Contains(flags, "g")
-	return func(args []value.Value) (value.Value, error) { return apply(re, global, args) }, err
-}
-
-func matches(wanted bool) matcher {
-	return func(re *regexp.Regexp, _ bool, args []value.Value) (value.Value, error) {
-		return value.Bool(re.MatchString(args[0].String()) == wanted), nil
-	}
-}
-
-func firstMatch(re *regexp.Regexp, _ bool, args []value.Value) (value.Value, error) {
-	match := re.FindStringIndex(args[0].String())
-	if match == nil {
-		return value.Null, nil
-	}
-	return value.String(args[0].String()[match[0]:match[1]]), nil
-}
-
-// replaceMatches replaces the first match, or every one. In the replacement, \1 to \9 are
-// the groups and \& is the whole match.
-func replaceMatches(re *regexp.Regexp, global bool, args []value.Value) (value.Value, error) {
-	s, replacement, most := args[0].String(), args[2].String(), 1
-	if global {
-		most = -1
-	}
-	var result []byte
-	done := 0
-	for _, match := range re.FindAllStringSubmatchIndex(s, most) {
-		result, done = append(result, s[done:match[0]]...), match[1]
-		for i := 0; i < len(replacement); i++ {
-			group := -1
-			if replacement[i] == '\\' && i+1 < len(replacement) {
-				i++
-				group = strings.IndexByte("&123456789", replacement[i])
+// firstMatch makes the function that gives the first match, or else one group of it if the
+// pattern has that group.
+func firstMatch(group int) Scalar {
+	return compiled(Signature{Params: []value.Type{text, text}, Result: text}, func(m *work.Meter, args []value.Value) (Func, error) {
+		re, err := pattern.Compile(m, args[1].String(), pattern.Options{Extent: true, Groups: group})
+		return func(m *work.Meter, args []value.Value) (value.Value, error) {
+			match, err := re.Search(m, args[0].String()).Next()
+			if match == nil || match[len(match)-1] < 0 {
+				return value.Null, err
 			}
-			if group < 0 {
-				result = append(result, replacement[i])
-			} else if 2*group < len(match) && match[2*group] >= 0 {
-				result = append(result, s[match[2*group]:match[2*group+1]]...)
-			}
-			if len(result) > MaxStringBytes {
-				return value.Null, errStringLength
-			}
+			return value.String(args[0].String()[match[len(match)-2]:match[len(match)-1]]), nil
+		}, err
+	}, 1)
+}
+
+// piece is a part of the replacement of a match: some text, and then a group unless that is negative.
+type piece struct {
+	text  string
+	group int
+}
+
+// parseReplacement reads \1 to \9 as the groups, \& as the whole match and \\ as a backslash.
+func parseReplacement(rest string) (pieces []piece, err error) {
+	for rest != "" {
+		p := piece{text: rest, group: -1}
+		if at := strings.IndexByte(rest, '\\'); at < 0 || at == len(rest)-1 {
+			rest = ""
+		} else if p.group = strings.IndexByte("&123456789", rest[at+1]); p.group >= 0 {
+			p.text, rest = rest[:at], rest[at+2:]
+		} else {
+			p.text, rest = rest[:at+1], strings.TrimPrefix(rest[at+1:], `\`)
+		}
+		if pieces = append(pieces, p); len(pieces) > pattern.MaxBytes {
+			return nil, errors.New("the replacement is past the limit of 1024 backslashes")
 		}
 	}
-	return value.String(string(result) + s[done:]), nil
+	return pieces, nil
+}
+
+// replacement compiles regexp_replace, which replaces the first match or, with the flag g, every one.
+func replacement(m *work.Meter, args []value.Value) (Func, error) {
+	pieces, err := parseReplacement(args[2].String())
+	if err != nil {
+		return nil, err
+	}
+	flags := textOr(args, 3, "")
+	options := pattern.Options{Extent: true, Repeated: strings.Contains(flags, "g")}
+	for _, p := range pieces {
+		options.Groups = max(options.Groups, p.group)
+	}
+	if err := options.SetFlags(strings.ReplaceAll(flags, "g", "")); err != nil {
+		return nil, err
+	}
+	re, err := pattern.Compile(m, args[1].String(), options)
+	return func(m *work.Meter, args []value.Value) (value.Value, error) {
+		s := args[0].String()
+		var out strings.Builder
+		search, done := re.Search(m, s), 0
+		for more := true; more; more = options.Repeated {
+			match, err := search.Next()
+			if err != nil {
+				return value.Null, err
+			} else if match == nil {
+				break
+			}
+			out.WriteString(s[done:match[0]])
+			if err := replaceMatch(m, &out, pieces, s, match); err != nil {
+				return value.Null, err
+			}
+			done = match[1]
+		}
+		return value.String(out.String() + s[done:]), nil
+	}, err
+}
+
+func replaceMatch(m *work.Meter, out *strings.Builder, pieces []piece, s string, match []int) error {
+	const pieceWork = 8
+	for _, p := range pieces {
+		if out.WriteString(p.text); p.group >= 0 && 2*p.group < len(match) && match[2*p.group] >= 0 {
+			out.WriteString(s[match[2*p.group]:match[2*p.group+1]])
+		}
+		if out.Len() > MaxStringBytes {
+			return ErrStringLength
+		}
+	}
+	return m.Spend(len(pieces) * pieceWork)
 }

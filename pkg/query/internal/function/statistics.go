@@ -9,9 +9,11 @@ import (
 // spreading makes a variance, or with root a standard deviation. The sum of squared
 // deviations is divided by the number of rows less lost.
 func spreading(lost int64, root bool) Aggregate {
-	return aggregate(number, func() Accumulator {
+	a := aggregate(number, func() Accumulator {
 		return &spread{lost: lost, root: root, sum: value.Int(0), squares: value.Int(0)}
 	}, number)
+	a.ResultWork = 1 << 14
+	return a
 }
 
 // spread keeps exact sums, so only its last division rounds.
@@ -28,8 +30,10 @@ func (s *spread) change(operation func(a, b value.Value) (value.Value, error), v
 }
 
 func (s *spread) Add(args []value.Value) (int, error) {
+	before := s.sum.Size() + s.squares.Size()
 	s.count++
-	return 0, s.change(value.Add, args[0])
+	err := s.change(value.Add, args[0])
+	return s.sum.Size() + s.squares.Size() - before, err
 }
 
 func (s *spread) Remove(args []value.Value) bool {

@@ -8,19 +8,20 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/eveca/eveca/pkg/query/internal/pattern"
 	"github.com/eveca/eveca/pkg/query/internal/value"
 )
 
-// MaxStringBytes is the longest string that a statement may compute.
-const MaxStringBytes = 1 << 20
+// characterWork is the cost of looking a character up in a table.
+const characterWork = 16
 
-var errStringLength = fmt.Errorf("the string is past the limit of %d bytes", MaxStringBytes)
+var substring = form(text, substr, text, number, number).lastOptional()
 
 // Positions and lengths count characters, from 1.
 var stringFunctions = table{
-	"||":        {form(text, concat, text, Any), form(text, concat, Any, text)},
-	"concat":    {form(text, concat, Any).variadic().seeingNulls()},
-	"concat_ws": {form(text, concatWithSeparator, text, Any).variadic().seeingNulls()},
+	"||":        {form(text, concat, text, AnyText), form(text, concat, AnyText, text)},
+	"concat":    {form(text, concatWithoutNulls, AnyText).variadic().seeingNulls()},
+	"concat_ws": {form(text, concatWithSeparator, text, AnyText).variadic().seeingNulls()},
 	"lower":     {mapping(strings.ToLower)},
 	"upper":     {mapping(strings.ToUpper)},
 	"initcap":   {mapping(initcap)},
@@ -36,17 +37,17 @@ var stringFunctions = table{
 		return int(first) * min(size, 1)
 	})},
 	"chr":         {form(text, chr, number)},
-	"trim":        {trimming(strings.Trim)},
-	"ltrim":       {trimming(strings.TrimLeft)},
-	"rtrim":       {trimming(strings.TrimRight)},
-	"substr":      {form(text, substr, text, number, number).lastOptional()},
+	"trim":        {trimming(strings.TrimFunc)},
+	"ltrim":       {trimming(strings.TrimLeftFunc)},
+	"rtrim":       {trimming(strings.TrimRightFunc)},
+	"substr":      {substring},
 	"left":        {counted(left)},
 	"right":       {counted(right)},
 	"repeat":      {counted(repeat)},
 	"lpad":        {padding(func(s, fill string) string { return fill + s })},
 	"rpad":        {padding(func(s, fill string) string { return s + fill })},
 	"replace":     {form(text, replace, text, text, text)},
-	"translate":   {form(text, translate, text, text, text)},
+	"translate":   {form(text, translate, text, text, text).costing(characterWork)},
 	"split_part":  {form(text, splitPart, text, text, number)},
 	"strpos":      {search(0, 1)},
 	"position":    {search(1, 0)},
@@ -55,20 +56,26 @@ var stringFunctions = table{
 	"array_to_string": {form(text, func(args []value.Value) (value.Value, error) {
 		return join(args[0].Keywords(), args[1].String())
 	}, keywords, text)},
-}.withAliases(map[string]string{"substring": "substr", "char_length": "length", "character_length": "length", "btrim": "trim"})
+}.withAliases(map[string]string{"char_length": "length", "character_length": "length", "btrim": "trim"})
 
 func mapping(f func(string) string) Scalar {
-	return form(text, func(args []value.Value) (value.Value, error) { return value.String(f(args[0].String())), nil }, text)
+	return form(text, func(args []value.Value) (value.Value, error) { return value.String(f(args[0].String())), nil }, text).
+		costing(characterWork)
 }
 
 func measure(f func(string) int) Scalar {
 	return form(number, func(args []value.Value) (value.Value, error) { return value.Int(int64(f(args[0].String()))), nil }, text)
 }
 
-func trimming(trim func(s, characters string) string) Scalar {
+func trimming(trim func(s string, drop func(rune) bool) string) Scalar {
 	return form(text, func(args []value.Value) (value.Value, error) {
-		return value.String(trim(args[0].String(), textOr(args, 1, " "))), nil
-	}, text, text).lastOptional().slow()
+		// strings.Trim would search the second argument once for each character of the first.
+		dropped := map[rune]bool{}
+		for _, r := range textOr(args, 1, " ") {
+			dropped[r] = true
+		}
+		return value.String(trim(args[0].String(), func(r rune) bool { return dropped[r] })), nil
+	}, text, text).lastOptional().costing(characterWork)
 }
 
 func affix(has func(s, part string) bool) Scalar {
@@ -133,7 +140,7 @@ func repeat(s string, n int64) (string, error) {
 		return "", nil
 	}
 	if n > MaxStringBytes/int64(len(s)) {
-		return "", errStringLength
+		return "", ErrStringLength
 	}
 	return strings.Repeat(s, int(n)), nil
 }
@@ -163,9 +170,10 @@ func padding(attach func(s, fill string) string) Scalar {
 		}
 		s, _ := cutAt(args[0].String(), width)
 		missing, fill := width-characters(s), textOr(args, 2, " ")
-		fill, err = repeat(fill, missing/max(characters(fill), 1)+1)
-		fill, _ = cutAt(fill, missing)
-		return value.String(attach(s, fill)), err
+		length := max(characters(fill), 1)
+		copies, err := repeat(fill, missing/length)
+		part, _ := cutAt(fill, missing%length)
+		return value.String(attach(s, copies+part)), err
 	}, text, number, text).lastOptional()
 }
 
@@ -176,22 +184,29 @@ func join(parts []string, separator string) (value.Value, error) {
 		size += int64(len(part))
 	}
 	if size > MaxStringBytes {
-		return value.Null, errStringLength
+		return value.Null, ErrStringLength
 	}
 	return value.String(strings.Join(parts, separator)), nil
 }
 
+// texts spells the values that are not null. A boolean is t or f, as in PostgreSQL's concat.
 func texts(args []value.Value) []string {
 	parts := make([]string, 0, len(args))
 	for _, v := range args {
-		if !v.IsNull() {
-			parts = append(parts, v.String())
+		if v.Type() == boolean {
+			parts = append(parts, v.String()[:1])
+		} else if !v.IsNull() {
+			parts = append(parts, v.Text(v.Type()))
 		}
 	}
 	return parts
 }
 
-func concat(args []value.Value) (value.Value, error) { return join(texts(args), "") }
+func concat(args []value.Value) (value.Value, error) {
+	return join([]string{args[0].Text(args[0].Type()), args[1].Text(args[1].Type())}, "")
+}
+
+func concatWithoutNulls(args []value.Value) (value.Value, error) { return join(texts(args), "") }
 
 func concatWithSeparator(args []value.Value) (value.Value, error) {
 	if args[0].IsNull() {
@@ -201,10 +216,15 @@ func concatWithSeparator(args []value.Value) (value.Value, error) {
 }
 
 func replace(args []value.Value) (value.Value, error) {
-	if args[1].String() == "" {
+	s, from, to := args[0].String(), args[1].String(), args[2].String()
+	switch {
+	case from == "":
 		return args[0], nil
+	case int64(len(s))+int64(strings.Count(s, from))*int64(len(to)-len(from)) > MaxStringBytes:
+		return value.Null, ErrStringLength
+	default:
+		return value.String(strings.ReplaceAll(s, from, to)), nil
 	}
-	return join(strings.Split(args[0].String(), args[1].String()), args[2].String())
 }
 
 func translate(args []value.Value) (value.Value, error) {
@@ -228,17 +248,22 @@ func splitPart(args []value.Value) (value.Value, error) {
 	if err != nil || n == 0 {
 		return value.Null, errors.New("parts are numbered from 1, or from -1 at the end")
 	}
-	parts := []string{args[0].String()}
-	if separator := args[1].String(); separator != "" {
-		parts = strings.Split(parts[0], separator)
+	s, separator := args[0].String(), args[1].String()
+	if separator == "" {
+		if n != 1 && n != -1 {
+			s = ""
+		}
+		return value.String(s), nil
 	}
 	if n < 0 {
-		n += int64(len(parts)) + 1
+		n += int64(strings.Count(s, separator)) + 2
 	}
-	if n < 1 || n > int64(len(parts)) {
-		return value.String(""), nil
+	for part := range strings.SplitSeq(s, separator) {
+		if n--; n == 0 {
+			return value.String(part), nil
+		}
 	}
-	return value.String(parts[n-1]), nil
+	return value.String(""), nil
 }
 
 func chr(args []value.Value) (value.Value, error) {
@@ -256,7 +281,7 @@ func initcap(s string) string {
 		if inWord {
 			convert = unicode.ToLower
 		}
-		inWord = unicode.IsLetter(r) || unicode.IsDigit(r)
+		inWord = pattern.IsAlphanumeric(r)
 		return convert(r)
 	}, s)
 }

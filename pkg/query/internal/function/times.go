@@ -6,18 +6,23 @@ import (
 	"time"
 
 	"github.com/eveca/eveca/pkg/query/internal/value"
+	"github.com/eveca/eveca/pkg/query/internal/work"
 )
 
-// IntervalTimes is "interval * number".
-var IntervalTimes = form(interval, func(args []value.Value) (value.Value, error) { return scale(args[0], args[1], value.Int(1)) }, interval, number)
-
+// The forms for dates come first, since a date also fits where a time is wanted.
 var timeFunctions = table{
 	"+": {
+		form(date, func(args []value.Value) (value.Value, error) { return addDays(args[0], args[1]) }, date, number),
+		form(date, func(args []value.Value) (value.Value, error) { return addDays(args[1], args[0]) }, number, date),
 		form(instant, func(args []value.Value) (value.Value, error) { return args[1].Interval().AddTo(args[0].Time()) }, instant, interval),
 		form(instant, func(args []value.Value) (value.Value, error) { return args[0].Interval().AddTo(args[1].Time()) }, interval, instant),
 		form(interval, func(args []value.Value) (value.Value, error) { return addIntervals(args[0], args[1]) }, interval, interval),
 	},
 	"-": {
+		form(number, func(args []value.Value) (value.Value, error) {
+			return value.Int(int64(value.Elapsed(args[1].Time(), args[0].Time()).Days)), nil
+		}, date, date),
+		form(date, func(args []value.Value) (value.Value, error) { return addDays(args[0], value.Negate(args[1])) }, date, number),
 		form(interval, func(args []value.Value) (value.Value, error) {
 			return value.Elapsed(args[1].Time(), args[0].Time()).Value(), nil
 		}, instant, instant),
@@ -28,22 +33,29 @@ var timeFunctions = table{
 		form(interval, func(args []value.Value) (value.Value, error) { return args[0].Interval().Negated().Value(), nil }, interval),
 	},
 	"*": {
-		IntervalTimes,
+		form(interval, func(args []value.Value) (value.Value, error) { return scale(args[0], args[1], value.Int(1)) }, interval, number),
 		form(interval, func(args []value.Value) (value.Value, error) { return scale(args[1], args[0], value.Int(1)) }, number, interval),
 	},
 	"/":          {form(interval, func(args []value.Value) (value.Value, error) { return divideInterval(args[0], args[1]) }, interval, number)},
 	"date_trunc": {compiled(Signature{Params: []value.Type{text, instant}, Result: instant}, truncation, 0)},
 	"date_bin":   {form(instant, dateBin, interval, instant, instant).lastOptional()},
-	"date":       {form(instant, func(args []value.Value) (value.Value, error) { return midnight(args[0]) }, instant)},
+	"date":       {form(date, func(args []value.Value) (value.Value, error) { return midnight(args[0]) }, instant)},
 	"extract": {
 		compiled(Signature{Params: []value.Type{text, instant}, Result: number}, partOfTime, 0),
 		compiled(Signature{Params: []value.Type{text, interval}, Result: number}, partOfInterval, 0),
 	},
 	"to_timestamp":   {form(instant, toTimestamp, number)},
-	"to_char":        {form(text, toChar, instant, text)},
-	"make_date":      {form(instant, makeTime, number, number, number)},
+	"make_date":      {form(date, makeTime, number, number, number)},
 	"make_timestamp": {form(instant, makeTime, number, number, number, number, number, number)},
 }.withAliases(map[string]string{"date_part": "extract", "from_unixtime": "to_timestamp"})
+
+func addDays(day, count value.Value) (value.Value, error) {
+	days, err := whole(count)
+	if err != nil {
+		return value.Null, fmt.Errorf("%w of days", err)
+	}
+	return value.Time(time.Unix(day.Time().Unix()+days*int64(value.Day/time.Second), 0))
+}
 
 func addIntervals(a, b value.Value) (value.Value, error) {
 	sum, err := a.Interval().Plus(b.Interval())
@@ -69,12 +81,12 @@ func scale(length, numerator, denominator value.Value) (value.Value, error) {
 func midnight(v value.Value) (value.Value, error) { return value.Time(v.Time().Truncate(value.Day)) }
 
 // truncation compiles date_trunc for one unit. Weeks start on Monday.
-func truncation(args []value.Value) (Func, error) {
+func truncation(_ *work.Meter, args []value.Value) (Func, error) {
 	_, length, ok := value.ParseUnit(args[0].String())
 	if !ok {
 		return nil, fmt.Errorf("%.40q is not a unit such as 'hour', 'day', 'week', 'month' or 'year'", args[0])
 	}
-	return func(args []value.Value) (value.Value, error) {
+	return func(_ *work.Meter, args []value.Value) (value.Value, error) {
 		t := args[1].Time()
 		if length.Months == 0 {
 			// Truncate counts from the start of the year 1, which was a Monday.

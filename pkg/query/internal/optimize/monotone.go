@@ -108,7 +108,7 @@ func (t *translator) trend(e *engine.Expr) (column object.Column, direction int)
 // slope is trend for one call, of which only one argument is not a constant.
 func slope(call *engine.Expr, variable int) int {
 	switch call.Name {
-	case "date", "cast to date", "+":
+	case "date", "cast to date", "cast to timestamp", "cast to timestamptz", "+":
 		return 1
 	case "-":
 		if variable == 0 && len(call.Args) == 2 {
@@ -121,7 +121,7 @@ func slope(call *engine.Expr, variable int) int {
 		}
 	case "extract", "date_part":
 		part := strings.ToLower(call.Args[0].Value.String())
-		if variable == 1 && call.Args[1].Type == value.TypeTime && (part == "year" || part == "epoch") {
+		if variable == 1 && value.Held(call.Args[1].Type) == value.TypeTime && (part == "year" || part == "epoch") {
 			return 1
 		}
 	}

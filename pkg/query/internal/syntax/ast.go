@@ -35,6 +35,10 @@ type Statement struct {
 	Parameters int
 	// ParameterPlaces has a place at which each $n stands.
 	ParameterPlaces map[int]Span
+
+	// assumed has the words that were taken for keywords only because no field was known to have
+	// their names, and names has the names that the statement uses or gives. Both are in lower case.
+	assumed, names map[string]bool
 }
 
 // Query is a body with its WITH, ORDER BY, LIMIT and OFFSET.

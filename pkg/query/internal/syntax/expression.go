@@ -220,6 +220,7 @@ func (p *parser) suffixes(start Span, e Expr) Expr {
 			if zone := p.advance(); zone.Kind != String || !strings.EqualFold(zone.Text, "UTC") {
 				p.refuse(at.To(zone.Span), "a time zone other than 'UTC'")
 			}
+			e = Cast{Span: p.since(start), Operand: e, Type: Term{at, Word, "timestamp"}}
 		default:
 			return e
 		}

@@ -100,6 +100,8 @@ func (l *lexer) next() (Term, error) {
 	switch {
 	case rest == "":
 		return l.take(end, 0), nil
+	case (r == 'E' || r == 'e') && strings.HasPrefix(rest[1:], "'"):
+		return l.escaped()
 	case isWordStart(r):
 		return l.take(Word, leading(rest, isWordPart)), nil
 	case r == '\'':

@@ -34,10 +34,29 @@ type parser struct {
 	statement *Statement
 	// named has the entries of the WITH clauses that are in scope, innermost last.
 	named []*NamedQuery
+	// fields has those keywords, in lower case, that are known to name a field too.
+	fields []string
 }
 
 // Parse parses one statement. Any error is an *Error.
-func Parse(sql string) (*Statement, error) {
+func Parse(sql string) (*Statement, error) { return parse(sql, nil) }
+
+// Knowing returns the statement as it reads once its datasets' fields are known. Only then can
+// "SELECT all - 1" be told from "SELECT ALL - 1". Any error is an *Error.
+func (s *Statement) Knowing(isField func(name string) bool) (*Statement, error) {
+	var fields []string
+	for word := range s.assumed {
+		if s.names[word] || isField(word) {
+			fields = append(fields, word)
+		}
+	}
+	if fields == nil {
+		return s, nil
+	}
+	return parse(s.SQL, fields)
+}
+
+func parse(sql string, fields []string) (*Statement, error) {
 	if len(sql) > MaxBytes {
 		return nil, Errorf(sql, Span{}, "the query has %d bytes, and the limit is %d", len(sql), MaxBytes)
 	}
@@ -46,7 +65,8 @@ func Parse(sql string) (*Statement, error) {
 			return nil, Errorf(sql, Span{offset, 1}, "the query is not UTF-8")
 		}
 	}
-	p := &parser{lexer: lexer{sql: sql}, statement: &Statement{SQL: sql, ParameterPlaces: map[int]Span{}}}
+	statement := &Statement{SQL: sql, ParameterPlaces: map[int]Span{}, assumed: map[string]bool{}, names: map[string]bool{}}
+	p := &parser{lexer: lexer{sql: sql}, statement: statement, fields: fields}
 	p.advance()
 	p.statement.Query = p.query()
 	p.accept(";")
@@ -186,6 +206,7 @@ func (p *parser) name(wanted string) Term {
 	case !p.term.IsName():
 		p.fail(p.unexpected(wanted))
 	}
+	p.statement.names[strings.ToLower(p.term.Text)] = true
 	return p.advance()
 }
 

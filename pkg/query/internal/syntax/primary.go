@@ -85,7 +85,7 @@ func (p *parser) keywordForm() Expr {
 		return nested(p, p.caseExpression)
 	case p.at("INTERVAL") && (next.Kind == String || next.Kind == Parameter || next.Kind == Number):
 		return p.interval()
-	case p.at("DATE", "TIMESTAMP", "TIMESTAMPTZ", "DATETIME", "NUMERIC", "DECIMAL", "BOOLEAN", "TEXT") &&
+	case p.at("DATE", "TIMESTAMP", "TIMESTAMPTZ", "DATETIME", "NUMERIC", "DECIMAL", "BOOLEAN", "TEXT", "TIME") &&
 		(next.Kind == String || next.Kind == Parameter || p.at("TIMESTAMP") && next.is("WITH", "WITHOUT")):
 		cast := p.castTo(nil)
 		cast.Operand = p.primary()
@@ -120,20 +120,26 @@ func (p *parser) startsCase() bool {
 	}
 }
 
-// whenFollows reports whether a WHEN comes before the current item or branch ends.
+// whenFollows reports whether a WHEN comes before the current item or branch ends. It passes
+// over parentheses, and over any other CASE up to its END.
 func (p *parser) whenFollows() bool {
-	const mostTerms = 64
-	ahead, depth := p.lexer, 0
+	const mostTerms = 512
+	ahead, parentheses, cases := p.lexer, 0, 0
 	for range mostTerms {
 		switch term, err := ahead.next(); {
-		case err != nil || term.Kind == end || depth == 0 && term.is(")", ",", "FROM", "CASE", "THEN", "AND", "OR"):
+		case err != nil || term.Kind == end || parentheses == 0 && term.is(")", ",", "FROM"):
 			return false
 		case term.is("("):
-			depth++
+			parentheses++
 		case term.is(")"):
-			depth--
-		case depth == 0 && term.is("WHEN"):
-			return true
+			parentheses--
+		case parentheses > 0:
+		case term.is("CASE"):
+			cases++
+		case cases > 0 && term.is("END"):
+			cases--
+		case cases == 0 && term.is("WHEN", "THEN", "AND", "OR", "END"):
+			return term.is("WHEN")
 		}
 	}
 	return false
@@ -174,8 +180,10 @@ func (p *parser) cast() Expr {
 func (p *parser) castTo(operand Expr) Cast {
 	cast := Cast{Operand: operand, Type: p.name("a type")}
 	cast.Type.Text = strings.ToLower(cast.Type.Text)
-	if cast.Type.is("DOUBLE", "CHARACTER") && p.at("PRECISION", "VARYING") {
-		p.advance()
+	if cast.Type.is("DOUBLE") {
+		p.accept("PRECISION")
+	} else if cast.Type.is("CHARACTER", "CHAR") && p.accept("VARYING") {
+		cast.Type.Text = "varchar"
 	}
 	if p.at("(") {
 		cast.Sizes = parenthesizedList(p, func() int {
@@ -187,7 +195,7 @@ func (p *parser) castTo(operand Expr) Cast {
 			return int(size)
 		})
 	}
-	if !p.accept("WITH", "TIME", "ZONE") {
+	if cast.Type.is("TIMESTAMP", "TIME") && !p.accept("WITH", "TIME", "ZONE") {
 		p.accept("WITHOUT", "TIME", "ZONE")
 	}
 	return cast
@@ -206,6 +214,10 @@ func (p *parser) interval() Expr {
 		p.refuse(unit.To(p.peek(1).Span), "an interval with two units (write INTERVAL '1 day 2 hours')")
 	}
 	span := p.since(word.Span)
+	if written, _ := amount.(Term); strings.Contains(written.Text, ".") && !unit.is("SECOND", "SECONDS", "MILLISECOND") {
+		// PostgreSQL drops the fraction, which is seldom what is meant.
+		p.refuse(span, "a fraction before an interval's unit (write INTERVAL '1.5 days')")
+	}
 	one := Cast{Span: span, Operand: Term{unit.Span, String, "1 " + unit.Text}, Type: typ}
 	return &Call{Span: span, Name: Term{word.Span, symbol, "*"}, Args: []Expr{one, amount}}
 }

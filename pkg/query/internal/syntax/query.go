@@ -159,8 +159,12 @@ func (p *parser) quantifier() (distinct bool) {
 	case next.is("*"):
 		keyword = p.peek(2).is("FROM", ",")
 	case next.is("+", "-"):
-		// "DISTINCT -a" negates a, and "distinct - a" subtracts it.
+		// Where a field has the name, "DISTINCT -a" negates a, and "distinct - a" subtracts it.
+		word := strings.ToLower(p.term.Text)
 		keyword = next.Offset > p.term.Offset+p.term.Length && p.peek(2).Offset == next.Offset+1
+		if !keyword && !slices.Contains(p.fields, word) {
+			keyword, p.statement.assumed[word] = true, true
+		}
 	default:
 		keyword = p.operandFollows()
 	}

@@ -104,6 +104,7 @@ type Rounding uint8
 // The ways to round.
 const (
 	HalfAwayFromZero Rounding = iota
+	HalfToEven
 	TowardZero
 	Floor
 	Ceiling
@@ -125,8 +126,13 @@ func Round(a Value, places int64, rounding Rounding) (Value, error) {
 		return Null, err
 	}
 	half := Value{typ: TypeNumber, n: int64(5 * a.Sign()), small: unit.small - 1}
+	pastHalf := compareNumbers(rest, half) * a.Sign()
+	if rounding == HalfToEven && pastHalf == 0 {
+		odd, _ := Remainder(truncated, Value{typ: TypeNumber, n: 2, small: unit.small}) // smaller than the division above
+		pastHalf = odd.Sign() * a.Sign()
+	}
 	if rounding == Floor && a.Sign() < 0 || rounding == Ceiling && a.Sign() > 0 ||
-		rounding == HalfAwayFromZero && compareNumbers(rest, half)*a.Sign() >= 0 {
+		rounding == HalfAwayFromZero && pastHalf >= 0 || rounding == HalfToEven && pastHalf > 0 {
 		unit.n = int64(a.Sign())
 		return Add(truncated, unit)
 	}

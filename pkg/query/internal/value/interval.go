@@ -59,21 +59,27 @@ func newInterval(months, days, clock int64) (Interval, error) {
 }
 
 // Scale returns the interval × numerator / denominator, which must not be zero. A fraction
-// of a month becomes days, and a fraction of a day becomes hours.
+// of a month becomes days, and a fraction of a day becomes hours, by PostgreSQL's steps.
 func (i Interval) Scale(numerator, denominator Value) (Interval, error) {
 	var c Calculator
-	parts := [...]int64{int64(i.Months), int64(i.Days), int64(i.Clock)}
-	// carried is what the larger part left over, in this part's unit and not yet divided.
-	carried := Int(0)
-	for n, next := range [...]int64{daysPerMonth, int64(Day), 0} {
-		amount := c.Do(Add, carried, c.Do(Multiply, Int(parts[n]), numerator))
+	fits := true
+	times := func(n int64, v Value) Value { return c.Do(Multiply, Int(n), v) }
+	// split divides an amount into a whole part and a rest, which is not yet divided.
+	split := func(amount Value) (int64, Value) {
 		whole, ok := c.Do(Quotient, amount, denominator).Int()
-		if !ok || whole == math.MinInt64 {
-			return Interval{}, errIntervalRange
-		}
-		parts[n], carried = whole, c.Do(Multiply, c.Do(Remainder, amount, denominator), Int(next))
+		fits = fits && ok && whole != math.MinInt64
+		return whole, c.Do(Remainder, amount, denominator)
 	}
-	return newInterval(parts[0], parts[1], parts[2])
+	months, monthRest := split(times(int64(i.Months), numerator))
+	ownDays, ownRest := split(times(int64(i.Days), numerator))
+	monthDays, monthDayRest := split(times(daysPerMonth, monthRest))
+	carriedDay, dayRest := split(c.Do(Add, ownRest, monthDayRest))
+	clock, _ := split(c.Do(Add, times(int64(i.Clock), numerator), times(int64(Day), dayRest)))
+	days, ok := add64(ownDays, monthDays+carriedDay)
+	if !fits || !ok || days == math.MinInt64 {
+		return Interval{}, errIntervalRange
+	}
+	return newInterval(months, days, clock)
 }
 
 // AddTo returns a time moved by the interval. A day past the end of the month that it
@@ -105,16 +111,20 @@ func Elapsed(from, to time.Time) Interval {
 // String spells the interval as PostgreSQL does: "1 year 2 mons 3 days 04:05:06.5".
 func (i Interval) String() string {
 	var parts []string
+	// plus is written before a positive part that follows a negative one.
+	plus := ""
 	for n, amount := range [...]int32{i.Months / 12, i.Months % 12, i.Days} {
 		switch unit := [...]string{"year", "mon", "day"}[n]; {
 		case amount == 1:
-			parts = append(parts, "1 "+unit)
-		case amount != 0:
-			parts = append(parts, fmt.Sprintf("%d %ss", amount, unit))
+			parts, plus = append(parts, plus+"1 "+unit), ""
+		case amount > 0:
+			parts, plus = append(parts, fmt.Sprintf("%s%d %ss", plus, amount, unit)), ""
+		case amount < 0:
+			parts, plus = append(parts, fmt.Sprintf("%d %ss", amount, unit)), "+"
 		}
 	}
 	if i.Clock != 0 || len(parts) == 0 {
-		clock, sign := i.Clock.Abs(), ""
+		clock, sign := i.Clock.Abs(), plus
 		if i.Clock < 0 {
 			sign = "-"
 		}

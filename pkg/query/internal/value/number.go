@@ -100,8 +100,19 @@ func (v Value) numberText() string {
 	if field, ok := v.Field(); ok {
 		return field.String()
 	}
+	return v.inFull()
+}
+
+// inFull spells a number without an exponent.
+func (v Value) inFull() string {
 	reduced, _ := new(apd.Decimal).Reduce(v.decimal())
 	return reduced.Text('f')
+}
+
+// WholeDigits returns how many digits a number other than zero has before its point. For 0.05 that is -1.
+func (v Value) WholeDigits() int {
+	d := v.decimal()
+	return int(d.NumDigits()) + int(d.Exponent)
 }
 
 // Int returns a number as an int64. It reports false if the number is not whole or does not fit.

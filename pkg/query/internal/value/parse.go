@@ -22,6 +22,8 @@ func Parse(text string, t Type) (Value, error) {
 		return ParseNumber(trimmed)
 	case TypeTime:
 		return parseTime(trimmed)
+	case TypeDate:
+		return parseDate(trimmed)
 	case TypeBoolean:
 		return parseBoolean(trimmed)
 	case TypeInterval:
@@ -64,11 +66,23 @@ func parseTime(text string) (Value, error) {
 	return FromField(v), err
 }
 
+// parseDate returns the date that is written in a time, whatever its clock and zone.
+func parseDate(text string) (Value, error) {
+	v, err := parseTime(text)
+	if err != nil {
+		return Null, err
+	}
+	if date, ok := timetext.Date(text); ok {
+		return Time(date)
+	}
+	return Time(v.Time().Truncate(Day))
+}
+
 func parseBoolean(text string) (Value, error) {
 	switch strings.ToLower(text) {
-	case "true", "t", "yes", "y", "on", "1":
+	case "true", "tru", "tr", "t", "yes", "ye", "y", "on", "1":
 		return Bool(true), nil
-	case "false", "f", "no", "n", "off", "0":
+	case "false", "fals", "fal", "fa", "f", "no", "n", "off", "of", "0":
 		return Bool(false), nil
 	default:
 		return Null, fmt.Errorf("%w: %.48q is not true or false", object.ErrSyntax, text)
@@ -88,6 +102,7 @@ var unitLengths = map[Unit]Interval{
 var unitAbbreviations = map[string]Unit{
 	"y": "year", "yr": "year", "mon": "month", "w": "week", "d": "day", "h": "hour", "hr": "hour", "m": "minute", "min": "minute",
 	"s": "second", "sec": "second", "ms": "millisecond", "us": "microsecond", "ns": "nanosecond", "centuries": "century",
+	"millennia": "millennium", "msec": "millisecond", "usec": "microsecond",
 }
 
 // ParseUnit reads a unit's name, plural or abbreviation, and returns its length too.
@@ -110,7 +125,11 @@ var (
 
 // parseInterval reads "1 day 2 hours", "1 day 02:30:00", "90m", "3 days ago" or "P1DT2H".
 func parseInterval(text string) (Value, error) {
+	const longest = 256
 	invalid := fmt.Errorf("%w: %.48q is not an interval like '1 day' or '2 hours 30 minutes'", object.ErrSyntax, text)
+	if len(text) > longest {
+		return Null, invalid
+	}
 	rest, ago := strings.CutSuffix(strings.ToLower(text), " ago")
 	if parts := isoPeriod.FindStringSubmatch(rest); parts != nil {
 		rest = strings.ReplaceAll(parts[1], "m", "mon") + parts[2]
@@ -119,6 +138,9 @@ func parseInterval(text string) (Value, error) {
 	for first := true; first || rest != ""; first = false {
 		if c := clockPart.FindStringSubmatch(rest); c != nil {
 			sign := c[1]
+			if c[4] == "" && strings.HasPrefix(rest[len(c[0]):], ".") {
+				return Null, invalid
+			}
 			rest = sign + c[2] + "h" + sign + c[3] + "m" + sign + cmp.Or(c[4], "0") + "s " + rest[len(c[0]):]
 		}
 		parts := amountPart.FindStringSubmatch(rest)
@@ -130,7 +152,7 @@ func parseInterval(text string) (Value, error) {
 		if !ok || err != nil {
 			return Null, invalid
 		}
-		if length, err = length.Scale(amount, Int(1)); err == nil {
+		if length, err = length.times(amount); err == nil {
 			total, err = total.Plus(length)
 		}
 		if err != nil {
@@ -142,4 +164,20 @@ func parseInterval(text string) (Value, error) {
 		total = total.Negated()
 	}
 	return total.Value(), nil
+}
+
+// times returns an amount of a unit. As in PostgreSQL, a fraction of a year is rounded to whole months.
+func (i Interval) times(amount Value) (Interval, error) {
+	if i.Months < 12 {
+		return i.Scale(amount, Int(1))
+	}
+	var c Calculator
+	months := c.Do(Multiply, amount, Int(int64(i.Months)))
+	if c.Err == nil {
+		months, c.Err = Round(months, 0, HalfToEven)
+	}
+	if c.Err != nil {
+		return Interval{}, c.Err
+	}
+	return Interval{Months: 1}.Scale(months, Int(1))
 }

@@ -28,6 +28,9 @@ const (
 	TypeKeywords      = object.TypeKeywords
 	TypeBoolean  Type = 64
 	TypeInterval Type = 65
+	// TypeDate is the type only of expressions. Their values are times at midnight, so they compare
+	// and join with other times as they are.
+	TypeDate Type = 66
 )
 
 // TypeName returns a type's name.
@@ -37,9 +40,19 @@ func TypeName(t Type) string {
 		return "boolean"
 	case TypeInterval:
 		return "interval"
+	case TypeDate:
+		return "date"
 	default:
 		return t.String()
 	}
+}
+
+// Held returns the type of the values that an expression of some type gives.
+func Held(t Type) Type {
+	if t == TypeDate {
+		return TypeTime
+	}
+	return t
 }
 
 // Value is one immutable value. The zero Value is null.
@@ -174,6 +187,27 @@ func (v Value) String() string {
 	default:
 		return v.text
 	}
+}
+
+// Text is String as PostgreSQL's cast to text spells it, for the value of an expression of some type.
+func (v Value) Text(of Type) string {
+	switch {
+	case of == TypeDate:
+		return v.Time().Format(time.DateOnly)
+	case v.typ == TypeTime:
+		return v.Time().Format("2006-01-02 15:04:05.999999999")
+	case v.typ == TypeNumber && (v.big != nil || v.small != 0):
+		return v.inFull()
+	default:
+		return v.String()
+	}
+}
+
+// Detached returns the value with its own copy of its text. A part of a string would otherwise
+// keep the whole of it in memory, which Size does not count.
+func (v Value) Detached() Value {
+	v.text = strings.Clone(v.text)
+	return v
 }
 
 // Size returns about how many bytes of memory the value takes.
