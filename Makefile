@@ -9,6 +9,7 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 FUZZTIME  ?= 2m
 STATEMENTS ?= 1000000
 FIRST_SEED ?= 0
+POSTGRES_ROUNDS ?= 40
 
 # Many tests wait for blocks, so more packages run at once than two cores would suggest. `make lint` runs go vet.
 GO_TEST := go test -vet=off -p 4 -timeout 45m
@@ -30,10 +31,11 @@ WEB_TOOLS    := web/node_modules/.package-lock.json
 CHROMIUM    ?= chromium
 HAS_NODE    := $(if $(wildcard $(WEB_TOOLS)),$(shell command -v node))
 HAS_BROWSER := $(if $(HAS_NODE),$(shell command -v '$(CHROMIUM)'))
+HAS_POSTGRES := $(or $(wildcard /usr/lib/postgresql/*/bin/initdb),$(shell command -v initdb))
 
 .DEFAULT_GOAL := build
 .NOTPARALLEL:
-.PHONY: help build install web demo test unit race e2e test-web soak fuzz sql-differential bench dist lint lint-go lint-proto lint-web web-tools check-generated proto proto-baseline tools clean
+.PHONY: help build install web demo test unit race e2e test-web test-postgres soak fuzz sql-differential bench dist lint lint-go lint-proto lint-web web-tools check-generated proto proto-baseline tools clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' Makefile
@@ -50,10 +52,17 @@ web: ## build the npm package into build/web/, and the static explorer into buil
 demo: build ## run the whole story on a throwaway chain
 	build/evecad demo
 
-test: unit race e2e test-web ## run every test
+test: unit test-postgres race e2e test-web ## run every test
 
 unit: ## run all but the end-to-end tests
 	$(GO_TEST) ./...
+
+test-postgres: ## hold every function against a throwaway PostgreSQL server, POSTGRES_ROUNDS times from the seed FIRST_SEED
+ifeq ($(HAS_POSTGRES),)
+	@echo "skipping the comparison with PostgreSQL: it needs that server's initdb and pg_ctl"
+else
+	scripts/with-postgres.sh $(GO_TEST) -count=1 ./pkg/query -run AgreeWithPostgreSQL -postgres-rounds $(POSTGRES_ROUNDS) -first-seed $(FIRST_SEED)
+endif
 
 race: ## run the race detector, which needs a C compiler
 	@if [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >/dev/null; then \

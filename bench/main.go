@@ -35,6 +35,7 @@ func sections() []section {
 		{"import", measureImport},
 		{"formats", measureFileFormats},
 		{"gateway", measureGateway},
+		{"crowd", measureCrowd},
 		{"provider", measureProvider},
 		{"scaling", measureScaling},
 		{"detection", measureDetection},

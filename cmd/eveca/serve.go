@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 	"runtime"
+	"runtime/debug"
 	"sync"
 	"time"
 
@@ -15,8 +16,13 @@ import (
 	"github.com/eveca/eveca/pkg/client"
 )
 
-// ballastBytes is heap that is never touched, and only makes the garbage collector wait longer.
-const ballastBytes = 32 << 20
+const (
+	// garbagePercent is how far the heap may grow past what is in use. Go's 100 would let the
+	// process take twice the budgets of its queries.
+	garbagePercent = 25
+	// ballastBytes is heap that is never touched, and only makes the garbage collector wait longer.
+	ballastBytes = 128 << 20
+)
 
 func (a *app) serveCommand() *cobra.Command {
 	var listen string
@@ -37,7 +43,7 @@ It has no passwords and no TLS.`,
 	flags.StringSliceVar(&config.Hosts, "allow-host", nil, "also answer under this host `NAME`, or * for any (repeatable)")
 	flags.StringSliceVar(&config.Origins, "allow-origin", nil, "let web pages of this `ORIGIN` call the gateway, or * for any (repeatable)")
 	flags.DurationVar(&config.Timeout, "timeout", 2*time.Minute, "give up on a request after this long")
-	flags.IntVar(&config.MaxConcurrent, "max-concurrent", 16, "the most requests to work on at once; more wait")
+	flags.IntVar(&config.MaxConcurrent, "max-concurrent", 16, "the most heavy queries to work on at once, and the most light requests; more wait")
 	flags.Int64Var(&config.MaxAnswerBytes, "max-answer-bytes", 256<<20, "the largest answer or proof")
 	flags.IntVar(&config.MemoryBytes, "max-memory-bytes", 128<<20, "the most that one query may hold for its joins, groups and the like")
 	a.addSourceFlags(cmd, &config.Providers, &config.MaxScan)
@@ -65,6 +71,7 @@ func (a *app) serve(ctx context.Context, c *client.Client, listen string, config
 	}
 	// The gateway's own heap is small, so without this the collector would run every few dozen queries.
 	defer runtime.KeepAlive(make([]byte, ballastBytes))
+	defer debug.SetGCPercent(debug.SetGCPercent(garbagePercent))
 	defer follow(ctx, c)()
 	fmt.Fprintf(a.Stdout, "gateway listening on http://%s\n", listener.Addr())
 	return g.Serve(ctx, listener)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"regexp"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -124,6 +125,7 @@ func TestGateway(t *testing.T) {
 	t.Run("a lie gives no row", g.testLies)
 	t.Run("hosts and origins", g.testGuard)
 	t.Run("limits", g.testLimits)
+	t.Run("light queries pass heavy ones", g.testHeavyQueries)
 	t.Run("OpenAPI", g.testOpenAPI)
 	t.Run("renews its trust while idle", g.testRenewal)
 	t.Run("is fresh and caches no result", g.testFreshness)
@@ -296,6 +298,32 @@ func (g gatewayTest) testLimits(t *testing.T) {
 	for range admitted {
 		require.Equal(t, http.StatusOK, <-statuses)
 	}
+}
+
+func (g gatewayTest) testHeavyQueries(t *testing.T) {
+	// This would take days.
+	endless := statement("SELECT SUM(length(upper(repeat('é', 400000) || n))) FROM generate_series(1, 1e7) n")
+	s := g.home.serve(t, "--max-concurrent", "1", "--timeout", "1h")
+	awaitLoad := func(running, heavy, waiting int) {
+		want := fmt.Sprintf(`(?s)requests_heavy %d\n.*requests_running %d\n.*requests_waiting %d\n`, heavy, running, waiting)
+		for load := regexp.MustCompile(want); !load.MatchString(s.metrics(t)); {
+			time.Sleep(10 * time.Millisecond)
+		}
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	const callers = 3
+	for range callers {
+		go func() { _, _ = s.try(ctx, postQuery, endless) }() // it ends by being cancelled
+	}
+	awaitLoad(1, 1, callers-1)
+	s.expect(t, http.StatusOK, postQuery, statement(someRows))
+	cancel()
+	awaitLoad(0, 0, 0)
+
+	s = g.home.serve(t, "--timeout", "200ms")
+	s.refuse(t, http.StatusServiceUnavailable, "--timeout of 200ms", postQuery, endless)
+	awaitLoad(0, 0, 0)
 }
 
 func (g gatewayTest) testRenewal(t *testing.T) {

@@ -35,6 +35,7 @@ If standard input is a file or a pipe, the shell runs its statements. It stops a
 first that fails, with the exit status that 'eveca query' would have.`,
 		Args: cobra.NoArgs,
 	}, func(ctx context.Context, c *client.Client, _ []string) error {
+		defer cli.LimitMemory()()
 		actions := a.shellActions(c, options, format)
 		if stdin, ok := a.Stdin.(*os.File); ok && term.IsTerminal(int(stdin.Fd())) {
 			return a.prompt(ctx, c, actions)

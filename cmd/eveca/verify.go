@@ -31,6 +31,7 @@ made the file chose them. FILE may be - for standard input.`,
 	rows := cli.AddRowFlags(cmd)
 	cmd.Flags().Var(&trusted, "trust-hash", "trust the header with this hash, in place of the stored root")
 	cmd.RunE = a.Action(func(ctx context.Context, args []string) error {
+		defer cli.LimitMemory()()
 		if args[0] == "-" {
 			return a.verify(ctx, a.Stdin, trusted, rows.Format())
 		}

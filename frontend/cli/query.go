@@ -61,6 +61,7 @@ func (c *Console) QueryCommand(name string, open Opener) *cobra.Command {
 			return err
 		}
 		defer lightClient.Close()
+		defer LimitMemory()()
 		if f.timeout > 0 {
 			var cancel context.CancelFunc
 			ctx, cancel = context.WithTimeout(ctx, f.timeout)

@@ -2,7 +2,6 @@ package client
 
 import (
 	"context"
-	"iter"
 
 	"github.com/eveca/eveca/pkg/query"
 )
@@ -41,10 +40,10 @@ func (e *execution) start(ctx context.Context) (*Result, error) {
 		rows = e.confirmedRows(ctx)
 	}
 	result := &Result{SQL: p.request.sql, Parameters: p.request.parameters, Columns: p.plan.Columns(), Plan: p.explanation, Notes: p.plan.Notes(), execution: e}
-	result.next, result.stop = iter.Pull2(rows)
-	if err := result.holdBack(); err != nil {
-		result.stop()
-		return nil, err
+	result.batches = startBatches(rows)
+	if result.fill(holdBackBytes); result.err != nil {
+		result.batches.stop()
+		return nil, result.err
 	}
 	return result, nil
 }

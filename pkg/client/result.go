@@ -10,8 +10,8 @@ import (
 const (
 	// holdBackBytes is how much of a result is verified before any of it is returned.
 	holdBackBytes = 4 << 20
-	// cellOverhead is roughly the memory that a cell takes beside its text.
-	cellOverhead = 16
+	// batchBytes is how much more is verified each time that the caller has read what there was.
+	batchBytes = 32 << 10
 )
 
 // Row is one cell for each column.
@@ -31,56 +31,36 @@ type Result struct {
 
 	execution *execution
 	held      []Row
-	next      func() (query.Row, error, bool)
-	stop      func()
+	batches   *batches
 	complete  bool
 	err       error
 }
 
 var errClosed = errors.New("the result was closed before its last row")
 
-// holdBack verifies the first part of the result.
-func (r *Result) holdBack() error {
-	for size := 0; size < holdBackBytes; {
-		row, ok := r.pull()
-		if !ok {
-			break
-		}
-		r.held = append(r.held, row)
-		for _, cell := range row {
-			size += len(cell.String()) + cellOverhead
-		}
+// fill verifies about so many more bytes of the result.
+func (r *Result) fill(bytes int) {
+	next := r.batches.next(bytes)
+	if r.held = next.rows; next.last && next.err == nil {
+		next.err = r.execution.finish()
+		r.complete = next.err == nil
 	}
-	return r.err
-}
-
-func (r *Result) pull() (Row, bool) {
-	if r.complete || r.err != nil {
-		return nil, false
+	if next.err != nil {
+		r.err = r.execution.explain(next.err)
 	}
-	row, err, ok := r.next()
-	if !ok {
-		err = r.execution.finish()
-		r.complete = err == nil
-	}
-	if err != nil {
-		r.err = r.execution.explain(err)
-	}
-	return row.Cells, ok && err == nil
 }
 
 // Rows yields the rows not yet read, each of them verified. An error comes last, and
 // means that the rows before it are not the whole answer.
 func (r *Result) Rows() iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
-		for len(r.held) > 0 {
+		for len(r.held) > 0 || !r.complete && r.err == nil {
+			if len(r.held) == 0 {
+				r.fill(batchBytes)
+				continue
+			}
 			row := r.held[0]
 			if r.held = r.held[1:]; !yield(row, nil) {
-				return
-			}
-		}
-		for row, ok := r.pull(); ok; row, ok = r.pull() {
-			if !yield(row, nil) {
 				return
 			}
 		}
@@ -98,6 +78,6 @@ func (r *Result) Close() error {
 	if !r.complete && r.err == nil {
 		r.err = errClosed
 	}
-	r.stop()
+	r.batches.stop()
 	return r.execution.release()
 }

@@ -106,6 +106,16 @@ func TestTextThatHoldsNumbersPointsToACast(t *testing.T) {
 	require.Empty(t, m.plan(t, where+"cases = '950' OR cases > 'a'").Notes())
 }
 
+// currency is a string that prints as something else.
+type currency string
+
+func (currency) String() string { return "a currency" }
+
+// spelt has no meaning but its text.
+type spelt struct{ length time.Duration }
+
+func (s *spelt) String() string { return s.length.String() }
+
 func TestParameters(t *testing.T) {
 	m := catalog{"t": indexedShop().source(t)}
 	huge, _ := new(big.Int).SetString(strings.Repeat("9", 30), 10)
@@ -119,6 +129,8 @@ func TestParameters(t *testing.T) {
 		{"SELECT _id FROM t WHERE value > $1", "4", []any{huge}},
 		{"SELECT $1 + $2, $3, $4 IS NULL, NOT $5", "0.3|200|true|false", []any{0.1, float32(0.2), uint8(200), (*int)(nil), new(true)}},
 		{"SELECT $1 + $2", "1970-01-01T01:29:59.5Z", []any{time.Unix(0, 0).In(time.FixedZone("", 3600)), 90*time.Minute - time.Second/2}},
+		{"SELECT $1, $2, $3, $4", "USD|3|1h0m0s|NULL", []any{currency("USD"), time.March, new(spelt{time.Hour}), []byte(nil)}},
+		{"SELECT $1, $2, $3, $4 + 1", "1234567.891234|18446744073709551616|0.375|8", []any{big.NewFloat(1234567.891234), big.NewFloat(1 << 64), big.NewRat(3, 8), []byte("7")}},
 		{"SELECT $2 || $2, now() + $1", "77|2020-03-01T11:00:00Z", []any{-time.Hour, "7"}},
 	} {
 		assert.Equal(t, c.want, strings.Join(m.ask(t, c.sql, c.values...), " "), c.sql)
@@ -134,7 +146,7 @@ func TestParameters(t *testing.T) {
 		require.ErrorAs(t, err, new(*query.Error))
 		require.ErrorContains(t, err, want)
 	}
-	for _, v := range []any{math.NaN(), []int{1}, struct{}{}} {
+	for _, v := range []any{math.NaN(), []int{1}, struct{}{}, big.NewRat(1, 3), new(big.Float).SetInf(true), []byte{0xff}, make([]byte, 20)} {
 		_, err := query.ParameterOf(v)
 		require.Error(t, err)
 	}

@@ -30,11 +30,11 @@ func (c conn) QueryContext(ctx context.Context, sql string, args []driver.NamedV
 	if err != nil {
 		return nil, err
 	}
-	return newRows(result, summary), nil
+	return &rows{result: result, summary: summary}, nil
 }
 
 // CheckNamedValue passes on the types that the query language takes, such as *big.Int and
-// uint64. Others, such as a driver.Valuer, get database/sql's own conversion.
+// uint64. A driver.Valuer gets database/sql's own conversion.
 func (conn) CheckNamedValue(arg *driver.NamedValue) error {
 	if arg.Name != "" {
 		return fmt.Errorf("parameter %s has a name: write $1, $2 and so on", arg.Name)
@@ -42,10 +42,8 @@ func (conn) CheckNamedValue(arg *driver.NamedValue) error {
 	if _, converts := arg.Value.(driver.Valuer); converts {
 		return driver.ErrSkip
 	}
-	if _, err := query.ParameterOf(arg.Value); err != nil {
-		return driver.ErrSkip
-	}
-	return nil
+	_, err := query.ParameterOf(arg.Value)
+	return err
 }
 
 // Ping verifies the node's latest header.
@@ -68,6 +66,9 @@ func (conn) ExecContext(context.Context, string, []driver.NamedValue) (driver.Re
 }
 
 func (conn) Begin() (driver.Tx, error) { return nil, ErrReadOnly }
+
+// BeginTx is here so that a transaction with options fails as one without does.
+func (conn) BeginTx(context.Context, driver.TxOptions) (driver.Tx, error) { return nil, ErrReadOnly }
 
 func (c conn) Close() error {
 	c.release()

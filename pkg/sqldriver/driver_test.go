@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"math/big"
 	"os"
+	"runtime"
 	"testing"
 	"time"
 
@@ -90,6 +91,7 @@ func TestDriver(t *testing.T) {
 		for want, args := range map[string][]any{
 			new(big.Int).Add(huge, big.NewInt(1)).String(): {huge, 1},
 			"18446744073709551615.5":                       {uint64(1<<64 - 1), "0.5"},
+			"12345678901234567890.5":                       {new(big.Float).SetUint64(12345678901234567890), []byte("0.5")},
 			"0.3":                                          {0.1, sql.NullFloat64{Float64: 0.2, Valid: true}},
 		} {
 			var sum string
@@ -157,10 +159,28 @@ func TestDriver(t *testing.T) {
 		require.Zero(t, summary)
 	})
 
+	t.Run("cancelled from a locked thread", func(t *testing.T) {
+		runtime.LockOSThread()
+		defer runtime.UnlockOSThread()
+		ctx, cancel := context.WithCancel(t.Context())
+		defer cancel()
+		// The answer is too large to be verified whole, so the query is still in progress.
+		rows, err := db.QueryContext(ctx, "SELECT rpad(note, 7000) FROM items")
+		require.NoError(t, err)
+		defer rows.Close()
+		require.True(t, rows.Next())
+		cancel()
+		// database/sql closes the rows from a goroutine of its own.
+		require.Eventually(t, func() bool { return db.Stats().InUse == 0 }, clienttest.Patience, time.Millisecond)
+		require.ErrorIs(t, rows.Err(), context.Canceled)
+	})
+
 	t.Run("only reads", func(t *testing.T) {
 		_, err := db.Exec("DELETE FROM items")
 		require.ErrorIs(t, err, sqldriver.ErrReadOnly)
-		_, err = db.BeginTx(context.Background(), nil)
-		require.ErrorIs(t, err, sqldriver.ErrReadOnly)
+		for _, options := range []*sql.TxOptions{nil, {ReadOnly: true}, {Isolation: sql.LevelSerializable}} {
+			_, err = db.BeginTx(t.Context(), options)
+			require.ErrorIs(t, err, sqldriver.ErrReadOnly)
+		}
 	})
 }

@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"io"
-	"iter"
 	"reflect"
 	"strings"
 
@@ -36,14 +35,7 @@ func summaryOf(ctx context.Context) *client.Summary {
 type rows struct {
 	result  *client.Result
 	summary *client.Summary
-	next    func() (client.Row, error, bool)
-	stop    func()
 	failed  bool
-}
-
-func newRows(result *client.Result, summary *client.Summary) *rows {
-	next, stop := iter.Pull2(result.Rows())
-	return &rows{result: result, summary: summary, next: next, stop: stop}
 }
 
 func (r *rows) Columns() []string {
@@ -72,16 +64,16 @@ func (r *rows) ColumnTypeScanType(i int) reflect.Type {
 	return reflect.TypeFor[sql.NullString]()
 }
 
+// Next takes one row. Each loop over the result goes on where the one before it stopped.
 func (r *rows) Next(into []driver.Value) error {
-	row, err, ok := r.next()
-	if !ok {
-		return io.EOF
+	for row, err := range r.result.Rows() {
+		r.failed = err != nil
+		for i, cell := range row {
+			into[i] = valueOf(cell)
+		}
+		return err
 	}
-	r.failed = err != nil
-	for i, cell := range row {
-		into[i] = valueOf(cell)
-	}
-	return err
+	return io.EOF
 }
 
 func valueOf(cell query.Cell) driver.Value {
@@ -101,7 +93,6 @@ func valueOf(cell query.Cell) driver.Value {
 }
 
 func (r *rows) Close() error {
-	r.stop()
 	if !r.failed {
 		*r.summary = r.result.Summary()
 	}

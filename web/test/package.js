@@ -95,6 +95,18 @@ export function packageTests(devnet) {
     await assert.rejects(stalled.status(), { message: "the client is closed" });
   });
 
+  it("stops computing a query that is cancelled", async () => {
+    const busy = await eveca.connect({ node: devnet.node, genesis });
+    const controller = new AbortController();
+    // This would take days, so only a worker that pauses it can answer anything else.
+    const endless = busy.query("SELECT SUM(length(upper(repeat('é', 400000) || n))) FROM generate_series(1, 1e7) n", { signal: controller.signal });
+    for (let i = 0; i < 3; i++) await busy.query("SELECT 1");
+    controller.abort();
+    await assert.rejects(endless, { name: "AbortError" });
+    assert.deepEqual((await busy.query("SELECT 2 AS n")).rows, [{ n: "2" }]);
+    busy.close();
+  });
+
   it("keeps its trust in the caller's storage", async () => {
     const { items, storage } = slowStorage();
     const options = { node: devnet.node, genesis: JSON.parse(genesis), storage };

@@ -12,12 +12,15 @@ import (
 	"context"
 	"encoding/json"
 	"net/netip"
+	"runtime/debug"
 	"syscall/js"
 
 	"github.com/eveca/eveca/pkg/client/endpoint"
 )
 
 func main() {
+	// Go's collector would let the heap grow to twice a query's budget.
+	debug.SetMemoryLimit(memoryBytes / 4 * 5)
 	host := js.Global().Get("evecaHost")
 	s := &session{host: host}
 	host.Call("ready", map[string]any{
@@ -49,7 +52,7 @@ func (s *session) start(request, done js.Value) js.Func {
 	go func() {
 		defer stop.Release()
 		defer cancel()
-		answer, err := s.answer(ctx, c)
+		answer, err := s.answer(takingTurns(ctx), c)
 		if err == nil {
 			done.Invoke(jsBytes(answer))
 			return

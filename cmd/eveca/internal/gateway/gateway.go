@@ -2,7 +2,7 @@
 // through a light client, and so gives verified rows to programs in any language.
 //
 // A request passes the guard (guard.go), which checks its Host and Origin, and then waits
-// for one of a fixed number of slots (limits.go). Its route (routes.go) writes the whole
+// for a slot (package admission). Its route (routes.go) writes the whole
 // answer to a buffer, and nothing is sent until that has succeeded (reply.go).
 package gateway
 
@@ -16,6 +16,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/eveca/eveca/cmd/eveca/internal/admission"
 	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/pkg/client/endpoint"
 	"github.com/eveca/eveca/web"
@@ -39,7 +40,7 @@ type Config struct {
 	Origins []string
 	// Timeout bounds the work for one request, with its wait for a slot. Sending the reply may take as long again.
 	Timeout time.Duration
-	// MaxConcurrent is how many requests are worked on at once.
+	// MaxConcurrent is how many light requests are worked on at once, and how many heavy ones.
 	MaxConcurrent int
 	// MaxAnswerBytes bounds an answer, and a proof that is made or checked.
 	MaxAnswerBytes int64
@@ -55,7 +56,7 @@ type Gateway struct {
 
 	client  *client.Client
 	config  Config
-	slots   *slots
+	gate    *admission.Gate
 	metrics *metrics
 }
 
@@ -73,8 +74,8 @@ func New(client *client.Client, config Config) (*Gateway, error) {
 	if err != nil {
 		return nil, err
 	}
-	g := &Gateway{client: client, config: config, slots: newSlots(config.MaxConcurrent)}
-	g.metrics = newMetrics(g.slots)
+	g := &Gateway{client: client, config: config, gate: admission.NewGate(config.MaxConcurrent)}
+	g.metrics = newMetrics(g.gate)
 
 	mux := http.NewServeMux()
 	for _, r := range g.routes() {

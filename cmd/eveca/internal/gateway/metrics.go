@@ -8,6 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/eveca/eveca/cmd/eveca/internal/admission"
 	"github.com/eveca/eveca/pkg/client"
 )
 
@@ -20,7 +21,7 @@ type metrics struct {
 	rows, proofBytes  prometheus.Counter
 }
 
-func newMetrics(s *slots) *metrics {
+func newMetrics(gate *admission.Gate) *metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	factory := promauto.With(registry)
@@ -30,8 +31,12 @@ func newMetrics(s *slots) *metrics {
 	gauge := func(name, help string, value func() float64) {
 		factory.NewGaugeFunc(prometheus.GaugeOpts{Name: metricPrefix + name, Help: help}, value)
 	}
-	gauge("requests_running", "Requests that hold a slot.", func() float64 { return float64(len(s.taken)) })
-	gauge("requests_waiting", "Requests that wait for a slot.", func() float64 { return float64(s.waiting.Load()) })
+	gauge("requests_running", "Requests that hold a slot.", func() float64 {
+		load := gate.Load()
+		return float64(load.Light + load.Heavy)
+	})
+	gauge("requests_heavy", "Requests that hold a slot for heavy queries.", func() float64 { return float64(gate.Load().Heavy) })
+	gauge("requests_waiting", "Requests that wait for a slot.", func() float64 { return float64(gate.Load().Waiting) })
 	return &metrics{
 		registry:   registry,
 		requests:   factory.NewCounterVec(counter("requests", "Requests to the API. Code 502 is a failed verification."), []string{"route", "code"}),

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/eveca/eveca/cmd/eveca/internal/admission"
 	"github.com/eveca/eveca/frontend/jsonapi"
 	"github.com/eveca/eveca/frontend/output"
 	"github.com/eveca/eveca/internal/deadline"
@@ -30,11 +31,12 @@ func (g *Gateway) handler(route route) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		ctx, cancel := context.WithTimeout(r.Context(), g.config.Timeout)
 		defer cancel()
-		if err := g.slots.acquire(ctx); err != nil {
+		ctx, leave, err := g.gate.Enter(ctx)
+		if err != nil {
 			sendError(w, err)
 			return
 		}
-		defer g.slots.release()
+		defer leave()
 		if route.maxBody > 0 {
 			// A caller that sends slowly would otherwise keep its slot. Only a test's recorder has no deadlines.
 			end, _ := ctx.Deadline()
@@ -75,6 +77,9 @@ var statusOfKind = map[jsonapi.Kind]int{
 func sendError(w http.ResponseWriter, err error) {
 	if large, ok := errors.AsType[*http.MaxBytesError](err); ok {
 		err = refuse(http.StatusRequestEntityTooLarge, "the request is over %d bytes", large.Limit)
+	}
+	if errors.Is(err, admission.ErrBusy) {
+		err = refuse(http.StatusTooManyRequests, "%w: try again, or raise --max-concurrent", admission.ErrBusy)
 	}
 	body := jsonapi.Describe(err)
 	status := statusOfKind[body.Kind]

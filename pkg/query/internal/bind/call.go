@@ -93,7 +93,7 @@ func (b *binder) call(call *syntax.Call, s *scope) (*engine.Expr, error) {
 	return b.apply(engine.Expr{Span: call.Span, Name: name, Type: typ}, form, call, args...)
 }
 
-// checkArguments refuses two calls whose meaning is in doubt.
+// checkArguments refuses the calls whose meaning is in doubt.
 func (b *binder) checkArguments(call *syntax.Call, args []*engine.Expr) error {
 	quoted := func(n int) bool {
 		term, _ := call.Args[n].(syntax.Term)
@@ -105,9 +105,16 @@ func (b *binder) checkArguments(call *syntax.Call, args []*engine.Expr) error {
 		return b.errorf(args[1], "%s needs an interval beside a time, but %s", name, b.describe(args[1])).WithHint("write one like INTERVAL '7 days'")
 	case name == "substring" && len(args) == 3 && quoted(1) && quoted(2):
 		return b.errorf(call, "substring with a pattern and an escape is not supported").WithHint("write positions without quotes")
+	case name == "substring" && len(args) == 2 && args[1].Literal == engine.Text && !quoted(1) && isNumber(args[1].Value):
+		return b.errorf(args[1], "%s could be a position or a pattern", b.spelling(args[1])).WithHint("cast it to integer or to text")
 	default:
 		return nil
 	}
+}
+
+func isNumber(text value.Value) bool {
+	_, err := value.Parse(text.String(), value.TypeNumber)
+	return err == nil
 }
 
 // apply builds the call of a scalar function. A fault in its constant arguments is put at blamed.

@@ -137,3 +137,21 @@ func (c Compare) Holds(s *object.Schema, o object.Object) bool {
 	left, right := s.Value(o, c.Left), s.Value(o, c.Right)
 	return !left.IsNull() && !right.IsNull() && c.Operator.Holds(object.Compare(left, right))
 }
+
+// Passes returns about how many times Holds may pass over an object's bytes.
+func Passes(c Cond) int {
+	var parts []Cond
+	switch c := c.(type) {
+	case All:
+		parts = c
+	case Any:
+		parts = c
+	case Like:
+		return c.Pattern.Passes()
+	}
+	passes := 1
+	for _, part := range parts {
+		passes += Passes(part)
+	}
+	return passes
+}

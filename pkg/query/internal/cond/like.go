@@ -79,8 +79,8 @@ func (p Pattern) Matches(text string) bool {
 	return false
 }
 
-// Work returns about how many steps Matches takes for a text, at most.
-func (p Pattern) Work(text string) int { return len(text) * (2 + len(p)/wordBits) }
+// Passes returns about the most steps that Matches takes for each byte of a text.
+func (p Pattern) Passes() int { return 2 + len(p)/wordBits }
 
 func (p Pattern) cutPrefix(text string) (rest string, ok bool) {
 	for _, wanted := range p {

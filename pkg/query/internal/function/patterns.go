@@ -77,7 +77,7 @@ func Like(escape rune, ignoreCase bool) Scalar {
 			if ignoreCase {
 				s = strings.ToLower(s)
 			}
-			if err := m.Spend(like.Work(s)); err != nil {
+			if err := m.Spend(len(s) * like.Passes()); err != nil {
 				return value.Null, err
 			}
 			return value.Bool(like.Matches(s)), nil

@@ -10,6 +10,7 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/access"
 	"github.com/eveca/eveca/pkg/query/internal/cond"
+	"github.com/eveca/eveca/pkg/query/internal/work"
 )
 
 // A walk first asks for as many entries as it wants rows, or for more if some will
@@ -161,8 +162,12 @@ func (r *stepRun) page(ctx context.Context, c *cursor) ([]object.Object, error) 
 	if !c.advance(request, page) {
 		return nil, fmt.Errorf("a page of index %s in segment %d made no progress", r.dataset.Indexes[c.index], r.segment)
 	}
+	if err := work.Report(ctx, int64(len(page.Objects))*objectWork); err != nil {
+		return nil, err
+	}
+	meter := work.NewMeter(ctx)
 	for _, o := range page.Objects {
-		if err := r.offerEntry(o); err != nil {
+		if err := r.offerEntry(meter, o); err != nil {
 			return nil, err
 		}
 	}

@@ -8,8 +8,13 @@ import (
 
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/access"
+	"github.com/eveca/eveca/pkg/query/internal/cond"
 	"github.com/eveca/eveca/pkg/query/internal/sorter"
+	"github.com/eveca/eveca/pkg/query/internal/work"
 )
+
+// objectWork is the work of fetching and verifying one object, beyond that of its bytes.
+const objectWork = 256
 
 // stepRun is one step in progress.
 type stepRun struct {
@@ -90,10 +95,11 @@ func (r *stepRun) scan(ctx context.Context) error { return r.scanPart(ctx, r.ids
 
 // scanPart reads some of the step's objects in id order, and makes sure that it gets them all.
 func (r *stepRun) scanPart(ctx context.Context, part ids, anchor uint64) error {
-	if err := ctx.Err(); err != nil {
+	// A Source holds the whole run while it verifies it, so that work is reported before it starts.
+	if err := work.Report(ctx, int64(part.size())*objectWork); err != nil {
 		return err
 	}
-	next := part.first
+	next, meter := part.first, work.NewMeter(ctx)
 	for o, err := range r.source.Objects(ctx, Scan{Segment: r.segment, First: part.first, End: part.end, Anchor: anchor}) {
 		if err != nil {
 			r.scanRefused = next == part.first && errors.Is(err, ErrUnavailable)
@@ -107,7 +113,7 @@ func (r *stepRun) scanPart(ctx context.Context, part ids, anchor uint64) error {
 			break
 		}
 		if !r.seen.has(next) {
-			if err := r.offer(o); err != nil {
+			if err := r.offer(meter, o); err != nil {
 				return err
 			}
 		}
@@ -119,18 +125,21 @@ func (r *stepRun) scanPart(ctx context.Context, part ids, anchor uint64) error {
 }
 
 // offerEntry is offer for an object from an index, which may cover more than the step.
-func (r *stepRun) offerEntry(o object.Object) error {
+func (r *stepRun) offerEntry(meter *work.Meter, o object.Object) error {
 	id := o.ID()
 	if !r.ids.has(id) || r.seen.has(id) {
 		return nil
 	}
 	r.seen.add(id)
-	return r.offer(o)
+	return r.offer(meter, o)
 }
 
 // offer passes an object to the sinks if it meets the condition. It tests the whole
 // condition, so a mistake in choosing an index's ranges cannot add a row.
-func (r *stepRun) offer(o object.Object) error {
+func (r *stepRun) offer(meter *work.Meter, o object.Object) error {
+	if err := meter.Spend(len(o.Row()) * cond.Passes(r.where)); err != nil {
+		return err
+	}
 	if !r.where.Holds(r.dataset.Schema, o) {
 		return nil
 	}

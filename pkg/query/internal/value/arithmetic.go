@@ -163,11 +163,11 @@ func Power(a, b Value) (Value, error) {
 		return Null, ErrDigits
 	}
 	return approximate(a, func(c *apd.Context, result, a *apd.Decimal) (apd.Condition, error) {
-		var exponent apd.Decimal
-		if condition, err := c.Round(&exponent, b.decimal()); err != nil {
-			return condition, err
-		}
-		return c.Pow(result, a, &exponent)
+		// Pow works to the precision of its arguments, which is slow and here gains nothing.
+		var base, exponent apd.Decimal
+		steps := apd.MakeErrDecimal(c)
+		steps.Pow(result, steps.Round(&base, a), steps.Round(&exponent, b.decimal()))
+		return steps.Flags, steps.Err()
 	})
 }
 
