@@ -24,6 +24,18 @@ type releasedProof struct {
 	Rows [][]*string
 }
 
+// correctedRows are the right rows of the proofs whose release took a date for a time, or wrote a
+// time as other text than PostgreSQL does.
+var correctedRows = map[string][][]string{
+	"v2/187.proof": {{"29", "2024-02-29T00:00:00Z", "2024-02-01T00:00:00Z", "2024-01-31"}},
+	"v2/188.proof": {
+		{"-1", "2023-12-31 22:00:00", "2023-12-31", "2023-12-31", "-02:00:00"},
+		{"58", "2024-02-28 06:00:00", "2024-02-28", "2024-02-28", "58 days 06:00:00"},
+		{"116", "2024-04-26 14:00:00", "2024-04-26", "2024-04-26", "116 days 14:00:00"},
+		{"174", "2024-06-23 22:00:00", "2024-06-23", "2024-06-23", "174 days 22:00:00"},
+	},
+}
+
 // The statements are in testdata/corpus/*.sql, and their datasets in generate_test.go beside them.
 func TestEveryProofThatAReleaseSavedGivesItsRows(t *testing.T) {
 	for _, release := range frozen.Releases {
@@ -36,6 +48,11 @@ func TestEveryProofThatAReleaseSavedGivesItsRows(t *testing.T) {
 		for _, proof := range proofs {
 			t.Run(release+"/"+proof.File, func(t *testing.T) {
 				t.Log(proof.SQL, proof.Options)
+				for i, row := range correctedRows[release+"/"+proof.File] {
+					for j := range row {
+						proof.Rows[i][j] = &row[j]
+					}
+				}
 				proof.check(t, dir)
 			})
 		}
