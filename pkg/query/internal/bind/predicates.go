@@ -128,7 +128,7 @@ func (b *binder) like(e syntax.Like, s *scope) (*engine.Expr, error) {
 	if err != nil {
 		return nil, err
 	}
-	escape := '\\'
+	escape := rune(cond.NoEscape)
 	if e.Escape != nil && (pattern.Op != engine.OpConstant || !pattern.Value.IsNull()) {
 		if e.Escape.Kind != syntax.String || utf8.RuneCountInString(e.Escape.Text) > 1 {
 			return nil, b.errorf(e.Escape, "ESCAPE takes one character in single quotes, or '' for none")
