@@ -22,11 +22,15 @@ type Upgrade struct {
 	Finish func(sdk.Context, *Keepers) error
 }
 
-// UpgradeV2 names the upgrade from the first release.
-const UpgradeV2 = "v2"
+// The names of the plans that lead to the second release, and to this one.
+const (
+	UpgradeV2 = "v2"
+	UpgradeV3 = "v3"
+)
 
-// Upgrades returns the upgrades that this release can apply.
-func Upgrades() []Upgrade { return []Upgrade{{Name: UpgradeV2}} }
+// Upgrades returns the upgrades that this release can apply. Either one takes a chain of any earlier
+// release all the way to this one.
+func Upgrades() []Upgrade { return []Upgrade{{Name: UpgradeV2}, {Name: UpgradeV3}} }
 
 func (app *App) registerUpgrades(upgrades []Upgrade) error {
 	// The release before this one left its plan on disk when it halted.

@@ -18,7 +18,7 @@ func (d *Devnet) Describe(out io.Writer) error {
 	}
 	fmt.Fprintf(table, "chain\t%s, %s in %s\n", d.ChainID, verb, d.Dir)
 	if d.UpgradedAt > 0 {
-		fmt.Fprintf(table, "upgraded\tto %s at block %d\n", app.UpgradeV2, d.UpgradedAt)
+		fmt.Fprintf(table, "upgraded\tto %s at block %d\n", app.UpgradeV3, d.UpgradedAt)
 	}
 	for _, v := range d.Validators {
 		fmt.Fprintf(table, "%s\trpc %s  grpc %s  rest %s\n", v.Name, v.RPC, v.GRPC, v.REST)

@@ -106,7 +106,7 @@ func (s nodeState) planUpgrade(ahead nodeState) error {
 			}
 		}
 	}
-	plan, err := json.Marshal(forcedUpgrade{Name: app.UpgradeV2, Height: ahead.height + 1})
+	plan, err := json.Marshal(forcedUpgrade{Name: app.UpgradeV3, Height: ahead.height + 1})
 	if err != nil {
 		return err
 	}

@@ -42,7 +42,7 @@ func TestUpgradeLevelsValidatorsAndUndoesHalfACommit(t *testing.T) {
 	for _, v := range d.Validators {
 		plan, err := ForcedUpgrade(v.Home)
 		require.NoError(t, err)
-		require.Equal(t, app.UpgradeV2, plan.Name)
+		require.Equal(t, app.UpgradeV3, plan.Name)
 		require.EqualValues(t, 6, plan.Height)
 
 		db, err := dbm.NewDB("application", dbm.GoLevelDBBackend, v.dataDir())

@@ -57,7 +57,7 @@ func Imported(t testapp.TB, options testapp.Options) *World {
 }
 
 // Upgraded is Imported, but the four modules' stores hold the very bytes that the first release
-// wrote, and the first block applies the v2 upgrade to them. options.BeforeFirstBlock can change them.
+// wrote, and the first block applies the v3 upgrade to them. options.BeforeFirstBlock can change them.
 func Upgraded(t testapp.TB, options testapp.Options) *World {
 	t.Helper()
 	change := options.BeforeFirstBlock
@@ -81,7 +81,7 @@ func Upgraded(t testapp.TB, options testapp.Options) *World {
 			versions[name] = 1
 		}
 		require.NoError(t, c.App.UpgradeKeeper.SetModuleVersionMap(ctx, versions))
-		require.NoError(t, c.App.UpgradeKeeper.ScheduleUpgrade(ctx, upgradetypes.Plan{Name: app.UpgradeV2, Height: c.Height() + 1}))
+		require.NoError(t, c.App.UpgradeKeeper.ScheduleUpgrade(ctx, upgradetypes.Plan{Name: app.UpgradeV3, Height: c.Height() + 1}))
 		if change != nil {
 			change(c)
 		}
