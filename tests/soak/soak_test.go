@@ -53,7 +53,7 @@ func TestSoak(t *testing.T) {
 	runtime.LockOSThread() // for threadTime
 	defer runtime.UnlockOSThread()
 	work := newWorkCounter()
-	world := scenario.Upgraded(t, testapp.Options{InterBlockCache: work, BaseApp: []func(*baseapp.BaseApp){
+	world := scenario.V1.Upgraded(t, testapp.Options{InterBlockCache: work, BaseApp: []func(*baseapp.BaseApp){
 		baseapp.SetPruning(pruningtypes.NewCustomPruningOptions(2, 10)), baseapp.SetIAVLSyncPruning(true),
 	}})
 	crowd := scenario.NewCrowd(world, scenario.CrowdOptions{Seed: *seed, Honest: 12, Cheats: 8, IdleBlocks: 6})

@@ -2,8 +2,10 @@ package scenario
 
 import (
 	"bytes"
-	_ "embed" // for the state of the first release
+	"embed"
 	"encoding/hex"
+	"encoding/json"
+	"fmt"
 	"strings"
 
 	upgradetypes "cosmossdk.io/x/upgrade/types"
@@ -15,26 +17,37 @@ import (
 	"github.com/eveca/eveca/testutil/testapp"
 )
 
-// The first release made these files at one height, with audits, disputes, unbondings, rewards
-// and a proposal under way. testdata/v1/generate_test.go tells the story.
-var (
-	//go:embed testdata/v1/export.json
-	v1Export []byte
-	// v1Stores has a line of module:key:value, in hex, for each entry of the four modules' stores.
-	//
-	//go:embed testdata/v1/stores.txt
-	v1Stores string
-	// V1Outcome holds, as JSON, the balances that the first release ends with if it is never upgraded.
-	//
-	//go:embed testdata/v1/outcome.json
-	V1Outcome []byte
+// Release is the state of a chain that an earlier release ran, with audits, disputes, unbondings, pay
+// and proposals under way. Its value is that release's version of every module.
+// The generate_test.go in each folder of testdata says what happened.
+type Release uint64
+
+// The releases whose state is frozen in testdata.
+const (
+	V1 Release = 1
+	V2 Release = 2
 )
 
-// V1Stores returns what the first release stored, by module and key.
-func V1Stores(t testapp.TB) map[string]map[string][]byte {
+//go:embed testdata/*/*.json testdata/*/stores.txt
+var frozenState embed.FS
+
+func (r Release) file(t testapp.TB, name string) []byte {
+	t.Helper()
+	return must(frozenState.ReadFile(fmt.Sprintf("testdata/v%d/%s", r, name)))(t)
+}
+
+// Outcome returns the balances that the release ends with if it is never upgraded.
+func (r Release) Outcome(t testapp.TB) (balances map[string]int64) {
+	t.Helper()
+	require.NoError(t, json.Unmarshal(r.file(t, "outcome.json"), &balances))
+	return balances
+}
+
+// Stores returns what the release stored, by module and key. Each line of its file is module:key:value, in hex.
+func (r Release) Stores(t testapp.TB) map[string]map[string][]byte {
 	t.Helper()
 	stores := map[string]map[string][]byte{}
-	for line := range strings.FieldsSeq(v1Stores) {
+	for line := range strings.FieldsSeq(string(r.file(t, "stores.txt"))) {
 		fields := strings.Split(line, ":")
 		require.Len(t, fields, 3)
 		name, key, value := fields[0], must(hex.DecodeString(fields[1]))(t), must(hex.DecodeString(fields[2]))(t)
@@ -46,25 +59,25 @@ func V1Stores(t testapp.TB) map[string]map[string][]byte {
 	return stores
 }
 
-// Imported starts a new chain from the first release's export, and runs its first block.
+// Imported starts a new chain from the release's export, and runs its first block.
 // The export fixes the genesis, the accounts and the one validator, so options cannot.
-func Imported(t testapp.TB, options testapp.Options) *World {
+func (r Release) Imported(t testapp.TB, options testapp.Options) *World {
 	t.Helper()
-	file := must(genutiltypes.AppGenesisFromReader(bytes.NewReader(v1Export)))(t)
+	file := must(genutiltypes.AppGenesisFromReader(bytes.NewReader(r.file(t, "export.json"))))(t)
 	w := newWorld(t, must(testapp.FromGenesis(t, file, options))(t))
 	w.Blocks(1)
 	return w
 }
 
-// Upgraded is Imported, but the four modules' stores hold the very bytes that the first release
+// Upgraded is Imported, but the four modules' stores hold the very bytes that the release
 // wrote, and the first block applies the v3 upgrade to them. options.BeforeFirstBlock can change them.
-func Upgraded(t testapp.TB, options testapp.Options) *World {
+func (r Release) Upgraded(t testapp.TB, options testapp.Options) *World {
 	t.Helper()
 	change := options.BeforeFirstBlock
 	options.Upgrades = app.Upgrades()
 	options.BeforeFirstBlock = func(c *testapp.Chain) {
 		ctx, versions := c.App.NewContext(false), module.VersionMap{}
-		for name, entries := range V1Stores(t) {
+		for name, entries := range r.Stores(t) {
 			store := ctx.KVStore(c.App.StoreKey(name))
 			var imported [][]byte
 			iterator := store.Iterator(nil, nil)
@@ -78,7 +91,7 @@ func Upgraded(t testapp.TB, options testapp.Options) *World {
 			for key, value := range entries {
 				store.Set([]byte(key), value)
 			}
-			versions[name] = 1
+			versions[name] = uint64(r)
 		}
 		require.NoError(t, c.App.UpgradeKeeper.SetModuleVersionMap(ctx, versions))
 		require.NoError(t, c.App.UpgradeKeeper.ScheduleUpgrade(ctx, upgradetypes.Plan{Name: app.UpgradeV3, Height: c.Height() + 1}))
@@ -86,5 +99,5 @@ func Upgraded(t testapp.TB, options testapp.Options) *World {
 			change(c)
 		}
 	}
-	return Imported(t, options)
+	return r.Imported(t, options)
 }

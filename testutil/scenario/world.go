@@ -1,7 +1,7 @@
 // Package scenario plays audits against the real application, one step at a time.
 //
 // A [World] has providers that hold real trees, but act only when a test tells them to. A [Crowd]
-// acts in a world at random. [Upgraded] and [Imported] give a world that the first release began.
+// acts in a world at random. A [Release] gives a world that an earlier release began.
 package scenario
 
 import (

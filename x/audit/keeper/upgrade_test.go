@@ -1,7 +1,6 @@
 package keeper_test
 
 import (
-	"encoding/json"
 	"slices"
 	"strings"
 	"testing"
@@ -18,7 +17,7 @@ import (
 )
 
 // fromV1 holds the two ways in which the first release's state reaches this one.
-var fromV1 = map[string]func(testapp.TB, testapp.Options) *scenario.World{"upgrade": scenario.Upgraded, "export": scenario.Imported}
+var fromV1 = map[string]func(testapp.TB, testapp.Options) *scenario.World{"upgrade": scenario.V1.Upgraded, "export": scenario.V1.Imported}
 
 // answerV1Tokens has everyone but silent answer the tokens that they can find by their own query.
 func answerV1Tokens(t *testing.T, w *scenario.World) {
@@ -51,9 +50,7 @@ func requireV1Outcome(t *testing.T, w *scenario.World) {
 			outcome["bond of "+name] = provider.Bond.Amount.Int64()
 		}
 	}
-	var want map[string]int64
-	require.NoError(t, json.Unmarshal(scenario.V1Outcome, &want))
-	require.Equal(t, want, outcome)
+	require.Equal(t, scenario.V1.Outcome(t), outcome)
 	require.EqualValues(t, scenario.Bond, outcome["bond of honest"])
 	require.Empty(t, w.Commitments())
 	require.Empty(t, w.AuditState().Cases)
@@ -75,7 +72,7 @@ func TestAllThatVersion1LeftUnderWayEndsAsItWouldHave(t *testing.T) {
 }
 
 func TestTheMigrationsGiveTheStoresThatAnImportGives(t *testing.T) {
-	upgraded, imported := scenario.Upgraded(t, testapp.Options{}), scenario.Imported(t, testapp.Options{})
+	upgraded, imported := scenario.V1.Upgraded(t, testapp.Options{}), scenario.V1.Imported(t, testapp.Options{})
 	for _, module := range moduleNames {
 		require.Equal(t, storeContents(t, imported.Chain, module), storeContents(t, upgraded.Chain, module), module)
 	}
@@ -84,13 +81,13 @@ func TestTheMigrationsGiveTheStoresThatAnImportGives(t *testing.T) {
 func TestTheMigrationsChangeNoKeyThatClientsProve(t *testing.T) {
 	// The first block would cut a checkpoint and run the queued rebuilds, so the handler is run alone.
 	proven := 0
-	scenario.Upgraded(t, testapp.Options{BeforeFirstBlock: func(c *testapp.Chain) {
+	scenario.V1.Upgraded(t, testapp.Options{BeforeFirstBlock: func(c *testapp.Chain) {
 		ctx, _ := c.App.NewContext(false).CacheContext()
 		plan, err := c.App.UpgradeKeeper.GetUpgradePlan(ctx)
 		require.NoError(t, err)
 		require.NoError(t, c.App.UpgradeKeeper.ApplyUpgrade(ctx, plan))
 		for module, prefixes := range map[string]string{datasettypes.ModuleName: "\x01\x02\x03\x04\x05", types.ModuleName: "\x01"} {
-			for key, value := range scenario.V1Stores(t)[module] {
+			for key, value := range scenario.V1.Stores(t)[module] {
 				if strings.Contains(prefixes, key[:1]) {
 					require.Equal(t, value, ctx.KVStore(c.App.StoreKey(module)).Get([]byte(key)), "%s %x", module, key)
 					proven++
@@ -109,10 +106,10 @@ func TestTheUpgradeResumesTheStepsThatVersion1Dropped(t *testing.T) {
 		challengetypes.ModuleName: "\x04\x05", // draws and deadlines
 		types.ModuleName:          "\x0c\x0d", // rebuilds and prunings
 	}
-	w := scenario.Upgraded(t, testapp.Options{BeforeFirstBlock: func(c *testapp.Chain) {
+	w := scenario.V1.Upgraded(t, testapp.Options{BeforeFirstBlock: func(c *testapp.Chain) {
 		for module, prefixes := range queues {
 			dropped := map[byte]bool{}
-			for key := range scenario.V1Stores(t)[module] {
+			for key := range scenario.V1.Stores(t)[module] {
 				if strings.Contains(prefixes, key[:1]) {
 					c.App.NewContext(false).KVStore(c.App.StoreKey(module)).Delete([]byte(key))
 					dropped[key[0]] = true
@@ -126,7 +123,7 @@ func TestTheUpgradeResumesTheStepsThatVersion1Dropped(t *testing.T) {
 }
 
 func TestRecordsFromVersion1AreListedByProvider(t *testing.T) {
-	w := scenario.Upgraded(t, testapp.Options{})
+	w := scenario.V1.Upgraded(t, testapp.Options{})
 	others := func(provider string) bool { return provider != scenario.Text("other") }
 	verdicts, err := types.NewQueryClient(w.Conn()).Verdicts(t.Context(), &types.QueryVerdictsRequest{Provider: scenario.Text("other")})
 	require.NoError(t, err)
@@ -140,7 +137,7 @@ func TestRecordsFromVersion1AreListedByProvider(t *testing.T) {
 }
 
 func TestObjectsThatVersion1PaysForAreNotPaidAgain(t *testing.T) {
-	w := scenario.Upgraded(t, testapp.Options{})
+	w := scenario.V1.Upgraded(t, testapp.Options{})
 	answerV1Tokens(t, w)
 	// Index 1 has 120 objects under version 1 commitments, and five newer ones.
 	newest := withIndex(w.Newest(paperdata.Dataset), 1)
@@ -155,7 +152,7 @@ func TestObjectsThatVersion1PaysForAreNotPaidAgain(t *testing.T) {
 }
 
 func TestARandomRunAfterTheUpgrade(t *testing.T) {
-	w := scenario.Upgraded(t, testapp.Options{})
+	w := scenario.V1.Upgraded(t, testapp.Options{})
 	crowd := scenario.NewCrowd(w, scenario.CrowdOptions{Seed: 2, Honest: 2, Cheats: 2})
 	for range 150 {
 		crowd.Step()
