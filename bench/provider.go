@@ -8,11 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/stretchr/testify/require"
-
 	"github.com/eveca/eveca/bench/internal/report"
-	"github.com/eveca/eveca/pkg/ads"
-	"github.com/eveca/eveca/testutil/paperdata"
 )
 
 func measureProvider(h *harness) {
@@ -36,7 +32,6 @@ func measureProvider(h *harness) {
 	h.Put("provider", table.String())
 	h.Put("provider", fmt.Sprintf("The store takes %s on disk, and the heap peaks at %d MiB. After a restart the first verified proof comes in %s, and one from every tree in %s.",
 		report.Bytes(diskBytes(s.dir)), heap>>20, report.Duration(first), report.Duration(all)))
-	mergeAgainstBuild(h)
 
 	growth := perObject[len(perObject)-1] / perObject[len(perObject)/4]
 	h.Target(report.Target{Work: "Heap with " + report.Count(h.sizes.provider) + " objects and three indexes", Goal: "under 1 GiB", Measured: fmt.Sprint(heap>>20, " MiB"), Met: heap < heapGoal})
@@ -101,23 +96,4 @@ func diskBytes(dir string) (size int64) {
 		return err
 	}))
 	return size
-}
-
-func mergeAgainstBuild(h *harness) {
-	data := must(paperdata.Generate(seed, h.sizes.segment))
-	added := []int{h.sizes.segment / 4, h.sizes.segment / 100}
-	table := report.Table{{"Index", "Build " + report.Count(h.sizes.segment), "Merge the last " + report.Count(added[0]), "Merge the last " + report.Count(added[1])}}
-	for i, name := range indexNames {
-		subject := data.Subject(i)
-		var built, merged *ads.Tree
-		took := least(h.sizes.repeats, func() { built = must(ads.Build(subject, data.Objects)) })
-		cells := []string{name, report.Duration(took)}
-		for _, count := range added {
-			base := must(ads.Build(data.Span(i, 0, subject.End-uint64(count)), data.Objects))
-			cells = append(cells, report.Duration(least(h.sizes.repeats, func() { merged = must(base.Extend(subject, data.Objects)) })))
-			require.Equal(h, built.Digest(), merged.Digest())
-		}
-		table.Row(cells...)
-	}
-	h.Put("merge", table.String())
 }

@@ -78,16 +78,6 @@ func BenchmarkBuild(b *testing.B) {
 	})
 }
 
-func BenchmarkExtend(b *testing.B) {
-	eachIndex(b, func(b *testing.B, d *paperdata.Data, tree *ads.Tree) func() error {
-		b.Helper()
-		s := tree.Subject()
-		earlier, err := ads.Build(subjectOf(s.Index, d.Objects[:segmentObjects*3/4]), d.Objects)
-		require.NoError(b, err)
-		return func() error { return errorOf(earlier.Extend(s, d.Objects)) }
-	})
-}
-
 func BenchmarkProveToken(b *testing.B) {
 	eachIndex(b, func(b *testing.B, _ *paperdata.Data, tree *ads.Tree) func() error {
 		b.Helper()

@@ -67,7 +67,7 @@ func (d *dictionary) grow() {
 func (d *dictionary) sorted() []uint32 {
 	scratch := d.buckets
 	d.buckets = nil
-	return sortStrings(0, d.size(), d.word, scratch)
+	return sortStrings(d.size(), d.word, scratch)
 }
 
 // reserve makes room for n more elements. It doubles the slice, because append grows a

@@ -155,11 +155,3 @@ func (l *storedLayout) separator(key []byte, leaf uint64) (Position, error) {
 	e, err := l.entry(key, leaf*LeafSize)
 	return e.Position, err
 }
-
-func (l *storedLayout) objectOrder() []uint32 {
-	order := make([]uint32, len(l.file.order)/offsetSize)
-	for i := range order {
-		order[i] = binary.BigEndian.Uint32(l.file.order[i*offsetSize:])
-	}
-	return order
-}

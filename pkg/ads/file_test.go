@@ -57,12 +57,8 @@ func useDamaged(t *testing.T, f fixture, data []byte) error {
 	if found, err := ads.VerifyRanges(f.subject, f.tree.Digest(), ranges, proof); err == nil {
 		require.Equal(t, f.filter(ranges), found)
 	}
-	extended, extendErr := tree.Extend(f.subject, objects)
-	if extendErr == nil {
-		require.Equal(t, f.tree.Bytes(), extended.Bytes())
-	}
 	_, _, pageErr := tree.ProveRanges(ranges, ads.Page{MaxEntries: 9, MaxBytes: 2000, Descending: true})
-	for _, err := range []error{rangesErr, extendErr, pageErr, errorOf(tree.ProveToken(allLeaves(f.subject))), errorOf(tree.ProveCount(ranges))} {
+	for _, err := range []error{rangesErr, pageErr, errorOf(tree.ProveToken(allLeaves(f.subject))), errorOf(tree.ProveCount(ranges))} {
 		require.True(t, err == nil || errors.Is(err, ads.ErrCorrupt), err)
 	}
 	return tree.Check()

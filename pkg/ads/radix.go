@@ -13,15 +13,14 @@ const (
 	insertionLimit = 48
 )
 
-// sortStrings returns the numbers in [from, to) sorted by the strings that text gives for
+// sortStrings returns the numbers below count sorted by the strings that text gives for
 // them. Numbers with equal strings stay in ascending order. It overwrites scratch, which may
 // be nil. Its time is linear in the strings' total length, whatever they are.
-func sortStrings(from, to int, text func(number uint32) []byte, scratch []uint64) []uint32 {
-	count := to - from
+func sortStrings(count int, text func(number uint32) []byte, scratch []uint64) []uint32 {
 	scratch = slices.Grow(scratch[:0], 2*count)[:2*count]
 	all := sortRun{scratch[:count], make([]uint32, count)}
 	for i := range all.numbers {
-		all.numbers[i] = uint32(from + i)
+		all.numbers[i] = uint32(i)
 	}
 	all.sortFrom(0, sortRun{scratch[count:], make([]uint32, count)}, text)
 	return all.numbers

@@ -22,6 +22,6 @@ func TestSortStringsIsAStableSort(t *testing.T) {
 			want = append(want, uint32(i))
 		}
 		slices.SortStableFunc(want, func(a, b uint32) int { return bytes.Compare(texts[a], texts[b]) })
-		require.Equal(t, want, sortStrings(0, len(texts), func(n uint32) []byte { return texts[n] }, nil), "seed %d", seed)
+		require.Equal(t, want, sortStrings(len(texts), func(n uint32) []byte { return texts[n] }, nil), "seed %d", seed)
 	}
 }

@@ -10,9 +10,7 @@ import (
 
 // Rearrange returns a dishonest variant of a true tree, so that tests and the devnet's
 // cheats can attack the verifiers with the real prover. The variant reads its entries through
-// t, has no Bytes, and cannot be extended.
-//
-// Deprecated: It was never meant as API. The plan's type is internal, so only this project can call it.
+// t, and has no Bytes.
 func (t *Tree) Rearrange(plan *treeplan.Plan) (*Tree, error) {
 	s := t.subject
 	if uint64(len(plan.Slots)) > s.Entries || slices.ContainsFunc(plan.Slots, func(rank uint64) bool { return rank >= s.Entries }) {

@@ -135,37 +135,6 @@ func TestBuildDoesNotDependOnTheCores(t *testing.T) {
 	}
 }
 
-func TestExtendGivesWhatBuildDoes(t *testing.T) {
-	for _, index := range testIndexes {
-		f := randomFixture(t, index, 2, 400)
-		tree, err := ads.Build(ads.Subject{Index: f.subject.Index, First: f.subject.First, End: f.subject.First}, f.objects)
-		require.NoError(t, err)
-		for _, count := range []int{1, 16, 17, 17, 150, 400} {
-			s := subjectOf(f.subject.Index, f.objects[:count])
-			earlier, before := tree, slices.Clone(tree.Bytes())
-			tree, err = tree.Extend(s, f.objects)
-			require.NoError(t, err)
-			built, err := ads.Build(s, f.objects)
-			require.NoError(t, err)
-			require.Equal(t, built.Bytes(), tree.Bytes(), "%s at %d objects", index, count)
-			require.Equal(t, before, earlier.Bytes())
-		}
-	}
-}
-
-func TestExtendRefusesAnotherSubject(t *testing.T) {
-	f := randomFixture(t, "n", 3, 60)
-	tree, err := ads.Build(subjectOf(f.subject.Index, f.objects[:40]), f.objects)
-	require.NoError(t, err)
-	for name, s := range map[string]ads.Subject{
-		"an earlier checkpoint": subjectOf(f.subject.Index, f.objects[:39]),
-		"another segment":       subjectOf(f.subject.Index, f.objects[1:]),
-		"another index":         subjectOf(newIndex(t, testSchema(t), "s"), f.objects),
-	} {
-		require.ErrorIs(t, errorOf(tree.Extend(s, f.objects)), ads.ErrSubject, name)
-	}
-}
-
 func TestSubjectsThatContradictTheirObjects(t *testing.T) {
 	for _, index := range []string{"n", "k"} {
 		f := randomFixture(t, index, 4, 40)

@@ -149,7 +149,7 @@ func (s *Store) allSegments() map[segmentID]*segment {
 	return maps.Clone(s.segments)
 }
 
-// unload releases every file's mapping.
+// unload lets go of every file's mapping.
 func (s *Store) unload() {
 	for _, g := range s.allSegments() {
 		g.unload()

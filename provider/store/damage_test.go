@@ -68,10 +68,10 @@ func TestRotReachesNoCommitmentOrResponse(t *testing.T) {
 			_, _, err := f.ProveToken(spec.ID(), f.truth(spec), []uint64{0, 1}, 1<<20)
 			require.Error(f.t, err)
 		},
-		"extend": func(f *fixture, _ store.Spec) { f.ensure(f.spec(0, 40)); require.NoError(f.t, f.Scrub(f.t.Context())) },
+		"growth": func(f *fixture, _ store.Spec) { f.ensure(f.spec(0, 40)); require.NoError(f.t, f.Scrub(f.t.Context())) },
 		"query":  func(f *fixture, spec store.Spec) { require.Error(f.t, f.prove(spec, f.truth(spec))) },
 	}
-	for file, names := range map[string][]string{"100.objects": {"scrub", "token", "extend", "query"}, "0-132.tree": {"scrub", "root", "token", "extend"}} {
+	for file, names := range map[string][]string{"100.objects": {"scrub", "token", "growth", "query"}, "0-132.tree": {"scrub", "root", "token", "growth"}} {
 		for _, name := range names {
 			t.Run(file+" "+name, func(t *testing.T) {
 				f := newFixture(t, 1)

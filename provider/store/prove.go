@@ -9,7 +9,7 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 )
 
-// reader is a tree and its objects, for as long as their mappings are held.
+// reader is a tree and its objects, for the length of one read.
 type reader struct {
 	view    *treeView
 	tree    *ads.Tree
@@ -40,30 +40,29 @@ func (s *Store) readOnce(id TreeID, use func(reader) error) error {
 	if f == nil {
 		return fmt.Errorf("tree %s is %w", id, ErrNotFound)
 	}
-	view, err := f.acquire()
+	view, err := f.current()
 	if errors.Is(err, ErrDamaged) {
 		return errors.Join(fmt.Errorf("tree %s is %w", id, ErrNotFound), s.discard(f, err))
 	}
 	if err != nil {
 		return err
 	}
-	defer view.release()
 
 	g := s.segment(id.Dataset, view.subject.First)
-	objects, err := g.acquire(id.End)
+	objects, err := g.current(id.End)
 	if err != nil {
 		return fmt.Errorf("tree %s: %w", id, err)
 	}
-	defer objects.release()
 
-	err = guard(func() error {
+	read := func() error {
 		tree, err := ads.Open(view.subject, view.body, &objects.records)
 		if err != nil {
 			return err
 		}
 		r := reader{view, tree, &objects.records}
 		return cmp.Or(use(r), r.stillWhole())
-	})
+	}
+	err = view.guard(func() error { return objects.guard(read) })
 	if errors.Is(err, ErrDamaged) || errors.Is(err, ads.ErrCorrupt) {
 		f.unload()
 		g.unload()

@@ -15,6 +15,8 @@ import (
 // from the object's id, so that a record is valid only in its own place.
 const recordHeaderBytes = 8
 
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
 // records is a run of objects in their file format, in a mapping or on the heap.
 type records struct {
 	first uint64

@@ -27,7 +27,7 @@ type segment struct {
 
 // segmentView is the file as it was at one time. It is immutable.
 type segmentView struct {
-	*mapping
+	mapping
 	records
 	// checked is the running hash at the last end that was compared with the chain's.
 	checked mark
@@ -39,9 +39,8 @@ type mark struct {
 	hash object.Hash
 }
 
-// acquire returns the intact objects, or ErrNotFound if they stop before end. The
-// caller releases them.
-func (g *segment) acquire(end uint64) (*segmentView, error) {
+// current returns the intact objects, or ErrNotFound if they stop before end.
+func (g *segment) current(end uint64) (*segmentView, error) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if err := g.refresh(); err != nil {
@@ -50,7 +49,6 @@ func (g *segment) acquire(end uint64) (*segmentView, error) {
 	if g.view.end() < end {
 		return nil, fmt.Errorf("its objects from %d on are %w", g.view.end(), ErrNotFound)
 	}
-	g.view.hold()
 	return g.view, nil
 }
 
@@ -72,8 +70,8 @@ func (g *segment) refresh() error {
 		return err
 	}
 	intact := records{first: g.first}
-	cause := guard(func() error {
-		if intact = scanRecords(g.first, m.data); len(intact.data) < len(m.data) || intact.end() < g.known {
+	cause := m.guard(func() error {
+		if intact = scanRecords(g.first, m.Data); len(intact.data) < len(m.Data) || intact.end() < g.known {
 			return fmt.Errorf("%w: object %d is cut short or fails its checksum", ErrDamaged, intact.end())
 		}
 		return nil
@@ -82,7 +80,6 @@ func (g *segment) refresh() error {
 		g.replace(&segmentView{mapping: m, records: intact})
 		return nil
 	}
-	m.release()
 	g.report(g.path, cause)
 	if err := os.Truncate(g.path, int64(len(intact.data))); err != nil {
 		return err
@@ -97,14 +94,11 @@ func (g *segment) remap(ends []uint32, checked mark) error {
 		g.replace(nil)
 		return err
 	}
-	g.replace(&segmentView{m, records{g.first, m.data, ends}, checked})
+	g.replace(&segmentView{m, records{g.first, m.Data, ends}, checked})
 	return nil
 }
 
 func (g *segment) replace(view *segmentView) {
-	if g.view != nil {
-		g.view.release()
-	}
 	if g.view = view; view != nil {
 		g.known = view.end()
 	}
@@ -128,15 +122,14 @@ func (g *segment) reload() error {
 // copyOut copies the file's objects before end to the heap, where any goroutine can read them
 // without risking a fault in the mapping.
 func (g *segment) copyOut(end uint64) (held records, checked mark, err error) {
-	view, err := g.acquire(g.first)
+	view, err := g.current(g.first)
 	if errors.Is(err, ErrNotFound) {
 		return records{first: g.first}, mark{}, nil
 	}
 	if err != nil {
 		return records{}, mark{}, err
 	}
-	defer view.release()
-	err = guard(func() error {
+	err = view.guard(func() error {
 		held = view.clone(end)
 		return nil
 	})

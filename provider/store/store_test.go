@@ -186,10 +186,10 @@ func TestAnotherHistoryIsReplaced(t *testing.T) {
 
 func TestDistrustAndRemoveObjects(t *testing.T) {
 	f := newFixture(t, 1)
-	for _, spec := range []store.Spec{f.spec(0, 100), f.spec(0, 200), f.spec(1, 100)} {
+	for _, spec := range []store.Spec{f.spec(0, 200), f.spec(1, 100)} {
 		f.ensure(spec)
 	}
-	require.NoError(t, f.Distrust(f.spec(0, 200), store.ErrDamaged))
+	require.NoError(t, f.Distrust(f.spec(0, 200).ID(), store.ErrDamaged))
 	require.Equal(t, []store.TreeID{f.spec(1, 100).ID()}, f.Trees())
 
 	none := func(string) bool { return false }

@@ -48,7 +48,7 @@ type treeFile struct {
 
 // treeView is a tree file that has passed its checksums.
 type treeView struct {
-	*mapping
+	mapping
 	subject ads.Subject
 	after   object.Hash
 	digest  object.Hash
@@ -56,20 +56,19 @@ type treeView struct {
 	body    []byte
 }
 
-// acquire returns the tree, or ErrDamaged. The caller releases it.
-func (f *treeFile) acquire() (*treeView, error) {
+// current returns the tree, or ErrDamaged.
+func (f *treeFile) current() (*treeView, error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if f.retired {
 		return nil, fmt.Errorf("tree %s is %w", f.id, ErrNotFound)
 	}
 	if f.view == nil || !f.view.unchanged() {
-		f.unloadLocked()
+		f.view = nil
 		if err := f.load(); err != nil {
 			return nil, err
 		}
 	}
-	f.view.hold()
 	return f.view, nil
 }
 
@@ -82,8 +81,7 @@ func (f *treeFile) load() error {
 		return err
 	}
 	view := &treeView{mapping: m}
-	if err := guard(func() error { return view.check(f.id) }); err != nil {
-		m.release()
+	if err := m.guard(func() error { return view.check(f.id) }); err != nil {
 		return fmt.Errorf("%w: %w", ErrDamaged, err)
 	}
 	f.view = view
@@ -91,7 +89,7 @@ func (f *treeFile) load() error {
 }
 
 func (v *treeView) check(id TreeID) error {
-	text, ok := cutRecord(0, v.data)
+	text, ok := cutRecord(0, v.Data)
 	if !ok {
 		return errors.New("the header fails its checksum")
 	}
@@ -111,7 +109,7 @@ func (v *treeView) check(id TreeID) error {
 		return err
 	}
 	v.subject = ads.Subject{Index: index, First: header.First, End: header.End, Entries: header.Entries}
-	v.body = v.data[recordHeaderBytes+len(text):]
+	v.body = v.Data[recordHeaderBytes+len(text):]
 	copy(v.after[:], header.RunningHash)
 	tree, err := ads.Open(v.subject, v.body, nil)
 	if err != nil {
@@ -127,22 +125,16 @@ func (v *treeView) matches(spec Spec) bool {
 		v.subject.Index.String() == spec.Index.String() && (spec.Sum == nil || *spec.Sum == v.sum)
 }
 
+// unload makes the next use read every checksum again.
 func (f *treeFile) unload() {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.unloadLocked()
+	f.view = nil
 }
 
 func (f *treeFile) retire() {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.retired = true
-	f.unloadLocked()
-}
-
-func (f *treeFile) unloadLocked() {
-	if f.view != nil {
-		f.view.release()
-		f.view = nil
-	}
+	f.view = nil
 }

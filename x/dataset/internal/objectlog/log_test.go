@@ -6,11 +6,9 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
-	"runtime/debug"
 	"strings"
 	"sync"
 	"testing"
-	"weak"
 
 	"github.com/stretchr/testify/require"
 
@@ -199,7 +197,7 @@ func TestLargeObjectsAndFilesThatOutgrowTheirMapping(t *testing.T) {
 	h, n := newHistory(schema, objects), startNode(t, t.TempDir())
 	n.settle(h.until(1))
 	old := n.open(h, 0, 1)
-	old.contents.file.data = old.contents.file.data[:old.contents.fileBytes()]
+	old.contents.file.Data = old.contents.file.Data[:old.contents.fileBytes()]
 	n.settle(h)
 	n.requireWhole(h)
 	require.NotSame(t, old.contents.file, n.open(h, 0, 1).contents.file)
@@ -233,21 +231,6 @@ func TestMemoryAndTheWorkOfAStartAreBounded(t *testing.T) {
 	require.ElementsMatch(t, []uint64{1, 4}, loaded(), "a miss loads a segment in place of the one unused for longest")
 }
 
-func TestUnusedMappingsDoNotPileUp(t *testing.T) {
-	f, err := os.Create(filepath.Join(t.TempDir(), "objects"))
-	require.NoError(t, err)
-	defer f.Close()
-	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // as on a node whose heap is far from its goal
-	first, err := newMapping(f, nil, 0)
-	require.NoError(t, err)
-	unused := weak.Make(first)
-	for range mappingsPerCollection {
-		_, err := newMapping(f, nil, 0)
-		require.NoError(t, err)
-	}
-	require.Nil(t, unused.Value())
-}
-
 func TestCloseDoesNotWaitForACommitThatNeverEnds(t *testing.T) {
 	h, n := paperHistory(t, 1, 100), startNode(t, t.TempDir())
 	n.settle(h.until(50))
@@ -257,10 +240,6 @@ func TestCloseDoesNotWaitForACommitThatNeverEnds(t *testing.T) {
 	n.Close()
 	n.wait()
 	require.Equal(t, 50, served(t, n.open(h, 0, 50), h, 0, 50))
-}
-
-func TestOtherPanicsPassThroughARead(t *testing.T) {
-	require.PanicsWithValue(t, "a bug", func() { new(mapping).read(func([]byte) { panic("a bug") }) })
 }
 
 // Readers stand for simulations and queries, at any height and on either side of a fork.

@@ -69,8 +69,8 @@ func (r *Reader) Object(id uint64) (encoding []byte, ok bool) {
 	}
 	c := r.contents
 	start, found := c.records[id-c.first].end+lengthSize, c.records[id-c.first+1]
-	copied := c.file.read(func(data []byte) { r.buffer = append(r.buffer[:0], data[start:found.end]...) })
-	if !copied || c.checksum(id, r.buffer) != found.checksum {
+	err := c.file.Read(func(data []byte) { r.buffer = append(r.buffer[:0], data[start:found.end]...) })
+	if err != nil || c.checksum(id, r.buffer) != found.checksum {
 		r.contents = nil
 		r.log.reportDamage(c, id)
 		return nil, false
@@ -96,8 +96,7 @@ func (r *Reader) Prefetch(ids []uint64) {
 			count++
 		}
 	}
-	// A fault is left for Object to meet and report.
-	c.file.read(func(data []byte) {
+	_ = c.file.Read(func(data []byte) { // a fault is left for Object to meet and report
 		var touched byte
 		for _, e := range extents[:count] {
 			touched += data[e.start] + data[min(e.start+cacheLine, e.last)] + data[e.last]

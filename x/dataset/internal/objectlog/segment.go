@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 
+	"github.com/eveca/eveca/internal/mmap"
 	"github.com/eveca/eveca/pkg/object"
 )
 
@@ -37,7 +38,7 @@ type contents struct {
 	first  uint64
 	// salt ties the checksums to the dataset.
 	salt uint32
-	file *mapping
+	file *mmap.File
 	// records[n+1] describes object first+n, and records[0] is a placeholder that ends at 0.
 	records []record
 	// marks holds the running hash at first and at some later ids, and running the one at the end.
@@ -77,7 +78,7 @@ func (c *contents) checksum(id uint64, encoding []byte) uint32 {
 // compares the running hash. Reading them also brings the file's pages into the mapping.
 func (c *contents) scan(size, end uint64) {
 	var encoding []byte
-	c.file.read(func(data []byte) {
+	_ = c.file.Read(func(data []byte) { // a fault ends the scan, as a bad record does
 		for at := c.fileBytes(); c.end() < end && at+lengthSize <= size; {
 			length := uint64(binary.BigEndian.Uint32(data[at:]))
 			at += lengthSize + length

@@ -5,8 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math/bits"
 	"os"
 	"path/filepath"
+
+	"github.com/eveca/eveca/internal/mmap"
 )
 
 // batchBytes is about how much the worker reads from the state at a time. A commit may wait that long.
@@ -112,6 +115,9 @@ func (l *Log) extend(ctx context.Context, c *contents, s Segment) (err error) {
 	return nil
 }
 
+// leastMapping is enough for a default segment, whose file can thus grow without being mapped again.
+const leastMapping = 64 << 20
+
 // open opens or creates the contents' file, maps at least so many bytes of it, and returns its
 // size. It returns errMismatch if the file that was scanned so far has been replaced or cut short.
 func (c *contents) open(path string, mapped uint64) (f *os.File, size uint64, err error) {
@@ -124,10 +130,10 @@ func (c *contents) open(path string, mapped uint64) (f *os.File, size uint64, er
 	info, err := f.Stat()
 	switch {
 	case err != nil:
-	case c.file != nil && (!os.SameFile(c.file.file, info) || uint64(info.Size()) < c.fileBytes()):
+	case c.file != nil && (!os.SameFile(c.file.Info, info) || uint64(info.Size()) < c.fileBytes()):
 		err = errMismatch
-	case c.file == nil || uint64(len(c.file.data)) < mapped:
-		c.file, err = newMapping(f, info, mapped)
+	case c.file == nil || uint64(len(c.file.Data)) < mapped:
+		c.file, err = mmap.Map(f, max(leastMapping, 1<<bits.Len64(mapped)))
 	}
 	if err != nil {
 		return nil, 0, errors.Join(err, f.Close())

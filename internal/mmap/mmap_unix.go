@@ -1,6 +1,6 @@
 //go:build unix
 
-package objectlog
+package mmap
 
 import (
 	"os"

@@ -1,13 +1,13 @@
 //go:build !unix
 
-package objectlog
+package mmap
 
 import (
 	"errors"
 	"os"
 )
 
-// mmap fails on these systems, so every read from the log is a miss.
+// mmap fails on these systems.
 func mmap(*os.File, int) ([]byte, error) { return nil, errors.ErrUnsupported }
 
 func munmap([]byte) {}
