@@ -105,9 +105,6 @@ linters:
   exclusions:
     generated: strict
     rules:
-      # These are deprecated for other repositories. The devnet's cheats and the tests are what they are for.
-      - linters: [staticcheck]
-        text: 'SA1019: \S+(provider\.Prover|\.WrapProver) is deprecated'
       # Files in this old Parquet encoding must still be read.
       - linters: [staticcheck]
         text: 'SA1019: \S+format\.PlainDictionary is deprecated'

@@ -8,7 +8,10 @@ import (
 	"sync"
 	"time"
 
+	"github.com/stretchr/testify/require"
+
 	"github.com/eveca/eveca/bench/internal/report"
+	"github.com/eveca/eveca/pkg/ads"
 )
 
 func measureProvider(h *harness) {

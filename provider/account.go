@@ -34,7 +34,7 @@ var (
 
 // account is the provider's bond and balance, and the tokens that it must pay to answer.
 type account struct {
-	terms      chain.Terms
+	params     chain.Params
 	gasPrice   sdk.DecCoin
 	provider   registrytypes.Provider
 	registered bool
@@ -52,9 +52,9 @@ type account struct {
 
 // readAccount reads the tokens before the balance, so a response that lands in between is
 // counted twice rather than missed.
-func (p *Provider) readAccount(ctx context.Context, terms chain.Terms) (a account, err error) {
-	a.terms, a.gasPrice = terms, p.gasPrice
-	if a.draws, err = terms.Challenge.Draws(); err != nil {
+func (p *Provider) readAccount(ctx context.Context, params chain.Params) (a account, err error) {
+	a.params, a.gasPrice = params, p.gasPrice
+	if a.draws, err = params.Challenge.Draws(); err != nil {
 		return a, err
 	}
 	if a.provider, a.registered, err = p.node.Provider(ctx, p.address); err != nil {
@@ -119,11 +119,16 @@ func (a account) canCommit() error {
 	if !a.registered {
 		return errNotRegistered
 	}
-	return a.provider.CanCommit(a.terms.Registry)
+	return a.provider.CanCommit(a.params.Registry)
 }
 
-// addCommitment counts a new commitment in the account, if the provider could then still answer
-// every token and pay for it. Otherwise it changes nothing, and says why.
+// addCommitment counts a new commitment in the account. It changes nothing, and says why, unless
+// all of these would still hold:
+//
+//   - The responses to the open tokens fit in half of the response window, and their number in
+//     maxOpenTokens. One token is always allowed.
+//   - The free bond covers the rebuild fee that the commitment locks.
+//   - The balance covers the worst-case response to every open token, and to one paid token.
 func (a *account) addCommitment(c candidate, maxOpenTokens int) error {
 	bound := worstResponse(c.span, c.spec.Entries, a.draws)
 	next := *a
@@ -133,10 +138,10 @@ func (a *account) addCommitment(c candidate, maxOpenTokens int) error {
 		return errBusy
 	}
 
-	params := a.terms.Registry
-	lock := params.Fee(datasettypes.RebuildGas(c.span, c.spec.Entries))
+	registry := a.params.Registry
+	lock := registry.Fee(datasettypes.RebuildGas(c.span, c.spec.Entries))
 	if free := a.provider.Unlocked(); free.LT(lock) {
-		return fmt.Errorf("it would lock %s of the bond, and %s is free: run eveca-sp top-up", params.Coin(lock), params.Coin(free))
+		return fmt.Errorf("it would lock %s of the bond, and %s is free: run eveca-sp top-up", registry.Coin(lock), registry.Coin(free))
 	}
 	next.provider.Locked = a.provider.Locked.Add(lock)
 
@@ -150,9 +155,9 @@ func (a *account) addCommitment(c candidate, maxOpenTokens int) error {
 }
 
 func (a account) fitsWindow(b responseBound) bool {
-	blocks := max(a.terms.Challenge.ResponseBlocks/windowDivisor, 1)
+	blocks := max(a.params.Challenge.ResponseBlocks/windowDivisor, 1)
 	fits := func(need uint64, perBlock int64) bool { return perBlock <= 0 || need/blocks <= uint64(perBlock) }
-	return fits(b.gas, a.terms.BlockGas) && fits(b.bytes, a.terms.BlockBytes)
+	return fits(b.gas, a.params.BlockGas) && fits(b.bytes, a.params.BlockBytes)
 }
 
 // earmarks are the coins that the committer and the watcher have decided to spend, in

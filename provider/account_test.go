@@ -24,13 +24,13 @@ func TestAddCommitmentStopsAtTheFirstLimit(t *testing.T) {
 	span := datasettypes.Span{End: 200_000, SizeBytes: 20_000_000}
 	o := candidate{spec: store.Spec{Index: data.Indexes[0], End: span.End, Entries: span.End}, span: span}
 	rich := account{
-		terms:    chain.Terms{Registry: registrytypes.DefaultParams(), Challenge: challengetypes.DefaultParams(), BlockGas: datasettypes.DefaultBlockGas},
+		params:   chain.Params{Registry: registrytypes.DefaultParams(), Challenge: challengetypes.DefaultParams(), BlockGas: datasettypes.DefaultBlockGas},
 		gasPrice: sdk.NewDecCoinFromDec("stake", math.LegacyNewDecWithPrec(1, 3)),
 		provider: registrytypes.Provider{Bond: sdk.NewInt64Coin("stake", 1e12), Locked: math.ZeroInt()},
 		balance:  sdk.NewInt64Coin("stake", 1e12), draws: 434,
 	}
 	worst := worstResponse(span, span.End, rich.draws)
-	lock := rich.terms.Registry.Fee(datasettypes.RebuildGas(span, span.End))
+	lock := rich.params.Registry.Fee(datasettypes.RebuildGas(span, span.End))
 
 	for name, test := range map[string]struct {
 		change func(*account)
@@ -41,9 +41,9 @@ func TestAddCommitmentStopsAtTheFirstLimit(t *testing.T) {
 		"bond": {func(a *account) { a.provider.Bond.Amount = lock.MulRaw(3).SubRaw(1) }, 2, "top-up"},
 		// Three responses, and one more for a paid token.
 		"fees":         {func(a *account) { a.balance.Amount = a.fee(4*worst.gas + 4*maxMessageGas) }, 3, "defending it"},
-		"block gas":    {func(a *account) { a.terms.BlockGas, a.terms.Challenge.ResponseBlocks = int64(worst.gas), 8 }, 4, errBusy.Error()},
-		"block bytes":  {func(a *account) { a.terms.BlockBytes, a.terms.Challenge.ResponseBlocks = int64(worst.bytes), 10 }, 5, errBusy.Error()},
-		"short window": {func(a *account) { a.terms.Challenge.ResponseBlocks = 1 }, 1, errBusy.Error()},
+		"block gas":    {func(a *account) { a.params.BlockGas, a.params.Challenge.ResponseBlocks = int64(worst.gas), 8 }, 4, errBusy.Error()},
+		"block bytes":  {func(a *account) { a.params.BlockBytes, a.params.Challenge.ResponseBlocks = int64(worst.bytes), 10 }, 5, errBusy.Error()},
+		"short window": {func(a *account) { a.params.Challenge.ResponseBlocks = 1 }, 1, errBusy.Error()},
 	} {
 		t.Run(name, func(t *testing.T) {
 			a := rich
@@ -60,7 +60,7 @@ func TestAddCommitmentStopsAtTheFirstLimit(t *testing.T) {
 
 func TestRiskOfAnOutage(t *testing.T) {
 	a := account{
-		terms:    chain.Terms{Registry: registrytypes.DefaultParams(), Challenge: challengetypes.DefaultParams()},
+		params:   chain.Params{Registry: registrytypes.DefaultParams(), Challenge: challengetypes.DefaultParams()},
 		provider: registrytypes.Provider{Bond: sdk.NewInt64Coin("stake", 1_000_000)},
 	}
 	slash := math.LegacyNewDecWithPrec(1, 3)
@@ -77,7 +77,4 @@ func TestRiskOfAnOutage(t *testing.T) {
 	}
 	risk := a.risk(slash)
 	require.Equal(t, "1005stake 1000stake 5stake 60", fmt.Sprint(risk.Total, " ", risk.Slash, " ", risk.RebuildFees, " ", risk.Deadline))
-
-	a.terms.Challenge.MinRanges = 0
-	require.Equal(t, "3000stake", a.risk(slash).Slash.String(), "before the upgrade each token is slashed")
 }

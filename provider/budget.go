@@ -9,8 +9,8 @@ import (
 )
 
 // importObjects is the number of new objects with which a checkpoint may use the whole budget.
-// With fewer it may use less, down to half. So a writer who adds a row now and then, and uses all
-// that such checkpoints may, still leaves enough for an import.
+// A smaller checkpoint may use less, down to half for one new object. So a trickle of rows can
+// never use up the part of the budget that an import needs.
 const importObjects = 1000
 
 // budget applies provider.fee_budget.
@@ -24,13 +24,13 @@ type budget struct {
 // that index and segment. That is its expected fees, less a share for each new object. A sealed
 // segment, or checkpoint_objects new objects, is charged nothing.
 func charge(a account, c candidate, committed uint64, size tokenSize) math.Int {
-	added, free := c.newObjects(committed), a.terms.Dataset.CheckpointObjects
+	added, free := c.newObjects(committed), a.params.Dataset.CheckpointObjects
 	if c.sealed || added >= free {
 		return math.ZeroInt()
 	}
-	ranges, exhaustive := a.draws, a.terms.Challenge.Exhaustive
+	ranges, exhaustive := a.draws, a.params.Challenge.Exhaustive
 	if size == smallToken {
-		ranges, exhaustive = min(a.draws, a.terms.Challenge.MinRanges), false
+		ranges, exhaustive = min(a.draws, a.params.Challenge.MinRanges), false
 	}
 	fees := a.fee(commitGas + expectedResponseGas(c.span, c.spec.Entries, ranges, exhaustive))
 	return fees.Sub(fees.MulRaw(int64(added)).QuoRaw(int64(free)))

@@ -8,15 +8,14 @@ import (
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
-// listEvery is how often a page of an upgraded chain's datasets is listed. That
-// keeps their object counts fresh, since an append alone is not reported as a change.
+// listEvery is how often a page of the chain's datasets is listed. That keeps
+// their object counts fresh, since an append alone is not reported as a change.
 const listEvery = 5 * time.Second
 
 // changeCursor is how far the follower has come in finding the datasets to read again.
 type changeCursor struct {
-	// node and upgraded describe the last poll. If either changes, every dataset is read again.
-	node     string
-	upgraded bool
+	// node is the one that the last poll read. If it changes, every dataset is read again.
+	node string
 	// changedAfter is the height of the last answer to the Changes query.
 	changedAfter int64
 	// lastCommitment is the greatest id read by readOwnCommitments.
@@ -24,33 +23,25 @@ type changeCursor struct {
 	// nextListing is zero if the whole list of datasets is due. Otherwise nextPage is read then.
 	nextListing time.Time
 	nextPage    []byte
-	// audited holds the datasets that had a token at the last poll, before the upgrade.
-	audited map[string]bool
 }
 
 // findChanges marks the datasets that must be read again, and returns the height whose changes it
 // has seen. That can be less than the tip's, while the node still executes its last block.
-func (f *follower) findChanges(ctx context.Context, tip chain.Tip, terms chain.Terms) (height int64, err error) {
-	if tip.Node != f.cursor.node || terms.Upgraded() != f.cursor.upgraded {
-		if f.cursor.node != "" && tip.Node != f.cursor.node {
+func (f *follower) findChanges(ctx context.Context, tip chain.Tip) (height int64, err error) {
+	if tip.Node != f.cursor.node {
+		if f.cursor.node != "" {
 			f.log.Warn("reading from another node", "node", tip.Node, "was", f.cursor.node)
 		}
-		f.cursor.node, f.cursor.upgraded, f.cursor.changedAfter = tip.Node, terms.Upgraded(), tip.Height-1
+		f.cursor.node, f.cursor.changedAfter = tip.Node, tip.Height-1
 		f.markAllStale()
 	}
-	if terms.Upgraded() {
-		err = f.readChanges(ctx)
-		height = min(tip.Height, f.cursor.changedAfter)
-	} else {
-		height, err = tip.Height, f.inferChanges(ctx)
+	if err := f.readChanges(ctx); err != nil {
+		return 0, err
 	}
-	if err == nil {
-		err = f.readOwnCommitments(ctx, terms)
+	if err := f.readOwnCommitments(ctx); err != nil {
+		return 0, err
 	}
-	if err == nil {
-		err = f.listDatasets(ctx, terms)
-	}
-	return height, err
+	return min(tip.Height, f.cursor.changedAfter), f.listDatasets(ctx)
 }
 
 // markStale marks a dataset to be read again, and starts to follow it if it is new.
@@ -83,49 +74,23 @@ func (f *follower) readChanges(ctx context.Context) error {
 	return nil
 }
 
-// inferChanges stands in for the Changes query before the upgrade. A digest can be accepted only
-// in a dataset that has a token or a disputed digest, or had a token at the last poll.
-func (f *follower) inferChanges(ctx context.Context) error {
-	tokens, err := f.node.Tokens(ctx, "")
-	if err != nil {
-		return err
-	}
-	for name, d := range f.datasets {
-		d.stale = d.stale || f.cursor.audited[name] || d.disputed()
-	}
-	f.cursor.audited = map[string]bool{}
-	for _, token := range tokens {
-		if name := token.Target.Dataset; f.config.Provider.Selects(name) {
-			f.markStale(name)
-			f.cursor.audited[name] = true
-		}
-	}
-	return nil
-}
-
-// readOwnCommitments learns what the provider has committed to. Before the upgrade the chain has
-// no index by provider, so it reads everybody's, which also shows the datasets that have new ones.
-func (f *follower) readOwnCommitments(ctx context.Context, terms chain.Terms) error {
-	provider := ""
-	if terms.Upgraded() {
-		provider = f.address
-	}
-	commitments, err := f.node.Commitments(ctx, provider, f.cursor.lastCommitment)
+// readOwnCommitments learns what the provider has committed to.
+func (f *follower) readOwnCommitments(ctx context.Context) error {
+	commitments, err := f.node.Commitments(ctx, f.address, f.cursor.lastCommitment)
 	for _, c := range commitments {
 		f.cursor.lastCommitment = c.Id
 		if f.config.Provider.Selects(c.Target.Dataset) {
 			f.markStale(c.Target.Dataset)
 		}
-		if key := indexSegmentOfCommitment(c); c.Provider == f.address {
-			f.committed[key] = max(f.committed[key], c.Target.End)
-		}
+		key := indexSegmentOfCommitment(c)
+		f.committed[key] = max(f.committed[key], c.Target.End)
 	}
 	return err
 }
 
 // listDatasets reads the heads of the selected datasets, and so finds checkpoints and indexes that
 // the records lack. After the first time it reads one page of them in a poll.
-func (f *follower) listDatasets(ctx context.Context, terms chain.Terms) (err error) {
+func (f *follower) listDatasets(ctx context.Context) (err error) {
 	if time.Now().Before(f.cursor.nextListing) {
 		return nil
 	}
@@ -138,9 +103,7 @@ func (f *follower) listDatasets(ctx context.Context, terms chain.Terms) (err err
 	if err != nil {
 		return err
 	}
-	if f.cursor.nextListing = time.Now(); terms.Upgraded() {
-		f.cursor.nextListing = f.cursor.nextListing.Add(listEvery)
-	}
+	f.cursor.nextListing = time.Now().Add(listEvery)
 	for _, status := range listed {
 		name := status.Dataset.Name
 		f.noteHead(name, status.Head)

@@ -41,12 +41,10 @@ func TestDatasetsAreListedWholeAndThenAPageAtATime(t *testing.T) {
 	f.node, err = chain.Dial([]string{n.URL}, n.ChainID, f.config.Chain.Prefix())
 	require.NoError(t, err)
 	defer f.node.Close()
-	terms, err := f.node.Terms(t.Context())
-	require.NoError(t, err)
 	// listAt lists with the next listing due at a time, and returns the objects known in both datasets.
 	listAt := func(due time.Time) []uint64 {
 		f.cursor.nextListing = due
-		require.NoError(t, f.listDatasets(t.Context(), terms))
+		require.NoError(t, f.listDatasets(t.Context()))
 		return []uint64{f.heads[onFirstPage].Objects(), f.heads[onSecondPage].Objects()}
 	}
 

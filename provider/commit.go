@@ -23,7 +23,8 @@ const (
 	lastRefusalRetry  = time.Hour
 )
 
-// committer sends the commitments that the scheduler finds due, as far as the account can defend them.
+// committer sends the commitments that the scheduler finds due, as far as the account can defend them
+// (account.addCommitment). Several share a transaction, and the open segment gets one at a time in each index.
 type committer struct {
 	*Provider
 	scheduler *scheduler
@@ -88,7 +89,7 @@ func (c *committer) step(ctx context.Context) error {
 		}
 	}
 	if len(batch) > 0 {
-		err = c.sendBatch(ctx, v.time, batch, maxBatchGas(v.account.terms))
+		err = c.sendBatch(ctx, v.time, batch, maxBatchGas(v.account.params))
 	}
 	if err != nil {
 		c.retry.Fail(firstRetry, lastRetry)
@@ -106,7 +107,7 @@ func (c *committer) choose(ctx context.Context, v *view, due []dueCommitment) (c
 	c.earmarks.Lock()
 	defer c.earmarks.Unlock()
 	// The view may not show the last transaction yet.
-	account, err := c.readAccount(ctx, v.account.terms)
+	account, err := c.readAccount(ctx, v.account.params)
 	if err == nil {
 		err = account.canCommit()
 	}

@@ -43,7 +43,6 @@ func TestFullCycle(t *testing.T) {
 	require.Len(t, second[2].Digests, 3, "a later index covers old segments")
 	p.awaitServing(c, second)
 	p.awaitServing(c, first) // superseded, but within its grace
-	require.Contains(t, p.log.String(), "sorted_from=2300", "the open segment is extended")
 
 	testprovider.WaitAudited(t, c.Node, "transfers")
 	testprovider.Await(t, "the count of verdicts", func() bool {

@@ -30,7 +30,7 @@ func (w *watcher) dispute(ctx context.Context, v *view, wrong []*check) error {
 		}
 		seen[c] = true
 		c.wrongAt = cmp.Or(c.wrongAt, v.height)
-		switch open, current, err := w.disputable(ctx, v, c); {
+		switch open, current, err := w.disputable(ctx, c); {
 		case err != nil:
 			fail(c, err)
 		case !open && !current:
@@ -49,7 +49,7 @@ func (w *watcher) dispute(ctx context.Context, v *view, wrong []*check) error {
 
 	defer w.earmarks.release(&w.earmarks.disputes)
 	if batch := w.chooseDisputes(ctx, v, needed, fail); len(batch) > 0 {
-		if err := w.sendBatch(ctx, v.time, batch, maxBatchGas(v.account.terms)); err != nil {
+		if err := w.sendBatch(ctx, v.time, batch, maxBatchGas(v.account.params)); err != nil {
 			for _, c := range needed {
 				c.retry.Fail(firstRetry, lastRetry)
 			}
@@ -61,14 +61,14 @@ func (w *watcher) dispute(ctx context.Context, v *view, wrong []*check) error {
 
 // disputable asks whether a wrong claim still needs a dispute. It also reports whether the node that
 // answered has surely executed the claim's block: one that is behind does not know the claim at all.
-func (w *watcher) disputable(ctx context.Context, v *view, c *check) (open, current bool, err error) {
+func (w *watcher) disputable(ctx context.Context, c *check) (open, current bool, err error) {
 	// A view can hold records from a block after its height, and a node reports a block before it has executed it.
 	const margin = 3
 	tip, err := w.node.Tip(ctx)
 	if err != nil {
 		return false, false, err
 	}
-	open, err = w.node.Disputable(ctx, v.account.terms, targetOf(c.spec.ID()), c.digest[:])
+	open, err = w.node.Disputable(ctx, targetOf(c.spec.ID()), c.digest[:])
 	return open, tip.Height >= c.wrongAt+margin && tip.Node == w.node.String(), err
 }
 
@@ -85,7 +85,7 @@ func (w *watcher) finishWrong(c *check) *slog.Logger {
 func (w *watcher) chooseDisputes(ctx context.Context, v *view, needed []*check, fail func(*check, error)) (batch []message) {
 	w.earmarks.Lock()
 	defer w.earmarks.Unlock()
-	account, accountErr := w.readAccount(ctx, v.account.terms)
+	account, accountErr := w.readAccount(ctx, v.account.params)
 	for _, c := range needed {
 		deposit, err := sdk.Coin{}, accountErr
 		if err == nil {

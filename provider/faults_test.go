@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/http"
 	"os"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -51,7 +52,7 @@ func TestRestartsOfProviderAndPrunedNode(t *testing.T) {
 	c.Append(10)
 	p.awaitServing(c, c.WaitAudited())
 	require.Equal(t, 2, p.requireClean())
-	require.Contains(t, p.log.String(), "sorted_from=1000", "the store outlasts the restart")
+	require.Equal(t, 2, strings.Count(p.log.String(), "built tree"), "the store outlasts the restart")
 }
 
 func TestWrongChainIsFatal(t *testing.T) {

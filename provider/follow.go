@@ -85,15 +85,15 @@ func (f *follower) poll(ctx context.Context) (*view, error) {
 	if tip.Height < f.height {
 		return nil, fmt.Errorf("%w: %s is at block %d, and block %d has been seen", chain.ErrCatchingUp, tip.Node, tip.Height, f.height)
 	}
-	terms, err := f.node.Terms(ctx)
+	params, err := f.node.Params(ctx)
 	if err != nil {
 		return nil, err
 	}
-	height, err := f.findChanges(ctx, tip, terms)
+	height, err := f.findChanges(ctx, tip)
 	if err != nil {
 		return nil, err
 	}
-	account, err := f.readAccount(ctx, terms)
+	account, err := f.readAccount(ctx, params)
 	if err != nil {
 		return nil, err
 	}
@@ -151,7 +151,7 @@ func (f *follower) readRegistered(ctx context.Context, v *view, maxAge int64) er
 	}
 	f.registered, f.registeredAt = make(map[string]bool, len(providers)), v.height
 	for _, p := range providers {
-		f.registered[p.Address] = p.CanCommit(v.account.terms.Registry) == nil
+		f.registered[p.Address] = p.CanCommit(v.account.params.Registry) == nil
 	}
 	return nil
 }
@@ -160,7 +160,7 @@ func (f *follower) readRegistered(ctx context.Context, v *view, maxAge int64) er
 func (f *follower) update(ctx context.Context, name string, d *followed, v *view) error {
 	selected := f.config.Provider.Selects(name)
 	in := planInput{
-		self: f.address, height: v.height, time: v.time, terms: v.account.terms, committed: f.committed, defended: d.defended,
+		self: f.address, height: v.height, time: v.time, params: v.account.params, committed: f.committed, defended: d.defended,
 		serve: selected && f.role == Serve, watch: selected,
 	}
 	if d.stale {
@@ -172,8 +172,8 @@ func (f *follower) update(ctx context.Context, name string, d *followed, v *view
 	if err != nil {
 		return err
 	}
-	if len(plan.work) > 0 && in.terms.Upgraded() {
-		// In a dataset's first round the registry is all that there is to go by.
+	if len(plan.work) > 0 {
+		// A new dataset has no commitments to take its peers from, so it needs a fresh list of providers.
 		maxAge := int64(roundBlocks)
 		if d.plan == nil {
 			maxAge = 0
@@ -194,7 +194,7 @@ func (f *follower) read(ctx context.Context, name string, r *records, in planInp
 			return err
 		}
 	}
-	if in.serve && in.terms.Upgraded() && f.budget.daily != nil {
+	if in.serve && f.budget.daily != nil {
 		if r.windows, err = f.node.EarningWindows(ctx, f.address, name); err != nil {
 			return err
 		}

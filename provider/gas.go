@@ -39,18 +39,18 @@ func withMargin(gas uint64) uint64 { return gas + gas/10 + 100_000 }
 
 // maxBatchGas limits a transaction of commitments or of disputes. One of each can be waiting
 // ahead of a response, and together they must fit the lane.
-func maxBatchGas(terms chain.Terms) uint64 {
-	if terms.BlockGas > 0 {
-		return min(laneGas, uint64(terms.BlockGas)/10) / 2
+func maxBatchGas(params chain.Params) uint64 {
+	if params.BlockGas > 0 {
+		return min(laneGas, uint64(params.BlockGas)/10) / 2
 	}
 	return laneGas / 2
 }
 
 // maxResponsesGas limits a transaction with several responses, so that it fits a block beside
 // other providers' responses.
-func maxResponsesGas(terms chain.Terms) uint64 {
-	if terms.BlockGas > 0 {
-		return uint64(terms.BlockGas) / 2
+func maxResponsesGas(params chain.Params) uint64 {
+	if params.BlockGas > 0 {
+		return uint64(params.BlockGas) / 2
 	}
 	return stdmath.MaxUint64
 }

@@ -68,11 +68,11 @@ func newModel(t testing.TB, providers int, daily *math.Int) *model {
 	t.Helper()
 	m := &model{t: t, height: 1, record: datasettypes.Dataset{Name: paperdata.Dataset, Fields: datasettypes.FieldsFrom(paperdata.Fields())}}
 	m.account = account{
-		terms:    chain.Terms{Dataset: datasettypes.DefaultParams(), Registry: registrytypes.DefaultParams(), Challenge: challengetypes.DefaultParams()},
+		params:   chain.Params{Dataset: datasettypes.DefaultParams(), Registry: registrytypes.DefaultParams(), Challenge: challengetypes.DefaultParams()},
 		gasPrice: sdk.NewDecCoinFromDec("stake", registrytypes.DefaultParams().GasPrice),
 	}
 	var err error
-	m.account.draws, err = m.account.terms.Challenge.Draws()
+	m.account.draws, err = m.account.params.Challenge.Draws()
 	require.NoError(t, err)
 	data, err := paperdata.Generate(1, 100)
 	require.NoError(t, err)
@@ -96,7 +96,7 @@ func (m *model) time() time.Time { return time.Unix(0, 0).Add(time.Duration(m.he
 
 // append adds objects and cuts a checkpoint, sealing segments as they fill.
 func (m *model) append(objects uint64) {
-	size := m.account.terms.Dataset.SegmentObjects
+	size := m.account.params.Dataset.SegmentObjects
 	for target := m.end + objects; m.end < target; {
 		segment := m.end / size
 		m.end = min(target, (segment+1)*size)
@@ -161,7 +161,7 @@ func (m *model) accept(c registrytypes.Commitment) {
 }
 
 func (m *model) input(p *modelProvider) planInput {
-	return planInput{self: p.self, height: m.height, time: m.time(), terms: m.account.terms, committed: p.sent, serve: true, watch: true}
+	return planInput{self: p.self, height: m.height, time: m.time(), params: m.account.params, committed: p.sent, serve: true, watch: true}
 }
 
 func (m *model) replan(p *modelProvider) {
@@ -181,7 +181,7 @@ func (m *model) replan(p *modelProvider) {
 
 // windows answers the EarningWindows query.
 func (m *model) windows(p *modelProvider) []audittypes.EarningWindow {
-	params := m.account.terms.Dataset
+	params := m.account.params.Dataset
 	windows := make([]audittypes.EarningWindow, len(m.record.Indexes))
 	for i := range windows {
 		w, first := &windows[i], m.end-m.end%params.SegmentObjects
@@ -218,11 +218,11 @@ func (m *model) commitWhatIsDue(p *modelProvider) {
 func (m *model) commit(provider string, target datasettypes.Target, span datasettypes.Span, entries uint64, digest object.Hash) modelCommitment {
 	c := modelCommitment{
 		Commitment: m.show(provider, target, span, entries, digest),
-		small:      m.account.terms.Upgraded() && m.records.accepted[target.Index].At(target.End) != nil,
+		small:      m.records.accepted[target.Index].At(target.End) != nil,
 	}
 	ranges := m.account.draws
 	if c.small {
-		ranges = m.account.terms.Challenge.MinRanges
+		ranges = m.account.params.Challenge.MinRanges
 	}
 	c.fees = m.account.fee(commitGas + expectedResponseGas(span, entries, ranges, false)).Int64()
 	m.commitments = append(m.commitments, c)
@@ -233,9 +233,9 @@ func (m *model) commit(provider string, target datasettypes.Target, span dataset
 func (m *model) show(provider string, target datasettypes.Target, span datasettypes.Span, entries uint64, digest object.Hash) registrytypes.Commitment {
 	c := registrytypes.Commitment{
 		Id: m.records.commitments.last + 1, Provider: provider, Target: target, Span: span, Entries: entries, Digest: digest[:],
-		Height: m.height, DisputableUntil: m.time().Add(m.account.terms.Registry.UnbondingPeriod),
+		Height: m.height, DisputableUntil: m.time().Add(m.account.params.Registry.UnbondingPeriod),
 	}
-	m.records.commitments.add(chain.DatasetCommitments{Commitments: []registrytypes.Commitment{c}, Last: c.Id})
+	m.records.commitments.add([]registrytypes.Commitment{c})
 	m.changed = true
 	return c
 }

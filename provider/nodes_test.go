@@ -106,42 +106,6 @@ func TestANodeOfAnotherChainIsPassedOver(t *testing.T) {
 	require.Contains(t, strings.Join(p.inspect().Problems, "\n"), `is on "other"`)
 }
 
-func TestBeforeAndAcrossTheUpgrade(t *testing.T) {
-	skipIfShort(t)
-	t.Parallel()
-	c, cheat := sneak(t)
-	cheat.Stop()
-	node := newProxy(t, c.URL)
-	node.released.Store(true)
-	var upgradeAtResponse atomic.Bool
-	p := start(t, c, testprovider.Options{Change: func(o *provider.Options) {
-		node.asNode(o)
-		o.Config.Provider.Datasets, o.Config.Provider.FeeBudget = nil, ""
-		meddle(func(tx *provider.Tx) {
-			if isResponse(tx) && upgradeAtResponse.Load() {
-				node.released.Store(false)
-			}
-		})(o)
-	}})
-	require.Equal(t, audittypes.VerdictFaulty, cheat.WaitVerdicts(2)[1].Kind)
-	for range 2 {
-		c.Append(10)
-		p.awaitServing(c, c.WaitAudited())
-	}
-	report := p.inspect()
-	require.Equal(t, paperdata.Dataset, report.Datasets[0].Name)
-	require.True(t, report.Datasets[0].Spent.IsPositive())
-	require.Nil(t, report.Datasets[0].Earned)
-
-	upgradeAtResponse.Store(true)
-	for range 2 {
-		c.Append(10)
-		p.awaitServing(c, c.WaitAudited())
-	}
-	p.requireClean()
-	require.NotNil(t, p.inspect().Datasets[0].Earned)
-}
-
 func TestOtherPeoplesRecordsAreNotRead(t *testing.T) {
 	skipIfShort(t)
 	t.Parallel()

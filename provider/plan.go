@@ -79,8 +79,8 @@ type segmentWork struct {
 
 // windowClosing reports whether nine tenths of the earning window have passed. It also does after
 // the window's end, because the windows of later objects are then closing.
-func (w *segmentWork) windowClosing(height int64, terms chain.Terms) bool {
-	margin := max(int64(terms.Dataset.CheckpointRetention/10), maxWait(terms))
+func (w *segmentWork) windowClosing(height int64, params chain.Params) bool {
+	margin := max(int64(params.Dataset.CheckpointRetention/10), maxWait(params))
 	return w.window.ClosesAt != 0 && height >= w.window.ClosesAt-margin
 }
 
@@ -115,7 +115,7 @@ type planInput struct {
 	self   string
 	height int64
 	time   time.Time
-	terms  chain.Terms
+	params chain.Params
 	// committed is the greatest end that the provider is known to have committed to.
 	committed map[indexSegment]uint64
 	// defended holds the provider's commitments in this dataset that have a token, or can get one.
@@ -220,7 +220,7 @@ func (p *planner) planWork(newest candidate) {
 	if w.minEnd > newest.spec.End {
 		return
 	}
-	if accepted != nil && w.minEnd == w.acceptedEnd && p.terms.Upgraded() && p.checkpointKept(accepted) {
+	if accepted != nil && w.minEnd == w.acceptedEnd && p.checkpointKept(accepted) {
 		if spec, ok := p.spec(key.index, accepted.Span, accepted.Entries); ok {
 			w.accepted = &candidate{spec, accepted.Span, newest.sealed && spec.End == newest.spec.End}
 		}
@@ -231,18 +231,19 @@ func (p *planner) planWork(newest candidate) {
 	p.plan.work[key] = new(w)
 }
 
-// mayHaveCommitted reports whether the provider could have made a commitment to an accepted digest
-// that the chain has since pruned. A second one would earn nothing. The answer is no if the
-// checkpoint's last object, or its first commitment, is less than half an unbonding period old.
-// That commitment's age is estimated if it has not been seen and the earning window may be open.
+// mayHaveCommitted reports whether the provider may already have committed to an accepted digest.
+// The chain prunes a commitment after an unbonding period, and a second one would earn nothing, so
+// an old digest is served but not committed to. A digest is surely too young for that if its last
+// object, or the first commitment to it, is less than half an unbonding period old. While its
+// earning window may be open, that commitment's age is estimated from the mean block time.
 func (p *planner) mayHaveCommitted(key indexSegment, accepted *audittypes.AcceptedDigest) bool {
-	half := p.terms.Registry.UnbondingPeriod / 2
+	half := p.params.Registry.UnbondingPeriod / 2
 	if accepted.Span.MaxTime.Add(half).After(p.time) {
 		return false
 	}
-	if since := p.height - accepted.Height; since < int64(p.terms.Dataset.CheckpointRetention) {
+	if since := p.height - accepted.Height; since < int64(p.params.Dataset.CheckpointRetention) {
 		meanBlock := p.time.Sub(accepted.Span.MaxTime).Seconds() / float64(max(p.height-int64(accepted.Span.MaxHeight), 1))
-		if float64(since+int64(p.terms.Challenge.ResponseBlocks))*meanBlock < half.Seconds() {
+		if float64(since+int64(p.params.Challenge.ResponseBlocks))*meanBlock < half.Seconds() {
 			return false
 		}
 	}
@@ -250,14 +251,15 @@ func (p *planner) mayHaveCommitted(key indexSegment, accepted *audittypes.Accept
 	return first.end != accepted.Span.End || first.height > accepted.Height || !first.disputableUntil.After(p.time.Add(half))
 }
 
-// checkpointKept reports whether the chain surely still has an accepted digest's checkpoint. It
-// keeps one for checkpoint_retention blocks after the next, which was cut after its last object.
+// checkpointKept reports whether the chain surely still has an accepted digest's checkpoint, which
+// a commitment needs. The chain prunes a checkpoint checkpoint_retention blocks after it cuts the
+// next one, and that cut cannot be earlier than the height of this checkpoint's last object.
 func (p *planner) checkpointKept(accepted *audittypes.AcceptedDigest) bool {
-	return p.height+turnBlocks < int64(accepted.Span.MaxHeight+p.terms.Dataset.CheckpointRetention)
+	return p.height+turnBlocks < int64(accepted.Span.MaxHeight+p.params.Dataset.CheckpointRetention)
 }
 
-// planUnderAudit holds the trees that the next verdict can make accepted. A commitment beyond the
-// accepted checkpoint has had no verdict, because either verdict makes its checkpoint accepted.
+// planUnderAudit holds the trees that the next verdict can make accepted. Those are the trees of the
+// commitments beyond the accepted checkpoint: any verdict would have moved the accepted digest there.
 func (p *planner) planUnderAudit() {
 	for _, c := range p.commitments.recent {
 		key := indexSegmentOfCommitment(c)

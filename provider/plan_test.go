@@ -17,7 +17,7 @@ func lateJoiner(tb testing.TB, segments uint64) (*model, *modelProvider) {
 	m := newModel(tb, 2, nil)
 	joiner := m.providers[1]
 	joiner.running = false
-	m.append(segments * m.account.terms.Dataset.SegmentObjects)
+	m.append(segments * m.account.params.Dataset.SegmentObjects)
 	m.run(lastTurn*turnBlocks + promptly)
 	require.True(tb, m.audited())
 	return m, joiner
@@ -59,7 +59,7 @@ func TestOldSegmentsThatWereAcceptedLatelyStillGetCommitments(t *testing.T) {
 	m := newModel(t, 2, nil)
 	joiner := m.providers[1]
 	joiner.running = false
-	m.append(2 * m.account.terms.Dataset.SegmentObjects)
+	m.append(2 * m.account.params.Dataset.SegmentObjects)
 	m.height += 30 * blocksPerDay
 	m.run(lastTurn*turnBlocks + promptly)
 	// After a restart, later commitments can have pushed these out of the recent ones.
@@ -70,6 +70,6 @@ func TestOldSegmentsThatWereAcceptedLatelyStillGetCommitments(t *testing.T) {
 		return len(p.work)
 	}
 	require.Equal(t, 2*len(m.record.Indexes), work())
-	m.height += int64(m.account.terms.Dataset.CheckpointRetention)
+	m.height += int64(m.account.params.Dataset.CheckpointRetention)
 	require.Zero(t, work(), "the earning windows have closed")
 }

@@ -41,8 +41,6 @@ import (
 )
 
 // Prover makes all of a provider's roots and proofs. The store implements it.
-//
-// Deprecated: it names private types, and is exported only for the devnet's dishonest providers.
 type Prover interface {
 	server.Prover
 	Root(id store.TreeID) (ads.Root, error)
@@ -78,9 +76,7 @@ type Options struct {
 	Role    Role
 	// Log may be nil, to log nothing.
 	Log *slog.Logger
-	// WrapProver, if set, returns what to use in place of the store's own proofs.
-	//
-	// Deprecated: it names private types, and is exported only for the devnet's dishonest providers.
+	// WrapProver, if set, returns what to use in place of the store's own proofs. The devnet's cheats do.
 	WrapProver func(*store.Store) Prover
 	// WrapSender, if set, returns what to send transactions through.
 	WrapSender func(Sender) Sender
@@ -248,8 +244,8 @@ func (p *Provider) Run(ctx context.Context) (err error) {
 // localPoll is how often the jobs that work from the view look at it. That asks nothing of the node.
 const localPoll = config.Duration(50 * time.Millisecond)
 
-// repeat runs a job's step until ctx ends. Each step works out what to do from the chain's state,
-// so after a failure the next one does what is left.
+// repeat runs a job's step until ctx ends. Each step recomputes its work from chain state, so a
+// failed step needs no retry logic: the next tick does what is left.
 func (p *Provider) repeat(ctx context.Context, job string, interval time.Duration, step func(context.Context) error) error {
 	var trouble throttle
 	ticker := time.NewTicker(max(interval, time.Millisecond))

@@ -2,20 +2,16 @@ package provider_test
 
 import (
 	"bytes"
-	"encoding/hex"
 	"encoding/json"
 	"io"
 	"maps"
 	"net/http"
 	"net/http/httptest"
 	"path"
-	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
 
-	"github.com/cosmos/gogoproto/proto"
 	"github.com/stretchr/testify/assert"
 
 	errorsmod "cosmossdk.io/errors"
@@ -23,20 +19,17 @@ import (
 	sdkerrors "github.com/cosmos/cosmos-sdk/types/errors"
 
 	"github.com/eveca/eveca/provider"
-	challengetypes "github.com/eveca/eveca/x/challenge/types"
-	datasettypes "github.com/eveca/eveca/x/dataset/types"
-	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 
 // proxy stands between a provider and a real node. It counts what is read, and can make the node
-// look broken, or look as it did before the upgrade.
+// look broken.
 type proxy struct {
 	*httptest.Server
 	t    *testing.T
 	node string
 	// stalled repeats the last status. queriesFail fails all but the status. losesTxs takes
-	// transactions and passes none on. released leaves out what the v2 upgrade added to queries.
-	stalled, queriesFail, losesTxs, released atomic.Bool
+	// transactions and passes none on.
+	stalled, queriesFail, losesTxs atomic.Bool
 	// appRefuses has the application refuse every query. lacksCases has it find no case, which it counts.
 	appRefuses, lacksCases atomic.Bool
 	casesDenied            atomic.Int64
@@ -88,8 +81,6 @@ func (p *proxy) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		p.refuse(w, request, sdkerrors.ErrKeyNotFound)
 	case p.losesTxs.Load() && request.Method == "broadcast_tx_sync":
 		p.reply(w, request, map[string]int{"code": 0})
-	case p.released.Load() && strings.HasPrefix(query, "/eveca."):
-		p.answerAsReleased(w, request, query)
 	default:
 		_, _ = w.Write(p.note(request.Method, query, p.forward(request)))
 	}
@@ -136,51 +127,4 @@ func (p *proxy) reply(w http.ResponseWriter, request rpcRequest, result any) {
 
 func (p *proxy) refuse(w http.ResponseWriter, request rpcRequest, err *errorsmod.Error) {
 	p.reply(w, request, map[string]queryAnswer{"response": {Code: err.ABCICode(), Codespace: err.Codespace(), Log: err.Error()}})
-}
-
-func (p *proxy) answerAsReleased(w http.ResponseWriter, request rpcRequest, query string) {
-	var answer struct {
-		Result struct {
-			Response queryAnswer `json:"response"`
-		}
-	}
-	response := &answer.Result.Response
-	if slices.Contains([]string{"Changes", "Case", "EarningWindows", "Earnings", "ExpectedPay"}, path.Base(query)) {
-		p.t.Errorf("the released chain has no query %s", query)
-		p.refuse(w, request, sdkerrors.ErrUnknownRequest)
-		return
-	}
-	var text string
-	assert.NoError(p.t, json.Unmarshal(request.Params["data"], &text))
-	data, err := hex.DecodeString(text)
-	assert.NoError(p.t, err)
-	switch path.Base(query) {
-	case "Commitments":
-		data = edit(p.t, data, func(r *registrytypes.QueryCommitmentsRequest) { r.Dataset = "" })
-	case "Checkpoints":
-		data = edit(p.t, data, func(r *datasettypes.QueryCheckpointsRequest) { r.AfterEnd, r.NewestOnly = 0, false })
-	case "Dataset":
-		data = edit(p.t, data, func(r *datasettypes.QueryDatasetRequest) { r.OmitSealed = false })
-	}
-	request.Params["data"] = json.RawMessage(`"` + hex.EncodeToString(data) + `"`)
-	if json.Unmarshal(p.forward(request), &answer) != nil {
-		return
-	}
-	if query == "/eveca.challenge.v1.Query/Params" {
-		response.Value = edit(p.t, response.Value, func(r *challengetypes.QueryParamsResponse) { r.Params.MinRanges = 0 })
-	}
-	p.reply(w, request, answer.Result)
-}
-
-// edit changes an encoded message.
-func edit[T any, M interface {
-	*T
-	proto.Message
-}](t *testing.T, data []byte, change func(M)) []byte {
-	message := M(new(T))
-	assert.NoError(t, proto.Unmarshal(data, message))
-	change(message)
-	data, err := proto.Marshal(message)
-	assert.NoError(t, err)
-	return data
 }

@@ -52,27 +52,27 @@ func (l *commitmentLog) read(ctx context.Context, node *chain.Node, dataset stri
 		return err
 	}
 	for {
-		run, err := node.NextCommitments(ctx, dataset, l.last)
+		run, more, err := node.NextCommitments(ctx, dataset, l.last)
 		if err != nil {
 			return err
 		}
-		if l.add(run); !run.More {
+		if l.add(run); !more {
 			return nil
 		}
 	}
 }
 
-func (l *commitmentLog) add(run chain.DatasetCommitments) {
+func (l *commitmentLog) add(run []registrytypes.Commitment) {
 	if l.first == nil {
 		l.first = map[indexSegment]firstCommitment{}
 	}
-	for _, c := range run.Commitments {
+	for _, c := range run {
+		l.last = c.Id
 		if key := indexSegmentOfCommitment(c); c.Target.End > l.first[key].end {
 			l.first[key] = firstCommitment{c.Target.End, c.Height, c.DisputableUntil}
 		}
 	}
-	l.last = max(l.last, run.Last)
-	l.recent = append(l.recent, run.Commitments...)
+	l.recent = append(l.recent, run...)
 	l.recent = slices.Delete(l.recent, 0, max(0, len(l.recent)-recentPages*chain.PageSize))
 }
 
@@ -101,11 +101,4 @@ func (r *records) checkpointEnd() uint64 {
 		return 0
 	}
 	return r.checkpoints[len(r.checkpoints)-1].Summary.Span.End
-}
-
-// disputed reports whether any accepted digest waits for a rebuild.
-func (r *records) disputed() bool {
-	return slices.ContainsFunc(r.accepted, func(index audittypes.AcceptedIndex) bool {
-		return slices.ContainsFunc(index.Digests, func(a audittypes.AcceptedDigest) bool { return a.Disputed })
-	})
 }

@@ -60,7 +60,7 @@ type DatasetReport struct {
 	BudgetUsed sdk.Coin  `json:"budget_used"`
 	Budget     *sdk.Coin `json:"budget"`
 	// Earned is all that the pool has paid, and Expected what it should yet pay for the commitments
-	// so far. Both are nil on a chain that has not been upgraded.
+	// so far. Both are nil if they could not be read.
 	Earned   *sdk.Coin `json:"earned"`
 	Expected *sdk.Coin `json:"expected"`
 	// Price is what the pool pays for an object in one index, to all providers together.
@@ -82,22 +82,22 @@ func Inspect(ctx context.Context, c config.Config, keys keyring.Keyring, role Ro
 	if err != nil {
 		return nil, err
 	}
-	terms, err := p.node.Terms(ctx)
+	params, err := p.node.Params(ctx)
 	if err != nil {
 		return nil, err
 	}
-	a, err := p.readAccount(ctx, terms)
+	a, err := p.readAccount(ctx, params)
 	if err != nil {
 		return nil, err
 	}
-	params, err := p.node.AuditParams(ctx)
+	audit, err := p.node.AuditParams(ctx)
 	if err != nil {
 		return nil, err
 	}
-	none := terms.Registry.Coin(math.ZeroInt())
+	none := params.Registry.Coin(math.ZeroInt())
 	r := &Report{
 		Height: tip.Height, Balance: a.balance, FeeReserve: sdk.NewCoin(a.balance.Denom, a.reserve()),
-		Endpoint: a.provider.Endpoint, Bond: none, Locked: none, OpenTokens: len(a.tokens), AtRisk: a.risk(params.LateSlash),
+		Endpoint: a.provider.Endpoint, Bond: none, Locked: none, OpenTokens: len(a.tokens), AtRisk: a.risk(audit.LateSlash),
 		Verdicts: map[string]int{},
 	}
 	if a.registered {
@@ -113,26 +113,26 @@ func Inspect(ctx context.Context, c config.Config, keys keyring.Keyring, role Ro
 		}
 	}
 	// The rest only informs, so a failure to read it is reported beside the standing.
-	if err := p.countVerdicts(ctx, r, a); err != nil {
+	if err := p.countVerdicts(ctx, r); err != nil {
 		r.advise("cannot count the verdicts: %v", err)
 	}
 	if err := p.openBudget(); err != nil {
 		r.advise("the fees paid so far are not known: %v", err)
 	}
-	if err := p.reportDatasets(ctx, r, terms, tip.Time); err != nil {
+	if err := p.reportDatasets(ctx, r, params, tip.Time); err != nil {
 		r.advise("cannot show every dataset's pay: %v", err)
 	}
 	return r, nil
 }
 
 func (r *Report) setStanding(a account, role Role) {
-	p, params := a.provider, a.terms.Registry
+	p, registry := a.provider, a.params.Registry
 	switch {
 	case !a.registered && role == Watch:
 		r.Standing = "watching"
 	case !a.registered:
 		r.Standing = "unregistered"
-		r.advise("not registered: run eveca-sp register, which bonds at least %s", params.MinBond)
+		r.advise("not registered: run eveca-sp register, which bonds at least %s", registry.MinBond)
 	case p.Banned:
 		r.Standing = "banned"
 		r.advise("banned: this key can never commit again")
@@ -144,8 +144,8 @@ func (r *Report) setStanding(a account, role Role) {
 	default:
 		r.Standing = "active"
 	}
-	if a.registered && !p.Banned && p.UnbondingTime == nil && p.CheckBond(params) != nil {
-		r.advise("the bond is below %s: run eveca-sp top-up %s", params.MinBond, params.MinBond.Sub(p.Bond))
+	if a.registered && !p.Banned && p.UnbondingTime == nil && p.CheckBond(registry) != nil {
+		r.advise("the bond is below %s: run eveca-sp top-up %s", registry.MinBond, registry.MinBond.Sub(p.Bond))
 	}
 	if a.lowOnFees() {
 		r.advise("the balance is low: keep at least %s for fees, beside the bond", a.advisedBalance())
@@ -172,24 +172,20 @@ func (a account) risk(lateSlash math.LegacyDec) Risk {
 		if counted[c.Id] {
 			continue // the latest commitment, which has a token already
 		}
-		// Since the upgrade, the tokens of one outage share one slash.
-		if len(counted) == 0 || !a.terms.Upgraded() {
+		// The tokens of one outage share one slash.
+		if len(counted) == 0 {
 			slash = slash.Add(lateSlash.MulInt(a.provider.Bond.Amount).TruncateInt())
 		}
 		if counted[c.Id] = true; !small[c.Id] {
 			fees = fees.Add(c.RebuildFee)
 		}
 	}
-	coin := a.terms.Registry.Coin
+	coin := a.params.Registry.Coin
 	r.Total, r.Slash, r.RebuildFees = coin(slash.Add(fees)), coin(slash), coin(fees)
 	return r
 }
 
-func (p *Provider) countVerdicts(ctx context.Context, r *Report, a account) error {
-	// Before the upgrade, finding that an account has no verdicts reads everybody's.
-	if !a.registered && !a.terms.Upgraded() {
-		return nil
-	}
+func (p *Provider) countVerdicts(ctx context.Context, r *Report) error {
 	verdicts, err := p.node.NewestVerdicts(ctx, p.address)
 	for _, v := range verdicts {
 		r.Verdicts[verdictLabels[v.Kind]]++
@@ -197,15 +193,12 @@ func (p *Provider) countVerdicts(ctx context.Context, r *Report, a account) erro
 	return err
 }
 
-func (p *Provider) reportDatasets(ctx context.Context, r *Report, terms chain.Terms, now time.Time) error {
-	names := slices.Concat(p.config.Provider.Datasets, p.budget.ledger.Datasets())
-	if terms.Upgraded() {
-		paying, err := p.node.PayingDatasets(ctx, p.address)
-		if err != nil {
-			return err
-		}
-		names = append(names, paying...)
+func (p *Provider) reportDatasets(ctx context.Context, r *Report, params chain.Params, now time.Time) error {
+	paying, err := p.node.PayingDatasets(ctx, p.address)
+	if err != nil {
+		return err
 	}
+	names := slices.Concat(p.config.Provider.Datasets, p.budget.ledger.Datasets(), paying)
 	slices.Sort(names)
 	for _, name := range slices.Compact(names) {
 		pool, err := p.node.Pool(ctx, name)
@@ -216,13 +209,11 @@ func (p *Provider) reportDatasets(ctx context.Context, r *Report, terms chain.Te
 			return err
 		}
 		d := p.reportSpending(name, now)
-		d.Price = sdk.NewDecCoinFromDec(terms.Registry.MinBond.Denom, pool.Price)
-		if terms.Upgraded() {
-			if pay, err := p.node.Pay(ctx, p.address, name); err != nil {
-				r.advise("%v", err)
-			} else {
-				d.Earned, d.Expected = &pay.Paid, &pay.Expected
-			}
+		d.Price = sdk.NewDecCoinFromDec(params.Registry.MinBond.Denom, pool.Price)
+		if pay, err := p.node.Pay(ctx, p.address, name); err != nil {
+			r.advise("%v", err)
+		} else {
+			d.Earned, d.Expected = &pay.Paid, &pay.Expected
 		}
 		r.Datasets = append(r.Datasets, d)
 	}

@@ -235,7 +235,7 @@ func (r *responder) send(ctx context.Context, batch []*response) {
 // limits, it goes by the default ones.
 func (r *responder) maxGas() uint64 {
 	if v := r.view.Load(); v != nil {
-		return maxResponsesGas(v.account.terms)
+		return maxResponsesGas(v.account.params)
 	}
 	return datasettypes.DefaultBlockGas / 2
 }
@@ -291,7 +291,7 @@ func (r *responder) prove(ctx context.Context, w *response) error {
 	proof, opened, err := r.prover.ProveToken(tree.spec.ID(), tree.digest, token.Ranges[token.Answered:], challengetypes.MaxPartBytes)
 	if errors.Is(err, store.ErrDamaged) || errors.Is(err, store.ErrOtherDigest) {
 		// The tree is wrong although its checksums hold, so the next try builds it from the objects.
-		err = errors.Join(err, r.store.Distrust(tree.spec, err))
+		err = errors.Join(err, r.store.Distrust(tree.spec.ID(), err))
 	}
 	w.msg = &audittypes.MsgRespond{
 		Provider: r.address, CommitmentId: c.Id, Round: token.Round, First: token.Answered, Count: uint32(opened), Proof: proof,

@@ -118,9 +118,17 @@ func (s *scheduler) due(v *view) []dueCommitment {
 	return due
 }
 
-// decide returns the commitment to make now in one index and segment, if any.
+// decide returns the commitment to make now in one index and segment, if any. The first rule that
+// applies decides:
+//
+//  1. The earning window is about to close: commit now, whatever the budget says.
+//  2. The fee budget has no room: hold back.
+//  3. The digest is accepted, or another provider has committed to a different one: commit now.
+//  4. Checkpoints come faster than audits finish: after maxWait blocks, commit to the accepted one.
+//  5. Another's commitment is under audit: wait until it is accepted, or for maxWait blocks.
+//  6. Otherwise wait turnBlocks for each peer that goes first, and for at most lastTurn of them.
 func (s *scheduler) decide(v *view, ready *readyTree, work *segmentWork) (dueCommitment, bool) {
-	key, terms := indexSegmentOf(ready.spec), v.account.terms
+	key, params := indexSegmentOf(ready.spec), v.account.params
 	committed := s.committedEnd(key, work)
 	commitTo := func(c candidate, size tokenSize) dueCommitment {
 		return dueCommitment{candidate: c, size: size, added: c.newObjects(committed), charge: charge(v.account, c, committed, size)}
@@ -130,12 +138,12 @@ func (s *scheduler) decide(v *view, ready *readyTree, work *segmentWork) (dueCom
 		return work.accepted != nil && work.acceptedEnd >= end && work.acceptedEnd > committed
 	}
 	newest := commitTo(ready.candidate, fullToken)
-	if terms.Upgraded() && work.acceptedEnd == ready.spec.End && work.acceptedDigest == ready.digest {
+	if work.acceptedEnd == ready.spec.End && work.acceptedDigest == ready.digest {
 		newest = commitTo(ready.candidate, smallToken)
 	}
 
 	// The window was read with the view, so it is out of date if the view lacks the last commitment.
-	if committed == work.committed && work.windowClosing(v.height, terms) && ready.spec.End > work.window.Covered {
+	if committed == work.committed && work.windowClosing(v.height, params) && ready.spec.End > work.window.Covered {
 		if acceptedFrom(work.window.Covered + 1) {
 			return commitTo(*work.accepted, smallToken), true
 		}
@@ -145,20 +153,19 @@ func (s *scheduler) decide(v *view, ready *readyTree, work *segmentWork) (dueCom
 		s.overBudget[key.dataset], ready.wait = true, nil
 		return newest, false
 	}
-	// Before the upgrade every token is full, so waiting would save nothing.
-	if !terms.Upgraded() || work.acceptedEnd == ready.spec.End || work.contradicts(ready.spec.End, ready.digest) {
+	if work.acceptedEnd == ready.spec.End || work.contradicts(ready.spec.End, ready.digest) {
 		return newest, true
 	}
 
 	wait := ready.waitAt(v.height, work.acceptedEnd)
-	waitedOut := v.height >= wait.since+maxWait(terms)
+	waitedOut := v.height >= wait.since+maxWait(params)
 	if waitedOut && acceptedFrom(wait.end) {
 		// New checkpoints come faster than they are accepted. The accepted one covers what was waited for.
 		return commitTo(*work.accepted, smallToken), true
 	}
 	newest.rank = rankOf(s.self, v.plans[key.dataset].peers, key, work.acceptedEnd)
 	if since, found := work.underAuditSince(wait.end); found {
-		return newest, v.height >= since+maxWait(terms)
+		return newest, v.height >= since+maxWait(params)
 	}
 	return newest, waitedOut || v.height >= wait.turnsFrom+turnBlocks*int64(min(newest.rank, lastTurn))
 }

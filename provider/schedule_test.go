@@ -107,7 +107,7 @@ func TestNoEarningWindowIsMissed(t *testing.T) {
 	m.append(1000)
 	m.trickle(2)
 
-	retention := int64(m.account.terms.Dataset.CheckpointRetention)
+	retention := int64(m.account.params.Dataset.CheckpointRetention)
 	var own []modelCommitment
 	for _, c := range m.commitments {
 		if c.Provider == thrifty {
@@ -207,14 +207,6 @@ func TestWaitingForAnotherProvider(t *testing.T) {
 			require.Equal(t, promptly+test.wait, m.blocksUntilAudited())
 		})
 	}
-}
-
-func TestNobodyWaitsBeforeTheUpgrade(t *testing.T) {
-	m := newModel(t, 5, nil)
-	m.account.terms.Challenge.MinRanges = 0
-	m.append(100)
-	m.run(1)
-	require.Len(t, m.commitments, 5*len(m.record.Indexes))
 }
 
 func TestPeersLeaveOutThoseWhoCannotCommit(t *testing.T) {

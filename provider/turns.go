@@ -25,13 +25,13 @@ const (
 )
 
 // maxWait is longestWait, or less on a chain where that would risk the earning window.
-func maxWait(terms chain.Terms) int64 {
-	return int64(min(longestWait, terms.Dataset.CheckpointRetention/4))
+func maxWait(params chain.Params) int64 {
+	return int64(min(longestWait, params.Dataset.CheckpointRetention/4))
 }
 
 // peersOf returns the other providers that are expected to commit to a dataset's next checkpoint:
-// those that took part in its last finished round, or any since. If no round has finished, it is
-// every registered provider. Those known to be unable to commit are left out.
+// those that took part in its last finished round, or any since, so that one that has stopped soon
+// delays nobody. If no round has finished, it is every registered provider. Those known to be unable to commit are left out.
 func peersOf(self string, recent []registrytypes.Commitment, height int64, registered map[string]bool) []string {
 	var finished int64
 	for _, c := range recent {

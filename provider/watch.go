@@ -154,13 +154,13 @@ func (w *watcher) readCommitments(ctx context.Context, name string, d *watched) 
 	if d.lastCommitment >= last || len(d.committed) >= maxQueuedChecks || !d.retry.Due() {
 		return nil
 	}
-	run, err := w.node.NextCommitments(ctx, name, d.lastCommitment)
+	run, more, err := w.node.NextCommitments(ctx, name, d.lastCommitment)
 	if err != nil {
 		d.retry.Fail(firstRetry, lastRetry)
 		return err
 	}
 	d.retry = backoff.Delay{}
-	for _, commitment := range run.Commitments {
+	for _, commitment := range run {
 		if commitment.Id > last {
 			break // the plan's dataset may lack its segment
 		}
@@ -178,8 +178,8 @@ func (w *watcher) readCommitments(ctx context.Context, name string, d *watched) 
 			d.committed = append(d.committed, c)
 		}
 	}
-	if d.lastCommitment = min(run.Last, last); !run.More {
-		d.lastCommitment = last
+	if d.lastCommitment = last; more {
+		d.lastCommitment = min(run[len(run)-1].Id, last)
 	}
 	d.forget()
 	return nil
@@ -229,7 +229,7 @@ func (w *watcher) compare(ctx context.Context, p *plan, c *check) error {
 	c.truth, c.finished = &truth, truth == c.digest
 	w.progress.synced(c.spec)
 	if stored && own != truth {
-		return w.store.Distrust(c.spec, fmt.Errorf("its digest is %s, and the objects give %s", own, truth))
+		return w.store.Distrust(c.spec.ID(), fmt.Errorf("its digest is %s, and the objects give %s", own, truth))
 	}
 	return nil
 }

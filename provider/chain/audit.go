@@ -13,7 +13,7 @@ import (
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
-// Tokens lists the tokens without a verdict of one provider, or of all if it is empty.
+// Tokens lists one provider's tokens that have no verdict yet.
 func (n *Node) Tokens(ctx context.Context, provider string) ([]challengetypes.Token, error) {
 	return list("tokens", func(page *query.PageRequest) ([]challengetypes.Token, *query.PageResponse, error) {
 		r, err := n.challenge.Tokens(ctx, &challengetypes.QueryTokensRequest{Provider: provider, Pagination: page})
@@ -50,34 +50,16 @@ func (n *Node) Accepted(ctx context.Context, dataset string) ([]audittypes.Accep
 // Disputable reports whether the chain goes by a digest of a target, with no rebuild done or
 // queued. A certification that waits for its rebuild does not count: it can be far back in the
 // queue, and meanwhile clients still use the digest.
-func (n *Node) Disputable(ctx context.Context, terms Terms, t datasettypes.Target, digest []byte) (bool, error) {
-	open := func(c audittypes.Case) bool { return !c.Queued() && !c.Settled() && slices.Equal(c.Digest, digest) }
-	if terms.Upgraded() {
-		response, err := n.audit.Case(ctx, &audittypes.QueryCaseRequest{Dataset: t.Dataset, Index: t.Index, End: t.End})
-		if NotFound(err) {
-			return false, nil
-		}
-		if err != nil {
-			return false, fmt.Errorf("read the case of %s: %w", t.Describe(), err)
-		}
-		return open(response.Case), nil
+func (n *Node) Disputable(ctx context.Context, t datasettypes.Target, digest []byte) (bool, error) {
+	response, err := n.audit.Case(ctx, &audittypes.QueryCaseRequest{Dataset: t.Dataset, Index: t.Index, End: t.End})
+	if NotFound(err) {
+		return false, nil
 	}
-	cases, err := list("cases", func(page *query.PageRequest) ([]audittypes.Case, *query.PageResponse, error) {
-		r, err := n.audit.Cases(ctx, &audittypes.QueryCasesRequest{Dataset: t.Dataset, Pagination: page})
-		return r.GetCases(), r.GetPagination(), err
-	})
 	if err != nil {
-		return false, err
+		return false, fmt.Errorf("read the case of %s: %w", t.Describe(), err)
 	}
-	if i := slices.IndexFunc(cases, func(c audittypes.Case) bool { return c.Target == t }); i >= 0 {
-		return open(cases[i]), nil
-	}
-	indexes, err := n.Accepted(ctx, t.Dataset)
-	if err != nil || int(t.Index) >= len(indexes) {
-		return false, err
-	}
-	a := indexes[t.Index].At(t.End)
-	return a != nil && slices.Equal(a.Digest, digest) && !a.Disputed && a.Assurance != audittypes.AssuranceExact, nil
+	c := response.Case
+	return !c.Queued() && !c.Settled() && slices.Equal(c.Digest, digest), nil
 }
 
 // Deposit returns what a dispute of a target stakes.
@@ -90,7 +72,7 @@ func (n *Node) Deposit(ctx context.Context, t datasettypes.Target) (sdk.Coin, er
 }
 
 // Changes names the datasets that changed after a height, among the given ones or among all if
-// none is given. It needs an upgraded chain.
+// none is given.
 func (n *Node) Changes(ctx context.Context, after int64, among []string) (*audittypes.QueryChangesResponse, error) {
 	response, err := n.audit.Changes(ctx, &audittypes.QueryChangesRequest{AfterHeight: after, Datasets: among})
 	if err != nil {
@@ -100,7 +82,7 @@ func (n *Node) Changes(ctx context.Context, after int64, among []string) (*audit
 }
 
 // EarningWindows says, for each index of a dataset's open segment, by when a provider must commit
-// to be paid. It needs an upgraded chain.
+// to be paid.
 func (n *Node) EarningWindows(ctx context.Context, provider, dataset string) ([]audittypes.EarningWindow, error) {
 	response, err := n.audit.EarningWindows(ctx, &audittypes.QueryEarningWindowsRequest{Provider: provider, Dataset: dataset})
 	if err != nil {
@@ -109,8 +91,7 @@ func (n *Node) EarningWindows(ctx context.Context, provider, dataset string) ([]
 	return response.Windows, nil
 }
 
-// Pay returns what a dataset's pool has paid a provider, and what it is expected to. It needs an
-// upgraded chain.
+// Pay returns what a dataset's pool has paid a provider, and what it is expected to.
 func (n *Node) Pay(ctx context.Context, provider, dataset string) (*audittypes.QueryExpectedPayResponse, error) {
 	response, err := n.audit.ExpectedPay(ctx, &audittypes.QueryExpectedPayRequest{Provider: provider, Dataset: dataset})
 	if err != nil {
@@ -119,7 +100,7 @@ func (n *Node) Pay(ctx context.Context, provider, dataset string) (*audittypes.Q
 	return response, nil
 }
 
-// PayingDatasets names the datasets that have paid a provider anything. It needs an upgraded chain.
+// PayingDatasets names the datasets that have paid a provider anything.
 func (n *Node) PayingDatasets(ctx context.Context, provider string) ([]string, error) {
 	earned, err := list("earnings", func(page *query.PageRequest) ([]audittypes.Earned, *query.PageResponse, error) {
 		r, err := n.audit.Earnings(ctx, &audittypes.QueryEarningsRequest{Provider: provider, Pagination: page})

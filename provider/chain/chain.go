@@ -3,10 +3,6 @@
 // A [Node] stands for all of the configured nodes. [Node.Tip] chooses the one to query (pool.go),
 // and the sender from [Node.NewSender] offers each transaction to all of them (broadcast.go).
 // The other files hold the queries, by module.
-//
-// It also works on a chain that has not had the v2 upgrade. Such a chain lacks some queries and
-// ignores some filters, so lists are filtered again here, and [Terms.Upgraded] tells callers
-// which queries they can make.
 package chain
 
 import (
@@ -102,8 +98,8 @@ func AddressPrefix(ctx context.Context, conn *noderpc.Conn) (string, error) {
 	return response.Bech32Prefix, nil
 }
 
-// Terms are the parameters that bear on a commitment.
-type Terms struct {
+// Params are the chain's parameters that bear on a commitment.
+type Params struct {
 	Dataset   datasettypes.Params
 	Registry  registrytypes.Params
 	Challenge challengetypes.Params
@@ -111,29 +107,26 @@ type Terms struct {
 	BlockGas, BlockBytes int64
 }
 
-// Upgraded reports whether the chain has had the v2 upgrade, which sets min_ranges.
-func (t Terms) Upgraded() bool { return t.Challenge.MinRanges != 0 }
-
-// Terms returns the parameters in force.
-func (n *Node) Terms(ctx context.Context) (Terms, error) {
+// Params returns the parameters in force.
+func (n *Node) Params(ctx context.Context) (Params, error) {
 	dataset, err := n.datasets.Params(ctx, &datasettypes.QueryParamsRequest{})
 	if err != nil {
-		return Terms{}, fmt.Errorf("read dataset parameters: %w", err)
+		return Params{}, fmt.Errorf("read dataset parameters: %w", err)
 	}
 	registry, err := n.RegistryParams(ctx)
 	if err != nil {
-		return Terms{}, err
+		return Params{}, err
 	}
 	challenge, err := n.challenge.Params(ctx, &challengetypes.QueryParamsRequest{})
 	if err != nil {
-		return Terms{}, fmt.Errorf("read challenge parameters: %w", err)
+		return Params{}, fmt.Errorf("read challenge parameters: %w", err)
 	}
 	consensus, err := consensustypes.NewQueryClient(n.pool).Params(ctx, &consensustypes.QueryParamsRequest{})
 	if err != nil {
-		return Terms{}, fmt.Errorf("read consensus parameters: %w", err)
+		return Params{}, fmt.Errorf("read consensus parameters: %w", err)
 	}
 	block := consensus.GetParams().GetBlock()
-	return Terms{dataset.Params, registry, challenge.Params, block.GetMaxGas(), block.GetMaxBytes()}, nil
+	return Params{dataset.Params, registry, challenge.Params, block.GetMaxGas(), block.GetMaxBytes()}, nil
 }
 
 // Balance returns what an account can spend of one denom.

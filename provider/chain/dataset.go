@@ -3,7 +3,6 @@ package chain
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/cosmos/cosmos-sdk/types/query"
 
@@ -101,11 +100,10 @@ func (n *Node) DatasetPage(ctx context.Context, key []byte) (page []datasettypes
 // NewestCheckpoints lists the newest checkpoint of each of a dataset's segments, from those that
 // end after an id.
 func (n *Node) NewestCheckpoints(ctx context.Context, dataset string, after uint64) ([]datasettypes.Checkpoint, error) {
-	checkpoints, err := list("checkpoints", func(page *query.PageRequest) ([]datasettypes.Checkpoint, *query.PageResponse, error) {
+	return list("checkpoints", func(page *query.PageRequest) ([]datasettypes.Checkpoint, *query.PageResponse, error) {
 		r, err := n.datasets.Checkpoints(ctx, &datasettypes.QueryCheckpointsRequest{Dataset: dataset, AfterEnd: after, NewestOnly: true, Pagination: page})
 		return r.GetCheckpoints(), r.GetPagination(), err
 	})
-	return slices.DeleteFunc(checkpoints, func(c datasettypes.Checkpoint) bool { return c.PruneHeight != 0 || c.Summary.Span.End <= after }), err
 }
 
 // Objects implements store.Source.

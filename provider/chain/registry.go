@@ -3,7 +3,6 @@ package chain
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/cosmos/cosmos-sdk/types/query"
 
@@ -49,37 +48,24 @@ func (n *Node) Commitment(ctx context.Context, id uint64) (registrytypes.Commitm
 	return response.Commitment, nil
 }
 
-// Commitments lists the commitments after an id: one provider's, or everybody's if provider is empty.
+// Commitments lists one provider's commitments after an id.
 func (n *Node) Commitments(ctx context.Context, provider string, after uint64) ([]registrytypes.Commitment, error) {
 	return list("commitments", n.commitments(ctx, registrytypes.QueryCommitmentsRequest{Provider: provider, AfterId: after}))
 }
 
-// DatasetCommitments is a run of the commitments to one dataset, oldest first.
-type DatasetCommitments struct {
-	Commitments []registrytypes.Commitment
-	// Last is the greatest id that was read, or 0 if the list had nothing more. Before the upgrade
-	// it can be the id of another dataset's commitment.
-	Last uint64
-	// More is set if there may be later commitments.
-	More bool
-}
-
-// NextCommitments reads one page of a dataset's commitments after an id.
-func (n *Node) NextCommitments(ctx context.Context, dataset string, after uint64) (DatasetCommitments, error) {
+// NextCommitments reads one page of a dataset's commitments after an id, and reports whether more follow.
+func (n *Node) NextCommitments(ctx context.Context, dataset string, after uint64) (next []registrytypes.Commitment, more bool, err error) {
 	read := n.commitments(ctx, registrytypes.QueryCommitmentsRequest{Dataset: dataset, AfterId: after})
-	commitments, page, err := read(&query.PageRequest{Limit: PageSize})
+	next, page, err := read(&query.PageRequest{Limit: PageSize})
 	if err != nil {
-		return DatasetCommitments{}, fmt.Errorf("list the commitments to %s: %w", dataset, err)
+		return nil, false, fmt.Errorf("list the commitments to %s: %w", dataset, err)
 	}
-	run := onlyDataset(dataset, commitments)
-	run.More = run.Last != 0 && len(page.GetNextKey()) > 0
-	return run, nil
+	return next, len(next) > 0 && len(page.GetNextKey()) > 0, nil
 }
 
-// NewestCommitments reads so many pages of a dataset's newest commitments.
-func (n *Node) NewestCommitments(ctx context.Context, dataset string, pages int) (DatasetCommitments, error) {
-	newest, err := listNewest("commitments", pages, n.commitments(ctx, registrytypes.QueryCommitmentsRequest{Dataset: dataset}))
-	return onlyDataset(dataset, newest), err
+// NewestCommitments reads so many pages of a dataset's newest commitments, oldest first.
+func (n *Node) NewestCommitments(ctx context.Context, dataset string, pages int) ([]registrytypes.Commitment, error) {
+	return listNewest("commitments", pages, n.commitments(ctx, registrytypes.QueryCommitmentsRequest{Dataset: dataset}))
 }
 
 func (n *Node) commitments(ctx context.Context, request registrytypes.QueryCommitmentsRequest) pager[registrytypes.Commitment] {
@@ -88,12 +74,4 @@ func (n *Node) commitments(ctx context.Context, request registrytypes.QueryCommi
 		r, err := n.registry.Commitments(ctx, &request)
 		return r.GetCommitments(), r.GetPagination(), err
 	}
-}
-
-func onlyDataset(dataset string, read []registrytypes.Commitment) (run DatasetCommitments) {
-	if len(read) > 0 {
-		run.Last = read[len(read)-1].Id
-	}
-	run.Commitments = slices.DeleteFunc(read, func(c registrytypes.Commitment) bool { return c.Target.Dataset != dataset })
-	return run
 }

@@ -22,25 +22,6 @@ const (
 // AcceptedPrefix begins the store key of every AcceptedIndex.
 var AcceptedPrefix = collections.NewPrefix(1)
 
-// Prefixes that version 1 of the module used.
-//
-// Deprecated: this part of the store's layout is private to the keeper. Use the module's queries.
-var (
-	ParamsPrefix       = collections.NewPrefix(0)
-	VerdictSeqPrefix   = collections.NewPrefix(2)
-	IntakePrefix       = collections.NewPrefix(3)
-	RebuildSeqPrefix   = collections.NewPrefix(4)
-	NextRebuildPrefix  = collections.NewPrefix(5)
-	CasesPrefix        = collections.NewPrefix(6)
-	VerdictsPrefix     = collections.NewPrefix(7)
-	PoolsPrefix        = collections.NewPrefix(8)
-	PaidPrefix         = collections.NewPrefix(9)
-	DuePrefix          = collections.NewPrefix(10)
-	EarningPrefix      = collections.NewPrefix(11)
-	RebuildQueuePrefix = collections.NewPrefix(12)
-	ExpiryQueuePrefix  = collections.NewPrefix(13)
-)
-
 // AcceptedKey is the store key of an index's AcceptedIndex, which exists once a
 // digest has been accepted.
 func AcceptedKey(dataset string, index uint32) []byte {

@@ -28,19 +28,6 @@ var (
 	LargePrefix    = collections.NewPrefix(5)
 )
 
-// Prefixes that version 1 of the module used.
-//
-// Deprecated: this part of the store's layout is private to the keeper. Use the module's queries.
-var (
-	ParamsPrefix      = collections.NewPrefix(0)
-	CheckpointsPrefix = collections.NewPrefix(6)
-	ImportsPrefix     = collections.NewPrefix(7)
-	TransfersPrefix   = collections.NewPrefix(8)
-	TransferSeqPrefix = collections.NewPrefix(9)
-	CutQueuePrefix    = collections.NewPrefix(10)
-	PruneQueuePrefix  = collections.NewPrefix(11)
-)
-
 // DatasetKey is the store key of a Dataset.
 func DatasetKey(name string) []byte { return nameKey(DatasetsPrefix, name) }
 
