@@ -2,6 +2,7 @@ package ads
 
 import (
 	"runtime"
+	"sync"
 
 	"github.com/eveca/eveca/pkg/object"
 )
@@ -14,7 +15,7 @@ func TrueDigest(s Subject, objects Objects) (object.Hash, error) {
 		return object.Hash{}, err
 	}
 	entries := t.sortEntries(s, sortStrings(len(t.records), t.key, nil))
-	return s.digest(newHasher(entries, nil).hash(rootNode(s.Entries), 1).hash), nil
+	return s.digest(roots{newHasher(entries, nil).hash(rootNode(s.Entries), 1).hash, hashTotals(s, entries, nil)}), nil
 }
 
 // Build makes the subject's true tree, on all cores. The tree keeps objects, which
@@ -28,9 +29,17 @@ func Build(s Subject, objects Objects) (*Tree, error) {
 	order := sortStrings(len(t.records), t.key, nil)
 	entries := t.sortEntries(s, order)
 
+	var (
+		r      roots
+		totals totalsTable
+		wg     sync.WaitGroup
+	)
+	wg.Go(func() { r.totals = hashTotals(s, entries, &totals) })
 	f := newFile(s)
 	f.putOrder(order, entries.entries)
 	h := newHasher(entries, f.nodes)
-	digest := s.digest(h.hash(rootNode(s.Entries), workers).hash)
-	return Open(s, f.finish(digest, t.sum, h.preimage[preambleSize:]), objects)
+	r.entries = h.hash(rootNode(s.Entries), workers).hash
+	wg.Wait()
+	body := s.appendTotalsRoot(h.preimage[preambleSize:], r.totals)
+	return Open(s, f.finish(s.digest(r), t.sum, totals, body), objects)
 }

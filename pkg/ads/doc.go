@@ -6,6 +6,9 @@
 // Clients check answers with [VerifyRanges] and [VerifyCount]. All three kinds of
 // proof have one format and one verifier, which docs/formats.md specifies.
 //
+// An index with totals has a second tree of the same shape, whose nodes hold counts, sums and
+// extremes (totals_tree.go). [VerifyGroups] checks groups of entries in either tree.
+//
 // Building reads the objects into a table (table.go), sorts its entries (sorted.go) and
 // hashes them (hasher.go). A built tree is one byte slice, which can be stored and mapped
 // (file.go). The prover (prove.go) and the verifier (verify.go) both walk the shape that
@@ -94,3 +97,5 @@ func (s Subject) hasKeywords() bool {
 	_, ok := s.Index.KeywordsColumn()
 	return ok
 }
+
+func (s Subject) hasTotals() bool { return s.Index.TotalsCount() > 0 }

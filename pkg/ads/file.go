@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
+	"slices"
 
 	"github.com/eveca/eveca/pkg/object"
 )
@@ -25,8 +26,8 @@ const (
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-// file is a stored tree, cut into its sections. The subject gives all their sizes
-// but that of the root's body, which comes last.
+// file is a stored tree, cut into its sections. The subject gives their sizes up to the
+// nodes. The totals state their own, and the root's body is the rest.
 type file struct {
 	data []byte
 	// order holds each object's offset from the first, by key head, tail and id.
@@ -35,7 +36,9 @@ type file struct {
 	// entries holds an offset and an ordinal for each entry of a keyword index.
 	entries []byte
 	nodes   nodeTable
-	body    []byte
+	// totals is empty in an index without totals.
+	totals totalsTable
+	body   []byte
 }
 
 // sectionEnds returns where the order, the entries and the nodes end.
@@ -50,7 +53,7 @@ func sectionEnds(s Subject) (order, entries, nodes uint64) {
 
 func cutFile(s Subject, data []byte) file {
 	order, entries, nodes := sectionEnds(s)
-	return file{data, data[headerSize:order], data[order:entries], data[entries:nodes], data[nodes:]}
+	return file{data, data[headerSize:order], data[order:entries], data[entries:nodes], nil, data[nodes:]}
 }
 
 // newFile leaves room after the nodes for any root's body.
@@ -69,10 +72,9 @@ func (f file) putOrder(order []uint32, entries []reference) {
 	}
 }
 
-// finish adds the header and the root, and returns the whole file.
-func (f file) finish(digest object.Hash, sum object.Sum, body []byte) []byte {
-	data := f.data[:len(f.data)+len(body)]
-	copy(data[len(f.data):], body)
+// finish adds the header, the totals and the root, and returns the whole file.
+func (f file) finish(digest object.Hash, sum object.Sum, totals totalsTable, body []byte) []byte {
+	data := append(append(slices.Grow(f.data, len(totals)+len(body)), totals...), body...)
 	copy(data, fileMagic)
 	data[versionAt] = fileVersion
 	copy(data[digestAt:], digest[:])
@@ -94,17 +96,30 @@ func Open(s Subject, data []byte, objects Objects) (*Tree, error) {
 	if data[versionAt] != fileVersion {
 		return nil, fmt.Errorf("%w: version %d, and this program reads version %d", ErrVersion, data[versionAt], fileVersion)
 	}
-	_, _, least := sectionEnds(s)
-	if size := uint64(len(data)); size < least || size > least+MaxRootBytes || !s.hasKeywords() && s.Entries != s.End-s.First {
-		return nil, fmt.Errorf("%w: %d bytes are not the size of a tree with %d entries", ErrCorrupt, size, s.Entries)
+	f, ok := readSections(s, data)
+	if !ok {
+		return nil, fmt.Errorf("%w: %d bytes are not the size of a tree with %d entries", ErrCorrupt, len(data), s.Entries)
 	}
-	f := cutFile(s, data)
 	root := Root{s.Entries, object.Sum(data[sumAt:]), f.body}
 	digest := object.Hash(data[digestAt:])
 	if s.Digest(root) != digest {
 		return nil, fmt.Errorf("%w: its root does not give its digest for this index and checkpoint", ErrCorrupt)
 	}
-	return &Tree{s, root, digest, f.nodes, &storedLayout{s, f, objects}, data}, nil
+	return &Tree{s, root, digest, f.nodes, f.totals, &storedLayout{s, f, objects}, data}, nil
+}
+
+// readSections cuts a stored tree into its sections, and reports whether their sizes are possible.
+func readSections(s Subject, data []byte) (f file, ok bool) {
+	if _, _, least := sectionEnds(s); uint64(len(data)) < least || !s.hasKeywords() && s.Entries != s.End-s.First {
+		return file{}, false
+	}
+	f = cutFile(s, data)
+	if s.hasTotals() {
+		if f.totals, f.body, ok = cutTotalsTable(s, f.body); !ok {
+			return file{}, false
+		}
+	}
+	return f, len(f.body) <= MaxRootBytes
 }
 
 // Check reads the whole of a stored tree, and returns an ErrCorrupt if its checksum is wrong.

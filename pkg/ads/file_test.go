@@ -58,14 +58,19 @@ func useDamaged(t *testing.T, f fixture, data []byte) error {
 		require.Equal(t, f.filter(ranges), found)
 	}
 	_, _, pageErr := tree.ProveRanges(ranges, ads.Page{MaxEntries: 9, MaxBytes: 2000, Descending: true})
-	for _, err := range []error{rangesErr, pageErr, errorOf(tree.ProveToken(allLeaves(f.subject))), errorOf(tree.ProveCount(ranges))} {
+	grouping := ads.Grouping{Fields: 1, Totals: f.subject.Index.TotalsCount() > 0}
+	proof, _, groupsErr := tree.ProveGroups(ranges, grouping, ads.Page{})
+	if found, err := ads.VerifyGroups(f.subject, f.tree.Digest(), ranges, grouping, proof); err == nil {
+		require.Equal(t, f.groups(ranges, grouping), describeGroups(found))
+	}
+	for _, err := range []error{rangesErr, pageErr, groupsErr, errorOf(tree.ProveToken(allLeaves(f.subject))), errorOf(tree.ProveCount(ranges))} {
 		require.True(t, err == nil || errors.Is(err, ads.ErrCorrupt), err)
 	}
 	return tree.Check()
 }
 
 func TestEveryChangedByteOfAFileIsFound(t *testing.T) {
-	for _, index := range []string{"n", "k,n"} {
+	for _, index := range []string{"n", "k,n", "s+n"} {
 		f := randomFixture(t, index, 17, 40)
 		for i := range f.tree.Bytes() {
 			data := slices.Clone(f.tree.Bytes())

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"flag"
 	"os"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -38,6 +39,8 @@ type treeVector struct {
 	Count       uint64   `json:"count"`
 	RangeProof  string   `json:"range_proof"`
 	CountProof  string   `json:"count_proof"`
+	// GroupProof is of the whole tree, grouped by its first field, with its totals if it has any.
+	GroupProof string `json:"group_proof"`
 }
 
 func newTreeVector(t *testing.T, f fixture, prefix []byte) treeVector {
@@ -48,11 +51,14 @@ func newTreeVector(t *testing.T, f fixture, prefix []byte) treeVector {
 	leaves := []uint64{ads.Leaves(s.Entries) / 2}
 	token, err := f.tree.ProveToken(leaves)
 	require.NoError(t, err)
+	g := ads.Grouping{Fields: 1, Totals: s.Index.TotalsCount() > 0}
+	requireGroups(t, f, everything, g)
+	groups := slices.Concat(f.proveGroups(f.groupProver(everything, g), g)...)
 	encode := hex.EncodeToString
 	return treeVector{
 		s.Index.String(), s.First, s.End, s.Entries, root.Sum.String(), encode(root.Body), f.tree.Digest().String(),
 		encode(f.tree.Bytes()), leaves, encode(token), encode(prefix), uint64(len(f.filter(ranges))),
-		encode(f.proof(rangeProver(ranges))), encode(f.proof(countProver(ranges))),
+		encode(f.proof(rangeProver(ranges))), encode(f.proof(countProver(ranges))), encode(groups),
 	}
 }
 
@@ -75,6 +81,7 @@ func TestGoldenVectors(t *testing.T) {
 		newTreeVector(t, newFixture(t, newIndex(t, schema, "n"), objects), number),
 		newTreeVector(t, newFixture(t, newIndex(t, schema, "s,_height"), objects), object.AppendKeyPart(nil, text(t, "04"))),
 		newTreeVector(t, newFixture(t, newIndex(t, schema, "k,n"), objects), red),
+		newTreeVector(t, newFixture(t, newIndex(t, schema, "k+n,_id"), objects), red),
 	}
 	encoded, err := json.MarshalIndent(got, "", "  ")
 	require.NoError(t, err)

@@ -8,11 +8,14 @@ import (
 )
 
 // Everything that is hashed starts with a tag, so that one kind of hash cannot pass for
-// another. Package object uses the lower tags, and package sampling the higher ones.
+// another. Package object uses 0 and 1, and package sampling 5 and 6.
 const (
-	tagLeaf   = 0x02
-	tagInner  = 0x03
-	tagDigest = 0x04
+	tagLeaf         = 0x02
+	tagInner        = 0x03
+	tagDigest       = 0x04
+	tagTotalsLeaf   = 0x07
+	tagTotalsInner  = 0x08
+	tagTotalsDigest = 0x09
 )
 
 const (
@@ -24,35 +27,68 @@ const (
 	summarySize  = object.HashSize + sumSize
 )
 
-// MaxRootBytes is the longest body of a node: a full leaf with the longest keys.
-const MaxRootBytes = LeafSize * (keyLengthSize + object.MaxKeyBytes + idSize + object.HashSize)
+// MaxRootBytes is the longest Root.Body: a full leaf with the longest keys, and the hash of a totals tree.
+const MaxRootBytes = LeafSize*(keyLengthSize+object.MaxKeyBytes+idSize+object.HashSize) + object.HashSize
 
 // Root is the root node of a tree, as a commitment publishes it.
 type Root struct {
 	Entries uint64
 	// Sum is the sum of the hashes of all entries.
-	Sum  object.Sum
+	Sum object.Sum
+	// Body is the node's body. In an index with totals, the hash of the totals tree follows it.
 	Body []byte
 }
 
 // Digest returns the digest of the subject's tree with this root. It hashes the subject's
 // entry count, not root.Entries. The caller must check root.Entries and root.Sum against the chain's.
 func (s Subject) Digest(root Root) object.Hash {
-	preimage := append(make([]byte, preambleSize, preambleSize+len(root.Body)), root.Body...)
-	return s.digest(hashNode(rootNode(s.Entries), lowBits(root.Sum), preimage).hash)
+	body, totals := s.splitRoot(root.Body)
+	preimage := append(make([]byte, preambleSize, preambleSize+len(body)), body...)
+	return s.digest(roots{hashNode(rootNode(s.Entries), lowBits(root.Sum), preimage).hash, totals})
 }
 
-func (s Subject) digest(root object.Hash) object.Hash {
-	dataset, columns := s.Index.Schema().Dataset(), s.Index.Columns()
-	b := append(make([]byte, 0, 160), tagDigest, byte(len(dataset)))
-	b = append(append(b, dataset...), byte(len(columns)))
-	for _, c := range columns {
-		b = binary.BigEndian.AppendUint16(b, uint16(c))
+// splitRoot divides a Root.Body into the node's body and the hash of the totals tree.
+func (s Subject) splitRoot(body []byte) (node []byte, totals object.Hash) {
+	if !s.hasTotals() {
+		return body, totals
+	}
+	end := max(len(body)-object.HashSize, 0)
+	copy(totals[:], body[end:])
+	return body[:end], totals
+}
+
+// appendTotalsRoot appends the hash of the totals tree, if the index has one.
+func (s Subject) appendTotalsRoot(dst []byte, totals object.Hash) []byte {
+	if !s.hasTotals() {
+		return dst
+	}
+	return append(dst, totals[:]...)
+}
+
+// roots holds the hashes that a digest binds: that of the tree of entries and, in an index with
+// totals, that of the totals tree.
+type roots struct{ entries, totals object.Hash }
+
+func (s Subject) digest(r roots) object.Hash {
+	dataset := s.Index.Schema().Dataset()
+	b := append(make([]byte, 0, 200), tagDigest, byte(len(dataset)))
+	b = appendColumns(append(b, dataset...), s.Index.Columns())
+	if s.hasTotals() {
+		b[0] = tagTotalsDigest
+		b = appendColumns(b, s.Index.Totals())
 	}
 	for _, n := range [...]uint64{s.First, s.End, s.Entries} {
 		b = binary.BigEndian.AppendUint64(b, n)
 	}
-	return sha256.Sum256(append(b, root[:]...))
+	return sha256.Sum256(s.appendTotalsRoot(append(b, r.entries[:]...), r.totals))
+}
+
+func appendColumns(dst []byte, columns []object.Column) []byte {
+	dst = append(dst, byte(len(columns)))
+	for _, c := range columns {
+		dst = binary.BigEndian.AppendUint16(dst, uint16(c))
+	}
+	return dst
 }
 
 // summary is what a parent needs to know of a node.

@@ -13,8 +13,8 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 )
 
-// testIndexes has an index of each kind, with the keywords in each position.
-var testIndexes = []string{"n", "s,n", "k", "k,n", "s,k", "n,k,s,_id", "_height,t"}
+// testIndexes has an index of each kind, with the keywords in each position. Totals follow a plus.
+var testIndexes = []string{"n", "s,n", "k", "k,n", "s,k", "n,k,s,_id", "_height,t", "s+n", "k,s+n,_id"}
 
 func testSchema(tb testing.TB) *object.Schema {
 	tb.Helper()
@@ -30,8 +30,13 @@ func testSchema(tb testing.TB) *object.Schema {
 
 func newIndex(tb testing.TB, schema *object.Schema, names string) *object.Index {
 	tb.Helper()
-	x, err := schema.NewIndex(strings.Split(names, ",")...)
+	fields, totals, hasTotals := strings.Cut(names, "+")
+	x, err := schema.NewIndex(strings.Split(fields, ",")...)
 	require.NoError(tb, err)
+	if hasTotals {
+		x, err = x.WithTotals(strings.Split(totals, ",")...)
+		require.NoError(tb, err)
+	}
 	return x
 }
 

@@ -2,6 +2,7 @@ package ads
 
 import (
 	"errors"
+	"math"
 	"math/bits"
 
 	"github.com/eveca/eveca/pkg/object"
@@ -37,6 +38,26 @@ func (p Page) Split(ranges []Range, cut *Position) (covered, rest []Range, err e
 // ProveRanges proves one page of the entries in the ranges, with their objects. It
 // returns a cut if entries remain: see [Page.Split].
 func (t *Tree) ProveRanges(ranges []Range, page Page) (proof []byte, cut *Position, err error) {
+	return t.provePage(ranges, page, func(d draft) ([]byte, uint64, error) {
+		const mostToGuess = 640 << 10
+		expected := typicalEntryBytes*d.entries + typicalBoundsBytes*uint64(len(d.ranges))
+		p := t.newProver(newRangeRequest(d.ranges), int(min(expected+expected/4, mostToGuess)))
+		p.limit = d.limit
+		proof, err := p.prove()
+		return proof, p.objects, err
+	})
+}
+
+// draft is a page that may turn out too long: some ranges, the number of entries in them, and the
+// most bytes that their proof may take.
+type draft struct {
+	ranges  []Range
+	entries uint64
+	limit   int
+}
+
+// provePage proves ever smaller drafts until one fits. With errTooLong, prove says how many entries fitted.
+func (t *Tree) provePage(ranges []Range, page Page, prove func(draft) (proof []byte, fitted uint64, err error)) ([]byte, *Position, error) {
 	if err := CheckRanges(ranges); err != nil {
 		return nil, nil, err
 	}
@@ -49,33 +70,32 @@ func (t *Tree) ProveRanges(ranges []Range, page Page) (proof []byte, cut *Positi
 		count = min(count, uint64(page.MaxEntries))
 	}
 	for {
-		if cut, err = t.cut(runs, count, page); err != nil {
+		cut, err := t.cut(runs, count, page)
+		if err != nil {
 			return nil, nil, err
 		}
-		p := t.pageProver(ranges, cut, count, page)
-		if proof, err = p.prove(); !errors.Is(err, errTooLong) {
+		proof, fitted, err := prove(page.draft(ranges, cut, count))
+		if !errors.Is(err, errTooLong) {
 			return proof, cut, err
 		}
-		// Try again with somewhat fewer objects than fitted, to leave room for the nodes that follow them.
-		count = max(1, min(count, p.objects)*7/8)
+		// Try again with somewhat fewer entries than fitted, to leave room for the nodes that follow them.
+		count = max(1, min(count, fitted)*7/8)
 	}
 }
 
-func (t *Tree) pageProver(ranges []Range, cut *Position, count uint64, page Page) *prover {
-	const mostToGuess = 640 << 10
+func (p Page) draft(ranges []Range, cut *Position, count uint64) draft {
+	d := draft{ranges, count, math.MaxInt}
 	if cut != nil {
 		before, after := SplitRanges(ranges, *cut)
-		ranges = before
-		if page.Descending {
-			ranges = after
+		d.ranges = before
+		if p.Descending {
+			d.ranges = after
 		}
 	}
-	expected := typicalEntryBytes*count + typicalBoundsBytes*uint64(len(ranges))
-	p := t.newProver(newRangeRequest(ranges), int(min(expected+expected/4, mostToGuess)))
-	if page.MaxBytes > 0 && count > 1 {
-		p.limit = page.MaxBytes
+	if p.MaxBytes > 0 && count > 1 {
+		d.limit = p.MaxBytes
 	}
-	return p
+	return d
 }
 
 // cut returns the position that divides a page of count entries from the others, if
@@ -101,6 +121,14 @@ type runs []struct{ from, to uint64 }
 func (r runs) total() (count uint64) {
 	for _, run := range r {
 		count += run.to - run.from
+	}
+	return count
+}
+
+// before counts the entries in the runs whose rank is below the given one.
+func (r runs) before(rank uint64) (count uint64) {
+	for _, run := range r {
+		count += min(run.to, rank) - min(run.from, rank)
 	}
 	return count
 }

@@ -57,6 +57,8 @@ type prover struct {
 	// limit is the proof size at which to give up, and objects counts the whole objects written so far.
 	limit   int
 	objects uint64
+	// reached is the rank of the first entry of the leaf that was opened last.
+	reached uint64
 	key     []byte
 	keys    arena
 	// prefetcher is nil if the tree's objects are no Prefetcher, or if the proof reads few of them.
@@ -81,10 +83,15 @@ func (p *prover) prove() ([]byte, error) {
 	if err := p.node(rootNode(p.tree.subject.Entries), rootBounds()); err != nil {
 		return nil, err
 	}
-	if len(p.proof) > p.limit {
+	_, totals := p.tree.subject.splitRoot(p.tree.root.Body)
+	return p.finish(p.tree.subject.appendTotalsRoot(p.proof, totals))
+}
+
+func (p *prover) finish(proof []byte) ([]byte, error) {
+	if len(proof) > p.limit {
 		return nil, errTooLong
 	}
-	return p.proof, nil
+	return proof, nil
 }
 
 func (p *prover) node(n node, b bounds) error {
@@ -98,21 +105,31 @@ func (p *prover) node(n node, b bounds) error {
 		return p.leaf(n)
 	}
 	left, right := n.children()
-	separator, err := p.tree.layout.separator(p.key, right.first)
+	leftBounds, rightBounds, err := p.separator(right, b)
 	if err != nil {
 		return err
 	}
-	separator.Key = p.keys.join(separator.Key, nil)
-	p.position(separator)
-	leftBounds, rightBounds := b.divide(separator)
 	if err := p.node(left, leftBounds); err != nil {
 		return err
 	}
 	return p.node(right, rightBounds)
 }
 
+// separator writes the separator before a right child, and divides its parent's bounds there.
+func (p *prover) separator(child node, b bounds) (left, right bounds, err error) {
+	separator, err := p.tree.layout.separator(p.key, child.first)
+	if err != nil {
+		return left, right, err
+	}
+	separator.Key = p.keys.join(separator.Key, nil)
+	p.position(separator)
+	left, right = b.divide(separator)
+	return left, right, nil
+}
+
 func (p *prover) leaf(n node) error {
 	first, end := n.slots(p.tree.subject.Entries)
+	p.reached = first
 	if p.prefetcher != nil {
 		p.prefetch(first, end)
 	}

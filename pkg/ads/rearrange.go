@@ -27,8 +27,13 @@ func (t *Tree) Rearrange(plan *treeplan.Plan) (*Tree, error) {
 		return nil, err
 	}
 	r.nodes.put(top, hashNode(top, lowBits(plan.Sum), r.preimage))
-	root := Root{s.Entries, plan.Sum, r.preimage[preambleSize:]}
-	return &Tree{subject: s, root: root, digest: s.Digest(root), nodes: r.nodes, layout: r.plannedLayout}, nil
+	values, err := r.totalsEntries()
+	if err != nil {
+		return nil, err
+	}
+	var totals totalsTable
+	root := Root{s.Entries, plan.Sum, s.appendTotalsRoot(r.preimage[preambleSize:], hashTotals(s, values, &totals))}
+	return &Tree{subject: s, root: root, digest: s.Digest(root), nodes: r.nodes, totals: totals, layout: r.plannedLayout}, nil
 }
 
 type plannedLayout struct {
@@ -45,9 +50,23 @@ func (l plannedLayout) entry(key []byte, rank uint64) (heldEntry, error) {
 		} else {
 			hash := f.Hash
 			e.Object, e.claimed = object.Object{}, &hash
+			e.claimedValues = l.claimValues(nil)
 		}
 	}
+	if values, forged := l.plan.Totals[rank]; forged {
+		e.claimedValues = l.claimValues(values)
+	}
 	return e, err
+}
+
+// claimValues encodes an entry's values of the index's totals. Those that are not given are null.
+func (l plannedLayout) claimValues(values []object.Value) (encoded []byte) {
+	all := make([]object.Value, l.truth.subject.Index.TotalsCount())
+	copy(all, values)
+	for _, v := range all {
+		encoded = object.AppendKeyPart(encoded, v)
+	}
+	return encoded
 }
 
 func (l plannedLayout) short(rank uint64) (id uint64, ordinal int, ok bool) {
@@ -124,4 +143,20 @@ func (r *rearranger) leafBody(n node) (sum uint64, err error) {
 		sum += lowBits(hash)
 	}
 	return sum, nil
+}
+
+// totalsEntries returns the content of the planned totals tree, if the index has one.
+func (r *rearranger) totalsEntries() (totalsEntries, error) {
+	if !r.subject.hasTotals() {
+		return nil, nil
+	}
+	entries := make(totalsEntries, r.subject.Entries)
+	for rank := range r.subject.Entries {
+		e, err := r.entry(r.key, rank)
+		if err != nil {
+			return nil, err
+		}
+		entries[rank] = totalsEntry{appendPosition(nil, e.Position), e.appendValues(nil, r.subject)}
+	}
+	return entries, nil
 }

@@ -132,7 +132,14 @@ func (r *reference) digest() object.Hash {
 	for _, c := range columns {
 		b = append(b, u16(int(c))...)
 	}
-	return sha256.Sum256(slices.Concat(b, u64(s.First), u64(s.End), u64(s.Entries), r.root.hash()))
+	if totals := s.Index.Totals(); len(totals) > 0 {
+		b = append(b, byte(len(totals)))
+		b[0] = 9
+		for _, c := range totals {
+			b = append(b, u16(int(c))...)
+		}
+	}
+	return sha256.Sum256(slices.Concat(b, u64(s.First), u64(s.End), u64(s.Entries), r.root.hash(), r.totalsRoot()))
 }
 
 func holds(ranges []ads.Range, p ads.Position) bool {
@@ -173,6 +180,9 @@ type referenceProver struct {
 func (r *reference) prove(p *referenceProver) [][]byte {
 	p.subject, p.pieces, p.previous = r.subject, nil, nil
 	p.node(r.root, ads.Position{}, ads.Position{Key: bytes.Repeat([]byte{0xFF}, 1000)})
+	if root := r.totalsRoot(); root != nil {
+		p.pieces = append(p.pieces, root)
+	}
 	return p.pieces
 }
 

@@ -13,6 +13,8 @@ const (
 	prunedBytes   = 1 + object.HashSize
 	maxInnerBytes = 1 + sumSize + 2 + 2 + object.MaxKeyBytes + binary.MaxVarintLen32
 	maxLeafBytes  = 1 + sumSize + LeafSize*(binary.MaxVarintLen32+2)
+	// totalsRootBytes is what follows the nodes in an index with totals.
+	totalsRootBytes = object.HashSize
 )
 
 // MaxTokenBytes bounds the size of an honest proof that opens the given number of ranges
@@ -25,7 +27,7 @@ func MaxTokenBytes(ranges, entries uint64) uint64 {
 		inner += min(ranges, 1<<depth)
 	}
 	inner = min(inner, leaves-1)
-	return inner*maxInnerBytes + ranges*maxLeafBytes + (inner+1-ranges)*prunedBytes
+	return inner*maxInnerBytes + ranges*maxLeafBytes + (inner+1-ranges)*prunedBytes + totalsRootBytes
 }
 
 // MaxWholeTokenBytes bounds the size of an honest proof that opens every leaf of a tree

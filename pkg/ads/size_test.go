@@ -88,8 +88,12 @@ func hostileObjects(t *testing.T, schema *object.Schema, count, keywordsEach int
 
 func TestWorstCaseSizesHold(t *testing.T) {
 	schema := testSchema(t)
-	x := newIndex(t, schema, "k,s,t,_sender")
+	plain, withTotals := newIndex(t, schema, "k,s,t,_sender"), newIndex(t, schema, "k,s,t,_sender+n")
 	for _, shape := range [][2]int{{0, 0}, {1, 16}, {17, 1}, {3, 1000}, {300, 7}, {4096, 1}} {
+		x := plain
+		if shape[0] < 3 { // the largest root is that of a single leaf with totals
+			x = withTotals
+		}
 		f := newFixture(t, x, hostileObjects(t, schema, shape[0], shape[1]))
 		requireTrue(t, f)
 		leaves := ads.Leaves(f.subject.Entries)

@@ -108,8 +108,20 @@ func (t *sortedTable) appendLeaf(dst []byte, leaf node) ([]byte, uint64) {
 }
 
 func (t *sortedTable) appendFirst(dst []byte, n node) []byte {
+	return t.appendPosition(dst, n.first*LeafSize)
+}
+
+func (t *sortedTable) leafValues(dst [][]byte, leaf node) [][]byte {
+	from, to := leaf.slots(uint64(len(t.entries)))
+	for _, e := range t.entries[from:to] {
+		dst = append(dst, t.values(e.object))
+	}
+	return dst
+}
+
+func (t *sortedTable) appendPosition(dst []byte, rank uint64) []byte {
 	var buf [maxKeywordPart]byte
-	e := t.entries[n.first*LeafSize]
+	e := t.entries[rank]
 	dst = t.appendRecord(dst, t.records[e.object], t.appendKeyword(buf[:0], e))
 	return dst[:len(dst)-object.HashSize]
 }

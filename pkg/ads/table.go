@@ -20,7 +20,7 @@ const (
 // before the keywords field), one keyword, and the tail (the fields after it). Only the keyword
 // differs between an object's entries, so the rest is held once. Objects are numbered from zero.
 type table struct {
-	// data holds a record for each object: the head, the tail, the id and the hash.
+	// data holds a record for each object: the head, the tail, the id, the hash and its values of the totals.
 	data    []byte
 	records []record
 	// words holds each object's keywords in turn, as numbers in the dictionary.
@@ -83,10 +83,10 @@ func loadRuns(s Subject, objects Objects, runs uint64) (*table, error) {
 
 // newTable returns a table with room for the subject's objects divided by parts.
 func newTable(s Subject, parts uint64) *table {
-	const typicalKey = 24
+	const typicalKey, typicalValue = 24, 8
 	objects := (s.End-s.First)/parts + 1
 	t := &table{
-		data:       make([]byte, 0, objects*(typicalKey+recordEndSize)),
+		data:       make([]byte, 0, objects*uint64(typicalKey+recordEndSize+typicalValue*s.Index.TotalsCount())),
 		records:    make([]record, 0, objects),
 		dictionary: newDictionary(),
 	}
@@ -107,7 +107,7 @@ func (t *table) load(x *object.Index, objects Objects, first, end uint64) error 
 			return fmt.Errorf("%w: object %d is stamped %d", ErrSubject, id, o.ID())
 		}
 		r := record{at: len(t.data), firstWord: uint32(len(t.words))}
-		t.data = x.AppendKeyHead(reserve(t.data, object.MaxKeyBytes+recordEndSize), o)
+		t.data = x.AppendKeyHead(reserve(t.data, object.MaxKeyBytes+recordEndSize+maxValuesBytes), o)
 		r.head = uint16(len(t.data) - r.at)
 		entries := 1
 		if hasKeywords {
@@ -120,6 +120,9 @@ func (t *table) load(x *object.Index, objects Objects, first, end uint64) error 
 		r.key = uint16(len(t.data) - r.at)
 		hash := x.Schema().Hash(o)
 		t.data = append(binary.BigEndian.AppendUint64(t.data, id), hash[:]...)
+		if x.TotalsCount() > 0 {
+			t.data = x.AppendTotals(t.data, o)
+		}
 		t.records = append(t.records, r)
 		t.sum.Add(hash, uint64(entries))
 	}
@@ -151,6 +154,15 @@ func (t *table) key(n uint32) []byte {
 }
 
 func (t *table) head(n uint32) []byte { return t.key(n)[:t.records[n].head] }
+
+// values returns an object's values of the index's totals, which end its record.
+func (t *table) values(n uint32) []byte {
+	r, end := t.records[n], len(t.data)
+	if int(n)+1 < len(t.records) {
+		end = t.records[n+1].at
+	}
+	return t.data[r.at+int(r.key)+recordEndSize : end]
+}
 
 func (t *table) wordsOf(n uint32) []uint32 {
 	if int(n)+1 == len(t.records) {

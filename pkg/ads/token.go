@@ -37,6 +37,8 @@ type Audit struct {
 	opened  []openedLeaf
 	// bodies holds the leaves' bodies for TrueDigest, if the token opens every leaf.
 	bodies leafBodies
+	// values holds what the totals tree needs of each entry, if the index has one too.
+	values totalsEntries
 }
 
 // openedLeaf is what a scan needs to know of a leaf.
@@ -71,6 +73,7 @@ func VerifyToken(s Subject, digest object.Hash, leaves []uint64, proof []byte, o
 		audit: &Audit{subject: s, opened: make([]openedLeaf, 0, len(leaves))},
 	}
 	g.prefetcher, _ = objects.(Prefetcher)
+	g.keepsValues = s.hasTotals() && uint64(len(leaves)) == Leaves(s.Entries)
 	v, err := open(s, digest, proof, g)
 	if err != nil {
 		return nil, err
@@ -82,13 +85,14 @@ func VerifyToken(s Subject, digest object.Hash, leaves []uint64, proof []byte, o
 }
 
 // TrueDigest returns the subject's true digest if the proof opened every leaf and
-// no slot is bad: then the entries are the true ones, and it builds their tree. The
-// proven digest still differs from it if a sum or a separator was forged.
+// no slot is bad: then the entries are the true ones, and it builds their trees. The
+// proven digest still differs from it if a sum, a separator or a total was forged.
 func (a *Audit) TrueDigest() (digest object.Hash, ok bool) {
 	if len(a.bodies) == 0 || len(a.Bad) > 0 {
 		return object.Hash{}, false
 	}
-	return a.subject.digest(newHasher(a.bodies, nil).hash(rootNode(a.subject.Entries), 1).hash), true
+	s := a.subject
+	return s.digest(roots{newHasher(a.bodies, nil).hash(rootNode(s.Entries), 1).hash, hashTotals(s, a.values, nil)}), true
 }
 
 // tokenVisitor checks each opened entry against the on-chain object that it names.
@@ -102,6 +106,8 @@ type tokenVisitor struct {
 	ids        [LeafSize]uint64
 	// passed counts the drawn leaves that lie before the node being walked.
 	passed int
+	// keepsValues is set if the token opens every leaf of an index with totals.
+	keepsValues bool
 }
 
 // opens gives the request's own answer without a search, because the walk meets nodes from left to right.
@@ -161,6 +167,9 @@ func (g *tokenVisitor) shortForm(v *verifier, s *slot) error {
 	}
 	s.hash = g.hash(s.ID, o)
 	v.deriveKey(s, o)
+	if g.keepsValues {
+		g.audit.values = append(g.audit.values, totalsEntry{appendPosition(nil, s.Position), v.subject.Index.AppendTotals(nil, o)})
+	}
 	return nil
 }
 

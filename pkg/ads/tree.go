@@ -15,6 +15,7 @@ type Tree struct {
 	root    Root
 	digest  object.Hash
 	nodes   nodeTable
+	totals  totalsTable
 	layout  layout
 	data    []byte
 }
@@ -41,6 +42,15 @@ type heldEntry struct {
 	ordinal int
 	// claimed, if set, is the hash of an entry that has no object.
 	claimed *object.Hash
+	// claimedValues, if set, replaces the object's values of the index's totals.
+	claimedValues []byte
+}
+
+func (e heldEntry) appendValues(dst []byte, s Subject) []byte {
+	if e.claimedValues != nil {
+		return append(dst, e.claimedValues...)
+	}
+	return s.Index.AppendTotals(dst, e.Object)
 }
 
 func (e heldEntry) hash(s Subject) object.Hash {

@@ -22,7 +22,7 @@ func requireTrue(t *testing.T, f fixture) {
 	root := f.tree.Root()
 	require.Equal(t, uint64(len(f.entries)), root.Entries)
 	require.Equal(t, f.root.sum, root.Sum)
-	require.Equal(t, string(f.root.body()), string(root.Body))
+	require.Equal(t, string(f.root.body())+string(f.totalsRoot()), string(root.Body))
 	require.Equal(t, digest, f.subject.Digest(root))
 	require.NoError(t, f.tree.Check())
 

@@ -67,17 +67,30 @@ func open(s Subject, digest object.Hash, proof []byte, g visitor) (*verifier, er
 		subject: s, hasKeywords: s.hasKeywords(), visitor: g,
 	}
 	root, err := v.node(rootNode(s.Entries), rootBounds())
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
-	case v.err != nil:
-		return nil, v.err
-	case len(v.rest) > 0:
-		return nil, reject(StageOpen, "%d bytes follow the last node", len(v.rest))
-	case s.digest(root) != digest:
-		return nil, reject(StageOpen, "it does not hash to the digest")
+	}
+	r := roots{entries: root}
+	if s.hasTotals() {
+		r.totals = v.hash()
+	}
+	if err := v.finish(s.digest(r), digest); err != nil {
+		return nil, err
 	}
 	return v, nil
+}
+
+// finish ends StageOpen: the whole proof must have been read without fault, and give the wanted digest.
+func (r *reader) finish(got, want object.Hash) error {
+	switch {
+	case r.err != nil:
+		return r.err
+	case len(r.rest) > 0:
+		return reject(StageOpen, "%d bytes follow the last node", len(r.rest))
+	case got != want:
+		return reject(StageOpen, "it does not hash to the digest")
+	}
+	return nil
 }
 
 func (v *verifier) node(n node, b bounds) (object.Hash, error) {

@@ -37,7 +37,7 @@ func proofKinds(f fixture) (token, rows, count proofKind) {
 
 func eachKind(t *testing.T, test func(t *testing.T, f fixture, kind proofKind)) {
 	t.Helper()
-	for _, index := range []string{"n", "k,n"} {
+	for _, index := range []string{"n", "k,n+_id"} {
 		f := randomFixture(t, index, 8, 90)
 		token, rows, count := proofKinds(f)
 		for _, kind := range []proofKind{token, rows, count} {

@@ -40,6 +40,8 @@ const (
 	MaxDatasetNameBytes = 64
 	// MaxIndexFields is the most fields in an index.
 	MaxIndexFields = 4
+	// MaxIndexTotals is the most fields that an index adds up.
+	MaxIndexTotals = 4
 	// StringKeyBytes is how much of a string an index key holds.
 	StringKeyBytes = 72
 	// MaxKeyBytes is the longest index key: one keyword and three strings of StringKeyBytes.

@@ -13,6 +13,8 @@ type Index struct {
 	columns []Column
 	// keywordsAt is the position in columns of the keywords field, or len(columns).
 	keywordsAt int
+	// totals holds the fields that the index adds up, in ascending order.
+	totals []Column
 }
 
 // NewIndex returns the index on the named fields or stamps, in that order.
@@ -54,10 +56,17 @@ func (x *Index) KeywordsColumn() (Column, bool) {
 	return x.columns[x.keywordsAt], true
 }
 
-// String returns the field names, joined by commas.
+// String returns the field names, joined by commas, and then the totals if there are any.
 func (x *Index) String() string {
-	names := make([]string, len(x.columns))
-	for i, c := range x.columns {
+	if len(x.totals) == 0 {
+		return x.names(x.columns)
+	}
+	return x.names(x.columns) + " (totals " + x.names(x.totals) + ")"
+}
+
+func (x *Index) names(columns []Column) string {
+	names := make([]string, len(columns))
+	for i, c := range columns {
 		names[i] = x.schema.Field(c).Name
 	}
 	return strings.Join(names, ",")

@@ -10,7 +10,7 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 )
 
-// The tags of this package's hashes. Packages object and ads use the lower ones.
+// The tags of this package's hashes. Packages object and ads use the others.
 const (
 	tagShare = 0x05
 	tagStep  = 0x06

@@ -1,6 +1,6 @@
 // Package treeplan describes a tree that differs from the true one. devnet/damage
 // makes a Plan, and ads.Tree.Rearrange turns it into a forged tree that the real prover can prove
-// from. The package is internal so that programs outside this project cannot forge trees that way.
+// from.
 package treeplan
 
 import "github.com/eveca/eveca/pkg/object"
@@ -11,6 +11,8 @@ type Plan struct {
 	Slots []uint64
 	// Forged replaces the entries in some slots, by the slot's rank.
 	Forged map[uint64]Forgery
+	// Totals replaces, in the totals tree alone, the numbers of the entries in some slots.
+	Totals map[uint64][]object.Value
 	// KeepSeparators uses the true tree's separators, not each leaf's first entry.
 	KeepSeparators bool
 	// Sum is the sum of hashes that the root claims.
