@@ -7,8 +7,11 @@ import (
 	"github.com/cosmos/cosmos-sdk/codec"
 	codectypes "github.com/cosmos/cosmos-sdk/codec/types"
 	"github.com/cosmos/cosmos-sdk/std"
+	sdk "github.com/cosmos/cosmos-sdk/types"
 	authtx "github.com/cosmos/cosmos-sdk/x/auth/tx"
 	authtypes "github.com/cosmos/cosmos-sdk/x/auth/types"
+	vestingtypes "github.com/cosmos/cosmos-sdk/x/auth/vesting/types"
+	"github.com/cosmos/gogoproto/proto"
 
 	"github.com/eveca/eveca/internal/address"
 )
@@ -30,6 +33,7 @@ func NewEncoding() (Encoding, error) {
 	amino := codec.NewLegacyAmino()
 	std.RegisterInterfaces(registry)
 	std.RegisterLegacyAminoCodec(amino)
+	registerVestingAccounts(registry)
 	basics := Basics()
 	basics.RegisterInterfaces(registry)
 	basics.RegisterLegacyAminoCodec(amino)
@@ -43,6 +47,17 @@ func NewEncoding() (Encoding, error) {
 		return Encoding{}, fmt.Errorf("transaction config: %w", err)
 	}
 	return Encoding{Registry: registry, Codec: cdc, Amino: amino, TxConfig: txConfig}, nil
+}
+
+// registerVestingAccounts lets a genesis file hold accounts whose coins are locked for a time. The
+// bank module enforces that. The chain has no messages that create them.
+func registerVestingAccounts(registry codectypes.InterfaceRegistry) {
+	accounts := []proto.Message{
+		&vestingtypes.ContinuousVestingAccount{}, &vestingtypes.DelayedVestingAccount{},
+		&vestingtypes.PeriodicVestingAccount{}, &vestingtypes.PermanentLockedAccount{},
+	}
+	registry.RegisterImplementations((*sdk.AccountI)(nil), accounts...)
+	registry.RegisterImplementations((*authtypes.GenesisAccount)(nil), accounts...)
 }
 
 // ClientContext returns a context with these codecs, and no node or keyring yet.

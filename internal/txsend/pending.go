@@ -136,7 +136,7 @@ func (w *waiter) scan(ctx context.Context, last int64) (*Result, error) {
 	signed := w.signed.Load().bytes
 	for ; w.unspentAt < last; w.unspentAt++ {
 		height := w.unspentAt + 1
-		executed, err := w.sender.find(ctx, signed, height)
+		executed, err := Find(ctx, w.sender.node, signed, height)
 		if err != nil && w.misses >= indexerPolls+scanPolls {
 			return nil, fmt.Errorf("%w: %w", ErrUntraceable, err)
 		}
@@ -154,9 +154,9 @@ func (w *waiter) scan(ctx context.Context, last int64) (*Result, error) {
 	return nil, ErrReplaced
 }
 
-// find returns a transaction's result in one block, or nil if it is not there.
-func (s *Sender) find(ctx context.Context, signed cmttypes.Tx, height int64) (*abci.ExecTxResult, error) {
-	block, err := s.node.Block(ctx, &height)
+// Find returns a transaction's result in one block, or nil if it is not there. It needs no index on the node.
+func Find(ctx context.Context, node Node, signed cmttypes.Tx, height int64) (*abci.ExecTxResult, error) {
+	block, err := node.Block(ctx, &height)
 	if err != nil {
 		return nil, fmt.Errorf("read block %d: %w", height, err)
 	}
@@ -167,7 +167,7 @@ func (s *Sender) find(ctx context.Context, signed cmttypes.Tx, height int64) (*a
 	if i < 0 {
 		return nil, nil
 	}
-	results, err := s.node.BlockResults(ctx, &height)
+	results, err := node.BlockResults(ctx, &height)
 	if err != nil {
 		return nil, fmt.Errorf("read the results of block %d: %w", height, err)
 	}

@@ -13,6 +13,7 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	"github.com/spf13/cobra"
 
+	"github.com/eveca/eveca/internal/backoff"
 	"github.com/eveca/eveca/internal/txsend"
 )
 
@@ -71,6 +72,10 @@ func (n *awaitingNode) Write(p []byte) (int, error) {
 }
 
 func (n *awaitingNode) BroadcastTxSync(ctx context.Context, tx cmttypes.Tx) (*coretypes.ResultBroadcastTx, error) {
+	before, err := n.Status(ctx)
+	if err != nil {
+		return nil, err
+	}
 	accepted, err := n.CometRPC.BroadcastTxSync(ctx, tx)
 	var response *sdk.TxResponse
 	switch known := client.CheckCometError(err, tx); {
@@ -81,7 +86,7 @@ func (n *awaitingNode) BroadcastTxSync(ctx context.Context, tx cmttypes.Tx) (*co
 	case accepted.Code != 0 || n.patience == 0:
 		response = sdk.NewResponseFormatBroadcastTx(accepted)
 	default:
-		if response, err = n.await(accepted); err != nil {
+		if response, err = n.await(tx, before); err != nil {
 			return nil, err
 		}
 	}
@@ -95,21 +100,36 @@ func (n *awaitingNode) BroadcastTxSync(ctx context.Context, tx cmttypes.Tx) (*co
 	return accepted, nil
 }
 
-func (n *awaitingNode) await(accepted *coretypes.ResultBroadcastTx) (*sdk.TxResponse, error) {
+// await returns a transaction's result from its block. before is the node's status before it was sent.
+func (n *awaitingNode) await(tx cmttypes.Tx, before *coretypes.ResultStatus) (*sdk.TxResponse, error) {
 	ctx, cancel := context.WithTimeout(n.cmd.Context(), n.patience)
 	defer cancel()
-	if status, err := n.Status(ctx); err == nil && status.NodeInfo.Other.TxIndex == "off" {
-		n.cmd.PrintErrln("The node accepted the transaction, but keeps no index, so how it ends is unknown.")
-		return sdk.NewResponseFormatBroadcastTx(accepted), nil
+	find := func() (*coretypes.ResultTx, error) { return n.Tx(ctx, tx.Hash(), false) }
+	if before.NodeInfo.Other.TxIndex == "off" {
+		next := before.SyncInfo.LatestBlockHeight + 1
+		find = func() (*coretypes.ResultTx, error) { return n.readBlocks(ctx, tx, &next) }
 	}
 	for {
-		if found, err := n.Tx(ctx, accepted.Hash, false); err == nil {
+		found, err := find()
+		if err == nil {
 			return sdk.NewResponseResultTx(found, nil, ""), nil
 		}
-		select {
-		case <-ctx.Done():
-			return nil, fmt.Errorf("transaction %[1]s is not in a block after %[2]s, but may still run: look with `query tx %[1]s`", accepted.Hash, n.patience)
-		case <-time.After(pollInterval):
+		if backoff.Sleep(ctx, pollInterval) != nil {
+			return nil, fmt.Errorf("transaction %[1]X is not in a block that the node can show after %[2]s, but may still run: look with `query tx %[1]X`", tx.Hash(), n.patience)
+		}
+	}
+}
+
+// readBlocks looks for a transaction from height next on, and moves next past the blocks that lack
+// it. It ends with an error at the first block that the node does not have yet.
+func (n *awaitingNode) readBlocks(ctx context.Context, tx cmttypes.Tx, next *int64) (*coretypes.ResultTx, error) {
+	for ; ; *next++ {
+		executed, err := txsend.Find(ctx, n.CometRPC, tx, *next)
+		if err != nil {
+			return nil, err
+		}
+		if executed != nil {
+			return &coretypes.ResultTx{Hash: tx.Hash(), Height: *next, TxResult: *executed}, nil
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	cmtconfig "github.com/cometbft/cometbft/config"
 	genutiltypes "github.com/cosmos/cosmos-sdk/x/genutil/types"
 	gogoproto "github.com/cosmos/gogoproto/proto"
 	"github.com/spf13/cobra"
@@ -210,4 +211,11 @@ func TestANewValidatorsFirstSteps(t *testing.T) {
 		require.Contains(t, string(text), want)
 		require.NotRegexp(t, `(?m)^[^#]*0\.0\.0\.0`, string(text))
 	}
+}
+
+func TestANodeWithNoIndexStillTellsHowATransactionEnded(t *testing.T) {
+	n := connect(t, testnode.Options{Comet: func(c *cmtconfig.Config) { c.TxIndex.Indexer = "null" }})
+	send := "tx bank send alice " + n.Address("bob").String() + " --gas 200000 -y "
+	fails(t, "insufficient funds", send+"9000000000000000stake")
+	require.Contains(t, ok(t, send+"5stake"), "coin_received")
 }

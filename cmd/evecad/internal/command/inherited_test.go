@@ -42,6 +42,7 @@ func (s *session) useKeys() {
 		keys add alice => eveca1
 		keys add bob
 		keys add carol
+		keys add vested
 		keys add both --multisig alice,bob --multisig-threshold 2`)
 	for name, flags := range map[string]string{
 		"ALICE": "alice -a", "BOB": "bob -a", "CAROL": "carol -a", "BOTH": "both -a", "PUBKEY": "alice -p",
@@ -81,6 +82,7 @@ func (s *session) makeGenesis() {
 	s.script(`
 		init first
 		genesis add-genesis-account alice 1000000000000stake
+		genesis add-genesis-account vested 1000000stake --vesting-amount 600000stake --vesting-end-time 99999999999
 		genesis bulk-add-genesis-account accounts.json
 		genesis gentx alice 100000000stake --ip 127.0.0.1
 		genesis collect-gentxs
@@ -112,6 +114,7 @@ func (s *session) sendTransactions() {
 		tx staking delegate $VALIDATOR 100stake --from bob
 		tx staking redelegate $VALIDATOR $SECOND 10stake --from alice
 		tx bank send alice $CAROL 5stake
+		tx bank send vested $CAROL 500000stake =/> spendable balance
 		tx bank multi-send alice $BOB $CAROL 5stake
 		tx slashing unjail --from alice =/> validator not jailed
 		tx distribution set-withdraw-addr $CAROL --from bob
@@ -189,6 +192,8 @@ func (s *session) query() {
 		query bank balances carol => "10"
 		query bank spendable-balance carol stake => "10"
 		query bank spendable-balances carol => "10"
+		query bank spendable-balance vested stake => "400000"
+		query auth account vested => DelayedVestingAccount
 		query bank total-supply => stake
 		query bank total-supply-of stake => stake
 		query bank params => default_send_enabled
@@ -259,7 +264,7 @@ func (s *session) maintainNode() {
 		comet reset-state
 		comet unsafe-reset-all
 		snapshots load snapshot.tar.gz
-		snapshots restore $AT $FORMAT
+		snapshots restore $AT $FORMAT => bootstrap-state
 		export --height $AT => "initial_height"
 		comet bootstrap-state =/> light client`)
 }

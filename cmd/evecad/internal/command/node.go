@@ -17,7 +17,6 @@ import (
 	"github.com/cosmos/cosmos-sdk/client"
 	"github.com/cosmos/cosmos-sdk/client/flags"
 	"github.com/cosmos/cosmos-sdk/client/pruning"
-	"github.com/cosmos/cosmos-sdk/client/snapshot"
 	"github.com/cosmos/cosmos-sdk/server"
 	servertypes "github.com/cosmos/cosmos-sdk/server/types"
 	genutilcli "github.com/cosmos/cosmos-sdk/x/genutil/client/cli"
@@ -41,7 +40,7 @@ func nodeCommands(encoding app.Encoding, home string) []*cobra.Command {
 	commands := slices.Clone(holder.Commands())
 	holder.ResetCommands()
 	commands = slices.DeleteFunc(commands, func(cmd *cobra.Command) bool { return cmd.Name() == "version" })
-	commands = append(commands, pruning.Cmd(newApp, home), snapshot.Cmd(newApp))
+	commands = append(commands, pruning.Cmd(newApp, home), snapshotsCommand())
 	for _, cmd := range commands {
 		explainOpenErrors(cmd)
 	}
