@@ -1,9 +1,10 @@
 // Package app wires the SDK's proof-of-stake modules and EVeCA's four into one chain.
 //
 // [New] builds the keepers (keepers.go), orders the modules (modules.go), and installs the ante
-// handler with the lane (ante.go), the limits on parameters (guards.go) and the upgrades
-// (upgrades.go). It also punishes double signing (doublesign.go), which the SDK leaves to a module
-// that this chain does not have. defaults.go holds the settings of a new node and chain.
+// handler with the lane (ante.go), the limits on parameters (guards.go) and on what proposals
+// may spend (deposits.go), and the upgrades (upgrades.go). It also punishes double signing
+// (doublesign.go), which the SDK leaves to a module that this chain does not have. defaults.go holds
+// the settings of a new node and chain.
 package app
 
 import (
@@ -65,6 +66,7 @@ type App struct {
 	configurator module.Configurator
 	closeOnce    func() error
 
+	upgrades      []Upgrade
 	forcedUpgrade *upgradetypes.Plan
 	// versionsChecked is set once the state is known to be of this release's version.
 	versionsChecked bool
@@ -87,7 +89,7 @@ func New(logger log.Logger, db dbm.DB, options Options, baseOptions ...func(*bas
 
 	app := &App{
 		BaseApp: base, Encoding: encoding, db: guarded, keys: storetypes.NewKVStoreKeys(storeNames...),
-		closeOnce: sync.OnceValue(base.Close), forcedUpgrade: options.ForcedUpgrade,
+		closeOnce: sync.OnceValue(base.Close), upgrades: options.Upgrades, forcedUpgrade: options.ForcedUpgrade,
 	}
 	app.MountKVStores(app.keys)
 	app.addSDKKeepers(options)
@@ -100,7 +102,7 @@ func New(logger log.Logger, db dbm.DB, options Options, baseOptions ...func(*bas
 	if err := app.modules.RegisterServices(app.configurator); err != nil {
 		return nil, fmt.Errorf("register services: %w", err)
 	}
-	if err := errors.Join(app.registerReflection(), app.registerUpgrades(options.Upgrades), app.setTxHandlers()); err != nil {
+	if err := errors.Join(app.registerReflection(), app.registerUpgrades(), app.setTxHandlers()); err != nil {
 		return nil, err
 	}
 	app.SetInitChainer(app.initChain)
@@ -145,6 +147,9 @@ func (app *App) initChain(ctx sdk.Context, req *abci.RequestInitChain) (*abci.Re
 	// BaseApp has stored the consensus parameters, but leaves them out of this context.
 	ctx = ctx.WithConsensusParams(app.GetConsensusParams(ctx))
 	if err := app.UpgradeKeeper.SetModuleVersionMap(ctx, app.modules.GetVersionMap()); err != nil {
+		return nil, err
+	}
+	if err := app.markUpgradesDone(ctx, max(req.InitialHeight, 1)); err != nil {
 		return nil, err
 	}
 	response, err := app.importGenesis(ctx, state)

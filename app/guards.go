@@ -31,6 +31,9 @@ func (app *App) guard() guard.Guard {
 
 // checkGenesisParams applies to a new chain the limits that its proposals must keep.
 func (app *App) checkGenesisParams(ctx sdk.Context) error {
+	if err := app.dropUnreadableKeyTypes(ctx); err != nil {
+		return err
+	}
 	if err := app.guard().Check(ctx); err != nil {
 		return fmt.Errorf("genesis %w", err)
 	}

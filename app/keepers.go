@@ -73,7 +73,7 @@ var moduleAccounts = map[string][]string{
 }
 
 // Authority returns the address of governance, which alone may change parameters.
-func Authority() string { return authtypes.NewModuleAddress(govtypes.ModuleName).String() }
+func Authority() string { return govAccount.String() }
 
 func moduleAddresses() []sdk.AccAddress {
 	var addresses []sdk.AccAddress
@@ -115,7 +115,8 @@ func (app *App) addSDKKeepers(options Options) {
 	app.StakingKeeper.SetHooks(stakingtypes.NewMultiStakingHooks(app.DistributionKeeper.Hooks(), app.SlashingKeeper.Hooks()))
 
 	app.GovKeeper = govkeeper.NewKeeper(cdc, app.store(govtypes.StoreKey), app.AccountKeeper, app.BankKeeper,
-		app.StakingKeeper, app.DistributionKeeper, app.MsgServiceRouter(), govtypes.DefaultConfig(), authority)
+		app.StakingKeeper, app.DistributionKeeper, proposalRouter{app.MsgServiceRouter(), app.BankKeeper}, govtypes.DefaultConfig(), authority)
+	app.GovKeeper.SetHooks(depositHooks{})
 	// Wallets still send text proposals in the old form.
 	app.GovKeeper.SetLegacyRouter(govv1beta1.NewRouter().AddRoute(govtypes.RouterKey, govv1beta1.ProposalHandler))
 

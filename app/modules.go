@@ -102,7 +102,7 @@ func (app *App) newModuleManager() *module.Manager {
 		staking.NewAppModule(cdc, stakes, accounts, banks, nil),
 		slashing.NewAppModule(cdc, app.SlashingKeeper, accounts, banks, stakes, nil, app.Encoding.Registry),
 		distribution.NewAppModule(cdc, app.DistributionKeeper, accounts, banks, stakes, nil),
-		gov.NewAppModule(cdc, app.GovKeeper, accounts, banks, nil),
+		govModule{gov.NewAppModule(cdc, app.GovKeeper, accounts, banks, nil), &app.Keepers},
 		consensus.NewAppModule(cdc, app.ConsensusKeeper),
 		genutil.NewAppModule(accounts, stakes, app, app.Encoding.TxConfig),
 		upgrade.NewAppModule(app.UpgradeKeeper, address.Codec()),

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	storetypes "cosmossdk.io/store/types"
 	upgradetypes "cosmossdk.io/x/upgrade/types"
@@ -30,15 +31,20 @@ const (
 
 // Upgrades returns the upgrades that this release can apply. Either one takes a chain of any earlier
 // release all the way to this one.
-func Upgrades() []Upgrade { return []Upgrade{{Name: UpgradeV2}, {Name: UpgradeV3}} }
+func Upgrades() []Upgrade {
+	repair := func(ctx sdk.Context, k *Keepers) error {
+		return errors.Join(k.settleStoredDeposits(ctx), k.dropUnreadableKeyTypes(ctx))
+	}
+	return []Upgrade{{Name: UpgradeV2, Finish: repair}, {Name: UpgradeV3, Finish: repair}}
+}
 
-func (app *App) registerUpgrades(upgrades []Upgrade) error {
+func (app *App) registerUpgrades() error {
 	// The release before this one left its plan on disk when it halted.
 	plan, err := app.UpgradeKeeper.ReadUpgradeInfoFromDisk()
 	if err != nil {
 		return fmt.Errorf("read the upgrade plan: %w", err)
 	}
-	for _, upgrade := range upgrades {
+	for _, upgrade := range app.upgrades {
 		app.UpgradeKeeper.SetUpgradeHandler(upgrade.Name, app.upgradeHandler(upgrade))
 		if upgrade.Name == plan.Name && !app.UpgradeKeeper.IsSkipHeight(plan.Height) {
 			app.SetStoreLoader(upgradetypes.UpgradeStoreLoader(plan.Height, &upgrade.Stores))
@@ -48,13 +54,35 @@ func (app *App) registerUpgrades(upgrades []Upgrade) error {
 }
 
 func (app *App) upgradeHandler(upgrade Upgrade) upgradetypes.UpgradeHandler {
-	return func(ctx context.Context, _ upgradetypes.Plan, from module.VersionMap) (module.VersionMap, error) {
+	return func(goCtx context.Context, _ upgradetypes.Plan, from module.VersionMap) (module.VersionMap, error) {
+		ctx := sdk.UnwrapSDKContext(goCtx)
 		versions, err := app.modules.RunMigrations(ctx, app.configurator, from)
-		if err != nil || upgrade.Finish == nil {
-			return versions, err
+		if err == nil && upgrade.Finish != nil {
+			err = upgrade.Finish(ctx, &app.Keepers)
 		}
-		return versions, upgrade.Finish(sdk.UnwrapSDKContext(ctx), &app.Keepers)
+		if err != nil {
+			return nil, err
+		}
+		return versions, app.markUpgradesDone(ctx, ctx.BlockHeight())
 	}
+}
+
+// markUpgradesDone records all of this release's upgrades as applied, so that governance cannot plan
+// one. The upgrade module halts a node that has the handler of a plan whose height has not come. It
+// records only the names that it applies itself, and leaves even those out of an export.
+func (app *App) markUpgradesDone(ctx sdk.Context, height int64) error {
+	for _, upgrade := range app.upgrades {
+		done, err := app.UpgradeKeeper.GetDoneHeight(ctx, upgrade.Name)
+		if err != nil {
+			return err
+		}
+		if done == 0 {
+			// The keeper does not export its own method for this.
+			key := slices.Concat([]byte{upgradetypes.DoneByte}, sdk.Uint64ToBigEndian(uint64(height)), []byte(upgrade.Name))
+			ctx.KVStore(app.keys[upgradetypes.StoreKey]).Set(key, []byte{1})
+		}
+	}
+	return nil
 }
 
 // planForcedUpgrade schedules Options.ForcedUpgrade in the block at its height, where the upgrade

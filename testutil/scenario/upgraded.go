@@ -94,6 +94,7 @@ func (r Release) Upgraded(t testapp.TB, options testapp.Options) *World {
 			versions[name] = uint64(r)
 		}
 		require.NoError(t, c.App.UpgradeKeeper.SetModuleVersionMap(ctx, versions))
+		c.ForgetUpgrades()
 		require.NoError(t, c.App.UpgradeKeeper.ScheduleUpgrade(ctx, upgradetypes.Plan{Name: app.UpgradeV3, Height: c.Height() + 1}))
 		if change != nil {
 			change(c)

@@ -5,10 +5,12 @@ package testapp
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"cosmossdk.io/log"
 	storetypes "cosmossdk.io/store/types"
+	upgradetypes "cosmossdk.io/x/upgrade/types"
 	abci "github.com/cometbft/cometbft/abci/types"
 	cmtproto "github.com/cometbft/cometbft/proto/tendermint/types"
 	cmttypes "github.com/cometbft/cometbft/types"
@@ -130,7 +132,10 @@ func (c *Chain) open(upgrades []app.Upgrade) {
 		logger = log.NewNopLogger()
 	}
 	settings := append([]func(*baseapp.BaseApp){baseapp.SetChainID(c.genesis.ChainID)}, c.options.BaseApp...)
-	options := app.Options{Home: c.home, Upgrades: upgrades, NoObjectLog: c.options.NoObjectLog, InterBlockCache: c.options.InterBlockCache}
+	options := app.Options{
+		Home: c.home, Upgrades: upgrades,
+		NoObjectLog: c.options.NoObjectLog, InterBlockCache: c.options.InterBlockCache,
+	}
 	c.App, err = app.New(logger, c.db, options, settings...)
 	require.NoError(c.t, err)
 }
@@ -140,6 +145,15 @@ func (c *Chain) Restart(upgrades ...app.Upgrade) {
 	c.t.Helper()
 	require.NoError(c.t, c.App.Close())
 	c.open(upgrades)
+}
+
+// ForgetUpgrades removes InitChain's record of the upgrades that need not be applied, which earlier
+// releases did not keep. It is for Options.BeforeFirstBlock.
+func (c *Chain) ForgetUpgrades() {
+	store := c.App.NewContext(false).KVStore(c.App.StoreKey(upgradetypes.StoreKey))
+	for _, upgrade := range c.options.Upgrades {
+		store.Delete(slices.Concat([]byte{upgradetypes.DoneByte}, sdk.Uint64ToBigEndian(uint64(c.height+1)), []byte(upgrade.Name)))
+	}
 }
 
 // Export returns the genesis file of a chain that goes on from here.

@@ -1,6 +1,7 @@
 // Package guard refuses the values of the SDK's own parameters under which an honest provider's
-// response could not reach a block. The project's modules check their own parameters, but have no
-// say in those of the consensus and auth modules, so a chain wires a Guard round its message router:
+// response could not reach a block, or light clients could not read one. The project's modules check
+// their own parameters, but have no say in those of the consensus and auth modules, so a chain wires
+// a Guard round its message router:
 //
 //	g := guard.New(consensusKeeper.ParamsStore, accountKeeper, challengeKeeper)
 //	configurator := module.NewConfigurator(cdc, g.Wrap(app.MsgServiceRouter()), app.GRPCQueryRouter())
@@ -24,6 +25,9 @@ import (
 
 	"github.com/eveca/eveca/x/challenge/types"
 )
+
+// KeyType is the only type of validator key that light clients read.
+const KeyType = cmttypes.ABCIPubKeyTypeEd25519
 
 const (
 	// maxSignatureGas keeps the signatures of a multisig within what the gas bounds of responses
@@ -97,11 +101,21 @@ func (g Guard) checkUpdate(ctx sdk.Context, update sdk.Msg) error {
 		if err := g.checkBlockRoom(ctx, update.Block, update.Evidence); err != nil {
 			return err
 		}
-		// CometBFT halts at the next change of power of a validator whose key type is not listed.
-		for _, keyType := range ctx.ConsensusParams().Validator.GetPubKeyTypes() {
-			if !slices.Contains(update.Validator.GetPubKeyTypes(), keyType) {
-				return sdkerrors.ErrInvalidRequest.Wrapf("validator.pub_key_types must keep %s, which validators may be using", keyType)
-			}
+		return checkKeyTypes(ctx.ConsensusParams().Validator.GetPubKeyTypes(), update.Validator.GetPubKeyTypes())
+	}
+	return nil
+}
+
+func checkKeyTypes(before, after []string) error {
+	// CometBFT halts at the next change of power of a validator whose key type is not listed.
+	for _, keyType := range before {
+		if !slices.Contains(after, keyType) {
+			return sdkerrors.ErrInvalidRequest.Wrapf("validator.pub_key_types must keep %s, which validators may be using", keyType)
+		}
+	}
+	for _, keyType := range after {
+		if keyType != KeyType && !slices.Contains(before, keyType) {
+			return sdkerrors.ErrInvalidRequest.Wrapf("validator.pub_key_types cannot have %s: light clients read only %s keys", keyType, KeyType)
 		}
 	}
 	return nil
