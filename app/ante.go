@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"fmt"
 
 	storetypes "cosmossdk.io/store/types"
@@ -15,7 +16,7 @@ import (
 const feePaymentGas = 25_000
 
 // setTxHandlers decides which transactions are admitted, and in what order this node proposes them.
-func (app *App) setTxHandlers() error {
+func (app *App) setTxHandlers(options Options) error {
 	standard, err := ante.NewAnteHandler(ante.HandlerOptions{
 		AccountKeeper:   app.AccountKeeper,
 		BankKeeper:      app.BankKeeper,
@@ -32,6 +33,7 @@ func (app *App) setTxHandlers() error {
 		}
 		return ctx.WithGasMeter(simulationMeter(ctx, tx)), nil
 	})
+	l.SetMempool(cmp.Or(options.Mempool, DefaultCometConfig().Mempool))
 	app.SetAnteHandler(l.AnteHandler)
 	app.SetPrepareProposal(l.PrepareProposal)
 	return nil

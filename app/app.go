@@ -17,6 +17,7 @@ import (
 	storetypes "cosmossdk.io/store/types"
 	upgradetypes "cosmossdk.io/x/upgrade/types"
 	abci "github.com/cometbft/cometbft/abci/types"
+	cmtconfig "github.com/cometbft/cometbft/config"
 	dbm "github.com/cosmos/cosmos-db"
 	"github.com/cosmos/cosmos-sdk/baseapp"
 	servertypes "github.com/cosmos/cosmos-sdk/server/types"
@@ -41,6 +42,8 @@ type Options struct {
 	Upgrades []Upgrade
 	// SkipUpgradeHeights are planned upgrades that the operator has chosen to ignore.
 	SkipUpgradeHeights []int64
+	// Mempool holds the limits of CometBFT's mempool. It defaults to a new node's.
+	Mempool *cmtconfig.MempoolConfig
 	// NoObjectLog turns off the object log, which is otherwise kept under Home.
 	NoObjectLog bool
 	// ForcedUpgrade, if set, is applied at its height although governance did not plan it. Every
@@ -102,7 +105,7 @@ func New(logger log.Logger, db dbm.DB, options Options, baseOptions ...func(*bas
 	if err := app.modules.RegisterServices(app.configurator); err != nil {
 		return nil, fmt.Errorf("register services: %w", err)
 	}
-	if err := errors.Join(app.registerReflection(), app.registerUpgrades(), app.setTxHandlers()); err != nil {
+	if err := errors.Join(app.registerReflection(), app.registerUpgrades(), app.setTxHandlers(options)); err != nil {
 		return nil, err
 	}
 	app.SetInitChainer(app.initChain)

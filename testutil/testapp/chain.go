@@ -12,6 +12,7 @@ import (
 	storetypes "cosmossdk.io/store/types"
 	upgradetypes "cosmossdk.io/x/upgrade/types"
 	abci "github.com/cometbft/cometbft/abci/types"
+	cmtconfig "github.com/cometbft/cometbft/config"
 	cmtproto "github.com/cometbft/cometbft/proto/tendermint/types"
 	cmttypes "github.com/cometbft/cometbft/types"
 	dbm "github.com/cosmos/cosmos-db"
@@ -48,6 +49,8 @@ type Options struct {
 	Logger log.Logger
 	// BaseApp holds settings such as pruning and snapshots.
 	BaseApp []func(*baseapp.BaseApp)
+	// Mempool, if set, holds the limits within which the lane keeps room.
+	Mempool *cmtconfig.MempoolConfig
 	// NoObjectLog turns off the object log.
 	NoObjectLog bool
 	// InterBlockCache, if set, wraps each store. Replay's node does not get it.
@@ -133,7 +136,7 @@ func (c *Chain) open(upgrades []app.Upgrade) {
 	}
 	settings := append([]func(*baseapp.BaseApp){baseapp.SetChainID(c.genesis.ChainID)}, c.options.BaseApp...)
 	options := app.Options{
-		Home: c.home, Upgrades: upgrades,
+		Home: c.home, Upgrades: upgrades, Mempool: c.options.Mempool,
 		NoObjectLog: c.options.NoObjectLog, InterBlockCache: c.options.InterBlockCache,
 	}
 	c.App, err = app.New(logger, c.db, options, settings...)

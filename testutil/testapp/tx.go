@@ -1,16 +1,19 @@
 package testapp
 
 import (
+	"context"
 	"fmt"
 	"time"
 
 	abci "github.com/cometbft/cometbft/abci/types"
+	"github.com/cosmos/cosmos-sdk/client"
+	clienttx "github.com/cosmos/cosmos-sdk/client/tx"
 	sdk "github.com/cosmos/cosmos-sdk/types"
+	"github.com/cosmos/cosmos-sdk/types/tx/signing"
 	authsigning "github.com/cosmos/cosmos-sdk/x/auth/signing"
 	govv1 "github.com/cosmos/cosmos-sdk/x/gov/types/v1"
 	"github.com/stretchr/testify/require"
 
-	"github.com/eveca/eveca/devnet/genesis"
 	"github.com/eveca/eveca/internal/txsend"
 )
 
@@ -18,11 +21,14 @@ import (
 type Tx struct {
 	// From names the key.
 	From string
-	Msgs []sdk.Msg
+	// Cosigners names the keys of the messages' other signers, in order.
+	Cosigners []string
+	Msgs      []sdk.Msg
 	// Gas defaults to the block's limit.
 	Gas uint64
 	// Fee defaults to none, so that balances are easy to check.
-	Fee sdk.Coins
+	Fee  sdk.Coins
+	Memo string
 	// Timeout, if set, is the latest time of a block that may hold it.
 	Timeout time.Time
 }
@@ -31,8 +37,6 @@ type Tx struct {
 func (c *Chain) Sign(tx Tx) []byte {
 	c.t.Helper()
 	ctx, config := c.Ctx(), c.App.Encoding.TxConfig
-	account := c.App.AccountKeeper.GetAccount(ctx, Address(tx.From))
-	require.NotNil(c.t, account, "%s has no account", tx.From)
 	if tx.Gas == 0 {
 		tx.Gas = 1 << 40
 		if limit := ctx.ConsensusParams().Block.MaxGas; limit > 0 {
@@ -44,13 +48,39 @@ func (c *Chain) Sign(tx Tx) []byte {
 	builder.SetGasLimit(tx.Gas)
 	builder.SetFeeAmount(tx.Fee)
 	builder.SetTimeoutTimestamp(tx.Timeout)
-	require.NoError(c.t, genesis.Sign(config, builder, Key(tx.From), authsigning.SignerData{
-		ChainID: c.genesis.ChainID, AccountNumber: account.GetAccountNumber(), Sequence: account.GetSequence() + c.signed[tx.From],
-	}))
-	c.signed[tx.From]++
+	builder.SetMemo(tx.Memo)
+	c.addSignatures(builder, append([]string{tx.From}, tx.Cosigners...))
 	encoded, err := config.TxEncoder()(builder.GetTx())
 	require.NoError(c.t, err)
 	return encoded
+}
+
+// Unsign gives back the sequence number of a key's last transaction, which the mempool has refused.
+func (c *Chain) Unsign(name string) { c.signed[name]-- }
+
+func (c *Chain) addSignatures(builder client.TxBuilder, names []string) {
+	c.t.Helper()
+	const mode = signing.SignMode_SIGN_MODE_DIRECT
+	signers, signatures := make([]authsigning.SignerData, len(names)), make([]signing.SignatureV2, len(names))
+	for i, name := range names {
+		key := Key(name).PubKey()
+		account := c.App.AccountKeeper.GetAccount(c.Ctx(), sdk.AccAddress(key.Address()))
+		require.NotNil(c.t, account, "%s has no account", name)
+		signers[i] = authsigning.SignerData{
+			ChainID: c.genesis.ChainID, AccountNumber: account.GetAccountNumber(), Sequence: account.GetSequence() + c.signed[name],
+			Address: account.GetAddress().String(), PubKey: key,
+		}
+		signatures[i] = signing.SignatureV2{PubKey: key, Data: &signing.SingleSignatureData{SignMode: mode}, Sequence: signers[i].Sequence}
+		c.signed[name]++
+	}
+	// The signed bytes include every signer's key and sequence, so those go in first.
+	require.NoError(c.t, builder.SetSignatures(signatures...))
+	for i, name := range names {
+		var err error
+		signatures[i], err = clienttx.SignWithPrivKey(context.Background(), mode, signers[i], builder, Key(name), c.App.Encoding.TxConfig, signers[i].Sequence)
+		require.NoError(c.t, err)
+	}
+	require.NoError(c.t, builder.SetSignatures(signatures...))
 }
 
 // Send runs the messages in a block of their own. errors.Is matches the error with registered ones.

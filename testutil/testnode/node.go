@@ -131,7 +131,7 @@ func (n *Node) Restart() {
 		baseapp.SetQueryGasLimit(app.DefaultServerConfig().QueryGasLimit),
 	}, n.options.BaseApp...)
 	var err error
-	n.app, err = app.New(log.NewNopLogger(), n.appDB, app.Options{Home: n.Home}, settings...)
+	n.app, err = app.New(log.NewNopLogger(), n.appDB, app.Options{Home: n.Home, Mempool: n.config.Mempool}, settings...)
 	require.NoError(n.t, err)
 	signer := pacedSigner{cmttypes.NewMockPVWithParams(testapp.ConsensusKey(n.keyNumber()), false, false), n}
 	comet, err := node.NewNodeWithContext(context.Background(), n.config, signer, &p2p.NodeKey{PrivKey: ed25519.GenPrivKey()},

@@ -9,6 +9,7 @@ import (
 
 	"cosmossdk.io/math"
 	abci "github.com/cometbft/cometbft/abci/types"
+	cmtconfig "github.com/cometbft/cometbft/config"
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	banktypes "github.com/cosmos/cosmos-sdk/x/bank/types"
 	"github.com/stretchr/testify/require"
@@ -41,7 +42,10 @@ type proposer struct {
 // newProposer gives each named provider an open token with that deadline.
 func newProposer(t *testing.T, deadlines map[string]int64) proposer {
 	names := slices.Sorted(maps.Keys(deadlines))
-	w := scenario.New(t, testapp.Options{Accounts: append([]string{"dave", "erin", "watcher"}, names...)})
+	w := scenario.New(t, testapp.Options{
+		Accounts: append([]string{"dave", "erin", "watcher"}, names...),
+		Mempool:  &cmtconfig.MempoolConfig{Size: mempoolTxs, MaxTxsBytes: mempoolBytes},
+	})
 	p := proposer{w, t, map[string]uint64{}}
 	for i, name := range names {
 		w.Register(name)
@@ -272,4 +276,22 @@ func TestTheLaneForgetsWhatHasLeftTheMempool(t *testing.T) {
 	require.Empty(t, p.propose(1<<20), "the mempool was flushed")
 	payment := p.pay("alice", 200_000)
 	require.Equal(t, [][]byte{payment}, p.propose(1<<20, payment))
+}
+
+// Each transaction needs the one before it, through a signer that they share.
+func TestAChainOfTransactionsDrainsInOneBlock(t *testing.T) {
+	p := newProposer(t, nil)
+	var chain [][]byte
+	for range 25 {
+		for _, signers := range [][]string{{"dave"}, {"dave", "erin"}, {"erin"}, {"erin", "dave"}} {
+			tx := testapp.Tx{From: signers[0], Cosigners: signers[1:], Gas: 400_000}
+			for _, signer := range signers {
+				tx.Msgs = append(tx.Msgs, p.send(signer, 1)...)
+			}
+			chain = append(chain, p.submitTx(tx))
+		}
+	}
+	block := p.propose(1<<20, chain...)
+	require.Len(t, block, len(chain))
+	p.MustRun(testapp.Block{Txs: block})
 }

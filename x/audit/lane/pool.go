@@ -11,6 +11,7 @@ import (
 	authsigning "github.com/cosmos/cosmos-sdk/x/auth/signing"
 
 	audittypes "github.com/eveca/eveca/x/audit/types"
+	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
 // maxAge is how many blocks a transaction stays in the pool after CometBFT last checked it.
@@ -27,7 +28,18 @@ type pool struct {
 	arrivals uint64
 	// expiredAt is the height at which expire last went through the pool.
 	expiredAt int64
+
+	// loads holds what waits in each room, and signers the same for each account that has signed any of it.
+	loads   roomLoads
+	signers map[string]roomLoads
+	// disputed holds the targets of the transactions in disputeRoom.
+	disputed map[datasettypes.Target]bool
 }
+
+// roomLoads is what waits in each room.
+type roomLoads [roomCount]load
+
+func (l roomLoads) empty() bool { return l == roomLoads{} }
 
 // waitingTx is a transaction in the pool, with what a proposal needs to know without decoding it.
 type waitingTx struct {
@@ -40,9 +52,14 @@ type waitingTx struct {
 	signers []string
 	// responses is set if it has one signer and holds only responses.
 	responses []response
-	// disputes is set if it has one signer and holds only disputes, until it fails in a trial run.
-	disputes bool
+	// disputes lists their targets if it has one signer and holds only disputes.
+	disputes []datasettypes.Target
+	// endorses is set if it has one signer and holds only endorsements.
+	endorses bool
 
+	room room
+	// failedTrial is set once its disputes have failed in a proposal's trial run.
+	failedTrial bool
 	// checkedAt is the height at which CometBFT last showed that it holds the transaction.
 	checkedAt int64
 	// displacements counts the proposals in which it was the oldest, and urgent ones left it no room.
@@ -55,28 +72,70 @@ type response struct {
 	commitment uint64
 }
 
-func newPool() pool { return pool{seed: maphash.MakeSeed(), txs: map[uint64]*waitingTx{}} }
-
-// confirm records that the mempool holds a transaction at this height. It decodes only a new one.
-func (p *pool) confirm(raw []byte, height int64, decode sdk.TxDecoder) {
-	key := maphash.Bytes(p.seed, raw)
-	if p.txs[key] == nil {
-		tx, err := decode(raw)
-		if err != nil {
-			return
-		}
-		p.arrivals++
-		p.txs[key] = describe(raw, tx, p.arrivals)
+func newPool() pool {
+	return pool{
+		seed: maphash.MakeSeed(), txs: map[uint64]*waitingTx{},
+		signers: map[string]roomLoads{}, disputed: map[datasettypes.Target]bool{},
 	}
-	p.txs[key].checkedAt = height
+}
+
+func (p *pool) key(raw []byte) uint64 { return maphash.Bytes(p.seed, raw) }
+
+// confirm records that the mempool still holds a transaction at this height. It reports whether the pool does too.
+func (p *pool) confirm(raw []byte, height int64) bool {
+	tx := p.txs[p.key(raw)]
+	if tx != nil {
+		tx.checkedAt = height
+	}
 	p.expire(height)
+	return tx != nil
+}
+
+func (p *pool) add(tx *waitingTx, height int64) {
+	p.arrivals++
+	tx.arrival, tx.checkedAt = p.arrivals, height
+	p.txs[p.key(tx.raw)] = tx
+	p.count(tx, load.plus)
+	if tx.room == disputeRoom {
+		for _, target := range tx.disputes {
+			p.disputed[target] = true
+		}
+	}
 }
 
 func (p *pool) remove(raw []byte) {
 	if len(p.txs) > 0 {
-		delete(p.txs, maphash.Bytes(p.seed, raw))
+		p.drop(p.key(raw))
 	}
 }
+
+func (p *pool) drop(key uint64) {
+	tx := p.txs[key]
+	if tx == nil {
+		return
+	}
+	delete(p.txs, key)
+	p.count(tx, load.minus)
+	if tx.room == disputeRoom {
+		for _, target := range tx.disputes {
+			delete(p.disputed, target)
+		}
+	}
+}
+
+// count applies load.plus or load.minus to a transaction's room, for the pool and for each signer.
+func (p *pool) count(tx *waitingTx, change func(load, *waitingTx) load) {
+	p.loads[tx.room] = change(p.loads[tx.room], tx)
+	for _, signer := range tx.signers {
+		held := p.signers[signer]
+		held[tx.room] = change(held[tx.room], tx)
+		if p.signers[signer] = held; held.empty() {
+			delete(p.signers, signer)
+		}
+	}
+}
+
+func (p *pool) disputedInRoom(target datasettypes.Target) bool { return p.disputed[target] }
 
 // expire drops what CometBFT has not checked for maxAge blocks. It does so once for each height.
 func (p *pool) expire(height int64) {
@@ -84,13 +143,15 @@ func (p *pool) expire(height int64) {
 		return
 	}
 	p.expiredAt = height
-	maps.DeleteFunc(p.txs, func(_ uint64, tx *waitingTx) bool {
+	for key, tx := range p.txs {
 		// Until its first block after a start, BaseApp checks transactions at height 0.
 		if tx.checkedAt == 0 {
 			tx.checkedAt = height
 		}
-		return tx.checkedAt < height-maxAge
-	})
+		if tx.checkedAt < height-maxAge {
+			p.drop(key)
+		}
+	}
 }
 
 // byArrival returns the pool, oldest first. That is also the order of each signer's sequence numbers.
@@ -98,8 +159,8 @@ func (p *pool) byArrival() []*waitingTx { return slices.SortedFunc(maps.Values(p
 
 func compareArrival(a, b *waitingTx) int { return cmp.Compare(a.arrival, b.arrival) }
 
-func describe(raw []byte, tx sdk.Tx, arrival uint64) *waitingTx {
-	w := &waitingTx{raw: raw, arrival: arrival, size: cmttypes.ComputeProtoSizeForTxs([]cmttypes.Tx{raw})}
+func describe(raw []byte, tx sdk.Tx) *waitingTx {
+	w := &waitingTx{raw: raw, size: cmttypes.ComputeProtoSizeForTxs([]cmttypes.Tx{raw})}
 	if feeTx, ok := tx.(sdk.FeeTx); ok {
 		w.gas = feeTx.GetGas()
 	}
@@ -114,18 +175,23 @@ func describe(raw []byte, tx sdk.Tx, arrival uint64) *waitingTx {
 		return w
 	}
 	var responses []response
-	msgs, disputes := tx.GetMsgs(), 0
+	var disputes []datasettypes.Target
+	msgs, endorsements := tx.GetMsgs(), 0
 	for _, msg := range msgs {
 		switch msg := msg.(type) {
 		case *audittypes.MsgRespond:
 			responses = append(responses, response{msg.Provider, msg.CommitmentId})
 		case *audittypes.MsgDispute:
-			disputes++
+			disputes = append(disputes, msg.Target)
 		}
 	}
-	if len(responses) == len(msgs) {
+	switch len(msgs) {
+	case len(responses):
 		w.responses = responses
+	case len(disputes):
+		w.disputes = disputes
+	case endorsements:
+		w.endorses = true
 	}
-	w.disputes = disputes == len(msgs)
 	return w
 }

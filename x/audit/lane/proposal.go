@@ -53,9 +53,12 @@ func (b *block) fill(waiting []*waitingTx) {
 		}
 	}
 	var later []*waitingTx
+	// postponed holds the signers of later. Whatever else they have signed must follow those.
+	postponed := map[string]bool{}
 	for _, tx := range waiting {
-		if tx.signedByOneOf(b.signers) {
+		if tx.signedByOneOf(b.signers) || tx.signedByOneOf(postponed) {
 			later = append(later, tx)
+			tx.markSigners(postponed)
 		} else {
 			consider(tx)
 		}

@@ -171,7 +171,7 @@ func disputeRuns(queues map[string][]*waitingTx, maxGas uint64) []disputeRun {
 			if tx.gas > maxGas-gas {
 				break
 			}
-			if gas += tx.gas; tx.disputes {
+			if gas += tx.gas; len(tx.disputes) > 0 && !tx.failedTrial {
 				runs = append(runs, disputeRun{queue[:i+1], gas})
 			}
 		}
@@ -199,7 +199,7 @@ func (b *block) addDisputes(runs []disputeRun, gasLeft uint64) {
 		if b.addRun(txs, func(err error) bool { return err == nil }) {
 			gasLeft -= gas
 		} else {
-			run.dispute().disputes = false
+			run.dispute().failedTrial = true
 		}
 	}
 }

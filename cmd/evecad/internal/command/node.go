@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -135,6 +136,10 @@ func baseOptions(settings servertypes.AppOptions) (options []func(*baseapp.BaseA
 
 func appOptions(settings servertypes.AppOptions) app.Options {
 	options := app.Options{Home: cast.ToString(settings.Get(flags.FlagHome)), Upgrades: app.Upgrades()}
+	// The settings include config.toml.
+	options.Mempool = app.DefaultCometConfig().Mempool
+	options.Mempool.Size = cmp.Or(cast.ToInt(settings.Get("mempool.size")), options.Mempool.Size)
+	options.Mempool.MaxTxsBytes = cmp.Or(cast.ToInt64(settings.Get("mempool.max_txs_bytes")), options.Mempool.MaxTxsBytes)
 	for _, height := range cast.ToIntSlice(settings.Get(server.FlagUnsafeSkipUpgrades)) {
 		options.SkipUpgradeHeights = append(options.SkipUpgradeHeights, int64(height))
 	}
