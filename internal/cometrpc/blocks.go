@@ -74,6 +74,16 @@ func (n Node) SignedHeader(ctx context.Context, height int64) (*cmttypes.SignedH
 	return &res.SignedHeader, nil
 }
 
+// BroadcastEvidence gives the node evidence of an attack, for it to check and pass on.
+func (n Node) BroadcastEvidence(ctx context.Context, evidence cmttypes.Evidence) error {
+	encoding, err := cmtjson.Marshal(evidence)
+	if err != nil {
+		return err
+	}
+	_, err = call[struct{}](ctx, n, "broadcast_evidence", map[string]json.RawMessage{"evidence": encoding}, statusLimit)
+	return err
+}
+
 // validatorsPage is decoded without CometBFT's decoder, which accepts any registered
 // type as a key. Some of those types can be nested to any depth.
 type validatorsPage struct {

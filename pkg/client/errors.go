@@ -31,7 +31,7 @@ var (
 	ErrStale = trust.ErrStale
 	// ErrExpired reports that the latest trusted header is past the trusting period.
 	ErrExpired = trust.ErrExpired
-	// ErrFork reports two validly signed headers at one height.
+	// ErrFork reports two validly signed headers that cannot be of one chain.
 	ErrFork = trust.ErrFork
 	// ErrUntrusted reports a header that no trusted validators signed. It may be genuine.
 	ErrUntrusted = trust.ErrUntrusted

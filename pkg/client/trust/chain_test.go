@@ -37,6 +37,12 @@ type chain struct {
 	validators func(height int64) string
 	state      string
 	earliest   int64
+	// early is how much earlier than usual its headers are dated.
+	early time.Duration
+	// forkAfter is the last height at which state and early have no effect.
+	forkAfter int64
+	// reported, if set, gets the evidence that its node is sent.
+	reported chan cmttypes.Evidence
 }
 
 func steady(letters string) chain { return chain{validators: func(int64) string { return letters }} }
@@ -60,8 +66,11 @@ func timeOf(height int64) time.Time { return began.Add(time.Duration(height) * t
 
 func (c chain) block(t testing.TB, height int64) *Block {
 	set := c.set(height)
+	if height <= c.forkAfter {
+		c.state, c.early = "", 0
+	}
 	header := &cmttypes.Header{
-		Version: cmtversion.Consensus{Block: version.BlockProtocol}, ChainID: chainID, Height: height, Time: timeOf(height),
+		Version: cmtversion.Consensus{Block: version.BlockProtocol}, ChainID: chainID, Height: height, Time: timeOf(height).Add(-c.early),
 		ValidatorsHash: set.Hash(), NextValidatorsHash: c.set(height + 1).Hash(),
 		AppHash: tmhash.Sum([]byte(c.state)), ProposerAddress: set.Validators[0].Address,
 	}
@@ -87,7 +96,8 @@ func (c chain) serve(t testing.TB, height int64) cometrpc.Node {
 		var call struct {
 			Method string
 			Params struct {
-				Height int64 `json:"height,string"`
+				Height   int64 `json:"height,string"`
+				Evidence json.RawMessage
 			}
 		}
 		assert.NoError(t, json.NewDecoder(r.Body).Decode(&call))
@@ -95,9 +105,15 @@ func (c chain) serve(t testing.TB, height int64) cometrpc.Node {
 		switch at := call.Params.Height; {
 		case call.Method == "status":
 			tip := height + min(asked.Add(1)-1, 1)
-			status := coretypes.ResultStatus{SyncInfo: coretypes.SyncInfo{LatestBlockHeight: tip, LatestBlockTime: timeOf(tip), EarliestBlockHeight: c.earliest}}
+			status := coretypes.ResultStatus{SyncInfo: coretypes.SyncInfo{LatestBlockHeight: tip, LatestBlockTime: timeOf(tip).Add(-c.early), EarliestBlockHeight: c.earliest}}
 			status.NodeInfo.Network = chainID
 			result = status
+		case call.Method == "broadcast_evidence":
+			var evidence cmttypes.Evidence
+			assert.NoError(t, cmtjson.Unmarshal(call.Params.Evidence, &evidence))
+			if result = (coretypes.ResultBroadcastEvidence{}); c.reported != nil {
+				c.reported <- evidence
+			}
 		case at < c.earliest:
 			fmt.Fprint(w, `{"error": {"code": -32603, "message": "pruned"}}`)
 			return

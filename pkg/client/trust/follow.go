@@ -35,7 +35,7 @@ type Follower struct {
 	// Timeout is how long to wait for a block.
 	Timeout time.Duration
 	Now     func() time.Time
-	// Warn is told of each witness that did not confirm a header.
+	// Warn is told of each witness that did not confirm a header, and of evidence that was not taken.
 	Warn func(error)
 
 	// last is the block that this Follower most recently fetched and verified.
@@ -126,44 +126,45 @@ func (f *Follower) verifyAt(ctx context.Context, state *State, height int64) (*B
 	if err != nil {
 		return nil, err
 	}
-	if err := f.verify(ctx, f.Node, state, block); err != nil {
+	verified, err := f.verify(ctx, f.Node, state, state.Latest, block)
+	if err != nil {
 		return nil, err
 	}
-	if err := f.crossCheck(ctx, state, block); err != nil {
+	if err := f.crossCheck(ctx, state, verified); err != nil {
 		return nil, err
 	}
 	return block, nil
 }
 
-// verify is CometBFT's skipping verification, from the latest trusted block. Where the
+// verify is CometBFT's skipping verification, from a trusted block. Where the
 // validators have changed too much for one step, it first verifies a block half way.
-func (f *Follower) verify(ctx context.Context, node cometrpc.Node, state *State, target *Block) error {
-	trusted := state.Latest
+func (f *Follower) verify(ctx context.Context, node cometrpc.Node, state *State, trusted, target *Block) (trace, error) {
+	verified := trace{trusted}
 	if sameHeader(target, trusted) {
-		return nil
+		return verified, nil
 	}
 	pending := []*Block{target}
 	for pivots := 0; len(pending) > 0; {
 		next := pending[len(pending)-1]
 		err := step(trusted, next, state.TrustingPeriod, f.Now())
 		if err == nil {
-			trusted, pending = next, pending[:len(pending)-1]
+			trusted, verified, pending = next, append(verified, next), pending[:len(pending)-1]
 			continue
 		}
 		err = fmt.Errorf("header %d does not follow from trusted header %d: %w", next.Height, trusted.Height, err)
 		if pivots++; pivots > maxPivots || !errors.As(err, new(cmttypes.ErrNotEnoughVotingPowerSigned)) {
-			return reject(node, err, next)
+			return nil, reject(node, err, next)
 		}
 		pivot, fetchErr := fetch(ctx, node, state.ChainID(), trusted.Height+(next.Height-trusted.Height)/2)
 		if errors.As(fetchErr, new(*cometrpc.RPCError)) {
-			return reject(node, fmt.Errorf("%w: %w, and the node lacks the headers between", ErrUntrusted, err), next)
+			return nil, reject(node, fmt.Errorf("%w: %w, and the node lacks the headers between", ErrUntrusted, err), next)
 		}
 		if fetchErr != nil {
-			return fetchErr
+			return nil, fetchErr
 		}
 		pending = append(pending, pivot)
 	}
-	return nil
+	return verified, nil
 }
 
 // step checks that a block, which has passed assemble, follows from a trusted one. These
