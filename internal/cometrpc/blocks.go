@@ -2,7 +2,6 @@ package cometrpc
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
@@ -10,6 +9,7 @@ import (
 	"github.com/cometbft/cometbft/crypto/ed25519"
 	cmtjson "github.com/cometbft/cometbft/libs/json"
 	cmttypes "github.com/cometbft/cometbft/types"
+	"github.com/go-json-experiment/json/jsontext"
 )
 
 const validatorsPerPage = 100
@@ -36,7 +36,9 @@ type Status struct {
 // Status asks the node for its chain and its latest block.
 func (n Node) Status(ctx context.Context) (Status, error) {
 	res, err := call[struct {
-		Node struct{ Network string } `json:"node_info"`
+		Node struct {
+			Network string `json:"network"`
+		} `json:"node_info"`
 		Sync struct {
 			Height     int64     `json:"latest_block_height,string"`
 			Time       time.Time `json:"latest_block_time"`
@@ -58,7 +60,7 @@ type blockParams struct {
 
 // SignedHeader returns the header at a height, with its commit. Neither is nil.
 func (n Node) SignedHeader(ctx context.Context, height int64) (*cmttypes.SignedHeader, error) {
-	raw, err := call[json.RawMessage](ctx, n, "commit", blockParams{Height: height}, commitLimit)
+	raw, err := call[jsontext.Value](ctx, n, "commit", blockParams{Height: height}, commitLimit)
 	if err != nil {
 		return nil, err
 	}
@@ -80,7 +82,7 @@ func (n Node) BroadcastEvidence(ctx context.Context, evidence cmttypes.Evidence)
 	if err != nil {
 		return err
 	}
-	_, err = call[struct{}](ctx, n, "broadcast_evidence", map[string]json.RawMessage{"evidence": encoding}, statusLimit)
+	_, err = call[struct{}](ctx, n, "broadcast_evidence", map[string]jsontext.Value{"evidence": encoding}, statusLimit)
 	return err
 }
 
@@ -91,10 +93,10 @@ type validatorsPage struct {
 	Validators []struct {
 		Power int64 `json:"voting_power,string"`
 		Key   struct {
-			Type  string
-			Value []byte
+			Type  string `json:"type"`
+			Value []byte `json:"value"`
 		} `json:"pub_key"`
-	}
+	} `json:"validators"`
 }
 
 // Validators returns the validators at a height, in the order of their signatures.

@@ -9,10 +9,11 @@ package cometrpc
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
+
+	"github.com/go-json-experiment/json"
 )
 
 const statusOK = 200
@@ -57,7 +58,11 @@ func call[Result any](ctx context.Context, n Node, method string, params any, li
 	if err != nil {
 		return nil, err
 	}
-	return decode[Result](n, method, status, body, limit.Items)
+	// A short JSON value can decode to a large struct, so the values are counted first, by their commas.
+	if bytes.Count(body, []byte(",")) > limit.Items {
+		return nil, n.failure(fmt.Errorf("%w: over %d values", ErrTooLarge, limit.Items))
+	}
+	return decode[Result](n, method, status, body)
 }
 
 func (n Node) post(ctx context.Context, method string, params any, maxBytes int) (status int, reply []byte, err error) {
@@ -77,15 +82,12 @@ func (n Node) post(ctx context.Context, method string, params any, maxBytes int)
 	return status, reply, nil
 }
 
-func decode[Result any](n Node, method string, status int, body []byte, maxValues int) (*Result, error) {
-	// A short JSON value can decode to a large struct, so the values are counted first, by their commas.
-	if bytes.Count(body, []byte(",")) > maxValues {
-		return nil, n.failure(fmt.Errorf("%w: over %d values", ErrTooLarge, maxValues))
-	}
+func decode[Result any](n Node, method string, status int, body []byte) (*Result, error) {
 	var reply struct {
 		Result *Result   `json:"result"`
 		Error  *RPCError `json:"error"`
 	}
+	// This decoder reads megabytes of base64 several times faster than encoding/json.
 	err := json.Unmarshal(body, &reply)
 	switch {
 	case err == nil && reply.Error != nil:

@@ -1,11 +1,8 @@
 package cometrpc
 
 import (
-	"bytes"
 	"context"
-	"encoding/base64"
 	"encoding/hex"
-	"slices"
 
 	cmtcrypto "github.com/cometbft/cometbft/proto/tendermint/crypto"
 
@@ -38,13 +35,9 @@ type queryResponse struct {
 }
 
 func (n Node) query(ctx context.Context, params queryParams, maxBytes int) (*queryResponse, error) {
-	const method = "abci_query"
-	status, body, err := n.post(ctx, method, params, maxBytes)
-	if err != nil {
-		return nil, err
-	}
-	value, body := cutValue(body)
-	result, err := decode[struct{ Response queryResponse }](n, method, status, body, maxQueryValues)
+	result, err := call[struct {
+		Response queryResponse `json:"response"`
+	}](ctx, n, "abci_query", params, Limit{Bytes: maxBytes, Items: maxQueryValues})
 	if err != nil {
 		return nil, err
 	}
@@ -52,27 +45,7 @@ func (n Node) query(ctx context.Context, params queryParams, maxBytes int) (*que
 	if res.Code != 0 {
 		return nil, &QueryError{Codespace: res.Codespace, Code: res.Code, Log: res.Log}
 	}
-	if value != nil {
-		res.Value = value
-	}
 	return res, nil
-}
-
-// cutValue takes the value out of a query's reply and decodes it. That is several times
-// faster than letting encoding/json scan megabytes of base64. A reply that is spelled in
-// any other way than CometBFT spells it comes back whole, with a nil value.
-func cutValue(body []byte) (value, rest []byte) {
-	const opening = `"value":"`
-	before, after, _ := bytes.Cut(body, []byte(opening))
-	size := bytes.IndexByte(after, '"')
-	if size <= 0 {
-		return nil, body
-	}
-	value, err := base64.StdEncoding.AppendDecode(nil, after[:size])
-	if err != nil {
-		return nil, body
-	}
-	return value, slices.Concat(before, []byte(opening), after[size:])
 }
 
 // Query calls a gRPC method of the application on the state after a block. The request
