@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/netip"
+	"slices"
 
 	"github.com/eveca/eveca/pkg/client/endpoint"
 	"github.com/eveca/eveca/pkg/client/internal/chainstate"
@@ -17,7 +18,7 @@ import (
 // ProviderState is a provider's standing on chain.
 type ProviderState string
 
-// The states of a provider. Queries skip those that are jailed or banned.
+// The states of a provider. Queries ask a jailed one last, and a banned one never.
 const (
 	Active    ProviderState = "active"
 	Unbonding ProviderState = "unbonding"
@@ -63,8 +64,9 @@ func stateOf(p *spregistryv1.Provider) ProviderState {
 }
 
 // candidates returns the registered providers that a query may ask. Those that have passed
-// an audit come first, since registering alone shows nothing. Within each group the order
-// is random, which spreads the load and lets nobody claim the first place.
+// an audit come first, since registering alone shows nothing. Jailed ones come last: they may only
+// have been late, and a proof is checked whoever sends it. Within each group the order is random,
+// which spreads the load and lets nobody claim the first place.
 func (c *Client) candidates(ctx context.Context) ([]providers.Candidate, error) {
 	registered, err := c.queries.Providers(ctx)
 	if err != nil && !errors.Is(err, chainstate.ErrLongList) {
@@ -75,19 +77,21 @@ func (c *Client) candidates(ctx context.Context) ([]providers.Candidate, error) 
 		return nil, err
 	}
 	rand.Shuffle(len(registered), func(i, j int) { registered[i], registered[j] = registered[j], registered[i] })
-	var audited, others []providers.Candidate
+	var audited, others, jailed []providers.Candidate
 	for _, p := range registered {
 		at, err := endpoint.Parse(p.Endpoint)
-		candidate := providers.Candidate{Name: fmt.Sprintf("provider %s (%s)", p.Address, at), At: at, Reach: reach}
+		candidate := providers.Candidate{Name: fmt.Sprintf("provider %s (%s)", p.Address, at), At: at, Reach: reach, LastResort: p.Jailed}
 		switch {
-		case err != nil || p.Jailed || p.Banned:
+		case err != nil || p.Banned:
+		case p.Jailed:
+			jailed = append(jailed, candidate)
 		case p.LatestCommitment != 0:
 			audited = append(audited, candidate)
 		default:
 			others = append(others, candidate)
 		}
 	}
-	return append(audited, others...), nil
+	return slices.Concat(audited, others, jailed), nil
 }
 
 // registryReach returns the addresses that a registered provider may have.

@@ -1,6 +1,8 @@
 package client_test
 
 import (
+	"bytes"
+	"context"
 	"net"
 	"sync/atomic"
 	"testing"
@@ -11,6 +13,7 @@ import (
 	"google.golang.org/grpc"
 
 	"github.com/eveca/eveca/pkg/client"
+	"github.com/eveca/eveca/pkg/providerpb"
 	"github.com/eveca/eveca/testutil/clienttest"
 	"github.com/eveca/eveca/testutil/testapp"
 	"github.com/eveca/eveca/testutil/testnode"
@@ -31,7 +34,7 @@ func doorbell(t *testing.T) (url string, rung *atomic.Bool) {
 	return "http://" + listener.Addr().String(), rung
 }
 
-func TestQueriesPassOverJailedAndBannedProviders(t *testing.T) {
+func TestQueriesPassOverOnlyBannedProviders(t *testing.T) {
 	standings := map[client.ProviderState]spregistrytypes.Provider{
 		client.Active:    {},
 		client.Unbonding: {UnbondingTime: new(time.Now().Add(time.Hour).UTC())},
@@ -55,5 +58,45 @@ func TestQueriesPassOverJailedAndBannedProviders(t *testing.T) {
 	for state, bell := range bells {
 		asked[state] = bell.Load()
 	}
-	require.Equal(t, map[client.ProviderState]bool{client.Active: true, client.Unbonding: true, client.Jailed: false, client.Banned: false}, asked)
+	require.Equal(t, map[client.ProviderState]bool{client.Active: true, client.Unbonding: true, client.Jailed: true, client.Banned: false}, asked)
+}
+
+func TestAJailedProviderIsUsedLast(t *testing.T) {
+	s := newStage(t, testnode.Options{Genesis: func(g *testapp.Genesis) {
+		g.SPRegistry.Providers = append(g.SPRegistry.Providers, spregistrytypes.Provider{
+			Address: testapp.Address("carol").String(), Moniker: "carol", Endpoint: clienttest.DeadURL(t), Jailed: true,
+			Bond: g.SPRegistry.Params.Coin(math.ZeroInt()), Locked: math.ZeroInt(),
+		})
+	}})
+	serveAt := func(key, url string) {
+		s.MustSend(key, &spregistrytypes.MsgEdit{Provider: s.Address(key).String(), Moniker: key, Endpoint: url})
+	}
+	var down atomic.Bool
+	active, _ := before(s.provider, func(context.Context, int32, any) error {
+		if down.Load() {
+			return context.Canceled
+		}
+		return nil
+	})
+	jailed, requests := before(s.provider, func(context.Context, int32, any) error { return nil })
+	serveAt("bob", active)
+	serveAt("carol", jailed)
+
+	u := open(t, s.home, client.Options{})
+	for _, isDown := range []bool{false, true, false} {
+		down.Store(isDown)
+		requests.Store(0)
+		a := u.ask(midScores, client.QueryOptions{})
+		require.Equal(t, s.wantMidScores(), a.rows)
+		require.EqualValues(t, 100, a.Scanned)
+		require.Equal(t, isDown, requests.Load() > 0)
+	}
+
+	down.Store(true)
+	serveAt("carol", s.provider.Altering(func(_ *providerpb.ProveRequest, res *providerpb.ProveResponse) {
+		res.Proof = bytes.Replace(res.Proof, []byte("note-"), []byte("nose-"), 1)
+	}))
+	u = open(t, s.home, client.Options{})
+	require.Equal(t, s.wantMidScores(), u.ask(midScores, client.QueryOptions{}).rows, "its lie does not end the query")
+	requireLie(t, u.warnings[1])
 }

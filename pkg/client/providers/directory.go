@@ -29,6 +29,9 @@ type Candidate struct {
 	Name  string
 	At    endpoint.Endpoint
 	Reach endpoint.Reach
+	// LastResort marks a provider that the chain has penalised. It does not move to the front for
+	// answering, and its bad proof counts as no answer, so asking it can only spare a scan.
+	LastResort bool
 }
 
 // Directory is what a client knows of providers between queries. It is safe for concurrent use.
@@ -69,7 +72,7 @@ func (d *Directory) registered(ctx context.Context, since time.Time) ([]Candidat
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	// The provider that last answered stays first, since its connection is open.
-	if len(d.registry) > 0 && d.connections[d.registry[0]] != nil {
+	if len(d.registry) > 0 && !d.registry[0].LastResort && d.connections[d.registry[0]] != nil {
 		registry = movedToFront(registry, d.registry[0])
 	}
 	d.registry, d.listedAt = registry, listedAt

@@ -200,7 +200,7 @@ func (s *search) settle(o outcome) (bool, error) {
 	beaten := slices.Concat(s.asking, s.probing)
 	s.pool.providers = slices.DeleteFunc(s.pool.providers, func(p *provider) bool { return slices.Contains(beaten, p) })
 	s.pool.providers = append(movedToFront(s.pool.providers, o.from), beaten...)
-	if !s.pool.named {
+	if !s.pool.named && !o.from.LastResort {
 		s.pool.directory.prefer(o.from.Candidate)
 	}
 	return true, nil
@@ -226,7 +226,11 @@ func (s *search) judge(from *provider, r reply) (passed bool, err error) {
 	if errors.As(err, new(*fault.DigestError)) {
 		return false, lie
 	}
-	s.lies = append(s.lies, lie)
+	if from.LastResort {
+		s.pool.warn(lie)
+	} else {
+		s.lies = append(s.lies, lie)
+	}
 	s.pool.drop(from)
 	return false, nil
 }
