@@ -231,6 +231,8 @@ func (g gatewayTest) testLies(t *testing.T) {
 		require.Equal(t, jsonapi.Verification, s.refuse(t, http.StatusBadGateway, liar, route, statement(large)).Kind)
 	}
 	require.Contains(t, s.metrics(t), `eveca_gateway_requests_total{code="502",route="/v1/query"} 2`)
+	require.Contains(t, s.refuse(t, http.StatusBadGateway, liar, postQuery, statement(large)).Hint, `"scan": true`)
+	require.Len(t, parseJSON[gatewayAnswer](t, s.expect(t, http.StatusOK, postQuery, `{"sql": "`+large+`", "scan": true}`).body).Rows, 1000)
 
 	whole := g.home.serve(t).expect(t, http.StatusOK, postQuery, statement(large))
 	require.Len(t, parseJSON[gatewayAnswer](t, whole.body).Rows, 1000)

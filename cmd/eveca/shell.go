@@ -48,6 +48,7 @@ first that fails, with the exit status that 'eveca query' would have.`,
 	flags.StringVar((*string)(&options.Assurance), "assurance", string(client.Sampled), "the least assurance to accept: `exact|sampled`")
 	flags.BoolVar(&options.WaitForAudit, "wait", false, "have each query wait until audited digests cover every object")
 	flags.BoolVar(&options.Confirm, "confirm", false, "also prove the rows that are read against the chain's state")
+	flags.BoolVar(&options.Scan, "scan", false, cli.ScanHelp)
 	cmd.PreRunE = func(*cobra.Command, []string) error {
 		if options.MaxScan == 0 || options.Assurance != client.Exact && options.Assurance != client.Sampled {
 			return errors.New("--max-scan must be at least 1, and --assurance exact or sampled")

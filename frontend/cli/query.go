@@ -28,6 +28,9 @@ Exit status: 0 verified; 1 could not ask; 2 bad usage or query; 3 no answer pass
 const queryExamples = `  eveca query "SELECT * FROM flights WHERE origin = 'SFO' AND delay > 60" --wait
   eveca query 'SELECT SUM(amount) FROM transfers WHERE recipient = $1' --param "$ADDRESS" -o json`
 
+// ScanHelp describes the flag --scan.
+const ScanHelp = "use no index and no provider: read the objects from the node"
+
 type queryFlags struct {
 	client     client.Options
 	options    client.QueryOptions
@@ -88,6 +91,7 @@ func (f *queryFlags) addTo(cmd *cobra.Command) {
 	flags.BoolVar(&f.explain, "explain", false, "print the plan, and do not run the query")
 	flags.BoolVar(&f.options.Confirm, "confirm", false, "also prove the rows that are read against the chain's state")
 	flags.StringArrayVar(&f.options.Providers, "provider", nil, "ask the provider at this `URL`, and not those that the chain lists (repeatable)")
+	flags.BoolVar(&f.options.Scan, "scan", false, ScanHelp)
 	flags.StringVar(&f.options.SaveProof, "save-proof", "", "write a `FILE` that 'eveca verify' checks with no network")
 	flags.Uint64Var(&f.options.MaxScan, "max-scan", client.DefaultMaxScan, "the most objects to fetch from the node where no index serves")
 	cmd.MarkFlagsMutuallyExclusive("explain", "save-proof")

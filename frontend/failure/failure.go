@@ -55,6 +55,12 @@ func ClassOf(err error) Class {
 	return Unavailable
 }
 
+// IsBadProof reports whether a query ended because a provider lied, and no other answered.
+func IsBadProof(err error) bool {
+	lie, ok := errors.AsType[*client.VerificationError](err)
+	return ok && lie.ByProvider && !errors.As(err, new(*client.DigestError))
+}
+
 const freshRoot = "eveca init --node URL --trust-height H --trust-hash HASH"
 
 // Advice says what the user can do about an error, or returns "".
@@ -63,8 +69,11 @@ func Advice(err error) string {
 		return advised.Advice
 	}
 	if wrong, ok := errors.AsType[*client.DigestError](err); ok {
-		return fmt.Sprintf("dispute it, and validators will rebuild the index: evecad tx audit dispute %s %d %d %s --from KEY",
+		return fmt.Sprintf("a scan (--scan) does without the index. Dispute the digest, and validators will rebuild it: evecad tx audit dispute %s %d %d %s --from KEY",
 			wrong.Dataset, wrong.Index, wrong.End, wrong.Digest)
+	}
+	if IsBadProof(err) {
+		return "ask again with --scan, which reads the rows from the node, or name another provider with --provider (see 'eveca providers')"
 	}
 	if scan, ok := errors.AsType[*client.ScanLimitError](err); ok {
 		if scan.Certify != "" {

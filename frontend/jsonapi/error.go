@@ -48,6 +48,9 @@ func Describe(err error) Error {
 	case failure.Rejected:
 		described.Kind = Verification
 	}
+	if failure.IsBadProof(err) {
+		described.Hint = `ask again with "scan": true, which reads the rows from the node`
+	}
 	if fault, ok := errors.AsType[*query.Error](err); ok {
 		line, column := fault.Position()
 		described.Position = &Position{fault.Offset, fault.Length, line, column}

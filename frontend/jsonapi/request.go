@@ -22,6 +22,7 @@ type Request struct {
 	Params    []parameter      `json:"params"`
 	Wait      bool             `json:"wait"`
 	Confirm   bool             `json:"confirm"`
+	Scan      bool             `json:"scan"`
 	Assurance client.Assurance `json:"assurance"`
 }
 
@@ -58,7 +59,7 @@ func ReadRequest(r io.Reader) (Request, error) {
 
 // Options returns the request's options as the client takes them.
 func (r Request) Options() client.QueryOptions {
-	options := client.QueryOptions{WaitForAudit: r.Wait, Confirm: r.Confirm, Assurance: r.Assurance}
+	options := client.QueryOptions{WaitForAudit: r.Wait, Confirm: r.Confirm, Scan: r.Scan, Assurance: r.Assurance}
 	for _, p := range r.Params {
 		options.Parameters = append(options.Parameters, p.Parameter)
 	}

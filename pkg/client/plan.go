@@ -17,6 +17,8 @@ type request struct {
 	parameters []query.Parameter
 	confirm    bool
 	exact      bool
+	// scan reads no digest. A saved proof does not record it, and simply holds none.
+	scan bool
 	// saved is set if the request came from a saved proof.
 	saved bool
 }
@@ -51,7 +53,7 @@ func (r request) planAt(ctx context.Context, v *view) (_ *planned, err error) {
 	if p.plan, err = p.planWith((*snapshot).covered); err != nil {
 		return nil, err
 	}
-	if p.explanation = p.plan.Explain(); r.saved {
+	if p.explanation = p.plan.Explain(); r.saved || r.scan {
 		return p, nil
 	}
 	return p, v.readDigests(ctx, p.snapshots, p.indexesForSummary)
@@ -73,6 +75,9 @@ func (p *planned) indexesForSummary(s *snapshot) []int {
 // indexesToRead returns the indexes whose digests a plan may use. For a saved proof they
 // are those that it holds, whichever planner chose them.
 func (p *planned) indexesToRead(s *snapshot) []int {
+	if p.request.scan {
+		return nil
+	}
 	if saved, ok := p.view.from.(partialEvidence); ok {
 		return slices.DeleteFunc(s.allIndexes(), func(index int) bool { return !saved.hasState(chainstate.AcceptedKey(s.name, index)) })
 	}

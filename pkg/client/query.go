@@ -35,6 +35,8 @@ type QueryOptions struct {
 
 	// Providers are asked in this order, in place of those that the chain lists.
 	Providers []string
+	// Scan uses no index and no provider, and fetches the objects from the node.
+	Scan bool
 	// MaxScan is the most objects that may be fetched from the node.
 	MaxScan uint64
 	// MemoryBytes is what the statement's groups, joins and sorts may hold. The default is query.DefaultMemoryBytes.
@@ -64,6 +66,8 @@ func (c *Client) newCall(sql string, o QueryOptions) (*call, error) {
 		return nil, fmt.Errorf("%w: assurance %.20q is neither %s nor %s", ErrInvalid, o.Assurance, Exact, Sampled)
 	case o.NoWait && o.WaitForAudit:
 		return nil, fmt.Errorf("%w: a query cannot both wait for an audit and never wait", ErrInvalid)
+	case o.Scan && o.WaitForAudit:
+		return nil, fmt.Errorf("%w: a scan uses no index, so it has no audit to wait for", ErrInvalid)
 	case o.MemoryBytes < 0:
 		return nil, fmt.Errorf("%w: the memory budget is negative", ErrInvalid)
 	case o.SaveProof != "" && o.Proof != nil:
@@ -76,7 +80,7 @@ func (c *Client) newCall(sql string, o QueryOptions) (*call, error) {
 	if o.Warn == nil {
 		o.Warn = c.options.Warn
 	}
-	req := request{sql: sql, statement: statement, confirm: o.Confirm, exact: o.Assurance == Exact}
+	req := request{sql: sql, statement: statement, confirm: o.Confirm, scan: o.Scan, exact: o.Assurance == Exact}
 	for i, value := range o.Parameters {
 		parameter, err := query.ParameterOf(value)
 		if err != nil {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/pkg/query"
 )
 
@@ -28,9 +29,17 @@ func (c conn) QueryContext(ctx context.Context, sql string, args []driver.NamedV
 	summary := summaryOf(ctx)
 	result, err := c.client.Query(ctx, sql, options)
 	if err != nil {
-		return nil, err
+		return nil, advise(err)
 	}
 	return &rows{result: result, summary: summary}, nil
+}
+
+// advise adds the way forward to an error that a provider's answer caused.
+func advise(err error) error {
+	if lie, ok := errors.AsType[*client.VerificationError](err); ok && lie.ByProvider {
+		return fmt.Errorf("%w; with scan=true in the data source name, the rows come from the node", err)
+	}
+	return err
 }
 
 // CheckNamedValue passes on the types that the query language takes, such as *big.Int and

@@ -6,7 +6,7 @@
 //
 //	/home/me/.eveca-client?assurance=exact&wait=1m
 //
-// The options are node, provider (repeatable), assurance, wait, confirm and max_scan. They
+// The options are node, provider (repeatable), assurance, wait, confirm, scan and max_scan. They
 // mean what the fields of [client.Options] and [client.QueryOptions] do.
 //
 // Parameters are written $1, $2 and so on. A number is returned as its exact text, which
@@ -108,10 +108,12 @@ func setOption(options *client.QueryOptions, key string, values url.Values) (err
 		options.Wait, err = time.ParseDuration(value)
 	case "confirm":
 		options.Confirm, err = strconv.ParseBool(value)
+	case "scan":
+		options.Scan, err = strconv.ParseBool(value)
 	case "max_scan":
 		options.MaxScan, err = strconv.ParseUint(value, 10, 64)
 	default:
-		err = errors.New("want node, provider, assurance, wait, confirm or max_scan")
+		err = errors.New("want node, provider, assurance, wait, confirm, scan or max_scan")
 	}
 	return err
 }

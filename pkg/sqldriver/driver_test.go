@@ -144,6 +144,11 @@ func TestDriver(t *testing.T) {
 		db := sql.OpenDB(sqldriver.NewConnector(c, client.QueryOptions{Providers: []string{liar}}))
 		defer db.Close()
 		require.ErrorAs(t, db.QueryRow("SELECT n FROM items WHERE score = 37").Err(), new(*client.VerificationError))
+		const some = "SELECT n FROM items WHERE score = 37 AND n > 900"
+		var n int
+		require.ErrorContains(t, open(t, home+"?provider="+liar).QueryRow(some).Scan(&n), "scan=true")
+		require.NoError(t, open(t, home+"?scan=true&provider="+liar).QueryRow(some).Scan(&n))
+		require.Equal(t, 901, n)
 
 		// These rows are so long that those of the first segment are returned before the second is verified.
 		var summary client.Summary

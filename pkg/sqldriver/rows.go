@@ -71,7 +71,7 @@ func (r *rows) Next(into []driver.Value) error {
 		for i, cell := range row {
 			into[i] = valueOf(cell)
 		}
-		return err
+		return advise(err)
 	}
 	return io.EOF
 }

@@ -85,6 +85,8 @@ export interface QueryOptions {
   wait?: boolean;
   /** Also proves each row that is read against the chain's state. */
   confirm?: boolean;
+  /** Uses no index and no provider, and reads the objects from the node. */
+  scan?: boolean;
   signal?: AbortSignal;
 }
 

@@ -27,6 +27,7 @@ export function queryPage(backend) {
   const exact = option("Exact", "Use only digests that validators built, and check the rest against the chain directly");
   const confirm = option("Confirm rows", "Also prove each row that is read against the chain's state");
   const wait = option("Wait for audit", "Wait until audited indexes cover every object");
+  const scan = option("Scan", "Use no index and no provider, and read the objects from the node");
   const suggestions = el("div", { class: "examples", role: "group", "aria-label": "Examples" });
   const schema = el("div", { class: "schema" });
   const announcement = el("p", { class: "unseen", role: "status" });
@@ -63,7 +64,7 @@ export function queryPage(backend) {
 
   /** @returns {QueryOptions} */
   function options() {
-    return { params: code.params(), assurance: exact.input.checked ? "exact" : "sampled", confirm: confirm.input.checked, wait: wait.input.checked };
+    return { params: code.params(), assurance: exact.input.checked ? "exact" : "sampled", confirm: confirm.input.checked, wait: wait.input.checked, scan: scan.input.checked };
   }
 
   /**
@@ -143,7 +144,7 @@ export function queryPage(backend) {
         el("div", { class: "toolbar" },
           button("Run", () => run(), { class: "primary", title: "Ctrl+Enter or ⌘+Enter", "aria-keyshortcuts": "Control+Enter Meta+Enter" }),
           button("Explain", explain),
-          el("div", { class: "options" }, exact.element, confirm.element, wait.element),
+          el("div", { class: "options" }, exact.element, confirm.element, wait.element, scan.element),
           proofPicker(check))),
       suggestions, announcement, outcome),
     el("aside", { "aria-label": "Datasets" }, el("h2", { class: "label" }, "Datasets"), schema));

@@ -126,6 +126,11 @@ function eitherForm(devnet, open) {
     assert.match(outcome, /failed verification.*provider/s);
     assert.doesNotMatch(outcome, /secret|Verified/);
     assert.deepEqual(await tab.rows(), []);
+
+    assert.match(outcome, /Hint: .*scan/);
+    await tab.page.getByLabel("Scan").check();
+    assert.match(await tab.run("SELECT * FROM rigged WHERE n BETWEEN 10 AND 20"), /^Verified 11 rows/);
+    await tab.page.getByLabel("Scan").uncheck();
   });
 
   it("saves a proof that eveca checks, and checks one that is dropped", async () => {

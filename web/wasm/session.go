@@ -99,6 +99,7 @@ func describe(err error) jsonapi.Error {
 	described := jsonapi.Describe(err)
 	switch {
 	case errors.As(err, new(*client.DigestError)): // the hint is the command that disputes the digest
+	case failure.IsBadProof(err): // the hint names the option scan
 	case errors.As(err, new(*client.ScanLimitError)):
 		described.Hint = "add an index that serves the query, or connect with a higher maxScan"
 	case errors.Is(err, client.ErrNoRoot):

@@ -222,7 +222,7 @@ func (s *search) judge(from *provider, r reply) (passed bool, err error) {
 		from.credit.Earn(got)
 		return true, nil
 	}
-	lie := &fault.VerificationError{From: from.Name, Evidence: [][]byte{r.Proof}, Err: err}
+	lie := &fault.VerificationError{From: from.Name, ByProvider: true, Evidence: [][]byte{r.Proof}, Err: err}
 	if errors.As(err, new(*fault.DigestError)) {
 		return false, lie
 	}

@@ -13,6 +13,8 @@ type VerificationError struct {
 	// From names the node, provider or file that the answer came from. It is empty if the
 	// fault is the client's own, as with ErrExpired.
 	From string
+	// ByProvider is set if that is a provider. A query with QueryOptions.Scan needs none.
+	ByProvider bool
 	// Evidence is what failed, as it came: light blocks, a state value and its two
 	// proofs, a run of objects, or a provider's proof.
 	Evidence [][]byte
