@@ -116,7 +116,7 @@ func (m *model) append(objects uint64) {
 		}
 	}
 	var err error
-	m.records.dataset, err = chain.NewDataset(m.record, datasettypes.Head{}, m.sealed)
+	m.records.dataset, err = chain.NewDataset(m.record, datasettypes.Head{Open: datasettypes.Summary{Span: datasettypes.Span{End: m.end}}}, m.sealed)
 	require.NoError(m.t, err)
 	m.changed = true
 }

@@ -115,8 +115,8 @@ func (p *planner) alter(ranks []uint64) error {
 // stays in place and users' proofs verify. Failing that, it changes a stamp.
 func (p *planner) change(o object.Object) (object.Object, error) {
 	schema, indexed := p.schema(), p.truth.Subject().Index.Columns()
-	values, stamps := schema.Values(o), o.Stamps()
-	for i, field := range schema.Fields() {
+	values, stamps := schema.Values(o)[:schema.FieldsAt(o.ID())], o.Stamps()
+	for i, field := range schema.Fields()[:len(values)] {
 		if slices.Contains(indexed, object.Column(i)) {
 			continue
 		}

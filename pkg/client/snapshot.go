@@ -50,7 +50,7 @@ func newSnapshot(dataset, head, sealed []byte) (_ *snapshot, err error) {
 		return nil, err
 	}
 	s := &snapshot{name: record.Name, record: record, head: top, spans: append(spans, top.Open), digests: map[query.Tree]chainstate.Digest{}}
-	if s.schema, err = object.NewSchema(s.name, s.record.Fields); err != nil {
+	if s.schema, err = object.NewSchema(s.name, s.record.Fields, s.record.AddedAt...); err != nil {
 		return nil, err
 	}
 	s.indexes = make([]*object.Index, len(s.record.Indexes))

@@ -8,6 +8,9 @@
 // A [Schema] names a dataset's fields. It encodes a [Value] for each field as a row, and
 // adds the chain's [Stamps] to a row to make an [Object]. An [Index] derives from an object
 // the keys under which a tree holds it.
+//
+// A dataset can gain fields. An object has cells only for those that existed when it was appended, and reads as
+// null in the rest, so adding a field changes no object, hash or key.
 package object
 
 import "errors"

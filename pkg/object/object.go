@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"iter"
+	"slices"
 	"time"
 	"unicode/utf8"
 )
@@ -20,9 +21,12 @@ type Stamps struct {
 // was made from, which must not change afterwards.
 type Object struct{ encoding []byte }
 
-// NewObject checks an encoded row and stamps it.
+// NewObject checks an encoded row and stamps it. The object gets a cell for each field that exists at its
+// id: added fields that the row lacks become null.
 func (s *Schema) NewObject(stamps Stamps, row []byte) (Object, error) {
-	if err := s.CheckRow(row); err != nil {
+	width := s.FieldsAt(stamps.ID)
+	cells, err := s.checkCells(row, s.OriginalFields(), width)
+	if err != nil {
 		return Object{}, err
 	}
 	at, err := Time(stamps.Time)
@@ -32,17 +36,23 @@ func (s *Schema) NewObject(stamps Stamps, row []byte) (Object, error) {
 	if len(stamps.Sender) > MaxSenderBytes || !utf8.ValidString(stamps.Sender) {
 		return Object{}, fmt.Errorf("%w: _sender must be at most %d bytes of UTF-8", ErrLimit, MaxSenderBytes)
 	}
-	b := make([]byte, 0, 10+timeSize+1+len(stamps.Sender)+len(row))
+	b := make([]byte, 0, 10+timeSize+1+len(stamps.Sender)+len(row)+width-cells)
 	b = binary.AppendUvarint(b, stamps.ID)
 	b = binary.AppendUvarint(b, stamps.Height)
 	b = append(b, at.payload...)
 	b = append(append(b, byte(len(stamps.Sender))), stamps.Sender...)
-	return Object{append(b, row...)}, nil
+	start := len(b)
+	b = appendNulls(append(b, row...), width-cells)
+	if err := checkRowSize(b[start:]); err != nil {
+		return Object{}, err
+	}
+	return Object{b}, nil
 }
 
-// Decode checks that untrusted bytes are the canonical encoding of an object.
+// Decode checks that untrusted bytes are the canonical encoding of an object, which has a cell for
+// exactly the fields that existed at its id.
 func (s *Schema) Decode(encoding []byte) (Object, error) {
-	_, rest, ok := cutUvarint(encoding)
+	id, rest, ok := cutUvarint(encoding)
 	if ok {
 		_, rest, ok = cutUvarint(rest)
 	}
@@ -53,7 +63,8 @@ func (s *Schema) Decode(encoding []byte) (Object, error) {
 	if size > MaxSenderBytes || size > len(rest) || !utf8.Valid(rest[:size]) {
 		return Object{}, fmt.Errorf("%w: _sender", ErrEncoding)
 	}
-	if err := s.CheckRow(rest[size:]); err != nil {
+	width := s.FieldsAt(id)
+	if _, err := s.checkCells(rest[size:], width, width); err != nil {
 		return Object{}, err
 	}
 	return Object{encoding}, nil
@@ -82,6 +93,12 @@ func (o Object) Stamps() Stamps {
 func (o Object) Row() []byte {
 	_, _, _, row := o.split()
 	return row
+}
+
+// FullRow returns an object's encoded row with a cell for every field of the schema, so that equal rows
+// have equal bytes whenever they were appended. It may share the object's bytes.
+func (s *Schema) FullRow(o Object) []byte {
+	return appendNulls(slices.Clip(o.Row()), len(s.fields)-s.FieldsAt(o.ID()))
 }
 
 // Keywords walks the words of a keywords field in byte order. The slices share

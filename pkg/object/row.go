@@ -7,8 +7,10 @@ import (
 
 // EncodeRow returns the canonical encoding of one value per field: for each, a
 // varint that is 0 for null or else the payload's length plus one, and the payload.
+// The values may stop short of fields that were added to the dataset, so that a writer which does not know of them
+// keeps working. The row then has no cells for them.
 func (s *Schema) EncodeRow(values []Value) ([]byte, error) {
-	if len(values) != len(s.fields) {
+	if len(values) < s.OriginalFields() || len(values) > len(s.fields) {
 		return nil, fmt.Errorf("%w: %d values for %d fields", ErrSchema, len(values), len(s.fields))
 	}
 	size := len(values)
@@ -32,23 +34,36 @@ func (s *Schema) EncodeRow(values []Value) ([]byte, error) {
 	return row, nil
 }
 
-// CheckRow reports why row is not the canonical encoding of a row, if it is not.
+// CheckRow reports why row is not what EncodeRow could return, if it is not.
 func (s *Schema) CheckRow(row []byte) error {
+	_, err := s.checkCells(row, s.OriginalFields(), len(s.fields))
+	return err
+}
+
+// checkCells checks that a row holds canonical cells for the first fields, from least to most
+// of them, and returns their number.
+func (s *Schema) checkCells(row []byte, least, most int) (int, error) {
 	if err := checkRowSize(row); err != nil {
-		return err
+		return 0, err
 	}
-	for _, field := range s.fields {
+	for i, field := range s.fields[:most] {
+		if len(row) == 0 && i >= least {
+			return i, nil
+		}
 		tag, rest, ok := cutUvarint(row)
 		if !ok || tag > uint64(len(rest))+1 || tag > 0 && !checkPayload(field.Type, rest[:tag-1]) {
-			return fmt.Errorf("%w: %s field %s", ErrEncoding, field.Type, excerpt(field.Name))
+			return 0, fmt.Errorf("%w: %s field %s", ErrEncoding, field.Type, excerpt(field.Name))
 		}
 		row = rest[max(tag, 1)-1:]
 	}
 	if len(row) > 0 {
-		return fmt.Errorf("%w: %d bytes after the last field", ErrEncoding, len(row))
+		return 0, fmt.Errorf("%w: %d bytes after the last field", ErrEncoding, len(row))
 	}
-	return nil
+	return most, nil
 }
+
+// appendNulls appends so many null cells to a row.
+func appendNulls(row []byte, count int) []byte { return append(row, make([]byte, count)...) }
 
 func checkRowSize(row []byte) error {
 	if len(row) > MaxRowBytes {
@@ -66,8 +81,12 @@ func cutUvarint(b []byte) (n uint64, rest []byte, ok bool) {
 	return n, b[size:], true
 }
 
-// cutCell takes the first value off a checked row.
+// cutCell takes the first value off a checked row. Past the row's end every value is null, which
+// is how an old object reads in a field that was added after it.
 func cutCell(row []byte) (payload []byte, null bool, rest []byte) {
+	if len(row) == 0 {
+		return nil, true, nil
+	}
 	tag, size := uint64(row[0]), 1
 	if tag >= 0x80 {
 		tag, size = binary.Uvarint(row)

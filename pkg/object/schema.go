@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"sort"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -34,6 +35,8 @@ var datasetName = regexp.MustCompile(`^[a-z][a-z0-9_-]*$`)
 type Schema struct {
 	dataset string
 	fields  []Field
+	// addedAt has an entry for each of the last fields: see NewSchema.
+	addedAt []uint64
 }
 
 // CheckDatasetName reports why name cannot name a dataset, if it cannot.
@@ -45,13 +48,17 @@ func CheckDatasetName(name string) error {
 	return nil
 }
 
-// NewSchema checks a dataset's name and fields.
-func NewSchema(dataset string, fields []Field) (*Schema, error) {
+// NewSchema checks a dataset's name and fields. Fields that were added after the dataset was created
+// come last, and addedAt holds for each of them the id of the first object that has it.
+func NewSchema(dataset string, fields []Field, addedAt ...uint64) (*Schema, error) {
 	if err := CheckDatasetName(dataset); err != nil {
 		return nil, err
 	}
 	if len(fields) == 0 || len(fields) > MaxFields {
 		return nil, fmt.Errorf("%w: %d fields, and a dataset has 1 to %d", ErrSchema, len(fields), MaxFields)
+	}
+	if len(addedAt) >= len(fields) || !slices.IsSorted(addedAt) {
+		return nil, fmt.Errorf("%w: added fields must follow at least one original field, in the order of their first ids", ErrSchema)
 	}
 	seen := make(map[string]bool, len(fields))
 	keywordsFields := 0
@@ -70,7 +77,7 @@ func NewSchema(dataset string, fields []Field) (*Schema, error) {
 	if keywordsFields > MaxKeywordsFields {
 		return nil, fmt.Errorf("%w: %d keywords fields, and a dataset has at most %d", ErrSchema, keywordsFields, MaxKeywordsFields)
 	}
-	return &Schema{dataset, slices.Clone(fields)}, nil
+	return &Schema{dataset, slices.Clone(fields), slices.Clone(addedAt)}, nil
 }
 
 func checkField(field Field) error {
@@ -93,6 +100,17 @@ func (s *Schema) Dataset() string { return s.dataset }
 
 // Fields returns the fields in order, without the stamps.
 func (s *Schema) Fields() []Field { return slices.Clone(s.fields) }
+
+// AddedAt returns the first id of each field that was added to the dataset. They are its last fields.
+func (s *Schema) AddedAt() []uint64 { return slices.Clone(s.addedAt) }
+
+// OriginalFields returns the number of fields that the dataset was created with.
+func (s *Schema) OriginalFields() int { return len(s.fields) - len(s.addedAt) }
+
+// FieldsAt returns the number of fields that the object with this id has a cell for. Later fields are null in it.
+func (s *Schema) FieldsAt(id uint64) int {
+	return s.OriginalFields() + sort.Search(len(s.addedAt), func(i int) bool { return s.addedAt[i] > id })
+}
 
 // Field returns the name and type of a column of this schema.
 func (s *Schema) Field(c Column) Field {

@@ -49,10 +49,13 @@ func NewDataset(record datasettypes.Dataset, head datasettypes.Head, sealed []da
 }
 
 // Spec describes the tree of one index on a span. Read the dataset after the
-// record that holds the span, so that it knows that index and segment.
+// record that holds the span, so that it knows that index and segment, and the fields of its objects.
 func (d *Dataset) Spec(index uint32, span datasettypes.Span, entries uint64) (store.Spec, error) {
 	if uint64(index) >= uint64(len(d.Indexes)) || span.Segment > uint64(len(d.sealed)) {
 		return store.Spec{}, fmt.Errorf("the node shows no index %d or no segment %d of dataset %s", index, span.Segment, d.Name)
+	}
+	if span.End > d.Head.Objects() {
+		return store.Spec{}, fmt.Errorf("the node shows %d objects of dataset %s, and a checkpoint has %d", d.Head.Objects(), d.Name, span.End)
 	}
 	spec := store.Spec{Index: d.Indexes[index], Number: index, First: span.First, End: span.End, Bytes: span.SizeBytes, Entries: entries}
 	var err error

@@ -16,6 +16,7 @@ import (
 type treeHeader struct {
 	Dataset     string         `json:"dataset"`
 	Fields      []object.Field `json:"fields"`
+	AddedAt     []uint64       `json:"added_at,omitempty"`
 	Index       uint32         `json:"index"`
 	IndexFields []string       `json:"index_fields"`
 	First       uint64         `json:"first"`
@@ -26,7 +27,7 @@ type treeHeader struct {
 
 func encodeHeader(spec Spec) ([]byte, error) {
 	schema := spec.Index.Schema()
-	header := treeHeader{schema.Dataset(), schema.Fields(), spec.Number, nil, spec.First, spec.End, spec.Entries, spec.After[:]}
+	header := treeHeader{schema.Dataset(), schema.Fields(), schema.AddedAt(), spec.Number, nil, spec.First, spec.End, spec.Entries, spec.After[:]}
 	for _, column := range spec.Index.Columns() {
 		header.IndexFields = append(header.IndexFields, schema.Field(column).Name)
 	}
@@ -100,7 +101,7 @@ func (v *treeView) check(id TreeID) error {
 	if named := (TreeID{header.Dataset, header.Index, header.End}); named != id {
 		return fmt.Errorf("the file holds tree %s", named)
 	}
-	schema, err := object.NewSchema(header.Dataset, header.Fields)
+	schema, err := object.NewSchema(header.Dataset, header.Fields, header.AddedAt...)
 	if err != nil {
 		return err
 	}

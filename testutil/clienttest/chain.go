@@ -83,6 +83,23 @@ func (c *Chain) Create(name string, fields []object.Field, indexes ...[]string) 
 	return d
 }
 
+// AddField adds a field, and an index on it.
+func (d *Dataset) AddField(field object.Field) {
+	c, address := d.chain, d.chain.Address(owner).String()
+	c.t.Helper()
+	c.MustSend(owner,
+		&datasettypes.MsgAddFields{Owner: address, Dataset: d.Name, Fields: datasettypes.FieldsFrom([]object.Field{field})},
+		&datasettypes.MsgAddIndex{Owner: address, Dataset: d.Name, Fields: []string{field.Name}})
+	res, err := d.queries().Dataset(c.t.Context(), &datasettypes.QueryDatasetRequest{Name: d.Name})
+	require.NoError(c.t, err)
+	d.Indexes = nil
+	for n := range res.Dataset.Indexes {
+		index, err := res.Dataset.Index(uint32(n))
+		require.NoError(c.t, err)
+		d.Schema, d.Indexes = index.Schema(), append(d.Indexes, index)
+	}
+}
+
 // Append returns as soon as the encoded rows are in a block.
 func (d *Dataset) Append(rows [][]byte) {
 	c := d.chain

@@ -22,7 +22,7 @@ func (AppModule) AutoCLIOptions() *autocliv1.ModuleOptions {
 			Short: "Show how many rows of an import are on the chain"},
 	}, []modkit.Command{
 		{Method: "Append", Use: "append NAME [ROW]...", Args: "dataset rows...", Short: "Append rows, all or none",
-			Long:    "A row is a JSON array with one value per field, in the schema's order. To append a file, use import.",
+			Long:    "A row is a JSON array with one value per field, in the schema's order. It may stop short of fields that were added later.\nTo append a file, use import.",
 			Example: `tx dataset append orders '[12.5, "2030-01-31T12:00:00Z", "bolts", ["steel", "m8"], null]' --from alice`,
 			Flags: modkit.Usage{
 				"checkpoint":    "cut a checkpoint at once, for extra gas, so that providers can index the rows",
@@ -30,6 +30,9 @@ func (AppModule) AutoCLIOptions() *autocliv1.ModuleOptions {
 				"import_id":     "32 bytes that name an import, so that sending the rows again cannot double them",
 				"import_offset": "how many rows have been appended under that name so far",
 			}},
+		{Method: "AddFields", Use: "add-field NAME FIELD=TYPE...", Args: "dataset fields...", Short: "Add fields, which are null in old objects",
+			Long:    "TYPE is number, time, string or keywords. A field cannot be renamed or removed.",
+			Example: "tx dataset add-field orders carrier=string --from alice"},
 		{Method: "AddIndex", Use: "add-index NAME FIELD[,FIELD...]", Args: "dataset fields", Short: "Add an index, which covers old objects too",
 			Example: "tx dataset add-index orders category,amount --from alice"},
 		{Method: "SetWriters", Use: "set-writers NAME [ADDRESS]...", Args: "dataset writers...", Short: "Replace the list of those who may append",

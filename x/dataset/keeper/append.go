@@ -24,7 +24,8 @@ func (k Keeper) appendRows(goCtx context.Context, schema *object.Schema, sender 
 		size += uint64(len(row))
 	}
 	ctx := sdk.UnwrapSDKContext(goCtx)
-	ctx.GasMeter().ConsumeGas(types.StoreGas(uint64(len(rows)), size), "append rows")
+	meter := ctx.GasMeter()
+	meter.ConsumeGas(types.StoreGas(uint64(len(rows)), size), "append rows")
 	ctx = modkit.Unmetered(ctx)
 
 	name := schema.Dataset()
@@ -40,6 +41,7 @@ func (k Keeper) appendRows(goCtx context.Context, schema *object.Schema, sender 
 		if objects[i], err = schema.NewObject(stamps, row); err != nil {
 			return 0, types.ErrInvalidRow.Wrapf("row %d: %v", i, err)
 		}
+		meter.ConsumeGas(types.PaddingGas(uint64(len(objects[i].Row())-len(row))), "nulls in added fields")
 	}
 	if err := k.storeObjects(ctx, name, first, objects); err != nil {
 		return 0, err

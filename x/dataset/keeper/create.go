@@ -55,6 +55,26 @@ func (k Keeper) update(ctx context.Context, dataset types.Dataset) error {
 	return k.datasets.Set(ctx, dataset.Name, dataset)
 }
 
+// addFields stores a dataset with more fields, and returns it. Objects, segments and checkpoints stay as they
+// are, so the cost does not depend on the dataset's size.
+func (k Keeper) addFields(ctx context.Context, dataset types.Dataset, fields []types.Field) (types.Dataset, error) {
+	head, err := k.heads.Get(ctx, dataset.Name)
+	if err != nil {
+		return types.Dataset{}, err
+	}
+	if dataset, err = dataset.WithFields(fields, head.Objects()); err != nil {
+		return types.Dataset{}, err
+	}
+	if err := k.update(ctx, dataset); err != nil {
+		return types.Dataset{}, err
+	}
+	event := &types.EventFieldsAdded{Dataset: dataset.Name, First: head.Objects()}
+	for _, field := range fields {
+		event.Fields = append(event.Fields, field.Name)
+	}
+	return dataset, modkit.Emit(ctx, event)
+}
+
 // OwnedDataset returns a dataset if the signer owns it.
 func (k Keeper) OwnedDataset(ctx context.Context, name, signer string) (types.Dataset, error) {
 	account, err := modkit.ParseAccount(k.addressCodec, "owner", signer)

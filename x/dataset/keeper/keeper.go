@@ -118,7 +118,7 @@ func (k Keeper) Sealed(ctx context.Context, name string) ([]types.Span, error) {
 	return sealed.Spans, err
 }
 
-// ChangedAfter names the datasets that were created, or got an index or a checkpoint, after
+// ChangedAfter names the datasets that were created, or got a field, an index or a checkpoint, after
 // a height. If among is not empty, it looks only at those.
 func (k Keeper) ChangedAfter(ctx context.Context, height int64, among []string) ([]string, error) {
 	return k.changes.After(ctx, height, among)

@@ -34,6 +34,17 @@ func (w ModuleWriter) Create(ctx context.Context, name string, fields []object.F
 	return w.keeper.create(ctx, dataset)
 }
 
+// AddFields adds fields to one of the module's datasets. They are null in its old objects, and in
+// later rows that leave them out.
+func (w ModuleWriter) AddFields(ctx context.Context, name string, fields ...object.Field) error {
+	dataset, err := w.Dataset(ctx, name)
+	if err != nil {
+		return err
+	}
+	_, err = w.keeper.addFields(ctx, dataset, types.FieldsFrom(fields))
+	return err
+}
+
 // Append appends rows, stamped with the module's address, and returns the first new id.
 func (w ModuleWriter) Append(ctx context.Context, name string, rows ...[]object.Value) (uint64, error) {
 	schema, err := w.schema(ctx, name)
@@ -49,13 +60,19 @@ func (w ModuleWriter) Append(ctx context.Context, name string, rows ...[]object.
 	return w.appendEncoded(ctx, schema, encoded)
 }
 
-func (w ModuleWriter) schema(ctx context.Context, name string) (*object.Schema, error) {
+// Dataset returns one of the module's datasets, or ErrDatasetNotFound.
+func (w ModuleWriter) Dataset(ctx context.Context, name string) (types.Dataset, error) {
 	dataset, err := w.keeper.Dataset(ctx, name)
+	if err == nil && dataset.Module != w.module {
+		err = types.ErrNotWriter.Wrapf("%s does not belong to the %s module", name, w.module)
+	}
+	return dataset, err
+}
+
+func (w ModuleWriter) schema(ctx context.Context, name string) (*object.Schema, error) {
+	dataset, err := w.Dataset(ctx, name)
 	if err != nil {
 		return nil, err
-	}
-	if dataset.Module != w.module {
-		return nil, types.ErrNotWriter.Wrapf("%s does not belong to the %s module", name, w.module)
 	}
 	return dataset.Schema()
 }

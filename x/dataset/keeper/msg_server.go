@@ -91,6 +91,18 @@ func encodedRows(schema *object.Schema, msg *types.MsgAppend) ([][]byte, error) 
 	return rows, nil
 }
 
+func (s msgServer) AddFields(ctx context.Context, msg *types.MsgAddFields) (*types.MsgAddFieldsResponse, error) {
+	dataset, err := s.k.OwnedDataset(ctx, msg.Dataset, msg.Owner)
+	if err != nil {
+		return nil, err
+	}
+	if dataset.Module != "" {
+		return nil, types.ErrInvalidDataset.Wrapf("only the %s module adds fields to %s", dataset.Module, dataset.Name)
+	}
+	_, err = s.k.addFields(ctx, dataset, msg.Fields)
+	return &types.MsgAddFieldsResponse{}, err
+}
+
 func (s msgServer) AddIndex(ctx context.Context, msg *types.MsgAddIndex) (*types.MsgAddIndexResponse, error) {
 	dataset, err := s.k.OwnedDataset(ctx, msg.Dataset, msg.Owner)
 	if err != nil {

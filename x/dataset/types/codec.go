@@ -13,6 +13,7 @@ func RegisterInterfaces(registry codectypes.InterfaceRegistry) {
 	registry.RegisterImplementations((*sdk.Msg)(nil),
 		&MsgCreate{},
 		&MsgAppend{},
+		&MsgAddFields{},
 		&MsgAddIndex{},
 		&MsgSetWriters{},
 		&MsgUpdateParams{},
@@ -24,6 +25,7 @@ func RegisterInterfaces(registry codectypes.InterfaceRegistry) {
 func RegisterLegacyAminoCodec(cdc *codec.LegacyAmino) {
 	legacy.RegisterAminoMsg(cdc, &MsgCreate{}, "eveca/dataset/MsgCreate")
 	legacy.RegisterAminoMsg(cdc, &MsgAppend{}, "eveca/dataset/MsgAppend")
+	legacy.RegisterAminoMsg(cdc, &MsgAddFields{}, "eveca/dataset/MsgAddFields")
 	legacy.RegisterAminoMsg(cdc, &MsgAddIndex{}, "eveca/dataset/MsgAddIndex")
 	legacy.RegisterAminoMsg(cdc, &MsgSetWriters{}, "eveca/dataset/MsgSetWriters")
 	legacy.RegisterAminoMsg(cdc, &MsgUpdateParams{}, "eveca/dataset/MsgUpdateParams")

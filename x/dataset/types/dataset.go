@@ -2,6 +2,7 @@ package types
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/eveca/eveca/pkg/object"
 )
@@ -34,11 +35,34 @@ func (d Dataset) Schema() (*object.Schema, error) {
 			fields[i].Type = object.Type(field.Type)
 		}
 	}
-	schema, err := object.NewSchema(d.Name, fields)
+	schema, err := object.NewSchema(d.Name, fields, d.AddedAt...)
 	if err != nil {
 		return nil, ErrInvalidDataset.Wrap(err.Error())
 	}
 	return schema, nil
+}
+
+// WithFields returns the dataset with more fields, which begin after the objects that it holds.
+func (d Dataset) WithFields(fields []Field, objects uint64) (Dataset, error) {
+	if len(fields) == 0 {
+		return Dataset{}, ErrInvalidDataset.Wrap("there are no fields to add")
+	}
+	old := d.Fields
+	d.Fields, d.AddedAt = slices.Concat(old, fields), slices.Concat(d.AddedAt, slices.Repeat([]uint64{objects}, len(fields)))
+	if len(d.Fields) > object.MaxFields {
+		return Dataset{}, ErrInvalidDataset.Wrapf("%s would have %d fields, and a dataset has at most %d", d.Name, len(d.Fields), object.MaxFields)
+	}
+	// SQL ignores the case of names, so a second spelling would make statements that work today ambiguous.
+	taken := make(map[string]string, len(old))
+	for _, field := range old {
+		taken[strings.ToLower(field.Name)] = field.Name
+	}
+	for _, field := range fields {
+		if name, ok := taken[strings.ToLower(field.Name)]; ok {
+			return Dataset{}, ErrInvalidDataset.Wrapf("%s already has the field %q", d.Name, name)
+		}
+	}
+	return d, d.Validate()
 }
 
 // Index returns the dataset's nth index.

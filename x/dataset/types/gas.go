@@ -50,6 +50,13 @@ func StoreGas(rows, size uint64) uint64 {
 	return GasPerAppend + rows*GasPerRow + size*GasPerRowByte
 }
 
+// FreeNulls is how many added fields a row may lack at no extra gas. GasPerRow covers their nulls, so that a
+// writer's gas still suffices after the owner adds a few fields.
+const FreeNulls = 16
+
+// PaddingGas is what a row pays, on top of StoreGas, for the nulls that the chain stores in added fields which it lacks.
+func PaddingGas(nulls uint64) uint64 { return (max(nulls, FreeNulls) - FreeNulls) * GasPerRowByte }
+
 // AppendGas is enough gas for a transaction that appends these encoded rows.
 func AppendGas(rows, size uint64) uint64 {
 	const framing = 4 // a row's protobuf tag and length

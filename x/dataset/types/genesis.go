@@ -50,8 +50,11 @@ func (d GenesisDataset) validate() error {
 		return err
 	}
 	if d.Dataset.Name == TransfersDataset &&
-		(d.Dataset.Module != ModuleName || !slices.Equal(d.Dataset.Fields, FieldsFrom(TransfersFields()))) {
+		(d.Dataset.Module != ModuleName || len(d.Dataset.AddedAt) > 0 || !slices.Equal(d.Dataset.Fields, FieldsFrom(TransfersFields()))) {
 		return errors.New("the name is that of the built-in dataset, but the schema or module is not")
+	}
+	if added := d.Dataset.AddedAt; len(added) > 0 && slices.Max(added) > d.Head.Objects() {
+		return errors.New("a field begins after the dataset's end")
 	}
 	if err := d.replay(); err != nil {
 		return err

@@ -23,11 +23,11 @@ func RowFrom(values []object.Value) Row {
 // Encode returns the canonical encoding of a row of text.
 func (r Row) Encode(schema *object.Schema) ([]byte, error) {
 	fields := schema.Fields()
-	if len(r.Values) != len(fields) {
+	if len(r.Values) < schema.OriginalFields() || len(r.Values) > len(fields) {
 		return nil, fmt.Errorf("%d values for %d fields", len(r.Values), len(fields))
 	}
-	values := make([]object.Value, len(fields))
-	for i, field := range fields {
+	values := make([]object.Value, len(r.Values))
+	for i, field := range fields[:len(values)] {
 		var err error
 		if values[i], err = r.Values[i].parse(field.Type); err != nil {
 			return nil, fmt.Errorf("field %q: %w", field.Name, err)

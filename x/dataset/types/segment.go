@@ -28,7 +28,8 @@ func (s Span) Validate() error {
 // Objects returns how many objects the dataset holds.
 func (h Head) Objects() uint64 { return h.Open.Span.End }
 
-// Entries returns the entry count and hash sum of the true tree of an index.
+// Entries returns the entry count and hash sum of the true tree of an index. Both are zero for
+// a keywords field that was added after the span.
 func (s Summary) Entries(index *object.Index) (count uint64, sum object.Sum) {
 	field, ok := index.KeywordsColumn()
 	if !ok {

@@ -87,11 +87,19 @@ func (s *Summarizer) NextSegment() {
 	*s = *NewSummarizer(s.schema, Summary{Span: next})
 }
 
-// Summary returns a copy of the current summary.
+// Summary returns a copy of the current summary. It has no tally for a field that was added after the last
+// object, so a summary is the same whether it is computed before or after that.
 func (s *Summarizer) Summary() Summary {
 	summary := Summary{Span: s.span, Sum: slices.Clone(s.sum[:])}
 	summary.Span.RunningHash = slices.Clone(s.running[:])
+	fields := s.schema.OriginalFields()
+	if s.span.End > 0 {
+		fields = s.schema.FieldsAt(s.span.End - 1)
+	}
 	for _, t := range s.tallies {
+		if int(t.field) >= fields {
+			break
+		}
 		summary.Keywords = append(summary.Keywords, Tally{Field: uint32(t.field), Count: t.count, Sum: slices.Clone(t.sum[:])})
 	}
 	return summary

@@ -61,7 +61,10 @@ func modules() []module {
 func builder() autocmd.Builder {
 	return autocmd.Builder{
 		Authority: app.Authority(),
-		Spellings: map[protoreflect.FullName]autocmd.Spelling{"eveca.dataset.v1.Row": {Kind: "row", Parse: parseRow}},
+		Spellings: map[protoreflect.FullName]autocmd.Spelling{
+			"eveca.dataset.v1.Row":   {Kind: "row", Parse: parseRow},
+			"eveca.dataset.v1.Field": {Kind: "field", Parse: parseField},
+		},
 	}
 }
 

@@ -129,6 +129,13 @@ func TestCommandsAgainstANode(t *testing.T) {
 		require.NotContains(t, object, "\u009b")
 		require.Contains(t, ok(t, "query dataset object parts 1"), "is_null: true")
 
+		ok(t, "tx dataset add-field parts maker=string grade=number --from alice -y")
+		ok(t, "tx dataset append parts --from bob -y", `[1, "pin", []]`, `[2, "rod", [], "Acme", 8.8]`)
+		require.Contains(t, ok(t, "query dataset object parts 3"), "Acme")
+		fails(t, "NAME=TYPE", "tx dataset add-field parts colour --from alice -y")
+		fails(t, "is not number, time, string or keywords", "tx dataset add-field parts colour=text --from alice -y")
+		fails(t, `already has the field "maker"`, "tx dataset add-field parts Maker=string --from alice -y")
+
 		require.Equal(t, "Error: absent: no such dataset\n", run("query dataset show absent").stderr)
 		first := run("query dataset list --limit 1")
 		_, key, more := strings.Cut(first.stderr, "--page-key ")

@@ -19,6 +19,8 @@ import (
 type Dataset struct {
 	Name, Owner string
 	Fields      []object.Field
+	// AddedAt holds the first id of each field that was added later.
+	AddedAt []uint64
 	// Indexes holds the field names of each index.
 	Indexes [][]string
 }
@@ -27,7 +29,7 @@ type Dataset struct {
 func DecodeDataset(value []byte) (Dataset, error) {
 	var record datasetv1.Dataset
 	err := record.Unmarshal(value)
-	dataset := Dataset{Name: record.Name, Owner: record.Owner}
+	dataset := Dataset{Name: record.Name, Owner: record.Owner, AddedAt: record.AddedAt}
 	for _, field := range record.Fields {
 		// A type that this program does not know stays one that object.NewSchema refuses.
 		dataset.Fields = append(dataset.Fields, object.Field{Name: field.Name, Type: object.Type(min(uint32(field.Type), 0xff))})

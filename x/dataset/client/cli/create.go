@@ -30,7 +30,7 @@ func CreateCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "create NAME",
 		Short: "Create an empty dataset",
-		Long:  "Create an empty dataset, and burn the fees for it and its indexes. Its fields can never change.",
+		Long:  "Create an empty dataset, and burn the fees for it and its indexes. add-field adds fields later, and none can be changed or removed.",
 		Example: strings.ReplaceAll(`  APP tx dataset create readings --field sensor=string --field celsius=number --index sensor,celsius --from alice
   APP tx dataset create flights --schema flights.schema.json --open --from alice`, "APP", version.AppName),
 		Args: cobra.ExactArgs(1),
@@ -69,7 +69,7 @@ func (c *createCommand) message(name string, owner sdk.AccAddress) (*types.MsgCr
 		return nil, err
 	}
 	for _, text := range c.fields {
-		field, err := parseField(text)
+		field, err := ParseField(text)
 		if err != nil {
 			return nil, fmt.Errorf("--field %q: %w", text, err)
 		}
@@ -92,7 +92,8 @@ func (c *createCommand) message(name string, owner sdk.AccAddress) (*types.MsgCr
 	return &types.MsgCreate{Owner: owner.String(), Name: name, Fields: d.Fields, Indexes: indexes, Writers: c.writers, Open: c.open}, d.Validate()
 }
 
-func parseField(text string) (object.Field, error) {
+// ParseField reads a field that is spelt NAME=TYPE.
+func ParseField(text string) (object.Field, error) {
 	at := strings.LastIndexAny(text, "=:")
 	if at < 0 {
 		return object.Field{}, errors.New("it needs the form NAME=TYPE")

@@ -97,7 +97,7 @@ func TestCommands(t *testing.T) {
 		"import": testImport, "dry run": testDryRun, "confirmation": testConfirmation,
 		"reading flags": testReadingFlags, "refusals": testRefusals, "create": testCreate,
 		"several files": testSeveralFiles, "growing export": testGrowingExport, "first release": testFirstRelease, "preview": testPreview,
-		"chain flags": testChainFlags,
+		"chain flags": testChainFlags, "added field": testAddedField,
 	} {
 		t.Run(name, func(t *testing.T) { test(shell{T: t, node: node}) })
 	}
@@ -123,8 +123,17 @@ func testImport(s shell) {
 	require.ErrorContains(s, s.try("sales", sales, "--from", "bob", "-y").err, "set-writers")
 	require.ErrorContains(s, s.try("sales", "Item,price\nx,1\ny,dear\n", "--from", "alice", "-y").err, `line 3, column "price": "dear" is not a number`)
 	other := s.file(`{"fields": [{"name": "price", "type": "string"}]}`)
-	require.ErrorContains(s, s.try("sales", sales, "--schema", other, "--dry-run").err, "a schema never changes")
+	require.ErrorContains(s, s.try("sales", sales, "--schema", other, "--dry-run").err, "a field never changes")
 	require.Len(s, s.rows("sales"), 5)
+}
+
+func testAddedField(s shell) {
+	s.mustImport("stock", "item,count\ntea,1\njam,2\n")
+	s.node.MustSend("alice", &types.MsgAddFields{
+		Owner: s.node.Address("alice").String(), Dataset: "stock", Fields: []types.Field{{Name: "shelf", Type: types.FieldTypeString}},
+	})
+	s.mustImport("stock", "item,count,shelf\ntea,1,\njam,2,\nrye,3,top\n", "--only-new")
+	require.Equal(s, []string{"tea|1|", "jam|2|", "rye|3|top"}, s.rows("stock"))
 }
 
 func testDryRun(s shell) {

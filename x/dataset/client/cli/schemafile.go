@@ -113,7 +113,7 @@ func requiredFields(saved savedSchema, existing *types.QueryDatasetResponse) ([]
 	fields := schema.Fields()
 	for _, field := range saved.fields {
 		if !slices.Contains(fields, field) {
-			return nil, fmt.Errorf("--schema has the %s field %q, but dataset %s exists with the fields %s, and a schema never changes",
+			return nil, fmt.Errorf("--schema has the %s field %q, but dataset %s exists with the fields %s, and a field never changes",
 				field.Type, field.Name, schema.Dataset(), describeFields(fields))
 		}
 	}

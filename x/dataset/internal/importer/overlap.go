@@ -46,7 +46,7 @@ func (im *Importer) Overlap(ctx context.Context, p *Plan) (Overlap, error) {
 			end = min(end, first+sampleRunObjects+sampleRuns)
 			for pages := samplePages / runs; pages > 0 && first < end; pages-- {
 				var err error
-				if first, err = im.readPage(ctx, p.request.Rows.schema, first, end, visit); err != nil {
+				if first, err = im.readPage(ctx, &p.dataset, first, end, visit); err != nil {
 					return err
 				}
 			}
@@ -58,24 +58,28 @@ func (im *Importer) Overlap(ctx context.Context, p *Plan) (Overlap, error) {
 // wholeOverlap compares rows with every object of a dataset.
 func (im *Importer) wholeOverlap(ctx context.Context, rows *Rows, existing *types.QueryDatasetResponse) (Overlap, error) {
 	return im.compare(rows, &existing.Dataset, existing.Objects, func(visit func(object.Object) error) error {
-		return im.readObjects(ctx, rows.schema, 0, existing.Objects, visit)
+		return im.readObjects(ctx, &existing.Dataset, 0, existing.Objects, visit)
 	})
 }
 
 // compare matches rows with the objects that read visits, out of so many. Anyone can append
 // to an open dataset, so a stranger's rows there do not stand in for the account's own.
 func (im *Importer) compare(rows *Rows, d *types.Dataset, objects uint64, read func(visit func(object.Object) error) error) (Overlap, error) {
+	schema, err := d.Schema()
+	if err != nil {
+		return Overlap{}, err
+	}
 	m, visited, own := new(matcher), uint64(0), im.clientCtx.FromAddress.String()
 	defer m.store.Close()
 	named := *d
 	named.Open = false
-	err := read(func(o object.Object) error {
+	err = read(func(o object.Object) error {
 		if visited++; d.Open {
 			if sender := o.Stamps().Sender; sender != own && !named.MayAppend(sender) {
 				return nil
 			}
 		}
-		return m.addHeld(o.Row())
+		return m.addHeld(schema.FullRow(o))
 	})
 	if err != nil {
 		return Overlap{}, err
@@ -91,7 +95,7 @@ func (im *Importer) checkNoOwnRows(ctx context.Context, p *Plan) error {
 		return err
 	}
 	own := im.clientCtx.FromAddress.String()
-	return im.readObjects(ctx, p.request.Rows.schema, p.Objects, now.Objects, func(o object.Object) error {
+	return im.readObjects(ctx, &now.Dataset, p.Objects, now.Objects, func(o object.Object) error {
 		if o.Stamps().Sender == own {
 			return errOwnRowsLanded
 		}
@@ -99,16 +103,20 @@ func (im *Importer) checkNoOwnRows(ctx context.Context, p *Plan) error {
 	})
 }
 
-func (im *Importer) readObjects(ctx context.Context, schema *object.Schema, first, end uint64, visit func(object.Object) error) (err error) {
+func (im *Importer) readObjects(ctx context.Context, d *types.Dataset, first, end uint64, visit func(object.Object) error) (err error) {
 	for first < end && err == nil {
-		first, err = im.readPage(ctx, schema, first, end, visit)
+		first, err = im.readPage(ctx, d, first, end, visit)
 	}
 	return err
 }
 
 // readPage visits as many of the objects from first to end as one reply holds, and returns
 // the id after the last.
-func (im *Importer) readPage(ctx context.Context, schema *object.Schema, first, end uint64, visit func(object.Object) error) (uint64, error) {
+func (im *Importer) readPage(ctx context.Context, d *types.Dataset, first, end uint64, visit func(object.Object) error) (uint64, error) {
+	schema, err := d.Schema()
+	if err != nil {
+		return 0, err
+	}
 	page, err := im.datasets.Objects(ctx, &types.QueryObjectsRequest{Dataset: schema.Dataset(), First: first, End: end})
 	if err != nil {
 		return 0, fmt.Errorf("read the dataset's rows from %d: %w", first, err)

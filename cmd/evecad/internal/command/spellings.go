@@ -5,8 +5,18 @@ import (
 	"encoding/json"
 	"fmt"
 
+	datasetcli "github.com/eveca/eveca/x/dataset/client/cli"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
+
+// parseField reads NAME=TYPE.
+func parseField(text string) (any, error) {
+	field, err := datasetcli.ParseField(text)
+	if err != nil {
+		return nil, fmt.Errorf("%q: %w", text, err)
+	}
+	return datasettypes.Field{Name: field.Name, Type: datasettypes.FieldType(field.Type)}, nil
+}
 
 // parseRow reads a JSON array as a row. A number keeps its digits.
 func parseRow(text string) (any, error) {
