@@ -24,15 +24,15 @@ type releasedProof struct {
 	Rows [][]*string
 }
 
-// correctedRows are the right rows of the proofs whose release took a date for a time, or wrote a
-// time as other text than PostgreSQL does.
+// correctedRows are the right rows of the proofs whose release wrote a date or a time as other text
+// than PostgreSQL does.
 var correctedRows = map[string][][]string{
-	"v2/187.proof": {{"29", "2024-02-29T00:00:00Z", "2024-02-01T00:00:00Z", "2024-01-31"}},
+	"v2/187.proof": {{"29 days", "2024-02-29T00:00:00Z", "2024-02-01T00:00:00Z", "2024-01-31"}},
 	"v2/188.proof": {
-		{"-1", "2023-12-31 22:00:00", "2023-12-31", "2023-12-31", "-02:00:00"},
-		{"58", "2024-02-28 06:00:00", "2024-02-28", "2024-02-28", "58 days 06:00:00"},
-		{"116", "2024-04-26 14:00:00", "2024-04-26", "2024-04-26", "116 days 14:00:00"},
-		{"174", "2024-06-23 22:00:00", "2024-06-23", "2024-06-23", "174 days 22:00:00"},
+		{"-1 days", "2023-12-31 22:00:00", "2023-12-31", "2023-12-31", "-02:00:00"},
+		{"58 days", "2024-02-28 06:00:00", "2024-02-28", "2024-02-28", "58 days 06:00:00"},
+		{"116 days", "2024-04-26 14:00:00", "2024-04-26", "2024-04-26", "116 days 14:00:00"},
+		{"174 days", "2024-06-23 22:00:00", "2024-06-23", "2024-06-23", "174 days 22:00:00"},
 	},
 }
 

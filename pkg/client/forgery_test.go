@@ -196,7 +196,7 @@ func TestTheVerifierDecidesWhatRecordsCover(t *testing.T) {
 // and borrows one from another proof. It also tries the input as a whole file. Only the true
 // rows may ever come out.
 func FuzzVerify(f *testing.F) {
-	all := goldens(f, 1, 2)
+	all := goldens(f, 1, 2, 3)
 	var proofs [][]prooffile.Record
 	for n, g := range all {
 		proofs = append(proofs, g.records(f))

@@ -27,7 +27,7 @@ func (r request) fields() [][]byte {
 	if r.exact {
 		words = append(words, exactWord)
 	}
-	fields := [][]byte{[]byte(r.sql), []byte(strings.Join(words, " "))}
+	fields := [][]byte{[]byte(r.sql), []byte(strings.Join(append(words, joinWords(r.joinOrders)...), " "))}
 	for _, p := range r.parameters {
 		field := []byte{byte(p.Type), 0}
 		if !p.Null {
@@ -58,11 +58,15 @@ func decodeRequest(record prooffile.Record, format int) (request, error) {
 			r.parameters = append(r.parameters, query.Parameter{Type: object.Type(field[0]), Null: field[1] == 0, Text: string(field[2:])})
 		}
 	}
+	parse := query.ParseOld
+	if format > 2 {
+		parse, r.joinOrders = query.Parse, joinOrdersIn(words)
+	}
 	if !slices.EqualFunc(r.fields(), fields, slices.Equal) {
 		return request{}, misshapen(record)
 	}
 	var err error
-	if r.statement, err = query.Parse(r.sql); err != nil {
+	if r.statement, err = parse(r.sql); err != nil {
 		return request{}, malformed("its query is not valid: %v", err)
 	}
 	return r, nil

@@ -21,6 +21,8 @@ type request struct {
 	scan bool
 	// saved is set if the request came from a saved proof.
 	saved bool
+	// joinOrders are those of the plan that a saved proof's records cover.
+	joinOrders query.JoinOrders
 }
 
 // planned is a request that has been planned at one height.
@@ -90,7 +92,7 @@ func (p *planned) planWith(covered func(*snapshot, query.Tree) uint64) (*query.P
 	for _, s := range p.snapshots {
 		datasets[s.name] = s.forPlanner(func(tree query.Tree) uint64 { return covered(s, tree) })
 	}
-	return p.bound.Plan(datasets, query.PlanOptions{CountRows: p.request.confirm, Replay: p.request.saved})
+	return p.bound.Plan(datasets, query.PlanOptions{CountRows: p.request.confirm, Replay: p.request.saved, JoinOrders: p.request.joinOrders})
 }
 
 // bestIndexes returns the indexes that the statement would read if they covered everything.

@@ -76,7 +76,9 @@ func newRecorder(output proofOutput, p *planned) (*recorder, error) {
 		return nil, err
 	}
 	r := &recorder{from: p.view.from, output: output, writer: newProofWriter(output)}
-	err = errors.Join(r.writer.file.Write(prooffile.Query, p.request.fields()...), r.writer.file.Write(prooffile.Header, header))
+	asked := p.request
+	asked.joinOrders = p.plan.JoinOrders()
+	err = errors.Join(r.writer.file.Write(prooffile.Query, asked.fields()...), r.writer.file.Write(prooffile.Header, header))
 	for _, record := range p.view.records {
 		err = errors.Join(err, r.writer.writeState(record.key, record.stateClaim))
 	}

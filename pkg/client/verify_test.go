@@ -98,6 +98,7 @@ func writeGoldens(t *testing.T) {
 		{"exact", lastSegment, client.QueryOptions{Assurance: client.Exact}},
 		{"pages", "SELECT note FROM items WHERE _id = 77", client.QueryOptions{}},
 		{"join", "SELECT p.n || ':' || SUM(i.n) FROM picks p JOIN items i ON i.score = p.score WHERE p.n > $1 GROUP BY p.n", client.QueryOptions{Parameters: []any{1}}},
+		{"order", "SELECT i.n FROM picks p, picks q, items i WHERE i.score = p.score AND i.n = q.n", client.QueryOptions{}},
 	}
 	folder := goldenFolder(prooffile.Version)
 	require.NoError(t, os.MkdirAll(folder, 0o755))
@@ -116,7 +117,7 @@ func TestGoldenProofs(t *testing.T) {
 	if *rewrite {
 		writeGoldens(t)
 	}
-	for _, g := range goldens(t, 1, 2) {
+	for _, g := range goldens(t, 1, 2, 3) {
 		a, err := g.verify(t, g.bytes(t))
 		require.NoError(t, err, g.SQL)
 		require.Equal(t, g.Rows, a.rows, g.SQL)

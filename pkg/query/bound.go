@@ -3,6 +3,7 @@ package query
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -26,6 +27,9 @@ type Inputs struct {
 
 // Bound is a statement whose names and types have been checked. It is immutable.
 type Bound struct {
+	// tree and inputs are kept so that Plan can build the program again, with its joins in another order.
+	tree    *syntax.Statement
+	inputs  bind.Inputs
 	program *engine.Program
 	columns []Column
 	notes   []string
@@ -38,7 +42,7 @@ type Bound struct {
 // Bind checks the statement against its datasets' schemas. A fault in the statement or in a
 // parameter is an *Error.
 func (s *Statement) Bind(inputs Inputs) (*Bound, error) {
-	b := &Bound{names: map[*object.Schema]string{}}
+	b := Bound{tree: s.tree, names: map[*object.Schema]string{}}
 	for _, name := range s.Datasets() {
 		schema := inputs.Schemas[name]
 		if schema == nil {
@@ -53,17 +57,23 @@ func (s *Statement) Bind(inputs Inputs) (*Bound, error) {
 	if err != nil {
 		return nil, err
 	}
-	result, err := bind.Bind(s.tree, bind.Inputs{Schemas: inputs.Schemas, Parameters: parameters, Now: inputs.Now})
+	b.inputs = bind.Inputs{Schemas: maps.Clone(inputs.Schemas), Parameters: parameters, Now: inputs.Now}
+	return b.joinedIn(nil)
+}
+
+// joinedIn returns a copy of b with a new program, whose joins are in some orders.
+func (b Bound) joinedIn(orders JoinOrders) (*Bound, error) {
+	result, err := bind.Bind(b.tree, b.inputs)
 	if err != nil {
 		return nil, err
 	}
-	optimize.Program(&result.Program)
-	b.program, b.notes, b.reads = &result.Program, result.Notes, engine.Reads(result.Root)
+	optimize.Program(&result.Program, orders)
+	b.program, b.notes, b.reads, b.columns = &result.Program, result.Notes, engine.Reads(result.Root), nil
 	for n, name := range result.Names {
 		b.columns = append(b.columns, Column{name, cmp.Or(result.Types[n], object.TypeString)})
 	}
 	numberRepeats(b.columns)
-	return b, nil
+	return &b, nil
 }
 
 func (s *Statement) readParameters(given []Parameter) ([]bind.Parameter, error) {

@@ -16,6 +16,10 @@ import (
 type catalog map[string]*querytest.Source
 
 func (m catalog) prepare(sql string, parameters ...query.Parameter) (*query.Plan, error) {
+	return m.prepareWith(sql, query.PlanOptions{}, parameters...)
+}
+
+func (m catalog) prepareWith(sql string, options query.PlanOptions, parameters ...query.Parameter) (*query.Plan, error) {
 	statement, err := query.Parse(sql)
 	if err != nil {
 		return nil, err
@@ -29,7 +33,7 @@ func (m catalog) prepare(sql string, parameters ...query.Parameter) (*query.Plan
 	if err != nil {
 		return nil, err
 	}
-	return bound.Plan(datasets, query.PlanOptions{})
+	return bound.Plan(datasets, options)
 }
 
 func (m catalog) plan(tb testing.TB, sql string, values ...any) *query.Plan {

@@ -25,7 +25,7 @@ func TestValuesThatFollowPostgreSQL(t *testing.T) {
 		"INTERVAL '1 day', INTERVAL '24 hours'":                                                                   "1 day|24:00:00",
 		`regexp_substr('stakes', 'stake|stakes'), substring('Ünal 7' FROM '\w+')`:                                 "stakes|Ünal",
 		`regexp_replace('abc', 'b*', '-', 'g'), regexp_replace('aa', '^a', '', 'g')`:                              "-a--c-|a",
-		`'5%' LIKE '5\%' ESCAPE '\', '5\' LIKE '5\' ESCAPE '', E'\u00e9\x21'`:                                     "true|true|é!",
+		`'5%' LIKE '5\%', '5\' LIKE '5\' ESCAPE '', E'\u00e9\x21'`:                                                "true|true|é!",
 		"DISTINCT - n FROM generate_series(1, 2) n":                                                               "-1 -2",
 		"MIN(ALL - n), CASE + CASE WHEN true THEN 1 END WHEN 1 THEN 2 END FROM generate_series(1, 2) n":           "-2|2",
 		"all - 1 FROM (SELECT 5 AS all)":                                                                          "4",

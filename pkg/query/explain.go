@@ -155,6 +155,9 @@ func (x Explanation) String() string {
 				add("", fmt.Sprintf("and %d more", more))
 			}
 		}
+		for _, index := range read.Rivals {
+			add("  or", "index "+index+", if a count shows that it fetches less")
+		}
 		add("  filter", cmp.Or(read.Filter, "none"))
 	}
 	if len(x.Skipped) > 0 {

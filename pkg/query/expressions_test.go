@@ -71,27 +71,6 @@ func TestExpressions(t *testing.T) {
 	}
 }
 
-func TestAnUnquotedAddressMatchesItsUsualSpellings(t *testing.T) {
-	const checksummed = "0x5aAeb6053F3E94C9b9A09f33669435E7Ef1BeAed" // from EIP-55
-	lower := strings.ToLower(checksummed)
-	f := fixture{fields: []object.Field{{Name: "address", Type: object.TypeString}}, indexes: []string{"address"}, layout: shop.layout}
-	for _, spelling := range []string{lower, "0x" + strings.ToUpper(lower[2:]), checksummed, "0x5A" + lower[4:], "other"} {
-		f.rows = append(f.rows, []string{spelling})
-	}
-	m := catalog{"t": f.source(t)}
-	for _, literal := range []string{lower, checksummed} {
-		require.Equal(t, []string{"0", "1", "2"}, m.ask(t, "SELECT _id FROM t WHERE address = "+literal))
-		require.Equal(t, [2]int{3, 0}, [2]int{m["t"].Usage.Entries, m["t"].Usage.Scans})
-		require.Equal(t, []string{"3", "4"}, m.ask(t, "SELECT _id FROM t WHERE address NOT IN ("+literal+")"))
-		require.Empty(t, m.plan(t, "SELECT _id FROM t WHERE address = "+literal).Notes())
-	}
-	quoted := "SELECT _id FROM t WHERE address = '" + checksummed + "'"
-	require.Equal(t, []string{"2"}, m.ask(t, quoted))
-	require.Equal(t, []string{"'" + checksummed + "' is in quotes, so it matches only the same capitals; write it without quotes to match lower case too"}, m.plan(t, quoted).Notes())
-	require.Contains(t, m.plan(t, "SELECT _id FROM t WHERE address IN ($1)", checksummed).Notes()[0], "write lower($1)")
-	require.Empty(t, m.plan(t, "SELECT _id FROM t WHERE address = '"+lower+"'").Notes())
-}
-
 func TestTextThatHoldsNumbersPointsToACast(t *testing.T) {
 	f := fixture{fields: []object.Field{{Name: "cases", Type: object.TypeString}}, rows: [][]string{{"900"}, {"1000"}}, layout: shop.layout}
 	m := catalog{"t": f.source(t)}

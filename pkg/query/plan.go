@@ -17,7 +17,15 @@ type PlanOptions struct {
 	// Source fails with ErrUnavailable, the query tries its other ways to the same rows: other
 	// indexes, a scan, and the other order of a join.
 	Replay bool
+	// JoinOrders, if set, are used in place of the planner's choice. A Replay never chooses: the
+	// Source holds only what the original orders read.
+	JoinOrders JoinOrders
 }
+
+// JoinOrders says in which order to join each group of three or more tables that inner joins
+// combine. A key is the offset in the statement of a group's outermost JOIN or comma, and its value
+// has the positions of the tables, from 0. A group with no valid entry is joined as written.
+type JoinOrders map[int][]int
 
 // Plan is how one statement is answered for its datasets at one height. It is immutable.
 type Plan struct {
@@ -42,6 +50,24 @@ func (s *Statement) Plan(d Dataset, options PlanOptions) (*Plan, error) {
 
 // Plan decides how to answer the statement. It takes each of the statement's datasets, by name.
 func (b *Bound) Plan(datasets map[string]Dataset, options PlanOptions) (*Plan, error) {
+	if options.JoinOrders == nil {
+		p, err := b.plan(datasets, options)
+		if err != nil || options.Replay {
+			return p, err
+		}
+		if options.JoinOrders = engine.ChooseOrders(b.program.Blocks, reads.Statistics{Reads: p.reads}); len(options.JoinOrders) == 0 {
+			return p, nil
+		}
+	}
+	reordered, err := b.joinedIn(options.JoinOrders)
+	if err != nil {
+		return nil, err
+	}
+	return reordered.plan(datasets, options)
+}
+
+// plan plans the reads and joins of the program as it is.
+func (b *Bound) plan(datasets map[string]Dataset, options PlanOptions) (*Plan, error) {
 	p := &Plan{bound: b, options: options, reads: map[*engine.Read]*reads.Choices{}}
 	checked := map[string]*reads.CheckedDataset{}
 	for _, read := range b.reads {
@@ -52,7 +78,7 @@ func (b *Bound) Plan(datasets map[string]Dataset, options PlanOptions) (*Plan, e
 				return nil, fmt.Errorf("plan a query of %s: %w", name, err)
 			}
 		}
-		p.reads[read] = reads.NewChoices(read, checked[name], reads.Options(options))
+		p.reads[read] = reads.NewChoices(read, checked[name], reads.Options{CountRows: options.CountRows, Replay: options.Replay})
 	}
 	p.strategy = engine.Choose(b.program.Root, reads.Statistics{Reads: p.reads})
 	for read, columns := range p.strategy.KeyedColumns(b.program.Root) {
@@ -60,6 +86,9 @@ func (b *Bound) Plan(datasets map[string]Dataset, options PlanOptions) (*Plan, e
 	}
 	return p, nil
 }
+
+// JoinOrders returns the orders that differ from the written ones. A Replay needs them.
+func (p *Plan) JoinOrders() JoinOrders { return p.options.JoinOrders }
 
 // Columns describes the cells of each row.
 func (p *Plan) Columns() []Column { return p.bound.Columns() }

@@ -51,8 +51,8 @@ func postgresCases() (cases []postgresCase) {
 
 	// Patterns.
 	like := postgresCase{weight: 5, strict: "ends with its escape character"}
-	add(like, each(`{word} # {like} ESCAPE '\'`, "LIKE ILIKE")...)
-	add(like, "{word} NOT LIKE {like} ESCAPE ''", "{word} LIKE {like} ESCAPE 'é'", "repeat({word}, 30) LIKE '%' || repeat(replace({word}, 'a', '_'), 20 + {i}) || '%' ESCAPE ''")
+	add(like, each("{word} # {like}", "LIKE ILIKE")...)
+	add(like, "{word} NOT LIKE {like} ESCAPE ''", "{word} LIKE {like} ESCAPE 'é'", "repeat({word}, 30) LIKE '%' || repeat(replace({word}, 'a', '_'), 20 + {i}) || '%'")
 	regular := postgresCase{weight: 10}
 	add(regular, each("{s} # {regexp}", "~ ~* !~ !~*")...)
 	add(regular, "regexp_like({s}, {regexp}, {flags})", "regexp_substr({s}, {regexp})", "substring({s} FROM {regexp})",

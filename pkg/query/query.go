@@ -22,6 +22,7 @@ import (
 
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/bind"
+	"github.com/eveca/eveca/pkg/query/internal/respell"
 	"github.com/eveca/eveca/pkg/query/internal/syntax"
 )
 
@@ -37,8 +38,14 @@ type Error = syntax.Error
 type Statement struct{ tree *syntax.Statement }
 
 // Parse parses one SELECT statement. Any error is an *Error.
-func Parse(sql string) (*Statement, error) {
-	tree, err := syntax.Parse(sql)
+func Parse(sql string) (*Statement, error) { return parse(sql, syntax.Parse) }
+
+// ParseOld is Parse for the statement of a saved proof of format 1 or 2. Where the language has
+// changed since, it spells out what the statement meant then.
+func ParseOld(sql string) (*Statement, error) { return parse(sql, respell.Parse) }
+
+func parse(sql string, parser func(string) (*syntax.Statement, error)) (*Statement, error) {
+	tree, err := parser(sql)
 	if err != nil {
 		return nil, err
 	}

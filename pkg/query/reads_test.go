@@ -230,7 +230,7 @@ func TestReplayFindsAnotherPlannersWayToTheRows(t *testing.T) {
 		for _, n := range saved {
 			n.closed = true
 		}
-		reader := tr.plan(t, tr.world.Sources, query.PlanOptions{Replay: true})
+		reader := tr.plan(t, tr.world.Sources, query.PlanOptions{Replay: true, JoinOrders: writer.JoinOrders()})
 		if x := reader.Explain(); x.String() != writer.Explain().String() {
 			differed++
 		}

@@ -17,7 +17,7 @@ var shellSafe = regexp.MustCompile(`^[\w,.][\w,.-]*$`)
 // query its scan. It is empty if there is no scan or if no index would help.
 func (p *Plan) Suggestion() string {
 	var commands []string
-	var keyed map[*engine.Read][]object.Column
+	var keyed map[*engine.Read][][]object.Column
 	if root := p.bound.program.Root; len(p.reads) > 1 {
 		keyed = engine.Choose(root, reads.Statistics{Reads: p.reads, AllIndexed: true}).KeyedColumns(root)
 	}

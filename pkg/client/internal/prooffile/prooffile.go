@@ -23,7 +23,7 @@ import (
 const (
 	magic = "eveca-proof "
 	// Version is the format that is written. Every earlier one is still read.
-	Version = 2
+	Version = 3
 
 	// MaxFields is the most fields in one record.
 	MaxFields = 4096

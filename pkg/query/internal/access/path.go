@@ -19,6 +19,9 @@ const filteredWalkDivisor = 8
 // that a statement names. Keys are mostly identifiers, and named values are often categories.
 const joinKeyDivisor = 256
 
+// spellingsDivisor is about how many spellings a hash has. A dataset mostly holds one of them.
+const spellingsDivisor = 8
+
 // Want says which of the objects that meet a condition are needed.
 type Want uint8
 
@@ -56,17 +59,17 @@ type Goal struct {
 	Ties       Ties
 	// Limit is how many objects First and Extreme want.
 	Limit uint64
-	// Keys is how many values of KeyColumn the condition lists for a join. Each may have a range
-	// beyond MaxRanges.
-	Keys      int
-	KeyColumn object.Column
+	// Keys is how many values of KeyColumns the condition lists for a join, and Spellings how many
+	// it may list only as other spellings of a hash. Each may have a range beyond MaxRanges.
+	Keys, Spellings int
+	KeyColumns      []object.Column
 }
 
 // Bounded reports whether the goal wants only the first objects in its order.
 func (g Goal) Bounded() bool { return g.Want == First || g.Want == Extreme }
 
 // budget returns how many ranges each of a condition's boxes may have.
-func (g Goal) budget(boxes []box) int { return (MaxRanges + g.Keys) / len(boxes) }
+func (g Goal) budget(boxes []box) int { return (MaxRanges + g.Keys + g.Spellings) / len(boxes) }
 
 // Lookup is some ranges of one index.
 type Lookup struct {
@@ -104,7 +107,11 @@ type Path struct {
 	Walk *Walk
 	// Keyed is set if the goal's Keys narrow the ranges.
 	Keyed bool
+	// Wide is set if some range takes in more than one value of its index's first field.
+	Wide  bool
 	share uint64
+	// columns are those that the bounds of the ranges test.
+	columns []object.Column
 }
 
 // Cost guesses the work of reading the covered objects of a segment by this path,
@@ -231,10 +238,7 @@ func newPath(g Goal, parts map[int][]slice, indexes int) *Path {
 		for _, s := range parts[n] {
 			lookup.strips = append(lookup.strips, s.strips...)
 			for _, strip := range s.strips {
-				if g.Keys > 0 && strip.tests.values(g.KeyColumn) != nil {
-					path.Keyed, strip.share = true, strip.share/joinKeyDivisor+1
-				}
-				path.share = min(path.share+strip.share, wholeShare)
+				path.add(g, strip)
 			}
 			for i, c := range conjuncts {
 				undecided[i] = undecided[i] || !s.decided.implies(c)
@@ -251,6 +255,35 @@ func newPath(g Goal, parts map[int][]slice, indexes int) *Path {
 	}
 	path.Filter = cond.And(filter...)
 	return path
+}
+
+// add counts one strip into the path's share and columns.
+func (p *Path) add(g Goal, s strip) {
+	if slices.ContainsFunc(g.KeyColumns, func(c object.Column) bool { return s.tests.values(c) != nil }) {
+		p.Keyed, s.share = true, s.share/joinKeyDivisor+1
+	} else if g.Spellings > 0 && s.hashed {
+		s.share = s.share/spellingsDivisor + 1
+	}
+	p.share, p.Wide = min(p.share+s.share, wholeShare), p.Wide || len(s.prefixes) == 1 && !s.hashed
+	for _, column := range s.tests.columns() {
+		if !slices.Contains(p.columns, column) {
+			p.columns = append(p.columns, column)
+		}
+	}
+}
+
+// MayBeat reports whether p could fetch fewer entries than another path, whatever the guesses
+// say: the other leaves something to filter, and p's ranges test a column that the other's do not.
+func (p *Path) MayBeat(other *Path) bool {
+	return !cond.IsTrue(other.Filter) && slices.ContainsFunc(p.columns, func(c object.Column) bool { return !slices.Contains(other.columns, c) })
+}
+
+// Ranges returns how many ranges the path reads.
+func (p *Path) Ranges() (n int) {
+	for _, lookup := range p.Lookups {
+		n += len(lookup.Ranges)
+	}
+	return n
 }
 
 // oneEntryEach reports whether no object has two entries in the slices. With a

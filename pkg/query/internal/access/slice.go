@@ -6,6 +6,7 @@ import (
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/cond"
+	"github.com/eveca/eveca/pkg/query/internal/hexspell"
 )
 
 // MaxRanges is the most ranges that a path reads in one segment.
@@ -31,6 +32,8 @@ type strip struct {
 	// tests are the bounds, for Explain.
 	tests box
 	share uint64
+	// hashed is set if one of the values that the range fixes is a hash.
+	hashed bool
 }
 
 // A slice is the ranges of one index that hold one box.
@@ -114,7 +117,9 @@ func (s *slicer) descend(outer strip, budget int) {
 		inner := outer
 		inner.tests = append(slices.Clip(outer.tests), s.test(n, cond.Set{i}))
 		inner.share = max(outer.share/s.divisor(n, i), 1)
-		if v, ok := i.Point(); ok && !s.isCut(n, v) {
+		v, point := i.Point()
+		inner.hashed = outer.hashed || point && v.Type() == object.TypeString && hexspell.IsHash(v.String())
+		if point && !s.isCut(n, v) {
 			inner.prefixes = append(slices.Clip(outer.prefixes), s.key(n, prefix, v))
 			s.descend(inner, budget/len(set))
 			continue

@@ -51,7 +51,7 @@ func newWalk(g Goal, x *object.Index, strips []strip) *Walk {
 		switch {
 		case n >= 0:
 			groups[n] = append(groups[n], s)
-		case len(groups) == MaxRuns:
+		case len(groups) == MaxRuns+min(g.Spellings, spellingsDivisor*MaxRuns):
 			return nil
 		default:
 			w.Runs, groups = append(w.Runs, Run{prefix: s.prefixes[fixed]}), append(groups, []strip{s})

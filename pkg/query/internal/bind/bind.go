@@ -71,6 +71,8 @@ type binder struct {
 	// These count toward the limits.
 	parts, nodes, constantBytes int
 	constantWork                int64
+	// otherSpellings becomes the program's Spellings.
+	otherSpellings int
 	// guarded is positive inside CASE and COALESCE, where a constant that fails may never be needed.
 	guarded int
 }
@@ -86,7 +88,7 @@ func Bind(statement *syntax.Statement, inputs Inputs) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{Program: engine.Program{SQL: b.sql, Root: r.node, Columns: r.slots(), Slots: int(b.slots)}, Notes: b.notes}
+	result := &Result{Program: engine.Program{SQL: b.sql, Root: r.node, Columns: r.slots(), Slots: int(b.slots), Spellings: b.otherSpellings}, Notes: b.notes}
 	for _, c := range r.columns {
 		result.Names, result.Types = append(result.Names, c.name), append(result.Types, value.Held(c.typ))
 	}

@@ -1,6 +1,8 @@
 package bind
 
 import (
+	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/eveca/eveca/pkg/query/internal/engine"
@@ -77,7 +79,7 @@ func (b *binder) call(call *syntax.Call, s *scope) (*engine.Expr, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := b.checkArguments(call, args); err != nil {
+	if err := cmp.Or(b.checkArguments(call, args), b.castDates(call, args)); err != nil {
 		return nil, err
 	}
 	form, typ, err := resolve(b, call, args, forms, func(f function.Scalar) function.Signature { return f.Signature })
@@ -91,6 +93,19 @@ func (b *binder) call(call *syntax.Call, s *scope) (*engine.Expr, error) {
 		return nil, err
 	}
 	return b.apply(engine.Expr{Span: call.Span, Name: name, Type: typ}, form, call, args...)
+}
+
+// castDates carries out a call's DatesAsTimes, in place.
+func (b *binder) castDates(call *syntax.Call, args []*engine.Expr) (err error) {
+	if !call.DatesAsTimes || slices.ContainsFunc(args, func(arg *engine.Expr) bool { return arg.Type == value.TypeNumber }) {
+		return nil
+	}
+	for n := 0; n < len(args) && err == nil; n++ {
+		if args[n].Type == value.TypeDate {
+			args[n], err = b.castTo(syntax.Cast{Span: args[n].Span, Type: syntax.Term{Text: "timestamp"}}, args[n])
+		}
+	}
+	return err
 }
 
 // checkArguments refuses the calls whose meaning is in doubt.

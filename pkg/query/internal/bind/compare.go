@@ -32,15 +32,12 @@ func (b *binder) compare(at syntax.Span, left, right *engine.Expr, operator synt
 		return nil, err
 	}
 	if equality := operator == syntax.Equal || operator == notEqual; equality && pair[1].Type == value.TypeString {
-		if right.Literal == engine.Hex {
-			in, err := b.in(at, pair[0], hexSpellings(right.Value.String()))
+		if spellings := b.spellings(right, left); spellings != nil {
+			in, err := b.in(at, pair[0], spellings)
 			if err != nil || operator == syntax.Equal {
 				return in, err
 			}
 			return b.logic(at, engine.OpNot, in)
-		}
-		if left.Op != engine.OpConstant {
-			b.noteQuotedHex(right)
 		}
 	} else if pair[1].Type == value.TypeString && left.Op != engine.OpConstant {
 		b.noteQuotedNumber(left, right)
@@ -69,7 +66,11 @@ func (b *binder) compareRows(at syntax.Span, left, right []*engine.Expr, operato
 		return nil, err
 	}
 	if operator != notEqual {
-		equal, err := b.compare(at, left[0], right[0], syntax.Equal)
+		first := left[0]
+		if operator != syntax.Equal {
+			first = exactly(first) // in an order, as for the next page, each spelling has its own place
+		}
+		equal, err := b.compare(at, first, right[0], syntax.Equal)
 		if err != nil {
 			return nil, err
 		}
@@ -117,13 +118,11 @@ func (b *binder) same(e syntax.Same, s *scope) (*engine.Expr, error) {
 }
 
 func (b *binder) sameValue(at syntax.Span, left, right *engine.Expr) (*engine.Expr, error) {
-	if left.Literal == engine.Hex || right.Literal == engine.Hex {
-		// The literal is not null, so the two are the same if they are equal.
-		equal, err := b.compare(at, left, right, syntax.Equal)
-		if err != nil {
-			return nil, err
-		}
-		left, right = equal, engine.Constant(at, value.Bool(true), value.TypeBoolean)
+	if b.spellings(left, right) != nil {
+		return b.sameAsSpelling(at, right, left)
+	}
+	if b.spellings(right, left) != nil {
+		return b.sameAsSpelling(at, left, right)
 	}
 	pair, err := b.comparablePair(left, right)
 	if err != nil {
@@ -182,21 +181,16 @@ func (b *binder) anyOf(e syntax.AnyOf, s *scope) (*engine.Expr, error) {
 		return nil, b.errorf(e, "ANY or ALL with a row is not supported, apart from IN and NOT IN")
 	}
 	test := engine.Expr{Span: e.Span, Op: engine.OpAnyOf, Type: value.TypeBoolean, Operator: e.Operator, Subquery: sub}
-	if len(subject) == 1 && subject[0].Literal == engine.Hex && columns[0].typ == value.TypeString && e.Operator == syntax.Equal {
-		tests, err := each(hexSpellings(subject[0].Value.String()), func(spelling value.Value) (*engine.Expr, error) {
-			return b.build(test, engine.Constant(e.Span, spelling, value.TypeString))
-		})
-		if err != nil {
-			return nil, err
-		}
-		return b.logic(e.Span, engine.OpOr, tests...)
-	}
+	written := subject[0]
 	for n, c := range columns {
 		pair, err := b.comparablePair(subject[n], c.expr(e.Query))
 		if err != nil {
 			return nil, err
 		}
 		subject[n] = pair[0]
+	}
+	if len(subject) == 1 && columns[0].typ == value.TypeString && e.Operator == syntax.Equal && subject[0].Op == engine.OpConstant {
+		return b.eachSpelling(e.Span, written, subject[0], func(spelling *engine.Expr) (*engine.Expr, error) { return b.build(test, spelling) })
 	}
 	return b.build(test, subject...)
 }

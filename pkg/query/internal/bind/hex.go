@@ -1,60 +1,77 @@
 package bind
 
 import (
-	"regexp"
 	"slices"
-	"strings"
-
-	"golang.org/x/crypto/sha3"
 
 	"github.com/eveca/eveca/pkg/query/internal/engine"
+	"github.com/eveca/eveca/pkg/query/internal/hexspell"
+	"github.com/eveca/eveca/pkg/query/internal/syntax"
 	"github.com/eveca/eveca/pkg/query/internal/value"
 )
 
-// addressDigits is the length of an Ethereum address.
-const addressDigits = 40
-
-// hexSpellings returns the strings that an unquoted 0x literal equals, given it in lower case.
-func hexSpellings(lower string) []value.Value {
-	digits := lower[len("0x"):]
-	spellings := []string{lower, "0x" + strings.ToUpper(digits), strings.ToUpper(lower)}
-	if len(digits) == addressDigits {
-		spellings = append(spellings, "0x"+checksummed(digits))
+// spellings returns the strings that a constant equals when it is compared with other, or nil if
+// it equals only itself. COLLATE "C" on either keeps a hash to what it would equal if it were short.
+func (b *binder) spellings(constant, other *engine.Expr) []value.Value {
+	if constant.Op != engine.OpConstant || constant.Value.Type() != value.TypeString {
+		return nil
 	}
-	slices.Sort(spellings)
+	var texts []string
+	switch text := constant.Value.String(); {
+	case !constant.Exact && !other.Exact && hexspell.IsHash(text):
+		if constant.Literal == engine.Hex && hexspell.IsHash(b.text(constant)) {
+			text = b.text(constant) // with the capitals that it was written with
+		}
+		texts = hexspell.OfHash(text)
+		b.otherSpellings += len(texts) - 1
+		b.nodes += len(texts) * len(text) / bytesPerNode
+	case constant.Literal == engine.Hex:
+		texts = hexspell.OfLiteral(text)
+	}
+	slices.Sort(texts)
 	var values []value.Value
-	for _, spelling := range slices.Compact(spellings) {
-		values = append(values, value.String(spelling))
+	for _, text := range slices.Compact(texts) {
+		values = append(values, value.String(text))
 	}
 	return values
 }
 
-// checksummed applies EIP-55 to an address's lower-case digits: a letter is a capital where
-// the same digit of their Keccak hash is 8 or more.
-func checksummed(digits string) string {
-	hash := sha3.NewLegacyKeccak256()
-	hash.Write([]byte(digits))
-	sum, spelled := hash.Sum(nil), []byte(digits)
-	for n, digit := range spelled {
-		if digit >= 'a' && sum[n/2]<<(4*(n%2))&0x80 != 0 {
-			spelled[n] = digit - 'a' + 'A'
-		}
+// bytesPerNode is how much of the text of spellings counts as one value toward MaxNodes.
+const bytesPerNode = 64
+
+// eachSpelling binds a test of a constant as the OR of that test of each of its spellings.
+func (b *binder) eachSpelling(at syntax.Span, constant, other *engine.Expr, test func(*engine.Expr) (*engine.Expr, error)) (*engine.Expr, error) {
+	spellings := b.spellings(constant, other)
+	if spellings == nil {
+		return test(constant)
 	}
-	return string(spelled)
+	tests, err := each(spellings, func(v value.Value) (*engine.Expr, error) {
+		return test(engine.Constant(constant.Span, v, value.TypeString))
+	})
+	if err != nil {
+		return nil, err
+	}
+	return b.logic(at, engine.OpOr, tests...)
 }
 
-var addressOrHash = regexp.MustCompile(`^0x([[:xdigit:]]{40}|[[:xdigit:]]{64})$`)
+// sameAsSpelling binds "e IS NOT DISTINCT FROM constant" as "e = constant AND e IS NOT NULL".
+func (b *binder) sameAsSpelling(at syntax.Span, e, constant *engine.Expr) (*engine.Expr, error) {
+	equal, err := b.compare(at, e, constant, syntax.Equal)
+	if err != nil {
+		return nil, err
+	}
+	known, err := b.logic(at, engine.OpIsNull, e)
+	if err == nil {
+		known, err = b.logic(at, engine.OpNot, known)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return b.logic(at, engine.OpAnd, equal, known)
+}
 
-// noteQuotedHex warns of an address or hash with capitals that is compared as text. Most
-// exports hold them in lower case, so the query would verify that nothing matches.
-func (b *binder) noteQuotedHex(e *engine.Expr) {
-	text := e.Value.String()
-	if e.Op != engine.OpConstant || e.Type != value.TypeString || text == strings.ToLower(text) || !addressOrHash.MatchString(text) {
-		return
-	}
-	if spelled := b.spelling(e); strings.HasPrefix(spelled, "$") {
-		b.note(spelled + " is text with capitals, so it matches only the same capitals; if the data is in lower case, write lower(" + spelled + ")")
-	} else if e.Literal == engine.Text {
-		b.note("'" + text + "' is in quotes, so it matches only the same capitals; write it without quotes to match lower case too")
-	}
+// exactly returns e as if COLLATE "C" followed it.
+func exactly(e *engine.Expr) *engine.Expr {
+	exact := *e
+	exact.Exact = true
+	return &exact
 }

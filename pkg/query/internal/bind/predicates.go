@@ -50,6 +50,12 @@ func (b *binder) test(e syntax.Expr, s *scope) (*engine.Expr, error) {
 		return b.inList(e, s)
 	case syntax.AnyOf:
 		return b.anyOf(e, s)
+	case syntax.Exact:
+		operand, err := b.expr(e.Operand, s)
+		if err != nil {
+			return nil, err
+		}
+		return exactly(operand), nil
 	case syntax.Like:
 		return b.like(e, s)
 	case syntax.Contains:
@@ -128,7 +134,7 @@ func (b *binder) like(e syntax.Like, s *scope) (*engine.Expr, error) {
 	if err != nil {
 		return nil, err
 	}
-	escape := rune(cond.NoEscape)
+	escape := '\\'
 	if e.Escape != nil && (pattern.Op != engine.OpConstant || !pattern.Value.IsNull()) {
 		if e.Escape.Kind != syntax.String || utf8.RuneCountInString(e.Escape.Text) > 1 {
 			return nil, b.errorf(e.Escape, "ESCAPE takes one character in single quotes, or '' for none")
@@ -146,19 +152,7 @@ func (b *binder) contains(e syntax.Contains, s *scope) (*engine.Expr, error) {
 	if err != nil {
 		return nil, err
 	}
-	b.noteQuotedHex(word)
-	words := []*engine.Expr{word}
-	if word.Literal == engine.Hex {
-		words = nil
-		for _, spelling := range hexSpellings(word.Value.String()) {
-			words = append(words, engine.Constant(word.Span, spelling, value.TypeString))
-		}
-	}
-	tests, err := each(words, func(word *engine.Expr) (*engine.Expr, error) {
+	return b.eachSpelling(e.Span, word, subject, func(word *engine.Expr) (*engine.Expr, error) {
 		return b.apply(engine.Expr{Span: e.Span, Name: "contains", Type: value.TypeBoolean}, function.Contains, e, subject, word)
 	})
-	if err != nil {
-		return nil, err
-	}
-	return b.logic(e.Span, engine.OpOr, tests...)
 }

@@ -28,8 +28,11 @@ func (p *Program) Describe(strategy Strategy) (lines []string) {
 			line = fmt.Sprintf("read %d of %s", reads, read.Schema.Dataset())
 		}
 		if lookup := strategy.lookupOf(n); lookup != nil {
-			schema := lookup.Read.Schema
-			line += ", and look the keys up in " + schema.Dataset() + "." + syntax.QuoteName(schema.Field(lookup.Column).Name)
+			schema, names := lookup.Read.Schema, make([]string, len(lookup.Columns))
+			for i, column := range lookup.Columns {
+				names[i] = schema.Dataset() + "." + syntax.QuoteName(schema.Field(column).Name)
+			}
+			line += ", and look the keys up in " + strings.Join(names, " and ")
 		}
 		lines = append(lines, strings.Repeat("  ", depth)+line)
 	})
@@ -47,7 +50,12 @@ func (p *Program) describe(n Node, strategy Strategy) string {
 			return fmt.Sprint("offset ", n.Offset)
 		}
 		return strings.TrimSuffix(fmt.Sprint("limit ", n.End-n.Offset, " offset ", n.Offset), " offset 0")
+	case *Numbered:
+		return "number the rows"
 	case *Sort:
+		if n.Restores {
+			return "put the rows in the order of the join as written"
+		}
 		return "sort by " + Spell(p.SQL, ", ", SortExprs(n.Keys))
 	case *Aggregate:
 		if len(n.Groups) == 0 {

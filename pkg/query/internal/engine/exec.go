@@ -12,7 +12,6 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/eveca/eveca/pkg/query/internal/cond"
 	"github.com/eveca/eveca/pkg/query/internal/syntax"
 	"github.com/eveca/eveca/pkg/query/internal/value"
 	"github.com/eveca/eveca/pkg/query/internal/work"
@@ -49,6 +48,10 @@ type Program struct {
 	// Columns are the slots of the result, and Slots is the size of the frame.
 	Columns []Slot
 	Slots   int
+	// Blocks are the groups of inner joins whose order may be chosen.
+	Blocks []Block
+	// Spellings counts the constants that stand only for another spelling of a hash.
+	Spellings int
 }
 
 // Exec is one run of a Program.
@@ -70,7 +73,7 @@ type Exec struct {
 	stepsLeft        int64
 
 	// narrowed holds the conditions that joins have put on reads for the moment.
-	narrowed map[*Read][]cond.In
+	narrowed map[*Read][]Keys
 	// These keep what is computed once and used again.
 	answers map[*Subquery]*answerCache
 	memos   map[*Memo]*memoState
@@ -82,7 +85,7 @@ func (p *Program) Run(ctx context.Context, strategy Strategy, options Options, e
 	x := &Exec{
 		Options: options, ctx: ctx, meter: work.NewMeter(ctx), sql: p.SQL, strategy: strategy,
 		frame: make([]value.Value, p.Slots), stepsLeft: MaxSteps,
-		narrowed: map[*Read][]cond.In{}, answers: map[*Subquery]*answerCache{}, memos: map[*Memo]*memoState{}, shared: map[*SharedQuery]*rowTable{},
+		narrowed: map[*Read][]Keys{}, answers: map[*Subquery]*answerCache{}, memos: map[*Memo]*memoState{}, shared: map[*SharedQuery]*rowTable{},
 	}
 	if err := ctx.Err(); err != nil {
 		return err

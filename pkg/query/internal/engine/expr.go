@@ -55,8 +55,10 @@ type Expr struct {
 	Type value.Type
 	Args []*Expr
 
-	Value    value.Value
-	Literal  Literal
+	Value   value.Value
+	Literal Literal
+	// Exact is set by COLLATE "C": a hash that this is compared with equals no other spelling.
+	Exact    bool
 	Slot     Slot
 	Operator syntax.Operator
 	// List has the values of OpIn in ascending order, with any null first.

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"encoding/binary"
 	"slices"
 
 	"github.com/eveca/eveca/pkg/query/internal/syntax"
@@ -22,6 +23,8 @@ type Join struct {
 	// A pair matches if its LeftKeys equal its RightKeys and every condition is true.
 	LeftKeys, RightKeys []*Expr
 	Conditions          []*Expr
+	// Either is set if any one of the LeftKeys need equal its RightKey, as for a = k OR b = k.
+	Either bool
 	// LeftSlots and RightSlots are what is needed of each side.
 	LeftSlots, RightSlots []Slot
 	// LeftLookups and RightLookups are the ways to narrow that side by the other's keys.
@@ -84,7 +87,10 @@ type joinRun struct {
 	joinChoice
 	x    *Exec
 	emit func() error
-	key  []byte
+	// keys are those under which the current row is held or looked up. A key with a null is left out.
+	keys [][]byte
+	// candidates is room for the rows that several keys find.
+	candidates []int32
 	// right holds the right rows by key. If KeepRight is set, matched says which found a left row.
 	right   *rowTable
 	matched []bool
@@ -116,15 +122,25 @@ type keyValues struct {
 	values []value.Value
 }
 
-// note records the current row's key.
-func (k *keyValues) note(key []byte, exprs []*Expr) error {
-	added, err := k.add(key)
-	if added && err == nil && k.lookup != nil && len(k.values) <= MaxKeys {
-		var v value.Value
-		v, err = k.x.eval(exprs[k.lookup.Key])
+// note records the current row's keys.
+func (k *keyValues) note(keys [][]byte, exprs []*Expr) error {
+	known := len(k.keys)
+	for _, key := range keys {
+		if _, err := k.add(key); err != nil {
+			return err
+		}
+	}
+	if len(k.keys) == known || k.lookup == nil || len(k.values) > MaxKeys {
+		return nil
+	}
+	for _, n := range k.lookup.Keys {
+		v, err := k.x.eval(exprs[n])
+		if err != nil {
+			return err
+		}
 		k.values = append(k.values, v)
 	}
-	return err
+	return nil
 }
 
 // readRightFirst holds the right side, and streams the left, narrowed to the right's keys.
@@ -133,7 +149,7 @@ func (r *joinRun) readRightFirst() error {
 	err := r.Right.Run(r.x, func() error {
 		kept, err := r.addRight(nil)
 		if kept && err == nil && keys.lookup != nil && len(keys.values) <= MaxKeys {
-			err = keys.note(r.key, r.RightKeys)
+			err = keys.note(r.keys, r.RightKeys)
 		}
 		return err
 	})
@@ -181,9 +197,9 @@ func (r *joinRun) readLeftFirst() error {
 }
 
 func (r *joinRun) holdLeft(left *rowTable, keys *keyValues) error {
-	null, err := r.readKey(r.LeftKeys)
-	if err == nil && !null {
-		err = keys.note(r.key, r.LeftKeys)
+	err := r.readKeys(r.LeftKeys)
+	if err == nil {
+		err = keys.note(r.keys, r.LeftKeys)
 	}
 	if err != nil {
 		return err
@@ -191,24 +207,43 @@ func (r *joinRun) holdLeft(left *rowTable, keys *keyValues) error {
 	return left.add()
 }
 
-func (r *joinRun) readKey(exprs []*Expr) (null bool, err error) {
-	r.key, null, err = r.x.appendKey(r.key[:0], exprs)
-	return null, err
+// readKeys sets r.keys for the current row of one side. All its expressions make one key, or under
+// Either each makes its own, which begins with its position.
+func (r *joinRun) readKeys(exprs []*Expr) error {
+	r.keys = r.keys[:0]
+	if !r.Either {
+		return r.readKey(0, exprs)
+	}
+	for n := range exprs {
+		if err := r.readKey(n, exprs[n:n+1]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *joinRun) readKey(position int, exprs []*Expr) error {
+	last := len(r.keys)
+	r.keys = slices.Grow(r.keys, 1)[:last+1] // reuses an earlier row's buffer
+	key, null, err := r.x.appendKey(binary.AppendUvarint(r.keys[last][:0], uint64(position)), exprs)
+	if r.keys[last] = key; null {
+		r.keys = r.keys[:last]
+	}
+	return err
 }
 
 // addRight holds the current right row if it could match, and reports whether it could. If
 // wanted is not nil, it has the only keys that can.
 func (r *joinRun) addRight(wanted *keySet) (bool, error) {
-	null, err := r.readKey(r.RightKeys)
-	if err != nil {
+	if err := r.readKeys(r.RightKeys); err != nil {
 		return false, err
 	}
 	if r.KeepRight {
 		r.matched = append(r.matched, false)
 	}
 	switch {
-	case !null && (wanted == nil || wanted.has(r.key)):
-		return true, r.right.addUnder(r.key)
+	case len(r.keys) > 0 && (wanted == nil || slices.ContainsFunc(r.keys, wanted.has)):
+		return true, r.right.addUnder(r.keys...)
 	case r.KeepRight:
 		return false, r.right.add()
 	default:
@@ -216,14 +251,26 @@ func (r *joinRun) addRight(wanted *keySet) (bool, error) {
 	}
 }
 
-// probe emits the current left row with each of its matches. A key with a null has none,
-// because no right row is held under one.
+// rightRows returns the right rows that are held under any of r.keys, in their order.
+func (r *joinRun) rightRows() []int32 {
+	if len(r.keys) == 1 {
+		return r.right.matches(r.keys[0])
+	}
+	r.candidates = r.candidates[:0]
+	for _, key := range r.keys {
+		r.candidates = append(r.candidates, r.right.matches(key)...)
+	}
+	slices.Sort(r.candidates)
+	return slices.Compact(r.candidates)
+}
+
+// probe emits the current left row with each of its matches.
 func (r *joinRun) probe() error {
-	if _, err := r.readKey(r.LeftKeys); err != nil {
+	if err := r.readKeys(r.LeftKeys); err != nil {
 		return err
 	}
 	found := false
-	for _, row := range r.right.matches(r.key) {
+	for _, row := range r.rightRows() {
 		if err := r.x.step(r.Span); err != nil {
 			return err
 		}

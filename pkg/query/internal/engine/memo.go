@@ -89,7 +89,7 @@ func (m *Memo) fetch(x *Exec, probe []byte) (*memoState, error) {
 }
 
 func (m *Memo) lookUp(x *Exec, lookup *Lookup, hold func() error) error {
-	wanted, err := x.values(m.Probes[lookup.Key:][:1])
+	wanted, err := x.values(m.Probes[lookup.Keys[0]:][:1])
 	if err != nil {
 		return err
 	}

@@ -28,9 +28,15 @@ type Request struct {
 	*Read
 	// Keys are conditions that only this run has: the keys of a join, or a subquery's answer.
 	// The Reader may ignore any of them.
-	Keys []cond.In
+	Keys []Keys
 	// Test, if set, decides the part of Where that is a cond.Opaque.
 	Test func(object.Object) (bool, error)
+}
+
+// Keys is the condition that at least one of some columns has a value in a set.
+type Keys struct {
+	Columns []object.Column
+	Set     cond.Set
 }
 
 // Read gives the objects of one dataset that meet a condition, or one row of their Totals.
@@ -48,8 +54,10 @@ type Read struct {
 	Tests []*Expr
 	// Deferred are the Tests that an index could serve once a subquery has been answered.
 	Deferred []Deferred
-	// KeyColumns are the columns by which a join or a subquery may narrow the read.
-	KeyColumns []object.Column
+	// KeyColumns has the Columns of each Keys by which a join or a subquery may narrow the read.
+	KeyColumns [][]object.Column
+	// Spellings is the statement's Program.Spellings.
+	Spellings int
 
 	// The result is the rows from Offset up to End, in the order of Column. With Ties other
 	// than the default they come in no order, and with others that may tie with the last.
@@ -150,7 +158,7 @@ func (r *Read) request(x *Exec) (Request, error) {
 			return request, err
 		}
 		if set, ok := comparedWith(d.Operator, values); ok {
-			request.Keys = append(request.Keys, cond.In{Column: d.Column, Set: set})
+			request.Keys = append(request.Keys, Keys{[]object.Column{d.Column}, set})
 		}
 	}
 	if len(r.Tests) > 0 {
@@ -206,13 +214,14 @@ func (r *Read) load(x *Exec, o object.Object, columns []object.Column) error {
 	return x.tick()
 }
 
-// Lookup says that one key of a join or Memo is a column of a read, which can so be narrowed
-// to the keys that are wanted.
+// Lookup says that a key of a join or Memo is a column of a read, so the read can be narrowed to
+// the values that the other side has. In a join on either of several keys it covers them all.
 type Lookup struct {
-	// Key is the position among the join's keys.
-	Key    int
-	Read   *Read
-	Column object.Column
+	// Keys are the positions, among the other side's keys, of the values to look up.
+	Keys []int
+	Read *Read
+	// The read is narrowed to the rows in which any of these columns has one of the values.
+	Columns []object.Column
 }
 
 // runNarrowed runs a node while a lookup's read is narrowed to some values.
@@ -222,7 +231,7 @@ func (x *Exec) runNarrowed(n Node, lookup *Lookup, values []value.Value, emit fu
 	}
 	if set, ok := comparedWith(syntax.Equal, values); ok {
 		before := x.narrowed[lookup.Read]
-		x.narrowed[lookup.Read] = append(slices.Clip(before), cond.In{Column: lookup.Column, Set: set})
+		x.narrowed[lookup.Read] = append(slices.Clip(before), Keys{lookup.Columns, set})
 		defer func() { x.narrowed[lookup.Read] = before }()
 	}
 	return n.Run(x, emit)

@@ -17,6 +17,8 @@ type Sort struct {
 	Input Node
 	Keys  []SortKey
 	End   uint64
+	// Restores is set if the keys are the numbers of the inputs of reordered joins.
+	Restores bool
 	// Slots are what is needed of each row.
 	Slots []Slot
 }

@@ -15,8 +15,10 @@ type LookupCost struct{ PerRead, PerKey uint64 }
 // Statistics is what is known of the datasets before anything is fetched.
 type Statistics interface {
 	Estimate(*Read) Estimate
-	// Lookup reports false if narrowing a read by a column would save nothing.
-	Lookup(*Read, object.Column) (LookupCost, bool)
+	// Lookup reports false if narrowing a read by the Columns of some Keys would save nothing.
+	Lookup(*Read, []object.Column) (LookupCost, bool)
+	// Objects returns the size of a read's dataset.
+	Objects(*Read) uint64
 }
 
 // Strategy holds the choices that depend on the datasets' sizes and indexes. They change
@@ -47,11 +49,11 @@ type memoChoice struct {
 }
 
 // KeyedColumns returns, for each read that the strategy narrows by keys, the columns of those keys.
-func (s Strategy) KeyedColumns(root Node) map[*Read][]object.Column {
-	keyed := map[*Read][]object.Column{}
+func (s Strategy) KeyedColumns(root Node) map[*Read][][]object.Column {
+	keyed := map[*Read][][]object.Column{}
 	Visit(root, func(n Node, _ int) {
 		if lookup := s.lookupOf(n); lookup != nil {
-			keyed[lookup.Read] = append(keyed[lookup.Read], lookup.Column)
+			keyed[lookup.Read] = append(keyed[lookup.Read], lookup.Columns)
 		}
 	})
 	return keyed
@@ -70,7 +72,7 @@ func (s Strategy) lookupOf(n Node) *Lookup {
 
 // Choose decides which side of each join is read first, and which reads are narrowed by keys.
 func Choose(root Node, statistics Statistics) Strategy {
-	c := chooser{Strategy{map[*Join]joinChoice{}, map[*Memo]memoChoice{}}, statistics, map[Node]Estimate{}}
+	c := newChooser(statistics)
 	Visit(root, func(n Node, _ int) { c.estimate(n) })
 	return c.Strategy
 }
@@ -79,6 +81,10 @@ type chooser struct {
 	Strategy
 	statistics Statistics
 	estimates  map[Node]Estimate
+}
+
+func newChooser(statistics Statistics) chooser {
+	return chooser{Strategy{map[*Join]joinChoice{}, map[*Memo]memoChoice{}}, statistics, map[Node]Estimate{}}
 }
 
 // estimateCap keeps the product of two estimates within a uint64.
@@ -123,7 +129,7 @@ func (c chooser) estimate(n Node) Estimate {
 // cheapest returns the best of some lookups for so many keys, and its cost.
 func (c chooser) cheapest(lookups []Lookup, keys uint64) (best *Lookup, least uint64) {
 	for n, lookup := range lookups {
-		cost, ok := c.statistics.Lookup(lookup.Read, lookup.Column)
+		cost, ok := c.statistics.Lookup(lookup.Read, lookup.Columns)
 		if total := cost.PerRead + keys*min(cost.PerKey, estimateCap); ok && (best == nil || total < least) {
 			best, least = &lookups[n], total
 		}

@@ -34,17 +34,19 @@ func (t *rowTable) add() error {
 	return t.grow(size)
 }
 
-// addUnder saves the current row, so that matches finds it by a key.
-func (t *rowTable) addUnder(key []byte) error {
-	rows := t.byKey[string(key)]
-	if rows == nil {
-		rows = new([]int32)
-		t.byKey[string(key)] = rows
-		if err := t.grow(len(key) + entryOverhead); err != nil {
+// addUnder saves the current row, so that matches finds it by each of some keys.
+func (t *rowTable) addUnder(keys ...[]byte) error {
+	for n, key := range keys {
+		rows, size := t.byKey[string(key)], min(n, 1)*8 // add counts the row's place in its first list
+		if rows == nil {
+			rows, size = new([]int32), size+len(key)+entryOverhead
+			t.byKey[string(key)] = rows
+		}
+		*rows = append(*rows, int32(t.rows))
+		if err := t.grow(size); err != nil {
 			return err
 		}
 	}
-	*rows = append(*rows, int32(t.rows))
 	return t.add()
 }
 

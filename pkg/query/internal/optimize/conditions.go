@@ -15,16 +15,16 @@ import (
 func (o *optimizer) restrict(read *engine.Read, conditions []*engine.Expr) {
 	var parts []cond.Cond
 	for _, c := range conditions {
-		t := translator{Read: read, sql: o.sql, exact: true}
+		t := translator{Read: read, sql: o.program.SQL, exact: true}
 		if parts = append(parts, t.when(c, true)); !t.exact {
 			read.Tests = append(read.Tests, c)
 			deferTest(read, c)
 		}
 	}
 	if read.Tests != nil {
-		parts = append(parts, cond.Opaque{Text: engine.Spell(o.sql, " AND ", read.Tests)})
+		parts = append(parts, cond.Opaque{Text: engine.Spell(o.program.SQL, " AND ", read.Tests)})
 	}
-	read.Where = cond.And(parts...)
+	read.Where, read.Spellings = cond.And(parts...), o.program.Spellings
 }
 
 // deferTest notes a comparison of a column with a subquery that is answered only once.
@@ -32,7 +32,7 @@ func deferTest(read *engine.Read, c *engine.Expr) {
 	add := func(subject *engine.Expr, operator syntax.Operator, other *engine.Expr) {
 		if column, ok := read.ColumnOf(subject); ok {
 			read.Deferred = append(read.Deferred, engine.Deferred{Column: column, Operator: operator, Value: other})
-			read.KeyColumns = append(read.KeyColumns, column)
+			read.KeyColumns = append(read.KeyColumns, []object.Column{column})
 		}
 	}
 	answeredOnce := func(e *engine.Expr) bool { return e.HasSubquery() && e.Uses().Empty() && e.Op != engine.OpAnyOf }

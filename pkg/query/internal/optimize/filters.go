@@ -21,9 +21,13 @@ func (o *optimizer) pushFilters(n engine.Node, conditions []*engine.Expr) engine
 		return n
 	case *engine.Filter:
 		// A condition on an outer query's row stays, so that what is below it can be read only once.
-		down, stay = partition(slices.Concat(n.Conditions, conditions), within(engine.Produces(n.Input)))
+		below := within(engine.Produces(n.Input))
+		down, stay = partition(factored(slices.Concat(n.Conditions, conditions), below), below)
 		return filtered(o.pushFilters(n.Input, down), stay)
 	case *engine.Join:
+		if reordered := o.reorder(n); reordered != nil {
+			return o.pushFilters(reordered, conditions)
+		}
 		return o.pushIntoJoin(n, conditions)
 	case *engine.SetOperation:
 		stay, down = partition(conditions, readsInSubquery)
@@ -33,12 +37,13 @@ func (o *optimizer) pushFilters(n engine.Node, conditions []*engine.Expr) engine
 	case *engine.Project:
 		down, stay = throughComputed(conditions, n.Outputs, n.Exprs, engine.Produces(n.Input))
 	case *engine.Aggregate:
+		o.anyOrder[belowRowwise(n.Input)] = ignoresOrder(n)
 		if stay = conditions; len(n.Groups) > 0 {
 			onGroups, rest := partition(conditions, within(engine.SlotsOf(n.GroupSlots...)))
 			down, stay = throughComputed(onGroups, n.GroupSlots, n.Groups, engine.Produces(n.Input))
 			stay = append(stay, rest...)
 		}
-	case *engine.Sort:
+	case *engine.Sort, *engine.Numbered:
 		down = conditions
 	case *engine.Distinct:
 		down, stay = partition(conditions, within(engine.SlotsOf(n.Keys...)))
@@ -111,11 +116,12 @@ func (o *optimizer) pushIntoJoin(j *engine.Join, above []*engine.Expr) engine.No
 	var toLeft, toRight []*engine.Expr
 	move := func(from, to *[]*engine.Expr, side engine.Slots) {
 		moved, rest := partition(*from, within(side))
-		*from, *to = rest, append(*to, moved...)
+		*from, *to = rest, slices.Concat(*to, moved, impliedFor(side, rest))
 	}
 	if !j.KeepLeft && !j.KeepRight {
 		j.Conditions, above = slices.Concat(j.Conditions, above), nil
 	}
+	j.Conditions = factored(j.Conditions, func(c *engine.Expr) bool { return within(left)(c) || within(right)(c) })
 	// A condition of the join can filter a side whose unmatched rows are dropped anyway. A
 	// condition above it can filter a side that the join never fills with nulls.
 	if !j.KeepLeft {
@@ -129,6 +135,10 @@ func (o *optimizer) pushIntoJoin(j *engine.Join, above []*engine.Expr) engine.No
 	j.Left, j.Right = o.pushFilters(j.Left, toLeft), o.pushFilters(j.Right, toRight)
 	if !j.Lateral {
 		j.LeftKeys, j.RightKeys, j.Conditions = equalities(j.Conditions, within(left), within(right))
+	}
+	if !j.Lateral && j.LeftKeys == nil {
+		j.LeftKeys, j.RightKeys = alternativeKeys(j.Conditions, within(left), within(right))
+		j.Either = j.LeftKeys != nil
 	}
 	return filtered(j, above)
 }

@@ -45,29 +45,51 @@ func findLookups(n engine.Node) {
 	}
 	switch n := n.(type) {
 	case *engine.Memo:
-		n.Lookups = lookups(n.Input, n.Keys)
+		n.Lookups = lookups(n.Input, n.Keys, n.Probes)
 	case *engine.Join:
+		find := lookups
+		if n.Either {
+			find = lookupOfAll
+		}
 		if !n.KeepLeft {
-			n.LeftLookups = lookups(n.Left, n.LeftKeys)
+			n.LeftLookups = find(n.Left, n.LeftKeys, n.RightKeys)
 		}
 		if !n.KeepRight {
-			n.RightLookups = lookups(n.Right, n.RightKeys)
+			n.RightLookups = find(n.Right, n.RightKeys, n.LeftKeys)
 		}
 	}
 }
 
-func lookups(input engine.Node, keys []*engine.Expr) (found []engine.Lookup) {
-	for n, key := range keys {
-		if key.Op != engine.OpColumn {
-			continue
-		}
-		if read := origin(input, key); read != nil {
-			column, _ := read.ColumnOf(key)
-			read.KeyColumns = append(read.KeyColumns, column)
-			found = append(found, engine.Lookup{Key: n, Read: read, Column: column})
+// lookups returns a lookup for each of an input's keys that is a column of a read. They equal the values.
+func lookups(input engine.Node, keys, values []*engine.Expr) (found []engine.Lookup) {
+	for n := range keys {
+		for _, lookup := range lookupOfAll(input, keys[n:n+1], values[n:n+1]) {
+			lookup.Keys[0] = n
+			found = append(found, lookup)
 		}
 	}
 	return found
+}
+
+// lookupOfAll returns the lookup for the rows in which any one key equals its value, if the keys
+// are columns of one type and one read.
+func lookupOfAll(input engine.Node, keys, values []*engine.Expr) []engine.Lookup {
+	var lookup engine.Lookup
+	for n, key := range keys {
+		read := origin(input, key)
+		if read == nil || n > 0 && (read != lookup.Read || key.Type != keys[0].Type) {
+			return nil
+		}
+		lookup.Read = read
+		if column, _ := read.ColumnOf(key); !slices.Contains(lookup.Columns, column) {
+			lookup.Columns = append(lookup.Columns, column)
+		}
+		if n == 0 || !values[n].Equal(values[n-1]) {
+			lookup.Keys = append(lookup.Keys, n)
+		}
+	}
+	lookup.Read.KeyColumns = append(lookup.Read.KeyColumns, lookup.Columns)
+	return []engine.Lookup{lookup}
 }
 
 // origin returns the read that a column comes from, if dropping that read's rows with some
@@ -78,10 +100,12 @@ func origin(n engine.Node, column *engine.Expr) *engine.Read {
 		if _, ok := n.ColumnOf(column); ok && n.Offset == 0 && n.End == engine.NoLimit && n.Totals == nil {
 			return n
 		}
-	case *engine.Filter:
-		return origin(n.Input, column)
-	case *engine.Project:
-		return origin(n.Input, column)
+	case *engine.Filter, *engine.Project, *engine.Numbered:
+		return origin(*n.Parts().Inputs[0], column)
+	case *engine.Sort:
+		if n.Restores && n.End == engine.NoLimit {
+			return origin(n.Input, column)
+		}
 	case *engine.Distinct:
 		if slices.Contains(n.Keys, column.Slot) {
 			return origin(n.Input, column)

@@ -1,11 +1,12 @@
 // Package optimize rewrites a tree of operators so that it fetches and holds less. No
-// rewrite changes the rows or their order, and none depends on the data or the indexes.
+// rewrite changes the rows or their order. None depends on the data or the indexes: the order of
+// joins, which does, is given to it.
 //
 // A tree goes through four passes. Conditions move down toward the reads (filters.go,
-// conditions.go). Orders, limits and simple aggregates move into them (shapes.go). What a
-// correlated subquery would read again for each outer row is kept, and joins learn which
-// reads their keys can narrow (lookups.go). Last, each node learns which columns are needed
-// above it (prune.go).
+// alternatives.go, conditions.go), through joins that are first put in order (joins.go). Orders,
+// limits and simple aggregates move into them (shapes.go). What a correlated subquery would read
+// again for each outer row is kept, and joins learn which reads their keys can narrow (lookups.go).
+// Last, each node learns which columns are needed above it (prune.go).
 package optimize
 
 import (
@@ -13,16 +14,20 @@ import (
 )
 
 type optimizer struct {
-	sql string
+	program *engine.Program
+	// orders has the order of each block of joins that is not to stay as written, by its Place.
+	orders map[int][]int
+	// inBlock has the joins whose order is settled, and anyOrder the nodes whose rows may come in any order.
+	inBlock, anyOrder map[engine.Node]bool
 	// These hold the subqueries and shared queries that have been rewritten. Several expressions may
 	// share one, and it must be rewritten only once.
 	doneSubqueries map[*engine.Subquery]bool
 	doneShared     map[*engine.SharedQuery]bool
 }
 
-// Program rewrites a program in place.
-func Program(p *engine.Program) {
-	o := &optimizer{p.SQL, map[*engine.Subquery]bool{}, map[*engine.SharedQuery]bool{}}
+// Program rewrites a program in place, with its joins in the orders that engine.ChooseOrders gives.
+func Program(p *engine.Program, orders map[int][]int) {
+	o := &optimizer{p, orders, map[engine.Node]bool{}, map[engine.Node]bool{}, map[*engine.Subquery]bool{}, map[*engine.SharedQuery]bool{}}
 	p.Root = o.tree(p.Root, p.Columns, false)
 }
 

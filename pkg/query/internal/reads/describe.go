@@ -25,6 +25,8 @@ type Description struct {
 	// stands for each of its values.
 	Keys    string       `json:"keys,omitempty"`
 	Indexes []IndexRange `json:"indexes,omitempty"`
+	// Rivals are the indexes that are read instead if count proofs show that they fetch less.
+	Rivals []string `json:"rivals,omitempty"`
 	// Filter is the part of the condition that is left to test on each object.
 	Filter string `json:"filter,omitempty"`
 }
@@ -36,7 +38,7 @@ type IndexRange struct {
 }
 
 // Describe groups the steps of the expected plan that differ only in their segment.
-func (c *Choices) Describe(nameOf func(engine.Total) string) (reads []Description) {
+func (c *Choices) Describe(totalName func(engine.Total) string) (reads []Description) {
 	plan, schema := c.expected, c.plain.dataset.Schema
 	keys := make([]string, len(c.keyColumns))
 	for n, column := range c.keyColumns {
@@ -48,8 +50,15 @@ func (c *Choices) Describe(nameOf func(engine.Total) string) (reads []Descriptio
 			described[s.path] = c.describePath(s.path)
 		}
 		read := Description{Method: s.method, Keys: strings.Join(keys, ", "), Indexes: described[s.path]}
+		for _, rival := range s.rivals {
+			for _, lookup := range rival.Lookups {
+				if name := plan.dataset.Indexes[lookup.Index].String(); !slices.Contains(read.Rivals, name) {
+					read.Rivals = append(read.Rivals, name)
+				}
+			}
+		}
 		if len(s.feeds) == 1 && len(plan.goals) > 1 {
-			read.For = nameOf(plan.read.Totals[s.feeds[0].goal])
+			read.For = totalName(plan.read.Totals[s.feeds[0].goal])
 		}
 		if !cond.IsTrue(s.filter) {
 			read.Filter = c.hideStandIn(s.filter.SQL(schema))
@@ -69,7 +78,7 @@ func (c *Choices) Describe(nameOf func(engine.Total) string) (reads []Descriptio
 }
 
 func (r Description) alike(other Description) bool {
-	return r.Method == other.Method && r.For == other.For && r.Filter == other.Filter &&
+	return r.Method == other.Method && r.For == other.For && r.Filter == other.Filter && slices.Equal(r.Rivals, other.Rivals) &&
 		slices.EqualFunc(r.Indexes, other.Indexes, func(a, b IndexRange) bool {
 			return a.Index == b.Index && slices.Equal(a.Ranges, b.Ranges)
 		})
@@ -93,8 +102,12 @@ func (c *Choices) hideStandIn(text string) string {
 	if c.standIn == nil {
 		return text
 	}
-	schema, test := c.plain.dataset.Schema, c.standIn.test
-	return strings.ReplaceAll(text, test.SQL(schema), cond.Name(schema, test.Column)+" "+c.standIn.operator.String()+" ?")
+	schema := c.plain.dataset.Schema
+	for _, column := range c.standIn.Columns {
+		test := cond.In{Column: column, Set: c.standIn.Set}
+		text = strings.ReplaceAll(text, test.SQL(schema), cond.Name(schema, column)+" "+c.standIn.operator.String()+" ?")
+	}
+	return text
 }
 
 // Skipped returns the segments that the expected plan does not read.

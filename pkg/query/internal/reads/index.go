@@ -38,32 +38,48 @@ func (r *stepRun) readIndex(ctx context.Context) error {
 	case MethodRanks:
 		return r.rank(ctx)
 	case MethodWalk:
-		return r.walk(ctx)
+		if err := r.walk(ctx); !errors.Is(err, errOutrun) {
+			return err
+		}
+		r.take(r.race.rival)
+		r.announced = nil
+		return r.readIndex(ctx)
 	default:
 		return r.fetch(ctx)
 	}
 }
 
-func (r *stepRun) countRequests() (requests []CountRequest) {
-	lookup := r.path.Lookups[0]
-	for ranges := range slices.Chunk(lookup.Ranges, MaxRequestRanges) {
-		requests = append(requests, CountRequest{Tree{r.segment, lookup.Index}, ranges})
+// countRequests returns the requests that count the entries of some paths in the step's segment.
+func (s step) countRequests(paths ...*access.Path) (requests []CountRequest) {
+	for _, path := range paths {
+		for _, lookup := range path.Lookups {
+			for ranges := range slices.Chunk(lookup.Ranges, MaxRequestRanges) {
+				requests = append(requests, CountRequest{Tree{s.segment, lookup.Index}, ranges})
+			}
+		}
 	}
 	return requests
 }
 
-// rank counts the entries in the step's ranges. It adds nothing unless it gets all.
-func (r *stepRun) rank(ctx context.Context) error {
-	var total uint64
-	for _, request := range r.countRequests() {
+func (r *readRun) sumCounts(ctx context.Context, requests []CountRequest) (total uint64, _ error) {
+	for _, request := range requests {
 		if err := ctx.Err(); err != nil {
-			return err
+			return 0, err
 		}
 		n, err := r.source.Count(ctx, request.Tree, request.Ranges)
 		if err != nil {
-			return indexError(err)
+			return 0, indexError(err)
 		}
 		total += n
+	}
+	return total, nil
+}
+
+// rank counts the entries in the step's ranges. It adds nothing unless it gets all.
+func (r *stepRun) rank(ctx context.Context) error {
+	total, err := r.sumCounts(ctx, r.countRequests(r.path))
+	if err != nil {
+		return err
 	}
 	return r.count(total)
 }
@@ -73,15 +89,23 @@ func (r *stepRun) rank(ctx context.Context) error {
 func (r *stepRun) fetchCursors() (cursors []cursor) {
 	for _, lookup := range r.path.Lookups {
 		for ranges := range slices.Chunk(lookup.Ranges, MaxRequestRanges) {
-			cursors = append(cursors, cursor{index: lookup.Index, unread: ranges})
+			c := cursor{index: lookup.Index, unread: ranges}
+			if r.onTrial() {
+				c.size = uint32(trialEntries * len(ranges))
+			}
+			cursors = append(cursors, c)
 		}
 	}
 	return cursors
 }
 
-// fetch reads all of the step's ranges.
+// fetch reads all of the step's ranges, or what a trial has left of them.
 func (r *stepRun) fetch(ctx context.Context) error {
-	for _, c := range r.fetchCursors() {
+	cursors := r.begun
+	if r.begun = nil; cursors == nil {
+		cursors = r.fetchCursors()
+	}
+	for _, c := range cursors {
 		for len(c.unread) > 0 {
 			if _, err := r.page(ctx, &c); err != nil {
 				return err
@@ -130,12 +154,17 @@ func (r *stepRun) walkRun(ctx context.Context, run access.Run, c cursor) error {
 		if err != nil {
 			return err
 		}
-		c.size = min(c.size*pageGrowth, maxPage)
+		c.size, r.race.walked = min(c.size*pageGrowth, maxPage), r.race.walked+uint64(len(read))
 		if worst, known := sink.Worst(); known {
 			if len(read) > 0 && walk.Passed(read[0], worst) {
 				return nil
 			}
 			c.unread, c.direction = walk.Narrow(run, c.unread, worst)
+		}
+		if len(c.unread) > 0 {
+			if err := r.pace(ctx, &c); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

@@ -1,6 +1,7 @@
 package reads
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -14,22 +15,12 @@ import (
 // only once the query runs, so the read is planned again then. Beforehand it is planned with a
 // stand-in key, which shows whether an index would serve the real ones.
 
-// Costs are counted in objects fetched.
-const (
-	// rangeCost is a guess at what the proof of one range costs beyond its entries.
-	rangeCost = 4
-	// requestCost is a guess at what one more round trip costs.
-	requestCost = 256
-	// filterDivisor is a guess at how much of a scan passes a filter.
-	filterDivisor = 10
-)
-
 // Choices holds the plans of one read.
 type Choices struct {
 	// plain is the plan that uses no keys.
 	plain *readPlan
-	// indexed has, for each column whose keys an index would serve, the plan for one stand-in key.
-	indexed map[object.Column]*readPlan
+	// indexed has the plan for one stand-in key, for each list of key columns that indexes would serve.
+	indexed map[columnsName]*readPlan
 
 	// beforeJoins is the estimate of the read before any join narrows it.
 	beforeJoins engine.Estimate
@@ -43,39 +34,55 @@ type Choices struct {
 	keyColumns []object.Column
 }
 
-// standIn is the test "column operator key", for a key that is not known yet.
+// columnsName stands for the Columns of an engine.Keys in a map.
+type columnsName string
+
+func nameOf(columns []object.Column) columnsName { return columnsName(fmt.Sprint(columns)) }
+
+// skipsSegments reports whether keys of these columns are served by the segments' bounds, and not by an index.
+func skipsSegments(columns []object.Column) bool { return len(columns) == 1 && hasBounds(columns[0]) }
+
+func conditionOf(keys engine.Keys) cond.Cond {
+	tests := make([]cond.Cond, len(keys.Columns))
+	for n, column := range keys.Columns {
+		tests[n] = cond.Member(column, keys.Set)
+	}
+	return cond.Or(tests...)
+}
+
+// standIn is the test "column operator key" of any of some columns, for a key that is not known yet.
 type standIn struct {
-	test     cond.In
+	engine.Keys
 	operator syntax.Operator
 }
 
-func newStandIn(schema *object.Schema, column object.Column, operator syntax.Operator) *standIn {
+func newStandIn(schema *object.Schema, columns []object.Column, operator syntax.Operator) *standIn {
 	// Any value of the right type would do. These are unlikely to be in a statement, and cannot fail.
 	key := object.Uint(7_340_032_001)
-	switch schema.Field(column).Type {
+	switch schema.Field(columns[0]).Type {
 	case object.TypeString:
 		key, _ = object.String("\x00key")
 	case object.TypeTime:
 		key, _ = object.Time(time.Unix(7_340_032_001, 1))
 	}
-	return &standIn{cond.In{Column: column, Set: cond.Compared(operator, key)}, operator}
+	return &standIn{engine.Keys{Columns: columns, Set: cond.Compared(operator, key)}, operator}
 }
 
 // NewChoices plans a read without keys, and with a stand-in for each key that an index would serve.
 func NewChoices(read *engine.Read, dataset *CheckedDataset, options Options) *Choices {
-	c := &Choices{plain: planRead(read, dataset, options, read.Where, keyList{}), indexed: map[object.Column]*readPlan{}}
+	c := &Choices{plain: planRead(read, dataset, options, read.Where, keyList{}), indexed: map[columnsName]*readPlan{}}
 	c.expected = c.plain
-	for _, column := range read.KeyColumns {
-		if hasBounds(column) || c.indexed[column] != nil {
+	for _, columns := range read.KeyColumns {
+		if skipsSegments(columns) || c.indexed[nameOf(columns)] != nil {
 			continue
 		}
-		if p := c.planWith(newStandIn(read.Schema, column, syntax.Equal)); p.keyedSteps() > 0 {
-			c.indexed[column] = p
+		if p := c.planWith(newStandIn(read.Schema, columns, syntax.Equal)); p.keyedSteps() > 0 {
+			c.indexed[nameOf(columns)] = p
 		}
 	}
 	for _, d := range read.Deferred {
 		if d.Operator != syntax.Less|syntax.Greater {
-			c.expectTest(d.Column, d.Operator)
+			c.expectTest([]object.Column{d.Column}, d.Operator)
 		}
 	}
 	c.beforeJoins = c.expected.estimate()
@@ -88,34 +95,36 @@ func (c *Choices) planWith(key *standIn) *readPlan {
 	p := c.plain
 	parts := cond.Conjuncts(p.where)
 	for n, part := range parts {
-		if in, ok := part.(cond.In); ok && in.Column == key.test.Column {
+		if in, ok := part.(cond.In); ok && slices.Contains(key.Columns, in.Column) {
 			parts[n] = cond.Opaque{Text: in.SQL(p.dataset.Schema)}
 		}
 	}
 	var keys keyList
 	if key.operator == syntax.Equal {
-		keys = keyList{key.test.Column, 1}
+		keys = keyList{key.Columns, len(key.Columns)}
 	}
-	return planRead(p.read, p.dataset, p.options, cond.And(append(parts, key.test)...), keys)
+	return planRead(p.read, p.dataset, p.options, cond.And(append(parts, conditionOf(key.Keys))...), keys)
 }
 
-// Expect notes that a join will narrow the read by a column.
-func (c *Choices) Expect(column object.Column) { c.expectTest(column, syntax.Equal) }
+// Expect notes that a join will narrow the read by keys of some columns.
+func (c *Choices) Expect(columns []object.Column) { c.expectTest(columns, syntax.Equal) }
 
-func (c *Choices) expectTest(column object.Column, operator syntax.Operator) {
-	switch {
-	case hasBounds(column):
+func (c *Choices) expectTest(columns []object.Column, operator syntax.Operator) {
+	switch indexed := c.indexed[nameOf(columns)]; {
+	case skipsSegments(columns):
 		c.skipsByKeys = true
-	case c.indexed[column] != nil && c.standIn == nil:
-		c.standIn = newStandIn(c.plain.dataset.Schema, column, operator)
-		if c.expected = c.indexed[column]; operator != syntax.Equal {
+	case indexed != nil && c.standIn == nil:
+		c.standIn = newStandIn(c.plain.dataset.Schema, columns, operator)
+		if c.expected = indexed; operator != syntax.Equal {
 			c.expected = c.planWith(c.standIn)
 		}
 	default:
 		return
 	}
-	if !slices.Contains(c.keyColumns, column) {
-		c.keyColumns = append(c.keyColumns, column)
+	for _, column := range columns {
+		if !slices.Contains(c.keyColumns, column) {
+			c.keyColumns = append(c.keyColumns, column)
+		}
 	}
 }
 
@@ -131,7 +140,7 @@ func (p *readPlan) keyedSteps() (n uint64) {
 
 // plansFor returns the plan for a run with some keys, and the plan to try if a saved proof
 // does not cover that one. The second is nil if there is no other.
-func (c *Choices) plansFor(keys []cond.In) (best, other func() *readPlan) {
+func (c *Choices) plansFor(keys []engine.Keys) (best, other func() *readPlan) {
 	plain := func() *readPlan { return c.plain }
 	tests, list := c.usefulKeys(keys)
 	if tests == nil {
@@ -142,7 +151,7 @@ func (c *Choices) plansFor(keys []cond.In) (best, other func() *readPlan) {
 		return planRead(p.read, p.dataset, p.options, cond.And(append(tests, p.where)...), list)
 	}
 	// The keys are looked up in every segment, so past some number it is cheaper to ignore them.
-	if list.count > MaxRequestRanges && uint64(list.count)*c.indexed[list.column].keyedSteps()*rangeCost > c.plain.estimate().Cost {
+	if list.count > MaxRequestRanges && uint64(list.count)*c.indexed[nameOf(list.columns)].keyedSteps()*rangeCost > c.plain.estimate().Cost {
 		return plain, narrowed
 	}
 	return narrowed, plain
@@ -150,73 +159,22 @@ func (c *Choices) plansFor(keys []cond.In) (best, other func() *readPlan) {
 
 // usefulKeys returns the keys that can save fetching something. Of those that list values for an
 // index to look up, it takes only the shortest list.
-func (c *Choices) usefulKeys(keys []cond.In) (tests []cond.Cond, list keyList) {
+func (c *Choices) usefulKeys(keys []engine.Keys) (tests []cond.Cond, list keyList) {
 	var shortest cond.Cond
 	for _, key := range keys {
-		test := cond.Member(key.Column, key.Set)
+		test, count := conditionOf(key), len(key.Set)*len(key.Columns)
 		switch {
-		case len(key.Set) == 0 || hasBounds(key.Column):
+		case len(key.Set) == 0 || skipsSegments(key.Columns):
 			tests = append(tests, test)
-		case c.indexed[key.Column] == nil:
+		case c.indexed[nameOf(key.Columns)] == nil:
 		case !key.Set.OnlyPoints():
 			tests = append(tests, test)
-		case shortest == nil || len(key.Set) < list.count:
-			shortest, list = test, keyList{key.Column, len(key.Set)}
+		case shortest == nil || count < list.count:
+			shortest, list = test, keyList{key.Columns, count}
 		}
 	}
 	if shortest != nil {
 		tests = append(tests, shortest)
 	}
 	return tests, list
-}
-
-// estimate guesses how many rows the plan gives, and what they cost.
-func (p *readPlan) estimate() (e engine.Estimate) {
-	for _, s := range p.steps {
-		fetched := s.ids.size()
-		switch s.method {
-		case MethodProven, MethodRanks:
-			fetched = 0
-		case MethodWalk:
-			fetched = min(s.path.Fetched(fetched)+1, p.goals[s.feeds[0].goal].Limit)
-		case MethodFetch:
-			fetched = s.path.Fetched(fetched) + 1
-		case MethodTail, MethodScan:
-		}
-		if e.Cost += fetched + rangeCost; cond.IsTrue(s.filter) {
-			e.Rows += fetched
-		} else {
-			e.Rows += fetched/filterDivisor + 1
-		}
-	}
-	if e.Rows = min(e.Rows, p.read.End); p.hasTotals() {
-		e.Rows = 1
-	}
-	return e
-}
-
-// Statistics implements engine.Statistics.
-type Statistics struct {
-	Reads map[*engine.Read]*Choices
-	// AllIndexed pretends that an index serves every key, to find the indexes worth suggesting.
-	AllIndexed bool
-}
-
-// Estimate implements engine.Statistics.
-func (s Statistics) Estimate(read *engine.Read) engine.Estimate { return s.Reads[read].beforeJoins }
-
-// Lookup implements engine.Statistics.
-func (s Statistics) Lookup(read *engine.Read, column object.Column) (engine.LookupCost, bool) {
-	c := s.Reads[read]
-	segments := uint64(len(c.plain.dataset.Segments) - len(c.plain.skipped))
-	switch p := c.indexed[column]; {
-	case column == object.ColumnID:
-		return engine.LookupCost{PerKey: requestCost}, true
-	case hasBounds(column):
-		return engine.LookupCost{PerKey: c.plain.estimate().Cost / max(segments, 1)}, true
-	case p != nil:
-		return engine.LookupCost{PerRead: p.estimate().Cost, PerKey: p.keyedSteps() * rangeCost}, true
-	default:
-		return engine.LookupCost{PerKey: segments * rangeCost}, s.AllIndexed
-	}
 }

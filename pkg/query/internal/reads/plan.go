@@ -68,6 +68,10 @@ type step struct {
 	partial bool
 	// path is nil unless an index is read.
 	path *access.Path
+	// rivals are other paths that cover the same ids, and might fetch far less (rivals.go).
+	rivals []*access.Path
+	// race is how a walk stands against them. It is set only in a run's copy of the step.
+	race race
 	// filter is the part of the condition that the method does not decide.
 	filter cond.Cond
 	feeds  []feed
@@ -79,16 +83,16 @@ type feed struct {
 	from uint64
 }
 
-// keyList says that a condition lists so many keys of a join for one column. The zero keyList lists none.
+// keyList says that a condition lists so many keys of a join for some columns, all told. The zero keyList lists none.
 type keyList struct {
-	column object.Column
-	count  int
+	columns []object.Column
+	count   int
 }
 
 func planRead(read *engine.Read, dataset *CheckedDataset, options Options, where cond.Cond, keys keyList) *readPlan {
 	p := &readPlan{read: read, dataset: dataset, options: options, where: where}
 	p.rows, p.goals = goalsOf(read, where)
-	refine := func(g *access.Goal) { g.KeyColumn, g.Keys = keys.column, keys.count }
+	refine := func(g *access.Goal) { g.KeyColumns, g.Keys, g.Spellings = keys.columns, keys.count, read.Spellings }
 	refine(&p.rows)
 	for n := range p.goals {
 		refine(&p.goals[n])
@@ -140,5 +144,5 @@ func MayUse(r *engine.Read, index *object.Index) bool {
 		// A sum needs the rows, and then the totals beside it use the same rows.
 		goals = nil
 	}
-	return slices.ContainsFunc(append(goals, rows), func(g access.Goal) bool { return access.MayServe(index, g, r.KeyColumns) })
+	return slices.ContainsFunc(append(goals, rows), func(g access.Goal) bool { return access.MayServe(index, g, slices.Concat(r.KeyColumns...)) })
 }

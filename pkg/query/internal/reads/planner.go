@@ -42,6 +42,7 @@ type route struct {
 	method Method
 	path   *access.Path
 	end    uint64
+	rivals []*access.Path
 }
 
 func newPlanner(p *readPlan) *planner {
@@ -94,7 +95,7 @@ func (p *planner) stepsFor(s scope) []step {
 	var steps []step
 	scan := step{method: MethodTail, segment: s.number, anchor: s.End, filter: p.given(p.where, s.bounds)}
 	add := func(r route, goals ...int) {
-		read := step{method: r.method, segment: s.number, ids: s.ids.before(r.end), anchor: s.First, path: r.path, filter: cond.True()}
+		read := step{method: r.method, segment: s.number, ids: s.ids.before(r.end), anchor: s.First, path: r.path, rivals: r.rivals, filter: cond.True()}
 		for _, goal := range goals {
 			read.feeds = append(read.feeds, feed{goal, s.First})
 			if r.end < s.ids.end {
@@ -191,9 +192,10 @@ func (p *planner) route(goal int, s scope, indexes []*object.Index) route {
 	for _, path := range paths {
 		end := s.coveredBy(path)
 		if cost := path.Cost(end-s.First, s.ids.from(end).size()); best.path == nil || cost < least {
-			best, least = route{methodOf(path), path, end}, cost
+			best, least = route{method: methodOf(path), path: path, end: end}, cost
 		}
 	}
+	best.rivals = rivalsOf(best, paths, s.Segment)
 	return best
 }
 

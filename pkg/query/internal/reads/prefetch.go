@@ -52,10 +52,13 @@ func (r *readRun) announce(ctx context.Context, n int, sinks []sink) {
 		if s.path == nil || !s.useful() {
 			continue
 		}
+		if r.undecided(s.step) && !s.onTrial() {
+			break // its requests depend on counts
+		}
 		var cursors []cursor
 		switch s.method {
 		case MethodRanks:
-			counts = append(counts, s.countRequests()...)
+			counts = append(counts, s.countRequests(s.path)...)
 		case MethodWalk:
 			for _, run := range s.path.Walk.Runs {
 				cursors = append(cursors, s.walkCursor(run))
@@ -71,7 +74,11 @@ func (r *readRun) announce(ctx context.Context, n int, sinks []sink) {
 		}
 	}
 	r.ahead.next, r.ahead.windows = n, r.ahead.windows+1
-	if len(pages)+len(counts) > 1 {
+	r.prefetch(ctx, pages, counts)
+}
+
+func (r *readRun) prefetch(ctx context.Context, pages []PageRequest, counts []CountRequest) {
+	if r.ahead.prefetcher != nil && len(pages)+len(counts) > 1 {
 		r.ahead.prefetcher.Prefetch(ctx, pages, counts)
 	}
 }

@@ -17,7 +17,7 @@ import (
 func (r *stepRun) tryOtherPaths(ctx context.Context) (bool, error) {
 	planned, segment := r.step, r.dataset.Segments[r.segment]
 	defer func() { r.step = planned }()
-	r.announced = nil
+	r.announced, r.rivals = nil, nil
 	for _, path := range r.otherPaths() {
 		end := segment.coveredBy(path)
 		if end <= planned.ids.first || path.Ranks && !r.mayCount(planned, end) {

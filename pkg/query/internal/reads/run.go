@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/access"
@@ -17,8 +18,12 @@ const leastSortBytes = 256 << 10
 // readRun is one run of a readPlan.
 type readRun struct {
 	*readPlan
-	reader *Reader
-	source Source
+	// steps are the plan's, with the choices that counts have made.
+	steps []step
+	// misjudged is set once a trial has failed or a walk has lost to a rival (rivals.go).
+	misjudged bool
+	reader    *Reader
+	source    Source
 	// test, if set, decides the part of the condition that only the engine can.
 	test func(object.Object) (bool, error)
 	// emit takes the objects of a read without totals.
@@ -32,7 +37,7 @@ type readRun struct {
 
 func (r *Reader) newRun(request engine.Request, plan *readPlan) *readRun {
 	run := &readRun{
-		readPlan: plan, reader: r, source: r.Sources[plan.dataset.name], test: request.Test,
+		readPlan: plan, steps: slices.Clone(plan.steps), reader: r, source: r.Sources[plan.dataset.name], test: request.Test,
 		limitReached: errors.New("the limit is reached"),
 	}
 	run.ahead.prefetcher, _ = run.source.(Prefetcher)

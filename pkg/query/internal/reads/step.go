@@ -24,6 +24,8 @@ type stepRun struct {
 	sinks []sink
 	// announced has the first cursor of each run of a walk, if a Prefetcher was told of them.
 	announced []cursor
+	// begun has the cursors of a fetch that a trial began (rivals.go).
+	begun []cursor
 	// seen has each id that an index has given, since several entries, or
 	// a scan that takes over from the index, can give an object again.
 	seen idSet
@@ -52,6 +54,11 @@ func (r *readRun) perform(ctx context.Context, n int, sinks []sink) error {
 			}
 		}
 		return err
+	}
+	if r.undecided(s.step) {
+		if err := s.decide(ctx, n); err != nil {
+			return err
+		}
 	}
 	r.announce(ctx, n, sinks)
 	s.announced = r.ahead.walks[n]

@@ -10,7 +10,7 @@ import (
 
 // WantedIndexes returns the indexes that would serve the read's own condition or, failing that,
 // the keys of a join or a subquery.
-func (c *Choices) WantedIndexes(joinKeys []object.Column) [][]object.Column {
+func (c *Choices) WantedIndexes(joinKeys [][]object.Column) [][]object.Column {
 	p := c.expected
 	if c.skipsByKeys || !slices.ContainsFunc(p.steps, func(s step) bool { return s.method == MethodScan }) {
 		return nil
@@ -20,12 +20,18 @@ func (c *Choices) WantedIndexes(joinKeys []object.Column) [][]object.Column {
 	}
 	keys := slices.Clone(joinKeys)
 	for _, d := range p.read.Deferred {
-		keys = append(keys, d.Column)
+		keys = append(keys, []object.Column{d.Column})
 	}
-	for _, column := range keys {
-		onKey := func(x *object.Index) bool { return slices.Equal(x.Columns(), []object.Column{column}) }
-		if !hasBounds(column) && !slices.ContainsFunc(p.dataset.Indexes, onKey) {
-			return [][]object.Column{{column}}
+	for _, columns := range keys {
+		var wanted [][]object.Column
+		for index := range slices.Chunk(columns, 1) {
+			exists := slices.ContainsFunc(p.dataset.Indexes, func(x *object.Index) bool { return slices.Equal(x.Columns(), index) })
+			if !exists && !skipsSegments(columns) {
+				wanted = append(wanted, index)
+			}
+		}
+		if wanted != nil {
+			return wanted
 		}
 	}
 	return nil

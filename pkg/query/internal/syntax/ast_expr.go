@@ -116,6 +116,11 @@ type (
 		Sizes []int
 		Try   bool
 	}
+	// Exact is 'Operand COLLATE "C"'.
+	Exact struct {
+		Span
+		Operand Expr
+	}
 	// Row is two or more values in parentheses, or one row of VALUES.
 	Row struct {
 		Span
@@ -129,6 +134,8 @@ type Call struct {
 	// Name is in lower case.
 	Name Term
 	Args []Expr
+	// DatesAsTimes casts to timestamp each argument that is a date, unless another is a number of days.
+	DatesAsTimes bool
 	// The rest is for aggregates and window functions. Star is set by COUNT(*).
 	Star, Distinct bool
 	OrderBy        []OrderKey

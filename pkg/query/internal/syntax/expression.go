@@ -208,7 +208,7 @@ func (p *parser) signed() Expr {
 	return &Call{Span: p.since(sign.Span), Name: sign, Args: []Expr{operand}}
 }
 
-// suffixes parses the casts and time zones that follow a value.
+// suffixes parses the casts, collations and time zones that follow a value.
 func (p *parser) suffixes(start Span, e Expr) Expr {
 	for {
 		switch at := p.term.Span; {
@@ -216,6 +216,11 @@ func (p *parser) suffixes(start Span, e Expr) Expr {
 			cast := p.castTo(e)
 			cast.Span = p.since(start)
 			e = cast
+		case p.accept("COLLATE"):
+			if name := p.advance(); name.Kind != Quoted || name.Text != "C" {
+				p.refuse(at.To(name.Span), `COLLATE with another name than "C"`)
+			}
+			e = Exact{p.since(start), e}
 		case p.accept("AT", "TIME", "ZONE"):
 			if zone := p.advance(); zone.Kind != String || !strings.EqualFold(zone.Text, "UTC") {
 				p.refuse(at.To(zone.Span), "a time zone other than 'UTC'")

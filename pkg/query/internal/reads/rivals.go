@@ -1,0 +1,172 @@
+package reads
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/eveca/eveca/pkg/query/internal/access"
+)
+
+// The planner has no statistics, so between conditions on two indexed fields it can only guess, and
+// the wrong index may fetch a thousand times more. A step therefore keeps the other paths as rivals.
+// Before a large fetch it asks each for a count proof, whose size does not grow with the count, and
+// reads the one with the fewest entries.
+const (
+	// mostRivals bounds the counts of one step.
+	mostRivals = 4
+	// smallRead is how many entries cost too little to be worth a round trip for counts.
+	smallRead = 64
+	// trialEntries is how many entries for each range are fetched on trial. An equality often
+	// matches no more, and then no count is needed.
+	trialEntries = 8
+)
+
+// unknownCost is the cost of a path that the Source cannot count.
+const unknownCost = math.MaxUint64
+
+// errOutrun ends a walk that has read as many entries as a rival has in all.
+var errOutrun = errors.New("another index fetches less")
+
+// rivalsOf returns the paths that might fetch less than a route's, and cover all that it covers.
+func rivalsOf(r route, paths []*access.Path, s Segment) (rivals []*access.Path) {
+	if r.path == nil || r.end-s.First <= smallRead {
+		return nil
+	}
+	for _, path := range paths {
+		if path.MayBeat(r.path) && !path.Ranks && path.Ranges() <= MaxRequestRanges && s.coveredBy(path) >= r.end {
+			rivals = append(rivals, path)
+		}
+	}
+	slices.SortStableFunc(rivals, func(a, b *access.Path) int { return cmp.Compare(a.Cost(1, 0), b.Cost(1, 0)) })
+	return rivals[:min(len(rivals), mostRivals)]
+}
+
+// undecided reports whether a step has to choose between its path and its rivals before it reads.
+// A walk may stop soon, so it has to only if an earlier step has shown the planner's guess wrong.
+func (r *readRun) undecided(s step) bool {
+	return len(s.rivals) > 0 && (s.method == MethodFetch || r.misjudged && s.race.rival == nil)
+}
+
+// onTrial reports whether an undecided step first fetches a few entries, in the hope that they are all.
+func (r *stepRun) onTrial() bool { return r.undecided(r.step) && !r.path.Wide && !r.misjudged }
+
+// decide settles the path of the nth step, which is undecided. It may leave nothing to fetch.
+func (r *stepRun) decide(ctx context.Context, n int) error {
+	planned := r.path
+	if r.onTrial() {
+		r.announce(ctx, n, r.sinks)
+		if done, err := r.trial(ctx); done || err != nil && !errors.Is(err, errIndexLost) {
+			return err
+		}
+		r.misjudged = true
+	}
+	if err := r.countWindow(ctx, n, r.sinks); err != nil {
+		return err
+	}
+	if r.step, r.ahead.next = r.steps[n], n; r.path != planned {
+		r.begun = nil
+	} else if r.begun != nil {
+		r.ahead.next++ // its first requests have been made
+	}
+	return nil
+}
+
+// trial reads a small page at each cursor until one is cut short, and reports whether none was.
+func (r *stepRun) trial(ctx context.Context) (done bool, err error) {
+	r.begun = r.fetchCursors()
+	for n := range r.begun {
+		if _, err = r.page(ctx, &r.begun[n]); err != nil || len(r.begun[n].unread) > 0 {
+			for i := range r.begun {
+				r.begun[i].size = 0
+			}
+			return false, err
+		}
+	}
+	return true, nil
+}
+
+// countWindow gives the undecided steps from the nth on their cheapest paths, for as many steps
+// as one announcement of counts may cover.
+func (r *readRun) countWindow(ctx context.Context, n int, sinks []sink) error {
+	var window []*step
+	var counts []CountRequest
+	for size := r.window(); n < len(r.steps) && len(counts) < size; n++ {
+		if s := &r.steps[n]; r.undecided(*s) && (window == nil || r.newStepRun(n, sinks).useful()) {
+			window, counts = append(window, s), append(counts, s.countRequests(s.contenders()...)...)
+		}
+	}
+	r.prefetch(ctx, nil, counts)
+	for _, s := range window {
+		best, cost, err := r.cheapest(ctx, *s, s.contenders())
+		switch {
+		case err != nil:
+			return err
+		case s.method == MethodWalk && cost > smallRead:
+			s.race = race{rival: best, cost: cost}
+		default:
+			s.take(best)
+		}
+	}
+	return nil
+}
+
+// contenders returns the paths to count. A count says nothing of how far a walk will go.
+func (s step) contenders() []*access.Path {
+	if s.method == MethodWalk {
+		return s.rivals
+	}
+	return append([]*access.Path{s.path}, s.rivals...)
+}
+
+func (s *step) take(path *access.Path) { s.method, s.path, s.rivals = methodOf(path), path, nil }
+
+// cheapest counts the entries of some paths in a step's segment, and returns the first path that
+// costs least, in objects fetched.
+func (r *readRun) cheapest(ctx context.Context, s step, paths []*access.Path) (best *access.Path, least uint64, _ error) {
+	best, least = paths[0], unknownCost
+	for _, path := range paths {
+		entries, err := r.sumCounts(ctx, s.countRequests(path))
+		if errors.Is(err, errIndexLost) {
+			continue
+		}
+		if err != nil {
+			return nil, 0, err
+		}
+		if cost := entries + uint64(path.Ranges())*rangeCost; cost < least {
+			best, least = path, cost
+		}
+	}
+	return best, least, nil
+}
+
+// race holds a walk against its step's rivals. Nothing tells beforehand how far a filtered walk will
+// go, so it may read as many entries as the best rival has, and then that rival takes over.
+type race struct {
+	walked uint64
+	// rival is nil until the walk has gone far enough to be worth counts.
+	rival *access.Path
+	cost  uint64
+}
+
+// pace is called before each further page of a walk. It cuts the page's size to what is left of the
+// race, and fails with errOutrun when nothing is.
+func (r *stepRun) pace(ctx context.Context, c *cursor) (err error) {
+	if len(r.rivals) == 0 || r.race.walked < minFilteredPage {
+		return nil
+	}
+	if r.race.rival == nil {
+		r.prefetch(ctx, nil, r.countRequests(r.rivals...))
+		if r.race.rival, r.race.cost, err = r.cheapest(ctx, r.step, r.rivals); err != nil {
+			return err
+		}
+	}
+	if r.race.walked >= r.race.cost {
+		r.misjudged = true
+		return errOutrun
+	}
+	c.size = uint32(min(uint64(c.size), r.race.cost-r.race.walked))
+	return nil
+}
