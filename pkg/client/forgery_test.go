@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -78,8 +79,8 @@ func TestDamagedProofsAreRejected(t *testing.T) {
 		}
 		_, err := g.verify(t, append(proof, 0))
 		require.ErrorIs(t, err, client.ErrProofFile)
-		_, err = g.verify(t, bytes.Replace(proof, fmt.Append(nil, "proof ", format), []byte("proof 3"), 1))
-		require.ErrorContains(t, err, `format version "3"`)
+		_, err = g.verify(t, bytes.Replace(proof, fmt.Append(nil, "proof ", format), []byte("proof 4"), 1))
+		require.ErrorContains(t, err, `format version "4"`)
 
 		all := g.records(t)
 		g.format = 3 - format
@@ -120,6 +121,22 @@ func TestForgedProofsAreRejected(t *testing.T) {
 			require.True(t, g.rejects(t, withField(g.records(t), 0, 0, []byte(sql)), nil), sql)
 		}
 	}
+}
+
+func TestAForgedJoinOrderChangesNoRow(t *testing.T) {
+	g := goldenNamed(t, 3, "order")
+	all := g.records(t)
+	word := string(all[0].Fields[1])
+	place, _, ok := strings.Cut(word, ":")
+	require.True(t, ok)
+	for _, order := range []string{":0,1,2", ":2,1,0", ":1,0,2", ":0,0,9", ":-1"} {
+		g.rejects(t, withField(all, 0, 1, []byte(place+order)), g.Rows)
+	}
+	for _, misspelt := range []string{place, word + ",", word + " " + word, place + ":+0,2,1", "join=x:0,2,1"} {
+		require.True(t, g.rejects(t, withField(all, 0, 1, []byte(misspelt)), nil), misspelt)
+	}
+	g.format = 2
+	require.True(t, g.rejects(t, all, nil), "format 2 has no join orders")
 }
 
 // The golden proofs of format 2 are of the same objects, so each one's records are true surplus for another.
