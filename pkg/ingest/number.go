@@ -49,6 +49,8 @@ var typography = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " "
 func parseNumeral(text string) numeral {
 	if digits, rest := cutDigits(strings.TrimPrefix(text, "-")); digits != "" && rest == "" {
 		return numeral{plain: [2]string{text, text}, padded: isPadded(digits)}
+	} else if digits != "" && isPlainFraction(rest) {
+		return numeral{plain: [2]string{withPoint: text}, padded: isPadded(digits)}
 	}
 	ascii, ok := numeralASCII(text)
 	if !ok {
@@ -60,6 +62,12 @@ func parseNumeral(text string) numeral {
 	n.plain[withPoint] = readNumeral(sign, body, '.', ", '")
 	n.plain[withComma] = readNumeral(sign, body, ',', ". '")
 	return n
+}
+
+// isPlainFraction reports whether text is a point and digits that cannot be a group of thousands.
+func isPlainFraction(text string) bool {
+	digits, rest := cutDigits(text[1:])
+	return text[0] == '.' && rest == "" && digits != "" && len(digits) != 3
 }
 
 func isPadded(digits string) bool { return len(digits) > 1 && digits[0] == '0' }

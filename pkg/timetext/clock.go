@@ -64,7 +64,7 @@ func (c *clock) setFraction(digits string) bool {
 }
 
 func (c *clock) readHalfDay(s *cursor) bool {
-	if s.rest == "" {
+	if s.rest == "" || s.rest == "Z" {
 		return true
 	}
 	s.skip(spaces)
@@ -85,7 +85,7 @@ func (c *clock) readHalfDay(s *cursor) bool {
 // readZone consumes Z, UTC, GMT or an offset. A zone's name after an offset is ignored.
 func (c *clock) readZone(s *cursor) bool {
 	// Block explorers write +UTC, (UTC) and (+02:00 UTC), and Java writes Z[UTC].
-	for _, utc := range []string{"+UTC", "(UTC)", "(+UTC)", "Z[UTC]", "Coordinated Universal Time"} {
+	for _, utc := range []string{"Z", "+UTC", "(UTC)", "(+UTC)", "Z[UTC]", "Coordinated Universal Time"} {
 		if s.rest == utc {
 			c.hasZone, s.rest = true, ""
 			return true

@@ -60,16 +60,20 @@ func (s *cursor) takeWord(words ...string) bool {
 	return false
 }
 
-// takeName consumes the next word if it is name, or at least its first three letters.
-func (s *cursor) takeName(name string) bool {
-	n := len(s.word())
-	return n >= 3 && n <= len(name) && s.takeWord(name[:n])
+// takeName consumes word, which comes next, if it is name or at least its first three letters.
+func (s *cursor) takeName(word, name string) bool {
+	n := len(word)
+	if n < 3 || n > len(name) || !strings.EqualFold(word, name[:n]) {
+		return false
+	}
+	s.rest = s.rest[n:]
+	return true
 }
 
 // month consumes an English month and returns its number, or 0.
 func (s *cursor) month() int {
-	for month := time.January; month <= time.December && s.word() != ""; month++ {
-		if s.takeName(month.String()) {
+	for month, word := time.January, s.word(); month <= time.December && word != ""; month++ {
+		if s.takeName(word, month.String()) {
 			return int(month)
 		}
 	}
@@ -77,8 +81,8 @@ func (s *cursor) month() int {
 }
 
 func (s *cursor) skipWeekday() {
-	for day := time.Sunday; day <= time.Saturday && s.word() != ""; day++ {
-		if s.takeName(day.String()) {
+	for day, word := time.Sunday, s.word(); day <= time.Saturday && word != ""; day++ {
+		if s.takeName(word, day.String()) {
 			s.skip("., ")
 			return
 		}
