@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
-	"unicode"
+	"time"
 
 	"github.com/eveca/eveca/pkg/object"
 )
@@ -18,8 +18,13 @@ type column struct {
 	// origin is set for a derived column, and derived lists those that come from this one.
 	origin  *column
 	derived []*column
+	// companion is the derived column that keeps what the field's type cannot: the unit of
+	// an amount, or a list as it was written.
+	companion *column
 	// parent is set for a JSON key that holds an object with keys in some row.
 	parent bool
+	// typeInFile is set if a Parquet file declares numbers or times, which settles a column without values.
+	typeInFile object.Type
 	profile
 
 	// field is the position in the schema, or -1 if the column is left out.
@@ -29,6 +34,8 @@ type column struct {
 	declared bool
 	// reading is the column's position in decimalMarks if it holds numbers, or in dateOrders if times.
 	reading int
+	// zone is that of the column's times that name none.
+	zone *time.Location
 }
 
 func (c *column) errorf(at Position, kind error, format string, args ...any) *Error {
@@ -72,7 +79,6 @@ func (c *column) cutUnit(v *cell) {
 	}
 	before, after, found := strings.Cut(v.text, c.options.Unit)
 	before, after = strings.TrimSpace(before), strings.TrimSpace(after)
-	hasDigit := func(text string) bool { return strings.ContainsFunc(text, unicode.IsDigit) }
 	if found && hasDigit(before) != hasDigit(after) {
 		v.text = before + after
 	}

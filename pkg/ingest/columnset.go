@@ -141,7 +141,9 @@ func (f *fileColumns) claimExactly(key string) *column {
 	if !reflect.DeepEqual(options, ColumnOptions{Rename: options.Rename}) {
 		return nil
 	}
-	c := f.claim(func(c *column) bool { return c.fieldName() == cmp.Or(options.Rename, key) })
+	c := f.claim(func(c *column) bool {
+		return c.fieldName() == cmp.Or(options.Rename, key) && (f.set.options.Zone != nil || zoneInName.FindString(c.key) == zoneInName.FindString(key))
+	})
 	if c != nil {
 		f.set.keys[key] = true
 	}

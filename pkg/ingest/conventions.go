@@ -46,7 +46,7 @@ func (c *column) conflict(b *readingEvidence, what, flag string) error {
 	}
 	one, other := b.against[0], b.against[1]
 	return c.errorf(other.Position, ErrAmbiguous, "%s and %s on %s do not have the same %s", quote(other.text), quote(one.text), one.Position, what).
-		remedy("mend one, or choose with %s and leave out the rows that do not fit, as with %s", flag, other.skipFlag())
+		remedy("mend one, or choose with %s and leave out the rows that do not fit, as with %s%s", flag, other.skipFlag(), c.orAsText())
 }
 
 // settleNumbers chooses each number column's decimal mark.
@@ -148,8 +148,13 @@ func (t *Table) settleTimes() error {
 	evidence := decidingColumns(columns, func(c *column) *readingEvidence { return &c.order })
 	var errs []error
 	for _, c := range columns {
-		if err := errors.Join(t.settleOrder(c, evidence), t.checkYears(c), t.checkZones(c)); err != nil && len(errs) < mostErrors {
+		if err := errors.Join(t.settleOrder(c, evidence), t.checkYears(c), t.settleZone(c)); err != nil && len(errs) < mostErrors {
 			errs = append(errs, err)
+		}
+	}
+	for _, c := range t.columns.list {
+		if c.field >= 0 && c.options.Epoch.countsDays() {
+			errs = append(errs, t.settleZone(c))
 		}
 	}
 	return errors.Join(errs...)
@@ -191,16 +196,4 @@ func (t *Table) checkYears(c *column) error {
 	}
 	return c.errorf(c.shortYears.Position, ErrAmbiguous, "the year of %s has no century", quote(c.shortYears.text)).
 		remedy("give the earliest year that it can be, as in --years-from 1950%s", c.orAsText())
-}
-
-func (t *Table) checkZones(c *column) error {
-	switch {
-	case c.zoneless.count == 0 || t.options.Zone != nil:
-	case c.zoned.count > 0:
-		return c.errorf(c.zoneless.Position, ErrAmbiguous, "%s has no zone, and %s on %s has one", quote(c.zoneless.text), quote(c.zoned.text), c.zoned.Position).
-			remedy("name the missing zone, as in --timezone UTC%s", c.orAsText())
-	default:
-		t.notes.add("column %s: times such as %s have no zone and are read as UTC; --timezone names another", quote(c.name), quote(c.zoneless.text))
-	}
-	return nil
 }

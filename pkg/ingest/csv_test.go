@@ -124,7 +124,7 @@ func TestCSVRefusals(t *testing.T) {
 		"totals":            {file: "a,b\nx,2\nTotal,2\n", kind: ingest.ErrAmbiguous, line: 3, says: "--keep-lines 3"},
 		"row too large":     {file: "a,b\n1," + strings.Repeat("x", 1<<18) + "\n", kind: object.ErrLimit, line: 2, column: "b", says: "--drop b"},
 		"too many cells":    {file: strings.Repeat(",", 1<<17) + "\n", options: options{Delimiter: ','}, kind: object.ErrLimit, line: 1, says: "cells"},
-		"too many columns":  {file: strings.Repeat("a,", 300) + "\n", kind: object.ErrSchema, says: "--drop"},
+		"too many columns":  {file: strings.Repeat("a,", 300) + "\n" + strings.Repeat("1,", 300), kind: object.ErrSchema, says: "--drop"},
 		"flag for a typo":   {file: "a,b\n1,2\n", options: typed("c", object.TypeString), kind: ingest.ErrMismatch, says: `"c", and the file has "a", "b"`},
 		"flags at odds":     {file: "a\n1\n", options: options{Columns: columns{"a": {Split: ";", Unit: "$"}}}, kind: ingest.ErrMismatch, says: "more than one type"},
 		"header line blank": {file: "a,b\n\n1,2\n", options: options{HeaderLine: 2}, kind: ingest.ErrMismatch, says: "--header-line"},
@@ -138,7 +138,7 @@ func TestGivenSchema(t *testing.T) {
 	with := func(c columns) options { return options{Fields: schema.Fields, Columns: c, FillMissing: true} }
 	const header = "unit_price:number|code:string|tags:keywords / "
 	checkReadings(t, map[string]reading{
-		"by name":         {file: "tags,CODE,Unit Price\n\"[\"\"a\"\"]\",1.50,007\n", options: schema, want: header + "7|1.50|{a}"},
+		"by name":         {file: "tags,CODE,Unit Price\n\"[\"\"a\"\"]\",1.50,7\n", options: schema, want: header + "7|1.50|{a}"},
 		"renamed":         {file: "cost,x\n1,2\n", options: with(columns{"cost": {Rename: "unit_price"}, "x": {Drop: true}}), want: header + "1|∅|∅", note: `nothing for "code", "tags"`},
 		"missing in JSON": {file: `{"code": {"a": 1}, "unit_price": "5", "other": null}`, options: schema, want: header + `5|{"a":1}|∅`},
 	})
@@ -146,7 +146,7 @@ func TestGivenSchema(t *testing.T) {
 		"extra column":   {file: "unit_price,code,tags,x\n1,a,,2\n", options: schema, kind: ingest.ErrMismatch, line: 2, column: "x", says: "--drop x"},
 		"missing column": {file: "unit_price,code\n1,a\n", options: schema, kind: ingest.ErrMismatch, says: `"tags"`},
 		"wrong type":     {file: "unit_price\n1\nten\n", options: with(nil), kind: ingest.ErrMismatch, line: 3, column: "unit_price", says: `"ten" is not a number`},
-		"null spelling":  {file: "unit_price\n1\nNA\n", options: with(nil), kind: ingest.ErrMismatch, line: 3, column: "unit_price", says: "--null-in unit_price=NA"},
+		"null spelling":  {file: "unit_price\n1\n-\n", options: with(nil), kind: ingest.ErrMismatch, line: 3, column: "unit_price", says: "--null-in unit_price=-"},
 		"unsplit":        {file: "code,tags\nx,a b\n", options: with(nil), kind: ingest.ErrMismatch, line: 2, column: "tags", says: "--split"},
 		"flag at odds":   {file: "code\n1\n", options: with(columns{"code": {Type: object.TypeNumber}}), kind: ingest.ErrMismatch, column: "code", says: "schema says string"},
 	})

@@ -1,14 +1,18 @@
 package ingest
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/eveca/eveca/pkg/object"
 )
 
-// A derived column holds a piece of another column's cells: one position of a list, or
-// the denom of a coin. Options can name it like any other column.
+// A derived column holds a piece of another column's cells: one position of a list, the
+// unit of an amount, or a list as it was written. Options can name it like any other column.
+
+// listSuffix names the field that holds a list as it was written, beside its keywords.
+const listSuffix = "list"
 
 // appendDerived appends a cell to a row, or the cells that its column's options cut it into.
 func (s *columnSet) appendDerived(row []cell, at Position, v cell) ([]cell, error) {
@@ -18,8 +22,6 @@ func (s *columnSet) appendDerived(row []cell, at Position, v cell) ([]cell, erro
 		return row, nil
 	case c.options.Positions:
 		return s.appendPositions(row, at, v)
-	case c.options.Coin:
-		return s.appendCoin(row, at, v)
 	default:
 		return append(row, v), nil
 	}
@@ -78,36 +80,37 @@ func (c *column) items(v *cell) (items []cell, ok bool) {
 	return items, ok
 }
 
-// appendCoin appends a coin's amount, which stays in the column, and its denom.
-func (s *columnSet) appendCoin(row []cell, at Position, v cell) ([]cell, error) {
-	c := v.column
-	if len(c.derived) == 0 {
-		s.derive(c, "denom", ColumnOptions{Type: object.TypeString})
+// deriveCompanion returns the column that keeps what a column's type cannot, or nil if it needs none.
+func (t *Table) deriveCompanion(c *column) *column {
+	hasField := func(suffix string) bool {
+		return slices.Contains(t.options.Fields, object.Field{Name: c.fieldName() + "_" + suffix, Type: object.TypeString})
 	}
-	text := strings.TrimSpace(v.text)
-	amount, denom, ok := cutCoin(text)
+	unitSuffixes := []string{c.unitSuffix(), denomSuffix, currencySuffix, percentSuffix}
+	inSchema := slices.IndexFunc(unitSuffixes, hasField)
+	var suffix string
 	switch {
-	case c.isNull(&v) || text == "":
-		return row, nil
-	case ok:
-		return append(row, cell{column: c, kind: cellText, text: amount}, cell{column: c.derived[0], kind: cellString, text: denom}), nil
-	case v.kind == cellNumber || typeOfText(text) == object.TypeNumber:
-		return append(row, v), nil
+	case c.typ == object.TypeKeywords && (c.wantedType() == 0 || hasField(listSuffix)):
+		suffix = listSuffix
+	case c.typ != object.TypeNumber || c.options.Unit != "":
+		return nil
+	case c.options.Coin || c.amounts.count > 0 || inSchema >= 0 && c.numerals() == c.zeros:
+		suffix = unitSuffixes[max(inSchema, 0)]
+	default:
+		return nil
 	}
-	err := c.errorf(at, ErrMismatch, "%s is not an amount and a denom", quote(v.text))
-	if first, _, _ := strings.Cut(text, ","); unitOf(first) != "" {
-		return nil, err.remedy("give each of several coins its own fields with %s --positions %s", c.flag("split", ","), shellWord(c.name))
-	}
-	return nil, err.remedy("if it means null, use %s, or leave the row out with %s", c.flag("null-in", text), at.skipFlag())
+	companion := t.columns.derive(c, suffix, ColumnOptions{})
+	companion.typ, companion.declared = object.TypeString, true
+	return companion
 }
 
 // derive adds a column named after another's field and a suffix.
-func (s *columnSet) derive(origin *column, suffix string, defaults ColumnOptions) {
+func (s *columnSet) derive(origin *column, suffix string, defaults ColumnOptions) *column {
 	c := s.newColumn(origin.fieldName()+"_"+suffix, len(s.list))
 	if _, own := s.options.Columns[c.name]; !own {
 		c.options = defaults
 	}
 	c.origin, origin.derived, s.list = origin, append(origin.derived, c), append(s.list, c)
+	return c
 }
 
 // root returns the file's column that a column is, or is derived from.

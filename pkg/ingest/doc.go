@@ -13,8 +13,9 @@
 //   - A reader for the part's format turns it into rows of cells (text.go, parquet.go,
 //     sheet.go). CSV and sheets share the search for the header (layout.go, grid.go).
 //   - The first pass adds each cell to its column's profile (profile.go, signs.go), from
-//     which come the schema (schema.go), the decimal mark and the order of dates
-//     (conventions.go), and the notes (notes.go). The second encodes it (encode.go).
+//     which come the types (infer.go), the schema (schema.go), the decimal mark, the order
+//     of dates and the zone (conventions.go, zone.go), and the notes (notes.go). The second
+//     encodes it (encode.go).
 //
 // The rows depend only on the files, the options and the schema, and not on whether
 // that schema was inferred or given. Resuming an import relies on this.

@@ -21,6 +21,9 @@ func (t *Table) encodeRow(at Position, cells []cell, values []object.Value) (row
 		v := &cells[i]
 		if c := v.column; c.field >= 0 && !c.isNull(v) {
 			c.cutUnit(v)
+			if err := t.fillCompanion(v, values); err != nil {
+				return nil, err
+			}
 			if values[c.field], err = t.value(at, c, v); err != nil {
 				return nil, err
 			}
@@ -30,6 +33,27 @@ func (t *Table) encodeRow(at Position, cells []cell, values []object.Value) (row
 		return nil, rowTooLarge(at, cells, err)
 	}
 	return row, nil
+}
+
+// fillCompanion sets the value of the companion of a cell's column, if it has one. It cuts
+// the unit from the cell of an amount.
+func (t *Table) fillCompanion(v *cell, values []object.Value) (err error) {
+	companion := v.column.companion
+	if companion == nil {
+		return nil
+	}
+	kept := *v
+	if v.column.typ == object.TypeNumber {
+		number, unit, ok := cutAmount(strings.TrimSpace(v.text))
+		if !ok {
+			return nil
+		}
+		v.text, kept.text = number, unit
+	}
+	if companion.field >= 0 {
+		values[companion.field], err = t.stringValue(companion, &kept)
+	}
+	return err
 }
 
 // rowTooLarge returns an error that names the row's largest imported cell.
@@ -46,7 +70,7 @@ func (t *Table) value(at Position, c *column, v *cell) (object.Value, error) {
 		return t.stringValue(c, v)
 	case c.typ == object.TypeKeywords:
 		return t.keywordsValue(at, c, v)
-	case v.kind == cellText && isBlank(v.text):
+	case c.marks.count > 0 && isMissingMark(strings.TrimSpace(v.text)):
 		return object.Value{}, nil
 	case c.typ == object.TypeNumber:
 		return t.numberValue(at, c, v)
@@ -123,11 +147,6 @@ func (c *column) hexValue(at Position, v *cell) (object.Value, error) {
 }
 
 func (t *Table) timeValue(at Position, c *column, v *cell) (object.Value, error) {
-	// A column of bare dates stays at midnight UTC, which is what a date means in a query.
-	zone := time.UTC
-	if t.options.Zone != nil && c.zoneless.count+c.zoned.count > 0 {
-		zone = t.options.Zone
-	}
 	instant, err := v.time, error(nil)
 	if !v.isTime() {
 		m := timetext.Read(strings.TrimSpace(v.text))
@@ -138,9 +157,9 @@ func (t *Table) timeValue(at Position, c *column, v *cell) (object.Value, error)
 			return object.Value{}, c.errorf(at, ErrMismatch, "%s is not a date in the order %s", quote(v.text), dateOrders[c.reading]).
 				remedy("check --date-order%s", c.orAsText())
 		}
-		instant, err = m.Instant(timetext.Order(c.reading), t.options.YearsFrom, zone)
-	} else if v.kind != cellInstant && zone != time.UTC {
-		instant, err = timetext.InZone(instant, zone)
+		instant, err = m.Instant(timetext.Order(c.reading), t.options.YearsFrom, c.zone)
+	} else if v.kind != cellInstant && c.zone != time.UTC {
+		instant, err = timetext.InZone(instant, c.zone)
 	}
 	if err != nil {
 		return object.Value{}, c.errorf(at, ErrAmbiguous, "%s %v", quote(v.text), err).
@@ -183,19 +202,24 @@ func (c *column) words(v *cell) ([]string, bool) {
 }
 
 func (c *column) notOfType(at Position, v *cell, typ object.Type) error {
-	err := c.errorf(at, ErrMismatch, "%s is not a %s", quote(v.text), typ)
+	var remedy string
 	switch unit := unitOf(v.text); {
 	case nullSpelling.MatchString(v.text):
-		return err.remedy("%s", c.nullRemedy(v.text))
-	case typ == object.TypeNumber && unit != "" && (c.options.Unit != "" || c.otherDenom.count > 0):
-		return err.remedy("its unit is not that of every value: give the units a field with --coin %s, or leave the row out with %s", shellWord(c.name), at.skipFlag())
+		remedy = c.nullRemedy(v.text)
+	case typ == object.TypeNumber && isCoinList(v.text):
+		remedy = fmt.Sprintf("give each of several coins its own fields with %s --positions %s", c.flag("split", ","), shellWord(c.name))
+	case typ == object.TypeNumber && unit != "" && c.options.Unit == "" && c.otherUnits.count == 0:
+		remedy = fmt.Sprintf("give the unit a field with --coin %s, or drop it with %s", shellWord(c.name), c.flag("unit", unit))
 	case typ == object.TypeNumber && unit != "":
-		return err.remedy("drop the unit with %s", c.flag("unit", unit))
+		remedy = fmt.Sprintf("give the units a field with --coin %s, or leave the row out with %s", shellWord(c.name), at.skipFlag())
 	case typ == object.TypeTime && typeOfText(v.text) == object.TypeNumber:
-		return err.remedy("say what the number counts with %s (or ms, us, ns, excel)", c.flag("epoch", "s"))
+		remedy = fmt.Sprintf("say what the number counts with %s (or ms, us, ns, excel)", c.flag("epoch", "s"))
+	case v.kind >= cellWords || len(v.text) > longestQuote:
+		remedy = "leave the row out with " + at.skipFlag()
 	default:
-		return err.remedy("mend it, or leave the row out with %s", at.skipFlag())
+		remedy = fmt.Sprintf("read it as null with %s, leave the row out with %s", c.flag("null-in", strings.TrimSpace(v.text)), at.skipFlag())
 	}
+	return c.errorf(at, ErrMismatch, "%s is not a %s", quote(v.text), typ).remedy("%s%s", remedy, c.orAsText())
 }
 
 func (c *column) nullRemedy(text string) string {

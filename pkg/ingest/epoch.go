@@ -52,8 +52,8 @@ func (t *Table) epochValue(at Position, c *column, v *cell) (object.Value, error
 		return object.Value{}, c.errorf(at, object.ErrLimit, "%s is out of range or finer than a nanosecond under %s", quote(v.text), c.flag("epoch", string(c.options.Epoch))).
 			remedy("check the unit, or leave the row out with %s", at.skipFlag())
 	}
-	if c.options.Epoch.countsDays() && t.options.Zone != nil {
-		if instant, err = timetext.InZone(instant, t.options.Zone); err != nil {
+	if c.options.Epoch.countsDays() && c.zone != time.UTC {
+		if instant, err = timetext.InZone(instant, c.zone); err != nil {
 			return object.Value{}, c.errorf(at, ErrAmbiguous, "%s %v", quote(v.text), err).remedy("leave the row out with %s", at.skipFlag())
 		}
 	}

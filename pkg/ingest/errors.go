@@ -114,10 +114,12 @@ var wholeFile Position
 
 func onLine(line int) Position { return Position{Line: line} }
 
+// longestQuote is how many characters of a cell a message shows.
+const longestQuote = 48
+
 // quote makes text from a file safe and short enough for a message.
 func quote(text string) string {
-	const most = 48
-	if cut := fmt.Sprintf("%.*s", most, text); len(cut) < len(text) {
+	if cut := fmt.Sprintf("%.*s", longestQuote, text); len(cut) < len(text) {
 		return strconv.Quote(cut) + "..."
 	}
 	return strconv.Quote(text)

@@ -40,7 +40,11 @@ func TestAFirstRowIsNotTakenForAHeader(t *testing.T) {
 			require.ErrorIs(t, err, ingest.ErrAmbiguous)
 			require.ErrorContains(t, err, "--no-header")
 			require.Len(t, mustLoad(t, file, options{NoHeader: true}).rows, len(lines))
-			require.Len(t, mustLoad(t, file, options{HeaderLine: 1}).rows, len(lines)-1)
+			asHeader := options{HeaderLine: 1}
+			if len(lines) == 1 { // with no rows, only an option can give the type
+				asHeader.Columns = columns{lines[0]: {Type: object.TypeString}}
+			}
+			require.Len(t, mustLoad(t, file, asHeader).rows, len(lines)-1)
 		})
 	}
 	for _, name := range []string{"address", "token0", "erc20_token_address", "sha256", "erc1155TokenAddress", "topic0_keccak256", "txToAddressInHex"} {
@@ -77,13 +81,14 @@ func TestExponentsAndCodes(t *testing.T) {
 	}
 	checkReadings(t, map[string]reading{
 		"as people write": {file: column("6.02e23", "2e2", "1e18"), want: "v:number / 602000000000000000000000 / 200 / 1000000000000000000"},
-		"round amounts":   {file: column("25e3", "1000e3", "7"), want: "v:number / 25000 / 1000000 / 7", note: "--type v=string"},
+		"round amounts":   {file: column("25e3", "1000e3", "7"), want: "v:number / 25000 / 1000000 / 7"},
 		"beside decimals": {file: column("125e3", "1.5"), want: "v:number / 125000 / 1.5"},
 		"by the flag":     {file: column("7312e04"), options: typed("v", object.TypeNumber), want: "v:number / 73120000"},
 		"in JSON":         {file: `{"v":7312e04}`, want: "v:number / 73120000"},
-		"cut by a sheet":  {file: column("1.23457E+18"), want: "v:number / 1234570000000000000", note: "may have been rounded"},
+		"cut by a sheet":  {file: column("1.23457E+18"), options: typed("v", object.TypeNumber), want: "v:number / 1234570000000000000"},
 	})
 	checkRefusals(t, map[string]refusal{
+		"cut by a sheet":      {file: column("1.23457E+18"), kind: ingest.ErrAmbiguous, line: 2, column: "v", says: "may have been rounded"},
 		"into a number field": {file: column("1", "7312e04"), options: fields("v", object.TypeNumber), kind: ingest.ErrAmbiguous, line: 3, column: "v", says: "--type v=number"},
 	})
 }
@@ -100,12 +105,16 @@ func TestListsKeepTheirPositions(t *testing.T) {
 	longer := positions
 	longer.Fields = []object.Field{{Name: "v_0", Type: object.TypeString}, {Name: "v_1", Type: object.TypeString}}
 	checkReadings(t, map[string]reading{
-		"as a set":     {file: file, want: "v:keywords|n:number / {a,b}|1 / {c}|2 / ∅|∅", note: "loses its order and any repeats; --positions v"},
-		"by position":  {file: file, options: positions, want: "v_0:string|v_1:string|v_2:string|n:number / b|a|b|1 / c|∅|∅|2 / ∅|∅|∅|∅"},
-		"of any kind":  {file: `{"v":[1.5,null,{"a": 1}]}`, options: positions, want: `v_0:number|v_1:string|v_2:string / 1.5|∅|{"a":1}`},
-		"JSON in CSV":  {file: column(`[""x"", ""y""]`), options: positions, want: "v_0:string|v_1:string / x|y"},
-		"shorter list": {file: column(`[""x""]`), options: longer, want: "v_0:string|v_1:string / x|∅"},
-		"split": {file: column("0xA;;0xF"), want: "v_0:string|v_1:string|last:number / 0xa|∅|15",
+		"by default":        {file: file, want: `v:keywords|v_list:string|n:number / {a,b}|["b","a","b"]|1 / {c}|["c"]|2 / ∅|∅|∅`},
+		"in order so far":   {file: `{"v":["a","b"]}`, want: `v:keywords|v_list:string / {a,b}|["a","b"]`},
+		"the name is taken": {file: `{"v":["a"],"v_list":1}`, want: `v:keywords|v_list_2:string|v_list:number / {a}|["a"]|1`},
+		"as a set":          {file: file, options: typed("v", object.TypeKeywords), want: "v:keywords|n:number / {a,b}|1 / {c}|2 / ∅|∅"},
+		"into a set":        {file: `{"v":["b","a"]}`, options: growing("v", object.TypeKeywords), want: "v:keywords / {a,b}", note: "which is a set"},
+		"by position":       {file: file, options: positions, want: "v_0:string|v_1:string|v_2:string|n:number / b|a|b|1 / c|∅|∅|2 / ∅|∅|∅|∅"},
+		"of any kind":       {file: `{"v":[1.5,null,{"a": 1}]}`, options: positions, want: `v_0:number|v_2:string / 1.5|{"a":1}`},
+		"JSON in CSV":       {file: column(`[""x"", ""y""]`), options: positions, want: "v_0:string|v_1:string / x|y"},
+		"shorter list":      {file: column(`[""x""]`), options: longer, want: "v_0:string|v_1:string / x|∅"},
+		"split": {file: column("0xA;;0xF"), want: "v_0:string|last:number / 0xa|15",
 			options: options{Columns: columns{"v": {Positions: true, Split: ";", Lowercase: true}, "v_2": {Type: object.TypeNumber, Rename: "last"}}}},
 	})
 	require.Empty(t, mustLoad(t, `{"v":["a","b"]}`, options{}).notes, "nothing is lost")
@@ -119,16 +128,18 @@ func TestListsKeepTheirPositions(t *testing.T) {
 func TestHexQuantities(t *testing.T) {
 	number := typed("v", object.TypeNumber)
 	checkReadings(t, map[string]reading{
-		"text by default": {file: `{"v":"0x5208"}`, want: "v:string / 0x5208", note: "--type v=number"},
+		"text by default": {file: `{"v":"0x5208"}`, want: "v:string / 0x5208"},
 		"as numbers": {file: column("0xde0b6b3a7640000", "0X0", "-0x1F", "12", "0x"+strings.Repeat("f", 64)), options: number,
 			want: "v:number / 1000000000000000000 / 0 / -31 / 12 / " + maxUint256},
 		"as times": {file: `{"v":"0x6450ffef"}`, options: forV(ingest.ColumnOptions{Epoch: ingest.UnixSeconds}), want: "v:time / 2023-05-02T12:19:59Z"},
 	})
 	require.Empty(t, mustLoad(t, column("0x"+strings.Repeat("0a", 20)), options{}).notes, "an address is no quantity")
 	checkRefusals(t, map[string]refusal{
-		"no digits": {file: column("0x"), options: number, kind: ingest.ErrMismatch, line: 2, column: "v", says: "--null 0x"},
-		"not hex":   {file: column("0x1_0"), options: number, kind: ingest.ErrMismatch, line: 2, column: "v", says: "--skip-lines 2"},
-		"too long":  {file: column("0x" + strings.Repeat("f", 200)), options: number, kind: object.ErrLimit, line: 2, column: "v", says: "digits"},
+		"unpadded":      {file: column("0x5208", "0x9"), kind: ingest.ErrAmbiguous, line: 3, column: "v", says: "--type v=number, or keep the text with --type v=string"},
+		"among numbers": {file: column("1", "2", "0x1f"), kind: ingest.ErrAmbiguous, line: 4, column: "v", says: "--type v=number"},
+		"no digits":     {file: column("0x"), options: number, kind: ingest.ErrMismatch, line: 2, column: "v", says: "--null 0x"},
+		"not hex":       {file: column("0x1_0"), options: number, kind: ingest.ErrMismatch, line: 2, column: "v", says: "--skip-lines 2"},
+		"too long":      {file: column("0x" + strings.Repeat("f", 200)), options: number, kind: object.ErrLimit, line: 2, column: "v", says: "digits"},
 	})
 }
 
@@ -137,9 +148,9 @@ const maxUint256 = "115792089237316195423570985008687907853269984665640564039457
 func TestCoins(t *testing.T) {
 	coin := forV(ingest.ColumnOptions{Coin: true})
 	checkReadings(t, map[string]reading{
-		"one denom":  {file: column("70uosmo", "3uosmo"), want: "v:string / 70uosmo / 3uosmo", note: "--unit v=uosmo"},
+		"one denom":  {file: column("70uosmo", "3uosmo"), want: "v:number|v_denom:string / 70|uosmo / 3|uosmo"},
 		"its flag":   {file: column("70uosmo", "3uosmo"), options: forV(ingest.ColumnOptions{Unit: "uosmo"}), want: "v:number / 70 / 3"},
-		"two denoms": {file: column("70uosmo", "3ujuno"), want: "v:string / 70uosmo / 3ujuno", note: "--coin v"},
+		"two denoms": {file: column("70uosmo", "3ujuno"), want: "v:number|v_denom:string / 70|uosmo / 3|ujuno"},
 		"split": {file: column("70uosmo", "1.5 ETH", "2ether", "1e3wei", "9ibc/27A6", "0", ""), options: coin,
 			want: "v:number|v_denom:string / 70|uosmo / 1.5|ETH / 2|ether / 1000|wei / 9|ibc/27A6 / 0|∅ / ∅|∅"},
 		"several in a cell": {file: column("1uosmo,2ujuno"), options: forV(ingest.ColumnOptions{Coin: true, Positions: true, Split: ","}),
@@ -165,26 +176,30 @@ func TestAddressSpellings(t *testing.T) {
 	}
 	checkReadings(t, map[string]reading{
 		"text":     {file: column(checksummed), options: lowercase, want: "v:string / " + lower},
-		"keywords": {file: `{"v":["0xA","0xa"]}`, options: lowercase, want: "v:keywords / {0xa}"},
-		"base58":   {file: column(solana), options: lowercase, want: "v:string / " + strings.ToLower(solana), note: "another address in lower case"},
+		"keywords": {file: `{"v":["0xA","0xa"]}`, options: lowercase, want: `v:keywords|v_list:string / {0xa}|["0xA","0xa"]`},
+		"base58":   {file: column(solana), options: forV(ingest.ColumnOptions{Lowercase: true, Type: object.TypeString}), want: "v:string / " + strings.ToLower(solana)},
 	})
-	checkRefusals(t, map[string]refusal{"a number": {file: column("1"), options: lowercase, kind: ingest.ErrMismatch, column: "v", says: "--lowercase is for text"}})
+	checkRefusals(t, map[string]refusal{
+		"a number": {file: column("1"), options: lowercase, kind: ingest.ErrMismatch, column: "v", says: "--lowercase is for text"},
+		"base58":   {file: column(solana), options: lowercase, kind: ingest.ErrAmbiguous, line: 2, column: "v", says: "another address in lower case"},
+	})
 }
 
 func TestNumbersThatMayBeTimes(t *testing.T) {
 	for file, flag := range map[string]string{
 		"block_timestamp\n1683029999\n0\n": "--epoch block_timestamp=s",
 		`{"createdAt":1683029999000}`:      "--epoch createdAt=ms",
-		"at\n45322\n":                      "--epoch at=excel",
 		"ts\n1683029999000000\n":           "--epoch ts=us",
 		"time\n1683029999000000000\n":      "--epoch time=ns",
 		`{"timeStamp":"1683029999"}`:       "--epoch timeStamp=s",
-		`{"day":45322.5}`:                  "--epoch day=excel",
-		"placed\n45322.4\n":                "--epoch placed=excel",
 		"last_seen\n1683029999\n":          "--epoch last_seen=s",
 		"Trade Date\n20240131\n":           "--type 'Trade Date=time'",
 	} {
 		require.Contains(t, strings.Join(mustLoad(t, file, options{}).notes, "\n"), flag)
+	}
+	for file, flag := range map[string]string{"at\n45322\n": "at", `{"day":45322.5}`: "day", "placed\n45322.4\n": "placed"} {
+		_, err := load(t, file, options{})
+		require.ErrorContains(t, err, "--epoch "+flag+"=excel, or read it as a number with --type "+flag+"=number")
 	}
 	for _, file := range []string{"gas_used\n46109\n", "gas_price\n1683029999\n", "time\n12\n", "candidate\n45322\n"} {
 		require.Empty(t, mustLoad(t, file, options{}).notes, file)
@@ -196,11 +211,11 @@ func TestSpacesRoundText(t *testing.T) {
 	checkReadings(t, map[string]reading{
 		"in JSON":             {file: `{"v":" 0xaa"}`, want: "v:string /  0xaa", note: "--trim"},
 		"in a quoted cell":    {file: "v\n\"0xaa \"\n", want: "v:string / 0xaa ", note: "--trim"},
-		"round a number":      {file: `{"v":" 12"}`, want: "v:string /  12", note: "--trim"},
-		"in a list":           {file: `{"v":["a","b "]}`, want: "v:keywords / {a,b }", note: "--trim"},
+		"round a number":      {file: `{"v":" 12"}`, want: "v:number / 12"},
+		"in a list":           {file: `{"v":["a","b "]}`, want: `v:keywords|v_list:string / {a,b }|["a","b "]`, note: "--trim"},
 		"trimmed JSON":        {file: `{"v":" a b\t"}`, options: trim, want: "v:string / a b"},
 		"trimmed quoted cell": {file: "v\n\"0xaa \"\n", options: trim, want: "v:string / 0xaa"},
-		"trimmed list":        {file: `{"v":["a","b "]}`, options: trim, want: "v:keywords / {a,b}"},
+		"trimmed list":        {file: `{"v":["a","b "]}`, options: trim, want: `v:keywords|v_list:string / {a,b}|["a","b "]`},
 		"behind a NUL":        {file: `{"v":"a \u0000"}`, options: options{Trim: true, Tidy: true}, want: "v:string / a"},
 	})
 	require.Empty(t, mustLoad(t, `{"v":" a"}`, trim).notes)
@@ -209,16 +224,13 @@ func TestSpacesRoundText(t *testing.T) {
 	require.Empty(t, mustLoad(t, `{"v":" a; b"}`, forV(ingest.ColumnOptions{Split: ";"})).notes, "splitting drops them")
 }
 
-func TestWhatAFieldWouldLoseIsNoted(t *testing.T) {
+func TestTextIsStoredAsWritten(t *testing.T) {
 	text := fields("v", object.TypeString)
 	checkReadings(t, map[string]reading{
-		"numbers as text": {file: column("9", "100"), options: text, want: "v:string / 9 / 100", note: "only values of type number"},
-		"times as text":   {file: column("1 May 2024"), options: text, want: "v:string / 1 May 2024", note: "--type v=time"},
-		"leading zero":    {file: column("007"), options: fields("v", object.TypeNumber), want: "v:number / 7", note: "loses its leading zero"},
+		"numbers as text": {file: column("9", "100"), options: text, want: "v:string / 9 / 100", note: "compared as text"},
+		"times as text":   {file: column("1 May 2024"), options: text, want: "v:string / 1 May 2024", note: "compared as text"},
 		"invisible":       {file: column("0xaa\u200b"), want: "v:string / 0xaa\u200b", note: "--tidy"},
 		"tidied":          {file: column("\x1b[32ma\u00a0b\x1b[0m\x00", "👨\u200d💻"), options: options{Tidy: true}, want: "v:string / a b / 👨\u200d💻"},
-		"nil in numbers":  {file: column("1", "<nil>"), want: "v:string / 1 / <nil>", note: "--null '<nil>'"},
-		"nil in text":     {file: column("x", "<nil>"), want: "v:string / x / <nil>", note: "--null '<nil>'"},
 		"nil by the flag": {file: column("1", "<nil>"), options: options{Nulls: []string{"<nil>"}}, want: "v:number / 1 / ∅"},
 	})
 	require.Empty(t, mustLoad(t, column("9"), typed("v", object.TypeString)).notes, "the user asked for text")

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -101,6 +102,15 @@ func TestFolders(t *testing.T) {
 	}
 }
 
+// counting is a file of the numbers from first up to end.
+func counting(first, end int) string {
+	lines := []string{"n"}
+	for n := first; n < end; n++ {
+		lines = append(lines, strconv.Itoa(n))
+	}
+	return strings.Join(lines, "\n")
+}
+
 func TestSeveralFiles(t *testing.T) {
 	two := func(a, b string) string { return zipped(t, files{"a.csv": a, "b.csv": b}) }
 	const want = "id:number|who:string / 1|eve / 2|fay"
@@ -109,15 +119,18 @@ func TestSeveralFiles(t *testing.T) {
 		"any format":     {file: zipped(t, files{"a.csv": "id,who\n1,eve\n", "b.jsonl.zst": zstdOf(t, `{"who":"fay","id":2}`)}), want: want},
 		"renamed":        {file: two("id,who\n1,eve\n", "id,name\n2,fay\n"), options: options{Columns: columns{"name": {Rename: "who"}}}, want: want},
 		"renamed first":  {file: two("id,name\n1,eve\n", "id,who\n2,fay\n"), options: options{Columns: columns{"name": {Rename: "who"}}}, want: want},
-		"types over all": {file: two("a,b\n1.50,\n", "a,b\nx,7\n"), want: "a:string|b:number / 1.50|∅ / x|7", note: `"x" on line 2 of b.csv`},
+		"types over all": {file: two("a,b\n1.50,\n", "a,b\nx,7\ny,8\n"), want: "a:string|b:number / 1.50|∅ / x|7 / y|8"},
 		"order over all": {file: two("v\n03/04/2020\n", "v\n13/04/2020\n"), want: "v:time / 2020-04-03T00:00:00Z / 2020-04-13T00:00:00Z", note: "its own --date-order"},
 		"filled":         {file: two("id\n1\n", "id,who\n2,fay\n"), options: options{FillMissing: true}, want: "id:number|who:string / 1|∅ / 2|fay", note: "a.csv has nothing"},
 		"no headers":     {file: two("1,eve\n", "2,fay\n"), options: options{NoHeader: true}, want: "column_1:number|column_2:string / 1|eve / 2|fay"},
 		"a line of one":  {file: two("id,who\n1,eve\n", "id,who\nbad\n2,fay\n"), options: options{Files: map[string]ingest.FileOptions{"b.csv": {SkipLines: line(2)}}}, want: want},
 		"a line of each": {file: two("id,who\nbad\n1,eve\n", "id,who\nbad\n2,fay\n"), options: options{SkipLines: line(2)}, want: want, note: "all 2 files"},
-		"overlapping":    {file: two("n\n1\n2\n3\n", "n\n2\n3\n4\n"), want: "n:number / 1 / 2 / 3 / 2 / 3 / 4", note: "line 3 of b.csv is the same row as line 4 of a.csv"},
+		"overlapping":    {file: two("n\n1\n2\n3\n", "n\n2\n3\n4\n"), options: options{AllowRepeats: true}, want: "n:number / 1 / 2 / 3 / 2 / 3 / 4"},
+		"one equal row":  {file: two("n\n1\n2\n", "n\n2\n3\n"), want: "n:number / 1 / 2 / 2 / 3"},
 	})
 	checkRefusals(t, map[string]refusal{
+		"mostly the same":  {file: two("n\n1\n2\n3\n", "n\n3\n2\n4\n"), kind: ingest.ErrAmbiguous, says: "b.csv: at least 2 of its 3 rows are in an earlier file too"},
+		"the same end":     {file: two(counting(0, 20_000), counting(19_995, 20_100)), kind: ingest.ErrAmbiguous, says: "--only-new to store those once, or store them twice with --allow-repeats"},
 		"a column missing": {file: two("id\n1\n", "id,who\n2,fay\n"), kind: ingest.ErrMismatch, says: `a.csv: the file has no column "who"`},
 		"a bad row":        {file: two("id,who\n1,eve\n", "id,who\n2\n"), kind: ingest.ErrMalformed, line: 2, column: "who", says: "--skip-lines b.csv:2"},
 		"a bad quote":      {file: two("id,who\n1,eve\n", "id,who\n2,\"fay\n"), kind: ingest.ErrMalformed, line: 2, says: "line 2 of b.csv"},

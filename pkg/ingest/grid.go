@@ -51,7 +51,9 @@ type grid struct {
 // tally counts a column's numbers and times, and its other text.
 type tally struct{ typed, texts int }
 
-func (p *profile) tally() tally { return tally{p.numbers.count + p.times.count, p.texts.count} }
+func (p *profile) tally() tally {
+	return tally{p.numbers.count + p.amounts.count + p.times.count, p.texts.count}
+}
 
 func newGrid(p *part, s *sample) (*grid, error) {
 	if len(p.options.SkipRows) > 0 {
@@ -154,7 +156,7 @@ func (g *grid) setCell(v *cell, c *recordCell) {
 func (g *grid) review() error {
 	g.noteHeaders()
 	switch line, columns := g.lineOfNames(); {
-	case line == g.first.number && columns > 0 && !slices.ContainsFunc(g.first.cells, recordCell.isTyped):
+	case line == g.first.number && columns > 0 && !slices.ContainsFunc(g.first.cells, func(c recordCell) bool { return c.isTyped() || unitOf(c.text) != "" }):
 		return g.ambiguousRow(line, "the row has text where the rows below have numbers or times, like a second header or a row of units")
 	case line > g.first.number && columns > 1 && !g.isTotals(line):
 		return g.ambiguousRow(line, "the row has text in every column of numbers or times, like the header of another export")

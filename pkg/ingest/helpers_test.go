@@ -2,6 +2,7 @@ package ingest_test
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"encoding/json"
 	"fmt"
@@ -52,7 +53,7 @@ func encode(t testing.TB, table *ingest.Table) (imported, error) {
 		return nil
 	})
 	got.notes = table.Notes()
-	return got, err
+	return got, cmp.Or(err, table.Doubts())
 }
 
 // mustLoad also checks what resuming relies on: under its own schema, a file gives the same rows.
@@ -60,7 +61,7 @@ func mustLoad(t testing.TB, content string, o options) imported {
 	t.Helper()
 	got, err := load(t, content, o)
 	require.NoError(t, err)
-	o.Fields = got.schema.Fields()
+	o.Fields, o.HasRows = got.schema.Fields(), false
 	again, err := load(t, content, o)
 	require.NoError(t, err, "under its own schema")
 	require.Equal(t, got.rows, again.rows, "under its own schema")

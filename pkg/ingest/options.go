@@ -68,11 +68,19 @@ func (l Lines) has(line int) bool {
 	return slices.ContainsFunc(l, func(r LineRange) bool { return r.First <= line && line <= r.Last })
 }
 
-// Options settle what a file leaves open. Each is one flag of the import command,
+// Options settle what a file leaves open. Nearly each is one flag of the import command,
 // which is how errors name them. With the zero Options everything is inferred.
 type Options struct {
 	// Fields, if set, is the schema. Columns are matched to it by name.
 	Fields []object.Field
+	// LaterFields is how many of the last Fields were added to the dataset later. A file may lack those.
+	LaterFields int
+	// AddFields gives a column that Fields lacks a new field after them, where it would be an error.
+	AddFields bool
+	// HasRows is set if Fields are those of a dataset that holds rows.
+	HasRows bool
+	// AllowRepeats accepts files that overlap.
+	AllowRepeats bool
 	// Columns holds options by column name, as the name is before any Rename.
 	Columns map[string]ColumnOptions
 
@@ -107,15 +115,15 @@ type Options struct {
 	SkipLines Lines
 	// KeepLines imports rows that look like totals, units or a repeated header.
 	KeepLines Lines
-	// FillMissing makes null the cells that a short row lacks, and the fields that
-	// a file has no column for.
+	// FillMissing makes null the cells that a short row lacks, the fields that a file
+	// has no column for, and all but the first of a sheet's merged cells.
 	FillMissing bool
 
 	Decimal   DecimalMark
 	DateOrder DateOrder
 	// YearsFrom is the first of the hundred years that two-digit years fall in.
 	YearsFrom int
-	// Zone is the zone of times that name none. The default is UTC.
+	// Zone is the zone of times that name none. The default is the one in the column's name, or UTC.
 	Zone *time.Location
 	// Nulls are texts that mean null in any column.
 	Nulls []string
@@ -158,13 +166,13 @@ type ColumnOptions struct {
 	// Positions replaces a column of lists by one for each position: NAME_0, NAME_1 and so
 	// on. With Split, the list is the column's text, cut at that separator.
 	Positions bool
-	// Coin makes the column numbers, by moving the denom after each to NAME_denom.
+	// Coin makes the column numbers, by moving the unit beside each to NAME_denom, whatever that looks like.
 	Coin bool
 }
 
 func (o Options) derivesColumns() bool {
 	for _, c := range o.Columns {
-		if c.Positions || c.Coin {
+		if c.Positions {
 			return true
 		}
 	}

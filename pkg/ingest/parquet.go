@@ -29,10 +29,19 @@ func newParquetRows(ctx context.Context, p *part, c content) (rowReader, error) 
 		return nil, damaged("Parquet file", err)
 	}
 	var names []string
-	for _, stored := range r.storedColumns(file) {
-		names = append(names, stored.Name)
+	stored := r.storedColumns(file)
+	for _, each := range stored {
+		names = append(names, each.Name)
 	}
 	r.all = p.columns.addHeader(names)
+	for i, each := range stored {
+		switch each.Kind() {
+		case typed.Number:
+			r.all[i].typeInFile = object.TypeNumber
+		case typed.Instant:
+			r.all[i].typeInFile = object.TypeTime
+		}
+	}
 	return r, nil
 }
 

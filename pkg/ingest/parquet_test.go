@@ -58,34 +58,42 @@ func TestParquetValues(t *testing.T) {
 	tokyo := options{Zone: time.FixedZone("", 9*3600)}
 	const second = 1683029999
 	checkReadings(t, map[string]reading{
-		"signed":        {file: of(parquet.Int(64), int64(math.MinInt64), nil), want: "v:number / -9223372036854775808 / ∅"},
-		"unsigned":      {file: of(parquet.Uint(64), uint64(math.MaxUint64)), want: "v:number / 18446744073709551615"},
-		"unsigned 32":   {file: of(parquet.Uint(32), int32(-1)), want: "v:number / 4294967295"},
-		"decimal 32":    {file: of(parquet.Decimal(3, 9, parquet.Int32Type), int32(-5), int32(1234)), want: "v:number / -0.005 / 1.234"},
-		"decimal 256":   {file: of(parquet.Decimal(18, 76, wide), word(long+"000000000000000001"), word("-"+long+"500000000000000000"), word("-1")), want: "v:number / " + long + ".000000000000000001 / -" + long + ".5 / -0.000000000000000001"},
-		"floats":        {file: of(parquet.Leaf(parquet.FloatType), float32(0.1), float32(16777216)), want: "v:number / 0.1 / 16777216"},
-		"doubles":       {file: of(parquet.Leaf(parquet.DoubleType), 0.1, 1.234, 1e-9), want: "v:number / 0.1 / 1.234 / 0.000000001"},
-		"large doubles": {file: of(parquet.Leaf(parquet.DoubleType), 1234567890123456789.0), want: "v:number / 1234567890123456800", note: "may have been rounded"},
-		"NaN":           {file: of(parquet.Leaf(parquet.DoubleType), 1.5, math.NaN()), want: "v:string / 1.5 / NaN", note: "--null NaN"},
-		"NaN as null":   {file: of(parquet.Leaf(parquet.DoubleType), 1.5, math.NaN()), options: options{Nulls: []string{"NaN"}}, want: "v:number / 1.5 / ∅"},
-		"booleans":      {file: of(parquet.Leaf(parquet.BooleanType), true, false), want: "v:string / true / false"},
-		"binary":        {file: of(parquet.Leaf(parquet.ByteArrayType), []byte{0, 0xab}, []byte{}), want: "v:string / 0x00ab / 0x", note: "--type v=number"},
-		"binary number": {file: of(parquet.Leaf(wide), word(maxUint256), word("7")), options: typed("v", object.TypeNumber), want: "v:number / " + maxUint256 + " / 7"},
-		"strings":       {file: of(parquet.String(), "12", ""), want: "v:string / 12 / "},
-		"string number": {file: of(parquet.String(), maxUint256), options: typed("v", object.TypeNumber), want: "v:number / " + maxUint256},
-		"UUID":          {file: of(parquet.UUID(), [16]byte{0: 0xab, 15: 1}), want: "v:string / ab000000-0000-0000-0000-000000000001"},
-		"milliseconds":  {file: of(parquet.Timestamp(parquet.Millisecond), int64(second*1e3+1), int64(-1)), options: tokyo, want: "v:time / 2023-05-02T12:19:59.001Z / 1969-12-31T23:59:59.999Z"},
-		"microseconds":  {file: of(parquet.Timestamp(parquet.Microsecond), int64(second*1e6+1)), want: "v:time / 2023-05-02T12:19:59.000001Z"},
-		"nanoseconds":   {file: of(parquet.Timestamp(parquet.Nanosecond), int64(second*1e9+1)), want: "v:time / 2023-05-02T12:19:59.000000001Z"},
-		"no zone":       {file: of(parquet.TimestampAdjusted(parquet.Millisecond, false), int64(0)), want: "v:time / 1970-01-01T00:00:00Z", note: "--timezone"},
-		"given zone":    {file: of(parquet.TimestampAdjusted(parquet.Millisecond, false), int64(0)), options: tokyo, want: "v:time / 1969-12-31T15:00:00Z"},
-		"Spark's":       {file: of(parquet.Leaf(parquet.Int96Type), deprecated.Int96{5, 0, 2440589}), want: "v:time / 1970-01-02T00:00:00.000000005Z"},
-		"dates":         {file: of(parquet.Date(), int32(19753)), options: tokyo, want: "v:time / 2024-01-31T00:00:00Z"},
-		"times of day":  {file: of(parquet.Time(parquet.Millisecond), int32(3_723_500)), want: "v:string / 01:02:03.5"},
-		"epoch":         {file: of(parquet.Uint(32), int32(second)), options: forV(ingest.ColumnOptions{Epoch: ingest.UnixSeconds}), want: "v:time / 2023-05-02T12:19:59Z"},
-		"skipped row":   {file: of(parquet.String(), "\xff", "x"), options: options{SkipRows: line(1)}, want: "v:string / x"},
-		"in gzip":       {file: gzipped(t, of(parquet.Int(32), int32(1))), want: "v:number / 1"},
-		"beside CSV":    {file: zipped(t, files{"a.parquet": of(parquet.Date(), int32(0)), "b.csv": "v\n2 May 2023\n"}), want: "v:time / 1970-01-01T00:00:00Z / 2023-05-02T00:00:00Z"},
+		"signed":         {file: of(parquet.Int(64), int64(math.MinInt64), nil), want: "v:number / -9223372036854775808 / ∅"},
+		"null numbers":   {file: of(parquet.Leaf(parquet.FloatType), nil), want: "v:number / ∅"},
+		"no dates":       {file: of(parquet.Date()), want: "v:time"},
+		"unsigned":       {file: of(parquet.Uint(64), uint64(math.MaxUint64)), want: "v:number / 18446744073709551615"},
+		"unsigned 32":    {file: of(parquet.Uint(32), int32(-1)), want: "v:number / 4294967295"},
+		"decimal 32":     {file: of(parquet.Decimal(3, 9, parquet.Int32Type), int32(-5), int32(1234)), want: "v:number / -0.005 / 1.234"},
+		"decimal 256":    {file: of(parquet.Decimal(18, 76, wide), word(long+"000000000000000001"), word("-"+long+"500000000000000000"), word("-1")), want: "v:number / " + long + ".000000000000000001 / -" + long + ".5 / -0.000000000000000001"},
+		"floats":         {file: of(parquet.Leaf(parquet.FloatType), float32(0.1), float32(16777216)), want: "v:number / 0.1 / 16777216"},
+		"doubles":        {file: of(parquet.Leaf(parquet.DoubleType), 0.1, 1.234, 1e-9), want: "v:number / 0.1 / 1.234 / 0.000000001"},
+		"large doubles":  {file: of(parquet.Leaf(parquet.DoubleType), 1234567890123456789.0), want: "v:number / 1234567890123456800"},
+		"NaN":            {file: of(parquet.Leaf(parquet.DoubleType), 1.5, math.NaN()), want: "v:number / 1.5 / ∅", note: "read as null"},
+		"NaN as null":    {file: of(parquet.Leaf(parquet.DoubleType), 1.5, math.NaN()), options: options{Nulls: []string{"NaN"}}, want: "v:number / 1.5 / ∅"},
+		"booleans":       {file: of(parquet.Leaf(parquet.BooleanType), true, false), want: "v:string / true / false"},
+		"binary":         {file: of(parquet.Leaf(parquet.ByteArrayType), []byte{0, 0xab}, []byte{}), want: "v:string / 0x00ab / 0x", note: "--type v=number"},
+		"binary number":  {file: of(parquet.Leaf(wide), word(maxUint256), word("7")), options: typed("v", object.TypeNumber), want: "v:number / " + maxUint256 + " / 7"},
+		"strings":        {file: of(parquet.String(), "x", ""), want: "v:string / x / "},
+		"plain numbers":  {file: of(parquet.String(), "12", "1.500"), want: "v:number / 12 / 1.5"},
+		"plain dates":    {file: of(parquet.String(), "2024-01-31"), want: "v:time / 2024-01-31T00:00:00Z"},
+		"open dates":     {file: of(parquet.String(), "02/17/11"), want: "v:string / 02/17/11"},
+		"settled dates":  {file: of(parquet.String(), "02/17/11"), options: options{YearsFrom: 2000}, want: "v:time / 2011-02-17T00:00:00Z"},
+		"open numbers":   {file: of(parquet.String(), "1,234"), want: "v:string / 1,234"},
+		"mostly numbers": {file: of(parquet.String(), "1", "2", "x"), want: "v:string / 1 / 2 / x"},
+		"string number":  {file: of(parquet.String(), maxUint256), options: typed("v", object.TypeNumber), want: "v:number / " + maxUint256},
+		"UUID":           {file: of(parquet.UUID(), [16]byte{0: 0xab, 15: 1}), want: "v:string / ab000000-0000-0000-0000-000000000001"},
+		"milliseconds":   {file: of(parquet.Timestamp(parquet.Millisecond), int64(second*1e3+1), int64(-1)), options: tokyo, want: "v:time / 2023-05-02T12:19:59.001Z / 1969-12-31T23:59:59.999Z"},
+		"microseconds":   {file: of(parquet.Timestamp(parquet.Microsecond), int64(second*1e6+1)), want: "v:time / 2023-05-02T12:19:59.000001Z"},
+		"nanoseconds":    {file: of(parquet.Timestamp(parquet.Nanosecond), int64(second*1e9+1)), want: "v:time / 2023-05-02T12:19:59.000000001Z"},
+		"no zone":        {file: of(parquet.TimestampAdjusted(parquet.Millisecond, false), int64(0)), want: "v:time / 1970-01-01T00:00:00Z", note: "--timezone"},
+		"given zone":     {file: of(parquet.TimestampAdjusted(parquet.Millisecond, false), int64(0)), options: tokyo, want: "v:time / 1969-12-31T15:00:00Z"},
+		"Spark's":        {file: of(parquet.Leaf(parquet.Int96Type), deprecated.Int96{5, 0, 2440589}), want: "v:time / 1970-01-02T00:00:00.000000005Z"},
+		"dates":          {file: of(parquet.Date(), int32(19753)), options: tokyo, want: "v:time / 2024-01-31T00:00:00Z"},
+		"times of day":   {file: of(parquet.Time(parquet.Millisecond), int32(3_723_500)), want: "v:string / 01:02:03.5"},
+		"epoch":          {file: of(parquet.Uint(32), int32(second)), options: forV(ingest.ColumnOptions{Epoch: ingest.UnixSeconds}), want: "v:time / 2023-05-02T12:19:59Z"},
+		"skipped row":    {file: of(parquet.String(), "\xff", "x"), options: options{SkipRows: line(1)}, want: "v:string / x"},
+		"in gzip":        {file: gzipped(t, of(parquet.Int(32), int32(1))), want: "v:number / 1"},
+		"beside CSV":     {file: zipped(t, files{"a.parquet": of(parquet.Date(), int32(0)), "b.csv": "v\n2 May 2023\n"}), want: "v:time / 1970-01-01T00:00:00Z / 2023-05-02T00:00:00Z"},
 	})
 	whole := of(parquet.Int(64), int64(1))
 	checkRefusals(t, map[string]refusal{
@@ -125,12 +133,23 @@ func nestedParquet(t testing.TB) string {
 func TestParquetNesting(t *testing.T) {
 	dropped := ingest.ColumnOptions{Drop: true}
 	checkReadings(t, map[string]reading{
-		"as JSON is read": {file: nestedParquet(t), note: "--positions topics",
-			want: `topics:keywords|fee.amount:number|fee.denom:string|paid:string|sizes:string|tags:string / ` +
-				`{0x01,0x02}|5|u"x|[{"amount":1,"denom":null},{"amount":2,"denom":"u\"x"}]|[[1,2],[],[3]]|{"a":1} / {}|∅|∅|[]|[]|{}`},
+		"as JSON is read": {file: nestedParquet(t),
+			want: `topics:keywords|topics_list:string|fee.amount:number|fee.denom:string|paid:string|sizes:string|tags:string / ` +
+				`{0x01,0x02}|["0x02","0x01"]|5|u"x|[{"amount":1,"denom":null},{"amount":2,"denom":"u\"x"}]|[[1,2],[],[3]]|{"a":1} / {}|[]|∅|∅|[]|[]|{}`},
 		"with flags": {file: nestedParquet(t), want: `topics_0:string|topics_1:string|fee:string / 0x02|0x01|{"amount":5,"denom":"u\"x"} / ∅|∅|∅`,
 			options: options{Columns: columns{"topics": {Positions: true}, "fee": {Type: object.TypeString}, "paid": dropped, "sizes": dropped, "tags": dropped}}},
 	})
+}
+
+func TestAListInANullStructIsNull(t *testing.T) {
+	type contact struct {
+		Phones []int64 `parquet:"phones"`
+	}
+	type row struct {
+		Contact *contact `parquet:"contact,optional"`
+	}
+	file := parquetOf(t, []row{{nil}, {&contact{}}, {&contact{[]int64{7}}}})
+	require.Equal(t, "contact.phones:string / ∅ / [] / [7]", mustLoad(t, file, options{}).text(t))
 }
 
 // Every codec, encoding and page version, with rows that straddle pages and row groups.

@@ -27,6 +27,8 @@ type part struct {
 	partitions []cell
 
 	notes notes
+	// doubt is one for Table.Doubts.
+	doubt error
 }
 
 // rowVisitor is given each row. The cells are valid only during the call.
@@ -68,7 +70,9 @@ func (t *Table) scanPart(ctx context.Context, c content) error {
 	if len(t.columns.list) > 2*maxColumns {
 		return wholeFile.errorf(object.ErrLimit, "the files have over %d different columns", 2*maxColumns).remedy("import files that have the same columns")
 	}
-	return p.rows.review()
+	err := p.rows.review()
+	t.doubt(p.doubt)
+	return err
 }
 
 // isNamed reports whether an option means this file, by its path or by its base name.

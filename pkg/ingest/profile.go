@@ -73,17 +73,28 @@ func (b *readingEvidence) ambiguousCell() (cellCount, bool) {
 	return cellCount{}, false
 }
 
+// isOpen reports whether no reading fits every cell, or two that fit give different values.
+func (b *readingEvidence) isOpen() bool {
+	_, ambiguous := b.ambiguousCell()
+	return ambiguous || b.possible() == 0
+}
+
 // profile is what the scan saw in a column. Its size does not grow with the files.
 type profile struct {
-	// values is every cell that is not null. Each is of one of the five sorts below,
-	// where codes are numbers with a leading zero.
-	values                              cellCount
-	numbers, times, lists, codes, texts cellCount
+	// values is every cell that is not null. Each is of one of the seven sorts below, where
+	// codes are numbers with a leading zero, and marks are the likes of NA.
+	values                                              cellCount
+	numbers, amounts, times, lists, codes, marks, texts cellCount
+	// quoted counts the strings of JSON and Parquet.
+	quoted int
+	amountSigns
 
 	// Of the cells that spell numbers.
-	decimal               readingEvidence
-	quotedNumbers, commas cellCount
-	codeLike              int
+	decimal readingEvidence
+	commas  cellCount
+	// trailingZeros are the likes of 1.10.
+	trailingZeros cellCount
+	codeLike      int
 	// rounded may have lost digits before they were saved.
 	rounded cellCount
 	// likeTimes counts those of each of timeCounts, and zeros those that may mean no time.
@@ -98,12 +109,18 @@ type profile struct {
 	// Of text.
 	trimmed, oddCaseBooleans, decomposed, untidy cellCount
 	booleans, emptyObjects                       int
+	// firstTexts counts the texts that equal the first.
+	firstTexts int
 	// latestText is the last of texts. It shares the memory of its row.
 	latestText cellCount
 	textSigns
 }
 
-func (p *profile) observe(at Position, v *cell) {
+// numerals counts the cells that spell numbers.
+func (p *profile) numerals() int { return p.numbers.count + p.codes.count }
+
+func (c *column) observe(at Position, v *cell) {
+	p := &c.profile
 	p.values.add(at, v.text)
 	switch v.kind {
 	case cellNumber:
@@ -130,16 +147,7 @@ func (p *profile) observe(at Position, v *cell) {
 		p.observeForm(at, v.text)
 		p.observeWords(at, v)
 	case cellText, cellString:
-		if v.trimmed {
-			p.trimmed.add(at, v.text)
-		}
-		text := strings.TrimSpace(v.text)
-		if len(text) < len(v.text) {
-			p.spacedTexts.add(at, v.text)
-		}
-		if _, isHex := cutHexPrefix(text); isHex || !p.observeNumber(at, text, v.kind) && !p.observeTime(at, text) {
-			p.observeText(at, v)
-		}
+		c.observeUntyped(at, v)
 	default:
 		if p.addText(at, v.text); v.text == emptyObject {
 			p.emptyObjects++
@@ -147,36 +155,67 @@ func (p *profile) observe(at Position, v *cell) {
 	}
 }
 
-func (p *profile) observeNumber(at Position, text string, kind cellKind) bool {
-	n := parseNumeral(text)
-	valid := n.readings()
-	if valid == 0 {
-		return false
+// observeUntyped sorts a cell by what its text spells.
+func (c *column) observeUntyped(at Position, v *cell) {
+	if v.kind == cellString {
+		c.quoted++
 	}
+	if v.trimmed {
+		c.trimmed.add(at, v.text)
+	}
+	text := strings.TrimSpace(v.text)
+	if len(text) < len(v.text) {
+		c.spacedTexts.add(at, v.text)
+	}
+	switch _, isHex := cutHexPrefix(text); {
+	case isHex:
+		c.prefixed.add(at, text)
+		c.observeText(at, v)
+	case c.observeNumber(at, text), c.observeTime(at, text):
+	case isMissingMark(text):
+		if c.marks.add(at, text); isNullWord(text) {
+			c.nullWords.add(at, text)
+		}
+	case !c.observeAmount(at, text):
+		c.observeText(at, v)
+	}
+}
+
+func (p *profile) observeNumber(at Position, text string) bool {
+	n := parseNumeral(text)
 	switch {
+	case n.readings() == 0:
+		return false
 	case n.padded:
 		p.codes.add(at, text)
-	case kind == cellString:
-		p.quotedNumbers.add(at, text)
-		p.addText(at, text)
 	default:
 		p.numbers.add(at, text)
-	}
-	if p.decimal.add(at, text, valid); n.isAmbiguous() {
-		p.decimal.ambiguous[0].add(at, text)
 	}
 	if n.codeLike {
 		p.codeLike++
 	}
+	p.observeDecimal(at, text, n)
 	p.observeSize(at, text)
 	p.observeSpelling(at, text)
 	if strings.Contains(text, "E+") && shortened.MatchString(text) {
 		p.rounded.add(at, text)
 	}
+	if p.trailingZeros.count == 0 && text[len(text)-1] == '0' {
+		if _, fraction, _ := strings.Cut(text, "."); strings.Trim(fraction, "0") != "" {
+			p.trailingZeros.add(at, text)
+		}
+	}
+	return true
+}
+
+// observeDecimal adds what a number shows about the column's decimal mark.
+func (p *profile) observeDecimal(at Position, text string, n numeral) {
+	if p.decimal.add(at, text, n.readings()); n.isAmbiguous() {
+		p.decimal.ambiguous[0].add(at, text)
+	}
 	if strings.IndexByte(text, ',') >= 0 {
 		p.commas.add(at, text)
 	}
-	return true
 }
 
 func (p *profile) observeTime(at Position, text string) bool {
@@ -209,7 +248,9 @@ func (p *profile) observeTime(at Position, text string) bool {
 }
 
 func (p *profile) addText(at Position, text string) {
-	p.texts.add(at, text)
+	if p.texts.add(at, text); text == p.texts.text {
+		p.firstTexts++
+	}
 	p.latestText.Position, p.latestText.text = at, text
 }
 
@@ -236,22 +277,6 @@ func (p *profile) observeForm(at Position, text string) {
 
 func isBoolean(text string) bool {
 	return len(text) == 4 && strings.EqualFold(text, "true") || len(text) == 5 && strings.EqualFold(text, "false")
-}
-
-// inferType returns the type that holds every value with nothing lost.
-func (p *profile) inferType() object.Type {
-	switch all := p.values.count; {
-	case all == 0:
-		return object.TypeString
-	case p.numbers.count == all && p.codeLike < all && !p.hasExponentCodes() && p.decimal.possible() != 0:
-		return object.TypeNumber
-	case p.times.count == all && p.order.possible() != 0:
-		return object.TypeTime
-	case p.lists.count == all:
-		return object.TypeKeywords
-	default:
-		return object.TypeString
-	}
 }
 
 // typeOfText returns TypeNumber or TypeTime if text can spell one, or else 0.

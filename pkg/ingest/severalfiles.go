@@ -2,8 +2,6 @@ package ingest
 
 import (
 	"errors"
-	"fmt"
-	"hash/maphash"
 	"maps"
 	"slices"
 )
@@ -105,44 +103,4 @@ func (t *Table) checkPartColumns() error {
 		}
 	}
 	return errors.Join(errs[:min(len(errs), mostErrors)]...)
-}
-
-// overlapFinder notices files that share rows, as two exports of overlapping periods do.
-// It keeps only each file's first and last row: of two runs that overlap, the later one
-// holds an end of the earlier, unless it lies wholly inside it.
-type overlapFinder struct {
-	seed  maphash.Seed
-	ends  map[uint64]Position
-	notes notes
-	// first and last are of the file being read.
-	first, last hashedRow
-}
-
-type hashedRow struct {
-	hash uint64
-	at   Position
-}
-
-func newOverlapFinder() *overlapFinder {
-	return &overlapFinder{seed: maphash.MakeSeed(), ends: map[uint64]Position{}}
-}
-
-func (o *overlapFinder) see(at Position, row []byte) {
-	if len(o.notes) > 0 {
-		return
-	}
-	if o.last = (hashedRow{maphash.Bytes(o.seed, row), at}); o.first == (hashedRow{}) {
-		o.first = o.last
-	}
-	if earlier, ok := o.ends[o.last.hash]; ok {
-		o.notes = notes{fmt.Sprintf("%s is the same row as %s, so the files may overlap, and both rows are imported; "+
-			"to store shared rows once, import one file at a time with --only-new", at, earlier)}
-	}
-}
-
-func (o *overlapFinder) endFile() {
-	if o.first != (hashedRow{}) {
-		o.ends[o.first.hash], o.ends[o.last.hash] = o.first.at, o.last.at
-	}
-	o.first = hashedRow{}
 }

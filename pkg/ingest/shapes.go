@@ -6,14 +6,13 @@ import (
 	"unicode"
 )
 
-// The functions in this file tell what a piece of text looks like: an address, a coin, a
+// The functions in this file tell what a piece of text looks like: an address, a
 // code, a missing value.
 
 var (
 	// nullSpelling matches what programs and people write for a missing value.
 	nullSpelling = regexp.MustCompile(`(?i)^\s*(|n/?a|n\.a\.|nan|nat|nil|none|null|undefined|missing|[<(\[](na|nil|none|null|empty|blank)[>)\]]|` +
 		`\\N|[-–—?.]|--|#N/A|#[A-Z/0]+[!?]|0x|0000-00-00( 00:00:00)?)\s*$`)
-	quantity = regexp.MustCompile(`^[-(]?(\p{Sc}) ?-?\d[\d.,]*\)?$|^-?\d[\d.,]*(?:\pZ?(%|\p{Sc})|\pZ(\pL{1,3}))$`)
 
 	bech32     = regexp.MustCompile(`^([a-z]{1,20}1[02-9ac-hj-np-z]{20,}|[A-Z]{1,20}1[02-9AC-HJ-NP-Z]{20,})$`)
 	base58     = regexp.MustCompile(`^[1-9A-HJ-NP-Za-km-z]{26,}$`)
@@ -30,10 +29,21 @@ var (
 	longToken = regexp.MustCompile(`^[-\w+/=:]{16,}$`)
 )
 
+// isMissingMark reports whether trimmed text stands for a missing value where a number or a
+// time belongs. A dash does not, because accountants write it for zero.
+func isMissingMark(text string) bool {
+	switch text {
+	case "", "NA", "na", "N/A", "n/a", "N/a", "n.a.", "N.A.", "NaN", "nan", "NAN", "NaT", "null", "Null", "nil", "None", "undefined":
+		return true
+	default:
+		return isNullWord(text)
+	}
+}
+
 // isNullWord reports whether text is what some program prints for null, and hardly anything else.
 func isNullWord(text string) bool {
 	switch text {
-	case "<nil>", `\N`, "NULL", "null", "<null>", "(null)", "<NA>", "#N/A", "NaN", "nan", "NaT", "None", "undefined":
+	case "<nil>", `\N`, "NULL", "<null>", "(null)", "<NA>", "#N/A":
 		return true
 	default:
 		return false
@@ -137,40 +147,6 @@ func cutHexPrefix(text string) (string, bool) {
 	return text, false
 }
 
-// cutCoin cuts an amount from the denom after it, as in 900uatom, 1.5 ETH and 7ibc/27A6.
-func cutCoin(text string) (amount, denom string, ok bool) {
-	const longestDenom = 128
-	start := strings.IndexFunc(text, unicode.IsLetter)
-	if start < 1 {
-		return "", "", false
-	}
-	if text[start]|0x20 == 'e' { // perhaps an exponent
-		if power, rest := cutDigits(strings.TrimLeft(text[start+1:], "+-")); power != "" {
-			start = len(text) - len(strings.TrimSpace(rest))
-		}
-	}
-	amount, denom = strings.TrimSpace(text[:start]), text[start:]
-	inDenom := func(r rune) bool {
-		return unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("/:._-", r)
-	}
-	_, isHex := cutHexPrefix(text)
-	if isHex || denom == "" || len(denom) > longestDenom || strings.TrimLeftFunc(denom, inDenom) != "" || !unicode.IsLetter([]rune(denom)[0]) {
-		return "", "", false
-	}
-	return amount, denom, parseNumeral(amount).readings() != 0
-}
-
-// unitOf returns the currency sign, unit or denom beside a number, if text is that.
-func unitOf(text string) string {
-	if match := quantity.FindStringSubmatch(text); match != nil {
-		return strings.Join(match[1:], "")
-	}
-	if _, denom, ok := cutCoin(text); ok {
-		return denom
-	}
-	return ""
-}
-
 // cutBareExponent cuts text such as 48213e07, which has digits on both sides of an e and
 // no point or sign. A hex code can be spelled so by chance.
 func cutBareExponent(text string) (digits, power string, ok bool) {
@@ -189,7 +165,10 @@ func isUnlikelyExponent(digits, power string) bool {
 }
 
 // suggestsTime reports whether a column's name has a word such as time, date or created.
-func suggestsTime(name string) bool {
+func suggestsTime(name string) bool { return timeWords.MatchString(wordsOf(name)) }
+
+// wordsOf spells a name such as createdAt or created_at as words in lower case.
+func wordsOf(name string) string {
 	var spaced []rune
 	previous := ' '
 	for _, r := range name {
@@ -201,7 +180,7 @@ func suggestsTime(name string) bool {
 		}
 		spaced = append(spaced, unicode.ToLower(r))
 	}
-	return timeWords.MatchString(strings.TrimSpace(string(spaced)))
+	return strings.TrimSpace(string(spaced))
 }
 
 var timeWords = regexp.MustCompile(`timestamp|datetime|datum|time\b|day\b|\b(start|end|birth|due|trade|block)?date\b|\b(at|on)$|` +

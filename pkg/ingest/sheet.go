@@ -177,9 +177,9 @@ func (r *sheetRows) review() error {
 	if hidden := r.remarks.HiddenRow; hidden > r.grid.start && !r.options.SkipLines.has(hidden) {
 		r.notes.add("line %d is hidden or filtered out, and is imported like any other such line; %s leaves it out", hidden, r.line(hidden).skipFlag())
 	}
-	if merged := r.remarks.MergedRow; merged > r.grid.start && !r.options.SkipLines.has(merged) {
-		r.notes.add("the cells %s are merged, so all but the first are null, as in any other merged range; fill them in, or leave rows out with --skip-lines",
-			quote(r.remarks.Merged))
+	if merged := r.remarks.MergedRow; merged > r.grid.start && !r.options.SkipLines.has(merged) && !r.options.FillMissing {
+		r.doubt = r.line(merged).errorf(ErrAmbiguous, "the cells %s are merged, and only the first holds the value", quote(r.remarks.Merged)).
+			remedy("unmerge them and fill each in, or store null for the others with --fill-missing")
 	}
 	return r.grid.review()
 }

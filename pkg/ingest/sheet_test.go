@@ -71,7 +71,8 @@ func TestAWorkbooksValues(t *testing.T) {
 		"not its display":     {file: oneCell(t, 1234.5678, `"$"#,##0.00 "days"`).saved(), want: "v:number / 1234.5678"},
 		"percent":             {file: oneCell(t, 0.125, "0%").saved(), want: "v:number / 0.125"},
 		"as it was typed":     {file: raw("<c><v>0.10000000000000001</v></c>"), want: "v:number / 0.1"},
-		"rounded":             {file: raw("<c><v>1.23456789012345E+18</v></c>"), want: "v:number / 1234567890123450000", note: "only about 15 digits"},
+		"rounded":             {file: raw("<c><v>1.23456789012345E+18</v></c>"), options: typed("v", object.TypeNumber), want: "v:number / 1234567890123450000"},
+		"a third":             {file: raw("<c><f>1/3</f><v>0.33333333333333331</v></c>"), want: "v:number / 0.3333333333333333"},
 		"digits as text":      {file: oneCell(t, maxUint256, "@").saved(), want: "v:number / " + maxUint256},
 		"codes as text":       {file: oneCell(t, "01067", "@").saved(), want: "v:string / 01067"},
 		"codes of both kinds": {file: newBook(t, []any{"v"}, []any{90310021}, []any{"61877e29"}).saved(), want: "v:string / 90310021 / 61877e29"},
@@ -79,7 +80,7 @@ func TestAWorkbooksValues(t *testing.T) {
 		"rich text":           {file: raw(`<c t="s"><v>1</v></c>`), want: "v:string / rich\ntext"},
 		"inline text":         {file: raw(`<c t="inlineStr"><is><t>a &amp; b</t></is></c>`), want: "v:string / a & b"},
 		"a formula":           {file: raw("<c><f>1+1</f><v>2</v></c>"), want: "v:number / 2"},
-		"an error":            {file: raw(`<c t="e"><f>NA()</f><v>#N/A</v></c>`), want: "v:string / #N/A", note: "--null '#N/A'"},
+		"an error":            {file: raw(`<c t="e"><f>NA()</f><v>#N/A</v></c></row><row><c><v>1</v></c>`), want: "v:number / ∅ / 1"},
 		"date":                {file: oneCell(t, 45322, "dd/mm/yy").saved(), want: "v:time / 2024-01-31T00:00:00Z"},
 		"date from 1904":      {file: oneCell(t, 43860, "d mmm").with(from1904).saved(), want: "v:time / 2024-01-31T00:00:00Z"},
 		"early in 1900":       {file: oneCell(t, 59, "yyyy-mm-dd").saved(), want: "v:time / 1900-02-28T00:00:00Z"},
@@ -91,6 +92,7 @@ func TestAWorkbooksValues(t *testing.T) {
 	})
 	require.Empty(t, mustLoad(t, raw("<c><v>123456789012345</v></c>"), options{}).notes, "15 digits fit")
 	checkRefusals(t, map[string]refusal{
+		"rounded":        {file: raw("<c><v>1.23456789012345E+18</v></c>"), kind: ingest.ErrAmbiguous, line: 2, column: "v", says: "only 15 digits"},
 		"no result":      {file: raw("<c><f>1+1</f></c>"), kind: ingest.ErrMalformed, line: 2, says: "cell A2 has a formula and no saved result"},
 		"no such string": {file: raw(`<c t="s"><v>9</v></c>`), kind: ingest.ErrMalformed, says: "workbook is damaged"},
 		"cut short":      {file: rawBook(t, "<row><c><v>1</v></c></row><row><c><v>"), kind: ingest.ErrMalformed, says: "cut short"},
@@ -108,9 +110,10 @@ func TestAWorkbooksLayout(t *testing.T) {
 		require.NoError(t, err)
 		return b.SetSheetCol("Other Rows", "B3", &[]any{"v", "x"})
 	}
+	merged := plain().with(func(b book) error { return b.MergeCell(firstSheet, "B2", "B3") }).saved()
 	two := plain().with(secondSheet).saved()
 	checkReadings(t, map[string]reading{
-		"titles":         {file: newBook(t, []any{"Payments"}, []any{"As of", time.Now()}, nil, []any{"who", "n", "memo"}, eve, fay).saved(), want: "who:string|n:number|memo:string / eve|1|∅ / fay|∅|∅", note: "line 4 is the header"},
+		"titles":         {file: newBook(t, []any{"Payments"}, []any{"As of", time.Now()}, nil, []any{"who", "n", "memo"}, eve, fay).saved(), want: want, note: "line 4 is the header"},
 		"a title":        {file: newBook(t, []any{"Payments"}, header, eve, eve).saved(), want: "who:string|n:number / eve|1 / eve|1", note: "line 2 is the header"},
 		"joined":         {file: newBook(t, header, eve, nil, []any{"n", "who"}, []any{nil, "fay"}).saved(), want: want},
 		"empty sheets":   {file: plain().with(func(b book) error { _, err := b.NewSheet("Sheet2"); return err }).saved(), want: want},
@@ -119,10 +122,11 @@ func TestAWorkbooksLayout(t *testing.T) {
 		"by name":        {file: two, options: options{Sheet: "other rows"}, want: "v:string / x"},
 		"by number":      {file: two, options: options{Sheet: "1"}, want: want},
 		"a hidden row":   {file: plain().with(func(b book) error { return b.SetRowVisible(firstSheet, 3, false) }).saved(), want: want, note: "--skip-lines 3"},
-		"merged cells":   {file: plain().with(func(b book) error { return b.MergeCell(firstSheet, "B2", "B3") }).saved(), want: want, note: `"B2:B3" are merged`},
+		"merged cells":   {file: merged, options: options{FillMissing: true}, want: want},
 		"in an archive":  {file: zipped(t, files{"a.xlsx": plain().saved(), "~$a.xlsx": "lock"}), want: want},
 	})
 	checkRefusals(t, map[string]refusal{
+		"merged cells":  {file: merged, kind: ingest.ErrAmbiguous, line: 3, says: `"B2:B3" are merged`},
 		"two sheets":    {file: two, kind: ingest.ErrAmbiguous, says: `"Sheet1", "Other Rows"; choose one, as in --sheet Sheet1`},
 		"no such sheet": {file: two, options: options{Sheet: "x"}, kind: ingest.ErrMismatch, says: `"Other Rows"`},
 		"no header":     {file: newBook(t, eve, eve).saved(), kind: ingest.ErrAmbiguous, line: 1, says: "--no-header"},

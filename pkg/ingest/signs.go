@@ -17,16 +17,24 @@ type codeSigns struct {
 	// unlikely are the exponents that isUnlikelyExponent takes for codes.
 	integers            int
 	exponents, unlikely cellCount
-	// width is the length of every cell so far, or -1 if they differ.
-	width int
+	width               commonWidth
 }
 
-func (s *codeSigns) observeSpelling(at Position, text string) {
-	if s.width == 0 {
-		s.width = len(text)
-	} else if s.width != len(text) {
-		s.width = -1
+// commonWidth is the length of every text so far, or -1 if they differ.
+type commonWidth int
+
+func (w *commonWidth) add(text string) {
+	if *w == 0 {
+		*w = commonWidth(len(text))
+	} else if int(*w) != len(text) {
+		*w = -1
 	}
+}
+
+func (w *commonWidth) differ() bool { return *w < 0 }
+
+func (s *codeSigns) observeSpelling(at Position, text string) {
+	s.width.add(text)
 	if _, rest := cutDigits(text); rest == "" {
 		s.integers++
 	} else if digits, power, ok := cutBareExponent(text); ok {
@@ -41,7 +49,7 @@ func (s *codeSigns) observeSpelling(at Position, text string) {
 // writes for a number, or that every cell has the same width.
 func (p *profile) hasExponentCodes() bool {
 	all := p.integers + p.exponents.count
-	if p.exponents.count == 0 || all < p.numbers.count+p.codes.count+p.quotedNumbers.count {
+	if p.exponents.count == 0 || all < p.numerals() {
 		return false
 	}
 	return p.unlikely.count > 0 || p.integers > 0 && (p.width >= 6 || p.width >= 4 && all >= 3)
@@ -58,7 +66,7 @@ func (p *profile) exponentCode() cellCount {
 // observeSize notes a number that is as large as a count of time would be.
 func (p *profile) observeSize(at Position, text string) {
 	whole, rest := cutDigits(text)
-	if whole == "0" && rest == "" {
+	if whole == "0" && strings.Trim(rest, ".,0") == "" {
 		p.zeros++
 	}
 	for i := range timeCounts {
@@ -72,7 +80,7 @@ func (p *profile) observeSize(at Position, text string) {
 }
 
 // likelyTimeCount returns the kind of time that nearly all of a column's values could be, and an example.
-func (p *profile) likelyTimeCount() (timeCount, string, bool) {
+func (p *profile) likelyTimeCount() (timeCount, cellCount, bool) {
 	for i, kind := range timeCounts {
 		count := 0
 		for j, other := range timeCounts {
@@ -80,22 +88,22 @@ func (p *profile) likelyTimeCount() (timeCount, string, bool) {
 				count += p.likeTimes[j].count
 			}
 		}
-		if p.likeTimes[i].count > 0 && 10*count >= 9*(p.values.count-p.zeros) {
-			return kind, p.likeTimes[i].text, true
+		if p.likeTimes[i].count > 0 && 10*count >= 9*(p.values.count-p.marks.count-p.zeros) {
+			return kind, p.likeTimes[i], true
 		}
 	}
-	return timeCount{}, "", false
+	return timeCount{}, cellCount{}, false
 }
 
 // textSigns is what a column's text and lists look like.
 type textSigns struct {
-	binaries, nullWords cellCount
-	// hexes begin with 0x. Of those, quantities have no padding and are no address or hash.
-	hexes      int
-	quantities cellCount
-	// coins are amounts with a denom or a unit, and otherDenom is the first with a second one.
-	coins, otherDenom cellCount
-	denom             string
+	// prefixed begin with 0x.
+	binaries, nullWords, prefixed cellCount
+	// hexes are those that are hex and short enough for quantities. Of those, oddHexes have an odd
+	// number of digits, which bytes never have.
+	hexes     int
+	oddHexes  cellCount
+	hexWidths commonWidth
 	// Addresses and hashes that have small letters, and those that have capitals.
 	withSmall, withCapitals cellCount
 	// caseSensitive are base58 addresses, in which case is part of the value.
@@ -109,32 +117,16 @@ type textSigns struct {
 // shortestAddress is the least length of an address or a hash in any spelling.
 const shortestAddress = 26
 
-func (p *profile) observeShape(at Position, text string) {
-	if isNullWord(text) {
-		p.nullWords.add(at, text)
-	}
-	p.observeAddress(at, text)
-	if digits, ok := cutHexPrefix(text); ok {
-		const addressDigits, hashDigits = 40, 64
-		if p.hexes++; p.quantities.count == 0 && len(digits) < hashDigits && len(digits) != addressDigits && (len(digits)%2 == 1 || len(digits) < 8) {
-			if isHex, _ := lettersOfHex(digits); isHex {
-				p.quantities.add(at, text)
+func (s *textSigns) observeShape(at Position, text string) {
+	const longestQuantity = 32 // digits
+	s.observeAddress(at, text)
+	if digits, ok := cutHexPrefix(text); ok && len(digits) <= longestQuantity {
+		if isHex, _ := lettersOfHex(digits); isHex {
+			s.hexes++
+			if s.hexWidths.add(digits); len(digits)%2 == 1 {
+				s.oddHexes.add(at, text)
 			}
 		}
-	} else if p.coins.count+p.nullWords.count+1 == p.texts.count && startsWithDigit(strings.TrimPrefix(text, "-")) {
-		p.observeCoin(at, text) // only while every text has been a coin, which spares other columns the work
-	}
-}
-
-func (s *textSigns) observeCoin(at Position, text string) {
-	_, denom, ok := cutCoin(text)
-	if isHex, _ := lettersOfHex(text); !ok || isHex || len(text) >= shortestAddress && hasCapitals(text) && base58.MatchString(text) {
-		return
-	}
-	if s.coins.add(at, text); s.coins.count == 1 {
-		s.denom = strings.Clone(denom)
-	} else if denom != s.denom {
-		s.otherDenom.add(at, text)
 	}
 }
 

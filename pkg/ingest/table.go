@@ -18,9 +18,10 @@ type Table struct {
 	columns *columnSet
 	schema  *object.Schema
 
-	notes notes
-	// overlap is the note, if any, of the latest Encode.
-	overlap notes
+	notes  notes
+	doubts []error
+	// overlap is the doubt, if any, of the latest Encode.
+	overlap error
 }
 
 // Scan reads every file whole, and settles the schema and how each column is read.
@@ -54,35 +55,50 @@ func Scan(ctx context.Context, source *Source, dataset string, options Options) 
 // Schema returns the schema of the rows.
 func (t *Table) Schema() *object.Schema { return t.schema }
 
-// Notes says what was decided on evidence, left out or changed, and which flag
-// decides otherwise. Show them to the user, after Encode, which can add one.
-func (t *Table) Notes() []string { return slices.Concat(t.notes, t.overlap) }
+// Notes says what was decided on evidence or left out. None of it needs action.
+func (t *Table) Notes() []string { return t.notes }
+
+// Doubts returns why the rows should not be stored although they can be encoded: they would
+// lose something, or repeat each other. Call it after Encode. It is apart from Scan's error
+// so that an import which has begun can be finished.
+func (t *Table) Doubts() error { return errors.Join(errors.Join(t.doubts...), t.overlap) }
+
+// doubt adds an error, unless it is nil, to those of Doubts.
+func (t *Table) doubt(err error) {
+	if err != nil && len(t.doubts) < mostErrors {
+		t.doubts = append(t.doubts, err)
+	}
+}
 
 // Encode reads the files again and yields each encoded row, in order. The rows are
 // known to be the whole of good files only once it has returned nil.
 func (t *Table) Encode(ctx context.Context, yield func(row []byte) error) error {
 	values := make([]object.Value, len(t.schema.Fields()))
-	rest, overlap := t.parts, newOverlapFinder()
-	err := t.pass(ctx, new(notes), func(c content) error {
+	rest, overlap := t.parts, new(overlapFinder)
+	t.overlap = nil
+	return t.pass(ctx, new(notes), func(c content) error {
 		if len(rest) == 0 {
 			return ErrChanged
 		}
 		p := rest[0]
 		rest = rest[1:]
-		defer overlap.endFile()
-		return p.read(c, func(at Position, cells []cell) error {
+		compares := len(t.parts) > 1 && !t.options.AllowRepeats && t.overlap == nil
+		overlap.beginFile()
+		err := p.read(c, func(at Position, cells []cell) error {
 			row, err := t.encodeRow(at, cells, values)
 			if err != nil {
 				return err
 			}
-			if len(t.parts) > 1 {
-				overlap.see(at, row)
+			if compares {
+				overlap.see(row)
 			}
 			return yield(row)
 		})
+		if compares {
+			t.overlap = overlap.endFile(p)
+		}
+		return err
 	})
-	t.overlap = overlap.notes
-	return err
 }
 
 // pass visits the unpacked content of every file.

@@ -46,34 +46,20 @@ func TestNumbers(t *testing.T) {
 }
 
 func TestTextThatOnlyLooksTypedIsKept(t *testing.T) {
-	for note, cells := range map[string][]string{
-		"leading zero":       {"10115", "01067"},
-		"":                   {"0x1f", "0x20"},
-		"--null-in v=NA":     {"1.50", "NA"},
-		"not of type number": {"1", "2", "three"},
-		"not of type time":   {"2024-01-31", "2024-02-30"},
-		"--type v=number":    {"1.5", "2,5"},
-		"--type v=time":      {"31/01/2024", "01/31/2024"},
-		"looks like a code":  {"+4915112345678", "192.168.100.200", "555 123 456", "(1)"},
-		"--unit 'v=$'":       {"$5", "$6"},
+	for _, cells := range [][]string{
+		{"10115", "01067"}, {"0x1f", "0x20"}, {"+4915112345678", "192.168.100.200", "555 123 456", "(1)"}, {"1", "two", "three"}, {"NA", "EU", "n/a"},
+		{"12A", "3C"}, {"1st", "2nd"}, {"9b1deb4d-3b7d"}, {"1Z999AA10123"}, {"007bond"}, {"5uatom", "1uatom,2ujuno", "0"}, {"-", "-"},
 	} {
-		t.Run(note, func(t *testing.T) {
-			got := mustLoad(t, column(cells...), options{})
-			require.Equal(t, "v:string / "+strings.Join(cells, " / "), got.text(t))
-			require.Contains(t, strings.Join(got.notes, "\n"), note)
-		})
+		require.Equal(t, "v:string / "+strings.Join(cells, " / "), mustLoad(t, column(cells...), options{}).text(t))
 	}
 	for _, text := range []string{"1.2.10", "1,2,3", "12,34,5", "1 2", "2024-01", "12:30", "Mar 5", "May", "1-2", "Infinity", "1_000", "2024-01-31 25:00", "e5", "-"} {
 		require.Equal(t, "v:string / "+text, mustLoad(t, column(text), options{}).text(t))
 	}
-	require.Equal(t, "a:number|b:string / 1|∅", mustLoad(t, "a,b\n1,\n", options{}).text(t))
 }
 
 func TestInferenceReadsToTheLastRow(t *testing.T) {
-	got := mustLoad(t, "v\n"+strings.Repeat("1.50\n", 300_000)+"x\n", options{})
-	require.Len(t, got.rows, 300_001)
-	got.rows = got.rows[:1]
-	require.Equal(t, "v:string / 1.50", got.text(t))
+	_, err := load(t, "v\n"+strings.Repeat("1.50\n", 300_000)+"x\n", options{})
+	require.ErrorContains(t, err, "line 300002")
 }
 
 func TestTimeSpellings(t *testing.T) {
@@ -117,7 +103,7 @@ func TestTimeConventions(t *testing.T) {
 		"eight digits":         {file: column("20240131"), options: typed("v", object.TypeTime), want: "v:time / 2024-01-31" + midnight},
 		"seconds":              {file: column("1683029999", "-0.25"), options: epoch(ingest.UnixSeconds), want: "v:time / 2023-05-02T12:19:59Z / 1969-12-31T23:59:59.75Z"},
 		"spreadsheet days":     {file: column("45323.604166666664"), options: epoch(ingest.SpreadsheetDays), want: "v:time / 2024-02-01T14:30:00Z"},
-		"spreadsheet hint":     {file: "date\n45322\n", want: "date:number / 45322", note: "--epoch date=excel"},
+		"days as a number":     {file: "date\n45322\n", options: typed("date", object.TypeNumber), want: "date:number / 45322"},
 	})
 	refused := func(text string, o options, kind error, says string) refusal {
 		return refusal{file: column(text), options: o, kind: kind, line: 2, column: "v", says: says}

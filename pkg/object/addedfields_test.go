@@ -67,13 +67,12 @@ func TestARowMayLackOnlyAddedFields(t *testing.T) {
 	require.ErrorIs(t, err, object.ErrLimit, "the null counts toward the row's size")
 }
 
-func TestFullRowIsTheSameAtEveryID(t *testing.T) {
-	want := must(schema.EncodeRow([]object.Value{values[0], values[1], {}, {}, {}}))
-	for _, id := range []uint64{0, 10, 20} {
-		encoding := newObject(grown, stampsOf(id), values[:2]).Bytes()
-		page := append(slices.Clone(encoding), "next"...)
-		require.Equal(t, want, grown.FullRow(object.Trusted(page[:len(encoding)])))
-		require.Equal(t, "next", string(page[len(encoding):]), "the bytes after the object are not its own")
+func TestCutRowGivesTheRowOfAnEarlierSchema(t *testing.T) {
+	const row = "\x02a\x00\x03b\x00\x00"
+	for fields, want := range []string{"", "\x02a", "\x02a\x00", "\x02a\x00\x03b\x00", row, row} {
+		head, rest := object.CutRow([]byte(row), fields)
+		require.Equal(t, want, string(head))
+		require.Equal(t, row[len(want):], string(rest))
 	}
 }
 

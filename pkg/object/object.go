@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"iter"
-	"slices"
 	"time"
 	"unicode/utf8"
 )
@@ -93,12 +92,6 @@ func (o Object) Stamps() Stamps {
 func (o Object) Row() []byte {
 	_, _, _, row := o.split()
 	return row
-}
-
-// FullRow returns an object's encoded row with a cell for every field of the schema, so that equal rows
-// have equal bytes whenever they were appended. It may share the object's bytes.
-func (s *Schema) FullRow(o Object) []byte {
-	return appendNulls(slices.Clip(o.Row()), len(s.fields)-s.FieldsAt(o.ID()))
 }
 
 // Keywords walks the words of a keywords field in byte order. The slices share

@@ -97,3 +97,13 @@ func cutCell(row []byte) (payload []byte, null bool, rest []byte) {
 	end := size + int(tag) - 1
 	return row[size:end], false, row[end:]
 }
+
+// CutRow cuts a checked row after its first fields. head is the row as a schema of just those
+// fields encodes it, and rest has a byte other than 0 unless all its values are null.
+func CutRow(row []byte, fields int) (head, rest []byte) {
+	rest = row
+	for i := 0; i < fields && len(rest) > 0; i++ {
+		_, _, rest = cutCell(rest)
+	}
+	return row[:len(row)-len(rest)], rest
+}

@@ -64,15 +64,17 @@ func (d *devnet) testOutput(t *testing.T) {
 	o := d.exits(t, 0, "eveca query --wait -o json", sql)
 	require.Equal(t, 1, strings.Count(o.stderr, "\n"), "the summary is one line: %s", o.stderr)
 	require.Equal(t, []map[string]any{
-		{"amount": "12.5", "tags": []any{"a", "b"}, "note": nil},
-		{"amount": "7786596450288373164569331648084", "tags": []any{"c"}, "note": `say "hi", twice`},
+		{"amount": "12.5", "tags": []any{"a", "b"}, "tags_list": `["b","a"]`, "note": nil},
+		{"amount": "7786596450288373164569331648084", "tags": []any{"c"}, "tags_list": `["c"]`, "note": `say "hi", twice`},
 	}, decode[struct{ Rows []map[string]any }](t, o.stdout).Rows)
 	require.Equal(t, "exact", decode[answer](t, o.stdout).Verified.Assurance)
 
 	records, err := csv.NewReader(strings.NewReader(d.ok(t, "eveca query -o csv", sql))).ReadAll()
 	require.NoError(t, err)
-	require.Equal(t, [][]string{{"amount", "tags", "note"}, {"12.5", "a,b", ""}, {"7786596450288373164569331648084", "c", `say "hi", twice`}}, records)
-	require.Regexp(t, `12\.5\W+a,b\W+NULL`, d.ok(t, "eveca query", sql))
+	require.Equal(t, [][]string{
+		{"amount", "tags", "tags_list", "note"}, {"12.5", "a,b", `["b","a"]`, ""}, {"7786596450288373164569331648084", "c", `["c"]`, `say "hi", twice`},
+	}, records)
+	require.Regexp(t, `12\.5\W+a,b\W+\["b","a"\]\W+NULL`, d.ok(t, "eveca query", sql))
 
 	o = d.exits(t, 2, "eveca query", "SELECT amuont FROM parts")
 	require.Empty(t, o.stdout)

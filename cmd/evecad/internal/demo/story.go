@@ -57,7 +57,7 @@ func (s *story) introduce(ctx context.Context) error {
 
 func (s *story) importFirst(ctx context.Context) error {
 	s.heading("Import supply-chain data")
-	var flags []string
+	flags := []string{"--type", "tags=keywords"} // the order of a shipment's tags means nothing
 	for _, index := range indexes {
 		flags = append(flags, "--index", index)
 	}

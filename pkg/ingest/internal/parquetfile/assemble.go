@@ -152,7 +152,7 @@ func (a *assembler) appendField(n *node) error {
 	}
 	present := entry.definition >= n.definition
 	switch {
-	case n.repeated:
+	case n.repeated && entry.definition >= n.definition-1: // else the struct that holds the list is null
 		return a.appendItems(n, present)
 	case present:
 		return a.appendValue(n)

@@ -68,6 +68,14 @@ type Column struct {
 	node *node
 }
 
+// Kind returns typed.Number or typed.Instant if the file declares numbers or times, and otherwise typed.Null.
+func (c Column) Kind() typed.Kind {
+	if c.node.shape != plainValue || c.node.repeated {
+		return typed.Null
+	}
+	return declaredKind(c.node.leaves[0].element)
+}
+
 // Columns returns the file's columns. A struct gives a column for each of its fields,
 // unless keepWhole accepts its path.
 func (f *File) Columns(keepWhole func(path string) bool) []Column {

@@ -46,6 +46,23 @@ func spellerOf(element *format.SchemaElement) speller {
 	}
 }
 
+func declaredKind(element *format.SchemaElement) typed.Kind {
+	switch logicalType(element).(type) {
+	case *format.DecimalType, *format.IntType, *format.Float16Type:
+		return typed.Number
+	case *format.DateType, *format.TimestampType:
+		return typed.Instant
+	case nil:
+		switch element.Type.V {
+		case format.Int32, format.Int64, format.Float, format.Double:
+			return typed.Number
+		case format.Int96:
+			return typed.Instant
+		}
+	}
+	return typed.Null
+}
+
 // logicalType returns a field's logical type, which older writers give as a converted type.
 func logicalType(element *format.SchemaElement) format.LogicalTypeValue {
 	if element.LogicalType.Value != nil || !element.ConvertedType.Valid {
@@ -172,7 +189,6 @@ func spellFloat(dst []byte, entry *parquet.Value, value *typed.Value) ([]byte, e
 
 func spellDouble(dst []byte, entry *parquet.Value, value *typed.Value) ([]byte, error) {
 	dst, value.Kind = typed.AppendFloat(dst, entry.Double(), 64)
-	value.Rounded = value.Kind == typed.Number && math.Abs(entry.Double()) > 1<<53
 	return dst, nil
 }
 

@@ -30,7 +30,7 @@ const (
 // Value is one cell.
 type Value struct {
 	Kind Kind
-	// Rounded is set for a number that had more digits than a float holds, or may have had.
+	// Rounded is set for a number of a workbook that may have been typed with more digits than it keeps.
 	Rounded bool
 	Text    string
 	// Time is set for a Date, a LocalTime and an Instant. Its location is UTC.

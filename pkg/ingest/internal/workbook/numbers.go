@@ -124,17 +124,11 @@ func (b *Book) number(stored string, shown display) (typed.Value, error) {
 	if digits := strings.TrimPrefix(stored, "-"); strings.Trim(digits, "0123456789") == "" && digits[0] != '0' {
 		text = []byte(stored)
 	}
-	return typed.Value{Kind: kind, Text: string(text), Rounded: kind == typed.Number && mayBeRounded(f, string(text))}, nil
+	return typed.Value{Kind: kind, Text: string(text), Rounded: kind == typed.Number && mayBeRounded(f)}, nil
 }
 
-// mayBeRounded reports whether a number reaches the 15 digits that a spreadsheet keeps.
-// An integer of just 15 digits has lost nothing.
-func mayBeRounded(f float64, text string) bool {
-	const kept = 15
-	mantissa, _, _ := strings.Cut(text, "e")
-	digits := strings.TrimLeft(strings.Replace(mantissa, ".", "", 1), "-0")
-	return math.Abs(f) >= 1e15 || len(digits) >= kept && f != math.Trunc(f)
-}
+// mayBeRounded reports whether a number has more whole digits than the 15 that a spreadsheet keeps.
+func mayBeRounded(f float64) bool { return math.Abs(f) >= 1e15 }
 
 // timeOf converts a count of days, which a spreadsheet keeps to the millisecond.
 func (b *Book) timeOf(days float64, shown display) typed.Value {

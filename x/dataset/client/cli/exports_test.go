@@ -43,24 +43,59 @@ func testSeveralFiles(s shell) {
 }
 
 func testGrowingExport(s shell) {
-	require.NotContains(s, s.mustImport("grown", "n\n1\n2\n").stderr, "warning")
-
-	s.stdin = "n\n"
-	asked := s.try("grown", "n\n1\n2\n3\n", "--from", "alice")
-	require.ErrorContains(s, asked.err, "not confirmed")
-	require.Contains(s, asked.stderr, "warning: grown already holds 2 of these 3 rows, and would then hold them twice; --only-new")
+	s.mustImport("grown", "n\n1\n2\n")
+	for _, flags := range [][]string{{"-y", "--from", "alice"}, {"--dry-run"}} {
+		require.ErrorContains(s, s.try("grown", "n\n1\n2\n3\n", flags...).err,
+			"grown already holds 2 of these 3; append just the new rows with --only-new, or all with --allow-repeats\nNothing was sent")
+	}
 
 	got := s.mustImport("grown", "n\n1\n2\n3\n", "--only-new")
 	require.JSONEq(s, `{"dataset":"grown","created":false,"rows":3,"appended":1}`, got.stdout)
 	require.Contains(s, got.stderr, "will be stored:\n  n\n  3\n")
-	require.NotContains(s, got.stderr, "warning")
+	require.NotContains(s, got.stderr, "note:")
 
 	const newestFirst = "n\n4\n3\n3\n2\n1\n"
 	require.Equal(s, "Imported 2 new rows into grown.\n", s.mustImport("grown", newestFirst, "--only-new", "-o", "text").stdout)
 	require.Equal(s, "Appended no rows to grown.\n", s.mustImport("grown", newestFirst, "--only-new", "-o", "text").stdout)
-	require.Contains(s, s.mustImport("grown", "n\n4\n5\n", "--only-new").stderr, "warning: grown holds 4 rows that this export lacks")
-	require.Equal(s, []string{"1", "2", "3", "4", "3", "5"}, s.rows("grown"))
-	require.NotContains(s, s.mustImport("grown", "n\n6\n").stderr, "warning")
+	require.Contains(s, s.mustImport("grown", "n\n4\n5\n", "--only-new").stderr, "note: grown holds 4 rows that this export lacks")
+	s.mustImport("grown", "n\n5\n6\n7\n")
+	s.mustImport("grown", "n\n7\n", "--allow-repeats")
+	require.Equal(s, []string{"1", "2", "3", "4", "3", "5", "5", "6", "7", "7"}, s.rows("grown"))
+}
+
+func testNewColumns(s shell) {
+	const first, second = "n,tip\n1,\n2,\n", "tip,n\n8,3\n11,4\n"
+	s.mustImport("tips", first)
+	s.node.MustSend("alice", &types.MsgSetWriters{Owner: s.node.Address("alice").String(), Dataset: "tips", Writers: []string{s.node.Address("bob").String()}})
+	require.ErrorContains(s, s.try("tips", second, "--from", "bob", "-y").err, `tips has no field "tip", and only`)
+	require.ErrorContains(s, s.try("tips", "tip,m\n8,3\n", "--from", "alice", "-y").err, "may be misspelled")
+	require.ErrorContains(s, s.try("tips", "n,tip\n1,5\n2,6\n", "--from", "alice", "-y").err, "already holds them, without their newer fields")
+	require.Len(s, s.dataset("tips").Fields, 1)
+
+	require.Contains(s, s.mustImport("tips", second, "--index", "tip").stderr, "Add 1 field, null in the rows that it holds:\n  tip  number\n")
+	for _, file := range []string{first, second} {
+		require.Contains(s, s.mustImport("tips", file).stdout, `"appended":0`)
+	}
+	require.NoError(s, s.try("tips", "n\n5\n", "--from", "bob", "-y").err, "a writer need not know of the field")
+
+	const grown = "n,tip,memo\n1,,a\n2,,b\n3,8,c\n6,1,d\n"
+	require.ErrorContains(s, s.try("tips", grown, "--from", "alice", "-y").err, "holds 3 of these 4")
+	s.mustImport("tips", grown, "--only-new")
+	require.Equal(s, []string{"1||", "2||", "3|8|", "4|11|", "5||", "6|1|d"}, s.rows("tips"))
+}
+
+func testZoneInHeader(s shell) {
+	const file, later = "at (UTC+1)\n2022-03-04 10:00\n", "at (UTC+1)\n2022-03-05 10:00\n"
+	s.mustImport("zoned", file)
+	require.Contains(s, s.mustImport("zoned", file).stdout, `"appended":0`)
+	s.mustImport("zoned", later, "--timezone", "UTC+1")
+	require.Equal(s, []string{"2022-03-04T09:00:00Z", "2022-03-05T09:00:00Z"}, s.rows("zoned"))
+
+	s.mustImport("unzoned", file, "--timezone", "UTC") // as both earlier releases read it
+	for _, flags := range [][]string{{"-y"}, {"-y", "--only-new"}, {"-y", "--allow-repeats"}} {
+		require.ErrorContains(s, s.try("unzoned", file, append(flags, "--from", "alice")...).err, "or --timezone UTC")
+	}
+	require.Equal(s, []string{"2022-03-04T10:00:00Z"}, s.rows("unzoned"))
 }
 
 // appendAsFirstRelease leaves the chain as that release did after it had sent these rows
@@ -102,11 +137,12 @@ func testFirstRelease(s shell) {
 	refused("bare", "0xaaa1\n0xbbb2\n", "--no-header")
 
 	s.appendAsFirstRelease("codes", "7a35d85c43e589fd13dffb5eb11336f90c54b450ee0c5670893f2dd7d4af8296", []object.Field{{Name: "code", Type: object.TypeNumber}}, []string{"7312e04"})
-	refused("codes", "code\n7312e04\n", "looks like a code")
+	require.Contains(s, s.mustImport("codes", "code\n7312e04\n").stdout, `"appended":0`)
+	refused("codes", "code\n7312e04\n1\n", "looks like a code")
 }
 
 func testPreview(s shell) {
-	got := s.try("previewed", `{"n":1.50,"s":"950\u001b","at":"2024-03-01","k":["b","a"]}`+strings.Repeat(`{"n":2}`, 9), "--dry-run", "--offline")
+	got := s.try("previewed", `{"n":1.50,"s":"950\u001b","at":"2024-03-01","k":["b","a"]}`+strings.Repeat(`{"n":2}`, 9), "--type", "k=keywords", "--dry-run", "--offline")
 	require.NoError(s, got.err)
 	require.Contains(s, got.stderr, `The first rows, as they will be stored:
   n    s          at                    k

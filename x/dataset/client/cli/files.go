@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -16,40 +15,54 @@ import (
 
 const standardInput = "-"
 
-// files is the input of an import, and how it is read.
-type files struct {
-	source  *ingest.Source
-	dataset string
-	options ingest.Options
+// checkedFiles is what the files of an import gave.
+type checkedFiles struct {
+	importer.Request
+	// doubts says why the rows should not be stored, unless their import has already begun.
+	doubts error
 }
 
-// readRequest reads and checks every file. existing is nil for a new dataset. The caller
+// readFiles reads and checks every file. existing is nil for a new dataset. The caller
 // must close the rows.
-func (c *importCommand) readRequest(cmd *cobra.Command, report reporter, name string, paths []string, existing *types.QueryDatasetResponse) (importer.Request, error) {
-	in := files{dataset: name, options: c.reading.Options}
+func (c *importCommand) readFiles(cmd *cobra.Command, report reporter, name string, paths []string, existing *types.QueryDatasetResponse) (checkedFiles, error) {
 	saved, err := c.readSchemaFile()
 	if err != nil {
-		return importer.Request{}, err
+		return checkedFiles{}, err
 	}
-	if in.options.Fields, err = requiredFields(saved, existing); err != nil {
-		return importer.Request{}, err
-	}
-	if in.source, err = openAll(cmd, paths); err != nil {
-		return importer.Request{}, err
-	}
-	defer in.source.Close()
-	rows, notes, err := in.read(cmd.Context())
+	options, err := withSchema(c.reading.Options, saved, existing)
 	if err != nil {
-		return importer.Request{}, fmt.Errorf("%s%w\nNothing was sent", prefixFor(paths, err), err)
+		return checkedFiles{}, err
 	}
-	for _, note := range notes {
+	source, err := openAll(cmd, paths)
+	if err != nil {
+		return checkedFiles{}, err
+	}
+	defer source.Close()
+	table, err := ingest.Scan(cmd.Context(), source, name, options)
+	if err != nil {
+		return checkedFiles{}, refusal(paths, err)
+	}
+	rows, err := importer.ReadRows(cmd.Context(), table)
+	if err != nil {
+		return checkedFiles{}, refusal(paths, err)
+	}
+	for _, note := range table.Notes() {
 		report.note(note)
 	}
 	indexes, err := c.resolveIndexes(rows.Schema(), saved)
 	if err != nil {
-		return importer.Request{}, errors.Join(err, rows.Close())
+		return checkedFiles{}, errors.Join(err, rows.Close())
 	}
-	return importer.Request{Rows: rows, Indexes: indexes, Copy: c.nth, OnlyNew: c.onlyNew, NoCheckpoint: c.noCheckpoint}, nil
+	request := importer.Request{Rows: rows, Indexes: indexes, Copy: c.nth, OnlyNew: c.onlyNew, NoCheckpoint: c.noCheckpoint}
+	return checkedFiles{request, refusal(paths, table.Doubts())}, nil
+}
+
+// refusal words an error that is about the files. It returns nil for nil.
+func refusal(paths []string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s%w\nNothing was sent", prefixFor(paths, err), err)
 }
 
 // prefixFor names the only argument, unless the error names a file itself.
@@ -84,17 +97,4 @@ func openAll(cmd *cobra.Command, paths []string) (*ingest.Source, error) {
 		sources = append(sources, source)
 	}
 	return ingest.Join(sources...), nil
-}
-
-// read returns the files' rows, and the notes on how they were read.
-func (in files) read(ctx context.Context) (*importer.Rows, []string, error) {
-	table, err := ingest.Scan(ctx, in.source, in.dataset, in.options)
-	if err != nil {
-		return nil, nil, err
-	}
-	rows, err := importer.ReadRows(ctx, table)
-	if err == nil && rows.Len() == 0 && in.options.Fields == nil {
-		return nil, nil, errors.Join(errors.New("there are no rows to infer a schema from: give one with --schema"), rows.Close())
-	}
-	return rows, table.Notes(), err
 }

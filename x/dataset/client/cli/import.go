@@ -39,10 +39,12 @@ func ImportCommand() *cobra.Command {
 		Long: `Append CSV, JSON, JSON Lines, Parquet or .xlsx files to a dataset, creating it if it is new.
 
 FILE may be packed with gzip, zstd or zip, be a folder, or be - for standard input. The
-schema is the dataset's, or that of --schema, or else inferred from all of the files.
+schema is the dataset's, or that of --schema, or else inferred from all of the files. The
+owner's import adds new columns to the dataset as fields.
 Nothing is sent unless every row is good, and the command returns when every row is in a block.
 
-Running the same command again finishes an interrupted import, and doubles no row.`,
+Running the same command again finishes an interrupted import, and doubles no row.
+-y skips only the confirmation.`,
 		Example: strings.ReplaceAll(`  APP tx dataset import flights flights.csv --dry-run > flights.schema.json
   APP tx dataset import flights flights.csv --index delay --index origin,delay --from alice
   APP tx dataset import logs exports/ --positions topics --lowercase address --from alice
@@ -87,20 +89,24 @@ func (c *importCommand) run(cmd *cobra.Command, name string, paths []string) err
 	} else if err != nil {
 		return err
 	}
-	request, err := c.readRequest(cmd, report, name, paths, existing)
+	files, err := c.readFiles(cmd, report, name, paths, existing)
 	if err != nil {
 		return err
 	}
-	defer request.Rows.Close()
-	return c.carryOut(cmd, clientCtx, report, im, request)
+	defer files.Rows.Close()
+	return c.carryOut(cmd, clientCtx, report, im, files)
 }
 
 func (c *importCommand) runOffline(cmd *cobra.Command, report reporter, name string, paths []string, factory tx.Factory) error {
-	request, err := c.readRequest(cmd, report, name, paths, nil)
+	files, err := c.readFiles(cmd, report, name, paths, nil)
 	if err != nil {
 		return err
 	}
+	request := files.Request
 	defer request.Rows.Close()
+	if files.doubts != nil {
+		return files.doubts
+	}
 	plan, err := importer.PlanOffline(request, factory)
 	if err != nil {
 		return err
@@ -112,10 +118,13 @@ func (c *importCommand) runOffline(cmd *cobra.Command, report reporter, name str
 	return report.dryRun(request.Rows, plan)
 }
 
-func (c *importCommand) carryOut(cmd *cobra.Command, clientCtx client.Context, report reporter, im *importer.Importer, request importer.Request) error {
-	ctx, rows := cmd.Context(), request.Rows
+func (c *importCommand) carryOut(cmd *cobra.Command, clientCtx client.Context, report reporter, im *importer.Importer, files checkedFiles) error {
+	ctx, request, rows := cmd.Context(), files.Request, files.Rows
 	plan, err := im.Plan(ctx, request)
 	if err != nil {
+		return err
+	}
+	if err := c.checkPlan(ctx, im, files, plan); err != nil {
 		return err
 	}
 	if err := report.plan(request, plan); err != nil {
@@ -143,23 +152,35 @@ func (c *importCommand) carryOut(cmd *cobra.Command, clientCtx client.Context, r
 	return report.result(request, plan)
 }
 
+// checkPlan refuses an import that the account may not make, or that would lose or double something.
+func (c *importCommand) checkPlan(ctx context.Context, im *importer.Importer, files checkedFiles, plan *importer.Plan) error {
+	if err := im.CheckPermission(plan); err != nil {
+		return err
+	}
+	if files.doubts != nil && !plan.Resumes() {
+		return files.doubts
+	}
+	if c.reading.AllowRepeats {
+		return nil
+	}
+	err := im.CheckRepeats(ctx, plan)
+	if errors.Is(err, importer.ErrRepeats) {
+		return fmt.Errorf("%w; append just the new rows with --only-new, or all with --allow-repeats\nNothing was sent", err)
+	}
+	return err
+}
+
 // reportRepeats says whether the rows are in the dataset already, wholly or in part.
 func reportRepeats(ctx context.Context, report reporter, im *importer.Importer, request importer.Request, plan *importer.Plan) error {
 	switch {
 	case request.OnlyNew:
 		report.changedRows(request.Rows, plan)
 	case plan.Done > 0 && plan.Done == request.Rows.Len():
-		next, err := im.NextCopy(ctx, request.Rows)
+		next, err := im.NextCopy(ctx, plan)
 		if err != nil {
 			return err
 		}
 		report.alreadyImported(request.Rows, next)
-	case plan.Done == 0 && request.Copy == 1:
-		overlap, err := im.Overlap(ctx, plan)
-		if err != nil {
-			return err
-		}
-		report.overlap(request.Rows, overlap)
 	}
 	return nil
 }

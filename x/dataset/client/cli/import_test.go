@@ -98,6 +98,7 @@ func TestCommands(t *testing.T) {
 		"reading flags": testReadingFlags, "refusals": testRefusals, "create": testCreate,
 		"several files": testSeveralFiles, "growing export": testGrowingExport, "first release": testFirstRelease, "preview": testPreview,
 		"chain flags": testChainFlags, "added field": testAddedField,
+		"new columns": testNewColumns, "zone in header": testZoneInHeader,
 	} {
 		t.Run(name, func(t *testing.T) { test(shell{T: t, node: node}) })
 	}

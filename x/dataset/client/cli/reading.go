@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 	_ "time/tzdata" // --timezone must work on a machine without zone files
 
 	"github.com/dustin/go-humanize"
@@ -46,7 +45,8 @@ func (r *readingFlags) registerFile(set *pflag.FlagSet) {
 		r.setLines(&r.SkipRows, func(f *ingest.FileOptions) *ingest.Lines { return &f.SkipRows }))
 	set.Func("keep-lines", "import these `LINES` though they look like totals, units or a header",
 		r.setLines(&r.KeepLines, func(f *ingest.FileOptions) *ingest.Lines { return &f.KeepLines }))
-	set.BoolVar(&r.FillMissing, "fill-missing", false, "store null for the cells that a short row lacks, and for fields without a column")
+	set.BoolVar(&r.FillMissing, "fill-missing", false, "store null for the cells that a short row lacks, for merged cells, and for fields without a column")
+	set.BoolVar(&r.AllowRepeats, "allow-repeats", false, "append rows even if they repeat those of the dataset or of another file")
 }
 
 func (r *readingFlags) registerValues(set *pflag.FlagSet) {
@@ -57,7 +57,7 @@ func (r *readingFlags) registerValues(set *pflag.FlagSet) {
 		return choose(&r.DateOrder, text, ingest.DayFirst, ingest.MonthFirst, ingest.YearFirst)
 	})
 	set.Func("years-from", "the earliest `YEAR` that a two-digit year can be", within(&r.YearsFrom, 100, 9900))
-	set.Func("timezone", "the `ZONE` of times that name none, such as Europe/Berlin or +05:30 (default: UTC)", r.setZone)
+	set.Func("timezone", "the `ZONE` of times that name none, such as Europe/Berlin or UTC+2 (default: the one in the column's name, or UTC)", r.setZone)
 	set.StringArrayVar(&r.Nulls, "null", nil, "read this `TEXT` as null in every column (repeatable)")
 	set.BoolVar(&r.Verbatim, "verbatim", false, "keep spaces round CSV cells, CRLF inside them, and the case of TRUE and FALSE")
 	set.BoolVar(&r.Compose, "compose", false, "join accents to their letters (Unicode normal form C)")
@@ -166,15 +166,8 @@ func (r *readingFlags) setDelimiter(text string) error {
 }
 
 func (r *readingFlags) setZone(text string) (err error) {
-	if fixed, err := time.Parse("-07:00", text); err == nil {
-		_, offset := fixed.Zone()
-		r.Zone = time.FixedZone(text, offset)
-		return nil
-	}
-	if r.Zone, err = time.LoadLocation(text); err != nil {
-		return fmt.Errorf("%w: use a name such as Europe/Berlin, or an offset such as +05:30", err)
-	}
-	return nil
+	r.Zone, err = ingest.ParseZone(text)
+	return err
 }
 
 func setText[T ~string](into *T, text string) error {

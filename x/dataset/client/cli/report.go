@@ -52,6 +52,9 @@ func (r reporter) plan(request importer.Request, p *importer.Plan) error {
 	} else {
 		fmt.Fprintf(r.log, "Dataset %s holds %s.\n", name, plural(p.Objects, "object"))
 	}
+	if len(p.NewFields) > 0 {
+		fmt.Fprintf(r.log, "Add %s, null in the rows that it holds:\n%s", plural(uint64(len(p.NewFields)), "field"), fieldTable(p.NewFields))
+	}
 	for _, index := range p.NewIndexes {
 		fmt.Fprintf(r.log, "Add the index %s.\n", strings.Join(index.Fields, ","))
 	}
@@ -69,24 +72,11 @@ func (r reporter) plan(request importer.Request, p *importer.Plan) error {
 	return nil
 }
 
-// overlap warns of rows that the import would double.
-func (r reporter) overlap(rows *importer.Rows, o importer.Overlap) {
-	if o.Shared == 0 {
-		return
-	}
-	atLeast := ""
-	if o.Partial {
-		atLeast = "at least "
-	}
-	fmt.Fprintf(r.log, "warning: %s already holds %s%s of these %s, and would then hold them twice; --only-new appends just the others\n",
-		rows.Schema().Dataset(), atLeast, count(o.Shared), plural(rows.Len(), "row"))
-}
-
-// changedRows warns that --only-new cannot tell a row that changed from a new one.
+// changedRows says that --only-new cannot tell a row that changed from a new one.
 func (r reporter) changedRows(rows *importer.Rows, p *importer.Plan) {
 	if p.Others > 0 && p.Cost.Rows > 0 {
-		fmt.Fprintf(r.log, "warning: %s holds %s that this export lacks. If a row has changed since, or is read with other flags, "+
-			"--only-new takes it for a new one and the old one stays\n", rows.Schema().Dataset(), plural(p.Others, "row"))
+		r.note(fmt.Sprintf("%s holds %s that this export lacks. A row that has changed is appended as a new one, and the old one stays",
+			rows.Schema().Dataset(), plural(p.Others, "row")))
 	}
 }
 

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/eveca/eveca/pkg/ingest"
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/x/dataset/types"
 )
@@ -101,23 +102,28 @@ func parseSchemaFile(text []byte) (savedSchema, error) {
 	return saved, err
 }
 
-// requiredFields returns the fields that a file must fit, or nil if they are to be inferred.
-func requiredFields(saved savedSchema, existing *types.QueryDatasetResponse) ([]object.Field, error) {
+// withSchema returns the options with the fields that a file must fit: the dataset's, and then
+// those of the schema file. Without a schema file, a file's new columns extend the dataset.
+func withSchema(options ingest.Options, saved savedSchema, existing *types.QueryDatasetResponse) (ingest.Options, error) {
 	if existing == nil {
-		return saved.fields, nil
+		options.Fields = saved.fields
+		return options, nil
 	}
 	schema, err := existing.Dataset.Schema()
 	if err != nil {
-		return nil, err
+		return options, err
 	}
-	fields := schema.Fields()
+	options.Fields = schema.Fields()
 	for _, field := range saved.fields {
-		if !slices.Contains(fields, field) {
-			return nil, fmt.Errorf("--schema has the %s field %q, but dataset %s exists with the fields %s, and a field never changes",
-				field.Type, field.Name, schema.Dataset(), describeFields(fields))
+		if c, ok := schema.Column(field.Name); !ok {
+			options.Fields = append(options.Fields, field)
+		} else if schema.Field(c) != field {
+			return options, fmt.Errorf("--schema has the %s field %q, but dataset %s exists with the fields %s, and a field never changes",
+				field.Type, field.Name, schema.Dataset(), describeFields(schema.Fields()))
 		}
 	}
-	return fields, nil
+	options.LaterFields, options.AddFields, options.HasRows = len(options.Fields)-schema.OriginalFields(), saved.fields == nil, existing.Objects > 0
+	return options, nil
 }
 
 // resolveIndexes returns the indexes of the schema file and the flags, each once.

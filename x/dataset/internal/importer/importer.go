@@ -4,9 +4,10 @@
 // only at the offset that the import has reached. Running an import again therefore
 // finishes it, or does nothing, whatever became of the first run.
 //
-// Rows holds the encoded rows (rows.go). A Plan compares them with the chain and prices
-// what is left (plan.go), which Run sends as batches (batch.go, run.go). To append only
-// new rows, a plan first matches them with the dataset's (overlap.go, match.go).
+// Rows holds the encoded rows (rows.go). A Plan looks for their import on the chain (id.go) and
+// prices what is left (plan.go), which Run sends as batches (batch.go, run.go). The dataset's
+// own rows (held.go) are read to refuse an import that repeats them (repeats.go), or to append
+// only the new ones (overlap.go, match.go).
 package importer
 
 import (
@@ -67,50 +68,27 @@ func (im *Importer) Dataset(ctx context.Context, name string) (*types.QueryDatas
 	return response, nil
 }
 
-// NextCopy returns the first Request.Copy under which the rows have not been sent.
-func (im *Importer) NextCopy(ctx context.Context, rows *Rows) (uint64, error) {
-	const most = 1000 // an untrusted node could claim them all
-	for nth := uint64(1); nth <= most; nth++ {
-		if done, err := im.Appended(ctx, Request{Rows: rows, Copy: nth}); err != nil || done == 0 {
-			return nth, err
-		}
-	}
-	return most + 1, nil
-}
-
-// Appended returns how many rows the account has appended under a request's name. The
-// dataset must exist.
-func (im *Importer) Appended(ctx context.Context, request Request) (uint64, error) {
-	rows := request.Rows
-	response, err := im.datasets.ImportProgress(ctx, &types.QueryImportProgressRequest{
-		Dataset: rows.schema.Dataset(), Sender: im.clientCtx.FromAddress.String(), ImportId: request.id(),
-	})
-	if err != nil {
-		return 0, fmt.Errorf("look up the import's progress: %w", err)
-	}
-	if response.Rows > rows.count {
-		return 0, fmt.Errorf("the node claims %d rows of an import that has %d", response.Rows, rows.count)
-	}
-	return response.Rows, nil
-}
-
 // chainState is what a plan needs to know of the chain.
 type chainState struct {
 	// existing is nil if the dataset is new.
 	existing *types.QueryDatasetResponse
-	done     uint64
+	contents contents
+	progress standing
 	params   types.Params
 	limits   batchLimits
 	// overlap is known only for a request for new rows.
-	overlap Overlap
+	overlap overlap
 }
 
 func (im *Importer) readState(ctx context.Context, request Request) (state chainState, err error) {
 	if state.existing, err = im.Dataset(ctx, request.Rows.schema.Dataset()); err != nil {
 		return state, err
 	}
-	if state.existing != nil && !im.clientCtx.FromAddress.Empty() {
-		if state.done, err = im.Appended(ctx, request); err != nil {
+	if state.existing != nil {
+		if state.contents, err = request.Rows.contentsIn(&state.existing.Dataset); err != nil {
+			return state, err
+		}
+		if state.progress, err = im.findProgress(ctx, request, state.contents); err != nil {
 			return state, err
 		}
 	}
@@ -121,7 +99,7 @@ func (im *Importer) readState(ctx context.Context, request Request) (state chain
 		if state.existing, err = im.Dataset(ctx, state.existing.Dataset.Name); err != nil || state.existing == nil {
 			return state, errors.Join(errors.New("the dataset cannot be read again"), err)
 		}
-		if state.overlap, err = im.wholeOverlap(ctx, request.Rows, state.existing); err != nil {
+		if state.overlap, err = im.overlap(ctx, request.Rows, state.existing); err != nil {
 			return state, err
 		}
 	}

@@ -31,17 +31,18 @@ func newImporter(t testing.TB, n *testnode.Node, key string) *importer.Importer 
 	return im
 }
 
-// numbered returns rows that hold their own position, and padding.
-func numbered(t testing.TB, name string, count, padding int) *importer.Rows {
+// numbered returns rows that hold their own position and padding, and then a fee if one is given.
+func numbered(t testing.TB, name string, count, padding int, fee ...object.Value) *importer.Rows {
 	t.Helper()
-	schema, err := object.NewSchema(name, []object.Field{{Name: "n", Type: object.TypeNumber}, {Name: "pad", Type: object.TypeString}})
+	fields := []object.Field{{Name: "n", Type: object.TypeNumber}, {Name: "pad", Type: object.TypeString}, {Name: "fee", Type: object.TypeNumber}}
+	schema, err := object.NewSchema(name, fields[:2+len(fee)])
 	require.NoError(t, err)
 	pad, err := object.String(strings.Repeat("x", padding))
 	require.NoError(t, err)
 	rows := importer.NewRows(schema)
 	t.Cleanup(func() { require.NoError(t, rows.Close()) })
 	for n := range count {
-		row, err := schema.EncodeRow([]object.Value{object.Uint(uint64(n)), pad})
+		row, err := schema.EncodeRow(append([]object.Value{object.Uint(uint64(n)), pad}, fee...))
 		require.NoError(t, err)
 		require.NoError(t, rows.Add(row))
 	}
@@ -105,7 +106,7 @@ func TestImport(t *testing.T) {
 			require.NoError(t, alice.Import(ctx, importer.Request{Rows: rows, Copy: nth}, nil))
 			requireCopies(t, alice, rows, max(nth, 1))
 		}
-		next, err := alice.NextCopy(ctx, rows)
+		next, err := alice.NextCopy(ctx, smallPlan(t, alice, rows))
 		require.NoError(t, err)
 		require.EqualValues(t, 3, next)
 	})
@@ -159,6 +160,34 @@ func TestImport(t *testing.T) {
 		require.Positive(t, plan.Done)
 		require.Less(t, plan.Done, rows.Len())
 		require.NoError(t, alice.Run(ctx, plan, nil))
+		requireCopies(t, alice, rows, 1)
+	})
+
+	t.Run("resumes across an added field", func(t *testing.T) {
+		for name, fee := range map[string]object.Value{"widened": {}, "filled": object.Uint(7)} {
+			interrupted, interrupt := context.WithCancel(ctx)
+			require.ErrorIs(t, alice.Run(interrupted, smallPlan(t, alice, numbered(t, name, 600, 10)), func(uint64) { interrupt() }), context.Canceled)
+			interrupt()
+			// The field is added by another import, while batches may still be in the mempool.
+			require.NoError(t, alice.Import(ctx, importer.Request{Rows: numbered(t, name, 0, 10, fee)}, nil))
+
+			rows := numbered(t, name, 600, 10, fee)
+			plan, err := alice.Plan(ctx, importer.Request{Rows: rows})
+			require.NoError(t, err)
+			require.True(t, plan.Resumes())
+			require.Less(t, plan.Done, rows.Len())
+			require.NoError(t, alice.Run(ctx, plan, nil))
+			requireCopies(t, alice, rows, 1)
+		}
+	})
+
+	t.Run("a field is added during a run", func(t *testing.T) {
+		rows := numbered(t, "overtaken", 30, 10)
+		require.NoError(t, alice.Import(ctx, importer.Request{Rows: importer.NewRows(rows.Schema())}, nil))
+		narrow, wide := smallPlan(t, alice, rows), smallPlan(t, alice, numbered(t, "overtaken", 30, 10, object.Uint(7)))
+		n.MustSend("alice", &types.MsgAddFields{Owner: n.Address("alice").String(), Dataset: "overtaken", Fields: []types.Field{{Name: "tax", Type: types.FieldTypeNumber}}})
+		require.ErrorContains(t, alice.Run(ctx, wide, nil), "other fields", "its fees would be stored as tax")
+		require.NoError(t, alice.Run(ctx, narrow, nil))
 		requireCopies(t, alice, rows, 1)
 	})
 

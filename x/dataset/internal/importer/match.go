@@ -6,10 +6,13 @@ import (
 	"math"
 
 	"github.com/eveca/eveca/internal/spool"
+	"github.com/eveca/eveca/pkg/object"
 )
 
 // rowSet is a set of positions in a list of rows, with a bit for each.
 type rowSet []uint64
+
+func newRowSet(rows uint64) rowSet { return make(rowSet, rows/64+1) }
 
 func (s rowSet) add(n uint64)      { s[n/64] |= 1 << (n % 64) }
 func (s rowSet) has(n uint64) bool { return s != nil && s[n/64]&(1<<(n%64)) != 0 }
@@ -56,15 +59,19 @@ func (m *matcher) add(row []byte, position uint64) error {
 	return err
 }
 
-// match returns the positions of the rows that are held, and how many they are.
-func (m *matcher) match(rows *Rows) (found rowSet, count uint64, err error) {
-	if m.held == 0 {
-		return nil, 0, nil
+// match compares the first fields of the rows that are not in found with the held rows. It adds
+// the positions of those that are held to found, and returns how many they are.
+func (m *matcher) match(rows *Rows, fields int, found rowSet) (count uint64, err error) {
+	err = rows.each(func(n uint64, row []byte) error {
+		if found.has(n) {
+			return nil
+		}
+		head, _ := object.CutRow(row, fields)
+		return m.add(head, n)
+	})
+	if err != nil {
+		return 0, err
 	}
-	if err := rows.each(func(n uint64, row []byte) error { return m.add(row, n) }); err != nil {
-		return nil, 0, err
-	}
-	found = make(rowSet, rows.count/64+1)
 	unmatched, chunk := map[[hashBytes]byte]uint64{}, make([]byte, chunkBytes)
 	replay := func(records []byte) {
 		for ; len(records) > 0; records = records[recordBytes:] {
@@ -82,11 +89,11 @@ func (m *matcher) match(rows *Rows) (found rowSet, count uint64, err error) {
 		clear(unmatched)
 		for _, offset := range m.buckets[i].chunks {
 			if _, err := m.store.ReadAt(chunk, offset); err != nil {
-				return nil, 0, err
+				return 0, err
 			}
 			replay(chunk)
 		}
 		replay(m.buckets[i].tail)
 	}
-	return found, count, nil
+	return count, nil
 }

@@ -29,19 +29,13 @@ type Request struct {
 	NoCheckpoint bool
 }
 
-// id is the name under which the chain counts the rows that the request has appended.
-func (r Request) id() []byte {
-	if r.OnlyNew {
-		return r.Rows.onlyNewID(max(r.Copy, 1))
-	}
-	return r.Rows.importID(max(r.Copy, 1))
-}
-
 // Plan is what remains to be done for a request.
 type Plan struct {
 	// Creates is set if the dataset is new, and Objects is how many it holds if not.
 	Creates bool
 	Objects uint64
+	// NewFields are those of the rows that an existing dataset lacks.
+	NewFields []object.Field
 	// Indexes are the dataset's once the import is done, and NewIndexes the last of them.
 	Indexes, NewIndexes []types.Index
 	// Done is how many of the rows an earlier run has appended, or with OnlyNew, how many
@@ -50,6 +44,8 @@ type Plan struct {
 	Cost         Cost
 
 	request   Request
+	contents  contents
+	progress  standing
 	remainder remainder
 	// dataset is the dataset as it will be.
 	dataset types.Dataset
@@ -57,6 +53,9 @@ type Plan struct {
 	// largestGas is the gas of the costliest transaction.
 	largestGas uint64
 }
+
+// Resumes reports whether an earlier run of this very import has appended rows.
+func (p *Plan) Resumes() bool { return p.progress.done > 0 }
 
 // Cost is what a plan sends and pays.
 type Cost struct {
@@ -84,20 +83,17 @@ func PlanOffline(request Request, factory tx.Factory) (*Plan, error) {
 
 func newPlan(request Request, state chainState, sender string, factory tx.Factory) (*Plan, error) {
 	schema := request.Rows.schema
-	p := &Plan{Creates: state.existing == nil, request: request, limits: state.limits}
-	if request.OnlyNew {
-		p.Done, p.Others, p.remainder = state.overlap.Shared, state.overlap.Others, remainder{offset: state.done, held: state.overlap.shared}
+	p := &Plan{Creates: state.existing == nil, request: request, contents: state.contents, progress: state.progress, limits: state.limits}
+	if done := p.progress.done; request.OnlyNew {
+		p.Done, p.Others, p.remainder = state.overlap.shared, state.overlap.others, remainder{offset: done, held: state.overlap.positions}
 	} else {
-		p.Done, p.remainder = state.done, remainder{offset: state.done, from: state.done}
+		p.Done, p.remainder = done, remainder{offset: done, from: done}
 	}
-	p.dataset = types.Dataset{Name: schema.Dataset(), Owner: sender, Fields: types.FieldsFrom(schema.Fields())}
 	if p.Creates {
-		p.Cost.Burned = state.params.DatasetFee
-	} else {
-		if !slices.Equal(p.dataset.Fields, state.existing.Dataset.Fields) {
-			return nil, types.ErrDatasetExists.Wrapf("%s has other fields than these rows", schema.Dataset())
-		}
-		p.dataset, p.Objects = state.existing.Dataset, state.existing.Objects
+		p.dataset = types.Dataset{Name: schema.Dataset(), Owner: sender, Fields: types.FieldsFrom(schema.Fields())}
+		p.progress.id, p.Cost.Burned = request.id(request.Rows.content), state.params.DatasetFee
+	} else if err := p.extend(state.existing); err != nil {
+		return nil, err
 	}
 	had := len(p.dataset.Indexes)
 	for _, index := range request.Indexes {
@@ -111,6 +107,28 @@ func newPlan(request Request, state chainState, sender string, factory tx.Factor
 		return nil, err
 	}
 	return p, p.price(factory)
+}
+
+// extend starts from an existing dataset, and adds the fields that only the rows have.
+func (p *Plan) extend(existing *types.QueryDatasetResponse) (err error) {
+	p.dataset, p.Objects = existing.Dataset, existing.Objects
+	if err := p.checkFields(&p.dataset); err != nil {
+		return err
+	}
+	if fields := p.request.Rows.schema.Fields(); len(fields) > len(p.dataset.Fields) {
+		p.NewFields = fields[len(p.dataset.Fields):]
+		p.dataset, err = p.dataset.WithFields(types.FieldsFrom(p.NewFields), p.Objects)
+	}
+	return err
+}
+
+// checkFields refuses a dataset in which some value of the rows would fill another field than its own.
+func (p *Plan) checkFields(d *types.Dataset) error {
+	fields := types.FieldsFrom(p.request.Rows.schema.Fields())
+	if n := min(len(fields), len(d.Fields)); !slices.Equal(fields[:n], d.Fields[:n]) || n < len(d.Fields)-len(d.AddedAt) {
+		return types.ErrDatasetExists.Wrapf("%s has other fields than these rows", d.Name)
+	}
+	return nil
 }
 
 func (p *Plan) price(factory tx.Factory) error {
@@ -180,6 +198,9 @@ func (p *Plan) setup() []sdk.Msg {
 		return []sdk.Msg{&types.MsgCreate{Owner: d.Owner, Name: d.Name, Fields: d.Fields, Indexes: d.Indexes}}
 	}
 	var msgs []sdk.Msg
+	if len(p.NewFields) > 0 {
+		msgs = append(msgs, &types.MsgAddFields{Owner: d.Owner, Dataset: d.Name, Fields: types.FieldsFrom(p.NewFields)})
+	}
 	for _, index := range p.NewIndexes {
 		msgs = append(msgs, &types.MsgAddIndex{Owner: d.Owner, Dataset: d.Name, Fields: index.Fields})
 	}
@@ -194,19 +215,29 @@ func (p *Plan) setupGas() uint64 {
 	return perTx + uint64(len(p.setup())*(perMsg+perByte*p.dataset.Size()))
 }
 
-// Check reports why the account could not carry a plan out: it may not write, or
-// cannot pay.
-func (im *Importer) Check(ctx context.Context, p *Plan) error {
-	sender, d := im.clientCtx.FromAddress.String(), p.dataset
-	switch {
+// CheckPermission reports why the account may not carry a plan out, if there is an account.
+func (im *Importer) CheckPermission(p *Plan) error {
+	switch sender, d := im.clientCtx.FromAddress.String(), p.dataset; {
+	case sender == "":
+		return nil
 	case d.Module != "":
 		return types.ErrNotWriter.Wrapf("only the %s module writes to %s", d.Module, d.Name)
 	case p.Cost.Rows > 0 && !d.MayAppend(sender):
 		return types.ErrNotWriter.Wrapf("%s belongs to %s, who can let %s append with set-writers", d.Name, d.Owner, sender)
+	case len(p.NewFields) > 0 && sender != d.Owner:
+		return types.ErrNotOwner.Wrapf("%s has no field %q, and only %s can add it, with add-field; --drop leaves a column out", d.Name, p.NewFields[0].Name, d.Owner)
 	case len(p.NewIndexes) > 0 && sender != d.Owner:
 		return types.ErrNotOwner.Wrapf("only %s can add indexes to %s", d.Owner, d.Name)
-	case p.Cost.Transactions == 0:
+	default:
 		return nil
+	}
+}
+
+// Check reports why the account could not carry a plan out: it may not write, or
+// cannot pay.
+func (im *Importer) Check(ctx context.Context, p *Plan) error {
+	if err := im.CheckPermission(p); err != nil || p.Cost.Transactions == 0 {
+		return err
 	}
 	prices, err := im.minimumGasPrices(ctx)
 	if err != nil {

@@ -3,11 +3,9 @@ package importer
 import (
 	"bufio"
 	"context"
-	"crypto/sha256"
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"hash"
 	"io"
 
 	"github.com/eveca/eveca/internal/spool"
@@ -22,19 +20,13 @@ type Rows struct {
 	count  uint64
 	// Both take each row after its length.
 	store   spool.Spool
-	content hash.Hash
+	content content
 	framed  []byte
 }
 
 // NewRows returns an empty list of rows, which the caller must close.
 func NewRows(schema *object.Schema) *Rows {
-	r := &Rows{schema: schema, content: sha256.New()}
-	header := binary.AppendUvarint(nil, uint64(len(schema.Fields())))
-	for _, field := range schema.Fields() {
-		header = append(append(header, byte(field.Type), byte(len(field.Name))), field.Name...)
-	}
-	r.content.Write(header)
-	return r
+	return &Rows{schema: schema, content: newContent(schema.Fields())}
 }
 
 // ReadRows encodes a whole scanned file.
@@ -51,11 +43,11 @@ func (r *Rows) Add(row []byte) error {
 	if err := r.schema.CheckRow(row); err != nil {
 		return fmt.Errorf("row %d: %w", r.count, err)
 	}
-	r.framed = append(binary.AppendUvarint(r.framed[:0], uint64(len(row))), row...)
+	r.framed = appendFramed(r.framed[:0], row)
 	if _, err := r.store.Write(r.framed); err != nil {
 		return err
 	}
-	r.content.Write(r.framed)
+	r.content.hash.Write(r.framed)
 	r.count++
 	return nil
 }
@@ -69,17 +61,8 @@ func (r *Rows) Len() uint64 { return r.count }
 // Close frees the copy.
 func (r *Rows) Close() error { return r.store.Close() }
 
-// importID names the nth copy of these rows on the chain. If it changed, imports
-// begun by an older release would start again from their first row.
-func (r *Rows) importID(nth uint64) []byte { return r.id("eveca/import/v1", nth) }
-
-// onlyNewID names an import that leaves out the rows which the dataset holds. Its progress
-// counts only the rows that it sent, so it cannot share the id of a whole import.
-func (r *Rows) onlyNewID(nth uint64) []byte { return r.id("eveca/import/only-new/v1", nth) }
-
-func (r *Rows) id(kind string, nth uint64) []byte {
-	id := sha256.Sum256(binary.BigEndian.AppendUint64(r.content.Sum([]byte(kind)), nth))
-	return id[:]
+func appendFramed(dst, row []byte) []byte {
+	return append(binary.AppendUvarint(dst, uint64(len(row))), row...)
 }
 
 // errStop ends a visit to the rows early.

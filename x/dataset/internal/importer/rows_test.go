@@ -27,7 +27,7 @@ func textRows(t require.TestingT, field string, texts ...string) *Rows {
 
 func TestImportID(t *testing.T) {
 	id := func(nth uint64, field string, texts ...string) string {
-		return hex.EncodeToString(textRows(t, field, texts...).importID(nth))
+		return hex.EncodeToString(Request{Copy: nth}.id(textRows(t, field, texts...).content))
 	}
 	// Pinned, so that a release can finish the imports of the one before.
 	require.Equal(t, "1f5b29bde062c982d751e03171f3f21c624b99df4fadf35a0f239006dc71fdae", id(1, "a", "x", "y"))

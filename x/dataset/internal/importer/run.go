@@ -66,6 +66,7 @@ func (im *Importer) Run(ctx context.Context, plan *Plan, progress Progress) erro
 func isStalePlan(err error) bool {
 	return slices.ContainsFunc([]error{
 		types.ErrImportOffset, types.ErrDatasetExists, types.ErrIndexExists, errOwnRowsLanded,
+		types.ErrInvalidDataset, // it already has a field that the plan adds
 		txsend.ErrReplaced, txsend.ErrDropped, txsend.ErrUntraceable,
 	}, func(stale error) bool { return errors.Is(err, stale) })
 }
@@ -75,7 +76,7 @@ type attempt struct {
 	*Plan
 	importer *Importer
 	sender   *txsend.Sender
-	progress Progress
+	report   Progress
 }
 
 func (im *Importer) newAttempt(plan *Plan, progress Progress) attempt {
@@ -121,14 +122,21 @@ func (a attempt) sendSetup(ctx context.Context, msgs []sdk.Msg) error {
 	if err := a.simulate(ctx, msgs...); err != nil {
 		return err
 	}
-	_, err := a.sender.Send(ctx, txsend.Tx{Msgs: msgs, Gas: a.setupGas()})
-	return err
+	if _, err := a.sender.Send(ctx, txsend.Tx{Msgs: msgs, Gas: a.setupGas()}); err != nil || len(a.NewFields) == 0 {
+		return err
+	}
+	// Rows fill fields by position, and the owner may have added another field just before.
+	now, err := a.importer.Dataset(ctx, a.dataset.Name)
+	if err != nil || now == nil {
+		return errors.Join(errors.New("the dataset cannot be read again"), err)
+	}
+	return a.checkFields(&now.Dataset)
 }
 
 func (a attempt) submit(ctx context.Context, b batch) (*txsend.Pending, error) {
 	msg := &types.MsgAppend{
 		Sender: a.importer.clientCtx.FromAddress.String(), Dataset: a.dataset.Name, EncodedRows: b.rows,
-		ImportId: a.request.id(), ImportOffset: b.offset, Checkpoint: b.checkpoint,
+		ImportId: a.progress.id, ImportOffset: b.offset, Checkpoint: b.checkpoint,
 	}
 	if b.offset == a.remainder.offset {
 		firstRow := *msg
@@ -163,7 +171,7 @@ func (a attempt) awaitBlocks(ctx context.Context, sent []sentBatch) error {
 		if err != nil {
 			return err
 		}
-		a.progress(a.Done + f.end - a.remainder.offset)
+		a.report(a.Done + f.end - a.remainder.offset)
 	}
 	return nil
 }
