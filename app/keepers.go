@@ -139,7 +139,7 @@ func (app *App) addEVeCAKeepers(options Options) {
 	app.ChallengeKeeper = challengekeeper.NewKeeper(cdc, app.store(challengetypes.StoreKey), addresses,
 		app.BankKeeper, app.DatasetKeeper, app.SPRegistryKeeper, authority)
 	app.AuditKeeper = auditkeeper.NewKeeper(cdc, app.store(audittypes.StoreKey), addresses,
-		app.BankKeeper, app.DatasetKeeper, app.SPRegistryKeeper, app.ChallengeKeeper, authority)
+		app.BankKeeper, app.DatasetKeeper, app.SPRegistryKeeper, app.ChallengeKeeper, authority).WithEndorsement(app.StakingKeeper)
 
 	// Copies of the bank keeper share their restrictions, so the keepers above see this one too.
 	feeCollector := authtypes.NewModuleAddress(authtypes.FeeCollectorName)

@@ -44,6 +44,8 @@ type chainSpec struct {
 	indexes []string
 	rows    func() ([]byte, error)
 	noLog   bool
+	// validators holds their powers, and defaults to a single one. Each operator is its own watcher.
+	validators []int64
 }
 
 // chain is a node with that dataset, the paper's token, and registered providers.
@@ -60,7 +62,7 @@ func newChain(h *harness, spec chainSpec) *chain {
 	if spec.rows == nil {
 		spec.rows = must(paperdata.NewGenerator(seed)).Row
 	}
-	n := newNode(h, testapp.Options{Genesis: spec.genesis, Accounts: providers, NoObjectLog: spec.noLog})
+	n := newNode(h, testapp.Options{Genesis: spec.genesis, Accounts: providers, NoObjectLog: spec.noLog, Validators: spec.validators})
 	n.Register(providers...)
 	n.MustSend(scenario.Owner, scenario.CreateMsg(paperdata.Dataset, paperdata.Fields(), spec.indexes...))
 	return &chain{n, spec}
@@ -74,6 +76,11 @@ func (spec chainSpec) genesis(g *testapp.Genesis) {
 	params.SegmentObjects, params.CheckpointObjects = uint64(spec.segment), uint64(spec.update)
 	params.CheckpointInterval = 1 << 30 // only updates cut checkpoints
 	g.Challenge.Params = paperToken()
+	g.Challenge.Params.SeedBlocks = 1      // so that an audit has as many blocks with any number of validators
+	g.Audit.Params.EndorseBlocks = 1 << 24 // so that no fallback runs in the blocks that are timed
+	for i := range spec.validators {
+		g.Audit.Watchers = append(g.Audit.Watchers, audittypes.Watcher{Validator: scenario.Validator(i), Address: scenario.Text(testapp.Operator(i))})
+	}
 	g.Consensus.Block.MaxGas = max(g.Consensus.Block.MaxGas, int64(params.MaxResponseGas()))
 }
 

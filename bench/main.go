@@ -27,6 +27,7 @@ type section struct {
 func sections() []section {
 	return []section{
 		{"audit", measureAudit},
+		{"endorsement", measureEndorsement},
 		{"iavl", measureIAVL},
 		{"segment", measureSegment},
 		{"query", measureQueries},

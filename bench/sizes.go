@@ -12,6 +12,8 @@ type sizes struct {
 	segment, largeSegment int
 	// table is the size of Table II, and largeTable, unless it is 0, a multiple of it for a second one.
 	table, largeTable int
+	// calmBlocks is the length of the history in which nobody cheats, in blocks.
+	calmBlocks int
 	// iavl is the size of the indexes kept in IAVL.
 	iavl int
 	// data lists the dataset's sizes for the scaling section, and updates the numbers of objects between two audits.
@@ -35,7 +37,7 @@ func defaultSizes() sizes {
 	return sizes{
 		name: "default", tries: 7, repeats: 3, slowRepeats: 2,
 		segment: 200_000, largeSegment: 1_000_000,
-		table: 400_000, iavl: 40_000,
+		table: 400_000, iavl: 40_000, calmBlocks: 3000,
 		data: []int{200_000, 400_000, 800_000}, updates: []int{50_000, 100_000, 200_000, 400_000},
 		queries: []int{50_000, 200_000, 400_000}, kvLimit: 200_000,
 		pages: 60_000, segments: 1000,

@@ -84,7 +84,7 @@ func (c *chain) rebuild(due batch) cost {
 		claims, all := due.claims(providers[0]), phase{stageOther, stageOther}
 		spent := c.send(all, scenario.Owner, each(claims, func(claim scenario.Claim) sdk.Msg { return claim.DisputeMsg(scenario.Owner) }))
 		for i, claim := range claims {
-			exact := func() bool { return c.Accepted(claim.Target).Assurance == audittypes.AssuranceExact }
+			exact := func() bool { return c.Accepted(claim.Target).Settled() }
 			spent = spent.plus(c.until(all, "a rebuild", exact))
 			require.Equal(c.h, claim.Digest(), c.Accepted(claim.Target).Digest)
 			gas = datasettypes.RebuildGas(due[i].span, claim.Tree.Subject().Entries)

@@ -21,6 +21,8 @@ type Command struct {
 	Flags   Usage
 	// FlagNames holds the name of each flag in Flags that is not named after its field.
 	FlagNames map[string]string
+	// Skip leaves the method without a command.
+	Skip bool
 }
 
 // Usage holds the help of each field that is a flag.
@@ -49,7 +51,7 @@ func service(fullName string, commands []Command) *autocliv1.ServiceCommandDescr
 	descriptor := &autocliv1.ServiceCommandDescriptor{Service: fullName, EnhanceCustomCommand: true}
 	for _, c := range commands {
 		options := &autocliv1.RpcCommandOptions{
-			RpcMethod: c.Method, Use: c.Use, Short: c.Short, FlagOptions: map[string]*autocliv1.FlagOptions{},
+			RpcMethod: c.Method, Use: c.Use, Short: c.Short, Skip: c.Skip, FlagOptions: map[string]*autocliv1.FlagOptions{},
 		}
 		if c.Long != "" {
 			options.Long = c.Short + ".\n\n" + c.Long

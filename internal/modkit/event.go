@@ -71,11 +71,15 @@ func plainFields(message reflect.Type) []plainField {
 	return fields
 }
 
-// encoderOf returns nil unless a type is a scalar, an amount, an enum, or a message that holds only those.
+// encoderOf returns nil unless a type is a scalar, a list of strings, an amount, an enum, or a message that holds only those.
 func encoderOf(t reflect.Type) fieldEncoder {
 	switch zero := reflect.New(t).Interface(); zero.(type) {
 	case *string, *[]byte, *bool, *int32, *uint32, *math.Int:
 		return func(v reflect.Value) ([]byte, error) { return json.Marshal(v.Interface()) }
+	case *[]string:
+		return func(v reflect.Value) ([]byte, error) {
+			return json.Marshal(append([]string{}, v.Interface().([]string)...))
+		}
 	case *int64, *uint64:
 		return func(v reflect.Value) ([]byte, error) { return fmt.Appendf(nil, `"%d"`, v.Interface()), nil }
 	case json.Marshaler, jsonpb.JSONPBMarshaler, interface{ XXX_WellKnownType() string }:

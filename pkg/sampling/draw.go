@@ -16,7 +16,7 @@ const (
 	tagStep  = 0x06
 )
 
-// Seed is one proposer's block hash and voting power.
+// Seed is one block's hash, and its weight in a draw.
 type Seed struct {
 	Hash  []byte
 	Power uint64

@@ -39,12 +39,11 @@ func (o Odds) AnyPattern(fraction float64) float64 {
 // Single returns the chance of passing with one bad slot.
 func (o Odds) Single() float64 { return missAll(ads.Leaves(o.Entries), 1, o.Drawn()) }
 
-// Colluding returns the odds when proposers with a share of all stake choose their
-// hashes in the provider's favour. A round closes once its proposers hold over half of the
-// stake, so the colluders can control up to twice their share of the draws.
+// Colluding returns the odds when the proposers of a share of a round's blocks choose their hashes
+// in the provider's favour. Each block seeds an equal part of the draws. docs/security.md bounds that share.
 func (o Odds) Colluding(share float64) Odds {
 	if !o.Whole() {
-		o.Ranges = uint64(float64(o.Ranges) * min(max(1-2*share, 0), 1))
+		o.Ranges = uint64(float64(o.Ranges) * min(max(1-share, 0), 1))
 	}
 	return o
 }

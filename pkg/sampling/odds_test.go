@@ -18,8 +18,8 @@ func TestOddsAtTheDefaults(t *testing.T) {
 			require.LessOrEqual(t, chance, target)
 			require.Greater(t, chance, 0.8*target)
 		}
-		require.InEpsilon(t, math.Sqrt(target), o.Colluding(0.25).AnyPattern(16*k), 0.1)
-		require.Equal(t, 1.0, o.Colluding(0.6).Scattered(k))
+		require.InEpsilon(t, math.Sqrt(target), o.Colluding(0.5).AnyPattern(16*k), 0.1)
+		require.Equal(t, 1.0, o.Colluding(1).Scattered(k))
 		require.Equal(t, o, o.Colluding(0))
 		require.Equal(t, 1.0, o.Scattered(0))
 		require.Zero(t, o.AnyPattern(1))

@@ -65,6 +65,7 @@ func TestSoak(t *testing.T) {
 		t.Logf("at block %d, a block takes %s", r.blocks, costs[len(costs)-1].meanTime)
 	}
 	r.RequireSound()
+	require.Positive(t, r.AuditState().Progress.FallbackTurn, "the fallback never ran")
 	for _, name := range r.Honest {
 		provider := r.Provider(name)
 		require.False(t, provider.Jailed, name)
@@ -79,6 +80,34 @@ func TestSoak(t *testing.T) {
 	}
 	// The second node has no object log.
 	r.Replay()
+}
+
+// The crowd has a steady stream of rows, unequal stakes that move, and watchers with under a third
+// of the power that are mostly down.
+func TestNothingIsRebuiltWhileWatchersRunAndNobodyCheats(t *testing.T) {
+	world := scenario.New(t, testapp.Options{})
+	crowd := scenario.NewCrowd(world, scenario.CrowdOptions{Seed: *seed, Honest: 3})
+	for range *blocks / 3 {
+		crowd.Step()
+	}
+	crowd.RequireSound()
+	require.Greater(t, crowd.Seen["endorsed"], *blocks/100)
+	require.Positive(t, crowd.Seen["stake moved"])
+	require.Zero(t, crowd.Seen["eveca.audit.v1.EventOverdue"])
+	require.Zero(t, crowd.Seen["eveca.audit.v1.EventRebuilt"])
+}
+
+func TestThePapersSchemeRunsAsASetting(t *testing.T) {
+	crowd := scenario.NewCrowd(scenario.New(t, testapp.Options{}), scenario.CrowdOptions{Seed: *seed, Honest: 2, Cheats: 3, PaperScheme: true})
+	for range *blocks / 6 {
+		crowd.Step()
+	}
+	crowd.RequireSound()
+	for _, what := range []string{"passed", "faulty", "won dispute", "eveca.audit.v1.EventOverdue"} {
+		require.Positive(t, crowd.Seen[what], "the history has no %s", what)
+	}
+	require.Zero(t, crowd.Seen["endorsed"])
+	require.Zero(t, crowd.AuditState().Progress.FallbackTurn, "the fallback has run")
 }
 
 type run struct {
@@ -145,6 +174,7 @@ func requireVariety(t *testing.T, seen map[string]int) string {
 	var counts []string
 	for _, what := range []string{
 		"passed", "late", "faulty", "adaptive", "small token", "paid token", "won dispute", "proposal_passed",
+		"endorsed", "overruled", "stake moved", "eveca.audit.v1.EventOverdue",
 		"eveca.audit.v1.EventCertificationQueued", "eveca.audit.v1.EventRewarded", "eveca.spregistry.v1.EventUnbonded",
 	} {
 		require.Positive(t, seen[what], "the history has no %s", what)

@@ -42,7 +42,7 @@ func (w *World) Accepted(target datasettypes.Target) *audittypes.AcceptedDigest 
 	return must(w.App.AuditKeeper.Accepted(w.Ctx(), target.Dataset, target.Index))(w.t).At(target.End)
 }
 
-// RequireExact requires a target's accepted digest to be the true one, built by validators.
+// RequireExact requires a target's accepted digest to be the true one, and exact.
 func (w *World) RequireExact(target datasettypes.Target) {
 	w.t.Helper()
 	accepted := w.Accepted(target)
@@ -62,6 +62,12 @@ func (w *World) RequireSound() {
 	require.NoError(w.t, registry.Validate())
 	require.NoError(w.t, challenge.Validate())
 	require.NoError(w.t, audit.Validate())
+
+	sampled := 0
+	for _, index := range audit.Accepted {
+		sampled += len(slices.DeleteFunc(index.Digests, func(d audittypes.AcceptedDigest) bool { return d.Assurance == audittypes.AssuranceExact }))
+	}
+	require.Len(w.t, audit.Pins, sampled, "each sampled digest's segment must have a pin")
 
 	owed := map[string]int64{datasettypes.ModuleName: 0, registrytypes.ModuleName: 0, challengetypes.ModuleName: 0, audittypes.ModuleName: 0}
 	add := func(module string, amount math.Int) { owed[module] += amount.Int64() }

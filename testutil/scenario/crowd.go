@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"slices"
 
 	abci "github.com/cometbft/cometbft/abci/types"
 	sdk "github.com/cosmos/cosmos-sdk/types"
@@ -23,14 +22,17 @@ import (
 // CrowdOptions describe a crowd.
 type CrowdOptions struct {
 	Seed uint64
-	// Honest and Cheats count the providers of each kind. Each must be at least 1.
+	// Honest and Cheats count the providers of each kind. There must be an honest one. With no
+	// cheats the crowd is calm: nobody disputes or certifies, and most watchers are always up.
 	Honest, Cheats int
 	// IdleBlocks thins the traffic: for each block in which the crowd acts, about this many hold only responses.
 	IdleBlocks int
+	// PaperScheme has no watcher endorse anything, and governance turn the fallback off.
+	PaperScheme bool
 }
 
 // Crowd is a seeded crowd of writers, providers, watchers and voters, who send every kind of
-// message at random (crowd_actions.go). Any of their transactions may fail, as real ones do.
+// message at random (crowd_actions.go, crowd_watchers.go). Any of their transactions may fail, as real ones do.
 // After each block it checks the new verdicts and exact digests against the true trees.
 //
 // Its own memory and work per block do not grow with the chain's age.
@@ -41,15 +43,17 @@ type Crowd struct {
 	// Seen counts the events by type, the verdicts by kind, and a few other things that a run should meet.
 	Seen map[string]int
 
-	rng        *rand.Rand
-	idleBlocks int
+	rng         *rand.Rand
+	idleBlocks  int
+	paperScheme bool
 	// cheats holds the cheats' present names. One that is banned comes back under a new name.
 	cheats   []string
 	newNames int
 	// downUntil holds, for each place in cheats, the height until which that cheat answers nothing.
 	downUntil []int64
 	// dataset is the one that is being written. The crowd moves on to a new one now and then.
-	dataset string
+	dataset  string
+	watchers crowdWatchers
 
 	// claims holds the commitments that are still in state, and recent the last few that were made.
 	claims map[uint64]crowdClaim
@@ -73,7 +77,7 @@ type crowdClaim struct {
 func NewCrowd(w *World, options CrowdOptions) *Crowd {
 	w.t.Helper()
 	c := &Crowd{
-		World: w, Seen: map[string]int{}, rng: rand.New(rand.NewPCG(options.Seed, 0)), idleBlocks: options.IdleBlocks,
+		World: w, Seen: map[string]int{}, rng: rand.New(rand.NewPCG(options.Seed, 0)), idleBlocks: options.IdleBlocks, paperScheme: options.PaperScheme,
 		downUntil: make([]int64, options.Cheats), claims: map[uint64]crowdClaim{}, committing: map[int]crowdClaim{},
 	}
 	for _, commitment := range w.Commitments() {
@@ -86,6 +90,8 @@ func NewCrowd(w *World, options CrowdOptions) *Crowd {
 	}
 	c.lastVerdict = w.AuditState().Progress.LastVerdictId
 
+	c.readPowers()
+	c.addValidators()
 	for range options.Honest {
 		c.Honest = append(c.Honest, c.newAccount("honest"))
 	}
@@ -108,6 +114,8 @@ func (c *Crowd) Step() {
 	c.run(c.Next())
 }
 
+func (c *Crowd) calm() bool { return len(c.downUntil) == 0 }
+
 func (c *Crowd) run(block testapp.Block) { c.Observe(block, c.Run(block)) }
 
 func (c *Crowd) send(from string, msg sdk.Msg) {
@@ -129,7 +137,8 @@ func (c *Crowd) newName(kind string) string {
 }
 
 // Observe takes the result of the block that Next returned. It fails the test if a transaction
-// panicked, an honest provider was penalised, a verdict was unjust or an exact digest is wrong.
+// panicked, an honest provider was penalised, a verdict was unjust or a digest became exact that
+// under a third of the power endorsed, or that is wrong though the watchers did not collude.
 func (c *Crowd) Observe(block testapp.Block, response *abci.ResponseFinalizeBlock) {
 	c.t.Helper()
 	c.observeEvents(response.Events)
@@ -149,6 +158,11 @@ func (c *Crowd) Observe(block testapp.Block, response *abci.ResponseFinalizeBloc
 	}
 	clear(c.committing)
 	c.checkVerdicts()
+	c.forgetLies()
+	if len(response.ValidatorUpdates) > 0 {
+		c.Seen["stake moved"]++
+		c.readPowers()
+	}
 	if c.Height()%100 == 0 {
 		c.forgetPruned()
 	}
@@ -176,20 +190,24 @@ func (c *Crowd) observeEvents(events []abci.Event) {
 				c.Seen[attribute.Value]++
 			}
 		}
-		if event.Type == "eveca.audit.v1.EventAccepted" {
-			c.checkAccepted(event)
-		}
+	}
+	for _, reported := range Events[*audittypes.EventAccepted](c.t, events) {
+		c.checkAccepted(reported)
 	}
 }
 
-func (c *Crowd) checkAccepted(event abci.Event) {
-	// The SDK adds an attribute that is no field of the event.
-	event.Attributes = slices.DeleteFunc(slices.Clone(event.Attributes), func(a abci.EventAttribute) bool { return a.Key == "mode" })
-	target := must(sdk.ParseTypedEvent(event))(c.t).(*audittypes.EventAccepted).Target
+func (c *Crowd) checkAccepted(reported *audittypes.EventAccepted) {
+	target := reported.Target
+	if len(reported.Endorsers) > 0 {
+		c.checkEndorsers(reported.Endorsers)
+	}
 	// Clients assume that a dataset's digests are unchanged unless the Changes query names it, so check that.
 	changes := &audittypes.QueryChangesRequest{AfterHeight: c.Height() - 1, Datasets: []string{target.Dataset}}
 	require.NotEmpty(c.t, must(audittypes.NewQueryClient(c.Conn()).Changes(c.Ctx(), changes))(c.t).Datasets)
-	if accepted := c.Accepted(target); accepted != nil && accepted.Assurance == audittypes.AssuranceExact {
+	switch accepted := c.Accepted(target); {
+	case accepted.GetEndorsed() && c.isLie(target):
+		c.watchers.lastEndorsedLie = target
+	case accepted.GetAssurance() == audittypes.AssuranceExact:
 		require.Equal(c.t, Claim{Tree: c.treeOf(target, accepted.Span, accepted.Entries)}.Digest(), accepted.Digest, target.Describe())
 	}
 }

@@ -29,8 +29,13 @@ func (c *Crowd) Next() testapp.Block {
 	if c.oneIn(3) {
 		c.commit(pick(c, c.Honest), true)
 	}
-	c.actAsCheat(c.rng.IntN(len(c.cheats)))
-	c.actAsWatcher()
+	if !c.calm() {
+		c.actAsCheat(c.rng.IntN(len(c.cheats)))
+		c.actAsStranger()
+	}
+	if !c.paperScheme {
+		c.actAsWatchers()
+	}
 	c.actAsOwner()
 	if c.oneIn(60) {
 		c.propose(pick(c, []func() sdk.Msg{c.datasetParams, c.registryParams, c.challengeParams, c.auditParams})())
@@ -49,8 +54,12 @@ func pick[T any](c *Crowd, from []T) T { return from[c.rng.IntN(len(from))] }
 // newAccount funds a new name, which can send from the next block on.
 func (c *Crowd) newAccount(kind string) string {
 	name := c.newName(kind)
-	c.send("carol", banktypes.NewMsgSend(testapp.Address("carol"), testapp.Address(name), sdk.NewCoins(Coin(20*Bond))))
+	c.fund(name)
 	return name
+}
+
+func (c *Crowd) fund(name string) {
+	c.send("carol", banktypes.NewMsgSend(testapp.Address("carol"), testapp.Address(name), sdk.NewCoins(Coin(20*Bond))))
 }
 
 // respond has honest providers answer at once or at the last moment, and cheats as they please.
@@ -136,8 +145,8 @@ func (c *Crowd) actAsCheat(place int) {
 	}
 }
 
-// actAsWatcher disputes, certifies and buys tokens blindly, sometimes as one of the cheats.
-func (c *Crowd) actAsWatcher() {
+// actAsStranger disputes, certifies and buys tokens blindly, sometimes as one of the cheats.
+func (c *Crowd) actAsStranger() {
 	name := pick(c, []string{"bob", "bob", pick(c, c.cheats)})
 	if !c.App.AccountKeeper.HasAccount(c.Ctx(), testapp.Address(name)) || len(c.recent) == 0 {
 		return
@@ -172,10 +181,6 @@ func (c *Crowd) actAsOwner() {
 		c.send("carol", &audittypes.MsgFundPool{Funder: Text("carol"), Dataset: c.dataset, Amount: Coin(1 + c.rng.Int64N(3_000))})
 		c.send(Owner, &audittypes.MsgSetPrice{Owner: Text(Owner), Dataset: c.dataset, Price: math.LegacyNewDecWithPrec(c.rng.Int64N(500), 2)})
 	}
-	if c.oneIn(30) {
-		assurance := pick(c, []audittypes.Assurance{audittypes.AssuranceExact, audittypes.AssuranceExact, audittypes.AssuranceSampled})
-		c.send(Owner, &audittypes.MsgSetAssurance{Owner: Text(Owner), Dataset: c.dataset, Assurance: assurance})
-	}
 }
 
 func (c *Crowd) createDataset() {
@@ -188,7 +193,7 @@ func (c *Crowd) propose(msgs ...sdk.Msg) {
 	params := must(c.App.GovKeeper.Params.Get(c.Ctx()))(c.t)
 	id := must(c.App.GovKeeper.ProposalID.Peek(c.Ctx()))(c.t)
 	c.send("carol", must(govv1.NewMsgSubmitProposal(msgs, params.MinDeposit, Text("carol"), "", "Change", "Change", false))(c.t))
-	for i := 0; c.App.AccountKeeper.HasAccount(c.Ctx(), testapp.Address(testapp.Operator(i))); i++ {
+	for i := range c.watchers.count {
 		c.send(testapp.Operator(i), govv1.NewMsgVote(testapp.Address(testapp.Operator(i)), id, govv1.OptionYes, ""))
 	}
 }
@@ -209,7 +214,7 @@ func (c *Crowd) registryParams() sdk.Msg {
 func (c *Crowd) challengeParams() sdk.Msg {
 	return &challengetypes.MsgUpdateParams{Authority: Authority(), Params: challengetypes.Params{
 		FaultFraction: math.LegacyNewDecWithPrec(2+c.rng.Int64N(20), 2), SecurityBits: math.LegacyNewDec(1 + c.rng.Int64N(10)),
-		ResponseBlocks: 4 + c.rng.Uint64N(10), Exhaustive: c.oneIn(4), MinRanges: c.rng.Uint64N(4),
+		ResponseBlocks: 4 + c.rng.Uint64N(10), Exhaustive: c.oneIn(4), MinRanges: c.rng.Uint64N(4), SeedBlocks: 1 + c.rng.Uint64N(4),
 	}}
 }
 
@@ -217,5 +222,8 @@ func (c *Crowd) auditParams() sdk.Msg {
 	p := audittypes.DefaultParams()
 	p.LateJail, p.FaultyJail, p.RebuildGasPerBlock = time.Second, 5*time.Second, 1_000_000
 	p.DisputeDeposit, p.FaultySlash = math.NewInt(c.rng.Int64N(1000)), math.LegacyNewDecWithPrec(1+c.rng.Int64N(30), 2)
+	if !c.calm() {
+		p.EndorseBlocks, p.DisableFallback = 10+c.rng.Uint64N(30), c.paperScheme || c.oneIn(4)
+	}
 	return &audittypes.MsgUpdateParams{Authority: Authority(), Params: p}
 }

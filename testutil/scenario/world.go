@@ -5,9 +5,13 @@
 package scenario
 
 import (
+	"slices"
+
+	abci "github.com/cometbft/cometbft/abci/types"
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	authtypes "github.com/cosmos/cosmos-sdk/x/auth/types"
 	govtypes "github.com/cosmos/cosmos-sdk/x/gov/types"
+	"github.com/cosmos/gogoproto/proto"
 	"github.com/stretchr/testify/require"
 
 	"github.com/eveca/eveca/app"
@@ -77,6 +81,20 @@ func (w *World) Refused(want error, from string, msg sdk.Msg) {
 	w.t.Helper()
 	_, err := w.Send(from, msg)
 	require.ErrorIs(w.t, err, want)
+}
+
+// Events returns those of a block's or a transaction's events that have one type.
+func Events[E proto.Message](t testapp.TB, events []abci.Event) (typed []E) {
+	t.Helper()
+	var none E
+	for _, event := range events {
+		if event.Type == proto.MessageName(none) {
+			// The SDK adds an attribute that is no field of the event.
+			event.Attributes = slices.DeleteFunc(slices.Clone(event.Attributes), func(a abci.EventAttribute) bool { return a.Key == "mode" })
+			typed = append(typed, must(sdk.ParseTypedEvent(event))(t).(E))
+		}
+	}
+	return typed
 }
 
 // must returns a function that fails the test on an error, and otherwise passes the value on.

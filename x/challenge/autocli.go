@@ -28,6 +28,7 @@ func (AppModule) AutoCLIOptions() *autocliv1.ModuleOptions {
 		"security_bits":   "λ: such a tree passes with probability about 2^-λ",
 		"response_blocks": "blocks that a provider has to answer a token",
 		"exhaustive":      "make every full token exhaustive",
+		"seed_blocks":     "most blocks in a seed round",
 		"min_ranges":      "ranges in the small token of a commitment to a known digest",
 	})
 }

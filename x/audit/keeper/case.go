@@ -22,23 +22,36 @@ func (k Keeper) storedCase(ctx sdk.Context, target datasettypes.Target) (*types.
 	return &c, err
 }
 
-// findCase returns a target's case, or nil if no digest has been claimed for it. If the case
-// has been pruned, it is made again from the accepted digest. So no target is rebuilt twice:
+// findCase returns a target's case, or nil if no digest has been claimed for it. If the case has
+// been pruned, it is made again from the accepted or pinned digest. So no target is rebuilt twice:
 // a rebuilt checkpoint is either still accepted, or closed to commitments by a newer one.
 func (k Keeper) findCase(ctx context.Context, target datasettypes.Target) (*types.Case, error) {
 	if c, found, err := modkit.Find(ctx, k.cases, target.Key()); found || err != nil {
 		return &c, err
 	}
 	index, err := k.Accepted(ctx, target.Dataset, target.Index)
-	accepted := index.At(target.End)
-	if accepted == nil {
+	if accepted := index.At(target.End); accepted != nil {
+		c := newCase(target, accepted.Span, accepted.Entries, accepted.Digest)
+		if accepted.Settled() {
+			c.TrueDigest, c.Rebuilt = accepted.Digest, accepted.Rebuilt
+		}
+		return c, nil
+	}
+	newer := index.Covering(target.End)
+	if newer == nil {
 		return nil, err
 	}
-	c := newCase(target, accepted.Span, accepted.Entries, accepted.Digest)
-	if accepted.Assurance == types.AssuranceExact {
-		c.TrueDigest, c.Rebuilt = accepted.Digest, accepted.Rebuilt
+	pin, err := k.findPin(ctx, target.SegmentKey(newer.Span.Segment))
+	if pin == nil || pin.Target != target {
+		return nil, err
 	}
-	return c, nil
+	return newCase(target, pin.Span, pin.Entries, pin.Digest), nil
+}
+
+// rebuildIsQueued reports whether a target waits for a rebuild. Certifications and the fallback do not count.
+func (k Keeper) rebuildIsQueued(ctx context.Context, target datasettypes.Target) (bool, error) {
+	c, _, err := modkit.Find(ctx, k.cases, target.Key())
+	return c.Queued(), err
 }
 
 // saveCase stores a case, or deletes it if it has no commitment and no queued rebuild.

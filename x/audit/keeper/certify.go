@@ -20,7 +20,7 @@ import (
 // quote lists the digests that could be certified, each with its target and fee.
 type quote struct {
 	certifications []types.Certification
-	// pending counts the sampled digests that already wait for a rebuild or a certification.
+	// pending counts the digests that already wait for a rebuild or a certification.
 	pending uint64
 }
 
@@ -32,9 +32,10 @@ func totalFee(certifications []types.Certification) math.Int {
 	return total
 }
 
-// quoteCertification prices the sampled digests of some of a dataset's indexes, or of all
-// if none is named.
-func (k Keeper) quoteCertification(ctx context.Context, name string, indexes []uint32) (q quote, err error) {
+// quoteCertification prices the newest digests that have not been built in consensus, in the
+// indexes that a request names, or in all if it names none.
+func (k Keeper) quoteCertification(ctx context.Context, req *types.QueryCertifyFeeRequest) (q quote, err error) {
+	name, indexes := req.Dataset, req.Indexes
 	dataset, err := k.datasets.Dataset(ctx, name)
 	if err != nil {
 		return q, err
@@ -57,13 +58,13 @@ func (k Keeper) quoteCertification(ctx context.Context, name string, indexes []u
 			return q, err
 		}
 		for _, digest := range index.Digests {
-			if digest.Assurance == types.AssuranceExact {
+			if digest.Settled() || digest.Endorsed && req.SampledOnly {
 				continue
 			}
 			target := datasettypes.Target{Dataset: name, Index: n, End: digest.Span.End}
-			if queued, err := k.certifications.Has(ctx, target.Key()); err != nil {
+			if queued, err := k.awaitsRebuild(ctx, target, digest); err != nil {
 				return q, err
-			} else if queued || digest.Disputed {
+			} else if queued {
 				q.pending++
 				continue
 			}
@@ -72,6 +73,17 @@ func (k Keeper) quoteCertification(ctx context.Context, name string, indexes []u
 		}
 	}
 	return q, nil
+}
+
+// awaitsRebuild reports whether an accepted digest has a rebuild or a certification queued.
+func (k Keeper) awaitsRebuild(ctx context.Context, target datasettypes.Target, digest types.AcceptedDigest) (bool, error) {
+	if certified, err := k.certifications.Has(ctx, target.Key()); certified || err != nil {
+		return certified, err
+	}
+	if digest.Endorsed { // such a digest is never marked as disputed
+		return k.rebuildIsQueued(ctx, target)
+	}
+	return digest.Disputed, nil
 }
 
 // queueCertification gives a certification its position. The module's account must already hold its fee.
@@ -117,9 +129,10 @@ func (k Keeper) cancelCertification(ctx sdk.Context, target datasettypes.Target)
 }
 
 // caseToCertify returns the case to rebuild for a certification whose turn has come, with the
-// certifier as its disputer. If the digest has meanwhile become exact, or is neither accepted
-// nor committed to any more, it refunds the certifier and returns nil.
-func (k Keeper) caseToCertify(ctx sdk.Context, target datasettypes.Target) (*types.Case, error) {
+// certifier as its disputer. If the tree has meanwhile been built in consensus, or the digest is
+// no longer accepted, pinned or committed to, it refunds the certifier and returns nil.
+func (k Keeper) caseToCertify(ctx sdk.Context, key rebuildKey) (*types.Case, error) {
+	target := queuedTarget(key)
 	c, err := k.findCase(ctx, target)
 	if err != nil {
 		return nil, err

@@ -95,7 +95,7 @@ func TestNoQueryOrBlockCostsMoreForOtherPeoplesRecords(t *testing.T) {
 		note("certifications")(audit.Certifications(ctx, &types.QueryCertificationsRequest{}))
 		note("my dataset's certifications")(audit.Certifications(ctx, &types.QueryCertificationsRequest{Dataset: name}))
 		note("certify fee")(audit.CertifyFee(ctx, &types.QueryCertifyFeeRequest{Dataset: name}))
-		note("assurance")(audit.Assurance(ctx, &types.QueryAssuranceRequest{Dataset: name}))
+		note("my dataset's pins")(audit.Pins(ctx, &types.QueryPinsRequest{Dataset: name}))
 		note("earnings")(audit.Earnings(ctx, &types.QueryEarningsRequest{Provider: me}))
 		note("changes")(audit.Changes(ctx, &types.QueryChangesRequest{}))
 		note("failed steps")(audit.FailedSteps(ctx, &types.QueryFailedStepsRequest{}))

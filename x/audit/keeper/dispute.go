@@ -73,7 +73,7 @@ func (k Keeper) settleDispute(ctx sdk.Context, c *types.Case) error {
 	return k.burn(ctx, prices.Coin(dispute.Deposit))
 }
 
-// payDisputer pays whoever asked for a rebuild: an account, or the pool behind a standing order.
+// payDisputer pays whoever asked for a rebuild: an account, or the pool that bought a certification under version 2.
 func (k Keeper) payDisputer(ctx sdk.Context, dataset string, dispute types.Dispute, amount sdk.Coin) error {
 	if dispute.FromPool {
 		return k.addToPool(ctx, dataset, amount.Amount)

@@ -20,13 +20,14 @@ import (
 // the module's account must already hold the deposits, fees and pools.
 func (k Keeper) InitGenesis(ctx context.Context, state *types.GenesisState) error {
 	err := errors.Join(
-		k.params.Set(ctx, state.Params),
+		k.setParams(ctx, state.Params),
 		k.lastSeen.Set(ctx, state.Progress.LastCommitmentId),
 		k.verdictSeq.Set(ctx, state.Progress.LastVerdictId),
 		k.rebuildSeq.Set(ctx, state.Progress.LastQueuePosition),
 		k.certificationSeq.Set(ctx, state.Progress.LastCertification),
 		k.nextRebuild.Set(ctx, state.Progress.NextRebuildHeight),
 		k.importAudits(ctx, state),
+		k.importPins(sdk.UnwrapSDKContext(ctx), state),
 		k.importPay(ctx, state),
 	)
 	if err != nil {
@@ -63,10 +64,6 @@ func (k Keeper) importAudits(ctx context.Context, state *types.GenesisState) err
 	for _, certification := range state.Certifications {
 		errs = append(errs, k.storeCertification(ctx, certification))
 	}
-	for _, order := range state.StandingOrders {
-		_, err := k.datasets.Dataset(ctx, order.Dataset)
-		errs = append(errs, err, k.orders.Set(ctx, order.Dataset, order))
-	}
 	for _, change := range state.Changes {
 		errs = append(errs, k.changes.Set(ctx, change.Dataset, change.Height))
 	}
@@ -76,10 +73,29 @@ func (k Keeper) importAudits(ctx context.Context, state *types.GenesisState) err
 	for _, id := range state.Due {
 		errs = append(errs, k.due.Push(ctx, id))
 	}
-	for _, name := range state.OrdersDue {
-		errs = append(errs, k.orderQueue.Push(ctx, name))
-	}
 	return errors.Join(errs...)
+}
+
+// importPins does not check the watchers' validators, because genesis transactions create those later.
+func (k Keeper) importPins(ctx sdk.Context, state *types.GenesisState) error {
+	errs := []error{k.servedTurn.Set(ctx, state.Progress.FallbackTurn)}
+	for _, listed := range state.Watchers {
+		_, watcher, err := k.parseWatcher(listed.Validator, listed.Address)
+		if err != nil {
+			return fmt.Errorf("the watcher of %q: %w", listed.Validator, err)
+		}
+		errs = append(errs, k.watchers.Set(ctx, watcher.Validator, watcher))
+	}
+	for _, pin := range state.Pins {
+		errs = append(errs, k.addPin(ctx, &pin))
+	}
+	for _, due := range state.TalliesDue {
+		errs = append(errs, k.tallyQueue.Push(ctx, collections.Join3(due.Dataset, due.Index, due.Segment)))
+	}
+	for _, turn := range state.FallbackTurns {
+		errs = append(errs, k.turns.Set(ctx, turn.Dataset, turn))
+	}
+	return errors.Join(append(errs, k.pinUnpinned(ctx, state.Accepted))...)
 }
 
 func (k Keeper) importPay(ctx context.Context, state *types.GenesisState) error {
@@ -87,6 +103,9 @@ func (k Keeper) importPay(ctx context.Context, state *types.GenesisState) error 
 	for _, pool := range state.Pools {
 		// A version 1 export leaves promised unset, which is stored as 0.
 		errs = append(errs, k.pools.Set(ctx, pool.Dataset, pool))
+	}
+	for _, former := range state.FormerPrices {
+		errs = append(errs, k.setFormerPrice(ctx, former))
 	}
 	for _, paid := range state.Paid {
 		errs = append(errs, k.markPaid(ctx, paid.Target, paid.Segment))
@@ -149,15 +168,16 @@ func (k Keeper) importCommitments(ctx sdk.Context, state *types.GenesisState) er
 // as work to do, so the new chain tries it at once.
 func (k Keeper) ExportGenesis(ctx context.Context) (*types.GenesisState, error) {
 	state := &types.GenesisState{}
-	var payouts []payoutKey
-	var errs [22]error
+	var payouts []dueSegmentKey
+	var tallies []segmentKey
+	var errs [26]error
 	state.Params, errs[0] = k.params.Get(ctx)
 	state.Accepted, errs[1] = modkit.Values(ctx, k.accepted, nil)
 	state.Cases, errs[2] = modkit.Values(ctx, k.cases, nil)
 	state.Verdicts, errs[3] = modkit.Values(ctx, k.verdicts, nil)
 	state.Outages, errs[4] = modkit.Values(ctx, k.outages, nil)
 	state.Certifications, errs[5] = modkit.Values(ctx, k.certifications, nil)
-	state.StandingOrders, errs[6] = modkit.Values(ctx, k.orders, nil)
+	state.Pins, errs[6] = modkit.Values(ctx, k.pins, nil)
 	state.Pools, errs[7] = modkit.Values(ctx, k.pools, nil)
 	state.Paid, errs[8] = modkit.Values(ctx, k.paid, nil)
 	state.Earnings, errs[9] = modkit.Values(ctx, k.earnings, nil)
@@ -165,16 +185,23 @@ func (k Keeper) ExportGenesis(ctx context.Context) (*types.GenesisState, error) 
 	state.Earning, errs[11] = modkit.Keys(ctx, k.earningV1)
 	state.Unstarted, errs[12] = k.unstarted.Keys(ctx)
 	state.Due, errs[13] = k.due.Keys(ctx)
-	state.OrdersDue, errs[14] = k.orderQueue.Keys(ctx)
+	tallies, errs[14] = k.tallyQueue.Keys(ctx)
 	payouts, errs[15] = k.payoutQueue.Keys(ctx)
 	state.Progress.LastCommitmentId, errs[16] = k.lastSeen.Peek(ctx)
 	state.Progress.LastVerdictId, errs[17] = k.verdictSeq.Peek(ctx)
 	state.Progress.LastQueuePosition, errs[18] = k.rebuildSeq.Peek(ctx)
 	state.Progress.LastCertification, errs[19] = k.certificationSeq.Peek(ctx)
 	state.Progress.NextRebuildHeight, errs[20] = k.nextRebuild.Get(ctx)
-	errs[21] = k.changes.Each(ctx, func(name string, height int64) {
+	state.Progress.FallbackTurn, errs[21] = k.servedTurn.Peek(ctx)
+	state.FallbackTurns, errs[22] = modkit.Values(ctx, k.turns, nil)
+	state.Watchers, errs[23] = modkit.Values(ctx, k.watchers, nil)
+	state.FormerPrices, errs[24] = modkit.Values(ctx, k.formerPrices, nil)
+	errs[25] = k.changes.Each(ctx, func(name string, height int64) {
 		state.Changes = append(state.Changes, datasettypes.Change{Dataset: name, Height: height})
 	})
+	for _, segment := range tallies {
+		state.TalliesDue = append(state.TalliesDue, types.SegmentIndex{Dataset: segment.K1(), Index: segment.K2(), Segment: segment.K3()})
+	}
 	for _, key := range payouts {
 		segment := key.K2()
 		state.PayoutsDue = append(state.PayoutsDue, types.PayoutDue{Height: key.K1(), Dataset: segment.K1(), Index: segment.K2(), Segment: segment.K3()})

@@ -12,6 +12,7 @@ import (
 	"github.com/eveca/eveca/devnet/damage"
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/sampling"
+	"github.com/eveca/eveca/testutil/paperdata"
 	"github.com/eveca/eveca/testutil/scenario"
 	"github.com/eveca/eveca/testutil/testapp"
 	"github.com/eveca/eveca/x/audit/types"
@@ -34,15 +35,19 @@ var disputePeriod = registrytypes.DefaultParams().UnbondingPeriod
 // newWorld has the providers honest, other and cheat, and an account named watcher.
 func newWorld(t *testing.T, changes ...func(*testapp.Genesis)) *scenario.World {
 	t.Helper()
-	w := scenario.New(t, testapp.Options{
-		Accounts: []string{"honest", "other", "cheat", "watcher"},
-		Genesis: func(g *testapp.Genesis) {
-			g.Dataset.Params.CheckpointRetention = window
-			for _, change := range changes {
-				change(g)
-			}
-		},
-	})
+	return newWorldWith(t, testapp.Options{}, changes)
+}
+
+func newWorldWith(t *testing.T, options testapp.Options, changes []func(*testapp.Genesis)) *scenario.World {
+	t.Helper()
+	options.Accounts = append([]string{"honest", "other", "cheat", "watcher"}, options.Accounts...)
+	options.Genesis = func(g *testapp.Genesis) {
+		g.Dataset.Params.CheckpointRetention = window
+		for _, change := range changes {
+			change(g)
+		}
+	}
+	w := scenario.New(t, options)
 	w.Register("honest", "other", "cheat")
 	t.Cleanup(w.RequireSound)
 	return w
@@ -55,6 +60,13 @@ func shortTokens(g *testapp.Genesis) {
 
 // slowRebuilds makes a rebuild of a sampled tree hold up the next for a dozen blocks.
 func slowRebuilds(g *testapp.Genesis) { g.Audit.Params.RebuildGasPerBlock = 1_000_000 }
+
+func smallSegments(g *testapp.Genesis) { g.Dataset.Params.SegmentObjects = small }
+
+// segmentEnd returns the first index of the nth sealed segment, from 1, under smallSegments.
+func segmentEnd(n uint64) datasettypes.Target {
+	return datasettypes.Target{Dataset: paperdata.Dataset, End: n * small}
+}
 
 // oneBadEntry forges a single entry.
 var oneBadEntry = damage.Spec{Mode: damage.Forge, Fraction: 1e-9, Seed: 1}
@@ -70,7 +82,7 @@ func sneak(t *testing.T, w *scenario.World, target datasettypes.Target) scenario
 }
 
 // drawLuckily runs the block that draws a new claim's token, with a hash for which the
-// token misses every bad entry. It needs a chain with one validator.
+// token misses every bad entry. It needs a chain whose seed rounds take one block.
 func drawLuckily(t *testing.T, w *scenario.World, claim scenario.Claim) {
 	t.Helper()
 	token := *w.Token(claim)

@@ -1,14 +1,16 @@
 // Package keeper implements the audit module.
 //
-// Transactions only record facts: a checked response (respond.go), a dispute (dispute.go)
-// or a certification (certify.go). Everything that follows from them happens in
-// [Keeper.EndBlock], which starts the audit of each new commitment (start.go), runs rebuilds
-// (rebuild.go), gives verdicts (judge.go, verdict.go), accepts digests (accept.go), prunes
-// (prune.go) and pays providers (earning.go, payout.go).
+// Transactions only record facts: a checked response (respond.go), an endorsement (endorse.go),
+// a dispute (dispute.go) or a certification (certify.go). Everything that follows from them happens
+// in [Keeper.EndBlock], which starts the audit of each new commitment (start.go), runs rebuilds
+// (rebuild.go), gives verdicts (judge.go, verdict.go), accepts digests (accept.go), makes them
+// exact (pin.go, fallback.go), prunes (prune.go) and pays providers (earning.go, payout.go).
 package keeper
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"time"
 
 	"cosmossdk.io/collections"
@@ -36,18 +38,21 @@ type (
 	expiryKey = collections.Pair[time.Time, uint64]
 	// earningKey is a segment, a provider and the end of the checkpoint that it committed to.
 	earningKey = collections.Triple[segmentKey, string, uint64]
-	// payoutKey is a height and a segment.
-	payoutKey = collections.Pair[int64, segmentKey]
+	// dueSegmentKey is a height and a segment.
+	dueSegmentKey = collections.Pair[int64, segmentKey]
 )
 
 // Keeper judges commitments.
 type Keeper struct {
+	storeService store.KVStoreService
 	addressCodec address.Codec
 	bank         types.BankKeeper
 	datasets     types.DatasetKeeper
 	registry     types.RegistryKeeper
 	challenges   types.ChallengeKeeper
 	authority    modkit.Authority
+	// staking is nil on a chain without endorsement.
+	staking types.StakingKeeper
 
 	params   collections.Item[types.Params]
 	accepted collections.Map[indexKey, types.AcceptedIndex]
@@ -61,11 +66,19 @@ type Keeper struct {
 	oldestVerdict collections.Item[time.Time]
 
 	certifications collections.Map[datasettypes.TargetKey, types.Certification]
-	orders         collections.Map[string, types.StandingOrder]
+
+	pins collections.Map[segmentKey, types.Pin]
+	// watchers is keyed by validator.
+	watchers collections.Map[string, types.Watcher]
+	// turns holds each dataset's latest turn in the fallback's queue, and servedTurn the highest that has run.
+	turns      collections.Map[string, types.FallbackTurn]
+	servedTurn collections.Sequence
 
 	pools    collections.Map[string, types.Pool]
 	paid     collections.Map[segmentKey, types.Paid]
 	earnings collections.Map[earningKey, types.Earning]
+	// formerPrices is keyed by dataset and last commitment id.
+	formerPrices collections.Map[modkit.NameAndID, types.FormerPrice]
 	// earned is keyed by provider and dataset.
 	earned collections.Map[collections.Pair[string, string], types.Earned]
 	// earningV1 holds the commitments that share in their case's reward: see reward_v1.go.
@@ -85,9 +98,11 @@ type Keeper struct {
 	due                modkit.Queue[uint64]
 	rebuildQueue       modkit.Queue[rebuildKey]
 	certificationQueue modkit.Queue[rebuildKey]
-	orderQueue         modkit.Queue[string]
+	tallyQueue         modkit.Queue[segmentKey]
+	deadlineQueue      modkit.Queue[dueSegmentKey]
+	fallbackQueue      modkit.Queue[fallbackKey]
 	expiryQueue        modkit.Queue[expiryKey]
-	payoutQueue        modkit.Queue[payoutKey]
+	payoutQueue        modkit.Queue[dueSegmentKey]
 }
 
 // NewKeeper returns a keeper. The authority changes parameters.
@@ -98,8 +113,10 @@ func NewKeeper(
 	sb := collections.NewSchemaBuilder(storeService)
 	id, name, index := collections.Uint64Key, collections.StringKey, collections.Uint32Key
 	position := collections.QuadKeyCodec(id, name, index, id)
+	dueSegment := collections.PairKeyCodec(collections.Int64Key, modkit.TripleKey)
 	steps := modkit.NewSteps(sb, stepsPrefix, types.ModuleName)
 	k := Keeper{
+		storeService: storeService,
 		addressCodec: addressCodec,
 		bank:         bank,
 		datasets:     datasets,
@@ -120,12 +137,18 @@ func NewKeeper(
 
 		certifications: collections.NewMap(sb, certificationsPrefix, "certifications",
 			modkit.TripleKey, codec.CollValue[types.Certification](cdc)),
-		orders: collections.NewMap(sb, ordersPrefix, "orders", name, codec.CollValue[types.StandingOrder](cdc)),
+
+		pins:       collections.NewMap(sb, pinsPrefix, "pins", modkit.TripleKey, codec.CollValue[types.Pin](cdc)),
+		watchers:   collections.NewMap(sb, watchersPrefix, "watchers", name, codec.CollValue[types.Watcher](cdc)),
+		turns:      collections.NewMap(sb, turnsPrefix, "fallback_turns", name, codec.CollValue[types.FallbackTurn](cdc)),
+		servedTurn: collections.NewSequence(sb, servedTurnPrefix, "served_turn"),
 
 		pools: collections.NewMap(sb, poolsPrefix, "pools", name, codec.CollValue[types.Pool](cdc)),
 		paid:  collections.NewMap(sb, paidPrefix, "paid", modkit.TripleKey, codec.CollValue[types.Paid](cdc)),
 		earnings: collections.NewMap(sb, earningsPrefix, "earnings",
 			collections.TripleKeyCodec(modkit.TripleKey, name, id), codec.CollValue[types.Earning](cdc)),
+		formerPrices: collections.NewMap(sb, formerPricesPrefix, "former_prices",
+			collections.PairKeyCodec(name, id), codec.CollValue[types.FormerPrice](cdc)),
 		earned: collections.NewMap(sb, earnedPrefix, "earned",
 			collections.PairKeyCodec(name, name), codec.CollValue[types.Earned](cdc)),
 		earningV1: collections.NewKeySet(sb, earningV1Prefix, "earning_v1", id),
@@ -141,10 +164,11 @@ func NewKeeper(
 		due:                modkit.NewQueue(steps, duePrefix, "judge commitment", id),
 		rebuildQueue:       modkit.NewQueue(steps, rebuildQueuePrefix, "rebuild", position),
 		certificationQueue: modkit.NewQueue(steps, certificationQueuePrefix, "certify", position),
-		orderQueue:         modkit.NewQueue(steps, orderQueuePrefix, "run standing order", name),
+		tallyQueue:         modkit.NewQueue(steps, tallyQueuePrefix, "count endorsements", modkit.TripleKey),
+		deadlineQueue:      modkit.NewQueue(steps, deadlineQueuePrefix, "pass deadline", dueSegment),
+		fallbackQueue:      modkit.NewQueue(steps, fallbackQueuePrefix, "run fallback", collections.TripleKeyCodec(collections.BoolKey, id, modkit.TripleKey)),
 		expiryQueue:        modkit.NewQueue(steps, expiryQueuePrefix, "prune commitment", collections.PairKeyCodec(modkit.TimeKey, id)),
-		payoutQueue: modkit.NewQueue(steps, payoutQueuePrefix, "pay providers",
-			collections.PairKeyCodec(collections.Int64Key, modkit.TripleKey)),
+		payoutQueue:        modkit.NewQueue(steps, payoutQueuePrefix, "pay providers", dueSegment),
 	}
 	modkit.MustBuild(sb)
 	return k
@@ -152,6 +176,17 @@ func NewKeeper(
 
 // Params returns the parameters.
 func (k Keeper) Params(ctx context.Context) (types.Params, error) { return k.params.Get(ctx) }
+
+// setParams stores parameters. Those written before endorse_blocks existed carry it as 0, which
+// keeps the stored value, or gives the default if there is none.
+func (k Keeper) setParams(ctx context.Context, params types.Params) error {
+	stored, err := k.params.Get(ctx)
+	if err != nil && !errors.Is(err, collections.ErrNotFound) {
+		return err
+	}
+	params.EndorseBlocks = cmp.Or(params.EndorseBlocks, stored.EndorseBlocks, types.DefaultEndorseBlocks)
+	return k.params.Set(ctx, params)
+}
 
 // EndBlock takes every audit as far as it can go. It must run before the end blocker of
 // governance, so that a commitment gets the parameters that were in force when it landed.
@@ -162,7 +197,8 @@ func (k Keeper) EndBlock(ctx sdk.Context) {
 	k.challenges.ExpireTokens(ctx, k.due.Push)
 	k.steps.RunIf(ctx, "run rebuilds", k.rebuildIsDue, k.runRebuilds)
 	k.due.Drain(ctx, modkit.Always, k.judge)
-	k.orderQueue.Drain(ctx, modkit.Always, k.runOrder)
+	k.tallyQueue.Drain(ctx, modkit.Always, k.tallySegment)
+	k.deadlineQueue.Drain(ctx, func(key dueSegmentKey) bool { return key.K1() <= ctx.BlockHeight() }, k.passDeadline)
 	k.expiryQueue.Drain(ctx,
 		func(key expiryKey) bool { return !key.K1().After(ctx.BlockTime()) },
 		func(ctx sdk.Context, key expiryKey) error { return k.pruneCommitment(ctx, key.K2()) })

@@ -6,6 +6,8 @@ import "cosmossdk.io/collections"
 //
 // ICS-23 cannot prove that a key is absent next to an empty value. So that prefix lies between
 // two items that always exist and are never empty.
+//
+// Version 2 kept its standing orders under 23 and 24.
 var (
 	paramsPrefix             = collections.NewPrefix(0)
 	verdictSeqPrefix         = collections.NewPrefix(2)
@@ -29,9 +31,15 @@ var (
 	certificationsPrefix     = collections.NewPrefix(20)
 	certificationSeqPrefix   = collections.NewPrefix(21)
 	certificationQueuePrefix = collections.NewPrefix(22)
-	ordersPrefix             = collections.NewPrefix(23)
-	orderQueuePrefix         = collections.NewPrefix(24)
 	earningsPrefix           = collections.NewPrefix(25)
 	earnedPrefix             = collections.NewPrefix(26)
 	payoutQueuePrefix        = collections.NewPrefix(27)
+	pinsPrefix               = collections.NewPrefix(28)
+	watchersPrefix           = collections.NewPrefix(29)
+	tallyQueuePrefix         = collections.NewPrefix(30)
+	deadlineQueuePrefix      = collections.NewPrefix(31)
+	fallbackQueuePrefix      = collections.NewPrefix(32)
+	turnsPrefix              = collections.NewPrefix(33)
+	servedTurnPrefix         = collections.NewPrefix(34)
+	formerPricesPrefix       = collections.NewPrefix(35)
 )

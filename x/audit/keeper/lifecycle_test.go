@@ -93,9 +93,9 @@ func TestExportInTheMiddleOfAuditsLosesNothing(t *testing.T) {
 	original := w.Chain
 	w.Chain = w.Reimport()
 	// A new chain's first block has no last commit and so seeds nothing. Give the old one a block that seeds nothing too.
-	nobody := testapp.Block{Proposer: testapp.ConsensusAddress(9)}
-	original.Run(nobody)
-	w.Run(nobody)
+	noHash := testapp.Block{Hash: []byte{}}
+	original.Run(noHash)
+	w.Run(noHash)
 	after, err := w.App.Export(moduleNames...)
 	require.NoError(t, err)
 	want, err := original.App.Export(moduleNames...)

@@ -118,3 +118,33 @@ func (m Migrator) completePools(ctx sdk.Context) error {
 	}
 	return nil
 }
+
+// Migrate2to3 gives endorse_blocks its default, pins every sampled digest, and deletes the standing
+// orders. The certifications that those have bought still run. It touches no key that clients prove.
+func (m Migrator) Migrate2to3(ctx sdk.Context) error {
+	params, err := m.k.params.Get(ctx)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(m.k.setParams(ctx, params), m.k.servedTurn.Set(ctx, 0), m.deleteStandingOrders(ctx)); err != nil {
+		return err
+	}
+	indexes, err := modkit.Values(ctx, m.k.accepted, nil)
+	if err != nil {
+		return err
+	}
+	return m.k.pinUnpinned(ctx, indexes)
+}
+
+// deleteStandingOrders deletes the orders and their queue, with any of its steps that wait for a retry.
+func (m Migrator) deleteStandingOrders(ctx sdk.Context) error {
+	sb := collections.NewSchemaBuilder(m.k.storeService)
+	orders := collections.NewMap(sb, collections.NewPrefix(23), "orders", collections.StringKey, collections.BytesValue)
+	steps := modkit.NewSteps(sb, stepsPrefix, types.ModuleName)
+	queue := modkit.NewQueue(steps, collections.NewPrefix(24), "run standing order", collections.StringKey)
+	queued, err := queue.Keys(ctx)
+	for _, dataset := range queued {
+		err = errors.Join(err, queue.Remove(ctx, dataset))
+	}
+	return errors.Join(err, orders.Clear(ctx, nil))
+}

@@ -3,7 +3,6 @@ package keeper
 import (
 	"bytes"
 	"context"
-	"errors"
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
@@ -76,12 +75,12 @@ func (s msgServer) Certify(goCtx context.Context, msg *types.MsgCertify) (*types
 	if err != nil {
 		return nil, err
 	}
-	q, err := s.k.quoteCertification(ctx, msg.Dataset, msg.Indexes)
+	q, err := s.k.quoteCertification(ctx, &types.QueryCertifyFeeRequest{Dataset: msg.Dataset, Indexes: msg.Indexes, SampledOnly: msg.SampledOnly})
 	switch {
 	case err != nil:
 		return nil, err
 	case len(q.certifications) == 0 && q.pending > 0:
-		return nil, types.ErrNothingToCertify.Wrapf("the %d sampled digests of %s already wait for a rebuild", q.pending, msg.Dataset)
+		return nil, types.ErrNothingToCertify.Wrapf("the %d digests of %s already wait for a rebuild", q.pending, msg.Dataset)
 	case len(q.certifications) == 0:
 		return nil, types.ErrNothingToCertify.Wrapf("%s has no sampled digest: each is exact already, or none is accepted yet", msg.Dataset)
 	}
@@ -106,21 +105,21 @@ func (s msgServer) Certify(goCtx context.Context, msg *types.MsgCertify) (*types
 	return &types.MsgCertifyResponse{Digests: uint64(len(bought)), Fee: fee, Remaining: uint64(len(q.certifications) - len(bought))}, nil
 }
 
-func (s msgServer) SetAssurance(ctx context.Context, msg *types.MsgSetAssurance) (*types.MsgSetAssuranceResponse, error) {
-	_, err := s.k.datasets.OwnedDataset(ctx, msg.Dataset, msg.Owner)
-	switch {
-	case err != nil:
-	case msg.Assurance == types.AssuranceExact:
-		err = errors.Join(s.k.orders.Set(ctx, msg.Dataset, types.StandingOrder{Dataset: msg.Dataset}), s.k.queueOrder(ctx, msg.Dataset))
-	case msg.Assurance == types.AssuranceSampled:
-		err = s.k.orders.Remove(ctx, msg.Dataset)
-	default:
-		err = types.ErrInvalidAssurance.Wrapf("it must be exact or sampled, not %s", msg.Assurance)
-	}
+func (s msgServer) SetWatcher(ctx context.Context, msg *types.MsgSetWatcher) (*types.MsgSetWatcherResponse, error) {
+	operator, err := modkit.ParseAccount(s.k.addressCodec, "operator", msg.Operator)
 	if err != nil {
 		return nil, err
 	}
-	return &types.MsgSetAssuranceResponse{}, modkit.Emit(ctx, &types.EventAssuranceSet{Dataset: msg.Dataset, Assurance: msg.Assurance})
+	return &types.MsgSetWatcherResponse{}, s.k.setWatcher(ctx, operator, msg.Watcher)
+}
+
+func (s msgServer) Endorse(ctx context.Context, msg *types.MsgEndorse) (*types.MsgEndorseResponse, error) {
+	recorded, err := s.k.endorse(sdk.UnwrapSDKContext(ctx), msg)
+	return &types.MsgEndorseResponse{Recorded: recorded}, err
+}
+
+func (msgServer) SetAssurance(context.Context, *types.MsgSetAssurance) (*types.MsgSetAssuranceResponse, error) {
+	return nil, types.ErrNoStandingOrders.Wrap("every dataset's digests become exact without one, and certify makes them so at once")
 }
 
 func (s msgServer) FundPool(ctx context.Context, msg *types.MsgFundPool) (*types.MsgFundPoolResponse, error) {
@@ -151,7 +150,7 @@ func (s msgServer) SetPrice(ctx context.Context, msg *types.MsgSetPrice) (*types
 	if err := types.CheckPrice(msg.Price); err != nil {
 		return nil, err
 	}
-	return &types.MsgSetPriceResponse{}, s.k.changePool(ctx, msg.Dataset, func(pool *types.Pool) { pool.Price = msg.Price })
+	return &types.MsgSetPriceResponse{}, s.k.setPrice(ctx, msg.Dataset, msg.Price)
 }
 
 func (s msgServer) UpdateParams(ctx context.Context, msg *types.MsgUpdateParams) (*types.MsgUpdateParamsResponse, error) {
@@ -161,5 +160,5 @@ func (s msgServer) UpdateParams(ctx context.Context, msg *types.MsgUpdateParams)
 	if err := msg.Params.Validate(); err != nil {
 		return nil, err
 	}
-	return &types.MsgUpdateParamsResponse{}, s.k.params.Set(ctx, msg.Params)
+	return &types.MsgUpdateParamsResponse{}, s.k.setParams(ctx, msg.Params)
 }

@@ -22,8 +22,8 @@ const earningsPerBlock = 1000
 func (k Keeper) runPayouts(ctx sdk.Context) {
 	read := 0
 	k.payoutQueue.Drain(ctx,
-		func(key payoutKey) bool { return key.K1() <= ctx.BlockHeight() && read < earningsPerBlock },
-		func(ctx sdk.Context, key payoutKey) error {
+		func(key dueSegmentKey) bool { return key.K1() <= ctx.BlockHeight() && read < earningsPerBlock },
+		func(ctx sdk.Context, key dueSegmentKey) error {
 			earnings, err := k.earningsCovering(ctx, key.K2(), 0)
 			if read += len(earnings); err != nil || len(earnings) == 0 {
 				return err
@@ -77,8 +77,12 @@ func (k Keeper) dividePrice(ctx sdk.Context, segment segmentKey, earnings []type
 	if err != nil {
 		return err
 	}
+	each, err := k.priceSince(ctx, pool, oldest(earnings).CommitmentId)
+	if err != nil {
+		return err
+	}
 	before := pool
-	price, bonds := math.LegacyMinDec(pool.Cost(end-paid), pool.Unpromised()), totalBond(earnings)
+	price, bonds := math.LegacyMinDec(costOf(end-paid, each), pool.Unpromised()), totalBond(earnings)
 	for _, e := range earnings {
 		share := shareOf(price, e.Bond, bonds)
 		e.Promised, pool.Promised = e.Promised.Add(share), pool.Promised.Add(share)

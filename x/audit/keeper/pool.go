@@ -33,17 +33,13 @@ func (k Keeper) setPool(ctx context.Context, pool types.Pool) error {
 	return modkit.Emit(ctx, &types.EventPoolChanged{Pool: pool})
 }
 
-// changePool applies a change that may leave more for a standing order to spend.
 func (k Keeper) changePool(ctx context.Context, dataset string, change func(*types.Pool)) error {
 	pool, err := k.Pool(ctx, dataset)
 	if err != nil {
 		return err
 	}
 	change(&pool)
-	if err := k.setPool(ctx, pool); err != nil {
-		return err
-	}
-	return k.resumeOrder(ctx, dataset)
+	return k.setPool(ctx, pool)
 }
 
 // addToPool credits a pool with coins that the module's account already holds.

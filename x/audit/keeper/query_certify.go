@@ -8,7 +8,7 @@ import (
 )
 
 func (s queryServer) CertifyFee(ctx context.Context, req *types.QueryCertifyFeeRequest) (*types.QueryCertifyFeeResponse, error) {
-	q, err := s.k.quoteCertification(ctx, req.Dataset, req.Indexes)
+	q, err := s.k.quoteCertification(ctx, req)
 	if err != nil {
 		return nil, err
 	}
@@ -28,24 +28,4 @@ func (s queryServer) Certifications(ctx context.Context, req *types.QueryCertifi
 	}
 	list, page, err := modkit.Page(ctx, s.k.certifications, modkit.Filter{Name: req.Dataset}, req.Pagination)
 	return &types.QueryCertificationsResponse{Certifications: list, Pagination: page}, err
-}
-
-func (s queryServer) Assurance(ctx context.Context, req *types.QueryAssuranceRequest) (*types.QueryAssuranceResponse, error) {
-	w, err := s.k.orderWork(ctx, req.Dataset)
-	if err != nil {
-		return nil, err
-	}
-	prices, err := s.k.registry.Params(ctx)
-	if err != nil {
-		return nil, err
-	}
-	order, ordered, err := modkit.Find(ctx, s.k.orders, req.Dataset)
-	response := &types.QueryAssuranceResponse{
-		Assurance: types.AssuranceSampled, Waiting: order.Waiting && len(w.certifications) > 0, Digests: uint64(len(w.certifications)),
-		Fee: prices.Coin(totalFee(w.certifications)), Reserved: prices.Coin(w.reserved), Shortfall: prices.Coin(w.shortfall()),
-	}
-	if ordered {
-		response.Assurance = types.AssuranceExact
-	}
-	return response, err
 }

@@ -3,6 +3,7 @@ package keeper
 import (
 	"context"
 	stdmath "math"
+	"slices"
 
 	"cosmossdk.io/collections"
 	"cosmossdk.io/math"
@@ -114,19 +115,41 @@ func (s queryServer) ExpectedPay(ctx context.Context, req *types.QueryExpectedPa
 // expectedShare estimates what a provider has yet to be paid for one segment and index.
 func (k Keeper) expectedShare(ctx context.Context, pool types.Pool, segment segmentKey, provider string) (math.LegacyDec, error) {
 	share := math.LegacyZeroDec()
-	newest, found, err := modkit.First(ctx, k.earnings, earningsOf(segment, provider).Descending())
+	first, found, err := modkit.First(ctx, k.earnings, earningsOf(segment, provider))
 	if !found {
 		return share, err
 	}
-	paid, err := k.paidUpTo(ctx, segment, newest.First)
+	paid, err := k.paidUpTo(ctx, segment, first.First)
 	if err != nil {
 		return share, err
 	}
 	sharing, err := k.earningsCovering(ctx, segment, paid)
-	for _, e := range sharing {
-		if e.Provider == provider {
-			share = e.Promised.Add(shareOf(pool.Cost(newest.Target.End-paid), e.Bond, totalBond(sharing)))
-		}
+	own := slices.IndexFunc(sharing, func(e types.Earning) bool { return e.Provider == provider })
+	if own < 0 {
+		return share, err
 	}
-	return share, err
+	cost, err := k.costOfUnpaid(ctx, pool, sharing[own], oldest(sharing).CommitmentId, paid)
+	return sharing[own].Promised.Add(shareOf(cost, sharing[own].Bond, totalBond(sharing))), err
+}
+
+// costOfUnpaid returns the price of the objects from paid on that a provider's earnings in a segment
+// cover. next is the first of those earnings, and opener the commitment that opened its window.
+// It reads earnings one by one only for as long as a former price applies to them.
+func (k Keeper) costOfUnpaid(ctx context.Context, pool types.Pool, next types.Earning, opener, paid uint64) (math.LegacyDec, error) {
+	total := math.LegacyZeroDec()
+	segment, provider := segmentOf(next), next.Provider
+	newest, _, err := modkit.First(ctx, k.earnings, earningsOf(segment, provider).Descending())
+	for err == nil {
+		var price math.LegacyDec
+		if price, err = k.priceSince(ctx, pool, opener); err != nil {
+			break
+		}
+		if price.Equal(pool.Price) || next.Target.End == newest.Target.End {
+			return total.Add(costOf(newest.Target.End-paid, price)), nil
+		}
+		total, paid = total.Add(costOf(next.Target.End-paid, price)), next.Target.End
+		next, _, err = modkit.First(ctx, k.earnings, earningsOf(segment, provider).StartExclusive(keyOf(next)))
+		opener = next.CommitmentId
+	}
+	return total, err
 }

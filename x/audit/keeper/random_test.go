@@ -28,10 +28,11 @@ func TestARandomRunKeepsEveryPromise(t *testing.T) {
 	for _, what := range []string{
 		"passed", "late", "faulty", "adaptive", "won dispute", "paid token", "small token", "shared late_slash", "invalid proof", "several parts",
 		"eveca.audit.v1.EventRewarded", "eveca.audit.v1.EventCertificationQueued", "eveca.audit.v1.EventCertificationRefunded",
-		"eveca.audit.v1.EventOrderWaiting", "eveca.spregistry.v1.EventUnbonded", "eveca.spregistry.v1.EventUnjailed", "proposal_passed",
+		"endorsed", "overruled", "stake moved", "eveca.audit.v1.EventOverdue", "eveca.spregistry.v1.EventUnbonded", "eveca.spregistry.v1.EventUnjailed", "proposal_passed",
 	} {
 		require.Greater(t, crowd.Seen[what], 2, "the run should have had more of %s", what)
 	}
+	require.Greater(t, w.AuditState().Progress.FallbackTurn, uint64(2), "the fallback should have run more")
 	w.Replay()
 }
 

@@ -21,7 +21,7 @@ func queuedTarget(key rebuildKey) datasettypes.Target {
 	return datasettypes.Target{Dataset: key.K2(), Index: key.K3(), End: key.K4()}
 }
 
-// queueRebuild queues the rebuild of a case that is neither queued nor settled, and marks its
+// queueRebuild queues the rebuild of a case that is neither queued nor settled, and marks a sampled
 // digest as disputed. A certification of the same target is refunded. The caller saves the case.
 func (k Keeper) queueRebuild(ctx context.Context, c *types.Case) error {
 	// The refund is not metered, because the certifier has paid gas for it. If the disputer
@@ -47,11 +47,11 @@ func (k Keeper) queueRebuild(ctx context.Context, c *types.Case) error {
 	return modkit.Emit(ctx, &types.EventRebuildQueued{Target: c.Target})
 }
 
-// rebuildIsDue reports whether a rebuild or a certification is queued, and the rate limit lets it run.
+// rebuildIsDue reports whether any of the three queues holds a rebuild, and the rate limit lets it run.
 func (k Keeper) rebuildIsDue(ctx sdk.Context) (bool, error) {
-	idle, err := k.rebuildQueue.Empty(ctx)
+	idle, err := k.paidRebuildsAreDone(ctx)
 	if err == nil && idle {
-		idle, err = k.certificationQueue.Empty(ctx)
+		idle, err = k.fallbackIsIdle(ctx)
 	}
 	if err != nil || idle {
 		return false, err
@@ -60,37 +60,63 @@ func (k Keeper) rebuildIsDue(ctx sdk.Context) (bool, error) {
 	return ctx.BlockHeight() >= next, err
 }
 
-// runRebuilds runs queued rebuilds, and then certifications, until they have spent
-// rebuild_gas_per_block. If they spent more, the next ones wait as many blocks as it takes
-// to average that rate. So the queue can be held up only by work that someone has paid for.
-// A rebuild that fails counts as spent too.
+// paidRebuildsAreDone reports whether no rebuild and no certification is queued.
+func (k Keeper) paidRebuildsAreDone(ctx context.Context) (bool, error) {
+	if done, err := k.rebuildQueue.Empty(ctx); !done || err != nil {
+		return false, err
+	}
+	return k.certificationQueue.Empty(ctx)
+}
+
+// runRebuilds runs queued rebuilds, then certifications and then the fallback, until they have
+// spent rebuild_gas_per_block. If they spent more, the next ones wait as many blocks as it takes
+// to average that rate. A rebuild that fails counts as spent too.
 func (k Keeper) runRebuilds(ctx sdk.Context) error {
 	params, err := k.params.Get(ctx)
 	if err != nil {
 		return err
 	}
-	var spent uint64
-	withinLimit := func(rebuildKey) bool { return spent < params.RebuildGasPerBlock }
-	run := func(load func(sdk.Context, datasettypes.Target) (*types.Case, error)) func(sdk.Context, rebuildKey) error {
-		return func(ctx sdk.Context, key rebuildKey) error {
-			c, err := load(ctx, queuedTarget(key))
-			if err != nil || c == nil {
-				return err
-			}
-			spent += datasettypes.RebuildGas(c.Span, c.Entries)
-			return k.rebuild(ctx, c)
-		}
-	}
-	k.rebuildQueue.Drain(ctx, withinLimit, run(k.storedCase))
+	run := &rebuildRun{k: k, limit: params.RebuildGasPerBlock}
+	drainRebuilds(ctx, run, k.rebuildQueue, k.queuedCase)
 	if done, err := k.rebuildQueue.Empty(ctx); err != nil {
 		return err
 	} else if done {
-		k.certificationQueue.Drain(ctx, withinLimit, run(k.caseToCertify))
+		drainRebuilds(ctx, run, k.certificationQueue, k.caseToCertify)
 	}
-	if spent == 0 {
+	if done, err := k.paidRebuildsAreDone(ctx); err != nil {
+		return err
+	} else if done && !params.DisableFallback {
+		drainRebuilds(ctx, run, k.fallbackQueue, k.caseForFallback)
+	}
+	if run.spent == 0 {
 		return nil
 	}
-	return k.nextRebuild.Set(ctx, ctx.BlockHeight()+int64((spent-1)/params.RebuildGasPerBlock+1))
+	return k.nextRebuild.Set(ctx, ctx.BlockHeight()+int64((run.spent-1)/run.limit+1))
+}
+
+// rebuildRun counts the gas of one block's rebuilds.
+type rebuildRun struct {
+	k            Keeper
+	spent, limit uint64
+}
+
+// drainRebuilds rebuilds the cases of a queue's keys while the run is within its limit. load
+// returns nil for a key that needs no rebuild any more.
+func drainRebuilds[K any](ctx sdk.Context, run *rebuildRun, queue modkit.Queue[K], load func(sdk.Context, K) (*types.Case, error)) {
+	queue.Drain(ctx,
+		func(K) bool { return run.spent < run.limit },
+		func(ctx sdk.Context, key K) error {
+			c, err := load(ctx, key)
+			if err != nil || c == nil {
+				return err
+			}
+			run.spent += datasettypes.RebuildGas(c.Span, c.Entries)
+			return run.k.rebuild(ctx, c)
+		})
+}
+
+func (k Keeper) queuedCase(ctx sdk.Context, key rebuildKey) (*types.Case, error) {
+	return k.storedCase(ctx, queuedTarget(key))
 }
 
 // rebuild computes a case's true digest, accepts it, and has every commitment to the target judged against it.
@@ -110,7 +136,7 @@ func (k Keeper) rebuild(ctx sdk.Context, c *types.Case) error {
 	if err := k.settleDispute(ctx, c); err != nil {
 		return err
 	}
-	if err := k.accept(ctx, c); err != nil {
+	if err := k.acceptCase(ctx, c); err != nil {
 		return err
 	}
 	if err := k.judgeAgain(ctx, c.Target); err != nil {

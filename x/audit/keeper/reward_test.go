@@ -174,9 +174,10 @@ func TestAWindowClosesAtTheHeightThatItsQueryGives(t *testing.T) {
 
 func TestAPriceBelowOneCoinAddsUp(t *testing.T) {
 	w := newWorld(t)
-	w.Pass("honest", w.Paper(1))
+	first := w.Paper(1)
 	fund(w, 100)
 	w.MustSend(scenario.Owner, &types.MsgSetPrice{Owner: scenario.Text(scenario.Owner), Dataset: paperdata.Dataset, Price: math.LegacyNewDecWithPrec(4, 1)})
+	w.Pass("honest", first)
 	for range 4 {
 		w.Pass("honest", w.GrowPaper(1))
 	}

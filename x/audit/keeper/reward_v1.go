@@ -71,7 +71,7 @@ func (k Keeper) payRewardV1(ctx sdk.Context, a audit) error {
 		return err
 	}
 	if !a.c.RewardFixed {
-		if err := k.fixRewardV1(ctx, a.c); err != nil {
+		if err := k.fixRewardV1(ctx, a.c, a.commitment.Id); err != nil {
 			return err
 		}
 	}
@@ -81,7 +81,7 @@ func (k Keeper) payRewardV1(ctx sdk.Context, a audit) error {
 }
 
 // fixRewardV1 moves from the pool to the case the price of its unpaid objects, or all that the pool has.
-func (k Keeper) fixRewardV1(ctx context.Context, c *types.Case) error {
+func (k Keeper) fixRewardV1(ctx context.Context, c *types.Case, firstCommitment uint64) error {
 	c.RewardFixed = true
 	paid, err := k.paidUpTo(ctx, c.Target.SegmentKey(c.Span.Segment), c.Span.First)
 	if err != nil {
@@ -91,7 +91,11 @@ func (k Keeper) fixRewardV1(ctx context.Context, c *types.Case) error {
 	if err != nil {
 		return err
 	}
-	c.Reward = math.LegacyMinDec(pool.Unpromised(), pool.Cost(c.Span.End-min(c.Span.End, paid))).TruncateInt()
+	price, err := k.priceSince(ctx, pool, firstCommitment)
+	if err != nil {
+		return err
+	}
+	c.Reward = math.LegacyMinDec(pool.Unpromised(), costOf(c.Span.End-min(c.Span.End, paid), price)).TruncateInt()
 	if c.Reward.IsZero() {
 		return nil // the objects stay unpaid, so a price below one coin adds up over checkpoints
 	}

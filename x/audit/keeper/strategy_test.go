@@ -8,7 +8,6 @@ import (
 	"testing"
 	"time"
 
-	"cosmossdk.io/math"
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	"github.com/stretchr/testify/require"
 
@@ -113,6 +112,7 @@ func newContest(t *testing.T, rng *rand.Rand, retention int64, players []strateg
 	w := scenario.New(t, testapp.Options{Accounts: []string{"honest", "a", "b", "c"}, Genesis: func(g *testapp.Genesis) {
 		shortTokens(g)
 		slowRebuilds(g)
+		shortDeadline(g)
 		g.Dataset.Params.SegmentObjects, g.Dataset.Params.CheckpointRetention = 200, uint64(retention)
 		// A block takes a second, so the dispute period may end before or after an earning window.
 		g.SPRegistry.Params.UnbondingPeriod = time.Duration(8+rng.IntN(30)) * time.Second
@@ -122,9 +122,8 @@ func newContest(t *testing.T, rng *rand.Rand, retention int64, players []strateg
 		w.MustSend(player.name, scenario.RegisterMsg(player.name, scenario.Bond*(1+rng.Int64N(1000))))
 	}
 	w.Paper(50)
-	w.MustSend("bob", fundMsg(10_000*contestPrice))
-	w.MustSend(scenario.Owner, assuranceMsg(scenario.Owner, types.AssuranceExact),
-		&types.MsgSetPrice{Owner: scenario.Text(scenario.Owner), Dataset: paperdata.Dataset, Price: math.LegacyNewDec(contestPrice)})
+	fund(w, 10_000*contestPrice)
+	setPrices(w, contestPrice)
 	return &contest{World: w, t: t, rng: rng, trees: map[string]scenario.Claim{}, silent: map[uint64]bool{}}
 }
 

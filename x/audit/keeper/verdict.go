@@ -54,7 +54,7 @@ func (k Keeper) pass(ctx sdk.Context, a audit) error {
 	if err := k.registry.Judge(ctx, a.commitment, registrytypes.CommitmentPassed); err != nil {
 		return err
 	}
-	return k.accept(ctx, a.c)
+	return k.acceptCase(ctx, a.c)
 }
 
 // punish slashes and jails, and notes the amounts in the verdict.

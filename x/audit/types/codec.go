@@ -14,6 +14,8 @@ func RegisterInterfaces(registry codectypes.InterfaceRegistry) {
 		&MsgRespond{},
 		&MsgDispute{},
 		&MsgCertify{},
+		&MsgSetWatcher{},
+		&MsgEndorse{},
 		&MsgSetAssurance{},
 		&MsgFundPool{},
 		&MsgSetPrice{},
@@ -27,6 +29,8 @@ func RegisterLegacyAminoCodec(cdc *codec.LegacyAmino) {
 	legacy.RegisterAminoMsg(cdc, &MsgRespond{}, "eveca/audit/MsgRespond")
 	legacy.RegisterAminoMsg(cdc, &MsgDispute{}, "eveca/audit/MsgDispute")
 	legacy.RegisterAminoMsg(cdc, &MsgCertify{}, "eveca/audit/MsgCertify")
+	legacy.RegisterAminoMsg(cdc, &MsgSetWatcher{}, "eveca/audit/MsgSetWatcher")
+	legacy.RegisterAminoMsg(cdc, &MsgEndorse{}, "eveca/audit/MsgEndorse")
 	legacy.RegisterAminoMsg(cdc, &MsgSetAssurance{}, "eveca/audit/MsgSetAssurance")
 	legacy.RegisterAminoMsg(cdc, &MsgFundPool{}, "eveca/audit/MsgFundPool")
 	legacy.RegisterAminoMsg(cdc, &MsgSetPrice{}, "eveca/audit/MsgSetPrice")

@@ -197,11 +197,13 @@ func (m *EventVerdict) GetSlashed() types2.Coin {
 	return types2.Coin{}
 }
 
-// EventAccepted reports a new accepted digest.
+// EventAccepted reports a digest that has been accepted, or has become exact.
 type EventAccepted struct {
 	Target    types1.Target `protobuf:"bytes,1,opt,name=target,proto3" json:"target"`
 	Digest    []byte        `protobuf:"bytes,2,opt,name=digest,proto3" json:"digest,omitempty"`
 	Assurance Assurance     `protobuf:"varint,3,opt,name=assurance,proto3,enum=eveca.audit.v1.Assurance" json:"assurance,omitempty"`
+	// endorsers names the validators whose endorsements made it exact, if any did.
+	Endorsers []string `protobuf:"bytes,4,rep,name=endorsers,proto3" json:"endorsers,omitempty"`
 }
 
 func (m *EventAccepted) Reset()         { *m = EventAccepted{} }
@@ -256,6 +258,13 @@ func (m *EventAccepted) GetAssurance() Assurance {
 		return m.Assurance
 	}
 	return AssuranceUnspecified
+}
+
+func (m *EventAccepted) GetEndorsers() []string {
+	if m != nil {
+		return m.Endorsers
+	}
+	return nil
 }
 
 // EventDisputed reports a dispute.
@@ -622,24 +631,23 @@ func (m *EventCertificationRefunded) GetCertification() Certification {
 	return Certification{}
 }
 
-// EventAssuranceSet reports a standing order that was given or withdrawn.
-type EventAssuranceSet struct {
-	Dataset   string    `protobuf:"bytes,1,opt,name=dataset,proto3" json:"dataset,omitempty"`
-	Assurance Assurance `protobuf:"varint,2,opt,name=assurance,proto3,enum=eveca.audit.v1.Assurance" json:"assurance,omitempty"`
+// EventWatcherSet reports a validator's new watcher. Its address is empty if the validator now has none.
+type EventWatcherSet struct {
+	Watcher Watcher `protobuf:"bytes,1,opt,name=watcher,proto3" json:"watcher"`
 }
 
-func (m *EventAssuranceSet) Reset()         { *m = EventAssuranceSet{} }
-func (m *EventAssuranceSet) String() string { return proto.CompactTextString(m) }
-func (*EventAssuranceSet) ProtoMessage()    {}
-func (*EventAssuranceSet) Descriptor() ([]byte, []int) {
+func (m *EventWatcherSet) Reset()         { *m = EventWatcherSet{} }
+func (m *EventWatcherSet) String() string { return proto.CompactTextString(m) }
+func (*EventWatcherSet) ProtoMessage()    {}
+func (*EventWatcherSet) Descriptor() ([]byte, []int) {
 	return fileDescriptor_066bc8bb0ceb7789, []int{10}
 }
-func (m *EventAssuranceSet) XXX_Unmarshal(b []byte) error {
+func (m *EventWatcherSet) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
 }
-func (m *EventAssuranceSet) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+func (m *EventWatcherSet) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
 	if deterministic {
-		return xxx_messageInfo_EventAssuranceSet.Marshal(b, m, deterministic)
+		return xxx_messageInfo_EventWatcherSet.Marshal(b, m, deterministic)
 	} else {
 		b = b[:cap(b)]
 		n, err := m.MarshalToSizedBuffer(b)
@@ -649,51 +657,45 @@ func (m *EventAssuranceSet) XXX_Marshal(b []byte, deterministic bool) ([]byte, e
 		return b[:n], nil
 	}
 }
-func (m *EventAssuranceSet) XXX_Merge(src proto.Message) {
-	xxx_messageInfo_EventAssuranceSet.Merge(m, src)
+func (m *EventWatcherSet) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_EventWatcherSet.Merge(m, src)
 }
-func (m *EventAssuranceSet) XXX_Size() int {
+func (m *EventWatcherSet) XXX_Size() int {
 	return m.Size()
 }
-func (m *EventAssuranceSet) XXX_DiscardUnknown() {
-	xxx_messageInfo_EventAssuranceSet.DiscardUnknown(m)
+func (m *EventWatcherSet) XXX_DiscardUnknown() {
+	xxx_messageInfo_EventWatcherSet.DiscardUnknown(m)
 }
 
-var xxx_messageInfo_EventAssuranceSet proto.InternalMessageInfo
+var xxx_messageInfo_EventWatcherSet proto.InternalMessageInfo
 
-func (m *EventAssuranceSet) GetDataset() string {
+func (m *EventWatcherSet) GetWatcher() Watcher {
 	if m != nil {
-		return m.Dataset
+		return m.Watcher
 	}
-	return ""
+	return Watcher{}
 }
 
-func (m *EventAssuranceSet) GetAssurance() Assurance {
-	if m != nil {
-		return m.Assurance
-	}
-	return AssuranceUnspecified
+// EventEndorsed reports an endorsement.
+type EventEndorsed struct {
+	Target    types1.Target `protobuf:"bytes,1,opt,name=target,proto3" json:"target"`
+	Digest    []byte        `protobuf:"bytes,2,opt,name=digest,proto3" json:"digest,omitempty"`
+	Validator string        `protobuf:"bytes,3,opt,name=validator,proto3" json:"validator,omitempty"`
+	Watcher   string        `protobuf:"bytes,4,opt,name=watcher,proto3" json:"watcher,omitempty"`
 }
 
-// EventOrderWaiting reports a standing order that has run out of funds.
-type EventOrderWaiting struct {
-	Dataset string `protobuf:"bytes,1,opt,name=dataset,proto3" json:"dataset,omitempty"`
-	// shortfall is what the pool lacks to certify all the digests that wait.
-	Shortfall types2.Coin `protobuf:"bytes,2,opt,name=shortfall,proto3" json:"shortfall"`
-}
-
-func (m *EventOrderWaiting) Reset()         { *m = EventOrderWaiting{} }
-func (m *EventOrderWaiting) String() string { return proto.CompactTextString(m) }
-func (*EventOrderWaiting) ProtoMessage()    {}
-func (*EventOrderWaiting) Descriptor() ([]byte, []int) {
+func (m *EventEndorsed) Reset()         { *m = EventEndorsed{} }
+func (m *EventEndorsed) String() string { return proto.CompactTextString(m) }
+func (*EventEndorsed) ProtoMessage()    {}
+func (*EventEndorsed) Descriptor() ([]byte, []int) {
 	return fileDescriptor_066bc8bb0ceb7789, []int{11}
 }
-func (m *EventOrderWaiting) XXX_Unmarshal(b []byte) error {
+func (m *EventEndorsed) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
 }
-func (m *EventOrderWaiting) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+func (m *EventEndorsed) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
 	if deterministic {
-		return xxx_messageInfo_EventOrderWaiting.Marshal(b, m, deterministic)
+		return xxx_messageInfo_EventEndorsed.Marshal(b, m, deterministic)
 	} else {
 		b = b[:cap(b)]
 		n, err := m.MarshalToSizedBuffer(b)
@@ -703,30 +705,89 @@ func (m *EventOrderWaiting) XXX_Marshal(b []byte, deterministic bool) ([]byte, e
 		return b[:n], nil
 	}
 }
-func (m *EventOrderWaiting) XXX_Merge(src proto.Message) {
-	xxx_messageInfo_EventOrderWaiting.Merge(m, src)
+func (m *EventEndorsed) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_EventEndorsed.Merge(m, src)
 }
-func (m *EventOrderWaiting) XXX_Size() int {
+func (m *EventEndorsed) XXX_Size() int {
 	return m.Size()
 }
-func (m *EventOrderWaiting) XXX_DiscardUnknown() {
-	xxx_messageInfo_EventOrderWaiting.DiscardUnknown(m)
+func (m *EventEndorsed) XXX_DiscardUnknown() {
+	xxx_messageInfo_EventEndorsed.DiscardUnknown(m)
 }
 
-var xxx_messageInfo_EventOrderWaiting proto.InternalMessageInfo
+var xxx_messageInfo_EventEndorsed proto.InternalMessageInfo
 
-func (m *EventOrderWaiting) GetDataset() string {
+func (m *EventEndorsed) GetTarget() types1.Target {
 	if m != nil {
-		return m.Dataset
+		return m.Target
+	}
+	return types1.Target{}
+}
+
+func (m *EventEndorsed) GetDigest() []byte {
+	if m != nil {
+		return m.Digest
+	}
+	return nil
+}
+
+func (m *EventEndorsed) GetValidator() string {
+	if m != nil {
+		return m.Validator
 	}
 	return ""
 }
 
-func (m *EventOrderWaiting) GetShortfall() types2.Coin {
+func (m *EventEndorsed) GetWatcher() string {
 	if m != nil {
-		return m.Shortfall
+		return m.Watcher
 	}
-	return types2.Coin{}
+	return ""
+}
+
+// EventOverdue reports a pinned digest that was not exact by its deadline.
+type EventOverdue struct {
+	Target types1.Target `protobuf:"bytes,1,opt,name=target,proto3" json:"target"`
+}
+
+func (m *EventOverdue) Reset()         { *m = EventOverdue{} }
+func (m *EventOverdue) String() string { return proto.CompactTextString(m) }
+func (*EventOverdue) ProtoMessage()    {}
+func (*EventOverdue) Descriptor() ([]byte, []int) {
+	return fileDescriptor_066bc8bb0ceb7789, []int{12}
+}
+func (m *EventOverdue) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *EventOverdue) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_EventOverdue.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *EventOverdue) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_EventOverdue.Merge(m, src)
+}
+func (m *EventOverdue) XXX_Size() int {
+	return m.Size()
+}
+func (m *EventOverdue) XXX_DiscardUnknown() {
+	xxx_messageInfo_EventOverdue.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_EventOverdue proto.InternalMessageInfo
+
+func (m *EventOverdue) GetTarget() types1.Target {
+	if m != nil {
+		return m.Target
+	}
+	return types1.Target{}
 }
 
 func init() {
@@ -740,63 +801,68 @@ func init() {
 	proto.RegisterType((*EventRewarded)(nil), "eveca.audit.v1.EventRewarded")
 	proto.RegisterType((*EventCertificationQueued)(nil), "eveca.audit.v1.EventCertificationQueued")
 	proto.RegisterType((*EventCertificationRefunded)(nil), "eveca.audit.v1.EventCertificationRefunded")
-	proto.RegisterType((*EventAssuranceSet)(nil), "eveca.audit.v1.EventAssuranceSet")
-	proto.RegisterType((*EventOrderWaiting)(nil), "eveca.audit.v1.EventOrderWaiting")
+	proto.RegisterType((*EventWatcherSet)(nil), "eveca.audit.v1.EventWatcherSet")
+	proto.RegisterType((*EventEndorsed)(nil), "eveca.audit.v1.EventEndorsed")
+	proto.RegisterType((*EventOverdue)(nil), "eveca.audit.v1.EventOverdue")
 }
 
 func init() { proto.RegisterFile("eveca/audit/v1/events.proto", fileDescriptor_066bc8bb0ceb7789) }
 
 var fileDescriptor_066bc8bb0ceb7789 = []byte{
-	// 784 bytes of a gzipped FileDescriptorProto
-	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xac, 0x55, 0xc1, 0x6e, 0xc3, 0x44,
-	0x10, 0x8d, 0xd3, 0x34, 0x4d, 0xb6, 0x4d, 0x04, 0x56, 0x55, 0xb9, 0xa9, 0x6a, 0x22, 0xc3, 0x21,
-	0x17, 0x6c, 0x25, 0x54, 0x54, 0x1c, 0x40, 0x6a, 0x0a, 0x87, 0x0a, 0x24, 0xc0, 0x41, 0x20, 0x71,
-	0xa9, 0x36, 0xde, 0x89, 0xb3, 0xaa, 0xb3, 0x6b, 0x79, 0xd7, 0x2e, 0xfc, 0x05, 0x47, 0x3e, 0x82,
-	0x23, 0x42, 0x7c, 0x42, 0x8f, 0x15, 0x27, 0x4e, 0x08, 0xb5, 0xbf, 0xc0, 0x07, 0x20, 0xef, 0xae,
-	0x9b, 0x26, 0x20, 0x9a, 0x96, 0x5e, 0x2c, 0xcf, 0xce, 0xf3, 0xcc, 0xbc, 0x37, 0x33, 0x5e, 0x74,
-	0x04, 0x05, 0x44, 0x38, 0xc0, 0x39, 0xa1, 0x32, 0x28, 0x86, 0x01, 0x14, 0xc0, 0xa4, 0xf0, 0xd3,
-	0x8c, 0x4b, 0x6e, 0x77, 0x95, 0xd3, 0x57, 0x4e, 0xbf, 0x18, 0xf6, 0xdc, 0x88, 0x8b, 0x05, 0x17,
-	0xc1, 0x14, 0x0b, 0x08, 0x8a, 0xe1, 0x14, 0x24, 0x1e, 0x06, 0x11, 0xa7, 0x4c, 0xe3, 0x7b, 0x87,
-	0xda, 0x7f, 0xa9, 0xac, 0x40, 0x1b, 0xc6, 0xd5, 0x5b, 0xcb, 0xa3, 0x63, 0x6a, 0x9f, 0xa7, 0x7d,
-	0xd1, 0x1c, 0x27, 0x09, 0xb0, 0xb8, 0x0c, 0xbd, 0x34, 0x0c, 0xc6, 0xd5, 0x18, 0x82, 0x25, 0x16,
-	0xa0, 0x22, 0x98, 0x57, 0xe3, 0xdf, 0x8f, 0x79, 0xcc, 0x75, 0xde, 0xf2, 0x4d, 0x9f, 0x7a, 0x7f,
-	0x59, 0xa8, 0xfb, 0x49, 0xc9, 0x28, 0x04, 0x91, 0x72, 0x46, 0x80, 0xd8, 0x6f, 0xa3, 0x4e, 0xc4,
-	0x17, 0x0b, 0x2a, 0x17, 0xc0, 0xe4, 0x25, 0x25, 0x8e, 0xd5, 0xb7, 0x06, 0x8d, 0x70, 0x6f, 0x79,
-	0x78, 0x41, 0xec, 0x13, 0xd4, 0x4a, 0x33, 0x5e, 0x50, 0x02, 0x99, 0x53, 0xef, 0x5b, 0x83, 0xf6,
-	0xd8, 0xf9, 0xed, 0xe7, 0x77, 0xf7, 0x0d, 0xa3, 0x33, 0x42, 0x32, 0x10, 0x62, 0x22, 0x33, 0xca,
-	0xe2, 0xf0, 0x01, 0x69, 0x9f, 0xa0, 0x6d, 0x21, 0xb1, 0x04, 0x67, 0xab, 0x6f, 0x0d, 0xba, 0x23,
-	0xd7, 0xd7, 0xf2, 0x2d, 0xa9, 0x14, 0x43, 0xff, 0x2b, 0x7e, 0x05, 0x6c, 0x52, 0xa2, 0x42, 0x0d,
-	0xb6, 0x7b, 0xa8, 0x85, 0x99, 0xb8, 0x86, 0x0c, 0x88, 0xd3, 0xe8, 0x5b, 0x83, 0x4e, 0xf8, 0x60,
-	0xdb, 0x47, 0xa8, 0x3d, 0xc5, 0xe4, 0x52, 0x24, 0x5c, 0x0a, 0x67, 0x5b, 0x15, 0xda, 0x9a, 0x62,
-	0x32, 0x29, 0x6d, 0xdb, 0x41, 0x3b, 0x0b, 0x2a, 0x04, 0x65, 0xb1, 0xd3, 0x54, 0xae, 0xca, 0xf4,
-	0x7e, 0xaa, 0xa3, 0x3d, 0x45, 0xfb, 0x6b, 0xc8, 0x08, 0x8d, 0xa4, 0x7d, 0x8c, 0x50, 0xa1, 0x5f,
-	0x97, 0x8c, 0xdb, 0xe6, 0xe4, 0xe2, 0x5f, 0x34, 0xa9, 0x3f, 0xa1, 0xc9, 0xd6, 0xc6, 0x9a, 0xbc,
-	0x8f, 0x9a, 0x12, 0x67, 0x31, 0x48, 0xc5, 0x6d, 0x77, 0xe4, 0x18, 0x51, 0xaa, 0xee, 0x95, 0x92,
-	0x28, 0xff, 0xb8, 0x71, 0xf3, 0xc7, 0x5b, 0xb5, 0xd0, 0xa0, 0xed, 0x00, 0x35, 0xae, 0x28, 0x23,
-	0x8a, 0x74, 0x77, 0x74, 0xe4, 0xaf, 0x4e, 0xa2, 0x6f, 0x88, 0x7d, 0x4a, 0x19, 0x09, 0x15, 0xd0,
-	0xfe, 0x00, 0xed, 0x88, 0x04, 0x8b, 0x39, 0x10, 0xa5, 0xc6, 0xee, 0xe8, 0xd0, 0x37, 0xa5, 0x95,
-	0xd3, 0xea, 0x9b, 0x69, 0xf5, 0xcf, 0x39, 0x65, 0x26, 0x55, 0x85, 0xf7, 0x7e, 0xb4, 0x50, 0x47,
-	0xc9, 0x75, 0x16, 0x45, 0x90, 0x4a, 0x20, 0x8f, 0xaa, 0xb6, 0x9e, 0x55, 0xf5, 0x01, 0x6a, 0x12,
-	0x1a, 0x83, 0x90, 0x4a, 0xc1, 0xbd, 0xd0, 0x58, 0xf6, 0x29, 0x6a, 0x63, 0x21, 0xf2, 0x0c, 0xb3,
-	0xa8, 0x9a, 0x8e, 0xc3, 0x75, 0x4a, 0x67, 0x15, 0x20, 0x5c, 0x62, 0xbd, 0x5f, 0xab, 0xd2, 0x3e,
-	0xa6, 0x22, 0xcd, 0xff, 0x4f, 0x69, 0x27, 0xa8, 0x45, 0x74, 0x8c, 0x0d, 0x46, 0xba, 0x42, 0x96,
-	0xaa, 0x12, 0x48, 0xb9, 0xa0, 0x52, 0x95, 0xbd, 0x89, 0xaa, 0x06, 0xef, 0x7d, 0x86, 0x6c, 0xb3,
-	0x7a, 0xd3, 0x9c, 0x26, 0xe4, 0xcb, 0x1c, 0xf2, 0x97, 0x97, 0xef, 0x15, 0x66, 0xa2, 0x75, 0x34,
-	0xf9, 0xea, 0x1d, 0x3a, 0x40, 0xcd, 0x3c, 0x9d, 0x43, 0x42, 0x14, 0xcf, 0x56, 0x68, 0x2c, 0x6f,
-	0x8c, 0xde, 0x50, 0x79, 0xbf, 0xe0, 0x3c, 0x39, 0x9f, 0x63, 0x16, 0x03, 0xb1, 0x7d, 0xd4, 0x48,
-	0x39, 0x4f, 0x4c, 0xe6, 0xfd, 0xf5, 0x46, 0x96, 0x50, 0x93, 0x55, 0xe1, 0xbc, 0x5f, 0xaa, 0x26,
-	0x86, 0x70, 0x8d, 0xb3, 0xf2, 0x27, 0xf4, 0x78, 0x97, 0xac, 0x17, 0xec, 0x52, 0xfd, 0x59, 0x9c,
-	0x4f, 0x51, 0x13, 0x2f, 0x78, 0xce, 0x36, 0xee, 0xa1, 0x81, 0x7b, 0x80, 0x1c, 0x55, 0xf7, 0x39,
-	0x64, 0x92, 0xce, 0x68, 0x84, 0x25, 0xe5, 0xcc, 0x34, 0xf2, 0x02, 0x75, 0xa2, 0xc7, 0xc7, 0x46,
-	0x8d, 0xe3, 0x75, 0x35, 0x56, 0xbe, 0x35, 0xf1, 0x57, 0xbf, 0xf4, 0x62, 0xd4, 0xfb, 0x67, 0x9a,
-	0x10, 0x66, 0xb9, 0xfa, 0x61, 0xbf, 0x62, 0xa2, 0x19, 0x7a, 0x53, 0xef, 0x79, 0xb5, 0x5f, 0x13,
-	0x90, 0xe5, 0x6f, 0xd4, 0x08, 0xa8, 0x5b, 0x11, 0x56, 0xe6, 0xea, 0xd6, 0xd6, 0x9f, 0xb1, 0xb5,
-	0x89, 0xc9, 0xf3, 0x79, 0x46, 0x20, 0xfb, 0x06, 0x53, 0x49, 0x59, 0xfc, 0x1f, 0x79, 0x3e, 0x44,
-	0x6d, 0x31, 0xe7, 0x99, 0x9c, 0xe1, 0x24, 0x31, 0xad, 0x7d, 0xb2, 0x45, 0xcb, 0x2f, 0xc6, 0x1f,
-	0xdd, 0xdc, 0xb9, 0xd6, 0xed, 0x9d, 0x6b, 0xfd, 0x79, 0xe7, 0x5a, 0x3f, 0xdc, 0xbb, 0xb5, 0xdb,
-	0x7b, 0xb7, 0xf6, 0xfb, 0xbd, 0x5b, 0xfb, 0xf6, 0x9d, 0x98, 0xca, 0x79, 0x3e, 0xf5, 0x23, 0xbe,
-	0x08, 0xf4, 0xfd, 0xa9, 0x9f, 0xdf, 0x99, 0x7b, 0x58, 0x7e, 0x9f, 0x82, 0x98, 0x36, 0xd5, 0x5d,
-	0xf9, 0xde, 0xdf, 0x01, 0x00, 0x00, 0xff, 0xff, 0x0b, 0x02, 0x75, 0x2d, 0x0b, 0x08, 0x00, 0x00,
+	// 847 bytes of a gzipped FileDescriptorProto
+	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xac, 0x56, 0x51, 0x6f, 0xe3, 0x44,
+	0x10, 0xae, 0xdb, 0x5c, 0x9a, 0xec, 0xb5, 0x05, 0x59, 0xd5, 0xe1, 0xa6, 0xd4, 0x04, 0xc3, 0x43,
+	0x5e, 0xce, 0x56, 0x42, 0xc5, 0x89, 0x17, 0x4e, 0x4d, 0x39, 0xa4, 0x02, 0x12, 0xe0, 0xa2, 0x43,
+	0xe2, 0xa5, 0xda, 0x78, 0xe7, 0x9c, 0xd5, 0x39, 0xbb, 0x96, 0x77, 0xed, 0xc2, 0xbf, 0xe0, 0x87,
+	0xf0, 0x78, 0x42, 0xfc, 0x84, 0x7b, 0x3c, 0x9d, 0x78, 0x80, 0x17, 0x84, 0xda, 0xbf, 0xc0, 0x0f,
+	0x40, 0xde, 0x1d, 0x37, 0x4d, 0x40, 0xba, 0x5c, 0xaf, 0x2f, 0x91, 0xc7, 0xf3, 0xed, 0xcc, 0x7c,
+	0xdf, 0xcc, 0x6c, 0x4c, 0xf6, 0xa1, 0x82, 0x84, 0x46, 0xb4, 0x64, 0x5c, 0x47, 0xd5, 0x30, 0x82,
+	0x0a, 0x84, 0x56, 0x61, 0x5e, 0x48, 0x2d, 0xdd, 0x1d, 0xe3, 0x0c, 0x8d, 0x33, 0xac, 0x86, 0x3d,
+	0x3f, 0x91, 0x6a, 0x26, 0x55, 0x34, 0xa1, 0x0a, 0xa2, 0x6a, 0x38, 0x01, 0x4d, 0x87, 0x51, 0x22,
+	0xb9, 0xb0, 0xf8, 0xde, 0x9e, 0xf5, 0x9f, 0x19, 0x2b, 0xb2, 0x06, 0xba, 0x7a, 0x4b, 0x79, 0x6c,
+	0x4c, 0xeb, 0x7b, 0x77, 0xb9, 0x06, 0xc1, 0x64, 0xa1, 0x00, 0xbd, 0x81, 0xf5, 0x26, 0x53, 0x9a,
+	0x65, 0x20, 0xd2, 0x3a, 0xf1, 0xdc, 0x40, 0x8c, 0x6f, 0x31, 0x8c, 0x6a, 0xaa, 0xc0, 0xc4, 0xc0,
+	0x47, 0xf4, 0xef, 0xa6, 0x32, 0x95, 0xb6, 0xaa, 0xfa, 0xc9, 0xbe, 0x0d, 0xfe, 0x71, 0xc8, 0xce,
+	0xa3, 0x9a, 0x6f, 0x0c, 0x2a, 0x97, 0x82, 0x01, 0x73, 0x3f, 0x20, 0xdb, 0x89, 0x9c, 0xcd, 0xb8,
+	0x9e, 0x81, 0xd0, 0x67, 0x9c, 0x79, 0x4e, 0xdf, 0x19, 0xb4, 0xe2, 0xad, 0xf9, 0xcb, 0x13, 0xe6,
+	0x1e, 0x92, 0x4e, 0x5e, 0xc8, 0x8a, 0x33, 0x28, 0xbc, 0xf5, 0xbe, 0x33, 0xe8, 0x8e, 0xbd, 0x97,
+	0xcf, 0xee, 0xef, 0x22, 0xdf, 0x23, 0xc6, 0x0a, 0x50, 0xea, 0x54, 0x17, 0x5c, 0xa4, 0xf1, 0x15,
+	0xd2, 0x3d, 0x24, 0x77, 0x94, 0xa6, 0x1a, 0xbc, 0x8d, 0xbe, 0x33, 0xd8, 0x19, 0xf9, 0xa1, 0x15,
+	0x77, 0x4e, 0xa5, 0x1a, 0x86, 0xdf, 0xc9, 0xa7, 0x20, 0x4e, 0x6b, 0x54, 0x6c, 0xc1, 0x6e, 0x8f,
+	0x74, 0xa8, 0x50, 0xe7, 0x50, 0x00, 0xf3, 0x5a, 0x7d, 0x67, 0xb0, 0x1d, 0x5f, 0xd9, 0xee, 0x3e,
+	0xe9, 0x4e, 0x28, 0x3b, 0x53, 0x99, 0xd4, 0xca, 0xbb, 0x63, 0x0a, 0xed, 0x4c, 0x28, 0x3b, 0xad,
+	0x6d, 0xd7, 0x23, 0x9b, 0x33, 0xae, 0x14, 0x17, 0xa9, 0xd7, 0x36, 0xae, 0xc6, 0x0c, 0x7e, 0x59,
+	0x27, 0x5b, 0x86, 0xf6, 0x63, 0x28, 0x18, 0x4f, 0xb4, 0x7b, 0x40, 0x48, 0x65, 0x1f, 0xe7, 0x8c,
+	0xbb, 0xf8, 0xe6, 0xe4, 0x7f, 0x34, 0x59, 0x7f, 0x85, 0x26, 0x1b, 0x2b, 0x6b, 0xf2, 0x31, 0x69,
+	0x6b, 0x5a, 0xa4, 0xa0, 0x0d, 0xb7, 0xbb, 0x23, 0x0f, 0x45, 0x69, 0xba, 0x57, 0x4b, 0x62, 0xfc,
+	0xe3, 0xd6, 0xf3, 0xbf, 0xde, 0x5b, 0x8b, 0x11, 0xed, 0x46, 0xa4, 0xf5, 0x94, 0x0b, 0x66, 0x48,
+	0xef, 0x8c, 0xf6, 0xc3, 0xc5, 0x39, 0x0d, 0x91, 0xd8, 0x97, 0x5c, 0xb0, 0xd8, 0x00, 0xdd, 0x4f,
+	0xc8, 0xa6, 0xca, 0xa8, 0x9a, 0x02, 0x33, 0x6a, 0xdc, 0x1d, 0xed, 0x85, 0x58, 0x5a, 0x3d, 0xcb,
+	0x21, 0xce, 0x72, 0x78, 0x2c, 0xb9, 0xc0, 0x54, 0x0d, 0x3e, 0xf8, 0xd3, 0x21, 0xdb, 0x46, 0xae,
+	0xa3, 0x24, 0x81, 0x5c, 0x03, 0xbb, 0x56, 0xb5, 0xf3, 0x5a, 0x55, 0xdf, 0x23, 0x6d, 0xc6, 0x53,
+	0x50, 0xda, 0x28, 0xb8, 0x15, 0xa3, 0xe5, 0x3e, 0x20, 0x5d, 0xaa, 0x54, 0x59, 0x50, 0x91, 0x34,
+	0xd3, 0xb1, 0xb7, 0x4c, 0xe9, 0xa8, 0x01, 0xc4, 0x73, 0xac, 0xfb, 0x90, 0x74, 0x71, 0x57, 0x0a,
+	0xe5, 0xb5, 0xfa, 0x1b, 0x83, 0xee, 0xf8, 0xfd, 0x97, 0xcf, 0xee, 0x1f, 0x20, 0xb5, 0xc7, 0x34,
+	0xe3, 0x8c, 0x6a, 0x59, 0x2c, 0xca, 0x3f, 0x3f, 0x13, 0xfc, 0xd6, 0x70, 0xfb, 0x8c, 0xab, 0xbc,
+	0x7c, 0x13, 0x6e, 0x87, 0xa4, 0xc3, 0x6c, 0x8c, 0x15, 0x76, 0xa2, 0x41, 0xd6, 0x6d, 0x61, 0x90,
+	0x4b, 0xc5, 0xb5, 0xe1, 0xbd, 0x4a, 0x5b, 0x10, 0x1f, 0x7c, 0x45, 0x5c, 0xdc, 0xdd, 0x49, 0xc9,
+	0x33, 0xf6, 0x6d, 0x09, 0xe5, 0xcd, 0xcb, 0x0f, 0x2a, 0x5c, 0x09, 0x1b, 0x4d, 0xdf, 0x7a, 0x8b,
+	0xef, 0x91, 0x76, 0x99, 0x4f, 0x21, 0x63, 0x86, 0x67, 0x27, 0x46, 0x2b, 0x18, 0x93, 0xb7, 0x4d,
+	0xde, 0x6f, 0xa4, 0xcc, 0x8e, 0xa7, 0x54, 0xa4, 0xc0, 0xdc, 0x90, 0xb4, 0x72, 0x29, 0x33, 0xcc,
+	0xbc, 0xbb, 0x3c, 0x09, 0x35, 0x14, 0xb3, 0x1a, 0x5c, 0xf0, 0x6b, 0xd3, 0xc4, 0x18, 0xce, 0x69,
+	0x51, 0xdf, 0x62, 0xd7, 0x97, 0xd1, 0xb9, 0xc1, 0x32, 0xae, 0xbf, 0x16, 0xe7, 0x07, 0xa4, 0x4d,
+	0x67, 0xb2, 0x14, 0x2b, 0xf7, 0x10, 0xe1, 0x01, 0x10, 0xcf, 0xd4, 0x7d, 0x0c, 0x85, 0xe6, 0x4f,
+	0x78, 0x42, 0x35, 0x97, 0x02, 0x1b, 0x79, 0x42, 0xb6, 0x93, 0xeb, 0xaf, 0x51, 0x8d, 0x83, 0x65,
+	0x35, 0x16, 0xce, 0x62, 0xfc, 0xc5, 0x93, 0x41, 0x4a, 0x7a, 0xff, 0x4d, 0x13, 0xc3, 0x93, 0xd2,
+	0xdc, 0xf8, 0xb7, 0x98, 0xe8, 0x0b, 0xf2, 0x96, 0x49, 0xf4, 0x3d, 0xd5, 0xc9, 0x14, 0x8a, 0x53,
+	0xa3, 0xcd, 0xe6, 0xb9, 0xb5, 0x30, 0xee, 0x3b, 0xcb, 0x71, 0x11, 0xdc, 0x8c, 0x37, 0xa2, 0x83,
+	0xdf, 0x9b, 0xa6, 0x3e, 0xb2, 0xcb, 0x7a, 0xfb, 0xb7, 0xce, 0x43, 0xd2, 0xad, 0x9a, 0x0b, 0x02,
+	0xaf, 0xec, 0x55, 0x2e, 0x8f, 0xab, 0x33, 0xee, 0x68, 0xce, 0xad, 0xf5, 0x8a, 0x21, 0xbb, 0xa2,
+	0xf5, 0x39, 0xee, 0xd9, 0xd7, 0xf5, 0xdf, 0x4b, 0x09, 0x37, 0x25, 0x35, 0xfe, 0xf4, 0xf9, 0x85,
+	0xef, 0xbc, 0xb8, 0xf0, 0x9d, 0xbf, 0x2f, 0x7c, 0xe7, 0xe7, 0x4b, 0x7f, 0xed, 0xc5, 0xa5, 0xbf,
+	0xf6, 0xc7, 0xa5, 0xbf, 0xf6, 0xc3, 0x87, 0x29, 0xd7, 0xd3, 0x72, 0x12, 0x26, 0x72, 0x16, 0xd9,
+	0xaf, 0x02, 0xfb, 0xfb, 0x23, 0x7e, 0x5f, 0xe8, 0x9f, 0x72, 0x50, 0x93, 0xb6, 0xf9, 0x02, 0xf8,
+	0xe8, 0xdf, 0x00, 0x00, 0x00, 0xff, 0xff, 0x8f, 0xb4, 0xdc, 0xad, 0xff, 0x08, 0x00, 0x00,
 }
 
 func (m *EventResponded) Marshal() (dAtA []byte, err error) {
@@ -939,6 +1005,15 @@ func (m *EventAccepted) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	_ = i
 	var l int
 	_ = l
+	if len(m.Endorsers) > 0 {
+		for iNdEx := len(m.Endorsers) - 1; iNdEx >= 0; iNdEx-- {
+			i -= len(m.Endorsers[iNdEx])
+			copy(dAtA[i:], m.Endorsers[iNdEx])
+			i = encodeVarintEvents(dAtA, i, uint64(len(m.Endorsers[iNdEx])))
+			i--
+			dAtA[i] = 0x22
+		}
+	}
 	if m.Assurance != 0 {
 		i = encodeVarintEvents(dAtA, i, uint64(m.Assurance))
 		i--
@@ -1246,7 +1321,7 @@ func (m *EventCertificationRefunded) MarshalToSizedBuffer(dAtA []byte) (int, err
 	return len(dAtA) - i, nil
 }
 
-func (m *EventAssuranceSet) Marshal() (dAtA []byte, err error) {
+func (m *EventWatcherSet) Marshal() (dAtA []byte, err error) {
 	size := m.Size()
 	dAtA = make([]byte, size)
 	n, err := m.MarshalToSizedBuffer(dAtA[:size])
@@ -1256,53 +1331,18 @@ func (m *EventAssuranceSet) Marshal() (dAtA []byte, err error) {
 	return dAtA[:n], nil
 }
 
-func (m *EventAssuranceSet) MarshalTo(dAtA []byte) (int, error) {
+func (m *EventWatcherSet) MarshalTo(dAtA []byte) (int, error) {
 	size := m.Size()
 	return m.MarshalToSizedBuffer(dAtA[:size])
 }
 
-func (m *EventAssuranceSet) MarshalToSizedBuffer(dAtA []byte) (int, error) {
-	i := len(dAtA)
-	_ = i
-	var l int
-	_ = l
-	if m.Assurance != 0 {
-		i = encodeVarintEvents(dAtA, i, uint64(m.Assurance))
-		i--
-		dAtA[i] = 0x10
-	}
-	if len(m.Dataset) > 0 {
-		i -= len(m.Dataset)
-		copy(dAtA[i:], m.Dataset)
-		i = encodeVarintEvents(dAtA, i, uint64(len(m.Dataset)))
-		i--
-		dAtA[i] = 0xa
-	}
-	return len(dAtA) - i, nil
-}
-
-func (m *EventOrderWaiting) Marshal() (dAtA []byte, err error) {
-	size := m.Size()
-	dAtA = make([]byte, size)
-	n, err := m.MarshalToSizedBuffer(dAtA[:size])
-	if err != nil {
-		return nil, err
-	}
-	return dAtA[:n], nil
-}
-
-func (m *EventOrderWaiting) MarshalTo(dAtA []byte) (int, error) {
-	size := m.Size()
-	return m.MarshalToSizedBuffer(dAtA[:size])
-}
-
-func (m *EventOrderWaiting) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+func (m *EventWatcherSet) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	i := len(dAtA)
 	_ = i
 	var l int
 	_ = l
 	{
-		size, err := m.Shortfall.MarshalToSizedBuffer(dAtA[:i])
+		size, err := m.Watcher.MarshalToSizedBuffer(dAtA[:i])
 		if err != nil {
 			return 0, err
 		}
@@ -1310,14 +1350,94 @@ func (m *EventOrderWaiting) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 		i = encodeVarintEvents(dAtA, i, uint64(size))
 	}
 	i--
-	dAtA[i] = 0x12
-	if len(m.Dataset) > 0 {
-		i -= len(m.Dataset)
-		copy(dAtA[i:], m.Dataset)
-		i = encodeVarintEvents(dAtA, i, uint64(len(m.Dataset)))
-		i--
-		dAtA[i] = 0xa
+	dAtA[i] = 0xa
+	return len(dAtA) - i, nil
+}
+
+func (m *EventEndorsed) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
 	}
+	return dAtA[:n], nil
+}
+
+func (m *EventEndorsed) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *EventEndorsed) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if len(m.Watcher) > 0 {
+		i -= len(m.Watcher)
+		copy(dAtA[i:], m.Watcher)
+		i = encodeVarintEvents(dAtA, i, uint64(len(m.Watcher)))
+		i--
+		dAtA[i] = 0x22
+	}
+	if len(m.Validator) > 0 {
+		i -= len(m.Validator)
+		copy(dAtA[i:], m.Validator)
+		i = encodeVarintEvents(dAtA, i, uint64(len(m.Validator)))
+		i--
+		dAtA[i] = 0x1a
+	}
+	if len(m.Digest) > 0 {
+		i -= len(m.Digest)
+		copy(dAtA[i:], m.Digest)
+		i = encodeVarintEvents(dAtA, i, uint64(len(m.Digest)))
+		i--
+		dAtA[i] = 0x12
+	}
+	{
+		size, err := m.Target.MarshalToSizedBuffer(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = encodeVarintEvents(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0xa
+	return len(dAtA) - i, nil
+}
+
+func (m *EventOverdue) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *EventOverdue) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *EventOverdue) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	{
+		size, err := m.Target.MarshalToSizedBuffer(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = encodeVarintEvents(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0xa
 	return len(dAtA) - i, nil
 }
 
@@ -1400,6 +1520,12 @@ func (m *EventAccepted) Size() (n int) {
 	}
 	if m.Assurance != 0 {
 		n += 1 + sovEvents(uint64(m.Assurance))
+	}
+	if len(m.Endorsers) > 0 {
+		for _, s := range m.Endorsers {
+			l = len(s)
+			n += 1 + l + sovEvents(uint64(l))
+		}
 	}
 	return n
 }
@@ -1500,33 +1626,47 @@ func (m *EventCertificationRefunded) Size() (n int) {
 	return n
 }
 
-func (m *EventAssuranceSet) Size() (n int) {
+func (m *EventWatcherSet) Size() (n int) {
 	if m == nil {
 		return 0
 	}
 	var l int
 	_ = l
-	l = len(m.Dataset)
+	l = m.Watcher.Size()
+	n += 1 + l + sovEvents(uint64(l))
+	return n
+}
+
+func (m *EventEndorsed) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = m.Target.Size()
+	n += 1 + l + sovEvents(uint64(l))
+	l = len(m.Digest)
 	if l > 0 {
 		n += 1 + l + sovEvents(uint64(l))
 	}
-	if m.Assurance != 0 {
-		n += 1 + sovEvents(uint64(m.Assurance))
+	l = len(m.Validator)
+	if l > 0 {
+		n += 1 + l + sovEvents(uint64(l))
+	}
+	l = len(m.Watcher)
+	if l > 0 {
+		n += 1 + l + sovEvents(uint64(l))
 	}
 	return n
 }
 
-func (m *EventOrderWaiting) Size() (n int) {
+func (m *EventOverdue) Size() (n int) {
 	if m == nil {
 		return 0
 	}
 	var l int
 	_ = l
-	l = len(m.Dataset)
-	if l > 0 {
-		n += 1 + l + sovEvents(uint64(l))
-	}
-	l = m.Shortfall.Size()
+	l = m.Target.Size()
 	n += 1 + l + sovEvents(uint64(l))
 	return n
 }
@@ -2034,6 +2174,38 @@ func (m *EventAccepted) Unmarshal(dAtA []byte) error {
 					break
 				}
 			}
+		case 4:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Endorsers", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowEvents
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthEvents
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthEvents
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Endorsers = append(m.Endorsers, string(dAtA[iNdEx:postIndex]))
+			iNdEx = postIndex
 		default:
 			iNdEx = preIndex
 			skippy, err := skipEvents(dAtA[iNdEx:])
@@ -2820,7 +2992,7 @@ func (m *EventCertificationRefunded) Unmarshal(dAtA []byte) error {
 	}
 	return nil
 }
-func (m *EventAssuranceSet) Unmarshal(dAtA []byte) error {
+func (m *EventWatcherSet) Unmarshal(dAtA []byte) error {
 	l := len(dAtA)
 	iNdEx := 0
 	for iNdEx < l {
@@ -2843,148 +3015,15 @@ func (m *EventAssuranceSet) Unmarshal(dAtA []byte) error {
 		fieldNum := int32(wire >> 3)
 		wireType := int(wire & 0x7)
 		if wireType == 4 {
-			return fmt.Errorf("proto: EventAssuranceSet: wiretype end group for non-group")
+			return fmt.Errorf("proto: EventWatcherSet: wiretype end group for non-group")
 		}
 		if fieldNum <= 0 {
-			return fmt.Errorf("proto: EventAssuranceSet: illegal tag %d (wire type %d)", fieldNum, wire)
+			return fmt.Errorf("proto: EventWatcherSet: illegal tag %d (wire type %d)", fieldNum, wire)
 		}
 		switch fieldNum {
 		case 1:
 			if wireType != 2 {
-				return fmt.Errorf("proto: wrong wireType = %d for field Dataset", wireType)
-			}
-			var stringLen uint64
-			for shift := uint(0); ; shift += 7 {
-				if shift >= 64 {
-					return ErrIntOverflowEvents
-				}
-				if iNdEx >= l {
-					return io.ErrUnexpectedEOF
-				}
-				b := dAtA[iNdEx]
-				iNdEx++
-				stringLen |= uint64(b&0x7F) << shift
-				if b < 0x80 {
-					break
-				}
-			}
-			intStringLen := int(stringLen)
-			if intStringLen < 0 {
-				return ErrInvalidLengthEvents
-			}
-			postIndex := iNdEx + intStringLen
-			if postIndex < 0 {
-				return ErrInvalidLengthEvents
-			}
-			if postIndex > l {
-				return io.ErrUnexpectedEOF
-			}
-			m.Dataset = string(dAtA[iNdEx:postIndex])
-			iNdEx = postIndex
-		case 2:
-			if wireType != 0 {
-				return fmt.Errorf("proto: wrong wireType = %d for field Assurance", wireType)
-			}
-			m.Assurance = 0
-			for shift := uint(0); ; shift += 7 {
-				if shift >= 64 {
-					return ErrIntOverflowEvents
-				}
-				if iNdEx >= l {
-					return io.ErrUnexpectedEOF
-				}
-				b := dAtA[iNdEx]
-				iNdEx++
-				m.Assurance |= Assurance(b&0x7F) << shift
-				if b < 0x80 {
-					break
-				}
-			}
-		default:
-			iNdEx = preIndex
-			skippy, err := skipEvents(dAtA[iNdEx:])
-			if err != nil {
-				return err
-			}
-			if (skippy < 0) || (iNdEx+skippy) < 0 {
-				return ErrInvalidLengthEvents
-			}
-			if (iNdEx + skippy) > l {
-				return io.ErrUnexpectedEOF
-			}
-			iNdEx += skippy
-		}
-	}
-
-	if iNdEx > l {
-		return io.ErrUnexpectedEOF
-	}
-	return nil
-}
-func (m *EventOrderWaiting) Unmarshal(dAtA []byte) error {
-	l := len(dAtA)
-	iNdEx := 0
-	for iNdEx < l {
-		preIndex := iNdEx
-		var wire uint64
-		for shift := uint(0); ; shift += 7 {
-			if shift >= 64 {
-				return ErrIntOverflowEvents
-			}
-			if iNdEx >= l {
-				return io.ErrUnexpectedEOF
-			}
-			b := dAtA[iNdEx]
-			iNdEx++
-			wire |= uint64(b&0x7F) << shift
-			if b < 0x80 {
-				break
-			}
-		}
-		fieldNum := int32(wire >> 3)
-		wireType := int(wire & 0x7)
-		if wireType == 4 {
-			return fmt.Errorf("proto: EventOrderWaiting: wiretype end group for non-group")
-		}
-		if fieldNum <= 0 {
-			return fmt.Errorf("proto: EventOrderWaiting: illegal tag %d (wire type %d)", fieldNum, wire)
-		}
-		switch fieldNum {
-		case 1:
-			if wireType != 2 {
-				return fmt.Errorf("proto: wrong wireType = %d for field Dataset", wireType)
-			}
-			var stringLen uint64
-			for shift := uint(0); ; shift += 7 {
-				if shift >= 64 {
-					return ErrIntOverflowEvents
-				}
-				if iNdEx >= l {
-					return io.ErrUnexpectedEOF
-				}
-				b := dAtA[iNdEx]
-				iNdEx++
-				stringLen |= uint64(b&0x7F) << shift
-				if b < 0x80 {
-					break
-				}
-			}
-			intStringLen := int(stringLen)
-			if intStringLen < 0 {
-				return ErrInvalidLengthEvents
-			}
-			postIndex := iNdEx + intStringLen
-			if postIndex < 0 {
-				return ErrInvalidLengthEvents
-			}
-			if postIndex > l {
-				return io.ErrUnexpectedEOF
-			}
-			m.Dataset = string(dAtA[iNdEx:postIndex])
-			iNdEx = postIndex
-		case 2:
-			if wireType != 2 {
-				return fmt.Errorf("proto: wrong wireType = %d for field Shortfall", wireType)
+				return fmt.Errorf("proto: wrong wireType = %d for field Watcher", wireType)
 			}
 			var msglen int
 			for shift := uint(0); ; shift += 7 {
@@ -3011,7 +3050,271 @@ func (m *EventOrderWaiting) Unmarshal(dAtA []byte) error {
 			if postIndex > l {
 				return io.ErrUnexpectedEOF
 			}
-			if err := m.Shortfall.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+			if err := m.Watcher.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipEvents(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthEvents
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *EventEndorsed) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowEvents
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: EventEndorsed: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: EventEndorsed: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Target", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowEvents
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthEvents
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthEvents
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Target.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Digest", wireType)
+			}
+			var byteLen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowEvents
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				byteLen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if byteLen < 0 {
+				return ErrInvalidLengthEvents
+			}
+			postIndex := iNdEx + byteLen
+			if postIndex < 0 {
+				return ErrInvalidLengthEvents
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Digest = append(m.Digest[:0], dAtA[iNdEx:postIndex]...)
+			if m.Digest == nil {
+				m.Digest = []byte{}
+			}
+			iNdEx = postIndex
+		case 3:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Validator", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowEvents
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthEvents
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthEvents
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Validator = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 4:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Watcher", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowEvents
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthEvents
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthEvents
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Watcher = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipEvents(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthEvents
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *EventOverdue) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowEvents
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: EventOverdue: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: EventOverdue: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Target", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowEvents
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthEvents
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthEvents
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Target.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
 				return err
 			}
 			iNdEx = postIndex

@@ -4,9 +4,11 @@ import (
 	"context"
 	"time"
 
+	"cosmossdk.io/core/address"
 	"cosmossdk.io/math"
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
+	stakingtypes "github.com/cosmos/cosmos-sdk/x/staking/types"
 
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/object"
@@ -24,11 +26,20 @@ type BankKeeper interface {
 	BurnCoins(ctx context.Context, module string, amount sdk.Coins) error
 }
 
+// StakingKeeper gives the validators whose watchers endorse digests. It is optional.
+type StakingKeeper interface {
+	ValidatorAddressCodec() address.Codec
+	Validator(ctx context.Context, address sdk.ValAddress) (stakingtypes.ValidatorI, error)
+	GetLastValidatorPower(ctx context.Context, address sdk.ValAddress) (int64, error)
+	GetLastTotalPower(ctx context.Context) (math.Int, error)
+	IterateLastValidatorPowers(ctx context.Context, visit func(address sdk.ValAddress, power int64) (stop bool)) error
+}
+
 // DatasetKeeper gives the data that responses are checked against.
 type DatasetKeeper interface {
 	Params(ctx context.Context) (datasettypes.Params, error)
 	Head(ctx context.Context, name string) (datasettypes.Head, error)
-	Sealed(ctx context.Context, name string) ([]datasettypes.Span, error)
+	Checkpoint(ctx context.Context, target datasettypes.Target) (datasettypes.Checkpoint, error)
 	ChangedAfter(ctx context.Context, height int64, among []string) ([]string, error)
 	FailedSteps(ctx context.Context) ([]datasettypes.FailedStep, error)
 

@@ -57,7 +57,7 @@ func (g *GenesisState) Validate() error {
 		}
 		previous = verdict.Id
 	}
-	return errors.Join(g.validateCertifications(), g.validatePay(), g.validateEarned())
+	return errors.Join(g.validateCertifications(), g.validatePins(), eachValidatorOnce(g.Watchers), g.validatePay(), g.validateFormerPrices(), g.validateEarned())
 }
 
 func (g *GenesisState) validateCertifications() error {
@@ -116,6 +116,19 @@ func (g *GenesisState) validatePay() error {
 	return nil
 }
 
+// validateFormerPrices checks that each dataset's former prices fall as their commitment ids rise.
+func (g *GenesisState) validateFormerPrices() error {
+	latest := map[string]FormerPrice{}
+	for _, former := range g.FormerPrices {
+		before, found := latest[former.Dataset]
+		if CheckPrice(former.Price) != nil || found && (former.LastCommitmentId <= before.LastCommitmentId || former.Price.GTE(before.Price)) {
+			return fmt.Errorf("a former price of %q is invalid or out of order", former.Dataset)
+		}
+		latest[former.Dataset] = former
+	}
+	return nil
+}
+
 func (g *GenesisState) validateEarned() error {
 	for _, earned := range g.Earned {
 		if !modkit.NonNegative(earned.Amount) {
@@ -127,17 +140,29 @@ func (g *GenesisState) validateEarned() error {
 
 func (a AcceptedIndex) validate() error {
 	for i, d := range a.Digests {
-		if err := d.Span.Validate(); err != nil {
-			return err
-		}
-		if len(d.Digest) != object.HashSize || d.Assurance != AssuranceSampled && d.Assurance != AssuranceExact {
-			return fmt.Errorf("segment %d has no valid digest or assurance", d.Span.Segment)
+		if err := d.validate(); err != nil {
+			return fmt.Errorf("segment %d: %w", d.Span.Segment, err)
 		}
 		if i > 0 && (d.Span.Segment <= a.Digests[i-1].Span.Segment || d.Span.First < a.Digests[i-1].Span.End) {
 			return fmt.Errorf("segment %d is out of order", d.Span.Segment)
 		}
 	}
 	return nil
+}
+
+func (d *AcceptedDigest) validate() error {
+	exact, last := d.Assurance == AssuranceExact, d.LastExact
+	switch {
+	case len(d.Digest) != object.HashSize || !exact && d.Assurance != AssuranceSampled:
+		return errors.New("it has no valid digest or assurance")
+	case d.Endorsed && (!exact || d.Rebuilt || d.Disputed):
+		return errors.New("an endorsed digest is exact, and is neither rebuilt nor marked as disputed")
+	case last == nil:
+		return d.Span.Validate()
+	case exact || last.Assurance != AssuranceExact || last.Span.Segment != d.Span.Segment || last.Span.First != d.Span.First || last.Span.End >= d.Span.End:
+		return errors.New("last_exact is not an exact digest from before a sampled one of the same segment")
+	}
+	return errors.Join(d.Span.Validate(), last.validate())
 }
 
 func (c Case) validate(progress Progress) error {

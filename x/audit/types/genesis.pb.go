@@ -38,6 +38,7 @@ type GenesisState struct {
 	Earning        []uint64        `protobuf:"varint,8,rep,packed,name=earning,proto3" json:"earning,omitempty"`
 	Progress       Progress        `protobuf:"bytes,9,opt,name=progress,proto3" json:"progress"`
 	Certifications []Certification `protobuf:"bytes,10,rep,name=certifications,proto3" json:"certifications"`
+	// standing_orders is set only in an export of version 2 of the module, and is dropped.
 	StandingOrders []StandingOrder `protobuf:"bytes,11,rep,name=standing_orders,json=standingOrders,proto3" json:"standing_orders"`
 	Earnings       []Earning       `protobuf:"bytes,12,rep,name=earnings,proto3" json:"earnings"`
 	Earned         []Earned        `protobuf:"bytes,13,rep,name=earned,proto3" json:"earned"`
@@ -45,9 +46,16 @@ type GenesisState struct {
 	Changes        []types.Change  `protobuf:"bytes,15,rep,name=changes,proto3" json:"changes"`
 	// unstarted holds the ids of the commitments whose audit failed to start, and will be tried again.
 	Unstarted []uint64 `protobuf:"varint,16,rep,packed,name=unstarted,proto3" json:"unstarted,omitempty"`
-	// orders_due names the datasets whose standing order waits to be run.
+	// orders_due is set only in an export of version 2 of the module, and is dropped.
 	OrdersDue  []string    `protobuf:"bytes,17,rep,name=orders_due,json=ordersDue,proto3" json:"orders_due,omitempty"`
 	PayoutsDue []PayoutDue `protobuf:"bytes,18,rep,name=payouts_due,json=payoutsDue,proto3" json:"payouts_due"`
+	Watchers   []Watcher   `protobuf:"bytes,19,rep,name=watchers,proto3" json:"watchers"`
+	// pins may leave segments out, as older exports do. Their sampled digests are pinned on import.
+	Pins []Pin `protobuf:"bytes,20,rep,name=pins,proto3" json:"pins"`
+	// tallies_due names the pins whose endorsements wait to be counted.
+	TalliesDue    []SegmentIndex `protobuf:"bytes,21,rep,name=tallies_due,json=talliesDue,proto3" json:"tallies_due"`
+	FallbackTurns []FallbackTurn `protobuf:"bytes,22,rep,name=fallback_turns,json=fallbackTurns,proto3" json:"fallback_turns"`
+	FormerPrices  []FormerPrice  `protobuf:"bytes,23,rep,name=former_prices,json=formerPrices,proto3" json:"former_prices"`
 }
 
 func (m *GenesisState) Reset()         { *m = GenesisState{} }
@@ -209,6 +217,155 @@ func (m *GenesisState) GetPayoutsDue() []PayoutDue {
 	return nil
 }
 
+func (m *GenesisState) GetWatchers() []Watcher {
+	if m != nil {
+		return m.Watchers
+	}
+	return nil
+}
+
+func (m *GenesisState) GetPins() []Pin {
+	if m != nil {
+		return m.Pins
+	}
+	return nil
+}
+
+func (m *GenesisState) GetTalliesDue() []SegmentIndex {
+	if m != nil {
+		return m.TalliesDue
+	}
+	return nil
+}
+
+func (m *GenesisState) GetFallbackTurns() []FallbackTurn {
+	if m != nil {
+		return m.FallbackTurns
+	}
+	return nil
+}
+
+func (m *GenesisState) GetFormerPrices() []FormerPrice {
+	if m != nil {
+		return m.FormerPrices
+	}
+	return nil
+}
+
+// SegmentIndex names one segment of one index.
+type SegmentIndex struct {
+	Dataset string `protobuf:"bytes,1,opt,name=dataset,proto3" json:"dataset,omitempty"`
+	Index   uint32 `protobuf:"varint,2,opt,name=index,proto3" json:"index,omitempty"`
+	Segment uint64 `protobuf:"varint,3,opt,name=segment,proto3" json:"segment,omitempty"`
+}
+
+func (m *SegmentIndex) Reset()         { *m = SegmentIndex{} }
+func (m *SegmentIndex) String() string { return proto.CompactTextString(m) }
+func (*SegmentIndex) ProtoMessage()    {}
+func (*SegmentIndex) Descriptor() ([]byte, []int) {
+	return fileDescriptor_830a8165d657e412, []int{1}
+}
+func (m *SegmentIndex) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *SegmentIndex) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_SegmentIndex.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *SegmentIndex) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_SegmentIndex.Merge(m, src)
+}
+func (m *SegmentIndex) XXX_Size() int {
+	return m.Size()
+}
+func (m *SegmentIndex) XXX_DiscardUnknown() {
+	xxx_messageInfo_SegmentIndex.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_SegmentIndex proto.InternalMessageInfo
+
+func (m *SegmentIndex) GetDataset() string {
+	if m != nil {
+		return m.Dataset
+	}
+	return ""
+}
+
+func (m *SegmentIndex) GetIndex() uint32 {
+	if m != nil {
+		return m.Index
+	}
+	return 0
+}
+
+func (m *SegmentIndex) GetSegment() uint64 {
+	if m != nil {
+		return m.Segment
+	}
+	return 0
+}
+
+// FallbackTurn is the latest turn that a dataset was given in the fallback's queue.
+type FallbackTurn struct {
+	Dataset string `protobuf:"bytes,1,opt,name=dataset,proto3" json:"dataset,omitempty"`
+	Turn    uint64 `protobuf:"varint,2,opt,name=turn,proto3" json:"turn,omitempty"`
+}
+
+func (m *FallbackTurn) Reset()         { *m = FallbackTurn{} }
+func (m *FallbackTurn) String() string { return proto.CompactTextString(m) }
+func (*FallbackTurn) ProtoMessage()    {}
+func (*FallbackTurn) Descriptor() ([]byte, []int) {
+	return fileDescriptor_830a8165d657e412, []int{2}
+}
+func (m *FallbackTurn) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *FallbackTurn) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_FallbackTurn.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *FallbackTurn) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_FallbackTurn.Merge(m, src)
+}
+func (m *FallbackTurn) XXX_Size() int {
+	return m.Size()
+}
+func (m *FallbackTurn) XXX_DiscardUnknown() {
+	xxx_messageInfo_FallbackTurn.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_FallbackTurn proto.InternalMessageInfo
+
+func (m *FallbackTurn) GetDataset() string {
+	if m != nil {
+		return m.Dataset
+	}
+	return ""
+}
+
+func (m *FallbackTurn) GetTurn() uint64 {
+	if m != nil {
+		return m.Turn
+	}
+	return 0
+}
+
 // PayoutDue is the height at which the earnings of one segment and index are next looked at.
 type PayoutDue struct {
 	Height  int64  `protobuf:"varint,1,opt,name=height,proto3" json:"height,omitempty"`
@@ -221,7 +378,7 @@ func (m *PayoutDue) Reset()         { *m = PayoutDue{} }
 func (m *PayoutDue) String() string { return proto.CompactTextString(m) }
 func (*PayoutDue) ProtoMessage()    {}
 func (*PayoutDue) Descriptor() ([]byte, []int) {
-	return fileDescriptor_830a8165d657e412, []int{1}
+	return fileDescriptor_830a8165d657e412, []int{3}
 }
 func (m *PayoutDue) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -287,13 +444,15 @@ type Progress struct {
 	// next_rebuild_height is the earliest height at which a rebuild may run.
 	NextRebuildHeight int64  `protobuf:"varint,4,opt,name=next_rebuild_height,json=nextRebuildHeight,proto3" json:"next_rebuild_height,omitempty"`
 	LastCertification uint64 `protobuf:"varint,5,opt,name=last_certification,json=lastCertification,proto3" json:"last_certification,omitempty"`
+	// fallback_turn is the highest turn that the fallback has served.
+	FallbackTurn uint64 `protobuf:"varint,6,opt,name=fallback_turn,json=fallbackTurn,proto3" json:"fallback_turn,omitempty"`
 }
 
 func (m *Progress) Reset()         { *m = Progress{} }
 func (m *Progress) String() string { return proto.CompactTextString(m) }
 func (*Progress) ProtoMessage()    {}
 func (*Progress) Descriptor() ([]byte, []int) {
-	return fileDescriptor_830a8165d657e412, []int{2}
+	return fileDescriptor_830a8165d657e412, []int{4}
 }
 func (m *Progress) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -357,8 +516,17 @@ func (m *Progress) GetLastCertification() uint64 {
 	return 0
 }
 
+func (m *Progress) GetFallbackTurn() uint64 {
+	if m != nil {
+		return m.FallbackTurn
+	}
+	return 0
+}
+
 func init() {
 	proto.RegisterType((*GenesisState)(nil), "eveca.audit.v1.GenesisState")
+	proto.RegisterType((*SegmentIndex)(nil), "eveca.audit.v1.SegmentIndex")
+	proto.RegisterType((*FallbackTurn)(nil), "eveca.audit.v1.FallbackTurn")
 	proto.RegisterType((*PayoutDue)(nil), "eveca.audit.v1.PayoutDue")
 	proto.RegisterType((*Progress)(nil), "eveca.audit.v1.Progress")
 }
@@ -366,53 +534,64 @@ func init() {
 func init() { proto.RegisterFile("eveca/audit/v1/genesis.proto", fileDescriptor_830a8165d657e412) }
 
 var fileDescriptor_830a8165d657e412 = []byte{
-	// 727 bytes of a gzipped FileDescriptorProto
-	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0x74, 0x94, 0xcb, 0x6e, 0xdb, 0x38,
-	0x14, 0x86, 0xad, 0x58, 0xbe, 0xd1, 0xb9, 0x72, 0x82, 0x0c, 0x27, 0x48, 0x3c, 0x46, 0x30, 0x18,
-	0x78, 0x31, 0x23, 0x37, 0x69, 0x81, 0x5e, 0x16, 0xbd, 0x25, 0x45, 0x1b, 0xb4, 0x40, 0x52, 0x05,
-	0xe8, 0xa2, 0x1b, 0x83, 0x11, 0x4f, 0x65, 0x02, 0xb6, 0xa8, 0x8a, 0x94, 0x91, 0xbc, 0x45, 0x9f,
-	0xa7, 0x4f, 0x90, 0x65, 0x96, 0x5d, 0x15, 0x45, 0xf2, 0x00, 0x7d, 0x85, 0x82, 0xb7, 0x5c, 0x1c,
-	0x77, 0x23, 0x90, 0xe7, 0xff, 0x7e, 0x1e, 0xf1, 0xe8, 0x1c, 0xa1, 0x0d, 0x98, 0x40, 0x42, 0xfb,
-	0xb4, 0x64, 0x5c, 0xf5, 0x27, 0xdb, 0xfd, 0x14, 0x32, 0x90, 0x5c, 0x46, 0x79, 0x21, 0x94, 0xc0,
-	0x8b, 0x46, 0x8d, 0x8c, 0x1a, 0x4d, 0xb6, 0xd7, 0xd7, 0xa7, 0x68, 0x2b, 0x18, 0x76, 0xbd, 0x63,
-	0x35, 0x46, 0x15, 0x95, 0x60, 0x54, 0xb7, 0x74, 0xfa, 0x6a, 0x2a, 0x52, 0x61, 0x96, 0x7d, 0xbd,
-	0xb2, 0xd1, 0xad, 0xaf, 0x0d, 0x34, 0xff, 0xda, 0xe6, 0x3c, 0x52, 0x54, 0x01, 0x7e, 0x80, 0xea,
-	0x39, 0x2d, 0xe8, 0x58, 0x92, 0xa0, 0x1b, 0xf4, 0xda, 0x3b, 0x6b, 0xd1, 0xed, 0x77, 0x88, 0x0e,
-	0x8d, 0xfa, 0x32, 0x3c, 0xfb, 0xfe, 0x77, 0x25, 0x76, 0x2c, 0x7e, 0x86, 0x9a, 0x34, 0x49, 0x20,
-	0x57, 0xc0, 0xc8, 0x5c, 0xb7, 0xda, 0x6b, 0xef, 0x6c, 0x4e, 0xfb, 0x5e, 0x38, 0x7d, 0x3f, 0x63,
-	0x70, 0xe2, 0xec, 0x57, 0x26, 0x7c, 0x0f, 0xd5, 0x12, 0x2a, 0x41, 0x92, 0xaa, 0x71, 0xaf, 0x4e,
-	0xbb, 0x77, 0xa9, 0x04, 0x67, 0xb2, 0x20, 0x7e, 0x8c, 0x9a, 0x13, 0x28, 0x18, 0x4f, 0x94, 0x24,
-	0xa1, 0x31, 0xfd, 0x39, 0x6d, 0xfa, 0x60, 0x75, 0x9f, 0xcc, 0xe3, 0x3a, 0x59, 0x2e, 0xc4, 0x48,
-	0x92, 0xda, 0xec, 0x64, 0x87, 0x42, 0x8c, 0x7c, 0x32, 0x03, 0xe2, 0x08, 0x85, 0x39, 0xe5, 0x8c,
-	0xd4, 0x7f, 0x63, 0xa0, 0x9c, 0x39, 0x83, 0xe1, 0xf0, 0x32, 0xaa, 0xb2, 0x12, 0x48, 0xa3, 0x5b,
-	0xed, 0x85, 0xb1, 0x5e, 0x62, 0x82, 0x1a, 0x40, 0x8b, 0x8c, 0x67, 0x29, 0x69, 0x9a, 0xa8, 0xdf,
-	0xe2, 0x27, 0xa8, 0x99, 0x17, 0x22, 0x2d, 0x40, 0x4a, 0xd2, 0x32, 0x35, 0x27, 0x77, 0xce, 0x77,
-	0xba, 0xbf, 0x89, 0xe7, 0xf1, 0x5b, 0xb4, 0x98, 0x40, 0xa1, 0xf8, 0x27, 0x9e, 0x50, 0xc5, 0x45,
-	0x26, 0x09, 0x9a, 0x5d, 0xfd, 0xdd, 0x9b, 0x94, 0x3b, 0x66, 0xca, 0x8a, 0xdf, 0xa1, 0x25, 0xa9,
-	0x68, 0xc6, 0x78, 0x96, 0x0e, 0x44, 0xc1, 0xa0, 0x90, 0xa4, 0x3d, 0xfb, 0xb4, 0x23, 0x87, 0x1d,
-	0x68, 0xca, 0x9f, 0x26, 0x6f, 0x06, 0xcd, 0xf7, 0x71, 0x37, 0x94, 0x64, 0x7e, 0xf6, 0xf7, 0x79,
-	0x65, 0x75, 0x7f, 0x2b, 0x8f, 0xeb, 0x1e, 0xd4, 0x6b, 0x60, 0x64, 0xc1, 0x18, 0xd7, 0x66, 0x19,
-	0xc1, 0x57, 0xdc, 0xb1, 0xf8, 0x21, 0x6a, 0x88, 0x52, 0xd1, 0x14, 0x24, 0x59, 0x9c, 0x9d, 0xef,
-	0xc0, 0xca, 0xce, 0xe7, 0x69, 0xfc, 0x08, 0x35, 0x92, 0x21, 0xcd, 0xb4, 0x71, 0xc9, 0x18, 0x7d,
-	0xfd, 0xfd, 0x00, 0xe9, 0xfa, 0x19, 0xc0, 0x3b, 0x1d, 0x8e, 0x37, 0x50, 0xab, 0xcc, 0xa4, 0xa2,
-	0x85, 0xee, 0xfb, 0x65, 0xf3, 0x59, 0xaf, 0x03, 0x78, 0x13, 0x21, 0x5b, 0xc6, 0x81, 0xee, 0x85,
-	0x95, 0x6e, 0xb5, 0xd7, 0x8a, 0x5b, 0x36, 0xb2, 0x57, 0x02, 0x7e, 0x8e, 0xda, 0x39, 0x3d, 0x15,
-	0xa5, 0xb2, 0x3a, 0x36, 0xa9, 0xff, 0xba, 0xdb, 0x5a, 0x1a, 0xd9, 0x2b, 0x7d, 0x6e, 0xe4, 0x3c,
-	0x7b, 0x25, 0x6c, 0x8d, 0x51, 0xeb, 0x4a, 0xc6, 0x6b, 0xa8, 0x3e, 0x04, 0x9e, 0x0e, 0x95, 0x19,
-	0xdc, 0x6a, 0xec, 0x76, 0xba, 0xf1, 0xdc, 0x3d, 0xc8, 0x5c, 0x37, 0xe8, 0xb5, 0x62, 0xbf, 0xc5,
-	0xab, 0xa8, 0xc6, 0xf5, 0x30, 0x92, 0x6a, 0x37, 0xe8, 0x2d, 0xc4, 0x76, 0xa3, 0x79, 0x09, 0xe9,
-	0x18, 0x32, 0x45, 0xc2, 0x6e, 0xa0, 0x1b, 0xd5, 0x6d, 0xb7, 0x7e, 0x06, 0xa8, 0xe9, 0x3b, 0x11,
-	0xff, 0x87, 0xf0, 0x88, 0x4a, 0x35, 0x48, 0xc4, 0x78, 0xcc, 0x95, 0xd6, 0x07, 0x9c, 0x99, 0xd4,
-	0x61, 0xbc, 0xac, 0x95, 0xdd, 0x2b, 0x61, 0x9f, 0xe1, 0x7f, 0xd1, 0x92, 0xa1, 0xdd, 0x08, 0x6a,
-	0x74, 0xce, 0xa0, 0x0b, 0x3a, 0xec, 0xe6, 0x74, 0x9f, 0xe1, 0x08, 0xfd, 0x61, 0xb8, 0xcf, 0x25,
-	0x94, 0x30, 0xc8, 0x85, 0xe4, 0xba, 0x35, 0xcd, 0x0b, 0x86, 0xf1, 0x8a, 0x96, 0xde, 0x6b, 0xe5,
-	0xd0, 0x09, 0x9a, 0xcf, 0xe0, 0x44, 0x0d, 0x0a, 0x38, 0x2e, 0xf9, 0x88, 0x0d, 0x5c, 0x05, 0x42,
-	0x53, 0x81, 0x15, 0x2d, 0xc5, 0x56, 0x79, 0x63, 0x8b, 0xf1, 0xbf, 0x7f, 0xeb, 0x9b, 0x9d, 0x4f,
-	0x6a, 0xd7, 0xc7, 0xdf, 0x9e, 0x93, 0xa7, 0x67, 0x17, 0x9d, 0xe0, 0xfc, 0xa2, 0x13, 0xfc, 0xb8,
-	0xe8, 0x04, 0x5f, 0x2e, 0x3b, 0x95, 0xf3, 0xcb, 0x4e, 0xe5, 0xdb, 0x65, 0xa7, 0xf2, 0xf1, 0x9f,
-	0x94, 0xab, 0x61, 0x79, 0x1c, 0x25, 0x62, 0xdc, 0xb7, 0x3f, 0x5e, 0xfb, 0x3c, 0x71, 0x3f, 0x67,
-	0x75, 0x9a, 0x83, 0x3c, 0xae, 0x9b, 0x9f, 0xec, 0xfd, 0x5f, 0x01, 0x00, 0x00, 0xff, 0xff, 0xb5,
-	0x62, 0xee, 0xa1, 0xe6, 0x05, 0x00, 0x00,
+	// 902 bytes of a gzipped FileDescriptorProto
+	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0x7c, 0x55, 0xcd, 0x6e, 0x23, 0x45,
+	0x10, 0x8e, 0xe3, 0x89, 0x63, 0x97, 0xed, 0xfc, 0x74, 0x42, 0xb6, 0x09, 0x59, 0x63, 0x05, 0x84,
+	0x7c, 0x60, 0x6d, 0x76, 0x41, 0x82, 0x45, 0x88, 0x9f, 0xcd, 0xb2, 0x10, 0x81, 0xb4, 0x61, 0x16,
+	0x01, 0xe2, 0x32, 0xea, 0xcc, 0x94, 0xc7, 0x2d, 0xec, 0xe9, 0x61, 0xba, 0x27, 0x64, 0xdf, 0x82,
+	0x03, 0x0f, 0xb5, 0xc7, 0x1c, 0x39, 0x21, 0x94, 0xbc, 0x06, 0x07, 0xd4, 0x7f, 0xc9, 0xc4, 0x76,
+	0xf6, 0x32, 0xea, 0xae, 0xef, 0xfb, 0xaa, 0xaa, 0xab, 0xab, 0x6b, 0xe0, 0x00, 0xcf, 0x30, 0x66,
+	0x23, 0x56, 0x26, 0x5c, 0x8d, 0xce, 0x1e, 0x8e, 0x52, 0xcc, 0x50, 0x72, 0x39, 0xcc, 0x0b, 0xa1,
+	0x04, 0xd9, 0x30, 0xe8, 0xd0, 0xa0, 0xc3, 0xb3, 0x87, 0xfb, 0xfb, 0x73, 0x6c, 0x0b, 0x18, 0xee,
+	0xfe, 0xbc, 0x27, 0xcc, 0x12, 0x51, 0x48, 0x74, 0x68, 0xcf, 0xa2, 0x09, 0x53, 0x4c, 0xa2, 0xc1,
+	0xdd, 0xd2, 0xe1, 0xbb, 0xa9, 0x48, 0x85, 0x59, 0x8e, 0xf4, 0xca, 0x5a, 0x0f, 0xff, 0x6b, 0x41,
+	0xe7, 0x1b, 0x9b, 0xd1, 0x0b, 0xc5, 0x14, 0x92, 0x8f, 0xa0, 0x91, 0xb3, 0x82, 0xcd, 0x24, 0xad,
+	0xf5, 0x6b, 0x83, 0xf6, 0xa3, 0xbd, 0xe1, 0xed, 0x0c, 0x87, 0x27, 0x06, 0x7d, 0x12, 0xbc, 0xfa,
+	0xe7, 0xed, 0x95, 0xd0, 0x71, 0xc9, 0x17, 0xd0, 0x64, 0x71, 0x8c, 0xb9, 0xc2, 0x84, 0xae, 0xf6,
+	0xeb, 0x83, 0xf6, 0xa3, 0xfb, 0xf3, 0xba, 0xaf, 0x1c, 0x7e, 0x9c, 0x25, 0x78, 0xee, 0xe4, 0xd7,
+	0x22, 0xf2, 0x01, 0xac, 0xc5, 0x4c, 0xa2, 0xa4, 0x75, 0xa3, 0xde, 0x9d, 0x57, 0x1f, 0x31, 0x89,
+	0x4e, 0x64, 0x89, 0xe4, 0x31, 0x34, 0xcf, 0xb0, 0x48, 0x78, 0xac, 0x24, 0x0d, 0x8c, 0xe8, 0xde,
+	0xbc, 0xe8, 0x27, 0x8b, 0xfb, 0x60, 0x9e, 0xae, 0x83, 0xe5, 0x42, 0x4c, 0x25, 0x5d, 0x5b, 0x1e,
+	0xec, 0x44, 0x88, 0xa9, 0x0f, 0x66, 0x88, 0x64, 0x08, 0x41, 0xce, 0x78, 0x42, 0x1b, 0x77, 0x08,
+	0x18, 0x4f, 0x9c, 0xc0, 0xf0, 0xc8, 0x16, 0xd4, 0x93, 0x12, 0xe9, 0x7a, 0xbf, 0x3e, 0x08, 0x42,
+	0xbd, 0x24, 0x14, 0xd6, 0x91, 0x15, 0x19, 0xcf, 0x52, 0xda, 0x34, 0x56, 0xbf, 0x25, 0x9f, 0x42,
+	0x33, 0x2f, 0x44, 0x5a, 0xa0, 0x94, 0xb4, 0x65, 0x6a, 0x4e, 0x17, 0xfc, 0x3b, 0xdc, 0x9f, 0xc4,
+	0xf3, 0xc9, 0x77, 0xb0, 0x11, 0x63, 0xa1, 0xf8, 0x98, 0xc7, 0x4c, 0x71, 0x91, 0x49, 0x0a, 0xcb,
+	0xab, 0x7f, 0x54, 0x65, 0x39, 0x37, 0x73, 0x52, 0xf2, 0x3d, 0x6c, 0x4a, 0xc5, 0xb2, 0x84, 0x67,
+	0x69, 0x24, 0x8a, 0x04, 0x0b, 0x49, 0xdb, 0xcb, 0xbd, 0xbd, 0x70, 0xb4, 0xe7, 0x9a, 0xe5, 0xbd,
+	0xc9, 0xaa, 0xd1, 0xdc, 0x8f, 0x3b, 0xa1, 0xa4, 0x9d, 0xe5, 0xf7, 0xf3, 0xb5, 0xc5, 0xfd, 0xa9,
+	0x3c, 0x5d, 0xf7, 0xa0, 0x5e, 0x63, 0x42, 0xbb, 0x46, 0xb8, 0xb7, 0x4c, 0x88, 0xbe, 0xe2, 0x8e,
+	0x4b, 0x3e, 0x86, 0x75, 0x51, 0x2a, 0x96, 0xa2, 0xa4, 0x1b, 0xcb, 0xe3, 0x3d, 0xb7, 0xb0, 0xd3,
+	0x79, 0x36, 0xf9, 0x04, 0xd6, 0xe3, 0x09, 0xcb, 0xb4, 0x70, 0xd3, 0x08, 0x7d, 0xfd, 0xfd, 0x03,
+	0xd2, 0xf5, 0x33, 0x04, 0xaf, 0x74, 0x74, 0x72, 0x00, 0xad, 0x32, 0x93, 0x8a, 0x15, 0xba, 0xef,
+	0xb7, 0xcc, 0xb5, 0xde, 0x18, 0xc8, 0x7d, 0x00, 0x5b, 0xc6, 0x48, 0xf7, 0xc2, 0x76, 0xbf, 0x3e,
+	0x68, 0x85, 0x2d, 0x6b, 0x79, 0x5a, 0x22, 0xf9, 0x12, 0xda, 0x39, 0x7b, 0x29, 0x4a, 0x65, 0x71,
+	0x62, 0x42, 0xbf, 0xb9, 0xd8, 0x5a, 0x9a, 0xf2, 0xb4, 0xf4, 0xb1, 0xc1, 0x69, 0xb4, 0x87, 0xc7,
+	0xd0, 0xfc, 0x83, 0xa9, 0x78, 0xa2, 0x6f, 0x6a, 0x67, 0xf9, 0x91, 0x7f, 0xb6, 0xb8, 0x2f, 0xb1,
+	0xa7, 0x93, 0x07, 0x10, 0xe4, 0x3c, 0x93, 0x74, 0xd7, 0xc8, 0x76, 0x16, 0xa2, 0xf2, 0xec, 0xba,
+	0x9f, 0x79, 0x26, 0xc9, 0x11, 0xb4, 0x15, 0x9b, 0x4e, 0x39, 0xda, 0x5c, 0xdf, 0x30, 0xaa, 0x83,
+	0x85, 0xb6, 0xc0, 0x74, 0x86, 0x99, 0xaa, 0xbe, 0x70, 0x70, 0x32, 0x9d, 0xee, 0x31, 0x6c, 0x8c,
+	0xd9, 0x74, 0x7a, 0xca, 0xe2, 0xdf, 0x22, 0x55, 0x16, 0x99, 0xa4, 0x7b, 0xcb, 0xfd, 0x3c, 0x73,
+	0xac, 0x1f, 0xcb, 0xc2, 0xa7, 0xd1, 0x1d, 0x57, 0x6c, 0x92, 0x3c, 0x83, 0xee, 0x58, 0x14, 0x33,
+	0x2c, 0xa2, 0xbc, 0xe0, 0x31, 0x4a, 0x7a, 0xcf, 0x78, 0x7a, 0x6b, 0xc1, 0x93, 0x21, 0x9d, 0x68,
+	0x8e, 0x73, 0xd4, 0x19, 0xdf, 0x98, 0xe4, 0xe1, 0x2f, 0xd0, 0xa9, 0x26, 0xad, 0x5f, 0xa9, 0xbb,
+	0x74, 0x33, 0xfe, 0x5a, 0xa1, 0xdf, 0x92, 0x5d, 0x58, 0xe3, 0x9a, 0x42, 0x57, 0xfb, 0xb5, 0x41,
+	0x37, 0xb4, 0x1b, 0xcd, 0x97, 0x56, 0x4f, 0xeb, 0xfd, 0x9a, 0x7e, 0xd5, 0x6e, 0x7b, 0xf8, 0x19,
+	0x74, 0xaa, 0xc7, 0x78, 0x8d, 0x67, 0x02, 0x81, 0xae, 0x86, 0x71, 0x1c, 0x84, 0x66, 0x7d, 0x38,
+	0x83, 0xd6, 0xf5, 0xc5, 0x93, 0x3d, 0x68, 0x4c, 0x90, 0xa7, 0x13, 0xab, 0xac, 0x87, 0x6e, 0x57,
+	0x75, 0xb9, 0x7a, 0x47, 0xb2, 0xf5, 0x3b, 0x92, 0x0d, 0x6e, 0x27, 0xfb, 0xd7, 0x2a, 0x34, 0xfd,
+	0x8c, 0x21, 0xef, 0x03, 0x99, 0x32, 0xa9, 0xa2, 0x58, 0xcc, 0x66, 0x5c, 0x69, 0x3c, 0xe2, 0x89,
+	0x09, 0x1d, 0x84, 0x5b, 0x1a, 0x39, 0xba, 0x06, 0x8e, 0x13, 0xf2, 0x1e, 0x6c, 0x1a, 0xb6, 0x1b,
+	0xae, 0x9a, 0x6a, 0x0f, 0xd2, 0xd5, 0x66, 0x37, 0x81, 0x8f, 0x13, 0x32, 0x84, 0x1d, 0xc3, 0xfb,
+	0xbd, 0xc4, 0x12, 0xa3, 0x5c, 0x48, 0xae, 0x87, 0x8e, 0xab, 0xda, 0xb6, 0x86, 0x7e, 0xd0, 0xc8,
+	0x89, 0x03, 0x34, 0x3f, 0xc3, 0x73, 0x15, 0x15, 0x78, 0x5a, 0xf2, 0x69, 0x12, 0xb9, 0x0a, 0x04,
+	0xa6, 0x02, 0xdb, 0x1a, 0x0a, 0x2d, 0xf2, 0xad, 0x2d, 0xc6, 0x03, 0x9f, 0x75, 0x75, 0xa6, 0xd1,
+	0xb5, 0x1b, 0xf7, 0xb7, 0x26, 0x20, 0x79, 0x07, 0xba, 0xb7, 0x7a, 0x91, 0x36, 0x0c, 0xb3, 0x53,
+	0x6d, 0xb3, 0x27, 0x9f, 0xbf, 0xba, 0xec, 0xd5, 0x2e, 0x2e, 0x7b, 0xb5, 0x7f, 0x2f, 0x7b, 0xb5,
+	0x3f, 0xaf, 0x7a, 0x2b, 0x17, 0x57, 0xbd, 0x95, 0xbf, 0xaf, 0x7a, 0x2b, 0xbf, 0xbe, 0x9b, 0x72,
+	0x35, 0x29, 0x4f, 0x87, 0xb1, 0x98, 0x8d, 0xec, 0x7f, 0xd7, 0x7e, 0xcf, 0xdd, 0xdf, 0x59, 0xbd,
+	0xcc, 0x51, 0x9e, 0x36, 0xcc, 0x3f, 0xf6, 0xc3, 0xff, 0x03, 0x00, 0x00, 0xff, 0xff, 0x88, 0xfc,
+	0x43, 0x03, 0x03, 0x08, 0x00, 0x00,
 }
 
 func (m *GenesisState) Marshal() (dAtA []byte, err error) {
@@ -435,6 +614,86 @@ func (m *GenesisState) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	_ = i
 	var l int
 	_ = l
+	if len(m.FormerPrices) > 0 {
+		for iNdEx := len(m.FormerPrices) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.FormerPrices[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintGenesis(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0x1
+			i--
+			dAtA[i] = 0xba
+		}
+	}
+	if len(m.FallbackTurns) > 0 {
+		for iNdEx := len(m.FallbackTurns) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.FallbackTurns[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintGenesis(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0x1
+			i--
+			dAtA[i] = 0xb2
+		}
+	}
+	if len(m.TalliesDue) > 0 {
+		for iNdEx := len(m.TalliesDue) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.TalliesDue[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintGenesis(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0x1
+			i--
+			dAtA[i] = 0xaa
+		}
+	}
+	if len(m.Pins) > 0 {
+		for iNdEx := len(m.Pins) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Pins[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintGenesis(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0x1
+			i--
+			dAtA[i] = 0xa2
+		}
+	}
+	if len(m.Watchers) > 0 {
+		for iNdEx := len(m.Watchers) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Watchers[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintGenesis(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0x1
+			i--
+			dAtA[i] = 0x9a
+		}
+	}
 	if len(m.PayoutsDue) > 0 {
 		for iNdEx := len(m.PayoutsDue) - 1; iNdEx >= 0; iNdEx-- {
 			{
@@ -695,6 +954,81 @@ func (m *GenesisState) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	return len(dAtA) - i, nil
 }
 
+func (m *SegmentIndex) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *SegmentIndex) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *SegmentIndex) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Segment != 0 {
+		i = encodeVarintGenesis(dAtA, i, uint64(m.Segment))
+		i--
+		dAtA[i] = 0x18
+	}
+	if m.Index != 0 {
+		i = encodeVarintGenesis(dAtA, i, uint64(m.Index))
+		i--
+		dAtA[i] = 0x10
+	}
+	if len(m.Dataset) > 0 {
+		i -= len(m.Dataset)
+		copy(dAtA[i:], m.Dataset)
+		i = encodeVarintGenesis(dAtA, i, uint64(len(m.Dataset)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *FallbackTurn) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *FallbackTurn) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *FallbackTurn) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Turn != 0 {
+		i = encodeVarintGenesis(dAtA, i, uint64(m.Turn))
+		i--
+		dAtA[i] = 0x10
+	}
+	if len(m.Dataset) > 0 {
+		i -= len(m.Dataset)
+		copy(dAtA[i:], m.Dataset)
+		i = encodeVarintGenesis(dAtA, i, uint64(len(m.Dataset)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
 func (m *PayoutDue) Marshal() (dAtA []byte, err error) {
 	size := m.Size()
 	dAtA = make([]byte, size)
@@ -760,6 +1094,11 @@ func (m *Progress) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	_ = i
 	var l int
 	_ = l
+	if m.FallbackTurn != 0 {
+		i = encodeVarintGenesis(dAtA, i, uint64(m.FallbackTurn))
+		i--
+		dAtA[i] = 0x30
+	}
 	if m.LastCertification != 0 {
 		i = encodeVarintGenesis(dAtA, i, uint64(m.LastCertification))
 		i--
@@ -908,6 +1247,71 @@ func (m *GenesisState) Size() (n int) {
 			n += 2 + l + sovGenesis(uint64(l))
 		}
 	}
+	if len(m.Watchers) > 0 {
+		for _, e := range m.Watchers {
+			l = e.Size()
+			n += 2 + l + sovGenesis(uint64(l))
+		}
+	}
+	if len(m.Pins) > 0 {
+		for _, e := range m.Pins {
+			l = e.Size()
+			n += 2 + l + sovGenesis(uint64(l))
+		}
+	}
+	if len(m.TalliesDue) > 0 {
+		for _, e := range m.TalliesDue {
+			l = e.Size()
+			n += 2 + l + sovGenesis(uint64(l))
+		}
+	}
+	if len(m.FallbackTurns) > 0 {
+		for _, e := range m.FallbackTurns {
+			l = e.Size()
+			n += 2 + l + sovGenesis(uint64(l))
+		}
+	}
+	if len(m.FormerPrices) > 0 {
+		for _, e := range m.FormerPrices {
+			l = e.Size()
+			n += 2 + l + sovGenesis(uint64(l))
+		}
+	}
+	return n
+}
+
+func (m *SegmentIndex) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Dataset)
+	if l > 0 {
+		n += 1 + l + sovGenesis(uint64(l))
+	}
+	if m.Index != 0 {
+		n += 1 + sovGenesis(uint64(m.Index))
+	}
+	if m.Segment != 0 {
+		n += 1 + sovGenesis(uint64(m.Segment))
+	}
+	return n
+}
+
+func (m *FallbackTurn) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Dataset)
+	if l > 0 {
+		n += 1 + l + sovGenesis(uint64(l))
+	}
+	if m.Turn != 0 {
+		n += 1 + sovGenesis(uint64(m.Turn))
+	}
 	return n
 }
 
@@ -953,6 +1357,9 @@ func (m *Progress) Size() (n int) {
 	}
 	if m.LastCertification != 0 {
 		n += 1 + sovGenesis(uint64(m.LastCertification))
+	}
+	if m.FallbackTurn != 0 {
+		n += 1 + sovGenesis(uint64(m.FallbackTurn))
 	}
 	return n
 }
@@ -1726,6 +2133,397 @@ func (m *GenesisState) Unmarshal(dAtA []byte) error {
 				return err
 			}
 			iNdEx = postIndex
+		case 19:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Watchers", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Watchers = append(m.Watchers, Watcher{})
+			if err := m.Watchers[len(m.Watchers)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 20:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Pins", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Pins = append(m.Pins, Pin{})
+			if err := m.Pins[len(m.Pins)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 21:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field TalliesDue", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.TalliesDue = append(m.TalliesDue, SegmentIndex{})
+			if err := m.TalliesDue[len(m.TalliesDue)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 22:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field FallbackTurns", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.FallbackTurns = append(m.FallbackTurns, FallbackTurn{})
+			if err := m.FallbackTurns[len(m.FallbackTurns)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 23:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field FormerPrices", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.FormerPrices = append(m.FormerPrices, FormerPrice{})
+			if err := m.FormerPrices[len(m.FormerPrices)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipGenesis(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *SegmentIndex) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowGenesis
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: SegmentIndex: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: SegmentIndex: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Dataset", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Dataset = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Index", wireType)
+			}
+			m.Index = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Index |= uint32(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 3:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Segment", wireType)
+			}
+			m.Segment = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Segment |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		default:
+			iNdEx = preIndex
+			skippy, err := skipGenesis(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *FallbackTurn) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowGenesis
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: FallbackTurn: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: FallbackTurn: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Dataset", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthGenesis
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Dataset = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Turn", wireType)
+			}
+			m.Turn = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Turn |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
 		default:
 			iNdEx = preIndex
 			skippy, err := skipGenesis(dAtA[iNdEx:])
@@ -2006,6 +2804,25 @@ func (m *Progress) Unmarshal(dAtA []byte) error {
 				b := dAtA[iNdEx]
 				iNdEx++
 				m.LastCertification |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 6:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field FallbackTurn", wireType)
+			}
+			m.FallbackTurn = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowGenesis
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.FallbackTurn |= uint64(b&0x7F) << shift
 				if b < 0x80 {
 					break
 				}

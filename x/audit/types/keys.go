@@ -2,7 +2,8 @@
 //
 // A [Case] is the audit record of one target, and a [Verdict] the outcome for one commitment to it.
 // Clients use the digests in an [AcceptedIndex], which they prove under [AcceptedKey]. A [Pool]
-// pays for each [Earning], and for the [Certification]s that a [StandingOrder] buys.
+// pays for each [Earning]. A [Pin] is a sampled digest that waits to become exact, by the
+// [Endorsement]s of validators' [Watcher]s or by a rebuild.
 package types
 
 import (

@@ -16,6 +16,10 @@ const (
 	MaxCertifications = 1000
 	// GasPerCertification pays in advance for what the end blocker does for one, beside the rebuild itself.
 	GasPerCertification = 50_000
+	// DefaultEndorseBlocks is the default of endorse_blocks: 25 minutes at five seconds a block.
+	DefaultEndorseBlocks = 300
+
+	maxEndorseBlocks = 1 << 24
 )
 
 // The range of rebuild_gas_per_block. The minimum keeps one rebuild from stalling the queue for days.
@@ -35,6 +39,7 @@ func DefaultParams() Params {
 		DisputerShare:      math.LegacyNewDecWithPrec(2, 1),
 		DisputeDeposit:     math.NewInt(1_000_000),
 		RebuildGasPerBlock: 100_000_000,
+		EndorseBlocks:      DefaultEndorseBlocks,
 	}
 }
 
@@ -48,6 +53,8 @@ func (p Params) Validate() error {
 		checkTerm("late_jail", p.LateJail),
 		checkTerm("faulty_jail", p.FaultyJail),
 		modkit.CheckBetween("rebuild_gas_per_block", p.RebuildGasPerBlock, minRebuildGasPerBlock, maxRebuildGasPerBlock),
+		// 0 stands for the default in a genesis, and for no change in an update.
+		modkit.CheckBetween("endorse_blocks", p.EndorseBlocks, 0, maxEndorseBlocks),
 	)
 	switch {
 	case err != nil:

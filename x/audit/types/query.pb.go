@@ -916,6 +916,8 @@ type QueryCertifyFeeRequest struct {
 	Dataset string `protobuf:"bytes,1,opt,name=dataset,proto3" json:"dataset,omitempty"`
 	// indexes is as in MsgCertify.
 	Indexes []uint32 `protobuf:"varint,2,rep,packed,name=indexes,proto3" json:"indexes,omitempty"`
+	// sampled_only is as in MsgCertify.
+	SampledOnly bool `protobuf:"varint,3,opt,name=sampled_only,json=sampledOnly,proto3" json:"sampled_only,omitempty"`
 }
 
 func (m *QueryCertifyFeeRequest) Reset()         { *m = QueryCertifyFeeRequest{} }
@@ -965,11 +967,18 @@ func (m *QueryCertifyFeeRequest) GetIndexes() []uint32 {
 	return nil
 }
 
+func (m *QueryCertifyFeeRequest) GetSampledOnly() bool {
+	if m != nil {
+		return m.SampledOnly
+	}
+	return false
+}
+
 type QueryCertifyFeeResponse struct {
-	// digests counts the sampled digests with no rebuild queued, and fee is the price of them all.
+	// digests counts the digests that could be certified, and fee is the price of them all.
 	Digests uint64     `protobuf:"varint,1,opt,name=digests,proto3" json:"digests,omitempty"`
 	Fee     types.Coin `protobuf:"bytes,2,opt,name=fee,proto3" json:"fee"`
-	// pending counts the sampled digests that already wait for a rebuild or a certification.
+	// pending counts the digests that already wait for a rebuild or a certification.
 	Pending uint64 `protobuf:"varint,3,opt,name=pending,proto3" json:"pending,omitempty"`
 }
 
@@ -1132,22 +1141,24 @@ func (m *QueryCertificationsResponse) GetPagination() *query.PageResponse {
 	return nil
 }
 
-type QueryAssuranceRequest struct {
-	Dataset string `protobuf:"bytes,1,opt,name=dataset,proto3" json:"dataset,omitempty"`
+type QueryPinsRequest struct {
+	// dataset, if set, keeps only its pins.
+	Dataset    string             `protobuf:"bytes,1,opt,name=dataset,proto3" json:"dataset,omitempty"`
+	Pagination *query.PageRequest `protobuf:"bytes,2,opt,name=pagination,proto3" json:"pagination,omitempty"`
 }
 
-func (m *QueryAssuranceRequest) Reset()         { *m = QueryAssuranceRequest{} }
-func (m *QueryAssuranceRequest) String() string { return proto.CompactTextString(m) }
-func (*QueryAssuranceRequest) ProtoMessage()    {}
-func (*QueryAssuranceRequest) Descriptor() ([]byte, []int) {
+func (m *QueryPinsRequest) Reset()         { *m = QueryPinsRequest{} }
+func (m *QueryPinsRequest) String() string { return proto.CompactTextString(m) }
+func (*QueryPinsRequest) ProtoMessage()    {}
+func (*QueryPinsRequest) Descriptor() ([]byte, []int) {
 	return fileDescriptor_e19fc9f436deb61a, []int{22}
 }
-func (m *QueryAssuranceRequest) XXX_Unmarshal(b []byte) error {
+func (m *QueryPinsRequest) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
 }
-func (m *QueryAssuranceRequest) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+func (m *QueryPinsRequest) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
 	if deterministic {
-		return xxx_messageInfo_QueryAssuranceRequest.Marshal(b, m, deterministic)
+		return xxx_messageInfo_QueryPinsRequest.Marshal(b, m, deterministic)
 	} else {
 		b = b[:cap(b)]
 		n, err := m.MarshalToSizedBuffer(b)
@@ -1157,51 +1168,56 @@ func (m *QueryAssuranceRequest) XXX_Marshal(b []byte, deterministic bool) ([]byt
 		return b[:n], nil
 	}
 }
-func (m *QueryAssuranceRequest) XXX_Merge(src proto.Message) {
-	xxx_messageInfo_QueryAssuranceRequest.Merge(m, src)
+func (m *QueryPinsRequest) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryPinsRequest.Merge(m, src)
 }
-func (m *QueryAssuranceRequest) XXX_Size() int {
+func (m *QueryPinsRequest) XXX_Size() int {
 	return m.Size()
 }
-func (m *QueryAssuranceRequest) XXX_DiscardUnknown() {
-	xxx_messageInfo_QueryAssuranceRequest.DiscardUnknown(m)
+func (m *QueryPinsRequest) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryPinsRequest.DiscardUnknown(m)
 }
 
-var xxx_messageInfo_QueryAssuranceRequest proto.InternalMessageInfo
+var xxx_messageInfo_QueryPinsRequest proto.InternalMessageInfo
 
-func (m *QueryAssuranceRequest) GetDataset() string {
+func (m *QueryPinsRequest) GetDataset() string {
 	if m != nil {
 		return m.Dataset
 	}
 	return ""
 }
 
-type QueryAssuranceResponse struct {
-	// assurance is exact if there is a standing order, and otherwise sampled.
-	Assurance Assurance `protobuf:"varint,1,opt,name=assurance,proto3,enum=eveca.audit.v1.Assurance" json:"assurance,omitempty"`
-	// waiting is set if the order has stopped for lack of funds.
-	Waiting bool `protobuf:"varint,2,opt,name=waiting,proto3" json:"waiting,omitempty"`
-	// digests counts the sampled digests of sealed segments with no rebuild queued, and fee is their price.
-	Digests uint64     `protobuf:"varint,3,opt,name=digests,proto3" json:"digests,omitempty"`
-	Fee     types.Coin `protobuf:"bytes,4,opt,name=fee,proto3" json:"fee"`
-	// reserved is the part of the pool that is kept back for providers.
-	Reserved types.Coin `protobuf:"bytes,5,opt,name=reserved,proto3" json:"reserved"`
-	// shortfall is what the pool lacks to pay fee and still hold reserved.
-	Shortfall types.Coin `protobuf:"bytes,6,opt,name=shortfall,proto3" json:"shortfall"`
+func (m *QueryPinsRequest) GetPagination() *query.PageRequest {
+	if m != nil {
+		return m.Pagination
+	}
+	return nil
 }
 
-func (m *QueryAssuranceResponse) Reset()         { *m = QueryAssuranceResponse{} }
-func (m *QueryAssuranceResponse) String() string { return proto.CompactTextString(m) }
-func (*QueryAssuranceResponse) ProtoMessage()    {}
-func (*QueryAssuranceResponse) Descriptor() ([]byte, []int) {
+// PinStatus is a pin, and how far it is from being exact.
+type PinStatus struct {
+	Pin Pin `protobuf:"bytes,1,opt,name=pin,proto3" json:"pin"`
+	// power is what its endorsers hold now. The digest is exact once that passes a third of total_power.
+	Power int64 `protobuf:"varint,2,opt,name=power,proto3" json:"power,omitempty"`
+	// disputed is set while a rebuild of the pinned digest is queued. Endorsements then have no effect.
+	Disputed bool `protobuf:"varint,3,opt,name=disputed,proto3" json:"disputed,omitempty"`
+	// expected is set if the segment is due to get a new exact digest: from a queued rebuild or
+	// certification, from the fallback, or from watchers whose deadline has not passed.
+	Expected bool `protobuf:"varint,4,opt,name=expected,proto3" json:"expected,omitempty"`
+}
+
+func (m *PinStatus) Reset()         { *m = PinStatus{} }
+func (m *PinStatus) String() string { return proto.CompactTextString(m) }
+func (*PinStatus) ProtoMessage()    {}
+func (*PinStatus) Descriptor() ([]byte, []int) {
 	return fileDescriptor_e19fc9f436deb61a, []int{23}
 }
-func (m *QueryAssuranceResponse) XXX_Unmarshal(b []byte) error {
+func (m *PinStatus) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
 }
-func (m *QueryAssuranceResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+func (m *PinStatus) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
 	if deterministic {
-		return xxx_messageInfo_QueryAssuranceResponse.Marshal(b, m, deterministic)
+		return xxx_messageInfo_PinStatus.Marshal(b, m, deterministic)
 	} else {
 		b = b[:cap(b)]
 		n, err := m.MarshalToSizedBuffer(b)
@@ -1211,58 +1227,283 @@ func (m *QueryAssuranceResponse) XXX_Marshal(b []byte, deterministic bool) ([]by
 		return b[:n], nil
 	}
 }
-func (m *QueryAssuranceResponse) XXX_Merge(src proto.Message) {
-	xxx_messageInfo_QueryAssuranceResponse.Merge(m, src)
+func (m *PinStatus) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_PinStatus.Merge(m, src)
 }
-func (m *QueryAssuranceResponse) XXX_Size() int {
+func (m *PinStatus) XXX_Size() int {
 	return m.Size()
 }
-func (m *QueryAssuranceResponse) XXX_DiscardUnknown() {
-	xxx_messageInfo_QueryAssuranceResponse.DiscardUnknown(m)
+func (m *PinStatus) XXX_DiscardUnknown() {
+	xxx_messageInfo_PinStatus.DiscardUnknown(m)
 }
 
-var xxx_messageInfo_QueryAssuranceResponse proto.InternalMessageInfo
+var xxx_messageInfo_PinStatus proto.InternalMessageInfo
 
-func (m *QueryAssuranceResponse) GetAssurance() Assurance {
+func (m *PinStatus) GetPin() Pin {
 	if m != nil {
-		return m.Assurance
+		return m.Pin
 	}
-	return AssuranceUnspecified
+	return Pin{}
 }
 
-func (m *QueryAssuranceResponse) GetWaiting() bool {
+func (m *PinStatus) GetPower() int64 {
 	if m != nil {
-		return m.Waiting
-	}
-	return false
-}
-
-func (m *QueryAssuranceResponse) GetDigests() uint64 {
-	if m != nil {
-		return m.Digests
+		return m.Power
 	}
 	return 0
 }
 
-func (m *QueryAssuranceResponse) GetFee() types.Coin {
+func (m *PinStatus) GetDisputed() bool {
 	if m != nil {
-		return m.Fee
+		return m.Disputed
 	}
-	return types.Coin{}
+	return false
 }
 
-func (m *QueryAssuranceResponse) GetReserved() types.Coin {
+func (m *PinStatus) GetExpected() bool {
 	if m != nil {
-		return m.Reserved
+		return m.Expected
 	}
-	return types.Coin{}
+	return false
 }
 
-func (m *QueryAssuranceResponse) GetShortfall() types.Coin {
-	if m != nil {
-		return m.Shortfall
+type QueryPinsResponse struct {
+	// pins is ordered by dataset, index and segment.
+	Pins []PinStatus `protobuf:"bytes,1,rep,name=pins,proto3" json:"pins"`
+	// total_power is the power of all bonded validators, and watched_power that of those with a watcher.
+	TotalPower   int64 `protobuf:"varint,2,opt,name=total_power,json=totalPower,proto3" json:"total_power,omitempty"`
+	WatchedPower int64 `protobuf:"varint,3,opt,name=watched_power,json=watchedPower,proto3" json:"watched_power,omitempty"`
+	// height is the height of this answer.
+	Height     int64               `protobuf:"varint,4,opt,name=height,proto3" json:"height,omitempty"`
+	Pagination *query.PageResponse `protobuf:"bytes,5,opt,name=pagination,proto3" json:"pagination,omitempty"`
+}
+
+func (m *QueryPinsResponse) Reset()         { *m = QueryPinsResponse{} }
+func (m *QueryPinsResponse) String() string { return proto.CompactTextString(m) }
+func (*QueryPinsResponse) ProtoMessage()    {}
+func (*QueryPinsResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{24}
+}
+func (m *QueryPinsResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryPinsResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryPinsResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
 	}
-	return types.Coin{}
+}
+func (m *QueryPinsResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryPinsResponse.Merge(m, src)
+}
+func (m *QueryPinsResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryPinsResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryPinsResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryPinsResponse proto.InternalMessageInfo
+
+func (m *QueryPinsResponse) GetPins() []PinStatus {
+	if m != nil {
+		return m.Pins
+	}
+	return nil
+}
+
+func (m *QueryPinsResponse) GetTotalPower() int64 {
+	if m != nil {
+		return m.TotalPower
+	}
+	return 0
+}
+
+func (m *QueryPinsResponse) GetWatchedPower() int64 {
+	if m != nil {
+		return m.WatchedPower
+	}
+	return 0
+}
+
+func (m *QueryPinsResponse) GetHeight() int64 {
+	if m != nil {
+		return m.Height
+	}
+	return 0
+}
+
+func (m *QueryPinsResponse) GetPagination() *query.PageResponse {
+	if m != nil {
+		return m.Pagination
+	}
+	return nil
+}
+
+type QueryWatchersRequest struct {
+}
+
+func (m *QueryWatchersRequest) Reset()         { *m = QueryWatchersRequest{} }
+func (m *QueryWatchersRequest) String() string { return proto.CompactTextString(m) }
+func (*QueryWatchersRequest) ProtoMessage()    {}
+func (*QueryWatchersRequest) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{25}
+}
+func (m *QueryWatchersRequest) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryWatchersRequest) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryWatchersRequest.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryWatchersRequest) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryWatchersRequest.Merge(m, src)
+}
+func (m *QueryWatchersRequest) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryWatchersRequest) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryWatchersRequest.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryWatchersRequest proto.InternalMessageInfo
+
+// ValidatorPower is a bonded validator.
+type ValidatorPower struct {
+	Validator string `protobuf:"bytes,1,opt,name=validator,proto3" json:"validator,omitempty"`
+	Power     int64  `protobuf:"varint,2,opt,name=power,proto3" json:"power,omitempty"`
+	// watcher is empty if the validator has named none.
+	Watcher string `protobuf:"bytes,3,opt,name=watcher,proto3" json:"watcher,omitempty"`
+}
+
+func (m *ValidatorPower) Reset()         { *m = ValidatorPower{} }
+func (m *ValidatorPower) String() string { return proto.CompactTextString(m) }
+func (*ValidatorPower) ProtoMessage()    {}
+func (*ValidatorPower) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{26}
+}
+func (m *ValidatorPower) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *ValidatorPower) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_ValidatorPower.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *ValidatorPower) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_ValidatorPower.Merge(m, src)
+}
+func (m *ValidatorPower) XXX_Size() int {
+	return m.Size()
+}
+func (m *ValidatorPower) XXX_DiscardUnknown() {
+	xxx_messageInfo_ValidatorPower.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_ValidatorPower proto.InternalMessageInfo
+
+func (m *ValidatorPower) GetValidator() string {
+	if m != nil {
+		return m.Validator
+	}
+	return ""
+}
+
+func (m *ValidatorPower) GetPower() int64 {
+	if m != nil {
+		return m.Power
+	}
+	return 0
+}
+
+func (m *ValidatorPower) GetWatcher() string {
+	if m != nil {
+		return m.Watcher
+	}
+	return ""
+}
+
+type QueryWatchersResponse struct {
+	// validators is ordered by falling power, and then by address. It is empty on a chain without endorsement.
+	Validators []ValidatorPower `protobuf:"bytes,1,rep,name=validators,proto3" json:"validators"`
+	// total_power and watched_power are as in QueryPinsResponse.
+	TotalPower   int64 `protobuf:"varint,2,opt,name=total_power,json=totalPower,proto3" json:"total_power,omitempty"`
+	WatchedPower int64 `protobuf:"varint,3,opt,name=watched_power,json=watchedPower,proto3" json:"watched_power,omitempty"`
+}
+
+func (m *QueryWatchersResponse) Reset()         { *m = QueryWatchersResponse{} }
+func (m *QueryWatchersResponse) String() string { return proto.CompactTextString(m) }
+func (*QueryWatchersResponse) ProtoMessage()    {}
+func (*QueryWatchersResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{27}
+}
+func (m *QueryWatchersResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryWatchersResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryWatchersResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryWatchersResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryWatchersResponse.Merge(m, src)
+}
+func (m *QueryWatchersResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryWatchersResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryWatchersResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryWatchersResponse proto.InternalMessageInfo
+
+func (m *QueryWatchersResponse) GetValidators() []ValidatorPower {
+	if m != nil {
+		return m.Validators
+	}
+	return nil
+}
+
+func (m *QueryWatchersResponse) GetTotalPower() int64 {
+	if m != nil {
+		return m.TotalPower
+	}
+	return 0
+}
+
+func (m *QueryWatchersResponse) GetWatchedPower() int64 {
+	if m != nil {
+		return m.WatchedPower
+	}
+	return 0
 }
 
 type QueryEarningsRequest struct {
@@ -1274,7 +1515,7 @@ func (m *QueryEarningsRequest) Reset()         { *m = QueryEarningsRequest{} }
 func (m *QueryEarningsRequest) String() string { return proto.CompactTextString(m) }
 func (*QueryEarningsRequest) ProtoMessage()    {}
 func (*QueryEarningsRequest) Descriptor() ([]byte, []int) {
-	return fileDescriptor_e19fc9f436deb61a, []int{24}
+	return fileDescriptor_e19fc9f436deb61a, []int{28}
 }
 func (m *QueryEarningsRequest) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -1327,7 +1568,7 @@ func (m *QueryEarningsResponse) Reset()         { *m = QueryEarningsResponse{} }
 func (m *QueryEarningsResponse) String() string { return proto.CompactTextString(m) }
 func (*QueryEarningsResponse) ProtoMessage()    {}
 func (*QueryEarningsResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_e19fc9f436deb61a, []int{25}
+	return fileDescriptor_e19fc9f436deb61a, []int{29}
 }
 func (m *QueryEarningsResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -1379,7 +1620,7 @@ func (m *QueryEarningWindowsRequest) Reset()         { *m = QueryEarningWindowsR
 func (m *QueryEarningWindowsRequest) String() string { return proto.CompactTextString(m) }
 func (*QueryEarningWindowsRequest) ProtoMessage()    {}
 func (*QueryEarningWindowsRequest) Descriptor() ([]byte, []int) {
-	return fileDescriptor_e19fc9f436deb61a, []int{26}
+	return fileDescriptor_e19fc9f436deb61a, []int{30}
 }
 func (m *QueryEarningWindowsRequest) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -1437,7 +1678,7 @@ func (m *EarningWindow) Reset()         { *m = EarningWindow{} }
 func (m *EarningWindow) String() string { return proto.CompactTextString(m) }
 func (*EarningWindow) ProtoMessage()    {}
 func (*EarningWindow) Descriptor() ([]byte, []int) {
-	return fileDescriptor_e19fc9f436deb61a, []int{27}
+	return fileDescriptor_e19fc9f436deb61a, []int{31}
 }
 func (m *EarningWindow) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -1503,7 +1744,7 @@ func (m *QueryEarningWindowsResponse) Reset()         { *m = QueryEarningWindows
 func (m *QueryEarningWindowsResponse) String() string { return proto.CompactTextString(m) }
 func (*QueryEarningWindowsResponse) ProtoMessage()    {}
 func (*QueryEarningWindowsResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_e19fc9f436deb61a, []int{28}
+	return fileDescriptor_e19fc9f436deb61a, []int{32}
 }
 func (m *QueryEarningWindowsResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -1548,7 +1789,7 @@ func (m *QueryExpectedPayRequest) Reset()         { *m = QueryExpectedPayRequest
 func (m *QueryExpectedPayRequest) String() string { return proto.CompactTextString(m) }
 func (*QueryExpectedPayRequest) ProtoMessage()    {}
 func (*QueryExpectedPayRequest) Descriptor() ([]byte, []int) {
-	return fileDescriptor_e19fc9f436deb61a, []int{29}
+	return fileDescriptor_e19fc9f436deb61a, []int{33}
 }
 func (m *QueryExpectedPayRequest) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -1594,7 +1835,7 @@ func (m *QueryExpectedPayRequest) GetDataset() string {
 type QueryExpectedPayResponse struct {
 	// paid is what the pool has paid the provider so far.
 	Paid types.Coin `protobuf:"bytes,1,opt,name=paid,proto3" json:"paid"`
-	// expected assumes that the price stays, that the pool is funded, and that every provider
+	// expected assumes that the price is not raised, that the pool is funded, and that every provider
 	// now earning in a segment shares in all of that segment's unpaid objects.
 	Expected types.Coin `protobuf:"bytes,2,opt,name=expected,proto3" json:"expected"`
 }
@@ -1603,7 +1844,7 @@ func (m *QueryExpectedPayResponse) Reset()         { *m = QueryExpectedPayRespon
 func (m *QueryExpectedPayResponse) String() string { return proto.CompactTextString(m) }
 func (*QueryExpectedPayResponse) ProtoMessage()    {}
 func (*QueryExpectedPayResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_e19fc9f436deb61a, []int{30}
+	return fileDescriptor_e19fc9f436deb61a, []int{34}
 }
 func (m *QueryExpectedPayResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -1657,7 +1898,7 @@ func (m *QueryChangesRequest) Reset()         { *m = QueryChangesRequest{} }
 func (m *QueryChangesRequest) String() string { return proto.CompactTextString(m) }
 func (*QueryChangesRequest) ProtoMessage()    {}
 func (*QueryChangesRequest) Descriptor() ([]byte, []int) {
-	return fileDescriptor_e19fc9f436deb61a, []int{31}
+	return fileDescriptor_e19fc9f436deb61a, []int{35}
 }
 func (m *QueryChangesRequest) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -1704,7 +1945,8 @@ type QueryChangesResponse struct {
 	// height is the height of this answer.
 	Height int64 `protobuf:"varint,1,opt,name=height,proto3" json:"height,omitempty"`
 	// datasets names, in order, those that since after_height were created, or got an index, a
-	// checkpoint, a commitment, a verdict, a queued or finished rebuild, or a change to their pool.
+	// checkpoint, a commitment, a verdict, a queued or finished rebuild, a new pin or exact
+	// digest, or a change to their pool.
 	Datasets []string `protobuf:"bytes,2,rep,name=datasets,proto3" json:"datasets,omitempty"`
 	// truncated is set if there were too many to list. The caller should then read every dataset again.
 	Truncated bool `protobuf:"varint,3,opt,name=truncated,proto3" json:"truncated,omitempty"`
@@ -1714,7 +1956,7 @@ func (m *QueryChangesResponse) Reset()         { *m = QueryChangesResponse{} }
 func (m *QueryChangesResponse) String() string { return proto.CompactTextString(m) }
 func (*QueryChangesResponse) ProtoMessage()    {}
 func (*QueryChangesResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_e19fc9f436deb61a, []int{32}
+	return fileDescriptor_e19fc9f436deb61a, []int{36}
 }
 func (m *QueryChangesResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -1771,7 +2013,7 @@ func (m *QueryFailedStepsRequest) Reset()         { *m = QueryFailedStepsRequest
 func (m *QueryFailedStepsRequest) String() string { return proto.CompactTextString(m) }
 func (*QueryFailedStepsRequest) ProtoMessage()    {}
 func (*QueryFailedStepsRequest) Descriptor() ([]byte, []int) {
-	return fileDescriptor_e19fc9f436deb61a, []int{33}
+	return fileDescriptor_e19fc9f436deb61a, []int{37}
 }
 func (m *QueryFailedStepsRequest) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -1809,7 +2051,7 @@ func (m *QueryFailedStepsResponse) Reset()         { *m = QueryFailedStepsRespon
 func (m *QueryFailedStepsResponse) String() string { return proto.CompactTextString(m) }
 func (*QueryFailedStepsResponse) ProtoMessage()    {}
 func (*QueryFailedStepsResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_e19fc9f436deb61a, []int{34}
+	return fileDescriptor_e19fc9f436deb61a, []int{38}
 }
 func (m *QueryFailedStepsResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -1868,8 +2110,12 @@ func init() {
 	proto.RegisterType((*QueryCertifyFeeResponse)(nil), "eveca.audit.v1.QueryCertifyFeeResponse")
 	proto.RegisterType((*QueryCertificationsRequest)(nil), "eveca.audit.v1.QueryCertificationsRequest")
 	proto.RegisterType((*QueryCertificationsResponse)(nil), "eveca.audit.v1.QueryCertificationsResponse")
-	proto.RegisterType((*QueryAssuranceRequest)(nil), "eveca.audit.v1.QueryAssuranceRequest")
-	proto.RegisterType((*QueryAssuranceResponse)(nil), "eveca.audit.v1.QueryAssuranceResponse")
+	proto.RegisterType((*QueryPinsRequest)(nil), "eveca.audit.v1.QueryPinsRequest")
+	proto.RegisterType((*PinStatus)(nil), "eveca.audit.v1.PinStatus")
+	proto.RegisterType((*QueryPinsResponse)(nil), "eveca.audit.v1.QueryPinsResponse")
+	proto.RegisterType((*QueryWatchersRequest)(nil), "eveca.audit.v1.QueryWatchersRequest")
+	proto.RegisterType((*ValidatorPower)(nil), "eveca.audit.v1.ValidatorPower")
+	proto.RegisterType((*QueryWatchersResponse)(nil), "eveca.audit.v1.QueryWatchersResponse")
 	proto.RegisterType((*QueryEarningsRequest)(nil), "eveca.audit.v1.QueryEarningsRequest")
 	proto.RegisterType((*QueryEarningsResponse)(nil), "eveca.audit.v1.QueryEarningsResponse")
 	proto.RegisterType((*QueryEarningWindowsRequest)(nil), "eveca.audit.v1.QueryEarningWindowsRequest")
@@ -1886,116 +2132,128 @@ func init() {
 func init() { proto.RegisterFile("eveca/audit/v1/query.proto", fileDescriptor_e19fc9f436deb61a) }
 
 var fileDescriptor_e19fc9f436deb61a = []byte{
-	// 1743 bytes of a gzipped FileDescriptorProto
-	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xbc, 0x58, 0x5f, 0x6f, 0x13, 0xd7,
-	0x12, 0xcf, 0xda, 0x4e, 0xec, 0x4c, 0x2e, 0x11, 0x9c, 0x1b, 0x12, 0x67, 0x09, 0x4e, 0xb2, 0xe4,
-	0x9f, 0xe0, 0xe2, 0xc5, 0x81, 0x7b, 0xb9, 0xa8, 0xa5, 0x12, 0xa4, 0xd0, 0x22, 0x2a, 0x15, 0x0c,
-	0x02, 0xa9, 0xaa, 0x6a, 0x6d, 0x76, 0x4f, 0x9c, 0x95, 0x9c, 0xdd, 0x65, 0x77, 0x6d, 0x12, 0x45,
-	0xa9, 0x2a, 0x5a, 0xb5, 0x2f, 0x54, 0x6d, 0xd5, 0xaa, 0x2f, 0x7c, 0x80, 0x3e, 0xf6, 0x01, 0x3e,
-	0x04, 0x8f, 0xa8, 0x7d, 0xe9, 0x53, 0x55, 0x41, 0x5f, 0xfa, 0x2d, 0xaa, 0x3d, 0x67, 0xce, 0xfe,
-	0xb3, 0xd7, 0x4e, 0x43, 0xda, 0x97, 0xc8, 0xe7, 0x9c, 0xdf, 0xcc, 0xfc, 0x66, 0xce, 0x9c, 0xd9,
-	0x99, 0x80, 0x4c, 0x3b, 0x54, 0xd7, 0x54, 0xad, 0x6d, 0x98, 0xbe, 0xda, 0xa9, 0xa9, 0x0f, 0xda,
-	0xd4, 0xdd, 0xa9, 0x3a, 0xae, 0xed, 0xdb, 0x64, 0x9c, 0x9d, 0x55, 0xd9, 0x59, 0xb5, 0x53, 0x93,
-	0x4f, 0xeb, 0xb6, 0xb7, 0x65, 0x7b, 0xea, 0xba, 0xe6, 0x51, 0x0e, 0x54, 0x3b, 0xb5, 0x75, 0xea,
-	0x6b, 0x35, 0xd5, 0xd1, 0x9a, 0xa6, 0xa5, 0xf9, 0xa6, 0x6d, 0x71, 0x59, 0xb9, 0x12, 0xc7, 0x0a,
-	0x94, 0x6e, 0x9b, 0xe2, 0x7c, 0x9a, 0x9f, 0x37, 0xd8, 0x4a, 0xe5, 0x0b, 0x3c, 0x4a, 0x53, 0xe2,
-	0xf6, 0x51, 0x2d, 0x3f, 0x33, 0x34, 0x5f, 0xf3, 0x28, 0x3b, 0xc5, 0x9f, 0x78, 0x3e, 0xd1, 0xb4,
-	0x9b, 0x36, 0xd7, 0x19, 0xfc, 0xc2, 0xdd, 0x99, 0xa6, 0x6d, 0x37, 0x5b, 0x54, 0xd5, 0x1c, 0x53,
-	0xd5, 0x2c, 0xcb, 0xf6, 0x19, 0x53, 0xb4, 0xa7, 0x4c, 0x00, 0xb9, 0x1d, 0x38, 0x73, 0x4b, 0x73,
-	0xb5, 0x2d, 0xaf, 0x4e, 0x1f, 0xb4, 0xa9, 0xe7, 0x2b, 0x37, 0xe1, 0xdf, 0x89, 0x5d, 0xcf, 0xb1,
-	0x2d, 0x8f, 0x92, 0x0b, 0x30, 0xe2, 0xb0, 0x9d, 0xb2, 0x34, 0x27, 0xad, 0x8c, 0xad, 0x4e, 0x56,
-	0x93, 0x41, 0xaa, 0x72, 0xfc, 0xd5, 0xc2, 0xf3, 0x5f, 0x67, 0x87, 0xea, 0x88, 0x55, 0xce, 0xc1,
-	0x04, 0x53, 0x76, 0x45, 0xd7, 0xa9, 0xe3, 0x53, 0x03, 0x8d, 0x90, 0x32, 0x14, 0x91, 0x3f, 0x53,
-	0x37, 0x5a, 0x17, 0x4b, 0xe5, 0x1e, 0x1c, 0x4f, 0x49, 0x20, 0x81, 0xcb, 0x50, 0x34, 0x2d, 0x83,
-	0x6e, 0xd3, 0x80, 0x41, 0x7e, 0x65, 0x6c, 0xf5, 0x64, 0x9a, 0x81, 0x10, 0xb9, 0x11, 0xc0, 0x90,
-	0x88, 0x90, 0x51, 0x16, 0xd1, 0xad, 0x7b, 0xd4, 0x35, 0x4c, 0xdd, 0x17, 0x44, 0xc6, 0x21, 0x67,
-	0x1a, 0x8c, 0x43, 0xa1, 0x9e, 0x33, 0x0d, 0xe5, 0x7d, 0x24, 0x1c, 0xc2, 0xd0, 0xfa, 0x45, 0x28,
-	0x76, 0xf8, 0x16, 0xfa, 0x3f, 0x95, 0xb6, 0x8e, 0x12, 0xc2, 0x2e, 0xa2, 0x95, 0x1f, 0xa5, 0xa4,
-	0x46, 0x11, 0x67, 0x72, 0x01, 0x4a, 0x8e, 0x6b, 0x77, 0x4c, 0x83, 0xba, 0x3c, 0x06, 0x57, 0xcb,
-	0x3f, 0x3d, 0x3b, 0x3b, 0x81, 0x19, 0x71, 0xc5, 0x30, 0x5c, 0xea, 0x79, 0x77, 0x7c, 0xd7, 0xb4,
-	0x9a, 0xf5, 0x10, 0x49, 0xa6, 0xa1, 0xa4, 0x6d, 0xf8, 0xd4, 0x6d, 0x98, 0x46, 0x39, 0xc7, 0x58,
-	0x17, 0xd9, 0xfa, 0x86, 0x41, 0xae, 0x03, 0x44, 0xd9, 0x58, 0xce, 0x33, 0x96, 0x4b, 0x55, 0xd4,
-	0x17, 0xa4, 0x63, 0x95, 0xe7, 0x38, 0x26, 0x65, 0xf5, 0x96, 0xd6, 0xa4, 0x48, 0xa6, 0x1e, 0x93,
-	0x54, 0x9e, 0x48, 0x78, 0x05, 0x11, 0x63, 0x0c, 0xc2, 0x25, 0x28, 0xa1, 0x5b, 0xe2, 0x0e, 0x06,
-	0x44, 0x21, 0x84, 0x93, 0x77, 0x12, 0xe4, 0x72, 0x8c, 0xdc, 0xf2, 0x40, 0x72, 0xdc, 0x6e, 0x82,
-	0x5d, 0x1b, 0x8e, 0x31, 0x72, 0x6b, 0x9a, 0x47, 0xbd, 0x81, 0xe9, 0x94, 0x0a, 0x4a, 0xee, 0xc0,
-	0x41, 0xf9, 0x4a, 0xc2, 0xc7, 0x82, 0x76, 0x31, 0x22, 0xe7, 0x60, 0x58, 0x0f, 0x36, 0x30, 0x1c,
-	0x13, 0xe9, 0x70, 0x04, 0x68, 0x8c, 0x05, 0x07, 0x1e, 0x5e, 0x20, 0x3e, 0xc2, 0xbc, 0xaa, 0xd3,
-	0xf5, 0xb6, 0xd9, 0x32, 0xc2, 0x58, 0x24, 0x3d, 0x96, 0x0e, 0xec, 0xf1, 0x53, 0x91, 0x06, 0x91,
-	0x81, 0x03, 0x3b, 0x3d, 0x0b, 0x63, 0x16, 0xdd, 0xf6, 0x1b, 0x9b, 0xd4, 0x6c, 0x6e, 0xfa, 0xcc,
-	0xeb, 0x7c, 0x1d, 0x82, 0xad, 0x77, 0xd9, 0x4e, 0x2a, 0x2a, 0xf9, 0x83, 0x47, 0xe5, 0x3e, 0x3e,
-	0xf3, 0xb7, 0xa9, 0x63, 0x7b, 0xa6, 0x3f, 0x38, 0x41, 0x26, 0x60, 0x98, 0x95, 0x08, 0x46, 0xea,
-	0x48, 0x9d, 0x2f, 0xc8, 0x51, 0xc8, 0x53, 0xcb, 0x60, 0x44, 0x0a, 0xf5, 0xe0, 0xa7, 0x72, 0x1b,
-	0xc3, 0x1d, 0x2a, 0x0e, 0xdf, 0x44, 0xd1, 0xe0, 0x5b, 0x18, 0xeb, 0xe9, 0x04, 0x6d, 0x41, 0x78,
-	0xcd, 0x36, 0x2d, 0x51, 0x1a, 0x10, 0xaf, 0xfc, 0x07, 0x8e, 0xf2, 0x4a, 0x6b, 0xdb, 0xad, 0xc1,
-	0x85, 0x71, 0x0d, 0x13, 0x9f, 0xa3, 0xd1, 0x7a, 0x15, 0x0a, 0x8e, 0x6d, 0xb7, 0xd0, 0x74, 0xd7,
-	0x4d, 0x04, 0x58, 0xb4, 0xca, 0x70, 0xca, 0x5d, 0x34, 0x19, 0x5c, 0xd1, 0xe1, 0xc5, 0x66, 0x2d,
-	0xf6, 0x26, 0xe3, 0xd4, 0x82, 0xcb, 0xcf, 0xa2, 0x16, 0x4b, 0x12, 0x86, 0x53, 0xde, 0x83, 0x49,
-	0xae, 0x84, 0xba, 0xbe, 0xb9, 0xb1, 0x73, 0x9d, 0xee, 0x83, 0x60, 0x39, 0xfa, 0x26, 0xe4, 0xe6,
-	0xf2, 0x2b, 0x47, 0xa2, 0x72, 0xff, 0x89, 0x04, 0x53, 0x5d, 0xea, 0x90, 0x59, 0xa0, 0xcf, 0x6c,
-	0x52, 0xcf, 0xf7, 0xb0, 0xf0, 0x8b, 0x25, 0xa9, 0x41, 0x7e, 0x83, 0x52, 0x7c, 0x95, 0x03, 0x2f,
-	0x32, 0xc0, 0x06, 0xca, 0x1c, 0x6a, 0x19, 0xa6, 0xd5, 0xc4, 0x88, 0x88, 0xa5, 0xf2, 0x31, 0xc8,
-	0x31, 0x06, 0xa6, 0xce, 0xbf, 0xbd, 0xff, 0x5c, 0xc9, 0x7a, 0x2a, 0xc1, 0x89, 0x9e, 0x04, 0x30,
-	0x0c, 0x37, 0x61, 0x5c, 0x4f, 0x9c, 0x64, 0x7d, 0x57, 0x13, 0xf2, 0xe8, 0x7b, 0x4a, 0xf4, 0xf0,
-	0xca, 0x5a, 0x4d, 0x7c, 0xff, 0x3d, 0xaf, 0xed, 0x6a, 0x96, 0x3e, 0x38, 0x0b, 0x94, 0x67, 0x39,
-	0x4c, 0x9d, 0x98, 0x4c, 0xf8, 0xd9, 0x1e, 0xd5, 0xc4, 0x26, 0x13, 0x1b, 0x5f, 0x9d, 0xee, 0x6a,
-	0x1b, 0x42, 0xa9, 0x08, 0x1b, 0x58, 0x7b, 0xa8, 0x99, 0x7e, 0x70, 0xad, 0x81, 0x33, 0xa5, 0xba,
-	0x58, 0xc6, 0xb3, 0x27, 0xdf, 0x33, 0x7b, 0x0a, 0x7f, 0x21, 0x7b, 0xde, 0x80, 0x92, 0x4b, 0x3d,
-	0xea, 0x76, 0xa8, 0x51, 0x1e, 0xde, 0x9f, 0x5c, 0x28, 0x40, 0x2e, 0xc3, 0xa8, 0xb7, 0x69, 0xbb,
-	0xfe, 0x86, 0xd6, 0x6a, 0x95, 0x47, 0xf6, 0x27, 0x1d, 0x49, 0x28, 0xdf, 0x89, 0xce, 0xe4, 0x9a,
-	0xe6, 0x5a, 0xa6, 0xd5, 0x7c, 0xcd, 0xce, 0xe4, 0xb0, 0xd2, 0xf6, 0x7b, 0xf1, 0xdd, 0x89, 0x68,
-	0x45, 0x2d, 0x28, 0xd5, 0x5c, 0x8b, 0x1a, 0x98, 0xa8, 0x5d, 0x2d, 0xe8, 0x35, 0x76, 0x2a, 0x5a,
-	0x50, 0x8e, 0x3d, 0xbc, 0xcc, 0x6c, 0xe1, 0x7b, 0x46, 0x5e, 0xf7, 0x4d, 0xcb, 0xb0, 0x1f, 0xbe,
-	0x66, 0xd0, 0x62, 0x49, 0x9d, 0x4b, 0x26, 0x75, 0x07, 0x8e, 0x24, 0x0c, 0x45, 0xc5, 0x58, 0x8a,
-	0x17, 0xe3, 0x32, 0x14, 0x3d, 0xda, 0xdc, 0xa2, 0x96, 0x2f, 0xda, 0x41, 0x5c, 0x06, 0x27, 0xba,
-	0xdd, 0xa1, 0x2e, 0x15, 0xa5, 0x5a, 0x2c, 0xc9, 0x09, 0x18, 0xd5, 0x5b, 0xb6, 0x47, 0xbd, 0x86,
-	0xe6, 0xb3, 0x6c, 0xcd, 0xd7, 0x4b, 0x7c, 0xe3, 0x8a, 0xaf, 0x7c, 0x88, 0x45, 0x23, 0xed, 0x65,
-	0xd4, 0x85, 0x3f, 0xe4, 0x5b, 0x59, 0xd5, 0x22, 0x21, 0x28, 0x3e, 0x79, 0x28, 0xa3, 0x98, 0x58,
-	0x95, 0xaf, 0x6d, 0x3b, 0x54, 0xf7, 0xa9, 0x71, 0x4b, 0xdb, 0xf9, 0xbb, 0x02, 0xf8, 0x58, 0x82,
-	0x72, 0xb7, 0x2d, 0x74, 0xe3, 0x3c, 0x14, 0x1c, 0x0d, 0x1b, 0xff, 0x7d, 0xbc, 0x1a, 0x06, 0x0e,
-	0x1e, 0x2b, 0x45, 0x5d, 0xfb, 0xfd, 0x44, 0x84, 0x02, 0xca, 0x5d, 0x6c, 0x4c, 0xd6, 0x36, 0x35,
-	0xab, 0x19, 0x75, 0xae, 0xf3, 0xf0, 0x2f, 0xde, 0xcf, 0x63, 0x6b, 0x24, 0xb1, 0xeb, 0x18, 0x63,
-	0x7b, 0xd8, 0x1b, 0xc9, 0x50, 0x42, 0x9f, 0xf8, 0x57, 0x6e, 0xb4, 0x1e, 0xae, 0x95, 0x4d, 0x7c,
-	0xc2, 0xa1, 0x56, 0xf4, 0x6f, 0x12, 0x46, 0x12, 0x0a, 0x71, 0xd5, 0x4f, 0x17, 0x99, 0x81, 0x51,
-	0xdf, 0x6d, 0x5b, 0xba, 0xe6, 0x63, 0xca, 0x94, 0xea, 0xd1, 0x86, 0x32, 0x8d, 0x37, 0x77, 0x5d,
-	0x33, 0x5b, 0xd4, 0xb8, 0xe3, 0x53, 0x27, 0x9c, 0x18, 0xef, 0x62, 0xa0, 0x13, 0x47, 0x48, 0xe4,
-	0xff, 0x30, 0xec, 0x05, 0x1b, 0x98, 0x2d, 0x33, 0x98, 0x2d, 0x62, 0x78, 0xed, 0xd4, 0xaa, 0x91,
-	0x94, 0xe8, 0x19, 0x99, 0xc0, 0xea, 0x1f, 0xc7, 0x60, 0x98, 0xa9, 0x25, 0x0f, 0x60, 0x84, 0x0f,
-	0x97, 0x44, 0x49, 0x27, 0x5b, 0xf7, 0xfc, 0x2a, 0x9f, 0xea, 0x8b, 0xe1, 0xb4, 0x94, 0xca, 0xa3,
-	0x9f, 0x7f, 0xff, 0x36, 0x57, 0x26, 0x93, 0x6a, 0x6a, 0xe6, 0xe6, 0x73, 0x2b, 0xf9, 0x54, 0x82,
-	0x92, 0x18, 0x27, 0xc9, 0x42, 0x4f, 0x8d, 0xa9, 0x91, 0x56, 0x5e, 0x1c, 0x80, 0x42, 0xcb, 0xa7,
-	0x99, 0xe5, 0x05, 0xa2, 0xa4, 0x2d, 0x6b, 0x88, 0x54, 0x77, 0x31, 0x38, 0x7b, 0x64, 0x17, 0x8a,
-	0x38, 0x4f, 0x91, 0xde, 0x5e, 0x25, 0x87, 0x59, 0x79, 0xa1, 0x3f, 0x08, 0x19, 0x2c, 0x32, 0x06,
-	0xb3, 0xe4, 0x64, 0x9a, 0x81, 0x18, 0xd6, 0xd4, 0x5d, 0xd3, 0xd8, 0x23, 0x3b, 0x50, 0x12, 0x03,
-	0x20, 0xe9, 0xab, 0xd8, 0xeb, 0x1f, 0x81, 0xf4, 0x14, 0xa9, 0xcc, 0x31, 0xfb, 0x32, 0x29, 0x67,
-	0xd9, 0x27, 0x5b, 0x30, 0xcc, 0xc6, 0x2c, 0x32, 0xdf, 0x53, 0x63, 0x7c, 0xf4, 0x93, 0x95, 0x7e,
-	0x10, 0xb4, 0x78, 0x92, 0x59, 0x9c, 0x22, 0xc7, 0xd3, 0x16, 0xf9, 0x74, 0xb2, 0x03, 0x25, 0x31,
-	0xe3, 0x64, 0x78, 0x9a, 0x9a, 0xb1, 0x32, 0x3c, 0x4d, 0x0f, 0x4a, 0xd9, 0x9e, 0xba, 0xc2, 0xdc,
-	0x97, 0x12, 0x14, 0x71, 0xa2, 0xc8, 0xb8, 0xe2, 0xe4, 0x20, 0x93, 0x71, 0xc5, 0xa9, 0xa1, 0x44,
-	0xb9, 0xc8, 0x0c, 0xd7, 0x88, 0x9a, 0x36, 0x8c, 0xa3, 0x47, 0x94, 0x63, 0xea, 0x2e, 0xfb, 0x8e,
-	0xec, 0xa9, 0xbb, 0xd4, 0x32, 0xf6, 0x88, 0x0f, 0x85, 0x60, 0x66, 0x20, 0x73, 0xbd, 0x1f, 0x51,
-	0x34, 0xa8, 0xc8, 0xf3, 0x7d, 0x10, 0xc8, 0x62, 0x99, 0xb1, 0x98, 0x27, 0xb3, 0x5d, 0x8f, 0xcc,
-	0xb6, 0x5b, 0x5e, 0x2c, 0xcf, 0x1f, 0x49, 0x50, 0x08, 0x6e, 0x2c, 0xc3, 0x6c, 0x6c, 0x58, 0x91,
-	0xe7, 0xfb, 0x20, 0xd0, 0xec, 0x7f, 0x99, 0x59, 0x95, 0x9c, 0xed, 0x79, 0xdb, 0x99, 0xae, 0x3f,
-	0x96, 0x00, 0xa2, 0x61, 0x81, 0x2c, 0xf5, 0x36, 0x94, 0x1e, 0x4e, 0xe4, 0xe5, 0x81, 0x38, 0xa4,
-	0x75, 0x96, 0xd1, 0x5a, 0x26, 0x8b, 0x5d, 0xb4, 0x38, 0xb6, 0xb1, 0x41, 0x69, 0x2c, 0x26, 0xdf,
-	0x48, 0x30, 0x9e, 0x6c, 0xdc, 0xc9, 0xe9, 0x3e, 0xa6, 0x52, 0xe3, 0x85, 0x7c, 0x66, 0x5f, 0x58,
-	0xa4, 0xb6, 0xc4, 0xa8, 0xcd, 0x91, 0x4a, 0x6f, 0x6a, 0x21, 0x81, 0x2f, 0x24, 0x18, 0x0d, 0xbb,
-	0x65, 0x92, 0x51, 0xf0, 0x52, 0x7d, 0xbb, 0xbc, 0x34, 0x08, 0x86, 0x24, 0xce, 0x30, 0x12, 0x8b,
-	0xe4, 0x54, 0x57, 0x61, 0x14, 0xd0, 0x58, 0x74, 0x3e, 0x93, 0xa0, 0x24, 0xfa, 0xc3, 0x8c, 0x37,
-	0x9b, 0xea, 0x6a, 0x33, 0xde, 0x6c, 0xba, 0xc9, 0xcc, 0xa6, 0x41, 0x11, 0xa9, 0xee, 0x8a, 0xe6,
-	0x63, 0x8f, 0xfc, 0x20, 0xc1, 0x78, 0xb2, 0x51, 0xca, 0xb8, 0xa4, 0x9e, 0x3d, 0x63, 0xc6, 0x25,
-	0xf5, 0xee, 0xbc, 0x94, 0x37, 0x19, 0xb1, 0xff, 0x91, 0x0b, 0x19, 0xc4, 0x1a, 0xd8, 0x63, 0xc5,
-	0xf8, 0xc5, 0x02, 0xf6, 0x44, 0x82, 0xb1, 0x58, 0x23, 0x44, 0x7a, 0xa7, 0x6d, 0x77, 0x5b, 0x26,
-	0xaf, 0x0c, 0x06, 0x22, 0xc1, 0x4b, 0x8c, 0xe0, 0x79, 0x52, 0xeb, 0x22, 0x88, 0xe0, 0x86, 0xa3,
-	0xed, 0xf4, 0x66, 0xd7, 0x86, 0x22, 0x76, 0x30, 0x19, 0x55, 0x30, 0xd9, 0x35, 0x65, 0x54, 0xc1,
-	0x54, 0x13, 0xa4, 0xcc, 0x32, 0x42, 0xd3, 0x64, 0xaa, 0x2b, 0xad, 0xd1, 0xd6, 0xe7, 0x12, 0x8c,
-	0xc5, 0x9a, 0x96, 0x8c, 0xa0, 0x74, 0x77, 0x3c, 0x19, 0x41, 0xe9, 0xd1, 0xff, 0x28, 0x0b, 0x8c,
-	0x43, 0x85, 0xcc, 0xa4, 0x39, 0x6c, 0x30, 0x70, 0x83, 0xf5, 0x3a, 0x57, 0xdf, 0x7a, 0xfe, 0xb2,
-	0x22, 0xbd, 0x78, 0x59, 0x91, 0x7e, 0x7b, 0x59, 0x91, 0xbe, 0x7e, 0x55, 0x19, 0x7a, 0xf1, 0xaa,
-	0x32, 0xf4, 0xcb, 0xab, 0xca, 0xd0, 0x07, 0x0b, 0x4d, 0xd3, 0xdf, 0x6c, 0xaf, 0x57, 0x75, 0x7b,
-	0x0b, 0x35, 0xf0, 0xbf, 0xdb, 0xa8, 0xc9, 0xdf, 0x71, 0xa8, 0xb7, 0x3e, 0xc2, 0xfe, 0xa1, 0x7f,
-	0xfe, 0xcf, 0x00, 0x00, 0x00, 0xff, 0xff, 0xe3, 0x90, 0xac, 0x76, 0xd5, 0x18, 0x00, 0x00,
+	// 1922 bytes of a gzipped FileDescriptorProto
+	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xbc, 0x59, 0xcd, 0x6f, 0x1b, 0xc7,
+	0x15, 0xd7, 0x92, 0x94, 0x48, 0x3d, 0x59, 0x42, 0x3a, 0x51, 0x24, 0x8a, 0x91, 0x28, 0x69, 0x2c,
+	0x59, 0x82, 0x5d, 0x71, 0x43, 0xd9, 0x6d, 0x1a, 0xf4, 0x0b, 0xb6, 0x62, 0xb7, 0x41, 0x0e, 0x51,
+	0x68, 0xc3, 0x06, 0x8a, 0xa2, 0xc4, 0x8a, 0x3b, 0xa2, 0x06, 0xa0, 0x76, 0xd7, 0xbb, 0x4b, 0x4a,
+	0x84, 0xa0, 0xa2, 0x48, 0x8b, 0x9c, 0x52, 0xb4, 0x45, 0x8b, 0x5e, 0x7c, 0xec, 0xa1, 0xc7, 0x1e,
+	0x92, 0x7f, 0xa1, 0x80, 0x8f, 0x86, 0x7b, 0xe9, 0xa9, 0x28, 0xec, 0xde, 0xfb, 0x2f, 0x14, 0x3b,
+	0xf3, 0x66, 0xbf, 0xc8, 0x25, 0x05, 0x59, 0xf5, 0x45, 0xe0, 0xcc, 0xbc, 0x99, 0xdf, 0xef, 0x7d,
+	0xcc, 0x9b, 0xf7, 0x56, 0x50, 0x61, 0x3d, 0xd6, 0x32, 0x74, 0xa3, 0x6b, 0x72, 0x5f, 0xef, 0xd5,
+	0xf5, 0xa7, 0x5d, 0xe6, 0xf6, 0x6b, 0x8e, 0x6b, 0xfb, 0x36, 0x99, 0x13, 0x6b, 0x35, 0xb1, 0x56,
+	0xeb, 0xd5, 0x2b, 0x37, 0x5b, 0xb6, 0x77, 0x6c, 0x7b, 0xfa, 0x81, 0xe1, 0x31, 0x29, 0xa8, 0xf7,
+	0xea, 0x07, 0xcc, 0x37, 0xea, 0xba, 0x63, 0xb4, 0xb9, 0x65, 0xf8, 0xdc, 0xb6, 0xe4, 0xde, 0x4a,
+	0x35, 0x2e, 0xab, 0xa4, 0x5a, 0x36, 0x57, 0xeb, 0x4b, 0x72, 0xbd, 0x29, 0x46, 0xba, 0x1c, 0xe0,
+	0x52, 0x9a, 0x92, 0xc4, 0x97, 0x6b, 0xcb, 0xa9, 0x35, 0x66, 0x99, 0xb6, 0xeb, 0x31, 0x05, 0x2a,
+	0x57, 0x4d, 0xc3, 0x37, 0x3c, 0x26, 0xd6, 0xf1, 0x27, 0xae, 0xcf, 0xb7, 0xed, 0xb6, 0x2d, 0x11,
+	0x83, 0x5f, 0xea, 0xcc, 0xb6, 0x6d, 0xb7, 0x3b, 0x4c, 0x37, 0x1c, 0xae, 0x1b, 0x96, 0x65, 0xfb,
+	0x42, 0x0f, 0x64, 0x43, 0xe7, 0x81, 0x7c, 0x1e, 0xa8, 0xba, 0x6f, 0xb8, 0xc6, 0xb1, 0xd7, 0x60,
+	0x4f, 0xbb, 0xcc, 0xf3, 0xe9, 0xa7, 0xf0, 0x6e, 0x62, 0xd6, 0x73, 0x6c, 0xcb, 0x63, 0xe4, 0x0e,
+	0x4c, 0x39, 0x62, 0xa6, 0xac, 0xad, 0x69, 0xdb, 0x33, 0xbb, 0x0b, 0xb5, 0xa4, 0x09, 0x6b, 0x52,
+	0xfe, 0x5e, 0xe1, 0xf9, 0xbf, 0x56, 0x27, 0x1a, 0x28, 0x4b, 0x3f, 0x80, 0x79, 0x71, 0xd8, 0xdd,
+	0x56, 0x8b, 0x39, 0x3e, 0x33, 0x11, 0x84, 0x94, 0xa1, 0x88, 0xfc, 0xc5, 0x71, 0xd3, 0x0d, 0x35,
+	0xa4, 0x8f, 0xe1, 0xbd, 0xd4, 0x0e, 0x24, 0xf0, 0x43, 0x28, 0x72, 0xcb, 0x64, 0xa7, 0x2c, 0x60,
+	0x90, 0xdf, 0x9e, 0xd9, 0x5d, 0x49, 0x33, 0x50, 0x5b, 0x3e, 0x09, 0xc4, 0x90, 0x88, 0xda, 0x43,
+	0x37, 0x51, 0xad, 0xc7, 0xcc, 0x35, 0x79, 0xcb, 0x57, 0x44, 0xe6, 0x20, 0xc7, 0x4d, 0xc1, 0xa1,
+	0xd0, 0xc8, 0x71, 0x93, 0x7e, 0x86, 0x84, 0x43, 0x31, 0x44, 0xff, 0x10, 0x8a, 0x3d, 0x39, 0x85,
+	0xfa, 0x2f, 0xa6, 0xd1, 0x71, 0x87, 0xc2, 0x45, 0x69, 0xfa, 0x37, 0x2d, 0x79, 0xa2, 0xb2, 0x33,
+	0xb9, 0x03, 0x25, 0xc7, 0xb5, 0x7b, 0xdc, 0x64, 0xae, 0xb4, 0xc1, 0xbd, 0xf2, 0xcb, 0x6f, 0x76,
+	0xe6, 0x31, 0x5e, 0xee, 0x9a, 0xa6, 0xcb, 0x3c, 0xef, 0xa1, 0xef, 0x72, 0xab, 0xdd, 0x08, 0x25,
+	0xc9, 0x12, 0x94, 0x8c, 0x43, 0x9f, 0xb9, 0x4d, 0x6e, 0x96, 0x73, 0x82, 0x75, 0x51, 0x8c, 0x3f,
+	0x31, 0xc9, 0x03, 0x80, 0x28, 0x56, 0xcb, 0x79, 0xc1, 0xf2, 0x46, 0x0d, 0xcf, 0x0b, 0x82, 0xb5,
+	0x26, 0x6f, 0x00, 0x86, 0x6c, 0x6d, 0xdf, 0x68, 0x33, 0x24, 0xd3, 0x88, 0xed, 0xa4, 0xcf, 0x34,
+	0x74, 0x41, 0xc4, 0x18, 0x8d, 0xf0, 0x11, 0x94, 0x50, 0x2d, 0xe5, 0x83, 0x31, 0x56, 0x08, 0xc5,
+	0xc9, 0x4f, 0x12, 0xe4, 0x72, 0x82, 0xdc, 0xd6, 0x58, 0x72, 0x12, 0x37, 0xc1, 0xae, 0x0b, 0xdf,
+	0x12, 0xe4, 0xf6, 0x0c, 0x8f, 0x79, 0x63, 0xc3, 0x29, 0x65, 0x94, 0xdc, 0xa5, 0x8d, 0xf2, 0x3b,
+	0x0d, 0x2f, 0x0b, 0xe2, 0xa2, 0x45, 0x3e, 0x80, 0xc9, 0x56, 0x30, 0x81, 0xe6, 0x98, 0x4f, 0x9b,
+	0x23, 0x90, 0x46, 0x5b, 0x48, 0xc1, 0xab, 0x33, 0xc4, 0x2f, 0x30, 0xae, 0x1a, 0xec, 0xa0, 0xcb,
+	0x3b, 0x66, 0x68, 0x8b, 0xa4, 0xc6, 0xda, 0xa5, 0x35, 0xfe, 0x5a, 0x85, 0x41, 0x04, 0x70, 0x69,
+	0xa5, 0x57, 0x61, 0xc6, 0x62, 0xa7, 0x7e, 0xf3, 0x88, 0xf1, 0xf6, 0x91, 0x2f, 0xb4, 0xce, 0x37,
+	0x20, 0x98, 0xfa, 0xa9, 0x98, 0x49, 0x59, 0x25, 0x7f, 0x79, 0xab, 0x3c, 0xc1, 0x6b, 0xfe, 0x31,
+	0x73, 0x6c, 0x8f, 0xfb, 0xe3, 0x03, 0x64, 0x1e, 0x26, 0x45, 0x8a, 0x10, 0xa4, 0x66, 0x1b, 0x72,
+	0x40, 0xde, 0x81, 0x3c, 0xb3, 0x4c, 0x41, 0xa4, 0xd0, 0x08, 0x7e, 0xd2, 0xcf, 0xd1, 0xdc, 0xe1,
+	0xc1, 0xe1, 0x9d, 0x28, 0x9a, 0x72, 0x0a, 0x6d, 0xbd, 0x94, 0xa0, 0xad, 0x08, 0xef, 0xd9, 0xdc,
+	0x52, 0xa9, 0x01, 0xe5, 0xe9, 0xb7, 0xe1, 0x1d, 0x99, 0x69, 0x6d, 0xbb, 0x33, 0x3e, 0x31, 0xee,
+	0x61, 0xe0, 0x4b, 0x69, 0x44, 0xaf, 0x41, 0xc1, 0xb1, 0xed, 0x0e, 0x42, 0x0f, 0x78, 0x22, 0x90,
+	0x45, 0x54, 0x21, 0x47, 0x1f, 0x21, 0x64, 0xe0, 0xa2, 0xab, 0xb3, 0xcd, 0x5e, 0xec, 0x4e, 0xc6,
+	0xa9, 0x05, 0xce, 0xcf, 0xa2, 0x16, 0x0b, 0x12, 0x21, 0x47, 0x6d, 0x58, 0x90, 0x87, 0x30, 0xd7,
+	0xe7, 0x87, 0xfd, 0x07, 0xec, 0x02, 0x04, 0xcb, 0xd1, 0x9b, 0x90, 0x5b, 0xcb, 0x6f, 0xcf, 0x86,
+	0xe9, 0x9e, 0xac, 0xc3, 0x35, 0xcf, 0x38, 0x76, 0x3a, 0xcc, 0x6c, 0xda, 0x56, 0xa7, 0x2f, 0xd8,
+	0x96, 0x1a, 0x33, 0x38, 0xf7, 0x99, 0xd5, 0xe9, 0xd3, 0x5f, 0x69, 0xb0, 0x38, 0x80, 0x88, 0xe4,
+	0x03, 0x48, 0xde, 0x66, 0x9e, 0xef, 0xe1, 0xdb, 0xa0, 0x86, 0xa4, 0x0e, 0xf9, 0x43, 0xc6, 0xf0,
+	0xe2, 0x8e, 0xf5, 0x75, 0x20, 0x1b, 0x1c, 0xe6, 0x30, 0xcb, 0xe4, 0x56, 0x1b, 0x8d, 0xa6, 0x86,
+	0xf4, 0x97, 0x50, 0x89, 0x31, 0xe0, 0x2d, 0xf9, 0x3c, 0xbf, 0xbd, 0xac, 0xf6, 0xb5, 0x06, 0xef,
+	0x0f, 0x25, 0x80, 0x66, 0xf8, 0x14, 0xe6, 0x5a, 0x89, 0x95, 0xac, 0xa7, 0x37, 0xb1, 0x1f, 0x75,
+	0x4f, 0x6d, 0xbd, 0xba, 0xcc, 0xe7, 0xab, 0x7b, 0xc3, 0xdf, 0xa6, 0xad, 0xbe, 0xd4, 0x60, 0x7a,
+	0x9f, 0x5b, 0x0f, 0x7d, 0xc3, 0xef, 0x7a, 0xe4, 0x16, 0xe4, 0x1d, 0xae, 0xd2, 0xeb, 0xbb, 0x03,
+	0xf7, 0x2e, 0x0a, 0x00, 0x87, 0x5b, 0xc1, 0x3d, 0x72, 0xec, 0x13, 0xe6, 0x62, 0xe2, 0x93, 0x03,
+	0x52, 0x81, 0x92, 0xc9, 0x3d, 0xa7, 0xeb, 0x33, 0x13, 0xc3, 0x33, 0x1c, 0x07, 0x6b, 0xec, 0xd4,
+	0x61, 0xad, 0x60, 0xad, 0x20, 0xd7, 0xd4, 0x98, 0xfe, 0x57, 0x53, 0x99, 0x80, 0xc7, 0x5c, 0x75,
+	0x1b, 0x0a, 0x0e, 0x0f, 0x1d, 0xb4, 0x34, 0x84, 0x91, 0x64, 0x1e, 0xa6, 0x03, 0x6e, 0x89, 0xbc,
+	0xec, 0xdb, 0xbe, 0xd1, 0x69, 0xc6, 0xe9, 0x81, 0x98, 0xda, 0x17, 0x1c, 0xaf, 0xc3, 0xec, 0x89,
+	0xe1, 0xb7, 0x8e, 0x98, 0x89, 0x22, 0x79, 0x21, 0x72, 0x0d, 0x27, 0xa5, 0xd0, 0x02, 0x4c, 0x61,
+	0x62, 0x2f, 0x88, 0x55, 0x1c, 0xa5, 0x1c, 0x3e, 0x79, 0x79, 0x87, 0x2f, 0x60, 0xee, 0x7d, 0x22,
+	0x50, 0xdd, 0xb0, 0x54, 0x7d, 0xa6, 0xc1, 0xdc, 0x63, 0xa3, 0xc3, 0x4d, 0xc3, 0xb7, 0x5d, 0xc9,
+	0xe5, 0xc7, 0x30, 0xdd, 0x53, 0x33, 0x58, 0x56, 0xad, 0xbf, 0xfc, 0x66, 0x67, 0x05, 0x51, 0x43,
+	0xe9, 0x64, 0x7d, 0x15, 0xed, 0xc9, 0xf0, 0xd5, 0x2e, 0x14, 0xa5, 0xca, 0xd2, 0x02, 0xa3, 0x6a,
+	0x35, 0x25, 0x48, 0xff, 0xa2, 0x1e, 0xd0, 0x88, 0x36, 0xfa, 0xea, 0x63, 0x80, 0x10, 0x50, 0x79,
+	0xac, 0x3a, 0x50, 0x49, 0x25, 0x14, 0x43, 0xb7, 0xc5, 0xf6, 0x5d, 0x8d, 0xf3, 0xe8, 0x9f, 0x54,
+	0x7d, 0x7a, 0xdf, 0x70, 0x2d, 0x6e, 0xb5, 0xdf, 0xb0, 0x3e, 0xbd, 0xaa, 0xdb, 0xf6, 0x67, 0x65,
+	0xbc, 0x88, 0x56, 0xd4, 0x88, 0x30, 0xc3, 0xb5, 0x98, 0x89, 0x86, 0x1b, 0x68, 0x44, 0xee, 0x8b,
+	0x55, 0xd5, 0x88, 0x48, 0xd9, 0xab, 0x4b, 0x3e, 0x1d, 0x4c, 0xd9, 0xc8, 0xeb, 0x09, 0xb7, 0x4c,
+	0xfb, 0xe4, 0x0d, 0x8d, 0x16, 0x4b, 0x5e, 0xb9, 0xe4, 0xa3, 0xdf, 0x83, 0xd9, 0x04, 0x50, 0xf4,
+	0x24, 0x6b, 0xf1, 0x27, 0xb9, 0x0c, 0x45, 0x8f, 0xb5, 0x8f, 0x99, 0xe5, 0xab, 0xa6, 0x00, 0x87,
+	0xc1, 0x4a, 0xcb, 0xee, 0x31, 0x97, 0xa9, 0x07, 0x5b, 0x0d, 0xc9, 0xfb, 0x30, 0xdd, 0xea, 0xd8,
+	0x1e, 0xf3, 0x9a, 0x86, 0xba, 0xb8, 0x25, 0x39, 0x71, 0xd7, 0xa7, 0x3f, 0xc7, 0x77, 0x21, 0xad,
+	0x65, 0xd4, 0x8b, 0x9d, 0xc8, 0xa9, 0xac, 0x07, 0x21, 0xb1, 0x51, 0x15, 0x3e, 0xb8, 0x87, 0x72,
+	0x7c, 0x78, 0xef, 0x63, 0x4a, 0xdb, 0x37, 0xfa, 0xff, 0x2f, 0x03, 0x7e, 0xa5, 0x41, 0x79, 0x10,
+	0x2b, 0x96, 0x33, 0x0d, 0x6c, 0xff, 0x2e, 0xf0, 0x98, 0x0b, 0x61, 0xf2, 0xfd, 0x58, 0x6a, 0xbe,
+	0x60, 0x15, 0x10, 0xe5, 0xee, 0x47, 0x58, 0x9e, 0xee, 0x1d, 0x19, 0x56, 0x3b, 0xea, 0x5f, 0xd6,
+	0xe1, 0x9a, 0xec, 0xea, 0x30, 0x8f, 0x6a, 0xc2, 0x1d, 0x33, 0x62, 0x0e, 0x2b, 0xe4, 0xe0, 0xb5,
+	0x90, 0x3a, 0xc9, 0x5a, 0x67, 0xba, 0x11, 0x8e, 0xe9, 0x11, 0x5e, 0xe1, 0xf0, 0x54, 0xd4, 0x2f,
+	0x4a, 0xcc, 0x5a, 0x22, 0x31, 0x8f, 0x38, 0x8b, 0x2c, 0xc3, 0xb4, 0xef, 0x76, 0xad, 0x96, 0x11,
+	0x3d, 0x4b, 0xd1, 0x04, 0x5d, 0x42, 0xcf, 0x3d, 0x30, 0x78, 0x87, 0x99, 0x0f, 0x7d, 0xe6, 0x84,
+	0xc9, 0xf8, 0x11, 0x1a, 0x3a, 0xb1, 0x84, 0x44, 0xbe, 0x07, 0x93, 0x5e, 0x30, 0x81, 0xd1, 0xb2,
+	0x8c, 0xd1, 0xa2, 0x3e, 0x61, 0xf4, 0xea, 0xb5, 0x68, 0x97, 0xea, 0x1c, 0xc4, 0x86, 0xdd, 0xbf,
+	0x13, 0x98, 0x14, 0xc7, 0x92, 0xa7, 0x30, 0x25, 0x3f, 0x31, 0x10, 0x9a, 0x0e, 0xb6, 0xc1, 0xaf,
+	0x18, 0x95, 0xeb, 0x23, 0x65, 0x24, 0x2d, 0x5a, 0xfd, 0xe2, 0x1f, 0xff, 0xf9, 0x63, 0xae, 0x4c,
+	0x16, 0xf4, 0xd4, 0xb7, 0x17, 0xf9, 0xf5, 0x82, 0xfc, 0x5a, 0x83, 0x92, 0xfa, 0xa8, 0x40, 0x36,
+	0x86, 0x9e, 0x98, 0xfa, 0xb0, 0x51, 0xd9, 0x1c, 0x23, 0x85, 0xc8, 0x37, 0x05, 0xf2, 0x06, 0xa1,
+	0x69, 0x64, 0x03, 0x25, 0xf5, 0x33, 0x34, 0xce, 0x39, 0x39, 0x83, 0x22, 0x76, 0xd5, 0x64, 0xb8,
+	0x56, 0xc9, 0x4f, 0x1a, 0x95, 0x8d, 0xd1, 0x42, 0xc8, 0x60, 0x53, 0x30, 0x58, 0x25, 0x2b, 0x69,
+	0x06, 0xaa, 0x65, 0xd7, 0xcf, 0xb8, 0x79, 0x4e, 0xfa, 0x50, 0x52, 0x9f, 0x01, 0xc8, 0xc8, 0x83,
+	0xbd, 0xd1, 0x16, 0x48, 0x7f, 0x4b, 0xa0, 0x6b, 0x02, 0xbf, 0x42, 0xca, 0x59, 0xf8, 0xe4, 0x18,
+	0x26, 0x45, 0xb3, 0x4d, 0xd6, 0x87, 0x9e, 0x18, 0xff, 0x00, 0x50, 0xa1, 0xa3, 0x44, 0x10, 0x71,
+	0x45, 0x20, 0x2e, 0x92, 0xf7, 0xd2, 0x88, 0xb2, 0x47, 0xed, 0x43, 0x49, 0x75, 0xba, 0x19, 0x9a,
+	0xa6, 0x3a, 0xed, 0x0c, 0x4d, 0xd3, 0xed, 0x72, 0xb6, 0xa6, 0xae, 0x82, 0xfb, 0xad, 0x06, 0x45,
+	0xec, 0x2b, 0x33, 0x5c, 0x9c, 0x6c, 0x67, 0x33, 0x5c, 0x9c, 0x6a, 0x4d, 0xe9, 0x87, 0x02, 0xb8,
+	0x4e, 0xf4, 0x34, 0x30, 0x36, 0xa0, 0x51, 0x8c, 0xe9, 0x67, 0xe2, 0x1d, 0x39, 0xd7, 0xcf, 0x98,
+	0x65, 0x9e, 0x13, 0x1f, 0x0a, 0x41, 0xe7, 0x48, 0xd6, 0x86, 0x5f, 0xa2, 0xa8, 0x5d, 0xad, 0xac,
+	0x8f, 0x90, 0x40, 0x16, 0x5b, 0x82, 0xc5, 0x3a, 0x59, 0x1d, 0xb8, 0x64, 0xb6, 0xdd, 0xf1, 0x62,
+	0x71, 0xfe, 0x85, 0x06, 0x85, 0xc0, 0x63, 0x19, 0xb0, 0xb1, 0x96, 0xb5, 0xb2, 0x3e, 0x42, 0x02,
+	0x61, 0xbf, 0x23, 0x60, 0x75, 0xb2, 0x33, 0xd4, 0xdb, 0x99, 0xaa, 0x7f, 0xa5, 0x01, 0x44, 0xfd,
+	0x20, 0xb9, 0x31, 0x1c, 0x28, 0xdd, 0xa2, 0x56, 0xb6, 0xc6, 0xca, 0x21, 0xad, 0x1d, 0x41, 0x6b,
+	0x8b, 0x6c, 0x0e, 0xd0, 0x92, 0xb2, 0xcd, 0x43, 0xc6, 0x62, 0x36, 0xf9, 0x83, 0x06, 0x73, 0xc9,
+	0xde, 0x8c, 0xdc, 0x1c, 0x01, 0x95, 0xea, 0x20, 0x2b, 0xb7, 0x2e, 0x24, 0x8b, 0xd4, 0x6e, 0x08,
+	0x6a, 0x6b, 0xa4, 0x3a, 0x9c, 0x5a, 0x48, 0x80, 0x43, 0x21, 0xe8, 0x3c, 0xb2, 0xa2, 0x23, 0x6a,
+	0xca, 0xb2, 0xa2, 0x23, 0xd6, 0xb6, 0xd0, 0x65, 0x01, 0xba, 0x40, 0xe6, 0x07, 0xa2, 0x23, 0x80,
+	0xe8, 0x43, 0x49, 0x15, 0xcf, 0x19, 0x77, 0x32, 0xd5, 0x12, 0x64, 0xdc, 0xc9, 0x74, 0x05, 0x9e,
+	0x7d, 0x27, 0x4f, 0x14, 0xdc, 0x6f, 0x34, 0x28, 0xa9, 0xda, 0x33, 0x03, 0x3b, 0x55, 0x31, 0x67,
+	0x60, 0xa7, 0x0b, 0x58, 0x7a, 0x4b, 0x60, 0x6f, 0x92, 0xeb, 0x69, 0x6c, 0x86, 0x92, 0xfa, 0x99,
+	0x2a, 0x6c, 0xce, 0xc9, 0x5f, 0x35, 0x98, 0x4b, 0x16, 0x61, 0x19, 0x01, 0x30, 0xb4, 0x1e, 0xcd,
+	0x08, 0x80, 0xe1, 0x55, 0x1d, 0xfd, 0x81, 0x20, 0xf6, 0x5d, 0x72, 0x27, 0x83, 0x58, 0x13, 0xeb,
+	0xb7, 0x18, 0xbf, 0x58, 0xa8, 0x3e, 0xd3, 0x60, 0x26, 0x56, 0x64, 0x91, 0xe1, 0x57, 0x62, 0xb0,
+	0xe4, 0xab, 0x6c, 0x8f, 0x17, 0x44, 0x82, 0x1f, 0x09, 0x82, 0xb7, 0x49, 0x7d, 0x80, 0x20, 0x0a,
+	0x37, 0x1d, 0xa3, 0x3f, 0x9c, 0x5d, 0x17, 0x8a, 0x58, 0x1d, 0x65, 0x64, 0xd8, 0x64, 0x45, 0x96,
+	0x91, 0x61, 0x53, 0x05, 0x16, 0x5d, 0x15, 0x84, 0x96, 0xc8, 0xe2, 0xc0, 0x95, 0x41, 0xac, 0x2f,
+	0x35, 0x98, 0x89, 0x15, 0x44, 0x19, 0x46, 0x19, 0xac, 0xa6, 0x32, 0x8c, 0x32, 0xa4, 0xb6, 0xa2,
+	0x1b, 0x82, 0x43, 0x95, 0x2c, 0xa7, 0x39, 0x1c, 0x0a, 0xe1, 0xa6, 0xa8, 0xa3, 0xee, 0xfd, 0xe8,
+	0xf9, 0xab, 0xaa, 0xf6, 0xe2, 0x55, 0x55, 0xfb, 0xf7, 0xab, 0xaa, 0xf6, 0xfb, 0xd7, 0xd5, 0x89,
+	0x17, 0xaf, 0xab, 0x13, 0xff, 0x7c, 0x5d, 0x9d, 0xf8, 0xd9, 0x46, 0x9b, 0xfb, 0x47, 0xdd, 0x83,
+	0x5a, 0xcb, 0x3e, 0xc6, 0x13, 0xe4, 0xdf, 0x53, 0x3c, 0xc9, 0xef, 0x3b, 0xcc, 0x3b, 0x98, 0x12,
+	0xff, 0x32, 0xba, 0xfd, 0xbf, 0x00, 0x00, 0x00, 0xff, 0xff, 0xe5, 0xe6, 0x14, 0x2b, 0x55, 0x1b,
+	0x00, 0x00,
 }
 
 // Reference imports to suppress errors if they are not otherwise used.
@@ -2032,8 +2290,10 @@ type QueryClient interface {
 	CertifyFee(ctx context.Context, in *QueryCertifyFeeRequest, opts ...grpc.CallOption) (*QueryCertifyFeeResponse, error)
 	// Certifications lists the certifications that wait for their rebuild.
 	Certifications(ctx context.Context, in *QueryCertificationsRequest, opts ...grpc.CallOption) (*QueryCertificationsResponse, error)
-	// Assurance returns a dataset's standing order, and the funds that it is waiting for.
-	Assurance(ctx context.Context, in *QueryAssuranceRequest, opts ...grpc.CallOption) (*QueryAssuranceResponse, error)
+	// Pins lists the digests that wait to become exact, with the power that has endorsed each.
+	Pins(ctx context.Context, in *QueryPinsRequest, opts ...grpc.CallOption) (*QueryPinsResponse, error)
+	// Watchers lists the bonded validators with their power and their watchers.
+	Watchers(ctx context.Context, in *QueryWatchersRequest, opts ...grpc.CallOption) (*QueryWatchersResponse, error)
 	// Earnings lists what each dataset's pool has paid to a provider.
 	Earnings(ctx context.Context, in *QueryEarningsRequest, opts ...grpc.CallOption) (*QueryEarningsResponse, error)
 	// EarningWindows says by when a provider must commit to earn for a dataset's open segment.
@@ -2153,9 +2413,18 @@ func (c *queryClient) Certifications(ctx context.Context, in *QueryCertification
 	return out, nil
 }
 
-func (c *queryClient) Assurance(ctx context.Context, in *QueryAssuranceRequest, opts ...grpc.CallOption) (*QueryAssuranceResponse, error) {
-	out := new(QueryAssuranceResponse)
-	err := c.cc.Invoke(ctx, "/eveca.audit.v1.Query/Assurance", in, out, opts...)
+func (c *queryClient) Pins(ctx context.Context, in *QueryPinsRequest, opts ...grpc.CallOption) (*QueryPinsResponse, error) {
+	out := new(QueryPinsResponse)
+	err := c.cc.Invoke(ctx, "/eveca.audit.v1.Query/Pins", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *queryClient) Watchers(ctx context.Context, in *QueryWatchersRequest, opts ...grpc.CallOption) (*QueryWatchersResponse, error) {
+	out := new(QueryWatchersResponse)
+	err := c.cc.Invoke(ctx, "/eveca.audit.v1.Query/Watchers", in, out, opts...)
 	if err != nil {
 		return nil, err
 	}
@@ -2231,8 +2500,10 @@ type QueryServer interface {
 	CertifyFee(context.Context, *QueryCertifyFeeRequest) (*QueryCertifyFeeResponse, error)
 	// Certifications lists the certifications that wait for their rebuild.
 	Certifications(context.Context, *QueryCertificationsRequest) (*QueryCertificationsResponse, error)
-	// Assurance returns a dataset's standing order, and the funds that it is waiting for.
-	Assurance(context.Context, *QueryAssuranceRequest) (*QueryAssuranceResponse, error)
+	// Pins lists the digests that wait to become exact, with the power that has endorsed each.
+	Pins(context.Context, *QueryPinsRequest) (*QueryPinsResponse, error)
+	// Watchers lists the bonded validators with their power and their watchers.
+	Watchers(context.Context, *QueryWatchersRequest) (*QueryWatchersResponse, error)
 	// Earnings lists what each dataset's pool has paid to a provider.
 	Earnings(context.Context, *QueryEarningsRequest) (*QueryEarningsResponse, error)
 	// EarningWindows says by when a provider must commit to earn for a dataset's open segment.
@@ -2282,8 +2553,11 @@ func (*UnimplementedQueryServer) CertifyFee(ctx context.Context, req *QueryCerti
 func (*UnimplementedQueryServer) Certifications(ctx context.Context, req *QueryCertificationsRequest) (*QueryCertificationsResponse, error) {
 	return nil, status.Errorf(codes.Unimplemented, "method Certifications not implemented")
 }
-func (*UnimplementedQueryServer) Assurance(ctx context.Context, req *QueryAssuranceRequest) (*QueryAssuranceResponse, error) {
-	return nil, status.Errorf(codes.Unimplemented, "method Assurance not implemented")
+func (*UnimplementedQueryServer) Pins(ctx context.Context, req *QueryPinsRequest) (*QueryPinsResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method Pins not implemented")
+}
+func (*UnimplementedQueryServer) Watchers(ctx context.Context, req *QueryWatchersRequest) (*QueryWatchersResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method Watchers not implemented")
 }
 func (*UnimplementedQueryServer) Earnings(ctx context.Context, req *QueryEarningsRequest) (*QueryEarningsResponse, error) {
 	return nil, status.Errorf(codes.Unimplemented, "method Earnings not implemented")
@@ -2503,20 +2777,38 @@ func _Query_Certifications_Handler(srv interface{}, ctx context.Context, dec fun
 	return interceptor(ctx, in, info, handler)
 }
 
-func _Query_Assurance_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
-	in := new(QueryAssuranceRequest)
+func _Query_Pins_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(QueryPinsRequest)
 	if err := dec(in); err != nil {
 		return nil, err
 	}
 	if interceptor == nil {
-		return srv.(QueryServer).Assurance(ctx, in)
+		return srv.(QueryServer).Pins(ctx, in)
 	}
 	info := &grpc.UnaryServerInfo{
 		Server:     srv,
-		FullMethod: "/eveca.audit.v1.Query/Assurance",
+		FullMethod: "/eveca.audit.v1.Query/Pins",
 	}
 	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
-		return srv.(QueryServer).Assurance(ctx, req.(*QueryAssuranceRequest))
+		return srv.(QueryServer).Pins(ctx, req.(*QueryPinsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Query_Watchers_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(QueryWatchersRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(QueryServer).Watchers(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/eveca.audit.v1.Query/Watchers",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(QueryServer).Watchers(ctx, req.(*QueryWatchersRequest))
 	}
 	return interceptor(ctx, in, info, handler)
 }
@@ -2661,8 +2953,12 @@ var _Query_serviceDesc = grpc.ServiceDesc{
 			Handler:    _Query_Certifications_Handler,
 		},
 		{
-			MethodName: "Assurance",
-			Handler:    _Query_Assurance_Handler,
+			MethodName: "Pins",
+			Handler:    _Query_Pins_Handler,
+		},
+		{
+			MethodName: "Watchers",
+			Handler:    _Query_Watchers_Handler,
 		},
 		{
 			MethodName: "Earnings",
@@ -3378,6 +3674,16 @@ func (m *QueryCertifyFeeRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) 
 	_ = i
 	var l int
 	_ = l
+	if m.SampledOnly {
+		i--
+		if m.SampledOnly {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x18
+	}
 	if len(m.Indexes) > 0 {
 		dAtA13 := make([]byte, len(m.Indexes)*10)
 		var j12 int
@@ -3540,7 +3846,7 @@ func (m *QueryCertificationsResponse) MarshalToSizedBuffer(dAtA []byte) (int, er
 	return len(dAtA) - i, nil
 }
 
-func (m *QueryAssuranceRequest) Marshal() (dAtA []byte, err error) {
+func (m *QueryPinsRequest) Marshal() (dAtA []byte, err error) {
 	size := m.Size()
 	dAtA = make([]byte, size)
 	n, err := m.MarshalToSizedBuffer(dAtA[:size])
@@ -3550,16 +3856,28 @@ func (m *QueryAssuranceRequest) Marshal() (dAtA []byte, err error) {
 	return dAtA[:n], nil
 }
 
-func (m *QueryAssuranceRequest) MarshalTo(dAtA []byte) (int, error) {
+func (m *QueryPinsRequest) MarshalTo(dAtA []byte) (int, error) {
 	size := m.Size()
 	return m.MarshalToSizedBuffer(dAtA[:size])
 }
 
-func (m *QueryAssuranceRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+func (m *QueryPinsRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	i := len(dAtA)
 	_ = i
 	var l int
 	_ = l
+	if m.Pagination != nil {
+		{
+			size, err := m.Pagination.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintQuery(dAtA, i, uint64(size))
+		}
+		i--
+		dAtA[i] = 0x12
+	}
 	if len(m.Dataset) > 0 {
 		i -= len(m.Dataset)
 		copy(dAtA[i:], m.Dataset)
@@ -3570,7 +3888,7 @@ func (m *QueryAssuranceRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	return len(dAtA) - i, nil
 }
 
-func (m *QueryAssuranceResponse) Marshal() (dAtA []byte, err error) {
+func (m *PinStatus) Marshal() (dAtA []byte, err error) {
 	size := m.Size()
 	dAtA = make([]byte, size)
 	n, err := m.MarshalToSizedBuffer(dAtA[:size])
@@ -3580,65 +3898,226 @@ func (m *QueryAssuranceResponse) Marshal() (dAtA []byte, err error) {
 	return dAtA[:n], nil
 }
 
-func (m *QueryAssuranceResponse) MarshalTo(dAtA []byte) (int, error) {
+func (m *PinStatus) MarshalTo(dAtA []byte) (int, error) {
 	size := m.Size()
 	return m.MarshalToSizedBuffer(dAtA[:size])
 }
 
-func (m *QueryAssuranceResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+func (m *PinStatus) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	i := len(dAtA)
 	_ = i
 	var l int
 	_ = l
-	{
-		size, err := m.Shortfall.MarshalToSizedBuffer(dAtA[:i])
-		if err != nil {
-			return 0, err
-		}
-		i -= size
-		i = encodeVarintQuery(dAtA, i, uint64(size))
-	}
-	i--
-	dAtA[i] = 0x32
-	{
-		size, err := m.Reserved.MarshalToSizedBuffer(dAtA[:i])
-		if err != nil {
-			return 0, err
-		}
-		i -= size
-		i = encodeVarintQuery(dAtA, i, uint64(size))
-	}
-	i--
-	dAtA[i] = 0x2a
-	{
-		size, err := m.Fee.MarshalToSizedBuffer(dAtA[:i])
-		if err != nil {
-			return 0, err
-		}
-		i -= size
-		i = encodeVarintQuery(dAtA, i, uint64(size))
-	}
-	i--
-	dAtA[i] = 0x22
-	if m.Digests != 0 {
-		i = encodeVarintQuery(dAtA, i, uint64(m.Digests))
+	if m.Expected {
 		i--
-		dAtA[i] = 0x18
-	}
-	if m.Waiting {
-		i--
-		if m.Waiting {
+		if m.Expected {
 			dAtA[i] = 1
 		} else {
 			dAtA[i] = 0
 		}
 		i--
+		dAtA[i] = 0x20
+	}
+	if m.Disputed {
+		i--
+		if m.Disputed {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x18
+	}
+	if m.Power != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.Power))
+		i--
 		dAtA[i] = 0x10
 	}
-	if m.Assurance != 0 {
-		i = encodeVarintQuery(dAtA, i, uint64(m.Assurance))
+	{
+		size, err := m.Pin.MarshalToSizedBuffer(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = encodeVarintQuery(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0xa
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryPinsResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryPinsResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryPinsResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Pagination != nil {
+		{
+			size, err := m.Pagination.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintQuery(dAtA, i, uint64(size))
+		}
 		i--
-		dAtA[i] = 0x8
+		dAtA[i] = 0x2a
+	}
+	if m.Height != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.Height))
+		i--
+		dAtA[i] = 0x20
+	}
+	if m.WatchedPower != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.WatchedPower))
+		i--
+		dAtA[i] = 0x18
+	}
+	if m.TotalPower != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.TotalPower))
+		i--
+		dAtA[i] = 0x10
+	}
+	if len(m.Pins) > 0 {
+		for iNdEx := len(m.Pins) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Pins[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintQuery(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0xa
+		}
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryWatchersRequest) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryWatchersRequest) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryWatchersRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	return len(dAtA) - i, nil
+}
+
+func (m *ValidatorPower) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *ValidatorPower) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *ValidatorPower) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if len(m.Watcher) > 0 {
+		i -= len(m.Watcher)
+		copy(dAtA[i:], m.Watcher)
+		i = encodeVarintQuery(dAtA, i, uint64(len(m.Watcher)))
+		i--
+		dAtA[i] = 0x1a
+	}
+	if m.Power != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.Power))
+		i--
+		dAtA[i] = 0x10
+	}
+	if len(m.Validator) > 0 {
+		i -= len(m.Validator)
+		copy(dAtA[i:], m.Validator)
+		i = encodeVarintQuery(dAtA, i, uint64(len(m.Validator)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryWatchersResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryWatchersResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryWatchersResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.WatchedPower != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.WatchedPower))
+		i--
+		dAtA[i] = 0x18
+	}
+	if m.TotalPower != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.TotalPower))
+		i--
+		dAtA[i] = 0x10
+	}
+	if len(m.Validators) > 0 {
+		for iNdEx := len(m.Validators) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Validators[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintQuery(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0xa
+		}
 	}
 	return len(dAtA) - i, nil
 }
@@ -4368,6 +4847,9 @@ func (m *QueryCertifyFeeRequest) Size() (n int) {
 		}
 		n += 1 + sovQuery(uint64(l)) + l
 	}
+	if m.SampledOnly {
+		n += 2
+	}
 	return n
 }
 
@@ -4424,7 +4906,7 @@ func (m *QueryCertificationsResponse) Size() (n int) {
 	return n
 }
 
-func (m *QueryAssuranceRequest) Size() (n int) {
+func (m *QueryPinsRequest) Size() (n int) {
 	if m == nil {
 		return 0
 	}
@@ -4434,30 +4916,108 @@ func (m *QueryAssuranceRequest) Size() (n int) {
 	if l > 0 {
 		n += 1 + l + sovQuery(uint64(l))
 	}
+	if m.Pagination != nil {
+		l = m.Pagination.Size()
+		n += 1 + l + sovQuery(uint64(l))
+	}
 	return n
 }
 
-func (m *QueryAssuranceResponse) Size() (n int) {
+func (m *PinStatus) Size() (n int) {
 	if m == nil {
 		return 0
 	}
 	var l int
 	_ = l
-	if m.Assurance != 0 {
-		n += 1 + sovQuery(uint64(m.Assurance))
+	l = m.Pin.Size()
+	n += 1 + l + sovQuery(uint64(l))
+	if m.Power != 0 {
+		n += 1 + sovQuery(uint64(m.Power))
 	}
-	if m.Waiting {
+	if m.Disputed {
 		n += 2
 	}
-	if m.Digests != 0 {
-		n += 1 + sovQuery(uint64(m.Digests))
+	if m.Expected {
+		n += 2
 	}
-	l = m.Fee.Size()
-	n += 1 + l + sovQuery(uint64(l))
-	l = m.Reserved.Size()
-	n += 1 + l + sovQuery(uint64(l))
-	l = m.Shortfall.Size()
-	n += 1 + l + sovQuery(uint64(l))
+	return n
+}
+
+func (m *QueryPinsResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if len(m.Pins) > 0 {
+		for _, e := range m.Pins {
+			l = e.Size()
+			n += 1 + l + sovQuery(uint64(l))
+		}
+	}
+	if m.TotalPower != 0 {
+		n += 1 + sovQuery(uint64(m.TotalPower))
+	}
+	if m.WatchedPower != 0 {
+		n += 1 + sovQuery(uint64(m.WatchedPower))
+	}
+	if m.Height != 0 {
+		n += 1 + sovQuery(uint64(m.Height))
+	}
+	if m.Pagination != nil {
+		l = m.Pagination.Size()
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	return n
+}
+
+func (m *QueryWatchersRequest) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	return n
+}
+
+func (m *ValidatorPower) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Validator)
+	if l > 0 {
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	if m.Power != 0 {
+		n += 1 + sovQuery(uint64(m.Power))
+	}
+	l = len(m.Watcher)
+	if l > 0 {
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	return n
+}
+
+func (m *QueryWatchersResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if len(m.Validators) > 0 {
+		for _, e := range m.Validators {
+			l = e.Size()
+			n += 1 + l + sovQuery(uint64(l))
+		}
+	}
+	if m.TotalPower != 0 {
+		n += 1 + sovQuery(uint64(m.TotalPower))
+	}
+	if m.WatchedPower != 0 {
+		n += 1 + sovQuery(uint64(m.WatchedPower))
+	}
 	return n
 }
 
@@ -6528,6 +7088,26 @@ func (m *QueryCertifyFeeRequest) Unmarshal(dAtA []byte) error {
 			} else {
 				return fmt.Errorf("proto: wrong wireType = %d for field Indexes", wireType)
 			}
+		case 3:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field SampledOnly", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.SampledOnly = bool(v != 0)
 		default:
 			iNdEx = preIndex
 			skippy, err := skipQuery(dAtA[iNdEx:])
@@ -6908,7 +7488,7 @@ func (m *QueryCertificationsResponse) Unmarshal(dAtA []byte) error {
 	}
 	return nil
 }
-func (m *QueryAssuranceRequest) Unmarshal(dAtA []byte) error {
+func (m *QueryPinsRequest) Unmarshal(dAtA []byte) error {
 	l := len(dAtA)
 	iNdEx := 0
 	for iNdEx < l {
@@ -6931,10 +7511,10 @@ func (m *QueryAssuranceRequest) Unmarshal(dAtA []byte) error {
 		fieldNum := int32(wire >> 3)
 		wireType := int(wire & 0x7)
 		if wireType == 4 {
-			return fmt.Errorf("proto: QueryAssuranceRequest: wiretype end group for non-group")
+			return fmt.Errorf("proto: QueryPinsRequest: wiretype end group for non-group")
 		}
 		if fieldNum <= 0 {
-			return fmt.Errorf("proto: QueryAssuranceRequest: illegal tag %d (wire type %d)", fieldNum, wire)
+			return fmt.Errorf("proto: QueryPinsRequest: illegal tag %d (wire type %d)", fieldNum, wire)
 		}
 		switch fieldNum {
 		case 1:
@@ -6969,6 +7549,42 @@ func (m *QueryAssuranceRequest) Unmarshal(dAtA []byte) error {
 			}
 			m.Dataset = string(dAtA[iNdEx:postIndex])
 			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Pagination", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Pagination == nil {
+				m.Pagination = &query.PageRequest{}
+			}
+			if err := m.Pagination.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
 		default:
 			iNdEx = preIndex
 			skippy, err := skipQuery(dAtA[iNdEx:])
@@ -6990,7 +7606,7 @@ func (m *QueryAssuranceRequest) Unmarshal(dAtA []byte) error {
 	}
 	return nil
 }
-func (m *QueryAssuranceResponse) Unmarshal(dAtA []byte) error {
+func (m *PinStatus) Unmarshal(dAtA []byte) error {
 	l := len(dAtA)
 	iNdEx := 0
 	for iNdEx < l {
@@ -7013,17 +7629,17 @@ func (m *QueryAssuranceResponse) Unmarshal(dAtA []byte) error {
 		fieldNum := int32(wire >> 3)
 		wireType := int(wire & 0x7)
 		if wireType == 4 {
-			return fmt.Errorf("proto: QueryAssuranceResponse: wiretype end group for non-group")
+			return fmt.Errorf("proto: PinStatus: wiretype end group for non-group")
 		}
 		if fieldNum <= 0 {
-			return fmt.Errorf("proto: QueryAssuranceResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+			return fmt.Errorf("proto: PinStatus: illegal tag %d (wire type %d)", fieldNum, wire)
 		}
 		switch fieldNum {
 		case 1:
-			if wireType != 0 {
-				return fmt.Errorf("proto: wrong wireType = %d for field Assurance", wireType)
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Pin", wireType)
 			}
-			m.Assurance = 0
+			var msglen int
 			for shift := uint(0); ; shift += 7 {
 				if shift >= 64 {
 					return ErrIntOverflowQuery
@@ -7033,14 +7649,47 @@ func (m *QueryAssuranceResponse) Unmarshal(dAtA []byte) error {
 				}
 				b := dAtA[iNdEx]
 				iNdEx++
-				m.Assurance |= Assurance(b&0x7F) << shift
+				msglen |= int(b&0x7F) << shift
 				if b < 0x80 {
 					break
 				}
 			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Pin.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
 		case 2:
 			if wireType != 0 {
-				return fmt.Errorf("proto: wrong wireType = %d for field Waiting", wireType)
+				return fmt.Errorf("proto: wrong wireType = %d for field Power", wireType)
+			}
+			m.Power = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Power |= int64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 3:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Disputed", wireType)
 			}
 			var v int
 			for shift := uint(0); ; shift += 7 {
@@ -7057,12 +7706,12 @@ func (m *QueryAssuranceResponse) Unmarshal(dAtA []byte) error {
 					break
 				}
 			}
-			m.Waiting = bool(v != 0)
-		case 3:
+			m.Disputed = bool(v != 0)
+		case 4:
 			if wireType != 0 {
-				return fmt.Errorf("proto: wrong wireType = %d for field Digests", wireType)
+				return fmt.Errorf("proto: wrong wireType = %d for field Expected", wireType)
 			}
-			m.Digests = 0
+			var v int
 			for shift := uint(0); ; shift += 7 {
 				if shift >= 64 {
 					return ErrIntOverflowQuery
@@ -7072,16 +7721,139 @@ func (m *QueryAssuranceResponse) Unmarshal(dAtA []byte) error {
 				}
 				b := dAtA[iNdEx]
 				iNdEx++
-				m.Digests |= uint64(b&0x7F) << shift
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.Expected = bool(v != 0)
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryPinsResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryPinsResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryPinsResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Pins", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Pins = append(m.Pins, PinStatus{})
+			if err := m.Pins[len(m.Pins)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 2:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field TotalPower", wireType)
+			}
+			m.TotalPower = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.TotalPower |= int64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 3:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field WatchedPower", wireType)
+			}
+			m.WatchedPower = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.WatchedPower |= int64(b&0x7F) << shift
 				if b < 0x80 {
 					break
 				}
 			}
 		case 4:
-			if wireType != 2 {
-				return fmt.Errorf("proto: wrong wireType = %d for field Fee", wireType)
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Height", wireType)
 			}
-			var msglen int
+			m.Height = 0
 			for shift := uint(0); ; shift += 7 {
 				if shift >= 64 {
 					return ErrIntOverflowQuery
@@ -7091,28 +7863,14 @@ func (m *QueryAssuranceResponse) Unmarshal(dAtA []byte) error {
 				}
 				b := dAtA[iNdEx]
 				iNdEx++
-				msglen |= int(b&0x7F) << shift
+				m.Height |= int64(b&0x7F) << shift
 				if b < 0x80 {
 					break
 				}
 			}
-			if msglen < 0 {
-				return ErrInvalidLengthQuery
-			}
-			postIndex := iNdEx + msglen
-			if postIndex < 0 {
-				return ErrInvalidLengthQuery
-			}
-			if postIndex > l {
-				return io.ErrUnexpectedEOF
-			}
-			if err := m.Fee.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
-				return err
-			}
-			iNdEx = postIndex
 		case 5:
 			if wireType != 2 {
-				return fmt.Errorf("proto: wrong wireType = %d for field Reserved", wireType)
+				return fmt.Errorf("proto: wrong wireType = %d for field Pagination", wireType)
 			}
 			var msglen int
 			for shift := uint(0); ; shift += 7 {
@@ -7139,13 +7897,249 @@ func (m *QueryAssuranceResponse) Unmarshal(dAtA []byte) error {
 			if postIndex > l {
 				return io.ErrUnexpectedEOF
 			}
-			if err := m.Reserved.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+			if m.Pagination == nil {
+				m.Pagination = &query.PageResponse{}
+			}
+			if err := m.Pagination.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
 				return err
 			}
 			iNdEx = postIndex
-		case 6:
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryWatchersRequest) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryWatchersRequest: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryWatchersRequest: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *ValidatorPower) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: ValidatorPower: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: ValidatorPower: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
 			if wireType != 2 {
-				return fmt.Errorf("proto: wrong wireType = %d for field Shortfall", wireType)
+				return fmt.Errorf("proto: wrong wireType = %d for field Validator", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Validator = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Power", wireType)
+			}
+			m.Power = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Power |= int64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 3:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Watcher", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Watcher = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryWatchersResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryWatchersResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryWatchersResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Validators", wireType)
 			}
 			var msglen int
 			for shift := uint(0); ; shift += 7 {
@@ -7172,10 +8166,49 @@ func (m *QueryAssuranceResponse) Unmarshal(dAtA []byte) error {
 			if postIndex > l {
 				return io.ErrUnexpectedEOF
 			}
-			if err := m.Shortfall.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+			m.Validators = append(m.Validators, ValidatorPower{})
+			if err := m.Validators[len(m.Validators)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
 				return err
 			}
 			iNdEx = postIndex
+		case 2:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field TotalPower", wireType)
+			}
+			m.TotalPower = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.TotalPower |= int64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 3:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field WatchedPower", wireType)
+			}
+			m.WatchedPower = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.WatchedPower |= int64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
 		default:
 			iNdEx = preIndex
 			skippy, err := skipQuery(dAtA[iNdEx:])

@@ -282,7 +282,7 @@ func (m *MsgDisputeResponse) GetDeposit() types2.Coin {
 	return types2.Coin{}
 }
 
-// MsgCertify pays for a rebuild of each accepted digest that is sampled and has none queued.
+// MsgCertify pays for a rebuild of each segment's newest digest that is sampled or endorsed, and has none queued.
 // The fee comes back if the digest is wrong, or if something else causes the rebuild first.
 type MsgCertify struct {
 	Certifier string `protobuf:"bytes,1,opt,name=certifier,proto3" json:"certifier,omitempty"`
@@ -291,6 +291,8 @@ type MsgCertify struct {
 	Indexes []uint32 `protobuf:"varint,3,rep,packed,name=indexes,proto3" json:"indexes,omitempty"`
 	// max_fee, if set, refuses a higher total.
 	MaxFee *types2.Coin `protobuf:"bytes,4,opt,name=max_fee,json=maxFee,proto3" json:"max_fee,omitempty"`
+	// sampled_only leaves out the digests that watchers have endorsed.
+	SampledOnly bool `protobuf:"varint,5,opt,name=sampled_only,json=sampledOnly,proto3" json:"sampled_only,omitempty"`
 }
 
 func (m *MsgCertify) Reset()         { *m = MsgCertify{} }
@@ -352,6 +354,13 @@ func (m *MsgCertify) GetMaxFee() *types2.Coin {
 		return m.MaxFee
 	}
 	return nil
+}
+
+func (m *MsgCertify) GetSampledOnly() bool {
+	if m != nil {
+		return m.SampledOnly
+	}
+	return false
 }
 
 type MsgCertifyResponse struct {
@@ -416,8 +425,208 @@ func (m *MsgCertifyResponse) GetRemaining() uint64 {
 	return 0
 }
 
-// MsgSetAssurance with exact has the digests of all sealed segments certified, now and as more
-// seal, at the cost of the dataset's pool. With sampled it withdraws that order.
+// MsgSetWatcher names the key that endorses digests for the signer's validator. The endorsements
+// of the key that it replaces no longer count.
+type MsgSetWatcher struct {
+	// operator is the account of the validator's operator.
+	Operator string `protobuf:"bytes,1,opt,name=operator,proto3" json:"operator,omitempty"`
+	// watcher is empty to leave the validator with none.
+	Watcher string `protobuf:"bytes,2,opt,name=watcher,proto3" json:"watcher,omitempty"`
+}
+
+func (m *MsgSetWatcher) Reset()         { *m = MsgSetWatcher{} }
+func (m *MsgSetWatcher) String() string { return proto.CompactTextString(m) }
+func (*MsgSetWatcher) ProtoMessage()    {}
+func (*MsgSetWatcher) Descriptor() ([]byte, []int) {
+	return fileDescriptor_324f73b36f3df4dd, []int{6}
+}
+func (m *MsgSetWatcher) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *MsgSetWatcher) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_MsgSetWatcher.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *MsgSetWatcher) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_MsgSetWatcher.Merge(m, src)
+}
+func (m *MsgSetWatcher) XXX_Size() int {
+	return m.Size()
+}
+func (m *MsgSetWatcher) XXX_DiscardUnknown() {
+	xxx_messageInfo_MsgSetWatcher.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_MsgSetWatcher proto.InternalMessageInfo
+
+func (m *MsgSetWatcher) GetOperator() string {
+	if m != nil {
+		return m.Operator
+	}
+	return ""
+}
+
+func (m *MsgSetWatcher) GetWatcher() string {
+	if m != nil {
+		return m.Watcher
+	}
+	return ""
+}
+
+type MsgSetWatcherResponse struct {
+}
+
+func (m *MsgSetWatcherResponse) Reset()         { *m = MsgSetWatcherResponse{} }
+func (m *MsgSetWatcherResponse) String() string { return proto.CompactTextString(m) }
+func (*MsgSetWatcherResponse) ProtoMessage()    {}
+func (*MsgSetWatcherResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_324f73b36f3df4dd, []int{7}
+}
+func (m *MsgSetWatcherResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *MsgSetWatcherResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_MsgSetWatcherResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *MsgSetWatcherResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_MsgSetWatcherResponse.Merge(m, src)
+}
+func (m *MsgSetWatcherResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *MsgSetWatcherResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_MsgSetWatcherResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_MsgSetWatcherResponse proto.InternalMessageInfo
+
+// MsgEndorse vouches for digests in a bonded validator's name. An endorsement whose target is not
+// pinned is skipped, because other watchers may have been faster. One that differs from its
+// pin or from the index's definition fails the whole message.
+type MsgEndorse struct {
+	Watcher string `protobuf:"bytes,1,opt,name=watcher,proto3" json:"watcher,omitempty"`
+	// validator must have named watcher. Naming it here is the watcher's consent.
+	Validator    string        `protobuf:"bytes,2,opt,name=validator,proto3" json:"validator,omitempty"`
+	Endorsements []Endorsement `protobuf:"bytes,3,rep,name=endorsements,proto3" json:"endorsements"`
+}
+
+func (m *MsgEndorse) Reset()         { *m = MsgEndorse{} }
+func (m *MsgEndorse) String() string { return proto.CompactTextString(m) }
+func (*MsgEndorse) ProtoMessage()    {}
+func (*MsgEndorse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_324f73b36f3df4dd, []int{8}
+}
+func (m *MsgEndorse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *MsgEndorse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_MsgEndorse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *MsgEndorse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_MsgEndorse.Merge(m, src)
+}
+func (m *MsgEndorse) XXX_Size() int {
+	return m.Size()
+}
+func (m *MsgEndorse) XXX_DiscardUnknown() {
+	xxx_messageInfo_MsgEndorse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_MsgEndorse proto.InternalMessageInfo
+
+func (m *MsgEndorse) GetWatcher() string {
+	if m != nil {
+		return m.Watcher
+	}
+	return ""
+}
+
+func (m *MsgEndorse) GetValidator() string {
+	if m != nil {
+		return m.Validator
+	}
+	return ""
+}
+
+func (m *MsgEndorse) GetEndorsements() []Endorsement {
+	if m != nil {
+		return m.Endorsements
+	}
+	return nil
+}
+
+type MsgEndorseResponse struct {
+	// recorded counts the endorsements that were neither skipped nor repeated.
+	Recorded uint32 `protobuf:"varint,1,opt,name=recorded,proto3" json:"recorded,omitempty"`
+}
+
+func (m *MsgEndorseResponse) Reset()         { *m = MsgEndorseResponse{} }
+func (m *MsgEndorseResponse) String() string { return proto.CompactTextString(m) }
+func (*MsgEndorseResponse) ProtoMessage()    {}
+func (*MsgEndorseResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_324f73b36f3df4dd, []int{9}
+}
+func (m *MsgEndorseResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *MsgEndorseResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_MsgEndorseResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *MsgEndorseResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_MsgEndorseResponse.Merge(m, src)
+}
+func (m *MsgEndorseResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *MsgEndorseResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_MsgEndorseResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_MsgEndorseResponse proto.InternalMessageInfo
+
+func (m *MsgEndorseResponse) GetRecorded() uint32 {
+	if m != nil {
+		return m.Recorded
+	}
+	return 0
+}
+
+// MsgSetAssurance always fails. It is kept because stored proposals may hold it.
 type MsgSetAssurance struct {
 	Owner     string    `protobuf:"bytes,1,opt,name=owner,proto3" json:"owner,omitempty"`
 	Dataset   string    `protobuf:"bytes,2,opt,name=dataset,proto3" json:"dataset,omitempty"`
@@ -428,7 +637,7 @@ func (m *MsgSetAssurance) Reset()         { *m = MsgSetAssurance{} }
 func (m *MsgSetAssurance) String() string { return proto.CompactTextString(m) }
 func (*MsgSetAssurance) ProtoMessage()    {}
 func (*MsgSetAssurance) Descriptor() ([]byte, []int) {
-	return fileDescriptor_324f73b36f3df4dd, []int{6}
+	return fileDescriptor_324f73b36f3df4dd, []int{10}
 }
 func (m *MsgSetAssurance) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -485,7 +694,7 @@ func (m *MsgSetAssuranceResponse) Reset()         { *m = MsgSetAssuranceResponse
 func (m *MsgSetAssuranceResponse) String() string { return proto.CompactTextString(m) }
 func (*MsgSetAssuranceResponse) ProtoMessage()    {}
 func (*MsgSetAssuranceResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_324f73b36f3df4dd, []int{7}
+	return fileDescriptor_324f73b36f3df4dd, []int{11}
 }
 func (m *MsgSetAssuranceResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -525,7 +734,7 @@ func (m *MsgFundPool) Reset()         { *m = MsgFundPool{} }
 func (m *MsgFundPool) String() string { return proto.CompactTextString(m) }
 func (*MsgFundPool) ProtoMessage()    {}
 func (*MsgFundPool) Descriptor() ([]byte, []int) {
-	return fileDescriptor_324f73b36f3df4dd, []int{8}
+	return fileDescriptor_324f73b36f3df4dd, []int{12}
 }
 func (m *MsgFundPool) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -582,7 +791,7 @@ func (m *MsgFundPoolResponse) Reset()         { *m = MsgFundPoolResponse{} }
 func (m *MsgFundPoolResponse) String() string { return proto.CompactTextString(m) }
 func (*MsgFundPoolResponse) ProtoMessage()    {}
 func (*MsgFundPoolResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_324f73b36f3df4dd, []int{9}
+	return fileDescriptor_324f73b36f3df4dd, []int{13}
 }
 func (m *MsgFundPoolResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -611,7 +820,8 @@ func (m *MsgFundPoolResponse) XXX_DiscardUnknown() {
 
 var xxx_messageInfo_MsgFundPoolResponse proto.InternalMessageInfo
 
-// MsgSetPrice sets what a dataset's pool pays per object and index.
+// MsgSetPrice sets what a dataset's pool pays per object and index. A lower price applies only
+// to objects whose earning window opens later.
 type MsgSetPrice struct {
 	Owner   string                      `protobuf:"bytes,1,opt,name=owner,proto3" json:"owner,omitempty"`
 	Dataset string                      `protobuf:"bytes,2,opt,name=dataset,proto3" json:"dataset,omitempty"`
@@ -622,7 +832,7 @@ func (m *MsgSetPrice) Reset()         { *m = MsgSetPrice{} }
 func (m *MsgSetPrice) String() string { return proto.CompactTextString(m) }
 func (*MsgSetPrice) ProtoMessage()    {}
 func (*MsgSetPrice) Descriptor() ([]byte, []int) {
-	return fileDescriptor_324f73b36f3df4dd, []int{10}
+	return fileDescriptor_324f73b36f3df4dd, []int{14}
 }
 func (m *MsgSetPrice) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -672,7 +882,7 @@ func (m *MsgSetPriceResponse) Reset()         { *m = MsgSetPriceResponse{} }
 func (m *MsgSetPriceResponse) String() string { return proto.CompactTextString(m) }
 func (*MsgSetPriceResponse) ProtoMessage()    {}
 func (*MsgSetPriceResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_324f73b36f3df4dd, []int{11}
+	return fileDescriptor_324f73b36f3df4dd, []int{15}
 }
 func (m *MsgSetPriceResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -711,7 +921,7 @@ func (m *MsgUpdateParams) Reset()         { *m = MsgUpdateParams{} }
 func (m *MsgUpdateParams) String() string { return proto.CompactTextString(m) }
 func (*MsgUpdateParams) ProtoMessage()    {}
 func (*MsgUpdateParams) Descriptor() ([]byte, []int) {
-	return fileDescriptor_324f73b36f3df4dd, []int{12}
+	return fileDescriptor_324f73b36f3df4dd, []int{16}
 }
 func (m *MsgUpdateParams) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -761,7 +971,7 @@ func (m *MsgUpdateParamsResponse) Reset()         { *m = MsgUpdateParamsResponse
 func (m *MsgUpdateParamsResponse) String() string { return proto.CompactTextString(m) }
 func (*MsgUpdateParamsResponse) ProtoMessage()    {}
 func (*MsgUpdateParamsResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_324f73b36f3df4dd, []int{13}
+	return fileDescriptor_324f73b36f3df4dd, []int{17}
 }
 func (m *MsgUpdateParamsResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -797,6 +1007,10 @@ func init() {
 	proto.RegisterType((*MsgDisputeResponse)(nil), "eveca.audit.v1.MsgDisputeResponse")
 	proto.RegisterType((*MsgCertify)(nil), "eveca.audit.v1.MsgCertify")
 	proto.RegisterType((*MsgCertifyResponse)(nil), "eveca.audit.v1.MsgCertifyResponse")
+	proto.RegisterType((*MsgSetWatcher)(nil), "eveca.audit.v1.MsgSetWatcher")
+	proto.RegisterType((*MsgSetWatcherResponse)(nil), "eveca.audit.v1.MsgSetWatcherResponse")
+	proto.RegisterType((*MsgEndorse)(nil), "eveca.audit.v1.MsgEndorse")
+	proto.RegisterType((*MsgEndorseResponse)(nil), "eveca.audit.v1.MsgEndorseResponse")
 	proto.RegisterType((*MsgSetAssurance)(nil), "eveca.audit.v1.MsgSetAssurance")
 	proto.RegisterType((*MsgSetAssuranceResponse)(nil), "eveca.audit.v1.MsgSetAssuranceResponse")
 	proto.RegisterType((*MsgFundPool)(nil), "eveca.audit.v1.MsgFundPool")
@@ -810,74 +1024,87 @@ func init() {
 func init() { proto.RegisterFile("eveca/audit/v1/tx.proto", fileDescriptor_324f73b36f3df4dd) }
 
 var fileDescriptor_324f73b36f3df4dd = []byte{
-	// 1064 bytes of a gzipped FileDescriptorProto
-	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xac, 0x56, 0xcf, 0x6f, 0x1b, 0x45,
-	0x14, 0xce, 0xd6, 0xbf, 0xe2, 0x69, 0x12, 0xc4, 0x12, 0xe2, 0x8d, 0x53, 0x39, 0xd6, 0x16, 0x51,
-	0x13, 0xa9, 0xbb, 0xd8, 0x54, 0x45, 0x35, 0xa8, 0x52, 0xdd, 0x28, 0x52, 0xa4, 0x44, 0x44, 0x1b,
-	0x90, 0x10, 0x97, 0x68, 0xb2, 0x3b, 0xde, 0x8c, 0x9a, 0x9d, 0xb1, 0x76, 0xc6, 0xc6, 0x39, 0x81,
-	0x38, 0xf6, 0xc4, 0x9f, 0xc1, 0x31, 0x87, 0x5c, 0x91, 0xe0, 0xd6, 0x0b, 0x52, 0xd5, 0x0b, 0x88,
-	0x43, 0x85, 0x92, 0x43, 0xc4, 0x7f, 0x81, 0xe6, 0xc7, 0xee, 0xda, 0x66, 0x49, 0x7c, 0xe0, 0xe2,
-	0xcc, 0x9b, 0xf7, 0xe6, 0xbd, 0xef, 0xfb, 0xe6, 0xbd, 0xd9, 0x80, 0x1a, 0x1a, 0x21, 0x1f, 0xba,
-	0x70, 0x18, 0x60, 0xee, 0x8e, 0xda, 0x2e, 0x1f, 0x3b, 0x83, 0x98, 0x72, 0x6a, 0xae, 0x48, 0x87,
-	0x23, 0x1d, 0xce, 0xa8, 0x5d, 0x7f, 0x17, 0x46, 0x98, 0x50, 0x57, 0xfe, 0xaa, 0x90, 0x7a, 0xc3,
-	0xa7, 0x2c, 0xa2, 0xcc, 0x3d, 0x86, 0x0c, 0xb9, 0xa3, 0xf6, 0x31, 0xe2, 0xb0, 0xed, 0xfa, 0x14,
-	0x13, 0xed, 0xaf, 0x69, 0x7f, 0xc4, 0x42, 0x91, 0x3a, 0x62, 0xa1, 0x76, 0xac, 0x2b, 0xc7, 0x91,
-	0xb4, 0x5c, 0x65, 0x68, 0x57, 0x7d, 0x06, 0x8f, 0xaa, 0xaf, 0x7c, 0xb6, 0xf2, 0xf9, 0x27, 0xf0,
-	0xf4, 0x14, 0x91, 0x50, 0xd4, 0xcc, 0x8c, 0x04, 0x93, 0x8a, 0x09, 0x20, 0x87, 0x0c, 0xc9, 0x0c,
-	0x7a, 0xa9, 0xfd, 0xab, 0x21, 0x0d, 0xa9, 0xaa, 0x2b, 0x56, 0x6a, 0xd7, 0xfe, 0xdb, 0x00, 0x60,
-	0x9f, 0x85, 0x1e, 0x62, 0x03, 0x4a, 0x02, 0xf3, 0x11, 0x58, 0x1c, 0xc4, 0x74, 0x84, 0x03, 0x14,
-	0x5b, 0x46, 0xd3, 0x68, 0x55, 0x7b, 0xd6, 0x9b, 0x8b, 0x87, 0xab, 0x1a, 0xe8, 0xb3, 0x20, 0x88,
-	0x11, 0x63, 0x87, 0x3c, 0xc6, 0x24, 0xf4, 0xd2, 0x48, 0xf3, 0x3e, 0x58, 0xf6, 0x69, 0x14, 0x61,
-	0x1e, 0x21, 0xc2, 0x8f, 0x70, 0x60, 0xdd, 0x69, 0x1a, 0xad, 0xa2, 0xb7, 0x94, 0x6d, 0xee, 0x06,
-	0xe6, 0x2a, 0x28, 0xc5, 0x74, 0x48, 0x02, 0xab, 0x20, 0x9d, 0xca, 0x10, 0xbb, 0x7d, 0x1c, 0x33,
-	0x6e, 0x15, 0x9b, 0x46, 0x6b, 0xd9, 0x53, 0x86, 0xd8, 0xf5, 0xe9, 0x90, 0x70, 0xab, 0xa4, 0x76,
-	0xa5, 0x21, 0x76, 0x07, 0x31, 0xa5, 0x7d, 0xab, 0xdc, 0x34, 0x5a, 0x4b, 0x9e, 0x32, 0xba, 0xad,
-	0x1f, 0xae, 0xcf, 0xb7, 0x52, 0x2c, 0x2f, 0xaf, 0xcf, 0xb7, 0xd6, 0x26, 0x95, 0xcc, 0xc8, 0xd9,
-	0x2f, 0x0d, 0x60, 0x66, 0xa6, 0xfa, 0xc3, 0x90, 0xf9, 0x08, 0x94, 0x18, 0x87, 0x1c, 0x49, 0xc2,
-	0x2b, 0x9d, 0x86, 0xa3, 0xee, 0x3f, 0xd3, 0x77, 0xd4, 0x76, 0xbe, 0xa4, 0x2f, 0x10, 0x39, 0x14,
-	0x51, 0x9e, 0x0a, 0x36, 0x9f, 0x82, 0xc5, 0x3e, 0x26, 0x01, 0x26, 0x21, 0x93, 0x74, 0xef, 0x76,
-	0xee, 0xe5, 0x1d, 0xdc, 0xd1, 0x31, 0xbd, 0xe2, 0xab, 0xb7, 0x9b, 0x0b, 0x5e, 0x7a, 0xc6, 0xfe,
-	0x55, 0x09, 0xbf, 0x8d, 0xd9, 0x60, 0xc8, 0x05, 0x88, 0xc5, 0x40, 0x2d, 0xe7, 0x10, 0x3e, 0x89,
-	0x34, 0x3f, 0x03, 0x65, 0x0e, 0xe3, 0x10, 0x71, 0x0d, 0xc1, 0xd2, 0x10, 0x92, 0x9b, 0x17, 0xc8,
-	0xa5, 0xbf, 0x57, 0x15, 0xe5, 0x7f, 0xba, 0x3e, 0xdf, 0x32, 0x3c, 0x7d, 0xc4, 0x5c, 0x03, 0xe5,
-	0x00, 0x87, 0x88, 0x71, 0x79, 0x23, 0x4b, 0x9e, 0xb6, 0xb4, 0xa0, 0x49, 0x8d, 0x3c, 0x41, 0x35,
-	0x68, 0xfb, 0x0b, 0xa9, 0xa7, 0xb6, 0x52, 0x3d, 0x9f, 0x80, 0x4a, 0x80, 0x06, 0x94, 0x61, 0x2e,
-	0x99, 0xdc, 0xed, 0xac, 0x3b, 0x9a, 0x86, 0x18, 0x17, 0x47, 0x8f, 0x8b, 0xf3, 0x9c, 0x62, 0xa2,
-	0x55, 0x49, 0xe2, 0xed, 0xdf, 0x95, 0x28, 0xcf, 0x51, 0xcc, 0x71, 0xff, 0xcc, 0x7c, 0x0c, 0xaa,
-	0xbe, 0x5c, 0xe2, 0x39, 0x54, 0xc9, 0x42, 0x4d, 0x0b, 0x54, 0xb4, 0x02, 0x52, 0x97, 0xaa, 0x97,
-	0x98, 0xc2, 0x83, 0x49, 0x80, 0xc6, 0x88, 0x59, 0x85, 0x66, 0xa1, 0xb5, 0xec, 0x25, 0xa6, 0xd9,
-	0x01, 0x95, 0x08, 0x8e, 0x8f, 0xfa, 0x08, 0xc9, 0x56, 0xbc, 0x09, 0xb5, 0x57, 0x8e, 0xe0, 0x78,
-	0x07, 0xa1, 0xee, 0x47, 0x42, 0xa9, 0xac, 0x6e, 0x9e, 0x54, 0x9a, 0x8a, 0xfd, 0x9d, 0x94, 0x4a,
-	0x5b, 0xa9, 0x54, 0x02, 0xa8, 0x14, 0x9d, 0x49, 0x7a, 0x45, 0x2f, 0x31, 0xcd, 0x36, 0x28, 0x08,
-	0x28, 0x77, 0xe6, 0x13, 0x50, 0xc4, 0x9a, 0xf7, 0x40, 0x35, 0x46, 0x11, 0xc4, 0x04, 0x93, 0x50,
-	0x0f, 0x59, 0xb6, 0x61, 0xff, 0x62, 0x80, 0x77, 0xf6, 0x59, 0x78, 0x88, 0xf8, 0x33, 0xc6, 0x86,
-	0x31, 0x24, 0x3e, 0x32, 0x1d, 0x50, 0xa2, 0xdf, 0x92, 0x39, 0xb4, 0x55, 0x61, 0x37, 0xe8, 0xfa,
-	0x29, 0xa8, 0xc2, 0x24, 0xad, 0xac, 0xbd, 0xd2, 0x59, 0x77, 0xa6, 0xdf, 0x51, 0x27, 0xad, 0xeb,
-	0x65, 0xb1, 0xdd, 0x2d, 0x21, 0xa1, 0x4a, 0x2f, 0xe4, 0xdb, 0x98, 0x91, 0x6f, 0x12, 0xae, 0xbd,
-	0x0e, 0x6a, 0x33, 0x5b, 0x89, 0x90, 0x82, 0xdd, 0xdd, 0x7d, 0x16, 0xee, 0x0c, 0x49, 0x70, 0x40,
-	0xe9, 0xa9, 0xf9, 0x31, 0x28, 0xf7, 0x87, 0x64, 0x9e, 0x57, 0x4c, 0xc7, 0xdd, 0xc0, 0xed, 0x73,
-	0x50, 0x86, 0x91, 0x7c, 0x8d, 0x0a, 0xb7, 0xdd, 0xc6, 0xe4, 0x94, 0xa9, 0x33, 0xdd, 0x07, 0x82,
-	0xa0, 0x2e, 0x22, 0x18, 0xd6, 0x66, 0x18, 0x26, 0x90, 0xed, 0xf7, 0xc1, 0x7b, 0x13, 0x66, 0xca,
-	0xec, 0x37, 0xc5, 0xec, 0x10, 0xf1, 0x83, 0x18, 0xff, 0xaf, 0x77, 0xb6, 0x27, 0x9e, 0x53, 0xac,
-	0xef, 0xab, 0xda, 0x7b, 0x2c, 0xb0, 0xff, 0xf9, 0x76, 0x73, 0x43, 0x65, 0x63, 0xc1, 0x0b, 0x07,
-	0x53, 0x37, 0x82, 0xfc, 0xc4, 0xd9, 0x43, 0x21, 0xf4, 0xcf, 0xb6, 0x91, 0xff, 0xe6, 0xe2, 0x21,
-	0xd0, 0xc5, 0xb6, 0x91, 0xaf, 0x88, 0xaa, 0x24, 0xdd, 0x0f, 0xa7, 0x2f, 0xb2, 0xf6, 0xef, 0x8b,
-	0x94, 0xf8, 0x35, 0xcd, 0xc4, 0x4c, 0x69, 0x5e, 0xa8, 0xf6, 0xfc, 0x6a, 0x10, 0x40, 0x8e, 0x0e,
-	0x60, 0x0c, 0x23, 0x26, 0xc6, 0x1f, 0x0e, 0xf9, 0x09, 0x8d, 0x31, 0x3f, 0xbb, 0x7d, 0xfc, 0xd3,
-	0x50, 0xf3, 0x09, 0x28, 0x0f, 0x64, 0x06, 0x3d, 0x3e, 0x6b, 0xb3, 0x9d, 0xa8, 0xf2, 0x4f, 0xdd,
-	0x96, 0x3a, 0xd0, 0x75, 0xe4, 0x44, 0xa7, 0xa9, 0xf2, 0x5a, 0x72, 0x12, 0xa2, 0x6e, 0xc9, 0xc9,
-	0xad, 0x84, 0x51, 0xe7, 0xe7, 0x22, 0x28, 0xec, 0xb3, 0xd0, 0xdc, 0x05, 0x95, 0xe4, 0xeb, 0x5a,
-	0x9f, 0x05, 0x92, 0x7d, 0x8d, 0xea, 0xf6, 0x7f, 0xfb, 0xd2, 0xe7, 0x62, 0x17, 0x54, 0x92, 0xef,
-	0x45, 0x5e, 0x2a, 0xed, 0xcb, 0x4d, 0x35, 0xfb, 0x48, 0xef, 0x82, 0x4a, 0xf2, 0xca, 0xe6, 0xa5,
-	0xd2, 0xbe, 0xdc, 0x54, 0xb3, 0x8f, 0xd8, 0xd7, 0x60, 0x69, 0xea, 0x55, 0xd9, 0xcc, 0x39, 0x33,
-	0x19, 0x50, 0x7f, 0x70, 0x4b, 0x40, 0x9a, 0x79, 0x0f, 0x2c, 0xa6, 0x13, 0xbd, 0x91, 0x73, 0x28,
-	0x71, 0xd6, 0xef, 0xdf, 0xe0, 0x9c, 0xcc, 0x96, 0x4e, 0xd1, 0x46, 0x3e, 0x04, 0xe9, 0xcc, 0xcd,
-	0x36, 0xdb, 0xb0, 0x82, 0xf5, 0x54, 0xb3, 0xe6, 0xb1, 0x9e, 0x0c, 0xc8, 0x65, 0x9d, 0xd7, 0x38,
-	0xf5, 0xd2, 0xf7, 0xa2, 0x25, 0x7b, 0x4f, 0x5f, 0x5d, 0x36, 0x8c, 0xd7, 0x97, 0x0d, 0xe3, 0xaf,
-	0xcb, 0x86, 0xf1, 0xe3, 0x55, 0x63, 0xe1, 0xf5, 0x55, 0x63, 0xe1, 0x8f, 0xab, 0xc6, 0xc2, 0x37,
-	0x1f, 0x84, 0x98, 0x9f, 0x0c, 0x8f, 0x1d, 0x9f, 0x46, 0xae, 0x6a, 0x4e, 0xf5, 0x3b, 0xd6, 0x4d,
-	0xca, 0xcf, 0x06, 0x88, 0x1d, 0x97, 0xe5, 0x3f, 0x78, 0x9f, 0xfc, 0x13, 0x00, 0x00, 0xff, 0xff,
-	0x9c, 0xfe, 0x96, 0x74, 0xe8, 0x0a, 0x00, 0x00,
+	// 1277 bytes of a gzipped FileDescriptorProto
+	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xac, 0x57, 0xcd, 0x6e, 0xdb, 0x46,
+	0x10, 0x36, 0x23, 0xeb, 0x6f, 0x2d, 0xa7, 0x28, 0x9b, 0x44, 0xb2, 0x9c, 0xc8, 0x0e, 0xd3, 0x36,
+	0xaa, 0x0b, 0x53, 0x91, 0x1a, 0xa4, 0x88, 0x5a, 0xa4, 0x88, 0xe3, 0x18, 0x70, 0x61, 0x23, 0x06,
+	0xdd, 0x3f, 0xf4, 0x62, 0xac, 0xc9, 0x15, 0xbd, 0x88, 0xc8, 0x15, 0xb8, 0x2b, 0xc5, 0x3a, 0xb5,
+	0xe8, 0x31, 0xa7, 0x3e, 0x45, 0xd1, 0xa3, 0x0f, 0x7e, 0x80, 0xf4, 0x96, 0x4b, 0x81, 0xc0, 0xa7,
+	0xa2, 0x28, 0x82, 0xc2, 0x3e, 0x18, 0x7d, 0x81, 0x1e, 0x7a, 0x2a, 0xf6, 0x87, 0xa4, 0xc4, 0xb0,
+	0xb2, 0x0e, 0xbd, 0xc8, 0x9c, 0xfd, 0x66, 0x86, 0xdf, 0x7c, 0x3b, 0xb3, 0x4b, 0x83, 0x32, 0x1a,
+	0x20, 0x1b, 0x36, 0x60, 0xdf, 0xc1, 0xac, 0x31, 0x68, 0x36, 0xd8, 0xa1, 0xd9, 0x0b, 0x08, 0x23,
+	0xfa, 0x65, 0x01, 0x98, 0x02, 0x30, 0x07, 0xcd, 0xea, 0xdb, 0xd0, 0xc3, 0x3e, 0x69, 0x88, 0x5f,
+	0xe9, 0x52, 0xad, 0xd9, 0x84, 0x7a, 0x84, 0x36, 0xf6, 0x21, 0x45, 0x8d, 0x41, 0x73, 0x1f, 0x31,
+	0xd8, 0x6c, 0xd8, 0x04, 0xfb, 0x0a, 0x2f, 0x2b, 0xdc, 0xa3, 0x2e, 0x4f, 0xed, 0x51, 0x57, 0x01,
+	0x0b, 0x12, 0xd8, 0x13, 0x56, 0x43, 0x1a, 0x0a, 0xaa, 0x26, 0xf8, 0xc8, 0xf7, 0x4b, 0xec, 0x7a,
+	0x02, 0x43, 0xbe, 0x43, 0x02, 0x8a, 0x14, 0x6a, 0x48, 0xd4, 0x3e, 0x80, 0xdd, 0x2e, 0xf2, 0x5d,
+	0xce, 0x28, 0x36, 0x42, 0xc6, 0xd2, 0xc7, 0x81, 0x0c, 0x52, 0x24, 0x72, 0xa8, 0x47, 0x85, 0x5f,
+	0x71, 0x89, 0x4b, 0x24, 0x2b, 0xfe, 0x24, 0x57, 0x8d, 0xbf, 0x34, 0x00, 0xb6, 0xa9, 0x6b, 0x21,
+	0xda, 0x23, 0xbe, 0xa3, 0xdf, 0x05, 0x85, 0x5e, 0x40, 0x06, 0xd8, 0x41, 0x41, 0x45, 0x5b, 0xd6,
+	0xea, 0xc5, 0xb5, 0xca, 0xc9, 0xf1, 0xea, 0x15, 0x55, 0xc6, 0x43, 0xc7, 0x09, 0x10, 0xa5, 0xbb,
+	0x2c, 0xc0, 0xbe, 0x6b, 0x45, 0x9e, 0xfa, 0x2d, 0x30, 0x6f, 0x13, 0xcf, 0xc3, 0xcc, 0x43, 0x3e,
+	0xdb, 0xc3, 0x4e, 0xe5, 0xd2, 0xb2, 0x56, 0x9f, 0xb5, 0x4a, 0xf1, 0xe2, 0xa6, 0xa3, 0x5f, 0x01,
+	0xd9, 0x80, 0xf4, 0x7d, 0xa7, 0x92, 0x11, 0xa0, 0x34, 0xf8, 0x6a, 0x07, 0x07, 0x94, 0x55, 0x66,
+	0x97, 0xb5, 0xfa, 0xbc, 0x25, 0x0d, 0xbe, 0x6a, 0x93, 0xbe, 0xcf, 0x2a, 0x59, 0xb9, 0x2a, 0x0c,
+	0xbe, 0xda, 0x0b, 0x08, 0xe9, 0x54, 0x72, 0xcb, 0x5a, 0xbd, 0x64, 0x49, 0xa3, 0x5d, 0xff, 0xe1,
+	0xfc, 0x68, 0x25, 0xe2, 0xf2, 0xfc, 0xfc, 0x68, 0xe5, 0xda, 0xa8, 0x96, 0x71, 0x71, 0xc6, 0x73,
+	0x0d, 0xe8, 0xb1, 0x29, 0xff, 0x50, 0xa4, 0xdf, 0x05, 0x59, 0xca, 0x20, 0x43, 0xa2, 0xe0, 0xcb,
+	0xad, 0x9a, 0x29, 0xbb, 0x23, 0xd6, 0x77, 0xd0, 0x34, 0xbf, 0x20, 0x4f, 0x91, 0xbf, 0xcb, 0xbd,
+	0x2c, 0xe9, 0xac, 0x3f, 0x00, 0x85, 0x0e, 0xf6, 0x1d, 0xec, 0xbb, 0x54, 0x94, 0x3b, 0xd7, 0xba,
+	0x9e, 0x16, 0xb8, 0xa1, 0x7c, 0xd6, 0x66, 0x5f, 0xbe, 0x5e, 0x9a, 0xb1, 0xa2, 0x18, 0xe3, 0x17,
+	0x29, 0xfc, 0x3a, 0xa6, 0xbd, 0x3e, 0xe3, 0x24, 0x0a, 0x8e, 0x7c, 0x9c, 0x42, 0xf8, 0xd0, 0x53,
+	0xff, 0x04, 0xe4, 0x18, 0x0c, 0x5c, 0xc4, 0x14, 0x85, 0x8a, 0xa2, 0x10, 0xee, 0x3c, 0x67, 0x2e,
+	0xf0, 0xb5, 0x22, 0x7f, 0xfd, 0xcf, 0xe7, 0x47, 0x2b, 0x9a, 0xa5, 0x42, 0xf4, 0x6b, 0x20, 0xe7,
+	0x60, 0x17, 0x51, 0x26, 0x76, 0xa4, 0x64, 0x29, 0x4b, 0x09, 0x1a, 0xbe, 0x23, 0x4d, 0x50, 0x45,
+	0xda, 0x78, 0x22, 0xf4, 0x54, 0x56, 0xa4, 0xe7, 0x7d, 0x90, 0x77, 0x50, 0x8f, 0x50, 0xcc, 0x44,
+	0x25, 0x73, 0xad, 0x05, 0x53, 0x95, 0xc1, 0x87, 0xc9, 0x54, 0xc3, 0x64, 0x3e, 0x22, 0xd8, 0x57,
+	0xaa, 0x84, 0xfe, 0xc6, 0x3f, 0x52, 0x94, 0x47, 0x28, 0x60, 0xb8, 0x33, 0xd4, 0xef, 0x81, 0xa2,
+	0x2d, 0x1e, 0xf1, 0x14, 0xaa, 0xc4, 0xae, 0x7a, 0x05, 0xe4, 0x95, 0x02, 0x42, 0x97, 0xa2, 0x15,
+	0x9a, 0x1c, 0xc1, 0xbe, 0x83, 0x0e, 0x11, 0xad, 0x64, 0x96, 0x33, 0xf5, 0x79, 0x2b, 0x34, 0xf5,
+	0x16, 0xc8, 0x7b, 0xf0, 0x70, 0xaf, 0x83, 0x90, 0x68, 0xc5, 0x49, 0xac, 0xad, 0x9c, 0x07, 0x0f,
+	0x37, 0x10, 0xd2, 0x6f, 0x82, 0x12, 0x85, 0x5e, 0xaf, 0x8b, 0x9c, 0x3d, 0xe2, 0x77, 0x87, 0xa2,
+	0x5b, 0x0b, 0xd6, 0x9c, 0x5a, 0x7b, 0xe2, 0x77, 0x87, 0xed, 0x0f, 0xb8, 0x98, 0x31, 0xb5, 0x34,
+	0x35, 0x55, 0xb5, 0xc6, 0x77, 0x42, 0x4d, 0x65, 0x45, 0x6a, 0xf2, 0x5a, 0xc4, 0xbe, 0x50, 0xa1,
+	0xc0, 0xac, 0x15, 0x9a, 0x7a, 0x13, 0x64, 0x38, 0xdb, 0x4b, 0xd3, 0x69, 0xcc, 0x7d, 0xf5, 0xeb,
+	0xa0, 0x18, 0x20, 0x0f, 0x62, 0x1f, 0xfb, 0xae, 0x9a, 0xc3, 0x78, 0xc1, 0xf8, 0x49, 0x03, 0xf3,
+	0xdb, 0xd4, 0xdd, 0x45, 0xec, 0x6b, 0xc8, 0xec, 0x03, 0x14, 0xf0, 0xae, 0x24, 0x3d, 0x14, 0x40,
+	0x46, 0xa6, 0xe8, 0xca, 0xd0, 0x93, 0x4b, 0xf9, 0x4c, 0x26, 0x90, 0xf2, 0x4f, 0x08, 0x0a, 0x1d,
+	0xdb, 0x1f, 0x8a, 0xa6, 0x0b, 0x53, 0x70, 0x99, 0x16, 0x12, 0x32, 0xc5, 0xb4, 0x8c, 0x32, 0xb8,
+	0x3a, 0xb6, 0x10, 0x8a, 0x65, 0xfc, 0x2d, 0xfb, 0xe7, 0xb1, 0x3c, 0x3c, 0x47, 0x89, 0x68, 0x53,
+	0x12, 0xd1, 0x3f, 0x03, 0xc5, 0x01, 0xec, 0x62, 0x47, 0xd4, 0x2c, 0xe9, 0xdf, 0x3c, 0x39, 0x5e,
+	0xbd, 0xa1, 0xa2, 0xbe, 0x0a, 0xb1, 0x44, 0xf3, 0x45, 0x31, 0xfa, 0xe7, 0xa0, 0xa4, 0x0e, 0x6f,
+	0x7e, 0xf0, 0xc9, 0x3e, 0x9b, 0x6b, 0x2d, 0x9a, 0xe3, 0x77, 0x8e, 0xf9, 0x38, 0xf6, 0x19, 0x1d,
+	0xce, 0xb1, 0xd8, 0xf6, 0x6d, 0xae, 0x4a, 0x48, 0x2d, 0xad, 0x77, 0x54, 0x16, 0xe3, 0x8e, 0xe8,
+	0x1d, 0x65, 0x45, 0xbd, 0x53, 0x05, 0x85, 0x00, 0xd9, 0x24, 0x70, 0x90, 0x23, 0x04, 0x98, 0xb7,
+	0x22, 0xdb, 0x78, 0xa1, 0x81, 0xb7, 0xa4, 0x88, 0x0f, 0x29, 0xed, 0x07, 0xd0, 0xb7, 0x91, 0x6e,
+	0x82, 0x2c, 0x79, 0xe6, 0x4f, 0xa1, 0x96, 0x74, 0x9b, 0x30, 0x67, 0x1f, 0x83, 0x22, 0x0c, 0xd3,
+	0x8a, 0x46, 0xbb, 0xdc, 0x5a, 0x48, 0x2a, 0x10, 0xbd, 0xd7, 0x8a, 0x7d, 0xdb, 0x2b, 0xbc, 0x62,
+	0x99, 0x9e, 0xd7, 0xbb, 0xf8, 0x66, 0x13, 0x44, 0x61, 0xc6, 0x02, 0x28, 0x27, 0x96, 0xa2, 0x46,
+	0x78, 0xa1, 0x81, 0xb9, 0x6d, 0xea, 0x6e, 0xf4, 0x7d, 0x67, 0x87, 0x90, 0xae, 0x7e, 0x07, 0xe4,
+	0x3a, 0x7d, 0x7f, 0x9a, 0x5b, 0x4d, 0xf9, 0x4d, 0xa8, 0xed, 0x53, 0x90, 0x83, 0x9e, 0xb8, 0x9d,
+	0x32, 0x17, 0x8d, 0xde, 0xe8, 0xa9, 0x2b, 0x63, 0xe4, 0x96, 0xaa, 0x97, 0xf0, 0x0a, 0xcb, 0x89,
+	0x0a, 0x43, 0xca, 0xc6, 0x55, 0xf0, 0xce, 0x88, 0x19, 0x55, 0xf6, 0xab, 0xac, 0x6c, 0x17, 0xb1,
+	0x9d, 0x00, 0xff, 0xaf, 0x7b, 0xb6, 0xc5, 0xaf, 0x57, 0xac, 0xf6, 0xab, 0xb8, 0x76, 0x8f, 0x73,
+	0xff, 0xfd, 0xf5, 0xd2, 0xa2, 0xcc, 0x46, 0x9d, 0xa7, 0x26, 0x26, 0x0d, 0x0f, 0xb2, 0x03, 0x73,
+	0x0b, 0xb9, 0xd0, 0x1e, 0xae, 0x23, 0xfb, 0xe4, 0x78, 0x15, 0xa8, 0x97, 0xad, 0x23, 0x5b, 0x16,
+	0x2a, 0x93, 0xb4, 0xdf, 0x1f, 0xdf, 0xc8, 0xf2, 0x9b, 0x1b, 0x29, 0xf8, 0xab, 0x32, 0x43, 0x33,
+	0x2a, 0xf3, 0x58, 0xb6, 0xe7, 0x97, 0x3d, 0x07, 0x32, 0xb4, 0x03, 0x03, 0xe8, 0x51, 0x7e, 0x1d,
+	0xc0, 0x3e, 0x3b, 0x20, 0x01, 0x66, 0xc3, 0x8b, 0xaf, 0x83, 0xc8, 0x55, 0xbf, 0x0f, 0x72, 0x3d,
+	0x91, 0x41, 0x9d, 0x95, 0xd7, 0x92, 0x9d, 0x28, 0xf3, 0x8f, 0xed, 0x96, 0x0c, 0x68, 0x9b, 0xe2,
+	0xf8, 0x8e, 0x52, 0xa5, 0xb5, 0xe4, 0x28, 0x45, 0xd5, 0x92, 0xa3, 0x4b, 0x61, 0x45, 0xad, 0x3f,
+	0xb2, 0x20, 0xb3, 0x4d, 0x5d, 0x7d, 0x13, 0xe4, 0xc3, 0xaf, 0xad, 0x6a, 0x92, 0x48, 0xfc, 0x75,
+	0x52, 0x35, 0xfe, 0x1b, 0x8b, 0xe6, 0x7b, 0x13, 0xe4, 0xc3, 0xef, 0x87, 0xb4, 0x54, 0x0a, 0x4b,
+	0x4d, 0x95, 0xbc, 0xb4, 0x37, 0x41, 0x3e, 0xbc, 0x75, 0xd3, 0x52, 0x29, 0x2c, 0x35, 0x55, 0xf2,
+	0xc6, 0xb2, 0x00, 0x18, 0xb9, 0x42, 0x6e, 0xa4, 0x44, 0xc4, 0x70, 0xf5, 0xbd, 0x89, 0xf0, 0x28,
+	0xbd, 0xf0, 0x50, 0x4f, 0xa3, 0xa7, 0xb0, 0x54, 0x7a, 0xc9, 0x43, 0xf1, 0x1b, 0x50, 0x1a, 0x3b,
+	0xf4, 0x96, 0xd2, 0x19, 0x44, 0x0e, 0xd5, 0xdb, 0x17, 0x38, 0x44, 0x99, 0xb7, 0x40, 0x21, 0x3a,
+	0x70, 0x16, 0x53, 0x82, 0x42, 0xb0, 0x7a, 0x6b, 0x02, 0x38, 0x9a, 0x2d, 0x1a, 0xf2, 0xc5, 0x74,
+	0x0a, 0x02, 0x4c, 0xcd, 0x96, 0x9c, 0x27, 0x5e, 0xf5, 0xd8, 0x2c, 0xa5, 0x55, 0x3d, 0xea, 0x90,
+	0x5a, 0x75, 0x5a, 0x5f, 0x57, 0xb3, 0xdf, 0xf3, 0x89, 0x59, 0x7b, 0xf0, 0xf2, 0xb4, 0xa6, 0xbd,
+	0x3a, 0xad, 0x69, 0x7f, 0x9e, 0xd6, 0xb4, 0x1f, 0xcf, 0x6a, 0x33, 0xaf, 0xce, 0x6a, 0x33, 0xbf,
+	0x9d, 0xd5, 0x66, 0xbe, 0x7d, 0xd7, 0xc5, 0xec, 0xa0, 0xbf, 0x6f, 0xda, 0xc4, 0x6b, 0xc8, 0xd9,
+	0x91, 0xbf, 0x87, 0x6a, 0x86, 0xd8, 0xb0, 0x87, 0xe8, 0x7e, 0x4e, 0xfc, 0x3f, 0xf2, 0xd1, 0xbf,
+	0x01, 0x00, 0x00, 0xff, 0xff, 0x51, 0x3b, 0x7c, 0x15, 0xb5, 0x0d, 0x00, 0x00,
 }
 
 // Reference imports to suppress errors if they are not otherwise used.
@@ -896,9 +1123,13 @@ type MsgClient interface {
 	Respond(ctx context.Context, in *MsgRespond, opts ...grpc.CallOption) (*MsgRespondResponse, error)
 	// Dispute stakes a deposit on a digest being wrong, and queues a rebuild.
 	Dispute(ctx context.Context, in *MsgDispute, opts ...grpc.CallOption) (*MsgDisputeResponse, error)
-	// Certify pays validators to rebuild a dataset's sampled digests, which makes them exact.
+	// Certify pays validators to rebuild a dataset's digests in consensus, which makes them exact.
 	Certify(ctx context.Context, in *MsgCertify, opts ...grpc.CallOption) (*MsgCertifyResponse, error)
-	// SetAssurance gives or withdraws a standing order to certify a dataset's sealed segments.
+	// SetWatcher names the key that endorses digests for a validator.
+	SetWatcher(ctx context.Context, in *MsgSetWatcher, opts ...grpc.CallOption) (*MsgSetWatcherResponse, error)
+	// Endorse vouches for pinned digests that a validator's watcher has built.
+	Endorse(ctx context.Context, in *MsgEndorse, opts ...grpc.CallOption) (*MsgEndorseResponse, error)
+	// SetAssurance always fails. It is kept because stored proposals may hold its message.
 	SetAssurance(ctx context.Context, in *MsgSetAssurance, opts ...grpc.CallOption) (*MsgSetAssuranceResponse, error)
 	// FundPool adds to a dataset's reward pool.
 	FundPool(ctx context.Context, in *MsgFundPool, opts ...grpc.CallOption) (*MsgFundPoolResponse, error)
@@ -937,6 +1168,24 @@ func (c *msgClient) Dispute(ctx context.Context, in *MsgDispute, opts ...grpc.Ca
 func (c *msgClient) Certify(ctx context.Context, in *MsgCertify, opts ...grpc.CallOption) (*MsgCertifyResponse, error) {
 	out := new(MsgCertifyResponse)
 	err := c.cc.Invoke(ctx, "/eveca.audit.v1.Msg/Certify", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *msgClient) SetWatcher(ctx context.Context, in *MsgSetWatcher, opts ...grpc.CallOption) (*MsgSetWatcherResponse, error) {
+	out := new(MsgSetWatcherResponse)
+	err := c.cc.Invoke(ctx, "/eveca.audit.v1.Msg/SetWatcher", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *msgClient) Endorse(ctx context.Context, in *MsgEndorse, opts ...grpc.CallOption) (*MsgEndorseResponse, error) {
+	out := new(MsgEndorseResponse)
+	err := c.cc.Invoke(ctx, "/eveca.audit.v1.Msg/Endorse", in, out, opts...)
 	if err != nil {
 		return nil, err
 	}
@@ -985,9 +1234,13 @@ type MsgServer interface {
 	Respond(context.Context, *MsgRespond) (*MsgRespondResponse, error)
 	// Dispute stakes a deposit on a digest being wrong, and queues a rebuild.
 	Dispute(context.Context, *MsgDispute) (*MsgDisputeResponse, error)
-	// Certify pays validators to rebuild a dataset's sampled digests, which makes them exact.
+	// Certify pays validators to rebuild a dataset's digests in consensus, which makes them exact.
 	Certify(context.Context, *MsgCertify) (*MsgCertifyResponse, error)
-	// SetAssurance gives or withdraws a standing order to certify a dataset's sealed segments.
+	// SetWatcher names the key that endorses digests for a validator.
+	SetWatcher(context.Context, *MsgSetWatcher) (*MsgSetWatcherResponse, error)
+	// Endorse vouches for pinned digests that a validator's watcher has built.
+	Endorse(context.Context, *MsgEndorse) (*MsgEndorseResponse, error)
+	// SetAssurance always fails. It is kept because stored proposals may hold its message.
 	SetAssurance(context.Context, *MsgSetAssurance) (*MsgSetAssuranceResponse, error)
 	// FundPool adds to a dataset's reward pool.
 	FundPool(context.Context, *MsgFundPool) (*MsgFundPoolResponse, error)
@@ -1009,6 +1262,12 @@ func (*UnimplementedMsgServer) Dispute(ctx context.Context, req *MsgDispute) (*M
 }
 func (*UnimplementedMsgServer) Certify(ctx context.Context, req *MsgCertify) (*MsgCertifyResponse, error) {
 	return nil, status.Errorf(codes.Unimplemented, "method Certify not implemented")
+}
+func (*UnimplementedMsgServer) SetWatcher(ctx context.Context, req *MsgSetWatcher) (*MsgSetWatcherResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method SetWatcher not implemented")
+}
+func (*UnimplementedMsgServer) Endorse(ctx context.Context, req *MsgEndorse) (*MsgEndorseResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method Endorse not implemented")
 }
 func (*UnimplementedMsgServer) SetAssurance(ctx context.Context, req *MsgSetAssurance) (*MsgSetAssuranceResponse, error) {
 	return nil, status.Errorf(codes.Unimplemented, "method SetAssurance not implemented")
@@ -1077,6 +1336,42 @@ func _Msg_Certify_Handler(srv interface{}, ctx context.Context, dec func(interfa
 	}
 	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
 		return srv.(MsgServer).Certify(ctx, req.(*MsgCertify))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Msg_SetWatcher_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(MsgSetWatcher)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(MsgServer).SetWatcher(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/eveca.audit.v1.Msg/SetWatcher",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(MsgServer).SetWatcher(ctx, req.(*MsgSetWatcher))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Msg_Endorse_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(MsgEndorse)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(MsgServer).Endorse(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/eveca.audit.v1.Msg/Endorse",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(MsgServer).Endorse(ctx, req.(*MsgEndorse))
 	}
 	return interceptor(ctx, in, info, handler)
 }
@@ -1169,6 +1464,14 @@ var _Msg_serviceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Certify",
 			Handler:    _Msg_Certify_Handler,
+		},
+		{
+			MethodName: "SetWatcher",
+			Handler:    _Msg_SetWatcher_Handler,
+		},
+		{
+			MethodName: "Endorse",
+			Handler:    _Msg_Endorse_Handler,
 		},
 		{
 			MethodName: "SetAssurance",
@@ -1386,6 +1689,16 @@ func (m *MsgCertify) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	_ = i
 	var l int
 	_ = l
+	if m.SampledOnly {
+		i--
+		if m.SampledOnly {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x28
+	}
 	if m.MaxFee != nil {
 		{
 			size, err := m.MaxFee.MarshalToSizedBuffer(dAtA[:i])
@@ -1470,6 +1783,145 @@ func (m *MsgCertifyResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	dAtA[i] = 0x12
 	if m.Digests != 0 {
 		i = encodeVarintTx(dAtA, i, uint64(m.Digests))
+		i--
+		dAtA[i] = 0x8
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *MsgSetWatcher) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *MsgSetWatcher) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *MsgSetWatcher) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if len(m.Watcher) > 0 {
+		i -= len(m.Watcher)
+		copy(dAtA[i:], m.Watcher)
+		i = encodeVarintTx(dAtA, i, uint64(len(m.Watcher)))
+		i--
+		dAtA[i] = 0x12
+	}
+	if len(m.Operator) > 0 {
+		i -= len(m.Operator)
+		copy(dAtA[i:], m.Operator)
+		i = encodeVarintTx(dAtA, i, uint64(len(m.Operator)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *MsgSetWatcherResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *MsgSetWatcherResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *MsgSetWatcherResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	return len(dAtA) - i, nil
+}
+
+func (m *MsgEndorse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *MsgEndorse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *MsgEndorse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if len(m.Endorsements) > 0 {
+		for iNdEx := len(m.Endorsements) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Endorsements[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintTx(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0x1a
+		}
+	}
+	if len(m.Validator) > 0 {
+		i -= len(m.Validator)
+		copy(dAtA[i:], m.Validator)
+		i = encodeVarintTx(dAtA, i, uint64(len(m.Validator)))
+		i--
+		dAtA[i] = 0x12
+	}
+	if len(m.Watcher) > 0 {
+		i -= len(m.Watcher)
+		copy(dAtA[i:], m.Watcher)
+		i = encodeVarintTx(dAtA, i, uint64(len(m.Watcher)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *MsgEndorseResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *MsgEndorseResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *MsgEndorseResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Recorded != 0 {
+		i = encodeVarintTx(dAtA, i, uint64(m.Recorded))
 		i--
 		dAtA[i] = 0x8
 	}
@@ -1853,6 +2305,9 @@ func (m *MsgCertify) Size() (n int) {
 		l = m.MaxFee.Size()
 		n += 1 + l + sovTx(uint64(l))
 	}
+	if m.SampledOnly {
+		n += 2
+	}
 	return n
 }
 
@@ -1869,6 +2324,67 @@ func (m *MsgCertifyResponse) Size() (n int) {
 	n += 1 + l + sovTx(uint64(l))
 	if m.Remaining != 0 {
 		n += 1 + sovTx(uint64(m.Remaining))
+	}
+	return n
+}
+
+func (m *MsgSetWatcher) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Operator)
+	if l > 0 {
+		n += 1 + l + sovTx(uint64(l))
+	}
+	l = len(m.Watcher)
+	if l > 0 {
+		n += 1 + l + sovTx(uint64(l))
+	}
+	return n
+}
+
+func (m *MsgSetWatcherResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	return n
+}
+
+func (m *MsgEndorse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Watcher)
+	if l > 0 {
+		n += 1 + l + sovTx(uint64(l))
+	}
+	l = len(m.Validator)
+	if l > 0 {
+		n += 1 + l + sovTx(uint64(l))
+	}
+	if len(m.Endorsements) > 0 {
+		for _, e := range m.Endorsements {
+			l = e.Size()
+			n += 1 + l + sovTx(uint64(l))
+		}
+	}
+	return n
+}
+
+func (m *MsgEndorseResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if m.Recorded != 0 {
+		n += 1 + sovTx(uint64(m.Recorded))
 	}
 	return n
 }
@@ -2719,6 +3235,26 @@ func (m *MsgCertify) Unmarshal(dAtA []byte) error {
 				return err
 			}
 			iNdEx = postIndex
+		case 5:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field SampledOnly", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowTx
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.SampledOnly = bool(v != 0)
 		default:
 			iNdEx = preIndex
 			skippy, err := skipTx(dAtA[iNdEx:])
@@ -2836,6 +3372,387 @@ func (m *MsgCertifyResponse) Unmarshal(dAtA []byte) error {
 				b := dAtA[iNdEx]
 				iNdEx++
 				m.Remaining |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		default:
+			iNdEx = preIndex
+			skippy, err := skipTx(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthTx
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *MsgSetWatcher) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowTx
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: MsgSetWatcher: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: MsgSetWatcher: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Operator", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowTx
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthTx
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthTx
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Operator = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Watcher", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowTx
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthTx
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthTx
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Watcher = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipTx(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthTx
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *MsgSetWatcherResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowTx
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: MsgSetWatcherResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: MsgSetWatcherResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		default:
+			iNdEx = preIndex
+			skippy, err := skipTx(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthTx
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *MsgEndorse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowTx
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: MsgEndorse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: MsgEndorse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Watcher", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowTx
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthTx
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthTx
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Watcher = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Validator", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowTx
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthTx
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthTx
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Validator = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 3:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Endorsements", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowTx
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthTx
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthTx
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Endorsements = append(m.Endorsements, Endorsement{})
+			if err := m.Endorsements[len(m.Endorsements)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipTx(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthTx
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *MsgEndorseResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowTx
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: MsgEndorseResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: MsgEndorseResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Recorded", wireType)
+			}
+			m.Recorded = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowTx
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Recorded |= uint32(b&0x7F) << shift
 				if b < 0x80 {
 					break
 				}

@@ -15,7 +15,7 @@ func (k Keeper) InitGenesis(ctx context.Context, state *types.GenesisState) erro
 	if err := k.setParams(ctx, state.Params); err != nil {
 		return err
 	}
-	if err := k.round.Set(ctx, state.Round); err != nil {
+	if err := k.setOpenRound(ctx, state.Round); err != nil {
 		return err
 	}
 	for _, round := range state.ClosedRounds {

@@ -113,14 +113,15 @@ func checkFit(limits *cmtproto.BlockParams, gas uint64) error {
 	return nil
 }
 
-// setParams stores parameters. Those written before min_ranges existed carry it as 0, which
-// keeps the stored value, or gives the default if there is none.
+// setParams stores parameters. Those written before min_ranges or seed_blocks existed carry it as
+// 0, which keeps the stored value, or gives the default if there is none.
 func (k Keeper) setParams(ctx context.Context, params types.Params) error {
 	stored, err := k.params.Get(ctx)
 	if err != nil && !errors.Is(err, collections.ErrNotFound) {
 		return err
 	}
 	params.MinRanges = cmp.Or(params.MinRanges, stored.MinRanges, types.DefaultMinRanges)
+	params.SeedBlocks = cmp.Or(params.SeedBlocks, stored.SeedBlocks, types.DefaultSeedBlocks)
 	if err := params.Validate(); err != nil {
 		return err
 	}

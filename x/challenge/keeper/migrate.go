@@ -37,3 +37,18 @@ func (m Migrator) Migrate1to2(ctx sdk.Context) error {
 	}
 	return nil
 }
+
+// Migrate2to3 gives seed_blocks its default, and starts the open round again with equal shares.
+// Closed rounds keep their weights, and tokens their ranges and deadlines.
+func (m Migrator) Migrate2to3(ctx sdk.Context) error {
+	params, err := m.k.params.Get(ctx)
+	if err != nil {
+		return err
+	}
+	params.SeedBlocks = types.DefaultSeedBlocks
+	round, err := m.k.round.Get(ctx)
+	if err != nil {
+		return err
+	}
+	return errors.Join(m.k.params.Set(ctx, params), m.k.setOpenRound(ctx, round))
+}

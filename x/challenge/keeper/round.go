@@ -1,7 +1,6 @@
 package keeper
 
 import (
-	"bytes"
 	"context"
 	"slices"
 
@@ -24,35 +23,26 @@ func (k Keeper) hasWaitingTokens(ctx sdk.Context) (bool, error) {
 	return !none, err
 }
 
+// advanceRound adds the block's hash to the open round, and closes the round once it is full.
+//
+// Every block seeds an equal share of a token. A share by the proposer's power would not be safe:
+// a header's proposer address is only the proposer's claim, and may name any validator.
 func (k Keeper) advanceRound(ctx sdk.Context) error {
+	// The last commit lists every validator, whether or not it signed.
+	validators := uint64(len(ctx.VoteInfos()))
+	if validators == 0 || len(ctx.HeaderHash()) == 0 {
+		return nil // the first block of a chain has no last commit
+	}
+	params, err := k.params.Get(ctx)
+	if err != nil {
+		return err
+	}
 	round, err := k.round.Get(ctx)
 	if err != nil {
 		return err
 	}
-	// The last commit lists every validator with its power, whether or not it signed.
-	powers := make(map[string]uint64, len(ctx.VoteInfos()))
-	var total uint64
-	for _, vote := range ctx.VoteInfos() {
-		powers[string(vote.Validator.Address)] = uint64(vote.Validator.Power)
-		total += uint64(vote.Validator.Power)
-	}
-	seed := types.Seed{Proposer: ctx.BlockHeader().ProposerAddress, Hash: ctx.HeaderHash()}
-	if powers[string(seed.Proposer)] == 0 || len(seed.Hash) == 0 {
-		return nil // the proposer has no power in the last commit, as in the first block of a chain or of a validator
-	}
-	if !slices.ContainsFunc(round.Seeds, func(s types.Seed) bool { return bytes.Equal(s.Proposer, seed.Proposer) }) {
-		round.Seeds = append(round.Seeds, seed)
-	}
-
-	// Every seed takes its power from the present validator set. Otherwise stake that moved
-	// during the round could be counted twice, or keep the round from ever closing.
-	var held uint64
-	for i, s := range round.Seeds {
-		round.Seeds[i].Power = powers[string(s.Proposer)]
-		held += round.Seeds[i].Power
-	}
-	round.Seeds = slices.DeleteFunc(round.Seeds, func(s types.Seed) bool { return s.Power == 0 })
-	if held <= total/2 {
+	round.Seeds = append(round.Seeds, types.Seed{Hash: ctx.HeaderHash(), Power: 1})
+	if uint64(len(round.Seeds)) < min(params.SeedBlocks, validators) {
 		return k.round.Set(ctx, round)
 	}
 	if needed, err := k.anyTokenWaitsFor(ctx, round.Number); err != nil {
@@ -63,6 +53,13 @@ func (k Keeper) advanceRound(ctx sdk.Context) error {
 		}
 	}
 	return k.round.Set(ctx, types.Round{Number: round.Number + 1})
+}
+
+// setOpenRound stores the open round without the seeds that an older version weighed by their
+// proposers. The blocks that replace them are as unpredictable to the tokens that wait for it.
+func (k Keeper) setOpenRound(ctx context.Context, round types.Round) error {
+	round.Seeds = slices.DeleteFunc(slices.Clone(round.Seeds), func(seed types.Seed) bool { return len(seed.Proposer) > 0 })
+	return k.round.Set(ctx, round)
 }
 
 // anyTokenWaitsFor reports whether a token has yet to be drawn from a round.

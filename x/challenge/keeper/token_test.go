@@ -1,15 +1,12 @@
 package keeper_test
 
 import (
-	"slices"
 	"testing"
 
 	"cosmossdk.io/math"
 	sdk "github.com/cosmos/cosmos-sdk/types"
-	stakingtypes "github.com/cosmos/cosmos-sdk/x/staking/types"
 	"github.com/stretchr/testify/require"
 
-	"github.com/eveca/eveca/app"
 	"github.com/eveca/eveca/devnet/damage"
 	"github.com/eveca/eveca/testutil/scenario"
 	"github.com/eveca/eveca/testutil/testapp"
@@ -26,94 +23,6 @@ func newWorld(t *testing.T, powers ...int64) (*scenario.World, datasettypes.Targ
 	w.Register("carol")
 	t.Cleanup(w.RequireSound)
 	return w, w.Paper(20_000)
-}
-
-func openRound(t *testing.T, w *scenario.World) types.Round {
-	t.Helper()
-	reply, err := types.NewQueryClient(w.Conn()).Round(t.Context(), &types.QueryRoundRequest{})
-	require.NoError(t, err)
-	return reply.Round
-}
-
-func propose(w *scenario.World, validator int, hash string) {
-	w.Run(testapp.Block{Proposer: testapp.ConsensusAddress(validator), Hash: []byte(hash)})
-}
-
-func finishRound(t *testing.T, w *scenario.World) {
-	t.Helper()
-	w.Until("the round to close", func() bool { return len(openRound(t, w).Seeds) == 0 })
-}
-
-func TestARoundClosesAtOverHalfOfAllPower(t *testing.T) {
-	w := scenario.New(t, testapp.Options{Validators: []int64{30, 20, 10, 40}})
-	w.Blocks(1)
-	finishRound(t, w)
-	number := openRound(t, w).Number
-	propose(w, 0, "first")
-	propose(w, 0, "again")
-	propose(w, 9, "no validator")
-	propose(w, 1, "second")
-	require.Equal(t, types.Round{Number: number, Seeds: []types.Seed{
-		{Proposer: testapp.ConsensusAddress(0), Hash: []byte("first"), Power: 30},
-		{Proposer: testapp.ConsensusAddress(1), Hash: []byte("second"), Power: 20},
-	}}, openRound(t, w), "exactly half is not enough")
-	propose(w, 2, "third")
-	require.Equal(t, types.Round{Number: number + 1}, openRound(t, w))
-}
-
-func TestStakeThatMovesDuringARoundCountsOnce(t *testing.T) {
-	w := scenario.New(t, testapp.Options{Validators: []int64{30, 5, 20, 45}})
-	w.Blocks(1)
-	finishRound(t, w)
-	operator := func(i int) string { return sdk.ValAddress(testapp.Address(testapp.Operator(i))).String() }
-	move := stakingtypes.NewMsgBeginRedelegate(scenario.Text(testapp.Operator(0)), operator(0), operator(1),
-		sdk.NewCoin(app.Denom, sdk.TokensFromConsensusPower(29, sdk.DefaultPowerReduction)))
-	w.MustRun(testapp.Block{
-		Proposer: testapp.ConsensusAddress(0),
-		Txs:      [][]byte{w.Sign(testapp.Tx{From: testapp.Operator(0), Msgs: []sdk.Msg{move}})},
-	})
-	// A change of power shows in the last commit three blocks on.
-	propose(w, 0, "")
-	propose(w, 0, "")
-	propose(w, 1, "second")
-	seeds := openRound(t, w).Seeds
-	require.Equal(t, []uint64{1, 34}, []uint64{seeds[0].Power, seeds[1].Power})
-}
-
-// drawWith returns the ranges of a commitment whose own round has the hash before,
-// and whose token's round has the hashes of three proposers with 10, 20 and 30 of 100.
-func drawWith(t *testing.T, before string, hashes [3]string) []uint64 {
-	t.Helper()
-	w, target := newWorld(t, 10, 20, 30, 40)
-	target.Index = 2
-	tree := w.Tree(target)
-	finishRound(t, w)
-	propose(w, 3, before)
-	claim := w.Commit("carol", target, tree)
-	for validator := 0; len(openRound(t, w).Seeds) > 0; validator++ {
-		propose(w, validator, before)
-	}
-	for validator, hash := range hashes {
-		require.Equal(t, types.TokenWaiting, w.Token(claim).State)
-		propose(w, validator, hash)
-	}
-	return w.Token(claim).Ranges
-}
-
-func TestAProposerSteersOnlyItsOwnShare(t *testing.T) {
-	honest := drawWith(t, "x", [3]string{"a", "b", "c"})
-	require.Len(t, honest, 434)
-	require.Equal(t, honest, drawWith(t, "y", [3]string{"a", "b", "c"}), "hashes known when the provider committed play no part")
-
-	moved := func(hashes [3]string) int {
-		return len(slices.DeleteFunc(drawWith(t, "x", hashes), func(leaf uint64) bool { return slices.Contains(honest, leaf) }))
-	}
-	// Of the 434 draws the shares are 72, 145 and 217. A few of the new ones land on old ones by chance.
-	first, last := moved([3]string{"ground", "b", "c"}), moved([3]string{"a", "b", "ground"})
-	require.LessOrEqual(t, first, 72)
-	require.Greater(t, first, 60)
-	require.LessOrEqual(t, last, 217)
-	require.Greater(t, last, 190)
 }
 
 func TestNoSecondDraw(t *testing.T) {

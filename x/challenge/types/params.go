@@ -26,7 +26,12 @@ const (
 	GasPerChallenge = 50_000
 	// DefaultMinRanges is the default number of ranges in a small token.
 	DefaultMinRanges = 16
+	// DefaultSeedBlocks is the default of seed_blocks. Small validators can propose back to back,
+	// so a round must be long enough to hold a turn of most of them.
+	DefaultSeedBlocks = 100
 
+	// maxSeedBlocks bounds the open round, which every block rewrites.
+	maxSeedBlocks     = 1000
 	maxResponseBlocks = 1 << 20
 	// maxEntries is the size of the largest index that any segment caps allow.
 	maxEntries = datasettypes.MaxSegmentKeywords + object.MaxKeywords
@@ -39,6 +44,7 @@ func DefaultParams() Params {
 		SecurityBits:   math.LegacyMustNewDecFromStr(sampling.DefaultSecurityBits),
 		ResponseBlocks: 600,
 		MinRanges:      DefaultMinRanges,
+		SeedBlocks:     DefaultSeedBlocks,
 	}
 }
 
@@ -51,8 +57,9 @@ func (p Params) Validate() error {
 	if err := CheckTokenSize(maxEntries, draws); err != nil {
 		return err
 	}
-	// A min_ranges of 0 stands for the default in a genesis, and for no change in an update.
-	if err := modkit.CheckBetween("min_ranges", p.MinRanges, 0, MaxRanges); err != nil {
+	// For these two, 0 stands for the default in a genesis, and for no change in an update.
+	err = errors.Join(modkit.CheckBetween("min_ranges", p.MinRanges, 0, MaxRanges), modkit.CheckBetween("seed_blocks", p.SeedBlocks, 0, maxSeedBlocks))
+	if err != nil {
 		return ErrInvalidParams.Wrap(err.Error())
 	}
 	// Each part may need a block to itself, and one more block passes before the provider sees its token.

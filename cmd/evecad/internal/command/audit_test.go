@@ -21,12 +21,9 @@ func TestPoolAndCertificationCommands(t *testing.T) {
 	require.Contains(t, ok(t, "query audit expected-pay bob orders"), "expected")
 	require.Contains(t, ok(t, "query audit earning-windows bob orders"), "closes_at")
 
-	ok(t, "tx audit set-assurance orders exact --from alice -y")
-	require.Contains(t, ok(t, "query audit assurance orders"), "ASSURANCE_EXACT")
-	ok(t, "tx audit set-assurance orders sampled --from alice -y")
-	require.Contains(t, ok(t, "query audit assurance orders"), "ASSURANCE_SAMPLED")
-	fails(t, "not the dataset's owner", "tx audit set-assurance orders exact --from bob -y")
-	fails(t, "sampled", "tx audit set-assurance orders certain --from alice -y")
+	require.Contains(t, ok(t, "query audit pins --dataset orders -o json"), `"pins":[]`)
+	require.Contains(t, ok(t, "query audit watchers -o json"), `"watched_power":"0"`)
+	fails(t, "operates none", "tx audit set-watcher alice --from bob -y")
 
 	require.Contains(t, ok(t, "query audit certify-fee orders --index 0 -o json"), `"digests":"0"`)
 	require.Contains(t, ok(t, "tx audit certify orders --index 0 --max-fee 50000stake --from bob --generate-only"),

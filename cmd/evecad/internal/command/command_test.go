@@ -85,6 +85,11 @@ func TestEveryMethodHasACommandWithHelp(t *testing.T) {
 			for i := range methods.Len() {
 				method := string(methods.Get(i).FullName())
 				cmd := commands[method]
+				// Only a watcher that has built the trees may endorse, and SetAssurance always fails.
+				if method == "eveca.audit.v1.Msg.Endorse" || method == "eveca.audit.v1.Msg.SetAssurance" {
+					require.Nil(t, cmd, method)
+					continue
+				}
 				require.NotNil(t, cmd, method)
 				require.NotContains(t, cmd.Short, method, "the help is the builder's fallback")
 				cmd.Flags().VisitAll(func(flag *pflag.Flag) {
