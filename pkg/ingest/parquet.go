@@ -3,6 +3,7 @@ package ingest
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/eveca/eveca/pkg/ingest/internal/parquetfile"
 	"github.com/eveca/eveca/pkg/ingest/internal/typed"
@@ -69,6 +70,9 @@ func (r *parquetRows) read(c content, visit rowVisitor) error {
 		for i := range values {
 			cells[i].setTyped(&values[i])
 			cells[i].column = columns[i]
+			if cells[i].kind == cellNull && stored[i].IsBareList() {
+				r.doubtNullList(at, columns[i])
+			}
 		}
 		visitErr = visit(at, cells)
 		return visitErr
@@ -86,6 +90,16 @@ func (r *parquetRows) read(c content, visit rowVisitor) error {
 			remedy("leave the column out with --drop %s, or the row with %s", shellWord(column.name), at.skipFlag())
 	default:
 		return damaged("Parquet file", err)
+	}
+}
+
+// doubtNullList asks before a null list joins a dataset in which an earlier release may have
+// stored such lists as empty, since the same rows would then not be recognised.
+func (r *parquetRows) doubtNullList(at Position, c *column) {
+	i := slices.IndexFunc(r.options.Fields, func(f object.Field) bool { return looseName(f.Name) == looseName(c.fieldName()) })
+	if r.doubt == nil && r.options.HasRows && i >= 0 && c.wantedType() == 0 {
+		r.doubt = c.errorf(at, ErrAmbiguous, "the list is null, and an earlier release stored such lists as empty").
+			remedy("if that release did not import this file, store null with %s", c.flag("type", r.options.Fields[i].Type.String()))
 	}
 }
 

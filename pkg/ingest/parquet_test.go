@@ -150,6 +150,12 @@ func TestAListInANullStructIsNull(t *testing.T) {
 	}
 	file := parquetOf(t, []row{{nil}, {&contact{}}, {&contact{[]int64{7}}}})
 	require.Equal(t, "contact.phones:string / ∅ / [] / [7]", mustLoad(t, file, options{}).text(t))
+
+	older := growing("contact.phones", object.TypeString)
+	_, err := load(t, file, older)
+	require.ErrorContains(t, err, "store null with --type contact.phones=string")
+	older.Columns = columns{"contact.phones": {Type: object.TypeString}}
+	require.Len(t, mustLoad(t, file, older).rows, 3)
 }
 
 // Every codec, encoding and page version, with rows that straddle pages and row groups.

@@ -76,6 +76,10 @@ func (c Column) Kind() typed.Kind {
 	return declaredKind(c.node.leaves[0].element)
 }
 
+// IsBareList reports whether the column is a repeated field with no annotation. Such a list is
+// null only if a struct that holds it is.
+func (c Column) IsBareList() bool { return c.node.repeated }
+
 // Columns returns the file's columns. A struct gives a column for each of its fields,
 // unless keepWhole accepts its path.
 func (f *File) Columns(keepWhole func(path string) bool) []Column {

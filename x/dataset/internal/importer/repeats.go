@@ -97,7 +97,7 @@ func (s *sample) readNewest(ctx context.Context, end uint64) (uint64, error) {
 		if err := s.held.read(ctx, first, end, s.collect(&run)); err != nil {
 			return 0, err
 		}
-		newest, end = append(run, newest...), first
+		newest, end = slices.Concat(run, newest), first
 		step = min(4*step, longestStep, 1+newestBytes/4*s.visited/s.bytes)
 	}
 	s.runs = append(s.runs, newest)
