@@ -183,6 +183,8 @@ func describe(raw []byte, tx sdk.Tx) *waitingTx {
 			responses = append(responses, response{msg.Provider, msg.CommitmentId})
 		case *audittypes.MsgDispute:
 			disputes = append(disputes, msg.Target)
+		case *audittypes.MsgEndorse:
+			endorsements++
 		}
 	}
 	switch len(msgs) {

@@ -2,6 +2,7 @@ package lane_test
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 	"time"
 
@@ -109,4 +110,19 @@ func TestAStrangerCannotFillTheRoomThatIsKept(t *testing.T) {
 	require.Equal(t, 1, p.flood(p.largeResponse("carol")))
 	require.Equal(t, 3, p.flood(testapp.Tx{From: "carol", Msgs: []sdk.Msg{p.response("carol")}}))
 	require.True(t, p.offer(p.largeResponse("bob")))
+}
+
+func TestOnlyAValidatorsWatcherGetsRoomForEndorsements(t *testing.T) {
+	p := newProposer(t, nil)
+	p.Register("bob")
+	target := p.Paper(9000)
+	p.Pass("bob", target)
+	p.MustSend(testapp.Operator(0), scenario.SetWatcherMsg(0, "watcher"))
+	pin := *p.Pin(target)
+	p.fillCommonRoom()
+
+	require.False(t, p.offerMsg("dave", p.EndorseMsg(0, "dave", pin)))
+	full := p.EndorseMsg(0, "watcher", slices.Repeat([]audittypes.PinStatus{pin}, audittypes.MaxEndorsements)...)
+	require.True(t, p.offer(testapp.Tx{From: "watcher", Msgs: []sdk.Msg{full}, Gas: audittypes.EndorseGas(audittypes.MaxEndorsements)}))
+	require.Equal(t, 1, p.flood(testapp.Tx{From: "watcher", Msgs: []sdk.Msg{p.EndorseMsg(0, "watcher", pin)}}))
 }
