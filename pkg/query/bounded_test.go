@@ -37,6 +37,12 @@ func TestCostlyCallsAreQuickOrRefusedOrCanBeStopped(t *testing.T) {
 		"repeat('a', 1000000) ~ 'a{1000}b'":                                        errCapped.Error(),
 		"repeat('a', 1000000) ~ (repeat('a{1000}', 140) || 'b')":                   "past the limit of 4096 characters",
 		`'a' ~* repeat('[\w]', 250)`:                                               "past the limit of about 50 classes",
+		`'a' ~* repeat('[B-\U0001E942]', 17)`:                                      "past the limit of about 16 classes or wide ranges",
+		`'a' ~ ('x(?i:[' || repeat('B-𞥂', 17) || '])')`:                            "past the limit of about 16 classes or wide ranges",
+		`COUNT('a' ~* ('[B-𞥂]' || n)) FROM generate_series(1, 100) n`:              errCapped.Error(),
+		`COUNT('a' ~ (repeat('\pL', 300) || n)) FROM generate_series(1, 2) n`:      errCapped.Error(),
+		"substring('a' FROM repeat('[^,]', 200) || '(a|bc)')":                      "past the limit of about 16 classes or wide ranges",
+		`'É@Я' ~* '^[\w.]+@[а-я]+$'`:                                               "true",
 		"length(ltrim(repeat('é', 500000), repeat('è', 500000) || 'é'))":           "0",
 		"repeat('a', 1000000) LIKE '%' || repeat('a', 1000) || 'b'":                "false",
 		"repeat('a', 1000000) LIKE '%' || repeat('a_', 500) || 'b%'":               "false",
@@ -121,7 +127,7 @@ func largeCall(rng *rand.Rand, name string, form function.Scalar, first, second 
 // FuzzFunctions holds that no call of a function or cast, however large its arguments, gets past a
 // cap on work unseen. Allocation stands in for time. While fuzzing, Go also fails an input that takes ten seconds.
 func FuzzFunctions(f *testing.F) {
-	for n, text := range []string{"a", "é", `(\w|a*)`, "%_", "9", "1uatom,", "YYYY", "1 day "} {
+	for n, text := range []string{"a", "é", `(\w|a*)`, "%_", "9", "1uatom,", "YYYY", "1 day ", "(?i)[B-𞥂]"} {
 		f.Add(uint64(n), "a", text)
 	}
 	var names []string

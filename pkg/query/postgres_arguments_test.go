@@ -111,7 +111,7 @@ var postgresArguments = map[string]argument{
 	"word":        among(`a¦a¦b¦A¦é¦É¦_¦%¦\`).several(0, 4).quoted(),
 	"like":        among(`a¦b¦é¦%¦%¦%¦_¦_¦\¦\_¦\%¦\\`).several(0, 4).quoted(),
 	"regexp":      joined(among("¦¦¦¦¦(?i)¦(?n)"), regexpPart.several(1, 3)).quoted(),
-	"grouped":     among(`(http|https)(.*)¦(a|ab)(b*)¦(\w*)(\w)¦(.*?)(\d)¦(a)|(b)¦(\w)+(,)?¦((a)b?)+`).quoted(),
+	"grouped":     among(`(http|https)(.*)¦(a|ab)(b*)¦(\w*)(\w)¦(.*?)(\d)¦(a)|(b)¦(\w)+(,)?¦((a)b?)+¦((a)|b)+¦(?:(a)?b)*`).quoted(),
 	"flags":       among("¦¦i¦c¦ic¦n¦m¦s¦x¦q¦z").quoted(),
 	"replacement": among(`¦x¦é¦<\&>¦\\¦\q¦$1¦\0¦\`).several(1, 2).quoted(),
 

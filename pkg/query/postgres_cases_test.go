@@ -64,7 +64,7 @@ func postgresCases() (cases []postgresCase) {
 	// Times, dates and intervals.
 	add(exact, "{t} + {v}", "{v} + {t}", "{t} - {v}", "{t} - {t2}", "{d} - {d2}", "{d} + {i}", "{i} + {d}", "{d} - {i}", "{d} + {v}", "{d} - {t}", "{t} - {d}",
 		"{v} + {v2}", "{v} - {v2}", "- {v}", "{v} < {v2}", "{d} < {t}", "{d} = {timetext}", "{t} >= {timetext}", "coalesce({d}, {t})", "greatest({d}, {d2})",
-		"date({t})", "date_bin({stride}, {t}, {t2})", "date_bin({stride}, {t}) => date_bin({stride}, {t}, '1970-01-01')",
+		"date({t})", "date({timetext})", "nullif({d}, {t})", "date_bin({stride}, {t}, {t2})", "date_bin({stride}, {t}) => date_bin({stride}, {t}, '1970-01-01')",
 		"to_timestamp({i} * 86400.125)", "from_unixtime({i}) => to_timestamp({i})", "make_date(2020 + {i}, {i2}, {i3} + 22)",
 		"make_timestamp(1999, 12, 31, {i}, {i2}, {i3} + 0.5)", "{t} AT TIME ZONE 'UTC'", "DATE {timetext}", "TIMESTAMPTZ {timetext}")
 	add(postgresCase{strict: "is not a unit"}, "date_trunc({unit}, {t})", "date_trunc({unit}, {d})")

@@ -82,7 +82,11 @@ func (b *binder) call(call *syntax.Call, s *scope) (*engine.Expr, error) {
 	if err := cmp.Or(b.checkArguments(call, args), b.castDates(call, args)); err != nil {
 		return nil, err
 	}
+	staysDate := name == "nullif" && len(args) > 0 && args[0].Type == value.TypeDate
 	form, typ, err := resolve(b, call, args, forms, func(f function.Scalar) function.Signature { return f.Signature })
+	if staysDate {
+		typ = value.TypeDate // even beside a time, since the result is the first argument or null
+	}
 	for n := 0; n < len(args) && err == nil; n++ {
 		// Only its type tells a date from a time, so it is spelt here.
 		if args[n].Type == value.TypeDate && form.Param(n) == function.AnyText {

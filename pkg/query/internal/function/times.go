@@ -39,7 +39,7 @@ var timeFunctions = table{
 	"/":          {form(interval, func(args []value.Value) (value.Value, error) { return divideInterval(args[0], args[1]) }, interval, number)},
 	"date_trunc": {compiled(Signature{Params: []value.Type{text, instant}, Result: instant}, truncation, 0)},
 	"date_bin":   {form(instant, dateBin, interval, instant, instant).lastOptional()},
-	"date":       {form(date, func(args []value.Value) (value.Value, error) { return midnight(args[0]) }, instant)},
+	"date":       {form(date, dateOf, date), form(date, dateOf, instant)},
 	"extract": {
 		compiled(Signature{Params: []value.Type{text, instant}, Result: number}, partOfTime, 0),
 		compiled(Signature{Params: []value.Type{text, interval}, Result: number}, partOfInterval, 0),
@@ -77,6 +77,8 @@ func scale(length, numerator, denominator value.Value) (value.Value, error) {
 	scaled, err := length.Interval().Scale(numerator, denominator)
 	return scaled.Value(), err
 }
+
+func dateOf(args []value.Value) (value.Value, error) { return midnight(args[0]) }
 
 func midnight(v value.Value) (value.Value, error) { return value.Time(v.Time().Truncate(value.Day)) }
 

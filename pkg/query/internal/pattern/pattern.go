@@ -75,12 +75,16 @@ func Compile(m *work.Meter, text string, options Options) (*Regexp, error) {
 	if size > maxSize {
 		return nil, fmt.Errorf("with its repeats written out, the pattern is past the limit of %d characters", maxSize)
 	}
+	if keepsEarlierGroup(tree, false, false) {
+		return nil, unsupported("using a group that a repeat may skip, as in (?:(a)|b)*,")
+	}
 	if err := m.Spend(bytes); err != nil {
 		return nil, err
 	}
-	if t.alternatives && options.Groups > 0 {
-		putLongestFirst(tree)
-		source = tree.String()
+	if options.Groups > 0 && putLongestFirst(tree) {
+		if source, err = spell(m, tree); err != nil {
+			return nil, err
+		}
 	}
 	re := &Regexp{size: size}
 	longest := options.Extent && !t.lazy
@@ -120,16 +124,57 @@ func measure(re *syntax.Regexp) (size, bytes int) {
 	return size, bytes
 }
 
-// putLongestFirst reorders alternatives. In (http|https)(.*) PostgreSQL gives the first group the
-// longest text that it can take, and Go the first alternative that fits.
-func putLongestFirst(re *syntax.Regexp) {
+// keepsEarlierGroup reports whether the last round of a repeat could skip a group that an earlier
+// round matched. PostgreSQL then gives the group no text, and Go the earlier round's.
+func keepsEarlierGroup(re *syntax.Regexp, repeated, skippable bool) bool {
+	if re.Op == syntax.OpCapture && skippable {
+		return true
+	}
+	optional := re.Op == syntax.OpAlternate || re.Op == syntax.OpQuest || re.Op == syntax.OpStar || re.Op == syntax.OpRepeat && re.Min == 0
+	repeats := re.Op == syntax.OpStar || re.Op == syntax.OpPlus || re.Op == syntax.OpRepeat && re.Max != 1
+	return slices.ContainsFunc(re.Sub, func(sub *syntax.Regexp) bool {
+		return keepsEarlierGroup(sub, repeated || repeats, skippable || repeated && optional)
+	})
+}
+
+// putLongestFirst reorders alternatives, and reports whether any moved. In (http|https)(.*) PostgreSQL
+// gives the first group the longest text that it can take, and Go the first alternative that fits.
+func putLongestFirst(re *syntax.Regexp) (moved bool) {
 	for _, sub := range re.Sub {
-		putLongestFirst(sub)
+		moved = putLongestFirst(sub) || moved
 	}
+	longerFirst := func(a, b *syntax.Regexp) int { return cmp.Compare(longestMatch(b), longestMatch(a)) }
 	// Groups are numbered by their place, so alternatives that hold any must stay in theirs.
-	if re.Op == syntax.OpAlternate && re.MaxCap() == 0 {
-		slices.SortStableFunc(re.Sub, func(a, b *syntax.Regexp) int { return cmp.Compare(longestMatch(b), longestMatch(a)) })
+	if re.Op == syntax.OpAlternate && re.MaxCap() == 0 && !slices.IsSortedFunc(re.Sub, longerFirst) {
+		slices.SortStableFunc(re.Sub, longerFirst)
+		return true
 	}
+	return moved
+}
+
+// spell writes a pattern back as text. To choose its flags, Go visits each character of each class.
+func spell(m *work.Meter, re *syntax.Regexp) (string, error) {
+	visits := classCharacters(re)
+	if visits > maxFolded {
+		return "", errTooManyWideClasses
+	}
+	if err := m.Spend(visits * foldWork); err != nil {
+		return "", err
+	}
+	return re.String(), nil
+}
+
+// classCharacters counts the characters in a pattern's classes, up to lastWithCase.
+func classCharacters(re *syntax.Regexp) (count int) {
+	if re.Op == syntax.OpCharClass {
+		for ends := range slices.Chunk(re.Rune, 2) {
+			count += int(min(ends[1], lastWithCase) - min(ends[0], lastWithCase))
+		}
+	}
+	for _, sub := range re.Sub {
+		count += classCharacters(sub)
+	}
+	return count
 }
 
 // longestMatch returns the most characters that a pattern can match, or a large number if any.

@@ -12,13 +12,19 @@ import (
 	"github.com/eveca/eveca/pkg/query/internal/work"
 )
 
-// maxTranslation bounds a pattern in Go's syntax, where a class such as \w takes about 5 KB.
-const maxTranslation = 256 << 10
+const (
+	// maxTranslation bounds a pattern in Go's syntax, where a class such as \w takes about classBytes.
+	maxTranslation, classBytes = 256 << 10, 5 << 10
+	// To ignore case between brackets, Go's parser visits each character of each range, up to
+	// lastWithCase. maxFolded bounds those visits, and foldWork is the work of one.
+	lastWithCase, maxFolded, foldWork = 0x1E943, 1 << 21, 8
+)
 
 var (
 	leadingFlags = regexp.MustCompile(`^\(\?([a-zA-Z]+)\)`)
 	bound        = regexp.MustCompile(`^\d+(,\d*)?\}`)
 	namedGroup   = regexp.MustCompile(`^\?P?<\w+>`)
+	innerFlags   = regexp.MustCompile(`^\?([a-zA-Z-]*)`)
 	lookaround   = regexp.MustCompile(`^\?<?[=!]`)
 	// codePoint is what follows a backslash. PostgreSQL's \x takes every digit that follows, where Go's takes two.
 	codePoint = regexp.MustCompile(`^(?:u([[:xdigit:]]{4})|U([[:xdigit:]]{8})|x([[:xdigit:]]+))`)
@@ -36,6 +42,11 @@ type translator struct {
 	afterGroup bool
 	// These say what the pattern has. A lazy quantifier is one like *?, which prefers less.
 	alternatives, greedy, lazy, lazyGroup bool
+	// folds is set once any part of the pattern ignores case, and folded counts toward maxFolded.
+	folds  bool
+	folded int
+	// tables counts the classes such as \p{Greek}, which Go's parser writes out itself.
+	tables int
 }
 
 func unsupported(format string, args ...any) error {
@@ -67,7 +78,7 @@ func translate(m *work.Meter, text string, options Options) (*translator, error)
 	if strings.HasPrefix(text, "***") {
 		return nil, unsupported("the prefix ***")
 	}
-	if t.IgnoreCase {
+	if t.folds = t.IgnoreCase; t.folds {
 		t.out.WriteString("(?i)")
 	}
 	if t.Lines {
@@ -83,15 +94,21 @@ func translate(m *work.Meter, text string, options Options) (*translator, error)
 			return nil, errTooManyClasses
 		}
 	}
+	if t.folded > maxFolded {
+		return nil, errTooManyWideClasses
+	}
 	// PostgreSQL takes the shortest or the longest match of the whole pattern, by its first quantifier.
 	// Go decides at each quantifier, which is sure to come to the same only for lazy single characters.
 	if t.Extent && t.lazy && (t.greedy || t.alternatives || t.lazyGroup) {
 		return nil, unsupported("a lazy quantifier such as *? on a group, or together with | or a greedy one,")
 	}
-	return t, m.Spend(t.out.Len() * parseWork)
+	return t, m.Spend((t.out.Len()+t.tables*classBytes)*parseWork + t.folded*foldWork)
 }
 
-var errTooManyClasses = errors.New(`the pattern is past the limit of about 50 classes such as \w`)
+var (
+	errTooManyClasses     = errors.New(`the pattern is past the limit of about 50 classes such as \w`)
+	errTooManyWideClasses = errors.New(`a pattern that ignores case, or has both groups and |, is past the limit of about 16 classes or wide ranges`)
+)
 
 // take consumes what an anchored expression matches, and returns its groups.
 func (t *translator) take(re *regexp.Regexp) []string {
@@ -190,8 +207,13 @@ func (t *translator) group() error {
 		return unsupported("looking ahead or behind")
 	case t.accept("?#"):
 		return unsupported("a comment")
-	case t.take(namedGroup) == nil && t.accept("?"):
-		t.out.WriteString("(?")
+	case t.take(namedGroup) == nil && strings.HasPrefix(t.rest, "?"):
+		flags := t.take(innerFlags)[1]
+		if strings.Contains(flags, "U") {
+			return unsupported("the flag 'U'")
+		}
+		t.folds = t.folds || strings.Contains(flags, "i")
+		t.out.WriteString("(?" + flags)
 	case t.groups < t.Groups:
 		t.groups++
 		t.out.WriteString("(")
@@ -207,6 +229,9 @@ func (t *translator) escape() (text string, class bool, _ error) {
 		return `\x{` + digits[1] + digits[2] + digits[3] + "}", false, nil
 	}
 	if same := t.take(passedOn); same != nil {
+		if strings.EqualFold(same[0][:1], "p") {
+			t.tables++
+		}
 		return `\` + same[0], false, nil
 	}
 	if t.rest == "" {
@@ -239,11 +264,15 @@ func (t *translator) brackets() error {
 			t.out.WriteString(`\n-\n`)
 		}
 	}
-	for first := true; first || !t.accept("]"); first = false {
+	for previous := ""; previous == "" || !t.accept("]"); {
 		text, err := t.member()
 		if err != nil {
 			return err
 		}
+		if t.folds {
+			t.folded += mostFolded(previous, text)
+		}
+		previous = text
 		if t.out.WriteString(text); t.out.Len() > maxTranslation {
 			return errTooManyClasses
 		}
@@ -252,11 +281,30 @@ func (t *translator) brackets() error {
 	return nil
 }
 
+// mostFolded returns the most characters that a translated member of brackets adds to those that
+// are visited to ignore case. A range is counted at its end, as if it started from zero.
+func mostFolded(previous, member string) int {
+	if len(member) > len(`[:xdigit:]`) && strings.Contains(member, "-") {
+		return lastWithCase // a class
+	}
+	if previous != "-" {
+		return 1
+	}
+	end, _ := utf8.DecodeRuneInString(member)
+	if digits, ok := strings.CutPrefix(member, `\x{`); ok {
+		code, _ := strconv.ParseInt(strings.TrimSuffix(digits, "}"), 16, 32) // one that is too large gives the largest
+		end = rune(code)
+	}
+	return int(min(end, lastWithCase))
+}
+
 // member translates one character, hyphen or class between brackets.
 func (t *translator) member() (string, error) {
 	switch {
 	case t.rest == "":
 		return "", errors.New("the pattern has a [ that is never closed")
+	case t.accept(`\Q`):
+		return "", unsupported(`\Q between brackets`)
 	case t.accept(`\`):
 		text, _, err := t.escape()
 		return text, err

@@ -218,6 +218,9 @@ func (p *parser) interval() Expr {
 		// PostgreSQL drops the fraction, which is seldom what is meant.
 		p.refuse(span, "a fraction before an interval's unit (write INTERVAL '1.5 days')")
 	}
+	if written, _ := amount.(Term); written.Kind == String && strings.ContainsAny(strings.TrimSpace(written.Text), " :") {
+		p.refuse(span, "a unit after an interval that has its own (write INTERVAL '1 day 2 hours')")
+	}
 	one := Cast{Span: span, Operand: Term{unit.Span, String, "1 " + unit.Text}, Type: typ}
 	return &Call{Span: span, Name: Term{word.Span, symbol, "*"}, Args: []Expr{one, amount}}
 }
