@@ -84,7 +84,7 @@ func awaitIdle(ctx context.Context, g *devnet.Gateway, client *http.Client) {
 // measureGatewayMemory reports the most memory that the gateway's process has ever had resident,
 // after each of some statements. That figure never falls, so the smaller ones come first.
 func measureGatewayMemory(ctx context.Context, h *harness, g *devnet.Gateway, client *http.Client) {
-	const pastBudget = "SELECT n, COUNT(*), SUM(n) FROM generate_series(1, 1e7) n GROUP BY n"
+	const pastBudget = "SELECT median(n) FROM generate_series(1, 1e7) n"
 	table := report.Table{{"Statement", "At once", "Peak of the process", "Against their budgets"}}
 	for _, c := range []struct {
 		name, sql string
@@ -94,7 +94,7 @@ func measureGatewayMemory(ctx context.Context, h *harness, g *devnet.Gateway, cl
 	}{
 		{"300 groups of a pattern, at a million places", "SELECT regexp_replace(repeat('a', 1000000), repeat('()', 300), '', 'g')", 1, "past the limit"},
 		{"Groups that each keep two letters of a megabyte", fmt.Sprintf("SELECT MAX(m) FROM (SELECT min(left(repeat('a', 1000000) || n, 2)) m FROM generate_series(1, %d) n GROUP BY n) t", h.sizes.segment/10), 1, ""},
-		{"Groups until the budget is spent", pastBudget, 1, "memory budget"},
+		{"A median of more values than the budget holds", pastBudget, 1, "memory budget"},
 		{"The same", pastBudget, 4, "memory budget"},
 	} {
 		way := httpWay{url: g.URL + "/v1/query", client: client, bodies: [][]byte{fmt.Appendf(nil, `{"sql": %q}`, c.sql)}}

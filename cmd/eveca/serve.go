@@ -19,9 +19,9 @@ import (
 const (
 	// garbagePercent is how far the heap may grow past what is in use. Go's 100 would let the
 	// process take twice the budgets of its queries.
-	garbagePercent = 25
+	garbagePercent = 10
 	// ballastBytes is heap that is never touched, and only makes the garbage collector wait longer.
-	ballastBytes = 128 << 20
+	ballastBytes = 160 << 20
 )
 
 func (a *app) serveCommand() *cobra.Command {

@@ -70,7 +70,7 @@ type group struct {
 type aggregateState struct {
 	function.Accumulator
 	// waiting holds the rows of an aggregate with ORDER BY until all are known.
-	waiting []orderedArgs
+	waiting []*orderedArgs
 }
 
 type orderedArgs struct {
@@ -78,8 +78,8 @@ type orderedArgs struct {
 	args []value.Value
 }
 
-func (a orderedArgs) keyBytes() int             { return len(a.key) }
-func (a orderedArgs) compare(b orderedArgs) int { return strings.Compare(a.key, b.key) }
+func (a *orderedArgs) keyBytes() int              { return len(a.key) }
+func (a *orderedArgs) compare(b *orderedArgs) int { return strings.Compare(a.key, b.key) }
 
 // aggregateRun is an Aggregate in progress.
 type aggregateRun struct {
@@ -166,7 +166,7 @@ func (r *aggregateRun) addTo(g *group, n int) error {
 	if r.key, err = r.x.appendSortKey(r.key[:0], call.OrderBy); err != nil {
 		return err
 	}
-	state.waiting = append(state.waiting, orderedArgs{string(r.key), slices.Clone(args)})
+	state.waiting = append(state.waiting, &orderedArgs{string(r.key), slices.Clone(args)})
 	return r.grow(len(r.key) + entryOverhead + sizeOf(args))
 }
 
@@ -183,7 +183,7 @@ func (r *aggregateRun) finish(g *group) (err error) {
 	for n, call := range r.Calls {
 		state := &g.states[n]
 		if len(state.waiting) > 1 {
-			slices.SortStableFunc(state.waiting, metered(r.x, orderedArgs.keyBytes, orderedArgs.compare))
+			slices.SortStableFunc(state.waiting, metered(r.x, (*orderedArgs).keyBytes, (*orderedArgs).compare))
 		}
 		for _, row := range state.waiting {
 			if err := cmp.Or(r.accumulate(call, state, row.args), r.x.tick()); err != nil {

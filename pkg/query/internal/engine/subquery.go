@@ -86,8 +86,8 @@ func (a *answer) add(memory *account, columns []Slot) error {
 	start, size := len(a.values), 0
 	for _, slot := range columns {
 		v := memory.x.frame[slot]
-		// The list is held twice while it grows.
-		a.values, size = append(a.values, v), size+v.Size()+value.Null.Size()
+		// The list is held twice while it grows, and its shorter copies stay resident for a while.
+		a.values, size = append(a.values, v), size+v.Size()+2*value.Null.Size()
 	}
 	if hasNull(a.values[start:]) {
 		a.partial = append(a.partial, a.rows)
