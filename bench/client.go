@@ -33,30 +33,26 @@ type eventChain struct {
 	h        *harness
 	provider *testprovider.Provider
 	home     string
+	schema   *object.Schema
 }
 
 func newEventChain(h *harness, objects, segment int, index string) *eventChain {
-	const dataset, rowsPerAppend = "events", 2000
+	const dataset = "events"
 	// Each block that accepts a digest rewrites the list of them all, so many segments are audited sooner in fewer blocks.
 	blockTime := max(50*time.Millisecond, time.Duration(objects/segment)*time.Millisecond/2)
 	node := testnode.Start(h, testnode.Options{BlockTime: blockTime, Genesis: func(g *testapp.Genesis) {
 		params := &g.Dataset.Params
 		params.SegmentObjects, params.CheckpointObjects, params.CheckpointInterval = uint64(segment), uint64(segment), 1
 		g.Challenge.Params.ResponseBlocks = 10_000
+		g.Audit.Params.EndorseBlocks = 1 // it has no watcher, so the fallback makes digests exact
 	}})
 	fields := []object.Field{{Name: "n", Type: object.TypeNumber}, {Name: "kind", Type: object.TypeString}}
 	owner, schema := node.Address("alice").String(), must(object.NewSchema(dataset, fields))
 	node.MustSend("alice", &datasettypes.MsgCreate{
 		Owner: owner, Name: dataset, Fields: datasettypes.FieldsFrom(fields), Indexes: []datasettypes.Index{{Fields: []string{index}}},
 	})
-	for first := 0; first < objects; first += rowsPerAppend {
-		msg := &datasettypes.MsgAppend{Sender: owner, Dataset: dataset}
-		for n := first; n < min(first+rowsPerAppend, objects); n++ {
-			msg.EncodedRows = append(msg.EncodedRows, must(schema.EncodeRow([]object.Value{object.Uint(uint64(n)), must(object.String("abc"[n%3:][:1]))})))
-		}
-		node.MustSend("alice", msg)
-	}
-	c := &eventChain{Node: node, h: h, home: h.TempDir()}
+	c := &eventChain{Node: node, h: h, home: h.TempDir(), schema: schema}
+	c.appendEvents(0, objects)
 	c.provider = testprovider.Start(h, node, testprovider.Options{Change: func(o *provider.Options) {
 		// It commits to all the segments at once, which keeps the preparation short.
 		o.Config.Provider.Datasets, o.Config.Provider.MaxOpenTokens = []string{dataset}, objects/segment+1
@@ -65,18 +61,28 @@ func newEventChain(h *harness, objects, segment int, index string) *eventChain {
 		Options: client.Options{Node: node.URL, PrivateProviders: true},
 		Root:    must(client.GenesisRoot(bytes.NewReader(must(os.ReadFile(node.GenesisFile))))),
 	}))
-	c.awaitAudit(dataset)
+	c.await(func(index client.Index) bool { return index.Exact == uint64(objects) })
 	node.WaitBlocks(2)
 	return c
 }
 
-// awaitAudit waits until the dataset is audited. It polls slowly, because a query in every block would slow the
-// audit down.
-func (c *eventChain) awaitAudit(dataset string) {
+func (c *eventChain) appendEvents(first, end int) {
+	const rowsPerAppend = 2000
+	for ; first < end; first += rowsPerAppend {
+		msg := &datasettypes.MsgAppend{Sender: c.Address("alice").String(), Dataset: c.schema.Dataset()}
+		for n := first; n < min(first+rowsPerAppend, end); n++ {
+			msg.EncodedRows = append(msg.EncodedRows, must(c.schema.EncodeRow([]object.Value{object.Uint(uint64(n)), must(object.String("abc"[n%3:][:1]))})))
+		}
+		c.MustSend("alice", msg)
+	}
+}
+
+// await waits until the index is ready. It polls slowly, because a query in every block would slow the audit down.
+func (c *eventChain) await(ready func(client.Index) bool) {
 	lightClient := must(client.Open(c.home, client.Options{}))
 	defer lightClient.Close()
 	for deadline := time.Now().Add(20 * time.Minute); ; time.Sleep(500 * time.Millisecond) {
-		if d := must(lightClient.Datasets(context.Background(), dataset)).Datasets[0]; d.Indexes[0].Audited == d.Objects {
+		if ready(must(lightClient.Datasets(context.Background(), c.schema.Dataset())).Datasets[0].Indexes[0]) {
 			return
 		}
 		require.True(c.h, time.Now().Before(deadline), "gave up waiting for the audit")

@@ -77,6 +77,7 @@ func importOnDevnet(h *harness, file string, indexes []string) (t importTimes) {
 	awaitAudit(ctx, d.Node(), len(indexes), uint64(h.sizes.segment))
 	t.audited = time.Since(start)
 
+	awaitExact(ctx, d)
 	d.Providers[0].Stop()
 	t.restart = timed(func() {
 		d.Providers[0].Start()
@@ -85,6 +86,11 @@ func importOnDevnet(h *harness, file string, indexes []string) (t importTimes) {
 		require.Contains(h, answer, "\n"+strconv.Itoa(h.sizes.segment))
 	})
 	return t
+}
+
+// awaitExact returns once a query with no flag can use every index of the paper's dataset.
+func awaitExact(ctx context.Context, d *devnet.Devnet) {
+	output(d.Command(ctx, d.Binaries.Client, "query", "--wait", "SELECT COUNT(*) FROM "+paperdata.Dataset))
 }
 
 // awaitAudit returns once every index has an accepted digest that ends with the last object.

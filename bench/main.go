@@ -32,6 +32,7 @@ func sections() []section {
 		{"segment", measureSegment},
 		{"query", measureQueries},
 		{"client", measureClient},
+		{"assurance", measureAssurance},
 		{"sql", measureSQL},
 		{"import", measureImport},
 		{"formats", measureFileFormats},

@@ -107,6 +107,7 @@ func chainRunner(h *harness, objects int, picks []int) runner {
 		params := &g.Dataset.Params
 		params.SegmentObjects, params.CheckpointObjects = uint64(objects), uint64(objects)
 		g.Challenge.Params.ResponseBlocks = 10_000
+		g.Audit.Params.EndorseBlocks = 1 // it has no watcher, so the fallback makes digests exact
 	}})
 	load := func(schema *object.Schema, indexes []string, rows [][]byte) {
 		create := &datasettypes.MsgCreate{Owner: node.Address(owner).String(), Name: schema.Dataset(), Fields: datasettypes.FieldsFrom(schema.Fields())}

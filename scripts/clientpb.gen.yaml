@@ -27,6 +27,9 @@ inputs:
       - eveca.audit.v1.QueryCertifyFeeResponse
       - eveca.audit.v1.QueryChangesRequest
       - eveca.audit.v1.QueryChangesResponse
+      - eveca.audit.v1.QueryParamsResponse
+      - eveca.audit.v1.QueryPinsRequest
+      - eveca.audit.v1.QueryPinsResponse
       - eveca.audit.v1.QueryVerdictsRequest
       - eveca.audit.v1.QueryVerdictsResponse
       - eveca.challenge.v1.QueryParamsResponse

@@ -108,14 +108,14 @@ func TestCommands(t *testing.T) {
 	t.Run("formats", func(t *testing.T) {
 		table := h.succeed(t, "query", sql)
 		require.Equal(t, "tags      n  note\nall,t1    1  note-1\nall,t2  101  note-101\n", table.stdout)
-		require.Regexp(t, `^verified 2 rows as of block \d+: 150 objects \(100 indexed, 50 tail\), .* assurance sampled [^\n]*\n$`, table.stderr)
+		require.Regexp(t, `^verified 2 rows as of block \d+: 150 objects \(100 indexed, 50 tail\), .* assurance exact\n$`, table.stderr)
 		require.Equal(t, rows, h.succeed(t, "query", sql, "-o", "csv", "--confirm").stdout)
 
 		text := h.succeed(t, "query", sql, "-o", "json").stdout
 		require.Contains(t, text, `{"tags": ["all","t1"], "n": "1", "note": "note-1"}`)
 		var document struct{ Verified client.Summary }
 		require.NoError(t, json.Unmarshal([]byte(text), &document))
-		require.Equal(t, client.Sampled, document.Verified.Assurance)
+		require.Equal(t, client.Exact, document.Verified.Assurance)
 		require.Positive(t, document.Verified.ProofBytes)
 		require.Contains(t, h.succeed(t, "query", "SELECT n FROM items WHERE score < 0", "-o", "json").stdout, `{"rows": [],`)
 	})
@@ -142,11 +142,20 @@ func TestCommands(t *testing.T) {
 		require.Contains(t, o.stdout, `"notes":[`)
 	})
 
-	t.Run("exact assurance", func(t *testing.T) {
-		o := h.succeed(t, "query", sql, "-o", "csv", "--assurance", "exact", "--wait")
+	t.Run("a sampled digest is used only on request", func(t *testing.T) {
+		fresh := chain.CreateSample("fresh", []string{"score"})
+		fresh.AppendSample(150, 0)
+		provider.AuditSampled(fresh)
+		sql, path := strings.Replace(sql, "items", "fresh", 1), filepath.Join(t.TempDir(), "answer.proof")
+		o := h.succeed(t, "query", sql, "-o", "csv")
 		require.Equal(t, rows, o.stdout)
 		require.Regexp(t, `\(0 indexed, 150 tail\), .* assurance exact\n$`, o.stderr)
-		h.fail(t, exitUnavailable, "stake: evecad tx audit certify items --index 0", "query", sql, "--assurance", "exact", "--max-scan", "100")
+		h.fail(t, exitUnavailable, "stake: evecad tx audit certify fresh --index 0", "query", sql, "--max-scan", "100")
+
+		o = h.succeed(t, "query", sql, "--assurance", "sampled", "--save-proof", path)
+		require.Regexp(t, `\(150 indexed, 0 tail\), .* assurance sampled `, o.stderr)
+		h.fail(t, exitRejected, "--assurance sampled", "verify", path)
+		require.Equal(t, rows, h.succeed(t, "verify", path, "-o", "csv", "--assurance", "sampled").stdout)
 		h.fail(t, exitUsage, "exact or sampled", "query", sql, "--assurance", "certain")
 		h.fail(t, exitUsage, "no-wait", "query", sql, "--wait", "--no-wait")
 	})

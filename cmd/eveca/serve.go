@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/eveca/eveca/cmd/eveca/internal/gateway"
+	"github.com/eveca/eveca/frontend/cli"
 	"github.com/eveca/eveca/frontend/failure"
 	"github.com/eveca/eveca/pkg/client"
 )
@@ -46,6 +47,7 @@ It has no passwords and no TLS.`,
 	flags.IntVar(&config.MaxConcurrent, "max-concurrent", 16, "the most heavy queries to work on at once, and the most light requests; more wait")
 	flags.Int64Var(&config.MaxAnswerBytes, "max-answer-bytes", 256<<20, "the largest answer or proof")
 	flags.IntVar(&config.MemoryBytes, "max-memory-bytes", 128<<20, "the most that one query may hold for its joins, groups and the like")
+	cli.AddAssuranceFlag(cmd, &config.Assurance)
 	a.addSourceFlags(cmd, &config.Providers, &config.MaxScan)
 	return cmd
 }

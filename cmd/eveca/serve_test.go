@@ -121,6 +121,7 @@ func TestGateway(t *testing.T) {
 
 	t.Run("answers as the commands do", g.testAnswers)
 	t.Run("proofs", g.testProofs)
+	t.Run("assurance", g.testAssurance)
 	t.Run("bad requests", g.testBadRequests)
 	t.Run("a lie gives no row", g.testLies)
 	t.Run("hosts and origins", g.testGuard)
@@ -137,7 +138,7 @@ func (g gatewayTest) testAnswers(t *testing.T) {
 	want := parseJSON[gatewayAnswer](t, g.home.succeed(t, "query", "-o", "json", someRows).stdout)
 	require.Len(t, got.Rows, 2)
 	require.Equal(t, want.Rows, got.Rows)
-	require.Equal(t, client.Sampled, got.Verified.Assurance)
+	require.Equal(t, client.Exact, got.Verified.Assurance)
 	require.Contains(t, s.metrics(t), "\neveca_gateway_rows_total 2\n")
 
 	csv := g.home.succeed(t, "query", "-o", "csv", someRows).stdout
@@ -179,6 +180,28 @@ func (g gatewayTest) testProofs(t *testing.T) {
 	s.refuse(t, http.StatusBadGateway, "trusted hash", "POST /v1/verify?trust_hash="+strings.Repeat("0", 64), proof)
 	s.refuse(t, http.StatusBadRequest, "64 hex digits", "POST /v1/verify?trust_hash=12", proof)
 	s.refuse(t, http.StatusBadGateway, "saved proof", "POST /v1/verify", strings.Replace(proof, "note-101", "note-102", 1))
+}
+
+func (g gatewayTest) testAssurance(t *testing.T) {
+	fresh := g.chain.CreateSample("fresh", []string{"score"})
+	fresh.AppendSample(100, 0)
+	g.provider.AuditSampled(fresh)
+	const plain, asking = `{"sql": "SELECT n FROM fresh WHERE score = 37"}`, `{"sql": "SELECT n FROM fresh WHERE score = 37", "assurance": "%s"}`
+	assurance := func(r reply) client.Assurance { return parseJSON[gatewayAnswer](t, r.body).Verified.Assurance }
+	s, lenient := g.home.serve(t), g.home.serve(t, "--assurance", "sampled")
+	require.Equal(t, client.Exact, assurance(s.expect(t, http.StatusOK, postQuery, plain)))
+	require.Equal(t, client.Sampled, assurance(s.expect(t, http.StatusOK, postQuery, fmt.Sprintf(asking, client.Sampled))))
+	require.Equal(t, client.Sampled, assurance(lenient.expect(t, http.StatusOK, postQuery, plain)))
+	require.Equal(t, client.Exact, assurance(lenient.expect(t, http.StatusOK, postQuery, fmt.Sprintf(asking, client.Exact))))
+
+	proof := lenient.expect(t, http.StatusOK, "POST /v1/proof", plain).body
+	refused := s.refuse(t, http.StatusBadGateway, "sampled digest", "POST /v1/verify", proof)
+	require.True(t, refused.Sampled)
+	require.Contains(t, refused.Hint, "?assurance=sampled")
+	s.refuse(t, http.StatusBadRequest, "exact or sampled", "POST /v1/verify?assurance=high", proof)
+	require.Equal(t, client.Sampled, assurance(s.expect(t, http.StatusOK, "POST /v1/verify?assurance=sampled", proof)))
+	require.Equal(t, client.Sampled, assurance(lenient.expect(t, http.StatusOK, "POST /v1/verify", proof)))
+	require.Len(t, parseJSON[client.Endorsements](t, s.expect(t, http.StatusOK, "GET /v1/endorsements", "").body).Pins, 1)
 }
 
 func (g gatewayTest) testBadRequests(t *testing.T) {

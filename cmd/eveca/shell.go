@@ -45,13 +45,13 @@ first that fails, with the exit status that 'eveca query' would have.`,
 	format = cli.AddFormatFlag(cmd, string(output.CSV))
 	a.addSourceFlags(cmd, &options.Providers, &options.MaxScan)
 	flags := cmd.Flags()
-	flags.StringVar((*string)(&options.Assurance), "assurance", string(client.Sampled), "the least assurance to accept: `exact|sampled`")
-	flags.BoolVar(&options.WaitForAudit, "wait", false, "have each query wait until audited digests cover every object")
+	cli.AddAssuranceFlag(cmd, &options.Assurance)
+	flags.BoolVar(&options.WaitForAudit, "wait", false, "have each query wait for the digests that are on their way")
 	flags.BoolVar(&options.Confirm, "confirm", false, "also prove the rows that are read against the chain's state")
 	flags.BoolVar(&options.Scan, "scan", false, cli.ScanHelp)
 	cmd.PreRunE = func(*cobra.Command, []string) error {
-		if options.MaxScan == 0 || options.Assurance != client.Exact && options.Assurance != client.Sampled {
-			return errors.New("--max-scan must be at least 1, and --assurance exact or sampled")
+		if options.MaxScan == 0 {
+			return errors.New("--max-scan must be at least 1")
 		}
 		return nil
 	}

@@ -20,6 +20,7 @@ import (
 
 func (a *app) verifyCommand() *cobra.Command {
 	var trusted hashFlag
+	var least client.Assurance
 	cmd := &cobra.Command{
 		Use:   "verify FILE",
 		Short: "Check a saved proof with no network, and print its rows",
@@ -30,23 +31,24 @@ made the file chose them. FILE may be - for standard input.`,
 	}
 	rows := cli.AddRowFlags(cmd)
 	cmd.Flags().Var(&trusted, "trust-hash", "trust the header with this hash, in place of the stored root")
+	cli.AddAssuranceFlag(cmd, &least)
 	cmd.RunE = a.Action(func(ctx context.Context, args []string) error {
 		defer cli.LimitMemory()()
 		if args[0] == "-" {
-			return a.verify(ctx, a.Stdin, trusted, rows.Format())
+			return a.verify(ctx, a.Stdin, trusted, least, rows.Format())
 		}
 		file, err := os.Open(args[0])
 		if err != nil {
 			return failure.UsageError{Err: err}
 		}
 		defer file.Close()
-		return a.verify(ctx, file, trusted, rows.Format())
+		return a.verify(ctx, file, trusted, least, rows.Format())
 	})
 	return cmd
 }
 
-func (a *app) verify(ctx context.Context, proof io.Reader, trusted hashFlag, format output.Format) error {
-	result, err := a.check(ctx, proof, trusted)
+func (a *app) verify(ctx context.Context, proof io.Reader, trusted hashFlag, least client.Assurance, format output.Format) error {
+	result, err := a.check(ctx, proof, trusted, least)
 	if errors.Is(err, client.ErrUntrusted) {
 		return failure.AdvisedError{Err: err, Advice: "the proof may be forged. If you have been away, 'eveca status' renews your trust. Otherwise look up " +
 			"the hash of the proof's block in a source that you trust, and pass it as --trust-hash"}
@@ -75,14 +77,14 @@ func describeParameter(p query.Parameter) string {
 	return text
 }
 
-func (a *app) check(ctx context.Context, proof io.Reader, trusted hashFlag) (*client.Result, error) {
+func (a *app) check(ctx context.Context, proof io.Reader, trusted hashFlag, least client.Assurance) (*client.Result, error) {
 	if trusted != nil {
-		return client.VerifyAt(ctx, proof, trusted)
+		return client.VerifyAt(ctx, proof, trusted, least)
 	}
 	c, err := a.open()
 	if err != nil {
 		return nil, err
 	}
 	defer c.Close()
-	return c.Verify(ctx, proof)
+	return c.Verify(ctx, proof, least)
 }

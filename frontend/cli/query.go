@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -18,10 +17,9 @@ const queryHelp = `Run a SELECT statement, and print its verified rows. A summar
 The language follows PostgreSQL: expressions, GROUP BY, joins, subqueries, WITH, UNION and
 window functions. Write $1, $2 and so on for the values of --param.
 
-Under assurance "exact" the answer is sound and complete. Under "sampled" it is faithful
-to a digest of which validators checked a sample: until someone disputes that digest, a
-few rows could be missing or invented. --confirm proves that the rows read are real, and
---assurance exact uses no sampled digest.
+The answer is sound and complete: it uses only digests that validators built, and checks the
+other rows against the chain. --assurance sampled also uses digests of which validators have
+checked only a sample, so that a few rows could be missing or invented.
 
 Exit status: 0 verified; 1 could not ask; 2 bad usage or query; 3 no answer passed verification.`
 
@@ -84,8 +82,8 @@ func (f *queryFlags) addTo(cmd *cobra.Command) {
 	f.rows = AddRowFlags(cmd)
 	flags := cmd.Flags()
 	flags.StringArrayVar(&f.parameters, "param", nil, "the `VALUE` of the next of $1, $2 and so on, read as a quoted literal would be (repeatable)")
-	flags.StringVar((*string)(&f.options.Assurance), "assurance", string(client.Sampled), "the least assurance to accept: `exact|sampled`")
-	flags.BoolVar(&f.options.WaitForAudit, "wait", false, "wait until audited digests cover every object that exists now")
+	AddAssuranceFlag(cmd, &f.options.Assurance)
+	flags.BoolVar(&f.options.WaitForAudit, "wait", false, "wait for the digests that are on their way for the objects that exist now")
 	flags.BoolVar(&f.options.NoWait, "no-wait", false, "never wait for a block: the answer may lack the rows of the latest one")
 	flags.DurationVar(&f.timeout, "timeout", 0, "give up after this long (by default only --wait does, after a time that follows from the chain's parameters)")
 	flags.BoolVar(&f.explain, "explain", false, "print the plan, and do not run the query")
@@ -105,8 +103,6 @@ func (f *queryFlags) queryOptions() (client.QueryOptions, error) {
 		return options, errors.New("--timeout is negative")
 	case options.MaxScan == 0:
 		return options, errors.New("--max-scan must be at least 1")
-	case options.Assurance != client.Exact && options.Assurance != client.Sampled:
-		return options, fmt.Errorf("--assurance must be %s or %s", client.Exact, client.Sampled)
 	case options.WaitForAudit:
 		options.Wait = f.timeout
 	}

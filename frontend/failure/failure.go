@@ -77,7 +77,7 @@ func Advice(err error) string {
 	}
 	if scan, ok := errors.AsType[*client.ScanLimitError](err); ok {
 		if scan.Certify != "" {
-			return "certify, and ask again with --wait; or raise --max-scan; or accept --assurance sampled"
+			return "ask again with --wait, after certifying if no exact digest is on its way; or raise --max-scan; or accept --assurance sampled"
 		}
 		if scan.Suggestion == "" {
 			return "raise --max-scan, or ask again once a provider serves audited indexes (see --wait)"
@@ -85,6 +85,8 @@ func Advice(err error) string {
 		return "raise --max-scan, or add an index: " + strings.ReplaceAll(scan.Suggestion, "\n", "; ")
 	}
 	switch {
+	case errors.Is(err, client.ErrSampled):
+		return "open it with --assurance sampled, or have the query saved again for an exact proof"
 	case errors.Is(err, client.ErrNoRoot):
 		return "run: eveca init --node URL --genesis FILE"
 	case errors.Is(err, client.ErrBadStore), errors.Is(err, client.ErrOtherChain):

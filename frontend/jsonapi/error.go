@@ -27,6 +27,8 @@ type Error struct {
 	Position *Position `json:"position,omitempty"`
 	// Untrusted is set if nothing that the client trusts vouches for a header, which may yet be genuine.
 	Untrusted bool `json:"untrusted,omitempty"`
+	// Sampled is set for a saved proof that opens only under assurance sampled.
+	Sampled bool `json:"sampled,omitempty"`
 }
 
 // Position is a place in a statement.
@@ -47,6 +49,9 @@ func Describe(err error) Error {
 		described.Kind = BadQuery
 	case failure.Rejected:
 		described.Kind = Verification
+	}
+	if described.Sampled = errors.Is(err, client.ErrSampled); described.Sampled {
+		described.Hint = "open it with ?assurance=sampled, or have the query saved again for an exact proof"
 	}
 	if failure.IsBadProof(err) {
 		described.Hint = `ask again with "scan": true, which reads the rows from the node`

@@ -14,10 +14,11 @@ type Listing string
 
 // The listings. The first three have the JSON of the commands of the same names.
 const (
-	Status    Listing = "status"
-	Datasets  Listing = "datasets"
-	Providers Listing = "providers"
-	Verdicts  Listing = "verdicts"
+	Status       Listing = "status"
+	Datasets     Listing = "datasets"
+	Providers    Listing = "providers"
+	Verdicts     Listing = "verdicts"
+	Endorsements Listing = "endorsements"
 )
 
 // List writes a listing. Names, if given, are the only datasets that Datasets describes.
@@ -35,6 +36,9 @@ func List(ctx context.Context, c *client.Client, out io.Writer, listing Listing,
 	case Verdicts:
 		verdicts, err := c.Verdicts(ctx)
 		return writeUnless(err, out, map[Listing][]client.Verdict{listing: verdicts})
+	case Endorsements:
+		endorsements, err := c.Endorsements(ctx)
+		return writeUnless(err, out, endorsements)
 	}
 	return fmt.Errorf("there is no listing %q", listing)
 }

@@ -27,15 +27,15 @@ func Prove(ctx context.Context, c *client.Client, proof io.Writer, sql string, o
 
 // Verify checks a saved proof against the block with a hash in hex or, if that is empty, against
 // the client's trust. The client may be nil if there is a hash.
-func Verify(ctx context.Context, c *client.Client, proof io.Reader, trustHash string) (*client.Result, error) {
+func Verify(ctx context.Context, c *client.Client, proof io.Reader, trustHash string, least client.Assurance) (*client.Result, error) {
 	if trustHash == "" && c != nil {
-		return c.Verify(ctx, proof)
+		return c.Verify(ctx, proof, least)
 	}
 	hash, err := ParseHash(trustHash)
 	if err != nil {
 		return nil, err
 	}
-	return client.VerifyAt(ctx, proof, hash)
+	return client.VerifyAt(ctx, proof, hash, least)
 }
 
 // ParseHash reads a block's hash from hex.

@@ -27,7 +27,7 @@ type Request struct {
 }
 
 // Decode reads one JSON value into a struct. It refuses unknown keys, since a misspelt
-// "assurance" would otherwise give a weaker answer than the caller asked for.
+// "confirm" would otherwise give a weaker answer than the caller asked for.
 func Decode[T any](r io.Reader, into *T) error {
 	decoder := json.NewDecoder(r)
 	decoder.DisallowUnknownFields()
@@ -49,7 +49,7 @@ func ReadRequest(r io.Reader) (Request, error) {
 		err = fmt.Errorf(`want a JSON object such as {"sql": "SELECT 1"}: %w`, err)
 	case request.SQL == "":
 		err = errors.New(`"sql" is missing or empty`)
-	case request.Assurance != "" && request.Assurance != client.Exact && request.Assurance != client.Sampled:
+	case request.Assurance.Check() != nil:
 		err = fmt.Errorf(`"assurance" is %.40q: want "exact" or "sampled"`, request.Assurance)
 	default:
 		return request, nil

@@ -11,7 +11,7 @@ import (
 
 const (
 	// MaxProofBytes bounds the reply that holds a store's value and its proof, which repeats the value.
-	MaxProofBytes = 8 << 20
+	MaxProofBytes = 16 << 20
 	// maxQueryValues is ample for the envelope of a query's reply and the text of an error.
 	maxQueryValues = 1000
 )

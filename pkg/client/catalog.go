@@ -32,7 +32,7 @@ type Field struct {
 type Index struct {
 	Fields []string `json:"fields"`
 	// Audited counts the objects under accepted, undisputed digests, and Exact those of
-	// them whose digest validators built. Disputed counts those under a disputed one.
+	// them whose digest validators built. Disputed counts those that only a disputed one covers.
 	Audited  uint64 `json:"audited"`
 	Exact    uint64 `json:"exact"`
 	Disputed uint64 `json:"disputed"`
@@ -44,11 +44,15 @@ type Index struct {
 type Segment struct {
 	First uint64 `json:"first"`
 	End   uint64 `json:"end"`
-	// Audited is the id at which the accepted digest ends, or First if there is none.
+	// Audited is the id at which the newest accepted digest ends, or First if there is none.
 	Audited uint64 `json:"audited"`
 	// Assurance is that of the digest, and empty if there is none. Queries do not use a Disputed one.
 	Assurance Assurance `json:"assurance,omitempty"`
 	Disputed  bool      `json:"disputed"`
+	// Exact is the id at which the last exact digest ends, or First if there is none. Endorsed
+	// is set if watchers with over a third of the power built that one, and not every validator.
+	Exact    uint64 `json:"exact"`
+	Endorsed bool   `json:"endorsed"`
 }
 
 // Catalog describes datasets as of one block.
@@ -112,22 +116,21 @@ func (v *view) catalog(ctx context.Context, names []string) (Catalog, error) {
 func (s *snapshot) describeIndex(n int) Index {
 	index := Index{Fields: s.record.Indexes[n], Segments: []Segment{}}
 	for number, span := range s.spans {
-		segment := Segment{First: span.First, End: span.End, Audited: span.First}
-		if digest, ok := s.digests[query.Tree{Segment: number, Index: n}]; ok {
-			segment.Audited, segment.Assurance, segment.Disputed = digest.Span.End, Sampled, digest.Disputed
-			if digest.Exact {
-				segment.Assurance = Exact
+		tree := query.Tree{Segment: number, Index: n}
+		segment := Segment{First: span.First, End: span.End, Audited: span.First, Exact: span.First}
+		if newest, ok := s.newest[tree]; ok {
+			exact := newest.LastExact
+			segment.Audited, segment.Assurance, segment.Disputed = newest.Span.End, Sampled, newest.Disputed
+			if newest.Exact {
+				segment.Assurance, exact = Exact, &newest
+			}
+			if exact != nil {
+				segment.Exact, segment.Endorsed = exact.Span.End, exact.Endorsed
 			}
 		}
-		switch count := segment.Audited - segment.First; {
-		case segment.Disputed:
-			index.Disputed += count
-		case segment.Assurance == Exact:
-			index.Exact += count
-			fallthrough
-		default:
-			index.Audited += count
-		}
+		index.Audited += s.covered(tree) - span.First
+		index.Exact += segment.Exact - span.First
+		index.Disputed += segment.Audited - s.covered(tree)
 		if span.End > span.First {
 			index.Segments = append(index.Segments, segment)
 		}

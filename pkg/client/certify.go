@@ -46,7 +46,7 @@ func (q *call) adviseOnScan(ctx context.Context, p *planned, err error) error {
 
 func (x indexOf) hasSampledDigest() bool {
 	for segment := range x.dataset.spans {
-		if digest, ok := x.dataset.digests[x.tree(segment)]; ok && !digest.Exact {
+		if digest, ok := x.dataset.newest[x.tree(segment)]; ok && !digest.Exact {
 			return true
 		}
 	}
@@ -54,7 +54,7 @@ func (x indexOf) hasSampledDigest() bool {
 }
 
 func (x indexOf) certifyCommand() string {
-	return fmt.Sprintf("evecad tx audit certify %s --index %d --from KEY", x.dataset.name, x.number)
+	return fmt.Sprintf("evecad tx audit certify %s --index %d --sampled-only --from KEY", x.dataset.name, x.number)
 }
 
 // sumOf adds up fees that a node quoted. It returns "" if there are none, or if one is no amount.

@@ -147,7 +147,10 @@ func (s *source) objectsOfFirstRun(ctx context.Context, saved partialEvidence, i
 // invented returns the error for a tree that gave another object in place of the chain's.
 func (c *confirmer) invented(onChain object.Object) error {
 	why := fmt.Errorf("its object %d is not the one on chain", onChain.ID())
-	suspects := slices.DeleteFunc(c.source.treesHolding(onChain.ID()), func(tree query.Tree) bool { return c.source.dataset.digests[tree].Exact })
+	suspects := slices.DeleteFunc(c.source.treesHolding(onChain.ID()), func(tree query.Tree) bool {
+		digest := c.source.dataset.digests[tree]
+		return digest.Exact && !digest.Endorsed // built in consensus
+	})
 	// A false dispute costs its deposit, so a digest is named only if no other could be at fault.
 	if len(suspects) == 1 {
 		why = c.source.dataset.accepted(suspects[0]).wrong(why)

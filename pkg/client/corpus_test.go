@@ -3,6 +3,7 @@ package client_test
 import (
 	"encoding/hex"
 	"encoding/json"
+	"io"
 	"os"
 	"path/filepath"
 	"testing"
@@ -66,6 +67,12 @@ func (p releasedProof) check(t *testing.T, dir string) {
 	hash, err := hex.DecodeString(p.HeaderHash)
 	require.NoError(t, err)
 	result, err := client.VerifyAt(t.Context(), file, hash)
+	if p.Assurance == client.Sampled {
+		require.ErrorIs(t, err, client.ErrSampled)
+		_, err = file.Seek(0, io.SeekStart)
+		require.NoError(t, err)
+		result, err = client.VerifyAt(t.Context(), file, hash, client.Sampled)
+	}
 	require.NoError(t, err)
 	defer result.Close()
 

@@ -35,6 +35,8 @@ var (
 	ErrFork = trust.ErrFork
 	// ErrUntrusted reports a header that no trusted validators signed. It may be genuine.
 	ErrUntrusted = trust.ErrUntrusted
+	// ErrSampled reports a saved proof that rests on a sampled digest. Pass Sampled to Verify or VerifyAt to open it.
+	ErrSampled = errors.New("it rests on a sampled digest, which could hide or invent rows, so it opens only if you ask for assurance sampled")
 	// ErrProofFile reports a saved proof that is damaged or of another format version.
 	ErrProofFile = prooffile.ErrFormat
 )
@@ -66,7 +68,7 @@ func (e *ScanLimitError) Error() string {
 	if e.Certify == "" {
 		return text
 	}
-	text += "; have validators make its digests exact"
+	text += "; some of its digests are not exact yet, and validators can rebuild them now"
 	if e.Price != "" {
 		text += ", for " + e.Price
 	}

@@ -19,7 +19,7 @@ import (
 // midScores matches a fifth of the sample rows.
 const midScores = "SELECT n FROM items WHERE score BETWEEN 40 AND 59"
 
-// stage is a chain whose dataset "items" has segments of 1,000 objects, an audited
+// stage is a chain whose dataset "items" has segments of 1,000 objects, an exact
 // index on score over the first 1,500, and a tail of 100.
 type stage struct {
 	*clienttest.Chain
@@ -126,6 +126,9 @@ func (u *user) refuse(sql string, options client.QueryOptions) error {
 	require.Nil(u.t, result)
 	return err
 }
+
+// sampled asks for an answer that may rest on sampled digests.
+var sampled = client.QueryOptions{Assurance: client.Sampled}
 
 func from(providers ...string) client.QueryOptions { return client.QueryOptions{Providers: providers} }
 

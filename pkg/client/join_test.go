@@ -22,14 +22,19 @@ func (u *user) askAndVerify(sql string, options client.QueryOptions) answer {
 	var proof bytes.Buffer
 	options.Proof = &proof
 	live := u.ask(sql, options)
-	saved, err := drain(u.Verify(u.t.Context(), &proof))
+	saved, err := drain(u.Verify(u.t.Context(), &proof, options.Assurance))
 	require.NoError(u.t, err)
 	require.Equal(u.t, live, saved)
 	return live
 }
 
 func TestStatementsOverSeveralDatasets(t *testing.T) {
-	s := newStage(t, testnode.Options{})
+	s := &stage{Chain: clienttest.Start(t, 1000, testnode.Options{})}
+	s.items, s.provider = s.CreateSample("items", []string{"score"}), s.Provider("bob")
+	s.items.AppendSample(1500, 0)
+	s.provider.AuditSampled(s.items)
+	s.items.AppendSample(100, 0)
+	s.home = newHome(t, s.Chain, client.InitOptions{})
 	// A tree this small is accepted as exact. Those of items are sampled.
 	picks := s.CreateSample("picks", []string{"n"})
 	picks.AppendSample(10, 0)
@@ -45,19 +50,20 @@ func TestStatementsOverSeveralDatasets(t *testing.T) {
 	}
 
 	t.Run("have the weakest assurance of their parts", func(t *testing.T) {
-		require.Equal(t, client.Exact, u.ask("SELECT n FROM picks WHERE n IN (1, 2)", client.QueryOptions{}).Assurance)
-		a := u.askAndVerify(join, client.QueryOptions{})
+		require.Equal(t, client.Exact, u.ask("SELECT n FROM picks WHERE n IN (1, 2)", sampled).Assurance)
+		a := u.askAndVerify(join, sampled)
 		require.Equal(t, want, a.rows)
 		require.Equal(t, client.Sampled, a.Assurance)
 		require.Equal(t, []uint64{1610, 1510, 100, 100}, []uint64{a.Objects, a.Indexed, a.Tail, a.Scanned})
 	})
 
 	t.Run("can be exact or confirmed", func(t *testing.T) {
-		a := u.askAndVerify(join, client.QueryOptions{Assurance: client.Exact})
+		a := u.askAndVerify(join, client.QueryOptions{})
 		require.Equal(t, want, a.rows)
 		require.Equal(t, client.Exact, a.Assurance)
 		require.Equal(t, []uint64{10, 1600}, []uint64{a.Indexed, a.Scanned})
 
+		s.items.Endorse()
 		a = u.askAndVerify(join, client.QueryOptions{Confirm: true})
 		require.Equal(t, want, a.rows)
 		require.True(t, a.Confirmed)

@@ -187,6 +187,7 @@ func TestWrongDigests(t *testing.T) {
 	chain := clienttest.Start(t, 10_000, testnode.Options{Accounts: append(cheats(damage.Misplace), cheats(damage.Alter)...)})
 	u := open(t, newHome(t, chain, client.InitOptions{}), client.Options{})
 	everything := func(d *clienttest.Dataset) string { return fmt.Sprintf("SELECT n FROM %s WHERE score < 1000", d.Name) }
+	confirmed := client.QueryOptions{Assurance: client.Sampled, Confirm: true}
 	// dispute shows that the error holds all that a dispute needs, and that it ends the fault.
 	dispute := func(t *testing.T, d *clienttest.Dataset, err error) {
 		var wrong *client.DigestError
@@ -195,14 +196,14 @@ func TestWrongDigests(t *testing.T) {
 			Disputer: chain.Address("carol").String(), Digest: wrong.Digest[:],
 			Target: datasettypes.Target{Dataset: wrong.Dataset, Index: wrong.Index, End: wrong.End},
 		})
-		a := u.ask(everything(d), client.QueryOptions{Confirm: true})
+		a := u.ask(everything(d), confirmed)
 		require.Len(t, a.rows, 4000)
 		require.Equal(t, client.Exact, a.Assurance)
 	}
 
 	t.Run("a bad slot blames the digest", func(t *testing.T) {
 		dataset := acceptDamaged(t, chain, damage.Misplace)
-		err := u.refuse(everything(dataset), client.QueryOptions{})
+		err := u.refuse(everything(dataset), sampled)
 		var proof *ads.ProofError
 		require.ErrorAs(t, err, &proof)
 		require.Equal(t, ads.StageSlots, proof.Stage)
@@ -211,10 +212,10 @@ func TestWrongDigests(t *testing.T) {
 
 	t.Run("confirm finds an invented row", func(t *testing.T) {
 		dataset := acceptDamaged(t, chain, damage.Alter)
-		require.Equal(t, client.Sampled, u.ask(everything(dataset), client.QueryOptions{}).Assurance)
+		require.Equal(t, client.Sampled, u.ask(everything(dataset), sampled).Assurance)
 		sum := fmt.Sprintf("SELECT SUM(n) FROM %s WHERE score < 1000", dataset.Name)
-		requireLie(t, u.refuse(sum, client.QueryOptions{Confirm: true}))
-		dispute(t, dataset, u.refuse(everything(dataset), client.QueryOptions{Confirm: true}))
+		requireLie(t, u.refuse(sum, confirmed))
+		dispute(t, dataset, u.refuse(everything(dataset), confirmed))
 	})
 }
 
@@ -223,7 +224,7 @@ func TestDisputedDigestIsNotUsed(t *testing.T) {
 	s := &stage{Chain: clienttest.Start(t, 4000, testnode.Options{Genesis: slowRebuilds})}
 	s.items, s.provider = s.CreateSample("items", []string{"score"}), s.Provider("bob")
 	s.items.AppendSample(4500, 0)
-	s.provider.Audit(s.items)
+	s.provider.AuditSampled(s.items)
 	s.home = newHome(t, s.Chain, client.InitOptions{})
 	var disputes []sdk.Msg
 	for _, end := range []uint64{4000, 4500} {
@@ -236,7 +237,7 @@ func TestDisputedDigestIsNotUsed(t *testing.T) {
 	s.WaitBlocks(2)
 	node := s.Proxy(t, claiming(countingFrom(height-1)))
 
-	a := open(t, s.home, client.Options{Node: node}).ask(midScores, client.QueryOptions{})
+	a := open(t, s.home, client.Options{Node: node}).ask(midScores, sampled)
 	require.Equal(t, height, a.Height)
 	require.Equal(t, s.wantMidScores(), a.rows)
 	require.Equal(t, []uint64{4000, 500}, []uint64{a.Indexed, a.Scanned})

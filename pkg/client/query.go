@@ -16,15 +16,15 @@ import (
 type QueryOptions struct {
 	// Parameters are the values of $1, $2 and so on, of the types that query.ParameterOf takes.
 	Parameters []any
-	// Assurance, if Exact, uses only digests that validators built, and reads the rest as tail.
+	// Assurance is the least to accept. Unless it is Sampled, the query uses only exact digests,
+	// and reads the other objects as tail.
 	Assurance Assurance
 	// Confirm also proves each object that a row rests on against the chain's state.
 	Confirm bool
 
-	// WaitForAudit waits until accepted, undisputed digests of all the datasets' indexes
-	// cover every object that exists when the query begins. Under Exact, it waits for exact
-	// digests of the sealed segments, in the indexes that the query reads. It gives up
-	// after a time that follows from the chain's parameters.
+	// WaitForAudit waits until usable digests of all the datasets' indexes cover every object
+	// that exists when the query begins. It does not wait for a sampled digest that nothing is
+	// due to make exact. It gives up after a time that follows from the chain's parameters.
 	WaitForAudit bool
 	// Wait, if positive, is WaitForAudit with this bound.
 	Wait time.Duration
@@ -61,9 +61,10 @@ type call struct {
 
 func (c *Client) newCall(sql string, o QueryOptions) (*call, error) {
 	o.WaitForAudit = o.WaitForAudit || o.Wait > 0
+	if err := o.Assurance.Check(); err != nil {
+		return nil, err
+	}
 	switch {
-	case o.Assurance != "" && o.Assurance != Exact && o.Assurance != Sampled:
-		return nil, fmt.Errorf("%w: assurance %.20q is neither %s nor %s", ErrInvalid, o.Assurance, Exact, Sampled)
 	case o.NoWait && o.WaitForAudit:
 		return nil, fmt.Errorf("%w: a query cannot both wait for an audit and never wait", ErrInvalid)
 	case o.Scan && o.WaitForAudit:
@@ -80,7 +81,7 @@ func (c *Client) newCall(sql string, o QueryOptions) (*call, error) {
 	if o.Warn == nil {
 		o.Warn = c.options.Warn
 	}
-	req := request{sql: sql, statement: statement, confirm: o.Confirm, scan: o.Scan, exact: o.Assurance == Exact}
+	req := request{sql: sql, statement: statement, confirm: o.Confirm, scan: o.Scan, exact: o.Assurance != Sampled}
 	for i, value := range o.Parameters {
 		parameter, err := query.ParameterOf(value)
 		if err != nil {

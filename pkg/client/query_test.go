@@ -30,7 +30,7 @@ func TestQuery(t *testing.T) {
 		a := u.ask(midScores, client.QueryOptions{})
 		require.Equal(t, s.wantMidScores(), a.rows)
 		require.Equal(t, []uint64{1600, 1500, 100, 100}, []uint64{a.Objects, a.Indexed, a.Tail, a.Scanned})
-		require.Equal(t, client.Sampled, a.Assurance)
+		require.Equal(t, client.Exact, a.Assurance)
 		require.Equal(t, a.Height+1, a.Header.Height)
 		require.Empty(t, u.warnings)
 	})
@@ -122,8 +122,11 @@ func TestQuery(t *testing.T) {
 	t.Run("describes datasets and providers", func(t *testing.T) {
 		catalog, err := u.Datasets(t.Context(), "ITEMS")
 		require.NoError(t, err)
-		segments := []client.Segment{{End: 1000, Audited: 1000, Assurance: client.Sampled}, {First: 1000, End: 1600, Audited: 1600, Assurance: client.Sampled}}
-		require.Equal(t, []client.Index{{Fields: []string{"score"}, Audited: 1600, Segments: segments}}, catalog.Datasets[0].Indexes)
+		segments := []client.Segment{
+			{End: 1000, Audited: 1000, Exact: 1000, Assurance: client.Exact, Endorsed: true},
+			{First: 1000, End: 1600, Audited: 1600, Exact: 1600, Assurance: client.Exact, Endorsed: true},
+		}
+		require.Equal(t, []client.Index{{Fields: []string{"score"}, Audited: 1600, Exact: 1600, Segments: segments}}, catalog.Datasets[0].Indexes)
 		providers, err := u.Providers(t.Context())
 		require.NoError(t, err)
 		require.Len(t, providers, 1)
@@ -170,7 +173,7 @@ func TestRandomQueriesAgreeWithSQLite(t *testing.T) {
 				if err != nil || live != want {
 					return fmt.Errorf("seed %d: %s\ngot  %q\nwant %q\nerror: %w", seed, q.SQL, live, want, err)
 				}
-				if summary.Assurance == client.Sampled {
+				if summary.Indexed > 0 && summary.Scanned < summary.Objects {
 					indexed.Add(1)
 				}
 				file, err := os.Open(options.SaveProof)

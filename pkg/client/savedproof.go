@@ -146,6 +146,17 @@ func (p *factProof) hasObjects(dataset string, first, end uint64) bool {
 	return p.runs[dataset] != nil && len(p.runs[dataset].held.missing(idRun{first, end})) == 0
 }
 
+// hasSampledTree reports whether the file holds a proof under a sampled digest that its query may use.
+// If it holds none, the answer cannot rest on one, whatever assurance its writer asked for.
+func (p *factProof) hasSampledTree(s *snapshot) bool {
+	for tree, digest := range s.digests {
+		if name := nameOf(s.accepted(tree)); !digest.Exact && len(p.pages[name])+len(p.counts[name]) > 0 {
+			return true
+		}
+	}
+	return false
+}
+
 func (p *factProof) state(_ context.Context, keys []chainstate.Key) ([]stateClaim, error) {
 	claims := make([]stateClaim, len(keys))
 	for i, key := range keys {

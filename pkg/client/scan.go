@@ -84,8 +84,8 @@ type mark struct {
 
 func endOf(span chainstate.Span) mark { return mark{span.End, span.RunningHash, span.SizeBytes} }
 
-// marksAround returns the nearest marks that enclose a scan. A disputed digest gives
-// one too, since the chain and not the provider recorded its span.
+// marksAround returns the nearest marks that enclose a scan. A digest that the query may
+// not use gives one too, since the chain and not the provider recorded its span.
 func (s *snapshot) marksAround(scan query.Scan) (from, to mark) {
 	if scan.Segment > 0 {
 		from = endOf(s.spans[scan.Segment-1])
@@ -93,12 +93,14 @@ func (s *snapshot) marksAround(scan query.Scan) (from, to mark) {
 	}
 	to = endOf(s.spans[scan.Segment])
 	for index := range s.indexes {
-		digest, ok := s.digests[query.Tree{Segment: scan.Segment, Index: index}]
-		switch at := endOf(digest.Span); {
-		case ok && from.id < at.id && at.id <= scan.First:
-			from = at
-		case ok && scan.End <= at.id && at.id < to.id:
-			to = at
+		newest, ok := s.newest[query.Tree{Segment: scan.Segment, Index: index}]
+		for digest := &newest; ok && digest != nil; digest = digest.LastExact {
+			switch at := endOf(digest.Span); {
+			case from.id < at.id && at.id <= scan.First:
+				from = at
+			case scan.End <= at.id && at.id < to.id:
+				to = at
+			}
 		}
 	}
 	return from, to

@@ -21,10 +21,11 @@ type snapshot struct {
 	indexes []*object.Index
 	// spans holds the sealed segments and then the open one.
 	spans []chainstate.Span
-	// digests holds the accepted digests, disputed ones included, of the indexes in indexesRead.
-	digests     map[query.Tree]chainstate.Digest
-	indexesRead []int
-	// exactOnly makes a sampled digest unusable.
+	// For the indexes in indexesRead, newest holds each tree's newest accepted digest, and digests
+	// the one that a query may rest on, if there is one.
+	newest, digests map[query.Tree]chainstate.Digest
+	indexesRead     []int
+	// exactOnly keeps sampled digests out of digests. It is set before any are read.
 	exactOnly bool
 }
 
@@ -49,7 +50,10 @@ func newSnapshot(dataset, head, sealed []byte) (_ *snapshot, err error) {
 	if err := errors.Join(recordErr, headErr, sealedErr); err != nil {
 		return nil, err
 	}
-	s := &snapshot{name: record.Name, record: record, head: top, spans: append(spans, top.Open), digests: map[query.Tree]chainstate.Digest{}}
+	s := &snapshot{
+		name: record.Name, record: record, head: top, spans: append(spans, top.Open),
+		newest: map[query.Tree]chainstate.Digest{}, digests: map[query.Tree]chainstate.Digest{},
+	}
 	if s.schema, err = object.NewSchema(s.name, s.record.Fields, s.record.AddedAt...); err != nil {
 		return nil, err
 	}
@@ -66,7 +70,14 @@ func (s *snapshot) addDigests(index int, accepted []byte) error {
 	s.indexesRead = append(s.indexesRead, index)
 	digests, err := chainstate.DecodeAccepted(accepted)
 	for _, digest := range digests {
-		s.digests[query.Tree{Segment: int(digest.Span.Segment), Index: index}] = digest
+		tree := query.Tree{Segment: int(digest.Span.Segment), Index: index}
+		s.newest[tree] = digest
+		switch {
+		case digest.Exact, !s.exactOnly && !digest.Disputed:
+			s.digests[tree] = digest
+		case digest.LastExact != nil:
+			s.digests[tree] = *digest.LastExact
+		}
 	}
 	return err
 }
@@ -86,21 +97,15 @@ func (s *snapshot) segmentOf(id uint64) int {
 	return sort.Search(len(s.spans), func(n int) bool { return id < s.spans[n].End })
 }
 
-// usable returns a tree's digest, and whether a query may rest on it.
-func (s *snapshot) usable(tree query.Tree) (chainstate.Digest, bool) {
-	digest, ok := s.digests[tree]
-	return digest, ok && !digest.Disputed && (digest.Exact || !s.exactOnly)
-}
-
 // covered returns the id up to which a usable digest covers a segment.
 func (s *snapshot) covered(tree query.Tree) uint64 {
-	if digest, ok := s.usable(tree); ok {
+	if digest, ok := s.digests[tree]; ok {
 		return digest.Span.End
 	}
 	return s.spans[tree.Segment].First
 }
 
-// accepted returns the verifier of a tree whose digest has been read.
+// accepted returns the verifier of a tree that has a usable digest.
 func (s *snapshot) accepted(tree query.Tree) acceptedTree {
 	digest := s.digests[tree]
 	return acceptedTree{

@@ -58,9 +58,9 @@ func (s *source) Prefetch(_ context.Context, pages []query.PageRequest, counts [
 	s.view.from.announce(questions)
 }
 
-// checkUsable keeps a fault in the planner from resting an answer on a disputed or missing digest.
+// checkUsable keeps a fault in the planner from resting an answer on a tree with no usable digest.
 func (s *source) checkUsable(tree query.Tree) error {
-	if _, ok := s.dataset.usable(tree); !ok {
+	if _, ok := s.dataset.digests[tree]; !ok {
 		return fmt.Errorf("index %d of %s has no usable digest in segment %d", tree.Index, s.dataset.name, tree.Segment)
 	}
 	return nil

@@ -1,18 +1,30 @@
 package client
 
-import "github.com/eveca/eveca/pkg/query"
+import (
+	"fmt"
+
+	"github.com/eveca/eveca/pkg/query"
+)
 
 // Assurance is what a verified answer promises.
 type Assurance string
 
 const (
 	// Exact means that the answer is sound and complete: it rests only on the chain's
-	// state and on digests that validators built.
+	// state and on digests that over a third of the validators' power built. It is the default.
 	Exact Assurance = "exact"
 	// Sampled means that the answer is faithful to a digest of which validators checked
 	// a sample. Until someone disputes it, a few entries could be missing or invented.
 	Sampled Assurance = "sampled"
 )
+
+// Check fails unless the assurance is Exact, Sampled or empty. An empty one asks for Exact.
+func (a Assurance) Check() error {
+	if a != "" && a != Exact && a != Sampled {
+		return fmt.Errorf("%w: assurance %.20q: want exact or sampled", ErrInvalid, a)
+	}
+	return nil
+}
 
 // Summary says what was verified. Its counts are totals over the statement's datasets.
 type Summary struct {

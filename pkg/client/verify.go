@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/eveca/eveca/internal/spool"
@@ -26,18 +27,20 @@ var errNotInProof = fmt.Errorf("%w in the file", query.ErrUnavailable)
 //
 // It fails with ErrUntrusted if nothing that the client trusts confirms that block. Status
 // brings the client's trust up to date, and VerifyAt does without it.
-func (c *Client) Verify(ctx context.Context, proof io.Reader) (*Result, error) {
+//
+// It fails with ErrSampled if the answer rests on a sampled digest, unless accept holds Sampled.
+func (c *Client) Verify(ctx context.Context, proof io.Reader, accept ...Assurance) (*Result, error) {
 	state, err := c.trusted.Load()
 	if err != nil {
 		return nil, err
 	}
-	return verify(ctx, proof, func(block *trust.Block) error { return state.CheckOffline(block, c.options.Now()) })
+	return verify(ctx, proof, accept, func(block *trust.Block) error { return state.CheckOffline(block, c.options.Now()) })
 }
 
-// VerifyAt checks a saved proof whose header must have this hash. Take the hash from a
+// VerifyAt is Verify for a proof whose header must have this hash. Take the hash from a
 // source that you trust, never from whoever gave you the proof.
-func VerifyAt(ctx context.Context, proof io.Reader, headerHash []byte) (*Result, error) {
-	return verify(ctx, proof, func(block *trust.Block) error {
+func VerifyAt(ctx context.Context, proof io.Reader, headerHash []byte, accept ...Assurance) (*Result, error) {
+	return verify(ctx, proof, accept, func(block *trust.Block) error {
 		if !bytes.Equal(block.Hash(), headerHash) {
 			return fmt.Errorf("it rests on a block %d that does not have the trusted hash", block.Height)
 		}
@@ -45,7 +48,12 @@ func VerifyAt(ctx context.Context, proof io.Reader, headerHash []byte) (*Result,
 	})
 }
 
-func verify(ctx context.Context, proof io.Reader, checkHeader func(*trust.Block) error) (result *Result, err error) {
+func verify(ctx context.Context, proof io.Reader, accept []Assurance, checkHeader func(*trust.Block) error) (result *Result, err error) {
+	for _, assurance := range accept {
+		if err := assurance.Check(); err != nil {
+			return nil, err
+		}
+	}
 	// The records are used out of order, so a copy is kept as they stream past.
 	kept := new(spool.Spool)
 	defer func() {
@@ -79,6 +87,9 @@ func verify(ctx context.Context, proof io.Reader, checkHeader func(*trust.Block)
 	e.finish, e.release = func() error { return facts.checkUnused(ctx, e) }, sync.OnceValue(kept.Close)
 	if e.planned, err = req.planAt(ctx, &view{block: block, from: facts}); err != nil {
 		return nil, blameProof(err)
+	}
+	if !slices.Contains(accept, Sampled) && slices.ContainsFunc(e.planned.snapshots, facts.hasSampledTree) {
+		return nil, &VerificationError{From: savedProof, Err: ErrSampled}
 	}
 	return e.start(ctx)
 }

@@ -2,6 +2,7 @@ package client_test
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/hex"
 	"encoding/json"
 	"flag"
@@ -72,7 +73,7 @@ func (g golden) bytes(t testing.TB) []byte {
 func (g golden) verify(t testing.TB, proof []byte) (answer, error) {
 	hash, err := hex.DecodeString(g.HeaderHash)
 	require.NoError(t, err)
-	return drain(client.VerifyAt(t.Context(), bytes.NewReader(proof), hash))
+	return drain(client.VerifyAt(t.Context(), bytes.NewReader(proof), hash, client.Sampled))
 }
 
 // writeGoldens saves a proof for each way in which a query reads, all of the same objects.
@@ -80,7 +81,7 @@ func writeGoldens(t *testing.T) {
 	chain := clienttest.Start(t, 3000, testnode.Options{})
 	items, provider := chain.CreateSample("items", []string{"score"}, []string{"tags", "score"}), chain.Provider("bob")
 	items.AppendSample(3040, 0)
-	provider.Audit(items)
+	provider.AuditSampled(items)
 	items.AppendSample(5, 0)
 	chain.CreateSample("picks").AppendSample(4, 0)
 	u := open(t, newHome(t, chain, client.InitOptions{}), client.Options{})
@@ -105,6 +106,7 @@ func writeGoldens(t *testing.T) {
 	var all []golden
 	for _, q := range queries {
 		q.options.SaveProof = filepath.Join(folder, q.name+".proof")
+		q.options.Assurance = cmp.Or(q.options.Assurance, client.Sampled)
 		a := u.ask(q.sql, q.options)
 		all = append(all, golden{File: q.name + ".proof", SQL: q.sql, HeaderHash: a.Header.Hash, Rows: a.rows})
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/eveca/eveca/internal/deadline"
 	"github.com/eveca/eveca/pkg/client/trust"
+	"github.com/eveca/eveca/pkg/query"
 )
 
 const (
@@ -30,6 +31,9 @@ type lag struct {
 	segment int
 	// covered of the first goal objects are under usable digests of the index.
 	covered, goal uint64
+	// pin is set if a sampled digest covers the segment, and what is missing is an exact one.
+	pin        *Pin
+	totalPower int64
 }
 
 // auditWait is a wait for digests to cover what the datasets held when it began.
@@ -93,13 +97,11 @@ func (w *auditWait) poll(ctx context.Context, bound time.Duration) (*planned, er
 
 // look plans the query at the next header, and finds what is missing there.
 func (w *auditWait) look(ctx context.Context) error {
-	var awaited []indexOf
 	err := w.call.headers.read(ctx, func(v *view) (err error) {
 		if w.planned, err = w.call.request.planAt(ctx, v); err != nil {
 			return err
 		}
-		awaited, err = w.planned.awaitedIndexes(ctx)
-		return err
+		return v.readDigests(ctx, w.planned.snapshots, (*snapshot).allIndexes)
 	})
 	if err != nil {
 		return err
@@ -107,49 +109,58 @@ func (w *auditWait) look(ctx context.Context) error {
 	if w.goals == nil {
 		w.goals = map[string]uint64{}
 		for _, s := range w.planned.snapshots {
-			if w.goals[s.name] = s.objects(); w.call.request.exact {
-				w.goals[s.name] = s.head.Open.First
+			// No digest is coming for objects whose checkpoint is not due.
+			if w.goals[s.name] = s.objects(); s.head.CheckpointDue == 0 {
+				w.goals[s.name] = s.head.CheckpointEnd
 			}
 		}
 	}
-	w.lag = nil
-	for _, x := range awaited {
-		if w.lag = x.lagBefore(w.goals[x.dataset.name]); w.lag != nil {
+	for _, s := range w.planned.snapshots {
+		if w.lag, err = w.lagOf(ctx, s); w.lag != nil || err != nil {
 			break
 		}
 	}
-	return nil
+	return err
 }
 
-// awaitedIndexes returns the indexes that a wait is for, with their digests read. That is
-// all of them, unless the query is exact and reads some: nobody need certify the others.
-func (p *planned) awaitedIndexes(ctx context.Context) (awaited []indexOf, err error) {
-	if p.request.exact {
-		if awaited, err = p.bestIndexes(); err != nil || len(awaited) > 0 {
-			return awaited, err
+// lagOf returns nil if a dataset is due to get no further usable digest for the ids below its goal.
+func (w *auditWait) lagOf(ctx context.Context, s *snapshot) (*lag, error) {
+	goal := w.goals[s.name]
+	// sampled holds the trees that have passed their audit, and are not exact.
+	sampled := map[query.Tree]bool{}
+	for index := range s.indexes {
+		for segment, span := range s.spans {
+			tree := query.Tree{Segment: segment, Index: index}
+			switch end := min(span.End, goal); {
+			case s.covered(tree) >= end:
+			case s.exactOnly && s.newest[tree].Span.End >= end:
+				sampled[tree] = true
+			default:
+				return s.lagAt(tree, goal), nil
+			}
 		}
 	}
-	for _, s := range p.snapshots {
-		for index := range s.indexes {
-			awaited = append(awaited, indexOf{s, index})
+	if len(sampled) == 0 {
+		return nil, nil
+	}
+	// This is the node's word. A lie only makes the wait longer or shorter.
+	endorsements, err := w.call.client.endorsementsAt(ctx, heightOf(w.planned.view.block), s.name)
+	for _, pin := range endorsements.Pins {
+		if tree := (query.Tree{Segment: int(pin.Segment), Index: int(pin.Index)}); pin.Expected && sampled[tree] {
+			found := s.lagAt(tree, goal)
+			found.pin, found.totalPower = &pin, endorsements.TotalPower
+			return found, nil
 		}
 	}
-	return awaited, p.view.readDigests(ctx, p.snapshots, (*snapshot).allIndexes)
+	return nil, err
 }
 
-// lagBefore returns nil if usable digests of the index cover every id below goal.
-func (x indexOf) lagBefore(goal uint64) *lag {
-	found := lag{index: x, segment: -1, covered: goal, goal: goal}
-	for segment, span := range x.dataset.spans {
-		missing := min(span.End, goal) - min(x.dataset.covered(x.tree(segment)), goal)
-		if found.covered -= missing; missing > 0 && found.segment < 0 {
-			found.segment = segment
-		}
+func (s *snapshot) lagAt(tree query.Tree, goal uint64) *lag {
+	found := &lag{index: indexOf{s, tree.Index}, segment: tree.Segment, goal: goal}
+	for segment, span := range s.spans {
+		found.covered += min(s.covered(found.index.tree(segment)), goal) - min(span.First, goal)
 	}
-	if found.segment < 0 {
-		return nil
-	}
-	return &found
+	return found
 }
 
 func (l lag) describe() string {
@@ -169,16 +180,14 @@ func (w *auditWait) stage(ctx context.Context) string {
 		end = l.index.dataset.head.CheckpointEnd
 	}
 	target := fmt.Sprintf("%s at checkpoint %d", l.index, end)
-	switch digest, ok := l.index.dataset.digests[l.index.tree(l.segment)]; {
-	case ok && digest.Disputed:
+	switch {
+	case l.index.dataset.newest[l.index.tree(l.segment)].Disputed:
 		return fmt.Sprintf("validators to rebuild a disputed digest of %s", l.index)
+	case l.pin != nil:
+		return fmt.Sprintf("validators to make the digest of %s at checkpoint %d exact: %.0f%% of the power has endorsed it",
+			l.index, l.pin.End, 100*float64(l.pin.Power)/float64(max(l.totalPower, 1)))
 	case end < min(l.goal, l.index.dataset.spans[l.segment].End):
 		return fmt.Sprintf("the next checkpoint of %s, which is due at block %d", l.index.dataset.name, l.index.dataset.head.CheckpointDue)
-	case ok && digest.Span.End == end:
-		if quote, err := w.call.client.queries.CertifyFee(ctx, l.index.dataset.name, l.index.number); err == nil && quote.Pending == 0 {
-			return fmt.Sprintf("someone to certify %s, for %.200s: %s", target, coinText(quote.Fee), l.index.certifyCommand())
-		}
-		return "validators to rebuild " + target
 	}
 	if w.uncommitted(ctx, l, end) {
 		return fmt.Sprintf("a commitment to %s. No provider has taken it up yet, and the answer is complete without it: "+
@@ -202,9 +211,9 @@ func (w *auditWait) uncommitted(ctx context.Context, l *lag, newest uint64) bool
 	})
 }
 
-// defaultWait is twice the time that a checkpoint and its audit may take on this chain.
+// defaultWait is twice the time that a checkpoint, its audit and its endorsement may take on this chain.
 func (c *Client) defaultWait(ctx context.Context, latest *trust.Block) time.Duration {
-	checkpoint, response, err := c.queries.AuditBlocks(ctx)
+	auditBlocks, err := c.queries.AuditBlocks(ctx)
 	if err != nil {
 		return shortestWait
 	}
@@ -213,7 +222,7 @@ func (c *Client) defaultWait(ctx context.Context, latest *trust.Block) time.Dura
 	if earlier, err := c.node.SignedHeader(ctx, latest.Height-blocks); err == nil {
 		blockTime = latest.Time.Sub(earlier.Time) / time.Duration(blocks)
 	}
-	return waitFor(float64(checkpoint)+float64(response), blockTime)
+	return waitFor(auditBlocks, blockTime)
 }
 
 // waitFor computes in floating point, since the parameters may be large enough to overflow a Duration.

@@ -2,20 +2,16 @@ package client_test
 
 import (
 	"context"
-	"fmt"
 	"regexp"
-	"slices"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/eveca/eveca/devnet/damage"
 	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/testutil/clienttest"
 	"github.com/eveca/eveca/testutil/testapp"
 	"github.com/eveca/eveca/testutil/testnode"
-	audittypes "github.com/eveca/eveca/x/audit/types"
 )
 
 // waiter is a query that waits for an audit in the background.
@@ -83,54 +79,53 @@ func TestAWaitSaysWhatItIsFor(t *testing.T) {
 	require.ErrorIs(t, err, client.ErrNotAudited)
 	require.ErrorContains(t, err, untaken)
 
+	chain.SetWatcher("carol")
 	provider.Audit(sealed)
 	a := forProvider.result()
 	require.Equal(t, []string{"1"}, a.rows)
 	require.Zero(t, a.Tail)
 }
 
-func TestExactAssurance(t *testing.T) {
-	chain := clienttest.Start(t, 4000, testnode.Options{Accounts: cheats(damage.Alter)})
-	forged := acceptDamaged(t, chain, damage.Alter)
-	forged.AppendSample(10, 0)
+func TestAWaitLastsWhileAnExactDigestIsOnItsWay(t *testing.T) {
+	chain := clienttest.Start(t, 1000, testnode.Options{})
+	items, provider := chain.CreateSample("items", []string{"score"}), chain.Provider("bob")
+	items.AppendSample(1100, 0)
+	provider.AuditSampled(items)
 	u := open(t, newHome(t, chain, client.InitOptions{}), client.Options{})
-	sql := fmt.Sprintf("SELECT n || ' ' || score || ' ' || note || ' ' || tags FROM %s WHERE score < 1000", forged.Name)
-	truth := u.ask(sql, from(clienttest.DeadURL(t))).rows
-	require.Len(t, truth, 4010)
-	sampled := u.ask(sql, client.QueryOptions{})
-	require.Equal(t, client.Sampled, sampled.Assurance)
-	require.NotEqual(t, truth, sampled.rows, "the forgery shows in a sampled answer")
+	patient := client.QueryOptions{Wait: clienttest.Patience}
+	require.EqualValues(t, 1100, u.ask(midScores, patient).Tail, "with no watcher and no fallback, none is")
 
-	exact := u.ask(sql, client.QueryOptions{Assurance: client.Exact})
-	require.Equal(t, truth, exact.rows)
-	require.Equal(t, client.Exact, exact.Assurance)
-	require.Zero(t, exact.Indexed)
-	require.ErrorIs(t, u.refuse(sql, client.QueryOptions{Assurance: "certain"}), client.ErrInvalid)
+	chain.SetWatcher("carol")
+	patient.Assurance = client.Sampled
+	require.Zero(t, u.ask(midScores, patient).Tail, "a sampled digest is enough for one who asks for it")
+	err := u.refuse(midScores, client.QueryOptions{Wait: time.Millisecond})
+	require.ErrorIs(t, err, client.ErrNotAudited)
+	require.ErrorContains(t, err, "exact digests of index score of items cover 0 of 1100 objects")
+	require.ErrorContains(t, err, "0% of the power has endorsed it")
 
-	quote, err := audittypes.NewQueryClient(chain.Context("carol")).CertifyFee(t.Context(), &audittypes.QueryCertifyFeeRequest{Dataset: forged.Name})
-	require.NoError(t, err)
-	require.True(t, quote.Fee.IsPositive())
-	command := fmt.Sprintf("evecad tx audit certify %s --index 0 --from KEY", forged.Name)
-	withinLimit := client.QueryOptions{Assurance: client.Exact, MaxScan: 100}
-	var limit *client.ScanLimitError
-	require.ErrorAs(t, u.refuse(sql, withinLimit), &limit)
-	require.Equal(t, []string{command, quote.Fee.String()}, []string{limit.Certify, limit.Price})
-	require.ErrorContains(t, limit, "for "+quote.Fee.String()+": "+command)
+	abandoned := u.startWaiting(t, midScores, client.QueryOptions{})
+	abandoned.said()
+	chain.SetWatcher("")
+	require.EqualValues(t, 1100, abandoned.result().Tail)
 
-	// The wait is for the sealed segment alone: nobody audits the ten objects after it.
-	waiting := u.startWaiting(t, sql, client.QueryOptions{Assurance: client.Exact})
-	require.Contains(t, waiting.said(), "for "+quote.Fee.String()+": "+command)
-	chain.MustSend("carol", &audittypes.MsgCertify{Certifier: chain.Address("carol").String(), Dataset: forged.Name})
-	require.Equal(t, truth, waiting.result().rows)
-	providers, err := u.Providers(t.Context())
-	require.NoError(t, err)
-	require.True(t, slices.ContainsFunc(providers, func(p client.Provider) bool { return p.Moniker == forged.Name && p.State != client.Active }))
+	chain.SetWatcher("carol")
+	endorsed := u.startWaiting(t, midScores, client.QueryOptions{})
+	endorsed.said()
+	items.Endorse()
+	a := endorsed.result()
+	require.Equal(t, []any{client.Exact, uint64(1100)}, []any{a.Assurance, a.Indexed})
+}
 
-	// An honest provider now serves the exact digest. Its sampled one of the open segment is not used.
-	forged.AppendSample(40, 0)
-	chain.Provider("bob").Audit(forged)
-	exact = u.ask(sql, withinLimit)
-	require.Equal(t, truth, exact.rows[:len(truth)])
-	require.Equal(t, client.Exact, exact.Assurance)
-	require.Equal(t, []uint64{4000, 50}, []uint64{exact.Indexed, exact.Scanned})
+func TestAWaitOutlastsTheFallbackOnlyIfItIsComing(t *testing.T) {
+	chain := clienttest.Start(t, 2000, testnode.Options{Genesis: func(g *testapp.Genesis) {
+		g.Audit.Params.DisableFallback, g.Audit.Params.EndorseBlocks = false, 30
+	}})
+	items, provider := chain.CreateSample("items", []string{"score"}), chain.Provider("bob")
+	u := open(t, newHome(t, chain, client.InitOptions{}), client.Options{})
+	// The fallback takes the first checkpoint, and not one that is only a tenth larger.
+	for _, rows := range []int{1000, 100} {
+		items.AppendSample(rows, 0)
+		provider.AuditSampled(items)
+		require.EqualValues(t, 1000, u.ask(midScores, client.QueryOptions{Wait: clienttest.Patience}).Indexed)
+	}
 }

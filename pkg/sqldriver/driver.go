@@ -4,7 +4,7 @@
 // The data source name is a home that `eveca init` or [client.Init] has prepared, and then
 // any options:
 //
-//	/home/me/.eveca-client?assurance=exact&wait=1m
+//	/home/me/.eveca-client?confirm=true&wait=1m
 //
 // The options are node, provider (repeatable), assurance, wait, confirm, scan and max_scan. They
 // mean what the fields of [client.Options] and [client.QueryOptions] do.
@@ -101,7 +101,7 @@ func setOption(options *client.QueryOptions, key string, values url.Values) (err
 	case "provider":
 		options.Providers = values[key]
 	case "assurance":
-		if options.Assurance = client.Assurance(value); options.Assurance != client.Exact && options.Assurance != client.Sampled {
+		if options.Assurance = client.Assurance(value); options.Assurance.Check() != nil {
 			err = errors.New("want exact or sampled")
 		}
 	case "wait":

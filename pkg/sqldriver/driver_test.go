@@ -125,9 +125,15 @@ func TestDriver(t *testing.T) {
 		var n int
 		ctx := sqldriver.WithSummary(t.Context(), &summary)
 		require.NoError(t, db.QueryRowContext(ctx, count, 37).Scan(&n))
-		require.Equal(t, []any{client.Sampled, uint64(1000)}, []any{summary.Assurance, summary.Indexed})
-		require.NoError(t, open(t, home+"?assurance=exact").QueryRowContext(ctx, count, 37).Scan(&n))
-		require.Equal(t, []any{client.Exact, uint64(1000)}, []any{summary.Assurance, summary.Tail})
+		require.Equal(t, []any{client.Exact, uint64(1000)}, []any{summary.Assurance, summary.Indexed})
+
+		fresh := chain.CreateSample("fresh", []string{"score"})
+		fresh.AppendSample(100, 0)
+		provider.AuditSampled(fresh)
+		for options, want := range map[string]client.Assurance{"": client.Exact, "?assurance=exact": client.Exact, "?assurance=sampled": client.Sampled} {
+			require.NoError(t, open(t, home+options).QueryRowContext(ctx, "SELECT n FROM fresh WHERE score = 37").Scan(&n))
+			require.Equal(t, []any{want, want == client.Sampled}, []any{summary.Assurance, summary.Indexed > 0})
+		}
 		require.Error(t, db.QueryRowContext(ctx, "SELECT nothing FROM items").Scan(&n))
 		require.Zero(t, summary)
 	})

@@ -31,6 +31,7 @@ const (
 
 // Chain is a node with fast blocks and a checkpoint after each append. Its tokens open
 // one leaf, so a tree of up to 16 entries is accepted as exact and a larger one as sampled.
+// The fallback is off, so a sampled digest stays so until a test endorses or certifies it.
 type Chain struct {
 	*testnode.Node
 	t testing.TB
@@ -50,6 +51,8 @@ func Start(t testing.TB, segmentObjects uint64, options testnode.Options) *Chain
 		g.Challenge.Params.FaultFraction = math.LegacyNewDecWithPrec(1, 1)
 		g.Challenge.Params.SecurityBits = math.LegacyOneDec()
 		g.Challenge.Params.ResponseBlocks = 10_000
+		g.Audit.Params.DisableFallback = true
+		g.Audit.Params.EndorseBlocks = 100_000
 		if further != nil {
 			further(g)
 		}

@@ -51,13 +51,20 @@ func (c *Chain) Provider(key string) *Provider {
 	return p
 }
 
-// Audit commits and responds until every index of a dataset has accepted digests for all of its objects.
+// Audit gives every index of a dataset exact digests for all of its objects.
 func (p *Provider) Audit(d *Dataset) {
+	p.chain.t.Helper()
+	p.AuditSampled(d)
+	d.Endorse()
+}
+
+// AuditSampled commits and responds until every index of a dataset has accepted digests for all of its objects.
+func (p *Provider) AuditSampled(d *Dataset) {
 	p.chain.t.Helper()
 	require.True(p.chain.t, p.audit(d, func(tree *ads.Tree) (*ads.Tree, error) { return tree, nil }))
 }
 
-// AuditDamaged is Audit with damaged trees. It reports whether the tokens missed the damage.
+// AuditDamaged is AuditSampled with damaged trees. It reports whether the tokens missed the damage.
 func (p *Provider) AuditDamaged(d *Dataset, spec damage.Spec) bool {
 	p.chain.t.Helper()
 	return p.audit(d, func(tree *ads.Tree) (*ads.Tree, error) { return damage.Apply(tree, spec) })

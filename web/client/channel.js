@@ -5,7 +5,7 @@
 
 export class EvecaError extends Error {
   /** @param {Failure} failure */
-  constructor({ message, kind, hint, position, untrusted }) {
+  constructor({ message, kind, hint, position, untrusted, sampled }) {
     super(message);
     this.name = "EvecaError";
     this.kind = kind;
@@ -13,6 +13,7 @@ export class EvecaError extends Error {
     /** @type {Position | undefined} */
     this.position = position;
     this.untrusted = untrusted;
+    this.sampled = sampled;
   }
 }
 

@@ -63,6 +63,7 @@ function clientOn(channel) {
     datasets: () => list("datasets"),
     providers: async () => (await list("providers")).providers,
     verdicts: async () => (await list("verdicts")).verdicts,
+    endorsements: () => list("endorsements"),
     close: () => channel.close(),
   };
 }

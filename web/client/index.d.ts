@@ -16,6 +16,7 @@ export class EvecaError extends Error implements Failure {
   hint?: string;
   position?: Position;
   untrusted?: boolean;
+  sampled?: boolean;
 }
 
 export interface Failure {
@@ -27,6 +28,8 @@ export interface Failure {
   position?: Position;
   /** Nothing that the client trusts vouches for a header, which may yet be genuine. */
   untrusted?: boolean;
+  /** The saved proof opens only with assurance: "sampled". */
+  sampled?: boolean;
 }
 
 /** A place in a statement. offset and length count bytes of UTF-8; line and column count characters, from one. */
@@ -79,9 +82,9 @@ export type Parameter = string | number | bigint | boolean | Date | null;
 export interface QueryOptions {
   /** The values of $1, $2 and so on. */
   params?: Parameter[];
-  /** The least to accept. */
+  /** The least to accept: "exact" by default. */
   assurance?: Assurance;
-  /** Waits until audited digests cover every object. */
+  /** Waits for the digests that are on their way. */
   wait?: boolean;
   /** Also proves each row that is read against the chain's state. */
   confirm?: boolean;
@@ -93,6 +96,8 @@ export interface QueryOptions {
 export interface VerifyOptions {
   /** The hash of the proof's block, from a source that you trust, in place of the stored trust. */
   trustHash?: string;
+  /** The least to accept: "exact" by default. */
+  assurance?: Assurance;
   signal?: AbortSignal;
 }
 
@@ -113,6 +118,8 @@ export interface Client {
   providers(): Promise<Provider[]>;
   /** The latest verdicts, newest first, on the node's word. */
   verdicts(): Promise<Verdict[]>;
+  /** The digests that wait to become exact, on the node's word. */
+  endorsements(): Promise<Endorsements>;
   /** Ends the worker. Calls in progress fail. */
   close(): void;
 }
@@ -189,13 +196,35 @@ export interface Index {
   segments: Segment[];
 }
 
-/** The objects with first <= id < end. The accepted digest, if there is one, ends at the id `audited`. */
+/** The objects with first <= id < end. The newest accepted digest, if there is one, ends at the id `audited`. */
 export interface Segment {
   first: number;
   end: number;
   audited: number;
   assurance?: Assurance;
   disputed: boolean;
+  /** The id at which the last exact digest ends, and whether watchers with over a third of the power built it, and not every validator. */
+  exact: number;
+  endorsed: boolean;
+}
+
+export interface Endorsements {
+  /** The power of all bonded validators, and of those that have a watcher. */
+  total_power: number;
+  watched_power: number;
+  pins: Pin[];
+}
+
+/** The sampled digest that is next to become exact in one segment of one index. It ends at the id `end`. */
+export interface Pin {
+  dataset: string;
+  index: number;
+  segment: number;
+  end: number;
+  /** What its endorsers hold. It is exact once that passes a third of the total. */
+  power: number;
+  /** Watchers or a rebuild are due to give the segment a new exact digest. */
+  expected: boolean;
 }
 
 export interface Provider {

@@ -34,11 +34,12 @@ export const openBackend = async () => ({
   datasets: async () => (await request("datasets")).json(),
   providers: async () => (await (await request("providers")).json()).providers,
   verdicts: async () => (await (await request("verdicts")).json()).verdicts,
+  endorsements: async () => (await request("endorsements")).json(),
   query: async (sql, options) => (await ask("query?format=detailed", sql, options)).json(),
   explain: async (sql, options) => (await ask("explain?format=text", sql, options)).text(),
   prove: async (sql, options) => new Uint8Array(await (await ask("proof", sql, options)).arrayBuffer()),
-  async verify(proof, { trustHash = "", signal } = {}) {
-    const path = `verify?${new URLSearchParams({ format: "detailed", trust_hash: trustHash })}`;
+  async verify(proof, { trustHash = "", assurance = "exact", signal } = {}) {
+    const path = `verify?${new URLSearchParams({ format: "detailed", trust_hash: trustHash, assurance })}`;
     return (await request(path, { method: "POST", signal, body: new Blob([proof.slice()]) })).json();
   },
 });

@@ -6,11 +6,11 @@ import { latestRows } from "./sql.js";
 import { count, plural, visible } from "./text.js";
 
 /** @import { Backend, Page } from "./types.js" */
-/** @import { Dataset, Index, Segment } from "../client/index.js" */
+/** @import { Dataset, Endorsements, Index, Pin, Segment } from "../client/index.js" */
 
 const meanings = {
   exact: "validators built the index",
-  sampled: "validators checked a sample",
+  sampled: "validators checked a sample, so it is used only if you ask",
   disputed: "being rebuilt, and not used",
   unaudited: "read from the chain directly",
 };
@@ -22,6 +22,23 @@ function stateOf({ disputed, assurance }) {
 }
 
 /**
+ * @param {number} power
+ * @param {number} total
+ */
+const percent = (power, total) => `${Math.floor((100 * power) / (total || 1))}%`;
+
+/**
+ * Says who has built a segment's digests.
+ * @param {Segment} segment
+ * @param {Pin | undefined} pin
+ * @param {number} total the power of all validators
+ */
+function endorsement({ assurance, endorsed }, pin, total) {
+  if (assurance === "exact") return endorsed ? "over a third of the power" : "built by every validator";
+  return pin ? `${percent(pin.power, total)} of the power${pin.expected ? " so far" : ", and no rebuild is due"}` : "";
+}
+
+/**
  * @param {Backend} backend
  * @param {(sql: string) => void} run
  * @returns {Page}
@@ -29,11 +46,13 @@ function stateOf({ disputed, assurance }) {
 export function datasetsPage(backend, run) {
   const content = el("div");
   const show = () => loadInto(content, async () => {
-    const { height, datasets } = await backend.datasets();
+    const [{ height, datasets }, endorsements] = await Promise.all([backend.datasets(), backend.endorsements()]);
+    const watched = percent(endorsements.watched_power, endorsements.total_power);
     return [
       el("p", { class: "lead" }, `Each dataset is verified as of block ${count(height)}. That there are no others is the node's word.`),
+      el("p", { class: "muted" }, `A digest is exact once over a third of the power has endorsed it. By the node's word, ${watched} has a watcher that can.`),
       el("ul", { class: "legend" }, ...Object.entries(meanings).map(([state, meaning]) => el("li", { class: state }, el("b", {}, state), ` ${meaning}`))),
-      ...datasets.map((dataset) => datasetCard(dataset, run)),
+      ...datasets.map((dataset) => datasetCard(dataset, endorsements, run)),
     ];
   });
   return { element: el("div", { class: "page" }, el("h1", {}, "Datasets"), content), show };
@@ -41,9 +60,10 @@ export function datasetsPage(backend, run) {
 
 /**
  * @param {Dataset} dataset
+ * @param {Endorsements} endorsements
  * @param {(sql: string) => void} run
  */
-function datasetCard(dataset, run) {
+function datasetCard(dataset, { pins, total_power }, run) {
   const { name, owner, objects, fields, indexes } = dataset;
   return el("section", { class: "card dataset", "aria-label": name },
     el("div", { class: "bar" },
@@ -54,25 +74,32 @@ function datasetCard(dataset, run) {
         el("dl", {}, ...fields.map((field) => el("div", {}, el("dt", {}, el("bdi", {}, visible(field.name))), el("dd", {}, field.type))))),
       el("div", {}, el("h3", { class: "label" }, "Indexes"),
         indexes.length === 0 && el("p", { class: "muted" }, "None. Queries read this dataset from the chain directly."),
-        ...indexes.map((index) => indexView(index, objects)))));
+        ...indexes.map((index, n) => indexView(index, objects, pins.filter((pin) => pin.dataset === name && pin.index === n), total_power)))));
 }
 
 /**
  * @param {Index} index
  * @param {number} objects
+ * @param {Pin[]} pins
+ * @param {number} total the power of all validators
  */
-function indexView({ fields, audited, exact, segments }, objects) {
+function indexView({ fields, audited, exact, segments }, objects, pins, total) {
+  const pinned = new Map(pins.map((pin) => [pin.segment, pin]));
   /** @param {number} ids */
   const share = (ids) => `${(100 * ids) / (objects || 1)}%`;
   const strip = svg("svg", { class: "strip", "aria-hidden": "true" }, ...segments.flatMap((segment) => [
-    svg("rect", { class: stateOf(segment), x: share(segment.first), width: share(segment.audited - segment.first), height: "100%" }),
+    svg("rect", { class: "exact", x: share(segment.first), width: share(segment.exact - segment.first), height: "100%" }),
+    svg("rect", { class: stateOf(segment), x: share(segment.exact), width: share(segment.audited - segment.exact), height: "100%" }),
     segment.first > 0 && segments.length <= 100 && svg("rect", { class: "seam", x: share(segment.first), width: 2, height: "100%" }),
   ]));
   const name = visible(fields.join(", "));
-  const headings = [{ name: "Segment" }, { name: "Objects", numeric: true }, { name: "Audited", numeric: true }, { name: "Assurance" }];
+  const counts = ["Objects", "Audited", "Exact"].map((heading) => ({ name: heading, numeric: true }));
+  const headings = [{ name: "Segment" }, ...counts, { name: "Assurance" }, { name: "Endorsed" }];
   return el("details", { class: "index" },
     el("summary", {}, el("bdi", {}, name),
       el("span", { class: "muted small" }, `${count(audited)} of ${count(objects)} audited, ${count(exact)} exact · ${plural(segments.length, "segment")}`), strip),
-    table(`Segments of ${name}`, headings, segments.map((segment, n) =>
-      [String(n), count(segment.end - segment.first), count(segment.audited - segment.first), badge(stateOf(segment), tones[stateOf(segment)])])));
+    table(`Segments of ${name}`, headings, segments.map((segment, n) => [
+      String(n), ...[segment.end, segment.audited, segment.exact].map((id) => count(id - segment.first)),
+      badge(stateOf(segment), tones[stateOf(segment)]), endorsement(segment, pinned.get(n), total),
+    ])));
 }

@@ -38,6 +38,12 @@ export function proofPicker(open) {
   return el("span", { class: "picker" }, button("Check a proof…", () => picker.click(), { class: "quiet" }), picker);
 }
 
+/**
+ * Offers to open a proof that was refused for resting on a sampled digest.
+ * @param {() => void} open
+ */
+export const sampledButton = (open) => button("Open it as sampled", open);
+
 export const hashInput = () => el("input", { type: "text", required: true, pattern: "(0x)?[0-9a-fA-F]{64}", title: "64 hex digits", spellcheck: "false" });
 
 /**

@@ -4,12 +4,12 @@ import { answerView, planView } from "./answer.js";
 import { button, download, el, fill } from "./dom.js";
 import { editor } from "./editor.js";
 import { asFailure, failureView, loadInto } from "./failure.js";
-import { hashForm, proofPicker } from "./proofs.js";
+import { hashForm, proofPicker, sampledButton } from "./proofs.js";
 import { examples, identifier, latestRows } from "./sql.js";
 import { count, plural, visible } from "./text.js";
 
 /** @import { Backend } from "./types.js" */
-/** @import { Dataset, Failure, QueryOptions } from "../client/index.js" */
+/** @import { Dataset, Failure, QueryOptions, VerifyOptions } from "../client/index.js" */
 /** @import { Child } from "./dom.js" */
 
 /**
@@ -25,8 +25,9 @@ function option(label, title) {
 export function queryPage(backend) {
   const code = editor(() => run());
   const exact = option("Exact", "Use only digests that validators built, and check the rest against the chain directly");
+  exact.input.checked = true;
   const confirm = option("Confirm rows", "Also prove each row that is read against the chain's state");
-  const wait = option("Wait for audit", "Wait until audited indexes cover every object");
+  const wait = option("Wait for audit", "Wait for the indexes that are on their way");
   const scan = option("Scan", "Use no index and no provider, and read the objects from the node");
   const suggestions = el("div", { class: "examples", role: "group", "aria-label": "Examples" });
   const schema = el("div", { class: "schema" });
@@ -99,7 +100,7 @@ export function queryPage(backend) {
   function saveProof(sql, chosen) {
     attempt("Making a proof", async (signal) => {
       const proof = await backend.prove(sql, { ...chosen, signal });
-      const answer = await backend.verify(proof, { signal });
+      const answer = await backend.verify(proof, { assurance: chosen.assurance, signal });
       const save = () => download(`block-${answer.verified.height}.proof`, new Blob([proof.slice()]));
       save();
       return answerView(answer, { checkedBy: backend.checkedBy, saveProof: save });
@@ -108,13 +109,15 @@ export function queryPage(backend) {
 
   /**
    * @param {File} file a saved proof
-   * @param {string} [trustHash]
+   * @param {VerifyOptions} [accepted]
    */
-  function check(file, trustHash) {
+  function check(file, accepted = { assurance: options().assurance }) {
     attempt("Checking the proof", async (signal) => {
-      const answer = await backend.verify(new Uint8Array(await file.arrayBuffer()), { trustHash, signal });
+      const answer = await backend.verify(new Uint8Array(await file.arrayBuffer()), { ...accepted, signal });
       return answerView(answer, { checkedBy: backend.checkedBy, file: file.name });
-    }, (failure) => failure.untrusted && hashForm((hash) => check(file, hash)));
+    }, (failure) => failure.sampled
+      ? sampledButton(() => check(file, { ...accepted, assurance: "sampled" }))
+      : failure.untrusted && hashForm((trustHash) => check(file, { ...accepted, trustHash })));
   }
 
   /** @param {Dataset} dataset */

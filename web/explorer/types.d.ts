@@ -1,7 +1,7 @@
 import type { Client } from "../client/index.js";
 
 /** What the explorer asks for verified answers: a gateway, or the verifier in this browser. */
-export interface Backend extends Pick<Client, "status" | "datasets" | "providers" | "verdicts" | "query" | "explain" | "prove" | "verify"> {
+export interface Backend extends Pick<Client, "status" | "datasets" | "providers" | "verdicts" | "endorsements" | "query" | "explain" | "prove" | "verify"> {
   /** Who does the checking, as the end of a sentence that begins "Checked". */
   checkedBy: string;
   /** Drops the chosen node and trust root, if the page holds them. */

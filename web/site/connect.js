@@ -4,10 +4,10 @@ import { answerView } from "./answer.js";
 import { verify } from "./client/browser.js";
 import { el, fill } from "./dom.js";
 import { asFailure, failureView } from "./failure.js";
-import { acceptDrops, hashForm, hashInput, proofPicker } from "./proofs.js";
+import { acceptDrops, hashForm, hashInput, proofPicker, sampledButton } from "./proofs.js";
 import { visible } from "./text.js";
 
-/** @import { Client, ConnectOptions } from "./client/index.js" */
+/** @import { Client, ConnectOptions, VerifyOptions } from "./client/index.js" */
 
 /** @param {string} doing */
 const busy = (doing) => el("p", { class: "empty" }, el("span", { class: "busy" }, doing));
@@ -45,16 +45,19 @@ function rootFields() {
  */
 function checkAlone(outcome, file) {
   const answer = el("div");
-  const form = hashForm(async (trustHash) => {
+  /** @param {VerifyOptions & { trustHash: string }} options */
+  async function check(options) {
     const place = fill(el("div"), busy("Checking the proof"));
     fill(answer, place);
     try {
-      const proven = await verify(new Uint8Array(await file.arrayBuffer()), { trustHash });
+      const proven = await verify(new Uint8Array(await file.arrayBuffer()), options);
       fill(place, answerView(proven, { checkedBy: "in this browser", file: file.name }));
     } catch (error) {
-      fill(place, failureView(asFailure(error)));
+      const failure = asFailure(error);
+      fill(place, failureView(failure, failure.sampled && sampledButton(() => check({ ...options, assurance: "sampled" }))));
     }
-  });
+  }
+  const form = hashForm((trustHash) => check({ trustHash }));
   fill(outcome, el("section", { class: "card lone-proof" }, el("h2", {}, "Check ", el("bdi", {}, visible(file.name))), form), answer);
   form.querySelector("input")?.focus();
 }

@@ -23,13 +23,16 @@ export const hostile = {
   cells: ["<script>document.title=1</script>", '"><img src=x onerror="document.title=1">', "=1+1", "a\u202eb"],
 };
 
-/** Enough rows that their indexes are accepted on a sample. */
+/** Enough rows that their indexes are accepted on a sample. That on amount is then certified, and that on city is not. */
 export const orders = Array.from({ length: 20_000 }, (_, id) => ({
   id, amount: (id * 7919) % 1000, city: ["Lagos", "Lima", "Oslo", "Pune"][id % 4], placed: new Date(Date.UTC(2026, 0, 1 + (id % 28))).toISOString(),
 }));
 
 // Only the liar serves "rigged", so no honest answer can stand in for its lies.
+// With no watcher and no fallback, a digest stays sampled unless it is certified.
 const config = `version: 1
+watchers: 0
+genesis: {app_state: {audit: {params: {disable_fallback: true}}}}
 providers:
   - {moniker: ${JSON.stringify(hostile.moniker)}, datasets: [orders]}
   - {cheat: "lie:0.5", datasets: [rigged]}
@@ -61,6 +64,8 @@ export class Devnet {
     await this.#import("rigged", [["n", "note"], ...orders.slice(0, 50).map(({ id }) => [id, "secret"])], "--index", "n");
     await this.#import("hostile", [[hostile.field, "__proto__"], ...hostile.cells.map((cell, i) => [cell, i])]);
     for (const name of ["orders", "rigged"]) await this.run("eveca", "query", "--wait", "--explain", `SELECT * FROM ${name}`);
+    await this.run("evecad", "tx", "audit", "certify", "orders", "--index", "0", "--from", "alice", "-y");
+    await this.run("eveca", "query", "--wait", "--explain", "SELECT * FROM orders");
   }
 
   async stop() {

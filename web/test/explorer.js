@@ -12,6 +12,7 @@ import { hostile, orders, patience } from "./devnet.js";
 /** @import { Devnet } from "./devnet.js" */
 
 const indexed = "SELECT id, city FROM orders WHERE amount = 19 ORDER BY id";
+const bySampled = "SELECT COUNT(*) AS n FROM orders WHERE city = 'Lima'";
 const indexedRows = orders.filter(({ amount }) => amount === 19).map(({ id, city }) => [String(id), city]);
 
 /** One tab, with what went wrong in it and where it sent requests. */
@@ -87,18 +88,27 @@ function eitherForm(devnet, open) {
   after(() => tab?.page.close());
 
   it("answers a query, and says what was verified", async () => {
-    const sampled = await tab.run(indexed);
+    const exact = await tab.run(indexed);
     assert.deepEqual(await tab.rows(), indexedRows);
-    assert.match(sampled, /Verified 20 rows\s+as of block \d+.*sampled.*missing or invented.*by audited indexes\s+20,000/s);
+    assert.match(exact, /Verified 20 rows\s+as of block \d+.*exact.*none is missing.*by audited indexes\s+20,000/s);
     await tab.page.getByRole("tab", { name: "Table" }).press("ArrowRight");
     assert.equal(await tab.page.locator(".bars rect").count(), indexedRows.length);
     await tab.page.keyboard.press("ArrowRight");
     assert.equal((await tab.page.locator(".plan").innerText()).trim(), (await devnet.run("eveca", "query", "--explain", indexed)).trim());
+  });
 
-    await tab.page.getByLabel("Exact").check();
-    assert.match(await tab.run(indexed), /exact.*none is missing/s);
-    assert.deepEqual(await tab.rows(), indexedRows);
+  it("uses a sampled digest, and opens its proof, only when asked", async () => {
+    assert.match(await tab.run(bySampled), /exact.*by the chain directly\s+20,000/s);
     await tab.page.getByLabel("Exact").uncheck();
+    assert.match(await tab.run(bySampled), /sampled.*missing or invented.*by audited indexes\s+20,000/s);
+    const proof = await tab.download("Download proof");
+    await tab.page.getByLabel("Exact").check();
+    await tab.drop(proof);
+    assert.match(await tab.outcome(), /failed verification.*sampled digest/s);
+    assert.deepEqual(await tab.rows(), []);
+    await tab.page.getByRole("button", { name: "Open it as sampled" }).click();
+    assert.match(await tab.outcome(), /sampled.*missing or invented/s);
+    assert.deepEqual(await tab.rows(), [["5000"]]);
   });
 
   it("takes parameters, and runs every example", async () => {
@@ -158,8 +168,10 @@ function eitherForm(devnet, open) {
 
     await tab.page.getByRole("link", { name: "Datasets" }).click();
     await tab.page.getByRole("region", { name: "hostile" }).getByText(hostile.field).waitFor();
-    await tab.page.getByRole("region", { name: "orders" }).getByText("20,000 of 20,000 audited").first().click();
-    assert.match(await tab.page.getByRole("region", { name: "Segments of amount" }).innerText(), /20,000\s+20,000\s+sampled/);
+    await tab.page.getByRole("region", { name: "orders" }).getByText("20,000 of 20,000 audited, 20,000 exact").click();
+    await tab.page.getByRole("region", { name: "orders" }).getByText("20,000 of 20,000 audited, 0 exact").click();
+    assert.match(await tab.page.getByRole("region", { name: "Segments of amount" }).innerText(), /20,000\s+20,000\s+20,000\s+exact\s+built by every validator/);
+    assert.match(await tab.page.getByRole("region", { name: "Segments of city" }).innerText(), /20,000\s+20,000\s+0\s+sampled\s+0% of the power, and no rebuild/);
     await tab.page.getByRole("link", { name: "Providers" }).click();
     for (const [name, state] of [["Registry", "active"], ["Latest verdicts", "passed"]]) {
       const card = await tab.page.getByRole("region", { name }).innerText();

@@ -134,6 +134,16 @@ export function packageTests(devnet) {
     await assert.rejects(eveca.verify(proof, { trustHash: "0".repeat(64) }), { kind: "verification" });
   });
 
+  it("uses a sampled digest, and opens its proof, only when asked", async () => {
+    const sql = "SELECT COUNT(*) FROM orders WHERE city = 'Lima'";
+    const { verified } = await client.query(sql);
+    assert.deepEqual([verified.assurance, verified.indexed], ["exact", 0]);
+    const proof = await client.prove(sql, { assurance: "sampled" });
+    await assert.rejects(client.verify(proof), { kind: "verification", sampled: true, hint: /assurance: "sampled"/ });
+    assert.equal((await client.verify(proof, { assurance: "sampled" })).verified.assurance, "sampled");
+    assert.ok((await client.endorsements()).pins.some(({ dataset, index, power }) => dataset === "orders" && index === 1 && power === 0));
+  });
+
   it("has types that TypeScript finds", async () => {
     await writeFile(join(app, "typed.mts"), `import { connect } from "eveca";
       const { verified } = await (await connect({ storage: localStorage })).query("", { params: [1n] });

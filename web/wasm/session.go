@@ -50,11 +50,14 @@ func (s *session) write(ctx context.Context, out io.Writer, c call) error {
 	case "query", "explain", "prove":
 		return s.statement(ctx, out, c)
 	case "verify":
-		var o struct{ TrustHash string }
+		var o struct {
+			TrustHash string
+			Assurance client.Assurance
+		}
 		if err := jsonapi.Decode(strings.NewReader(c.arguments), &o); err != nil {
 			return failure.UsageError{Err: fmt.Errorf("the options of verify: %w", err)}
 		}
-		result, err := jsonapi.Verify(ctx, s.client, bytes.NewReader(c.proof), o.TrustHash)
+		result, err := jsonapi.Verify(ctx, s.client, bytes.NewReader(c.proof), o.TrustHash, o.Assurance)
 		if err != nil {
 			return err
 		}
@@ -101,7 +104,9 @@ func describe(err error) jsonapi.Error {
 	case errors.As(err, new(*client.DigestError)): // the hint is the command that disputes the digest
 	case failure.IsBadProof(err): // the hint names the option scan
 	case errors.As(err, new(*client.ScanLimitError)):
-		described.Hint = "add an index that serves the query, or connect with a higher maxScan"
+		described.Hint = "ask with wait: true, add an index that serves the query, or connect with a higher maxScan"
+	case errors.Is(err, client.ErrSampled):
+		described.Hint = `open it with the option assurance: "sampled", or have the query saved again for an exact proof`
 	case errors.Is(err, client.ErrNoRoot):
 		described.Hint = "connect with genesis, or with trustHeight and trustHash, from a source that you trust"
 	case errors.Is(err, client.ErrBadStore), errors.Is(err, client.ErrOtherChain):

@@ -44,6 +44,8 @@ type Config struct {
 	MaxConcurrent int
 	// MaxAnswerBytes bounds an answer, and a proof that is made or checked.
 	MaxAnswerBytes int64
+	// Assurance is the least to accept for a request that names none.
+	Assurance client.Assurance
 	// MaxScan, MemoryBytes and Providers are as in client.QueryOptions.
 	MemoryBytes int
 	MaxScan     uint64

@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -34,7 +35,7 @@ func (g *Gateway) routes() []route {
 		{http.MethodPost, "/v1/explain", maxQueryBytes, g.explain},
 		{http.MethodPost, "/v1/proof", maxQueryBytes, g.proof},
 		{http.MethodPost, "/v1/verify", g.config.MaxAnswerBytes, g.verify},
-		g.list(jsonapi.Status), g.list(jsonapi.Datasets), g.list(jsonapi.Providers), g.list(jsonapi.Verdicts),
+		g.list(jsonapi.Status), g.list(jsonapi.Datasets), g.list(jsonapi.Providers), g.list(jsonapi.Verdicts), g.list(jsonapi.Endorsements),
 	}
 }
 
@@ -43,6 +44,7 @@ func (g *Gateway) readQuery(r *http.Request) (string, client.QueryOptions, error
 	request, err := jsonapi.ReadRequest(r.Body)
 	options := request.Options()
 	options.MaxScan, options.MemoryBytes, options.Providers = g.config.MaxScan, g.config.MemoryBytes, g.config.Providers
+	options.Assurance = cmp.Or(options.Assurance, g.config.Assurance)
 	return request.SQL, options, err
 }
 
@@ -126,7 +128,8 @@ func (g *Gateway) proof(out *reply, r *http.Request) error {
 
 func (g *Gateway) verify(out *reply, r *http.Request) error {
 	return g.writeRows(out, r, func() (*client.Result, error) {
-		return jsonapi.Verify(r.Context(), g.client, r.Body, r.URL.Query().Get("trust_hash"))
+		least := cmp.Or(client.Assurance(r.URL.Query().Get("assurance")), g.config.Assurance)
+		return jsonapi.Verify(r.Context(), g.client, r.Body, r.URL.Query().Get("trust_hash"), least)
 	})
 }
 

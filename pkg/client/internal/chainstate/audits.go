@@ -21,15 +21,35 @@ const (
 	latestVerdicts = 25
 )
 
-// AuditBlocks returns the parameters checkpoint_interval and response_blocks.
-func (q Queries) AuditBlocks(ctx context.Context) (checkpoint, response uint64, err error) {
+// AuditBlocks returns the sum of the parameters checkpoint_interval, response_blocks and
+// endorse_blocks. It is a float, since the sum may overflow.
+func (q Queries) AuditBlocks(ctx context.Context) (float64, error) {
 	var dataset datasetv1.QueryParamsResponse
 	var challenge challengev1.QueryParamsResponse
-	err = errors.Join(
+	var audit auditv1.QueryParamsResponse
+	err := errors.Join(
 		q.call(ctx, "/eveca.dataset.v1.Query/Params", noFields, &dataset, smallReply),
 		q.call(ctx, "/eveca.challenge.v1.Query/Params", noFields, &challenge, smallReply),
+		q.call(ctx, auditService+"Params", noFields, &audit, smallReply),
 	)
-	return uint64(dataset.Params.GetCheckpointInterval()), uint64(challenge.Params.GetResponseBlocks()), err
+	return float64(dataset.Params.GetCheckpointInterval()) + float64(challenge.Params.GetResponseBlocks()) + float64(audit.Params.GetEndorseBlocks()), err
+}
+
+// Pins lists the digests that wait to become exact after a block: those of one dataset, or of all
+// if its name is empty. With ErrLongList it also returns what it has read.
+func (q Queries) Pins(ctx context.Context, height int64, dataset string) (*auditv1.QueryPinsResponse, error) {
+	all := new(auditv1.QueryPinsResponse)
+	return all, eachPage(func(page *queryv1beta1.PageRequest) (*queryv1beta1.PageResponse, error) {
+		var reply auditv1.QueryPinsResponse
+		err := q.callAt(ctx, height, auditService+"Pins", &auditv1.QueryPinsRequest{Dataset: dataset, Pagination: page}, &reply, largeReply)
+		for _, status := range reply.Pins {
+			if status.Pin != nil {
+				status.Pin.Endorsers = nil // only their power is of use, and a long list of pins would hold many
+			}
+		}
+		all.Pins, all.TotalPower, all.WatchedPower = append(all.Pins, reply.Pins...), reply.TotalPower, reply.WatchedPower
+		return reply.Pagination, err
+	})
 }
 
 // Committed reports whether any provider has committed to an index at a checkpoint.
@@ -49,10 +69,11 @@ func (q Queries) AuditChanged(ctx context.Context, height int64, dataset string)
 	return len(reply.Datasets) > 0 || reply.Truncated, err
 }
 
-// CertifyFee asks what certifying one index would take.
+// CertifyFee asks what certifying the sampled digests of one index would take.
 func (q Queries) CertifyFee(ctx context.Context, dataset string, index int) (*auditv1.QueryCertifyFeeResponse, error) {
 	reply := new(auditv1.QueryCertifyFeeResponse)
-	return reply, q.call(ctx, auditService+"CertifyFee", &auditv1.QueryCertifyFeeRequest{Dataset: dataset, Indexes: []uint32{uint32(index)}}, reply, smallReply)
+	request := &auditv1.QueryCertifyFeeRequest{Dataset: dataset, Indexes: []uint32{uint32(index)}, SampledOnly: true}
+	return reply, q.call(ctx, auditService+"CertifyFee", request, reply, smallReply)
 }
 
 // LatestVerdicts returns the last few verdicts, newest first.

@@ -98,11 +98,16 @@ type Digest struct {
 	Span    Span
 	Entries uint64
 	Hash    object.Hash
-	// Exact is set if validators built the tree, and Disputed while they are due to rebuild it.
-	Exact, Disputed bool
+	// Exact is set if validators built the tree. Endorsed is set too if their watchers did so off
+	// chain, in which case a dispute can still overrule it.
+	Exact, Endorsed bool
+	// Disputed is set on a sampled digest while validators are due to rebuild its tree.
+	Disputed bool
+	// LastExact is set on a sampled digest if an earlier checkpoint of its segment has an exact one.
+	LastExact *Digest
 }
 
-// DecodeAccepted decodes the proven value under an AcceptedKey.
+// DecodeAccepted decodes the proven value under an AcceptedKey: each segment's newest digest.
 func DecodeAccepted(value []byte) ([]Digest, error) {
 	var record auditv1.AcceptedIndex
 	err := record.Unmarshal(value)
@@ -114,8 +119,12 @@ func DecodeAccepted(value []byte) ([]Digest, error) {
 }
 
 func digestOf(d *auditv1.AcceptedDigest) Digest {
-	return Digest{
+	digest := Digest{
 		Span: spanOf(d.Span), Entries: d.Entries, Hash: hashOf(d.Digest),
-		Exact: d.Assurance == auditv1.Assurance_ASSURANCE_EXACT, Disputed: d.Disputed,
+		Exact: d.Assurance == auditv1.Assurance_ASSURANCE_EXACT, Endorsed: d.Endorsed, Disputed: d.Disputed,
 	}
+	if d.LastExact != nil {
+		digest.LastExact = new(digestOf(d.LastExact))
+	}
+	return digest
 }

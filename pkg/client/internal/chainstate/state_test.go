@@ -77,11 +77,12 @@ func TestRecordsDecodeAsTheModulesEncodeThem(t *testing.T) {
 
 	hash := object.Hash{9}
 	accepted := &audittypes.AcceptedIndex{Dataset: "items", Index: 1, Digests: []audittypes.AcceptedDigest{
-		{Span: span, Entries: 5, Digest: hash[:], Assurance: audittypes.AssuranceSampled, Disputed: true},
+		{Span: span, Entries: 5, Digest: hash[:], Assurance: audittypes.AssuranceSampled, Disputed: true,
+			LastExact: &audittypes.AcceptedDigest{Span: span, Entries: 4, Digest: hash[:], Assurance: audittypes.AssuranceExact, Endorsed: true}},
 		{Span: span, Entries: 6, Digest: hash[:], Assurance: audittypes.AssuranceExact, Rebuilt: true},
 	}}
 	require.Equal(t, []chainstate.Digest{
-		{Span: wantSpan, Entries: 5, Hash: hash, Disputed: true},
+		{Span: wantSpan, Entries: 5, Hash: hash, Disputed: true, LastExact: &chainstate.Digest{Span: wantSpan, Entries: 4, Hash: hash, Exact: true, Endorsed: true}},
 		{Span: wantSpan, Entries: 6, Hash: hash, Exact: true},
 	}, decoded(t, chainstate.DecodeAccepted, accepted))
 
@@ -110,6 +111,7 @@ func TestTheMostSegmentsFitOneReply(t *testing.T) {
 	digest := audittypes.AcceptedDigest{
 		Span: span, Entries: 1 << 24, Digest: make([]byte, object.HashSize), Assurance: audittypes.AssuranceExact, Rebuilt: true, Height: 1 << 31,
 	}
+	digest.LastExact = new(digest)
 	value := bytes.Repeat(encode(t, &audittypes.AcceptedIndex{Digests: []audittypes.AcceptedDigest{digest}}), chainstate.MaxSegments)
 	// The reply holds the value twice, in base64, beside the rest of the proof.
 	const restOfProof = 32 << 10

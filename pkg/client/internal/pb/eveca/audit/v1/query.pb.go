@@ -24,6 +24,50 @@ var _ = math.Inf
 // proto package needs to be updated.
 const _ = proto.GoGoProtoPackageIsVersion3 // please upgrade the proto package
 
+type QueryParamsResponse struct {
+	Params *Params `protobuf:"bytes,1,opt,name=params,proto3" json:"params,omitempty"`
+}
+
+func (m *QueryParamsResponse) Reset()         { *m = QueryParamsResponse{} }
+func (m *QueryParamsResponse) String() string { return proto.CompactTextString(m) }
+func (*QueryParamsResponse) ProtoMessage()    {}
+func (*QueryParamsResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{0}
+}
+func (m *QueryParamsResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryParamsResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryParamsResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryParamsResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryParamsResponse.Merge(m, src)
+}
+func (m *QueryParamsResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryParamsResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryParamsResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryParamsResponse proto.InternalMessageInfo
+
+func (m *QueryParamsResponse) GetParams() *Params {
+	if m != nil {
+		return m.Params
+	}
+	return nil
+}
+
 type QueryVerdictsRequest struct {
 	// provider, if set, keeps only the verdicts on it.
 	Provider string `protobuf:"bytes,1,opt,name=provider,proto3" json:"provider,omitempty"`
@@ -36,7 +80,7 @@ func (m *QueryVerdictsRequest) Reset()         { *m = QueryVerdictsRequest{} }
 func (m *QueryVerdictsRequest) String() string { return proto.CompactTextString(m) }
 func (*QueryVerdictsRequest) ProtoMessage()    {}
 func (*QueryVerdictsRequest) Descriptor() ([]byte, []int) {
-	return fileDescriptor_e19fc9f436deb61a, []int{0}
+	return fileDescriptor_e19fc9f436deb61a, []int{1}
 }
 func (m *QueryVerdictsRequest) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -95,7 +139,7 @@ func (m *QueryVerdictsResponse) Reset()         { *m = QueryVerdictsResponse{} }
 func (m *QueryVerdictsResponse) String() string { return proto.CompactTextString(m) }
 func (*QueryVerdictsResponse) ProtoMessage()    {}
 func (*QueryVerdictsResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_e19fc9f436deb61a, []int{1}
+	return fileDescriptor_e19fc9f436deb61a, []int{2}
 }
 func (m *QueryVerdictsResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -148,7 +192,7 @@ func (m *QueryCaseRequest) Reset()         { *m = QueryCaseRequest{} }
 func (m *QueryCaseRequest) String() string { return proto.CompactTextString(m) }
 func (*QueryCaseRequest) ProtoMessage()    {}
 func (*QueryCaseRequest) Descriptor() ([]byte, []int) {
-	return fileDescriptor_e19fc9f436deb61a, []int{2}
+	return fileDescriptor_e19fc9f436deb61a, []int{3}
 }
 func (m *QueryCaseRequest) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -210,7 +254,7 @@ func (m *QueryCertifyFeeRequest) Reset()         { *m = QueryCertifyFeeRequest{}
 func (m *QueryCertifyFeeRequest) String() string { return proto.CompactTextString(m) }
 func (*QueryCertifyFeeRequest) ProtoMessage()    {}
 func (*QueryCertifyFeeRequest) Descriptor() ([]byte, []int) {
-	return fileDescriptor_e19fc9f436deb61a, []int{3}
+	return fileDescriptor_e19fc9f436deb61a, []int{4}
 }
 func (m *QueryCertifyFeeRequest) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -272,7 +316,7 @@ func (m *QueryCertifyFeeResponse) Reset()         { *m = QueryCertifyFeeResponse
 func (m *QueryCertifyFeeResponse) String() string { return proto.CompactTextString(m) }
 func (*QueryCertifyFeeResponse) ProtoMessage()    {}
 func (*QueryCertifyFeeResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_e19fc9f436deb61a, []int{4}
+	return fileDescriptor_e19fc9f436deb61a, []int{5}
 }
 func (m *QueryCertifyFeeResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -322,6 +366,211 @@ func (m *QueryCertifyFeeResponse) GetPending() uint64 {
 	return 0
 }
 
+type QueryPinsRequest struct {
+	// dataset, if set, keeps only its pins.
+	Dataset    string               `protobuf:"bytes,1,opt,name=dataset,proto3" json:"dataset,omitempty"`
+	Pagination *v1beta1.PageRequest `protobuf:"bytes,2,opt,name=pagination,proto3" json:"pagination,omitempty"`
+}
+
+func (m *QueryPinsRequest) Reset()         { *m = QueryPinsRequest{} }
+func (m *QueryPinsRequest) String() string { return proto.CompactTextString(m) }
+func (*QueryPinsRequest) ProtoMessage()    {}
+func (*QueryPinsRequest) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{6}
+}
+func (m *QueryPinsRequest) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryPinsRequest) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryPinsRequest.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryPinsRequest) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryPinsRequest.Merge(m, src)
+}
+func (m *QueryPinsRequest) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryPinsRequest) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryPinsRequest.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryPinsRequest proto.InternalMessageInfo
+
+func (m *QueryPinsRequest) GetDataset() string {
+	if m != nil {
+		return m.Dataset
+	}
+	return ""
+}
+
+func (m *QueryPinsRequest) GetPagination() *v1beta1.PageRequest {
+	if m != nil {
+		return m.Pagination
+	}
+	return nil
+}
+
+// PinStatus is a pin, and how far it is from being exact.
+type PinStatus struct {
+	Pin *Pin `protobuf:"bytes,1,opt,name=pin,proto3" json:"pin,omitempty"`
+	// power is what its endorsers hold now. The digest is exact once that passes a third of total_power.
+	Power int64 `protobuf:"varint,2,opt,name=power,proto3" json:"power,omitempty"`
+	// disputed is set while a rebuild of the pinned digest is queued. Endorsements then have no effect.
+	Disputed bool `protobuf:"varint,3,opt,name=disputed,proto3" json:"disputed,omitempty"`
+	// expected is set if the segment is due to get a new exact digest: from a queued rebuild or
+	// certification, from the fallback, or from watchers whose deadline has not passed.
+	Expected bool `protobuf:"varint,4,opt,name=expected,proto3" json:"expected,omitempty"`
+}
+
+func (m *PinStatus) Reset()         { *m = PinStatus{} }
+func (m *PinStatus) String() string { return proto.CompactTextString(m) }
+func (*PinStatus) ProtoMessage()    {}
+func (*PinStatus) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{7}
+}
+func (m *PinStatus) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *PinStatus) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_PinStatus.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *PinStatus) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_PinStatus.Merge(m, src)
+}
+func (m *PinStatus) XXX_Size() int {
+	return m.Size()
+}
+func (m *PinStatus) XXX_DiscardUnknown() {
+	xxx_messageInfo_PinStatus.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_PinStatus proto.InternalMessageInfo
+
+func (m *PinStatus) GetPin() *Pin {
+	if m != nil {
+		return m.Pin
+	}
+	return nil
+}
+
+func (m *PinStatus) GetPower() int64 {
+	if m != nil {
+		return m.Power
+	}
+	return 0
+}
+
+func (m *PinStatus) GetDisputed() bool {
+	if m != nil {
+		return m.Disputed
+	}
+	return false
+}
+
+func (m *PinStatus) GetExpected() bool {
+	if m != nil {
+		return m.Expected
+	}
+	return false
+}
+
+type QueryPinsResponse struct {
+	// pins is ordered by dataset, index and segment.
+	Pins []*PinStatus `protobuf:"bytes,1,rep,name=pins,proto3" json:"pins,omitempty"`
+	// total_power is the power of all bonded validators, and watched_power that of those with a watcher.
+	TotalPower   int64 `protobuf:"varint,2,opt,name=total_power,json=totalPower,proto3" json:"total_power,omitempty"`
+	WatchedPower int64 `protobuf:"varint,3,opt,name=watched_power,json=watchedPower,proto3" json:"watched_power,omitempty"`
+	// height is the height of this answer.
+	Height     int64                 `protobuf:"varint,4,opt,name=height,proto3" json:"height,omitempty"`
+	Pagination *v1beta1.PageResponse `protobuf:"bytes,5,opt,name=pagination,proto3" json:"pagination,omitempty"`
+}
+
+func (m *QueryPinsResponse) Reset()         { *m = QueryPinsResponse{} }
+func (m *QueryPinsResponse) String() string { return proto.CompactTextString(m) }
+func (*QueryPinsResponse) ProtoMessage()    {}
+func (*QueryPinsResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_e19fc9f436deb61a, []int{8}
+}
+func (m *QueryPinsResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *QueryPinsResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_QueryPinsResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *QueryPinsResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_QueryPinsResponse.Merge(m, src)
+}
+func (m *QueryPinsResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *QueryPinsResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_QueryPinsResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_QueryPinsResponse proto.InternalMessageInfo
+
+func (m *QueryPinsResponse) GetPins() []*PinStatus {
+	if m != nil {
+		return m.Pins
+	}
+	return nil
+}
+
+func (m *QueryPinsResponse) GetTotalPower() int64 {
+	if m != nil {
+		return m.TotalPower
+	}
+	return 0
+}
+
+func (m *QueryPinsResponse) GetWatchedPower() int64 {
+	if m != nil {
+		return m.WatchedPower
+	}
+	return 0
+}
+
+func (m *QueryPinsResponse) GetHeight() int64 {
+	if m != nil {
+		return m.Height
+	}
+	return 0
+}
+
+func (m *QueryPinsResponse) GetPagination() *v1beta1.PageResponse {
+	if m != nil {
+		return m.Pagination
+	}
+	return nil
+}
+
 type QueryChangesRequest struct {
 	// after_height is the height of the caller's last answer.
 	AfterHeight int64 `protobuf:"varint,1,opt,name=after_height,json=afterHeight,proto3" json:"after_height,omitempty"`
@@ -333,7 +582,7 @@ func (m *QueryChangesRequest) Reset()         { *m = QueryChangesRequest{} }
 func (m *QueryChangesRequest) String() string { return proto.CompactTextString(m) }
 func (*QueryChangesRequest) ProtoMessage()    {}
 func (*QueryChangesRequest) Descriptor() ([]byte, []int) {
-	return fileDescriptor_e19fc9f436deb61a, []int{5}
+	return fileDescriptor_e19fc9f436deb61a, []int{9}
 }
 func (m *QueryChangesRequest) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -391,7 +640,7 @@ func (m *QueryChangesResponse) Reset()         { *m = QueryChangesResponse{} }
 func (m *QueryChangesResponse) String() string { return proto.CompactTextString(m) }
 func (*QueryChangesResponse) ProtoMessage()    {}
 func (*QueryChangesResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_e19fc9f436deb61a, []int{6}
+	return fileDescriptor_e19fc9f436deb61a, []int{10}
 }
 func (m *QueryChangesResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -442,47 +691,93 @@ func (m *QueryChangesResponse) GetTruncated() bool {
 }
 
 var fileDescriptor_e19fc9f436deb61a = []byte{
-	// 628 bytes of a gzipped FileDescriptorProto
-	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0x8c, 0x54, 0xc1, 0x4e, 0xdb, 0x4c,
-	0x10, 0xc6, 0x36, 0x3f, 0x84, 0x0d, 0x20, 0xb4, 0x3f, 0x05, 0x13, 0x55, 0x56, 0xc8, 0xa1, 0x8d,
-	0x5a, 0xc9, 0x96, 0xe1, 0x96, 0x9e, 0x80, 0x02, 0xed, 0xa1, 0x6a, 0x6a, 0xa1, 0xa8, 0xaa, 0x90,
-	0xd0, 0xc6, 0x1e, 0x9c, 0x55, 0x93, 0x5d, 0x63, 0x6f, 0xac, 0xa6, 0x4f, 0xd1, 0x4b, 0x5f, 0xa0,
-	0xc7, 0x3e, 0x49, 0xd5, 0x13, 0x47, 0x8e, 0x55, 0xb8, 0xf5, 0x29, 0x2a, 0xef, 0xae, 0x03, 0x4e,
-	0xa5, 0xb6, 0x97, 0x68, 0xbf, 0x99, 0xd9, 0xf9, 0xbe, 0xf9, 0x32, 0x6b, 0xd4, 0x80, 0x1c, 0x42,
-	0xe2, 0x91, 0x71, 0x44, 0x85, 0x97, 0xfb, 0xde, 0xd5, 0x18, 0xd2, 0x89, 0x9b, 0xa4, 0x5c, 0x70,
-	0xbc, 0x2e, 0x73, 0xae, 0xcc, 0xb9, 0xb9, 0xdf, 0x78, 0x12, 0xf2, 0x6c, 0xc4, 0x33, 0xaf, 0x4f,
-	0x32, 0x50, 0x85, 0x5e, 0xee, 0xf7, 0x41, 0x10, 0xdf, 0x4b, 0x48, 0x4c, 0x19, 0x11, 0x94, 0x33,
-	0x75, 0xb7, 0xe1, 0xdc, 0xaf, 0x2d, 0xab, 0x42, 0x4e, 0xcb, 0xfc, 0x3c, 0xaf, 0x22, 0x91, 0xb9,
-	0xd6, 0x67, 0x03, 0x6d, 0xbe, 0x29, 0xda, 0xf7, 0x20, 0x8d, 0x68, 0x28, 0xb2, 0x00, 0xae, 0xc6,
-	0x90, 0x09, 0xdc, 0x40, 0xb5, 0x24, 0xe5, 0x39, 0x8d, 0x20, 0xb5, 0x8d, 0xa6, 0xd1, 0x5e, 0x09,
-	0x66, 0x18, 0xef, 0xa0, 0x1a, 0xb9, 0x14, 0x90, 0x5e, 0xd0, 0xc8, 0x36, 0x9b, 0x46, 0x7b, 0x31,
-	0x58, 0x96, 0xf8, 0x65, 0x84, 0x4f, 0x10, 0xba, 0xd3, 0x67, 0x5b, 0x4d, 0xa3, 0x5d, 0xdf, 0x7b,
-	0xe4, 0x2a, 0x81, 0x6e, 0x21, 0xd0, 0x55, 0x53, 0x6b, 0x99, 0x6e, 0x97, 0xc4, 0xa0, 0x29, 0x83,
-	0x7b, 0x37, 0x0b, 0x5d, 0x0f, 0xe6, 0x74, 0x65, 0x09, 0x67, 0x19, 0xe0, 0x7d, 0x54, 0xcb, 0x75,
-	0xcc, 0x36, 0x9a, 0x56, 0xbb, 0xbe, 0xb7, 0xed, 0x56, 0xcd, 0x73, 0xf5, 0x9d, 0x60, 0x56, 0x88,
-	0x4f, 0x2b, 0xb2, 0x4c, 0x29, 0xeb, 0xf1, 0x5f, 0x65, 0x29, 0xc6, 0x8a, 0xae, 0x33, 0xb4, 0x21,
-	0x65, 0x1d, 0x91, 0xac, 0xd4, 0x8d, 0x6d, 0xb4, 0x1c, 0x11, 0x41, 0x32, 0x10, 0xda, 0xa9, 0x12,
-	0xe2, 0x4d, 0xf4, 0x1f, 0x65, 0x11, 0x7c, 0x90, 0x8c, 0x6b, 0x81, 0x02, 0x78, 0x03, 0x59, 0xc0,
-	0x22, 0x69, 0xce, 0x62, 0x50, 0x1c, 0x5b, 0x1c, 0x6d, 0xa9, 0xae, 0x90, 0x0a, 0x7a, 0x39, 0x39,
-	0x81, 0x7f, 0xe8, 0x6d, 0xa3, 0x65, 0xd9, 0x0e, 0x32, 0xdb, 0x6c, 0x5a, 0xed, 0xb5, 0xa0, 0x84,
-	0x78, 0x17, 0xad, 0x66, 0x64, 0x94, 0x0c, 0x21, 0xba, 0xe0, 0x6c, 0x38, 0x91, 0x44, 0xb5, 0xa0,
-	0xae, 0x63, 0xaf, 0xd9, 0x70, 0xd2, 0xfa, 0x88, 0xb6, 0x7f, 0x23, 0xd4, 0xfe, 0x16, 0x8c, 0x34,
-	0x86, 0x4c, 0xda, 0x2b, 0xff, 0x5b, 0x0d, 0xf1, 0x53, 0x64, 0x5d, 0x02, 0x68, 0xf7, 0x76, 0x2a,
-	0xee, 0x95, 0xbe, 0x1d, 0x71, 0xca, 0x82, 0xa2, 0xaa, 0x68, 0x93, 0x00, 0x8b, 0x28, 0x8b, 0xf5,
-	0xa0, 0x25, 0x6c, 0x9d, 0xa1, 0xff, 0x15, 0xf7, 0x80, 0xb0, 0x18, 0x66, 0x0b, 0xb7, 0x8b, 0x56,
-	0xd5, 0x52, 0x0d, 0x80, 0xc6, 0x03, 0x35, 0xae, 0x15, 0xd4, 0x65, 0xec, 0x85, 0x0c, 0x15, 0x3b,
-	0xa9, 0xa7, 0x57, 0x33, 0xaf, 0x04, 0x33, 0xdc, 0x1a, 0xe8, 0x3d, 0x9e, 0x75, 0xd5, 0xe3, 0x6c,
-	0xa1, 0xa5, 0x4a, 0x43, 0x8d, 0xfe, 0xd4, 0x0b, 0x3f, 0x44, 0x2b, 0x22, 0x1d, 0xb3, 0x90, 0x08,
-	0x88, 0xb4, 0x7b, 0x77, 0x81, 0xc3, 0x1b, 0xe3, 0xdb, 0xd4, 0x31, 0xae, 0xa7, 0x8e, 0xf1, 0x63,
-	0xea, 0x18, 0x9f, 0x6e, 0x9d, 0x85, 0xeb, 0x5b, 0x67, 0xe1, 0xe6, 0xd6, 0x59, 0x40, 0x38, 0xe4,
-	0xa3, 0xb9, 0x65, 0x3c, 0x44, 0x52, 0x56, 0xb7, 0x78, 0x6d, 0x5d, 0xe3, 0xdd, 0xf3, 0x98, 0x8a,
-	0xc1, 0xb8, 0xef, 0x86, 0x7c, 0xe4, 0xa9, 0x67, 0xa9, 0x7e, 0x93, 0xf7, 0xb1, 0x17, 0x0e, 0x29,
-	0x30, 0xe1, 0x51, 0x26, 0x20, 0x65, 0x64, 0xe8, 0x25, 0x7d, 0xaf, 0xfa, 0x72, 0x9f, 0xc9, 0x43,
-	0xee, 0x7f, 0x31, 0xad, 0xe3, 0x83, 0xb7, 0x5f, 0xcd, 0xf5, 0x63, 0x49, 0x75, 0x20, 0xa9, 0x7a,
-	0xfe, 0x77, 0x1d, 0x38, 0x97, 0x81, 0xf3, 0x9e, 0x3f, 0x35, 0x1b, 0xd5, 0xc0, 0xf9, 0x69, 0xf7,
-	0xf0, 0x15, 0x08, 0x52, 0x4c, 0xfa, 0xd3, 0xdc, 0x90, 0xc9, 0x4e, 0x47, 0x66, 0x3b, 0x9d, 0x9e,
-	0xdf, 0x5f, 0x92, 0x1f, 0x85, 0xfd, 0x5f, 0x01, 0x00, 0x00, 0xff, 0xff, 0x5a, 0x71, 0x89, 0x45,
-	0xaa, 0x04, 0x00, 0x00,
+	// 809 bytes of a gzipped FileDescriptorProto
+	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xa4, 0x55, 0xcd, 0x4e, 0xeb, 0x46,
+	0x14, 0xc6, 0x71, 0x80, 0x64, 0x02, 0x88, 0x1a, 0x0a, 0x21, 0x42, 0x69, 0x48, 0xd5, 0x36, 0x6a,
+	0x55, 0x5b, 0x86, 0x5d, 0xba, 0x02, 0x0a, 0xb4, 0x8b, 0xaa, 0xe9, 0xb4, 0x8a, 0xaa, 0x0a, 0x09,
+	0x4d, 0xec, 0x83, 0x33, 0x6a, 0x32, 0x63, 0x3c, 0x93, 0x40, 0xba, 0xea, 0x23, 0x74, 0xd3, 0x17,
+	0xe8, 0xb2, 0x4f, 0x52, 0x75, 0xc5, 0x92, 0x65, 0x15, 0x56, 0xbd, 0x4f, 0x71, 0xe5, 0x99, 0x71,
+	0xfe, 0x40, 0x97, 0xab, 0x7b, 0x37, 0x91, 0xcf, 0xcf, 0x9c, 0xef, 0x3b, 0xdf, 0x99, 0x39, 0x41,
+	0x15, 0x18, 0x42, 0x40, 0x3c, 0x32, 0x08, 0xa9, 0xf4, 0x86, 0xbe, 0x77, 0x33, 0x80, 0x64, 0xe4,
+	0xc6, 0x09, 0x97, 0xdc, 0xd9, 0x50, 0x31, 0x57, 0xc5, 0xdc, 0xa1, 0x5f, 0xf9, 0x3c, 0xe0, 0xa2,
+	0xcf, 0x85, 0xd7, 0x21, 0x02, 0x74, 0xa2, 0x37, 0xf4, 0x3b, 0x20, 0x89, 0xef, 0xc5, 0x24, 0xa2,
+	0x8c, 0x48, 0xca, 0x99, 0x3e, 0x5b, 0xa9, 0xce, 0xe6, 0x66, 0x59, 0x01, 0xa7, 0x59, 0x7c, 0x11,
+	0x57, 0x83, 0xe8, 0xd8, 0xfe, 0x42, 0x0c, 0x58, 0xc8, 0x13, 0x01, 0x3a, 0x5a, 0x3f, 0x43, 0x5b,
+	0x3f, 0xa4, 0xd8, 0x2d, 0x92, 0x90, 0xbe, 0xc0, 0x20, 0x62, 0xce, 0x04, 0x38, 0x2e, 0x5a, 0x89,
+	0x95, 0xa7, 0x6c, 0xd5, 0xac, 0x46, 0xe9, 0x70, 0xc7, 0x9d, 0x67, 0xef, 0x9a, 0x7c, 0x93, 0x55,
+	0xff, 0xd3, 0x42, 0xdb, 0xaa, 0x4e, 0x1b, 0x92, 0x90, 0x06, 0x52, 0x60, 0xb8, 0x19, 0x80, 0x90,
+	0x4e, 0x05, 0x15, 0xe2, 0x84, 0x0f, 0x69, 0x08, 0x89, 0x2a, 0x55, 0xc4, 0x13, 0xdb, 0xd9, 0x43,
+	0x05, 0x72, 0x2d, 0x21, 0xb9, 0xa2, 0x61, 0x39, 0x57, 0xb3, 0x1a, 0x79, 0xbc, 0xaa, 0xec, 0x6f,
+	0x43, 0xe7, 0x1c, 0xa1, 0xa9, 0x08, 0x65, 0x5b, 0x71, 0xf8, 0xd4, 0xd5, 0x2a, 0xb8, 0xa9, 0x0a,
+	0xae, 0x96, 0xd6, 0x68, 0xe1, 0xb6, 0x48, 0x04, 0x06, 0x12, 0xcf, 0x9c, 0x4c, 0x79, 0x7d, 0xb8,
+	0xc0, 0xcb, 0x74, 0x78, 0x84, 0x0a, 0x43, 0xe3, 0x2b, 0x5b, 0x35, 0xbb, 0x51, 0x3a, 0xdc, 0x5d,
+	0xec, 0xd1, 0x9c, 0xc1, 0x93, 0x44, 0xe7, 0x62, 0x8e, 0x56, 0x4e, 0xd1, 0xfa, 0xec, 0x45, 0x5a,
+	0x1a, 0x71, 0x8e, 0xd7, 0x4f, 0x68, 0x53, 0xd1, 0x3a, 0x25, 0x22, 0xe3, 0xed, 0x94, 0xd1, 0x6a,
+	0x48, 0x24, 0x11, 0x20, 0x8d, 0x52, 0x99, 0xe9, 0x6c, 0xa3, 0x65, 0xca, 0x42, 0xb8, 0x53, 0x88,
+	0xeb, 0x58, 0x1b, 0xce, 0x26, 0xb2, 0x81, 0x85, 0x4a, 0x9c, 0x3c, 0x4e, 0x3f, 0xeb, 0x1c, 0xed,
+	0xe8, 0xaa, 0x90, 0x48, 0x7a, 0x3d, 0x3a, 0x87, 0xb7, 0xa8, 0x5d, 0x46, 0xab, 0xaa, 0x1c, 0x88,
+	0x72, 0xae, 0x66, 0x37, 0xd6, 0x71, 0x66, 0x3a, 0x07, 0x68, 0x4d, 0x90, 0x7e, 0xdc, 0x83, 0xf0,
+	0x8a, 0xb3, 0xde, 0x48, 0x01, 0x15, 0x70, 0xc9, 0xf8, 0xbe, 0x67, 0xbd, 0x51, 0xfd, 0x37, 0xb4,
+	0xfb, 0x04, 0xd0, 0xe8, 0x9b, 0x22, 0xd2, 0x08, 0x84, 0xd4, 0x57, 0x28, 0x8f, 0x33, 0xd3, 0xf9,
+	0x02, 0xd9, 0xd7, 0x00, 0x46, 0xbd, 0xbd, 0x39, 0xf5, 0x32, 0xdd, 0x4e, 0x39, 0x65, 0x38, 0xcd,
+	0x4a, 0xcb, 0xc4, 0xc0, 0x42, 0xca, 0x22, 0xd3, 0x68, 0x66, 0xd6, 0xa5, 0x91, 0xb0, 0x45, 0x99,
+	0x78, 0xb9, 0xcd, 0xf3, 0x67, 0x26, 0xf7, 0x2e, 0x17, 0xea, 0x77, 0x0b, 0x15, 0x5b, 0x94, 0xfd,
+	0x28, 0x89, 0x1c, 0x08, 0xe7, 0x13, 0x64, 0xc7, 0x94, 0x99, 0x37, 0xb2, 0xf5, 0xe4, 0x8d, 0xa4,
+	0x4d, 0xc4, 0x94, 0xa5, 0xf3, 0x8b, 0xf9, 0x2d, 0x24, 0x0a, 0xd7, 0xc6, 0xda, 0x48, 0x9f, 0x46,
+	0x48, 0x45, 0x3c, 0x90, 0x10, 0x1a, 0x6d, 0x27, 0x76, 0x1a, 0x83, 0xbb, 0x18, 0x82, 0x34, 0x96,
+	0xd7, 0xb1, 0xcc, 0xae, 0xff, 0x6f, 0xa1, 0x0f, 0x66, 0x3a, 0x37, 0x7a, 0x7f, 0x89, 0xf2, 0x31,
+	0x65, 0xd9, 0x5d, 0xde, 0x7b, 0x86, 0x8b, 0xe6, 0x8c, 0x55, 0x9a, 0xf3, 0x11, 0x2a, 0x49, 0x2e,
+	0x49, 0xef, 0x6a, 0x96, 0x18, 0x52, 0xae, 0x96, 0x62, 0xf7, 0x31, 0x5a, 0xbf, 0x25, 0x32, 0xe8,
+	0x42, 0x68, 0x52, 0x6c, 0x95, 0xb2, 0x66, 0x9c, 0x3a, 0x69, 0x07, 0xad, 0x74, 0x81, 0x46, 0x5d,
+	0xa9, 0x48, 0xda, 0xd8, 0x58, 0x0b, 0xef, 0x64, 0xf9, 0x7d, 0xde, 0x89, 0x5e, 0x4f, 0xa7, 0x5d,
+	0xc2, 0x22, 0x98, 0xcc, 0xf9, 0x00, 0xad, 0xe9, 0xcd, 0x61, 0xd0, 0x2d, 0x85, 0x5e, 0x52, 0xbe,
+	0x6f, 0x34, 0x85, 0x54, 0x5d, 0x3d, 0x7b, 0x7d, 0xb1, 0x8b, 0x78, 0x62, 0xd7, 0xbb, 0x66, 0x59,
+	0x4d, 0xaa, 0x1a, 0x0d, 0xa7, 0xed, 0x58, 0x73, 0xed, 0xbc, 0xa1, 0x96, 0xb3, 0x8f, 0x8a, 0x32,
+	0x19, 0xb0, 0x80, 0x4c, 0xc7, 0x38, 0x75, 0x9c, 0x3c, 0x58, 0xff, 0x8c, 0xab, 0xd6, 0xfd, 0xb8,
+	0x6a, 0xfd, 0x37, 0xae, 0x5a, 0x7f, 0x3c, 0x56, 0x97, 0xee, 0x1f, 0xab, 0x4b, 0x0f, 0x8f, 0xd5,
+	0x25, 0xe4, 0x04, 0xbc, 0xbf, 0x30, 0xa5, 0x13, 0xa4, 0xe7, 0x9a, 0x6e, 0xe6, 0x96, 0xf5, 0xcb,
+	0xd7, 0x11, 0x95, 0xdd, 0x41, 0xc7, 0x0d, 0x78, 0xdf, 0xd3, 0x4b, 0x5c, 0xff, 0xc6, 0xbf, 0x46,
+	0x5e, 0xd0, 0xa3, 0xc0, 0xa4, 0x47, 0x99, 0x84, 0x84, 0x91, 0x9e, 0x17, 0x77, 0xbc, 0xf9, 0x3d,
+	0xff, 0x95, 0xfa, 0x18, 0xfa, 0x7f, 0xe5, 0xec, 0xb3, 0xe3, 0x9f, 0xff, 0xce, 0x6d, 0x9c, 0x29,
+	0xa8, 0x63, 0x05, 0xd5, 0xf6, 0xff, 0x35, 0x8e, 0x4b, 0xe5, 0xb8, 0x6c, 0xfb, 0xe3, 0x5c, 0x65,
+	0xde, 0x71, 0x79, 0xd1, 0x3a, 0xf9, 0x0e, 0x24, 0x49, 0x3b, 0x7d, 0x95, 0xdb, 0x54, 0xc1, 0x66,
+	0x53, 0x45, 0x9b, 0xcd, 0xb6, 0xdf, 0x59, 0x51, 0x7f, 0x20, 0x47, 0xaf, 0x03, 0x00, 0x00, 0xff,
+	0xff, 0x13, 0x75, 0xcc, 0xf1, 0xf4, 0x06, 0x00, 0x00,
+}
+
+func (m *QueryParamsResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryParamsResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryParamsResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Params != nil {
+		{
+			size, err := m.Params.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintQuery(dAtA, i, uint64(size))
+		}
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
 }
 
 func (m *QueryVerdictsRequest) Marshal() (dAtA []byte, err error) {
@@ -652,20 +947,20 @@ func (m *QueryCertifyFeeRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) 
 		dAtA[i] = 0x18
 	}
 	if len(m.Indexes) > 0 {
-		dAtA4 := make([]byte, len(m.Indexes)*10)
-		var j3 int
+		dAtA5 := make([]byte, len(m.Indexes)*10)
+		var j4 int
 		for _, num := range m.Indexes {
 			for num >= 1<<7 {
-				dAtA4[j3] = uint8(uint64(num)&0x7f | 0x80)
+				dAtA5[j4] = uint8(uint64(num)&0x7f | 0x80)
 				num >>= 7
-				j3++
+				j4++
 			}
-			dAtA4[j3] = uint8(num)
-			j3++
+			dAtA5[j4] = uint8(num)
+			j4++
 		}
-		i -= j3
-		copy(dAtA[i:], dAtA4[:j3])
-		i = encodeVarintQuery(dAtA, i, uint64(j3))
+		i -= j4
+		copy(dAtA[i:], dAtA5[:j4])
+		i = encodeVarintQuery(dAtA, i, uint64(j4))
 		i--
 		dAtA[i] = 0x12
 	}
@@ -720,6 +1015,172 @@ func (m *QueryCertifyFeeResponse) MarshalToSizedBuffer(dAtA []byte) (int, error)
 		i = encodeVarintQuery(dAtA, i, uint64(m.Digests))
 		i--
 		dAtA[i] = 0x8
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryPinsRequest) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryPinsRequest) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryPinsRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Pagination != nil {
+		{
+			size, err := m.Pagination.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintQuery(dAtA, i, uint64(size))
+		}
+		i--
+		dAtA[i] = 0x12
+	}
+	if len(m.Dataset) > 0 {
+		i -= len(m.Dataset)
+		copy(dAtA[i:], m.Dataset)
+		i = encodeVarintQuery(dAtA, i, uint64(len(m.Dataset)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *PinStatus) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *PinStatus) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *PinStatus) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Expected {
+		i--
+		if m.Expected {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x20
+	}
+	if m.Disputed {
+		i--
+		if m.Disputed {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x18
+	}
+	if m.Power != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.Power))
+		i--
+		dAtA[i] = 0x10
+	}
+	if m.Pin != nil {
+		{
+			size, err := m.Pin.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintQuery(dAtA, i, uint64(size))
+		}
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *QueryPinsResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *QueryPinsResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *QueryPinsResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Pagination != nil {
+		{
+			size, err := m.Pagination.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintQuery(dAtA, i, uint64(size))
+		}
+		i--
+		dAtA[i] = 0x2a
+	}
+	if m.Height != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.Height))
+		i--
+		dAtA[i] = 0x20
+	}
+	if m.WatchedPower != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.WatchedPower))
+		i--
+		dAtA[i] = 0x18
+	}
+	if m.TotalPower != 0 {
+		i = encodeVarintQuery(dAtA, i, uint64(m.TotalPower))
+		i--
+		dAtA[i] = 0x10
+	}
+	if len(m.Pins) > 0 {
+		for iNdEx := len(m.Pins) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Pins[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintQuery(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0xa
+		}
 	}
 	return len(dAtA) - i, nil
 }
@@ -819,6 +1280,19 @@ func encodeVarintQuery(dAtA []byte, offset int, v uint64) int {
 	dAtA[offset] = uint8(v)
 	return base
 }
+func (m *QueryParamsResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if m.Params != nil {
+		l = m.Params.Size()
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	return n
+}
+
 func (m *QueryVerdictsRequest) Size() (n int) {
 	if m == nil {
 		return 0
@@ -919,6 +1393,73 @@ func (m *QueryCertifyFeeResponse) Size() (n int) {
 	return n
 }
 
+func (m *QueryPinsRequest) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Dataset)
+	if l > 0 {
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	if m.Pagination != nil {
+		l = m.Pagination.Size()
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	return n
+}
+
+func (m *PinStatus) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if m.Pin != nil {
+		l = m.Pin.Size()
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	if m.Power != 0 {
+		n += 1 + sovQuery(uint64(m.Power))
+	}
+	if m.Disputed {
+		n += 2
+	}
+	if m.Expected {
+		n += 2
+	}
+	return n
+}
+
+func (m *QueryPinsResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if len(m.Pins) > 0 {
+		for _, e := range m.Pins {
+			l = e.Size()
+			n += 1 + l + sovQuery(uint64(l))
+		}
+	}
+	if m.TotalPower != 0 {
+		n += 1 + sovQuery(uint64(m.TotalPower))
+	}
+	if m.WatchedPower != 0 {
+		n += 1 + sovQuery(uint64(m.WatchedPower))
+	}
+	if m.Height != 0 {
+		n += 1 + sovQuery(uint64(m.Height))
+	}
+	if m.Pagination != nil {
+		l = m.Pagination.Size()
+		n += 1 + l + sovQuery(uint64(l))
+	}
+	return n
+}
+
 func (m *QueryChangesRequest) Size() (n int) {
 	if m == nil {
 		return 0
@@ -963,6 +1504,92 @@ func sovQuery(x uint64) (n int) {
 }
 func sozQuery(x uint64) (n int) {
 	return sovQuery(uint64((x << 1) ^ uint64((int64(x) >> 63))))
+}
+func (m *QueryParamsResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryParamsResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryParamsResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Params", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Params == nil {
+				m.Params = &Params{}
+			}
+			if err := m.Params.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
 }
 func (m *QueryVerdictsRequest) Unmarshal(dAtA []byte) error {
 	l := len(dAtA)
@@ -1622,6 +2249,446 @@ func (m *QueryCertifyFeeResponse) Unmarshal(dAtA []byte) error {
 					break
 				}
 			}
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryPinsRequest) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryPinsRequest: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryPinsRequest: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Dataset", wireType)
+			}
+			var stringLen uint64
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				stringLen |= uint64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			intStringLen := int(stringLen)
+			if intStringLen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + intStringLen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Dataset = string(dAtA[iNdEx:postIndex])
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Pagination", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Pagination == nil {
+				m.Pagination = &v1beta1.PageRequest{}
+			}
+			if err := m.Pagination.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *PinStatus) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: PinStatus: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: PinStatus: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Pin", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Pin == nil {
+				m.Pin = &Pin{}
+			}
+			if err := m.Pin.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 2:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Power", wireType)
+			}
+			m.Power = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Power |= int64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 3:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Disputed", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.Disputed = bool(v != 0)
+		case 4:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Expected", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.Expected = bool(v != 0)
+		default:
+			iNdEx = preIndex
+			skippy, err := skipQuery(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *QueryPinsResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowQuery
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: QueryPinsResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: QueryPinsResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Pins", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Pins = append(m.Pins, &PinStatus{})
+			if err := m.Pins[len(m.Pins)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 2:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field TotalPower", wireType)
+			}
+			m.TotalPower = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.TotalPower |= int64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 3:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field WatchedPower", wireType)
+			}
+			m.WatchedPower = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.WatchedPower |= int64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 4:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Height", wireType)
+			}
+			m.Height = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Height |= int64(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 5:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Pagination", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowQuery
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthQuery
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthQuery
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Pagination == nil {
+				m.Pagination = &v1beta1.PageResponse{}
+			}
+			if err := m.Pagination.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
 		default:
 			iNdEx = preIndex
 			skippy, err := skipQuery(dAtA[iNdEx:])
