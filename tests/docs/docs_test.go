@@ -58,7 +58,8 @@ func TestTheArchitectureMapsEveryPackage(t *testing.T) {
 		assert.NoError(t, err, "the table names a folder that is gone")
 	}
 	for _, file := range filesEndingIn(t, ".go") {
-		if folder := path.Dir(file); !slices.Contains(mapped, folder) {
+		// The folders of generated protobuf code follow those of the protos.
+		if folder := path.Dir(file); !slices.Contains(mapped, folder) && !strings.HasSuffix(file, ".pb.go") {
 			t.Errorf("the table lacks %s", folder)
 			mapped = append(mapped, folder)
 		}
