@@ -137,8 +137,8 @@ func TestCommands(t *testing.T) {
 		h.fail(t, exitUsage, "$2", "query", join, "--param", "note-1")
 		h.fail(t, exitUsage, "five", "query", join, "--param", "note-1", "--param", "five")
 
-		o := h.succeed(t, "query", "SELECT n FROM items WHERE note = '0xC02aaA39b223FE8D0A0e5C4F27eAD9083C756Cc2'", "-o", "json")
-		require.Regexp(t, `(?m)^note: .*0xC02`, o.stderr)
+		o := h.succeed(t, "query", "SELECT n FROM items WHERE note > '950'", "-o", "json")
+		require.Regexp(t, `(?m)^note: .*is text`, o.stderr)
 		require.Contains(t, o.stdout, `"notes":[`)
 	})
 
