@@ -37,7 +37,7 @@ func defaultSizes() sizes {
 	return sizes{
 		name: "default", tries: 7, repeats: 3, slowRepeats: 2,
 		segment: 200_000, largeSegment: 1_000_000,
-		table: 400_000, iavl: 40_000, calmBlocks: 3000,
+		table: 400_000, iavl: 40_000, calmBlocks: 1500,
 		data: []int{200_000, 400_000, 800_000}, updates: []int{50_000, 100_000, 200_000, 400_000},
 		queries: []int{50_000, 200_000, 400_000}, kvLimit: 200_000,
 		pages: 60_000, segments: 1000,
