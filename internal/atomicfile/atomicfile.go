@@ -7,11 +7,13 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"github.com/google/renameio/v2"
 )
 
-// TempSuffix ends the name of a file that has not been committed. A process that is killed
+// TempPrefix begins the name of a file that has not been committed. A process that is killed
 // leaves such a file behind, and the owner of the folder may delete it.
-const TempSuffix = ".tmp"
+const TempPrefix = "."
 
 // Write replaces the file at path with the parts, one after another.
 func Write(path string, mode fs.FileMode, parts ...[]byte) error {
@@ -28,11 +30,7 @@ func Write(path string, mode fs.FileMode, parts ...[]byte) error {
 }
 
 // File is a file being written. Until Commit, whatever is at its path stays as it is.
-type File struct {
-	temp *os.File
-	path string
-	done bool
-}
+type File struct{ *renameio.PendingFile }
 
 // Create begins a file that will replace path. Only a regular file can be
 // replaced, so that a path such as /dev/null is never renamed over.
@@ -40,37 +38,15 @@ func Create(path string, mode fs.FileMode) (*File, error) {
 	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
 		return nil, fmt.Errorf("cannot write %s: it is not a regular file", path)
 	}
-	temp, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*"+TempSuffix)
+	pending, err := renameio.NewPendingFile(path, renameio.WithTempDir(filepath.Dir(path)), renameio.WithStaticPermissions(mode))
 	if err != nil {
 		return nil, fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
 	}
-	file := &File{temp: temp, path: path}
-	if err := temp.Chmod(mode); err != nil {
-		return nil, errors.Join(err, file.Discard())
-	}
-	return file, nil
+	return &File{pending}, nil
 }
-
-func (f *File) Write(p []byte) (int, error) { return f.temp.Write(p) }
 
 // Commit puts the file in its place.
-func (f *File) Commit() error {
-	f.done = true
-	err := errors.Join(f.temp.Sync(), f.temp.Close())
-	if err == nil {
-		err = os.Rename(f.temp.Name(), f.path)
-	}
-	if err != nil {
-		return errors.Join(err, os.Remove(f.temp.Name()))
-	}
-	return nil
-}
+func (f *File) Commit() error { return errors.Join(f.CloseAtomicallyReplace(), f.Discard()) }
 
 // Discard removes the file, unless it has been committed.
-func (f *File) Discard() error {
-	if f.done {
-		return nil
-	}
-	f.done = true
-	return errors.Join(f.temp.Close(), os.Remove(f.temp.Name()))
-}
+func (f *File) Discard() error { return f.Cleanup() }

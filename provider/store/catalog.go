@@ -49,8 +49,8 @@ func (s *Store) adopt(dataset, name string) error {
 		s.segment(dataset, first)
 	} else if _, err := fmt.Sscanf(name+"\n", treeName+"\n", &id.Index, &id.End); err == nil {
 		s.trees[id] = s.newTreeFile(id)
-	} else if strings.HasSuffix(name, atomicfile.TempSuffix) {
-		return remove(s.path(dataset, name))
+	} else if strings.HasPrefix(name, atomicfile.TempPrefix) || strings.HasSuffix(name, ".tmp") {
+		return remove(s.path(dataset, name)) // the first release's temporary files had only the suffix
 	}
 	return nil
 }
