@@ -192,7 +192,7 @@ func (d *Devnet) resume(ctx context.Context, saved *state, options Options) erro
 	if err := awaitPorts(ctx, saved.BasePort, saved.ports()); err != nil {
 		return err
 	}
-	if saved.Version == releasedVersion {
+	if saved.Version < stateVersion {
 		if err := d.upgrade(); err != nil {
 			return fmt.Errorf("upgrade the devnet in %s: %w", d.Dir, err)
 		}

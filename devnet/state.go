@@ -1,6 +1,7 @@
 package devnet
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -8,7 +9,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"reflect"
 	"slices"
 
 	"github.com/eveca/eveca/internal/atomicfile"
@@ -16,9 +16,8 @@ import (
 
 const (
 	stateFile = "devnet.json"
-	// stateVersion marks a folder of this release, and releasedVersion one that is yet to be upgraded.
-	stateVersion    = 2
-	releasedVersion = 1
+	// stateVersion marks a folder of this release. One with a lower version is yet to be upgraded.
+	stateVersion = 3
 )
 
 // state is what a devnet remembers between runs.
@@ -46,7 +45,7 @@ func loadState(dir string) (*state, error) {
 	if err := decodeJSON(text, &s); err != nil {
 		return nil, fmt.Errorf("%s is damaged: %w", file, err)
 	}
-	if s.Version != stateVersion && s.Version != releasedVersion || s.Config == nil || s.Given == nil {
+	if s.Version < 1 || s.Version > stateVersion || s.Config == nil || s.Given == nil {
 		return nil, fmt.Errorf("%s is from another version of evecad", file)
 	}
 	return &s, s.Config.validate()
@@ -110,19 +109,17 @@ func (s *state) contradiction(options Options) (string, error) {
 	return "another configuration", nil
 }
 
+// madeFrom compares both configurations with today's defaults filled in, since an earlier release had fewer.
 func (s *state) madeFrom(config *Config) (bool, error) {
-	config, err := config.reshaped(Shape{})
-	if err != nil {
-		return false, err
+	var texts [2][]byte
+	for i, c := range []*Config{config, s.Given} {
+		filled, err := c.reshaped(Shape{})
+		if err != nil {
+			return false, err
+		}
+		if texts[i], err = json.Marshal(filled); err != nil {
+			return false, err
+		}
 	}
-	// Through JSON, as the saved one came, so that numbers have the same types.
-	text, err := json.Marshal(config)
-	if err != nil {
-		return false, err
-	}
-	var given Config
-	if err := decodeJSON(text, &given); err != nil {
-		return false, err
-	}
-	return reflect.DeepEqual(&given, s.Given), nil
+	return bytes.Equal(texts[0], texts[1]), nil
 }

@@ -24,9 +24,9 @@ import (
 // last, because its height is what marks a validator as having caught up.
 var chainDatabases = []string{"blockstore.db", "state.db", "evidence.db", "tx_index.db", "application.db"}
 
-// upgrade prepares a folder of the first release for this one. No process may be running.
+// upgrade prepares a folder of an earlier release for this one. No process may be running.
 //
-// This release cannot run the blocks of the last one, so every validator must start it from the
+// This release cannot run the blocks of an earlier one, so every validator must start it from the
 // same height. Those that were killed behind the others therefore get a copy of the chain, and all
 // are told to apply the upgrade in the next block. The folder is marked as upgraded only at the
 // end, and an upgrade that was interrupted is done again.
@@ -47,8 +47,10 @@ func (d *Devnet) upgrade() error {
 		}
 		d.UpgradedAt = ahead.height + 1
 	}
-	if err := d.upgradeSettings(); err != nil {
-		return err
+	if d.state.Version == 1 {
+		if err := d.upgradeSettings(); err != nil {
+			return err
+		}
 	}
 	d.state.Version = stateVersion
 	return d.state.save(d.Dir)
@@ -58,7 +60,7 @@ func (d *Devnet) upgrade() error {
 type nodeState struct {
 	*Validator
 	height int64
-	// released is set if the state is that of the first release.
+	// released is set if the state is that of an earlier release.
 	released bool
 }
 

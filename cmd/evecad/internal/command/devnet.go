@@ -26,7 +26,7 @@ func devnetCommand() *cobra.Command {
 		Short: "Run a local network of validators and providers",
 		Long: `Run a local network of validators, providers and a gateway on loopback, until interrupted.
 
-Run again on the same folder, it resumes, and upgrades a folder of the last release in place.
+Run again on the same folder, it resumes, and upgrades a folder of an earlier release in place.
 DIR/env points evecad, eveca and eveca-sp at it.
 Each process has a folder with its log and pid, and one that is killed is started again.`,
 		Example: "  evecad devnet --home /tmp/devnet --validators 4 --cheat forge:0.01\n  . /tmp/devnet/env   # in another shell",
