@@ -15,8 +15,6 @@ jobs:
     steps:
       - uses: actions/checkout@v4
         with:
-          # The upgrade test and the API check build the last release from the history.
-          fetch-depth: 0
           persist-credentials: false
       - uses: actions/setup-go@v5
         with:

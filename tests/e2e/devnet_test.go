@@ -31,20 +31,20 @@ type devnet struct {
 // startDevnet takes the content of a config.yml, or "" for the built-in one.
 func startDevnet(t *testing.T, config string, flags ...string) *devnet {
 	t.Helper()
-	return newShell(t).startDevnet(t, config, flags...)
-}
-
-func (s shell) startDevnet(t *testing.T, config string, flags ...string) *devnet {
-	t.Helper()
-	d := &devnet{shell: s}
+	d := &devnet{shell: newShell(t)}
 	d.home = d.path("devnet")
 	if config != "" {
 		flags = append(flags, "--config", d.write(t, "config.yml", config))
 	}
 	d.launch(t, append(flags, "--base-port", "0")...)
+	d.sourceEnv(t)
+	return d
+}
+
+func (d *devnet) sourceEnv(t *testing.T) {
+	t.Helper()
 	sourced := d.ok(t, "sh -c", `. "$0" && env | grep ^EVECA`, d.file("env"))
 	d.shell = d.with(strings.Split(sourced, "\n")...)
-	return d
 }
 
 func (d *devnet) launch(t *testing.T, flags ...string) {

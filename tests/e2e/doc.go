@@ -2,7 +2,5 @@
 //
 // The tests need the e2e build tag, and install the programs into a temporary folder first.
 // To test others, such as those of a release archive, set EVECA_E2E_BIN to their folder.
-// The tests of the upgrade also build the last release from git history, unless
-// EVECA_E2E_RELEASED_BIN names a folder that holds its programs.
-// A test that fails prints the end of each process's log.
+// The tests of the upgrade start from the homes that each release left, which are frozen in testdata.
 package e2e

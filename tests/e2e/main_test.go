@@ -32,7 +32,6 @@ func runTests(m *testing.M) (status int, err error) {
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
 
-	releasedBin = prepareRelease(os.Getenv("EVECA_E2E_RELEASED_BIN"), filepath.Join(dir, "released"))
 	bin := os.Getenv("EVECA_E2E_BIN")
 	if bin == "" {
 		bin = filepath.Join(dir, "bin")

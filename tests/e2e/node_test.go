@@ -69,15 +69,8 @@ func (n *node) launch(t *testing.T, height int64, flags ...string) *daemon {
 
 func TestAChainMadeByHandRestartsFromAnExportMidAudit(t *testing.T) {
 	t.Parallel()
-	t.Run("of this release", func(t *testing.T) { testExportMidAudit(t, newShell(t)) })
-	t.Run("of the last release", func(t *testing.T) { testExportMidAudit(t, newShell(t).released(t)) })
-}
-
-// testExportMidAudit runs a chain with the shell's programs, and goes on from its export with this release's.
-func testExportMidAudit(t *testing.T, s shell) {
-	t.Parallel()
 	const count = 9000
-	n := s.newChain(t, map[string]string{"checkpoint_objects": strconv.Itoa(count)})
+	n := newShell(t).newChain(t, map[string]string{"checkpoint_objects": strconv.Itoa(count)})
 	process := n.launch(t, 2)
 
 	wire := newTripwire(t, n.rpc)
@@ -93,7 +86,6 @@ func testExportMidAudit(t *testing.T, s shell) {
 	require.Zero(t, process.stop(t, syscall.SIGTERM))
 	require.NotContains(t, read(t, process.log), "leveldb: closed", "a clean stop must not look like damage")
 	n.ok(t, "evecad export --output-document exported.json")
-	n.shell, operator = n.current(), operator.current()
 	n.ok(t, "evecad genesis validate exported.json")
 	n.ok(t, "evecad comet unsafe-reset-all")
 	require.NoError(t, os.Rename(n.path("exported.json"), n.config("genesis.json")))
@@ -105,7 +97,6 @@ func testExportMidAudit(t *testing.T, s shell) {
 	v := n.awaitVerdict(t, "orders", 1)
 	require.Equal(t, passed, v.Kind, v.Reason)
 	require.Equal(t, open.Ranges, v.Token.Ranges)
-	require.Contains(t, n.ok(t, "evecad query challenge params -o json"), defaultMinRanges)
 	n.ok(t, "eveca init --private-providers --node "+n.rpc+" --genesis", n.config("genesis.json"))
 	n.ask(t, byRange, "orders", count).requireFromIndex(t, count)
 }

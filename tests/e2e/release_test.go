@@ -3,58 +3,33 @@
 package e2e
 
 import (
-	"errors"
-	"fmt"
-	"os"
-	"os/exec"
 	"path/filepath"
-	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/eveca/eveca/testutil/frozen"
 )
 
-// release is the commit of the release that the v2 upgrade starts from.
-const release = "7821273"
+// frozenRows is how many orders each frozen devnet had when its proof was saved.
+const frozenRows = 1500
 
-// defaultMinRanges is how a parameter that the release lacked shows once it has its default.
-const defaultMinRanges = `"min_ranges":"16"`
-
-var errNoHistory = errors.New("this is no git checkout, so the last release cannot be built: set EVECA_E2E_RELEASED_BIN")
-
-// releasedBin returns the folder of the release's programs.
-var releasedBin func() (string, error)
-
-// prepareRelease returns a function that gives the prebuilt folder, or else builds the release
-// into dir when it is first called.
-func prepareRelease(prebuilt, dir string) func() (string, error) {
-	return sync.OnceValues(func() (string, error) {
-		if prebuilt != "" {
-			return filepath.Abs(prebuilt)
-		}
-		if _, err := os.Stat(filepath.Join(root, ".git")); err != nil {
-			return "", errNoHistory
-		}
-		if printed, err := exec.Command(filepath.Join(root, "scripts", "build-release.sh"), release, dir).CombinedOutput(); err != nil {
-			return "", fmt.Errorf("build the release: %w\n%s", err, printed)
-		}
-		return dir, nil
-	})
-}
-
-// released returns the shell with the programs of the last release.
-func (s shell) released(t *testing.T) shell {
-	t.Helper()
-	var err error
-	if s.bin, err = releasedBin(); errors.Is(err, errNoHistory) {
-		t.Skip(err)
+// forEachRelease runs a test on a stopped devnet that each release left: "killed" or "halted".
+// testdata/generate_test.go says what happened in them. Each has ports of its own.
+func forEachRelease(t *testing.T, name string, test func(*testing.T, *devnet)) {
+	for _, release := range frozen.Releases {
+		t.Run(release, func(t *testing.T) {
+			t.Parallel()
+			dir := filepath.Join(frozen.Unpack(t, filepath.Join("testdata", release+".tar.zst")), name)
+			test(t, &devnet{shell: shell{dir: dir, env: []string{"HOME=" + dir}}, home: filepath.Join(dir, "devnet")})
+		})
 	}
-	require.NoError(t, err)
-	return s
 }
 
-// current returns the shell with the programs under test.
-func (s shell) current() shell {
-	s.bin = ""
-	return s
+// requireTheSavedProofOpens checks the release's proof against the release's client home.
+func (d *devnet) requireTheSavedProofOpens(t *testing.T) {
+	t.Helper()
+	saved := decode[answer](t, d.ok(t, "eveca verify -o json old.proof"))
+	require.Equal(t, byRange.want(frozenRows), saved.column("seq"))
+	saved.requireFromIndex(t, frozenRows)
 }

@@ -25,8 +25,6 @@ const waitLimit = 4 * time.Minute
 type shell struct {
 	dir string
 	env []string
-	// bin, if set, holds the three programs to run in place of those on PATH.
-	bin string
 }
 
 // newShell returns a shell in an empty folder, which is also its user's home.
@@ -47,9 +45,6 @@ func (s shell) path(names ...string) string {
 // command splits line at its spaces, and adds more as they are.
 func (s shell) command(ctx context.Context, line string, more ...string) *exec.Cmd {
 	argv := append(strings.Fields(line), more...)
-	if strings.HasPrefix(argv[0], "eveca") {
-		argv[0] = filepath.Join(s.bin, argv[0])
-	}
 	cmd := exec.CommandContext(ctx, argv[0], argv[1:]...)
 	cmd.Dir, cmd.Env = s.dir, append(os.Environ(), s.env...)
 	return cmd

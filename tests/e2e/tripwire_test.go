@@ -21,20 +21,18 @@ import (
 // call is a request to a node's RPC.
 type call struct {
 	Params struct {
-		// Data is a query's request, in hex.
-		Path, Data string
-		Tx         []byte
+		Path string
+		Tx   []byte
 	}
 }
 
-// These match the calls that a provider or an import makes at each of its steps.
+// These match the calls that a provider makes at each of its steps.
 var (
 	fetchesObjects  = func(c call) bool { return c.Params.Path == "/eveca.dataset.v1.Query/Objects" }
 	sendsCommitment = func(c call) bool { return bytes.Contains(c.Params.Tx, []byte("/eveca.spregistry.v1.MsgCommit")) }
 	// A provider reads a single commitment to answer its token, and to reserve the fee for that.
 	// So the token may not be open yet.
 	startsOnAToken = func(c call) bool { return c.Params.Path == "/eveca.spregistry.v1.Query/Commitment" }
-	sendsRows      = func(c call) bool { return bytes.Contains(c.Params.Tx, []byte("/eveca.dataset.v1.MsgAppend")) }
 	sendsResponse  = func(c call) bool { return bytes.Contains(c.Params.Tx, []byte("/eveca.audit.v1.MsgRespond")) }
 )
 
