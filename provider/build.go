@@ -88,10 +88,9 @@ func (b *builder) work(ctx context.Context, j *job) error {
 			spec = work.newest.spec // this one has the hash sum to check
 		}
 		digest, err := b.store.Ensure(ctx, spec, b.node)
-		if err != nil {
+		if b.progress.synced(spec, err); err != nil {
 			return err
 		}
-		b.progress.synced(spec)
 		if isCandidate {
 			built = append(built, builtTree{work.newest, digest})
 		}

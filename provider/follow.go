@@ -1,6 +1,7 @@
 package provider
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -8,7 +9,6 @@ import (
 	"time"
 
 	"github.com/eveca/eveca/provider/chain"
-	audittypes "github.com/eveca/eveca/x/audit/types"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
@@ -19,15 +19,27 @@ const replanEvery = time.Minute
 
 // view is the chain as of one poll. It is immutable.
 type view struct {
-	height  int64
-	time    time.Time
-	account account
-	heads   map[string]datasettypes.Head
-	plans   map[string]*plan
+	height     int64
+	time       time.Time
+	account    account
+	heads      map[string]datasettypes.Head
+	plans      map[string]*plan
+	validators *chain.Validators
+	// duties is empty unless this is a validator's watcher.
+	duties []duty
 }
 
 // names returns the datasets that have a plan, in order.
 func (v *view) names() []string { return slices.Sorted(maps.Keys(v.plans)) }
+
+// pins returns those of all datasets, the nearest deadline first.
+func (v *view) pins() (pins []pin) {
+	for _, name := range v.names() {
+		pins = append(pins, v.plans[name].pins...)
+	}
+	slices.SortStableFunc(pins, func(a, b pin) int { return cmp.Compare(a.status.Pin.Deadline, b.status.Pin.Deadline) })
+	return pins
+}
 
 // follower polls the chain and publishes a view for each block. It reads the provider's own
 // records, and those of the datasets that changed (changes.go).
@@ -46,6 +58,9 @@ type follower struct {
 	// registered says of each provider whether it could commit at the height registeredAt.
 	registered   map[string]bool
 	registeredAt int64
+	// validators were read at the height validatorsAt.
+	validators   *chain.Validators
+	validatorsAt int64
 	warnings     throttle
 }
 
@@ -71,8 +86,8 @@ func (f *follower) step(ctx context.Context) error {
 	if v == nil {
 		return err
 	}
-	f.view.Store(v)
-	f.warn(v.account)
+	f.logDuties(f.view.Swap(v), v)
+	f.warn(v)
 	return f.logVerdicts(ctx, v.account)
 }
 
@@ -101,8 +116,13 @@ func (f *follower) poll(ctx context.Context) (*view, error) {
 
 	// Datasets are read last, so that each has the segments and indexes that other records name.
 	v := &view{height: tip.Height, time: tip.Time, account: account, plans: make(map[string]*plan, len(f.datasets))}
+	if err := f.readValidators(ctx, v); err != nil {
+		return nil, err
+	}
 	for name, d := range f.datasets {
 		if d.stale || time.Since(d.planned) >= replanEvery {
+			// The metrics show each pin's power, and the chain does not report an endorsement as a change.
+			d.stale = d.stale || len(d.pins) > 0
 			if err := f.update(ctx, name, d, v); err != nil {
 				return nil, err
 			}
@@ -118,6 +138,22 @@ func (f *follower) poll(ctx context.Context) (*view, error) {
 		f.firstHeight = height
 	}
 	return v, nil
+}
+
+// readValidators gives a view the validators, and a watcher's duties among them. A provider needs
+// them only for its metrics, so it reads them seldom.
+func (f *follower) readValidators(ctx context.Context, v *view) error {
+	if f.role == Watch || f.validators == nil || v.height-f.validatorsAt > roundBlocks {
+		validators, err := f.node.Validators(ctx)
+		if err != nil {
+			return err
+		}
+		f.validators, f.validatorsAt = validators, v.height
+	}
+	if v.validators = f.validators; f.role == Watch {
+		v.duties = dutiesOf(v.validators, f.address, f.config.Provider.Validator)
+	}
+	return nil
 }
 
 // noteDefended gives each dataset its part of the commitments that the provider must defend.
@@ -203,49 +239,4 @@ func (f *follower) read(ctx context.Context, name string, r *records, in planInp
 		f.noteHead(name, r.dataset.Head)
 	}
 	return err
-}
-
-// logVerdicts logs and counts the provider's new verdicts, starting with the last page of them.
-// No other job depends on it.
-func (f *follower) logVerdicts(ctx context.Context, a account) (err error) {
-	if f.role == Watch || !a.registered {
-		return nil
-	}
-	var verdicts []audittypes.Verdict
-	if f.lastVerdict == nil {
-		if verdicts, err = f.node.NewestVerdicts(ctx, f.address); err == nil {
-			f.lastVerdict = new(uint64)
-		}
-	} else {
-		verdicts, err = f.node.Verdicts(ctx, f.address, *f.lastVerdict)
-	}
-	for _, v := range verdicts {
-		*f.lastVerdict = v.Id
-		f.metrics.verdicts.WithLabelValues(verdictLabels[v.Kind]).Inc()
-		log := f.log.With("commitment", v.CommitmentId, "tree", treeOf(v.Target).String(), "height", v.Height)
-		if v.Kind != audittypes.VerdictPassed {
-			log.Error("penalised", "verdict", verdictLabels[v.Kind], "slashed", v.Slashed.String(), "reason", v.Reason)
-		} else if v.Height >= f.firstHeight {
-			log.Info("passed audit")
-		}
-	}
-	return err
-}
-
-func (f *follower) warn(a account) {
-	for _, name := range f.config.Provider.Datasets {
-		if _, exists := f.heads[name]; !exists && f.warnings.allow(name) {
-			f.log.Warn("provider.datasets names a dataset that the chain does not have yet", "dataset", name)
-		}
-	}
-	if f.role == Watch {
-		return
-	}
-	if err := a.canCommit(); err != nil && f.warnings.allow("cannot commit") {
-		f.log.Warn("serving, but not committing", "reason", err)
-	}
-	if a.lowOnFees() && f.warnings.allow("low fees") {
-		f.log.Warn("fee balance is low: send coins to the provider's address",
-			"address", f.address, "balance", a.balance.String(), "warn_below", a.advisedBalance().String())
-	}
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
@@ -28,6 +29,9 @@ type progress struct {
 	nodeErr error
 	// ends holds the greatest end synced, by dataset and by the segment's first id.
 	ends map[string]map[uint64]uint64
+	// unwritten is the last tree that the store failed to write, unless it has succeeded since.
+	unwritten   store.TreeID
+	unwrittenAt time.Time
 }
 
 func newProgress() *progress {
@@ -46,14 +50,32 @@ func (p *progress) node() error {
 	return p.nodeErr
 }
 
-func (p *progress) synced(spec store.Spec) {
+// synced notes how an attempt ended to store a tree, or its objects.
+func (p *progress) synced(spec store.Spec, err error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	if errors.Is(err, store.ErrWrite) {
+		p.unwritten, p.unwrittenAt = spec.ID(), time.Now()
+	}
+	if err != nil {
+		return
+	}
+	if spec.ID() == p.unwritten {
+		p.unwrittenAt = time.Time{}
+	}
 	name := spec.ID().Dataset
 	if p.ends[name] == nil {
 		p.ends[name] = map[uint64]uint64{}
 	}
 	p.ends[name][spec.First] = max(p.ends[name][spec.First], spec.End)
+}
+
+// cannotWrite reports whether the store's writes are failing. A tree that is still wanted is tried
+// again within lastRetry, so an older failure no longer counts.
+func (p *progress) cannotWrite() bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return time.Since(p.unwrittenAt) < 2*lastRetry
 }
 
 func (p *progress) objects(dataset string) (count uint64) {
@@ -73,6 +95,8 @@ func (p *Provider) unready() string {
 		return "the node is catching up"
 	case err != nil:
 		return "the node does not answer"
+	case p.progress.cannotWrite():
+		return "cannot write to the store: check its disk"
 	case !p.progress.caughtUp.Load():
 		return "syncing"
 	}

@@ -22,9 +22,9 @@ var verdictLabels = map[audittypes.VerdictKind]string{
 }
 
 type metrics struct {
-	registry                                         *prometheus.Registry
-	failures, verdicts                               *prometheus.CounterVec
-	commitments, responseBytes, mismatches, disputes prometheus.Counter
+	registry                                                       *prometheus.Registry
+	failures, verdicts                                             *prometheus.CounterVec
+	commitments, responseBytes, mismatches, disputes, endorsements prometheus.Counter
 }
 
 func newMetrics(p *Provider) *metrics {
@@ -38,11 +38,12 @@ func newMetrics(p *Provider) *metrics {
 	m := &metrics{
 		registry:      registry,
 		failures:      factory.NewCounterVec(counter("failures", "Steps that failed or were held back, to be tried again."), []string{"job"}),
-		verdicts:      factory.NewCounterVec(counter("verdicts", "Verdicts on this provider, with up to 200 from before the start."), []string{"kind"}),
+		verdicts:      factory.NewCounterVec(counter("verdicts", "Verdicts on this provider since the start."), []string{"kind"}),
 		commitments:   factory.NewCounter(counter("commitments", "Commitments made.")),
 		responseBytes: factory.NewCounter(counter("response_bytes", "Bytes of proof sent in answer to tokens.")),
 		mismatches:    factory.NewCounter(counter("wrong_digests", "Wrong digests of others that were found and dealt with.")),
 		disputes:      factory.NewCounter(counter("disputes", "Disputes sent.")),
+		endorsements:  factory.NewCounter(counter("endorsements", "Endorsements sent.")),
 	}
 	for _, kind := range verdictLabels {
 		m.verdicts.WithLabelValues(kind) // an alert on a rise needs the zero
@@ -70,11 +71,12 @@ func (c viewCollector) Collect(out chan<- prometheus.Metric) {
 	a := v.account
 	gauge("height", "The last block seen.", float64(v.height))
 	gauge("fee_balance", "The account's balance, in the denom of fees.", amount(a.balance.Amount))
+	gauge("fee_balance_low", "1 if the balance should be topped up.", oneIf(a.lowOnFees()))
+	collectEndorsement(v, emit)
 	if c.role == Watch {
 		return
 	}
 	gauge("fee_reserve", "The part of the balance that responses may need.", amount(a.reserve()))
-	gauge("fee_balance_low", "1 if the balance should be topped up.", oneIf(a.lowOnFees()))
 	gauge("can_commit", "1 if registered with enough bond, and neither jailed nor unbonding.", oneIf(a.canCommit() == nil))
 	gauge("jailed", "1 if jailed or banned.", oneIf(a.provider.Jailed || a.provider.Banned))
 	gauge("bond", "The bond.", amount(a.provider.Bond.Amount))
@@ -92,6 +94,31 @@ func (c viewCollector) Collect(out chan<- prometheus.Metric) {
 			emit("lag_objects", "Objects in checkpoints that are not synced and indexed yet.",
 				prometheus.Labels{"dataset": name}, float64(cut-min(cut, c.progress.objects(name))))
 		}
+	}
+}
+
+func collectEndorsement(v *view, emit func(name, help string, labels prometheus.Labels, value float64)) {
+	var own int64
+	for _, d := range v.duties {
+		own += d.power
+	}
+	emit("bonded_power", "The power of all validators.", nil, float64(v.validators.TotalPower))
+	emit("watched_power", "The power of the validators that have named a watcher.", nil, float64(v.validators.WatchedPower))
+	emit("own_power", "The power of the validators that this process endorses for.", nil, float64(own))
+	for name, plan := range v.plans {
+		digests, labels := plan.digests, prometheus.Labels{"dataset": name}
+		if digests.Exact+len(digests.Pins) == 0 {
+			continue
+		}
+		emit("exact_digests", "Segments of indexes that have an exact digest.", labels, float64(digests.Exact))
+		emit("endorsed_digests", "Exact digests that rest on endorsements.", labels, float64(digests.Endorsed))
+		emit("pinned_digests", "Digests that wait to become exact.", labels, float64(len(digests.Pins)))
+		overdue, leastPower := 0.0, math.Inf(1)
+		for _, pin := range digests.Pins {
+			overdue, leastPower = overdue+oneIf(pin.Overdue), min(leastPower, float64(pin.Power))
+		}
+		emit("overdue_digests", "Pinned digests whose deadline has passed.", labels, overdue)
+		emit("pinned_power", "The least power that has endorsed a pinned digest, up to a minute ago, or +Inf.", labels, leastPower)
 	}
 }
 

@@ -28,6 +28,10 @@ type plan struct {
 	// commitments are to be checked.
 	accepted       []claim
 	lastCommitment uint64
+	pins           []pin
+	// underAudit has the claim of the oldest commitment without a verdict in each index and segment.
+	underAudit []claim
+	digests    DigestReport
 }
 
 // indexSegment names one index of one segment, which has at most one accepted digest.
@@ -102,12 +106,10 @@ func (w *segmentWork) underAuditSince(end uint64) (height int64, found bool) {
 	return 0, false
 }
 
-// claim is a digest that is accepted, or that somebody has committed to.
-type claim struct {
-	spec   store.Spec
-	digest object.Hash
-	// exact is set if validators built the tree.
-	exact bool
+// pin is a digest that waits to become exact.
+type pin struct {
+	claim
+	status audittypes.PinStatus
 }
 
 // planInput is what a plan depends on beside the dataset's records.
@@ -145,12 +147,15 @@ func makePlan(r *records, in planInput) (*plan, error) {
 		}
 	}
 	p.planAccepted()
+	p.planPins()
 	if in.serve {
 		p.planNewest()
+	}
+	if in.serve || in.watch {
 		p.planUnderAudit()
 	}
 	if in.watch {
-		p.plan.lastCommitment = r.commitments.last
+		p.plan.lastCommitment, p.plan.digests = r.commitments.last, reportDigests(r.dataset.Name, r.accepted, r.pins)
 	}
 	return p.plan, errors.Join(p.errs...)
 }
@@ -163,6 +168,14 @@ func (p *planner) spec(index uint32, span datasettypes.Span, entries uint64) (st
 	return spec, err == nil
 }
 
+func (p *planner) claim(index uint32, span datasettypes.Span, entries uint64, digest []byte) (claim, bool) {
+	c, err := newClaim(p.dataset, index, span, entries, digest)
+	if err != nil {
+		p.errs = append(p.errs, err)
+	}
+	return c, err == nil
+}
+
 func (p *planner) hold(spec store.Spec) {
 	if !p.plan.held[spec.ID()] {
 		p.plan.held[spec.ID()] = true
@@ -170,23 +183,41 @@ func (p *planner) hold(spec store.Spec) {
 	}
 }
 
-// planAccepted holds the trees that clients ask for, and lists their digests to be checked.
+// planAccepted holds the trees that clients ask for, and lists their digests to be checked. Those
+// are the last exact and the newest digest of each segment and index.
 func (p *planner) planAccepted() {
 	for _, index := range p.accepted {
 		for i := range index.Digests {
-			a := &index.Digests[i]
-			c, err := newClaim(p.dataset, index.Index, a.Span, a.Entries, a.Digest)
-			if err != nil {
-				p.errs = append(p.errs, err)
-				continue
+			newest := &index.Digests[i]
+			p.acceptedIn[indexSegment{p.dataset.Name, index.Index, newest.Span.First}] = newest
+			if newest.LastExact != nil {
+				p.planDigest(index.Index, newest.LastExact)
 			}
-			p.acceptedIn[indexSegmentOf(c.spec)] = a
-			if p.serve {
-				p.hold(c.spec)
-			}
-			if c.exact = a.Assurance == audittypes.AssuranceExact; p.watch && !a.Disputed {
-				p.plan.accepted = append(p.plan.accepted, c)
-			}
+			p.planDigest(index.Index, newest)
+		}
+	}
+}
+
+func (p *planner) planDigest(index uint32, a *audittypes.AcceptedDigest) {
+	c, ok := p.claim(index, a.Span, a.Entries, a.Digest)
+	if ok && p.serve {
+		p.hold(c.spec)
+	}
+	c.settled, c.acceptedAt = a.Settled(), a.Height
+	if ok && p.watch && !a.Disputed {
+		p.plan.accepted = append(p.plan.accepted, c)
+	}
+}
+
+// planPins holds the pinned trees, which clients ask for as soon as they are exact.
+func (p *planner) planPins() {
+	for _, status := range p.pins {
+		c, ok := p.claim(status.Pin.Target.Index, status.Pin.Span, status.Pin.Entries, status.Pin.Digest)
+		if ok && p.serve {
+			p.hold(c.spec)
+		}
+		if ok {
+			p.plan.pins = append(p.plan.pins, pin{c, status})
 		}
 	}
 }
@@ -258,27 +289,26 @@ func (p *planner) checkpointKept(accepted *audittypes.AcceptedDigest) bool {
 	return p.height+turnBlocks < int64(accepted.Span.MaxHeight+p.params.Dataset.CheckpointRetention)
 }
 
-// planUnderAudit holds the trees that the next verdict can make accepted. Those are the trees of the
+// planUnderAudit plans for the trees that the next verdict can make accepted. Those are the trees of the
 // commitments beyond the accepted checkpoint: any verdict would have moved the accepted digest there.
 func (p *planner) planUnderAudit() {
+	listed := map[indexSegment]bool{}
 	for _, c := range p.commitments.recent {
 		key := indexSegmentOfCommitment(c)
 		if accepted := p.acceptedIn[key]; accepted != nil && c.Target.End <= accepted.Span.End {
 			continue
 		}
-		if spec, ok := p.spec(c.Target.Index, c.Span, c.Entries); ok {
-			p.hold(spec)
+		claim, ok := p.claim(c.Target.Index, c.Span, c.Entries, c.Digest)
+		if ok && p.serve {
+			p.hold(claim.spec)
+		}
+		if ok && !listed[key] {
+			listed[key], p.plan.underAudit = true, append(p.plan.underAudit, claim)
 		}
 		if w := p.plan.work[key]; w != nil && c.Provider != p.self {
 			w.underAudit = append(w.underAudit, c)
 		}
 	}
-}
-
-func newClaim(dataset *chain.Dataset, index uint32, span datasettypes.Span, entries uint64, digest []byte) (claim, error) {
-	spec, specErr := dataset.Spec(index, span, entries)
-	hash, hashErr := object.HashFromBytes(digest)
-	return claim{spec: spec, digest: hash}, errors.Join(specErr, hashErr)
 }
 
 func targetOf(id store.TreeID) datasettypes.Target {

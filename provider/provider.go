@@ -13,7 +13,9 @@
 //     the others.
 //   - The committer (commit.go) commits to built trees when the scheduler (schedule.go) finds them
 //     due, under the fee budget (budget.go) and the providers' turns (turns.go).
-//   - The watcher (watch.go) checks other providers' digests, and disputes wrong ones.
+//   - The watcher (watch.go) checks other providers' digests, and disputes wrong ones. If a validator
+//     has named its key, it checks pinned digests instead (watch_pins.go), when its turn comes (duty.go).
+//   - The endorser (endorse.go) endorses those that a validator's watcher found true.
 package provider
 
 import (
@@ -63,9 +65,9 @@ type Sender interface {
 type Role int
 
 const (
-	// Serve does all of them.
+	// Serve does all of them but the endorser's.
 	Serve Role = iota
-	// Watch only checks digests and disputes. It needs no bond, and serves no proofs.
+	// Watch only checks digests, disputes, and endorses for the validators that name its key. It needs no bond, and serves no proofs.
 	Watch
 )
 
@@ -218,8 +220,17 @@ func (p *Provider) Run(ctx context.Context) (err error) {
 	poll := p.config.Chain.PollInterval
 	serve(p.ops, p.opsHandler(api))
 	repeat("follow", poll, newFollower(p).step)
-	repeat("watch", min(poll, localPoll), p.onView(newWatcher(p).step))
-	if p.role == Serve {
+	endorser := &endorser{Provider: p}
+	watcher, pinWatcher := newWatcher(p), &pinWatcher{Provider: p, endorser: endorser}
+	repeat("watch", min(poll, localPoll), p.onView(func(ctx context.Context, v *view) error {
+		if len(v.duties) > 0 {
+			return pinWatcher.step(ctx, v)
+		}
+		return watcher.step(ctx, v)
+	}))
+	if p.role == Watch {
+		repeat("endorse", min(poll, localPoll), p.onView(endorser.step))
+	} else {
 		responder, committer := newResponder(p), newCommitter(p)
 		defer responder.wait()
 		serve(p.api, api)

@@ -20,6 +20,7 @@ type records struct {
 	// checkpoints has the newest of each segment.
 	checkpoints []datasettypes.Checkpoint
 	accepted    []audittypes.AcceptedIndex
+	pins        []audittypes.PinStatus
 	commitments commitmentLog
 	// windows has an item for each index, if they were read.
 	windows []audittypes.EarningWindow
@@ -76,7 +77,7 @@ func (l *commitmentLog) add(run []registrytypes.Commitment) {
 	l.recent = slices.Delete(l.recent, 0, max(0, len(l.recent)-recentPages*chain.PageSize))
 }
 
-// readAudits reads the commitments, checkpoints and accepted digests. It does not read a sealed
+// readAudits reads the commitments, checkpoints, accepted digests and pins. It does not read a sealed
 // segment's checkpoint twice, since that never changes.
 func (r *records) readAudits(ctx context.Context, node *chain.Node, name string) error {
 	if err := r.commitments.read(ctx, node, name); err != nil {
@@ -91,8 +92,19 @@ func (r *records) readAudits(ctx context.Context, node *chain.Node, name string)
 		return err
 	}
 	r.checkpoints = append(r.checkpoints[:sealed], newer...)
-	r.accepted, err = node.Accepted(ctx, name)
+	if r.accepted, err = node.Accepted(ctx, name); err != nil {
+		return err
+	}
+	r.pins = nil
+	if slices.ContainsFunc(r.accepted, hasSampled) {
+		r.pins, err = node.Pins(ctx, name)
+	}
 	return err
+}
+
+// hasSampled reports whether an index has any pin.
+func hasSampled(index audittypes.AcceptedIndex) bool {
+	return slices.ContainsFunc(index.Digests, func(a audittypes.AcceptedDigest) bool { return a.Assurance == audittypes.AssuranceSampled })
 }
 
 // checkpointEnd returns the end of the newest checkpoint in the records.

@@ -30,7 +30,8 @@ type Report struct {
 	OpenTokens int      `json:"open_tokens"`
 	AtRisk     Risk     `json:"at_risk"`
 	// Verdicts counts, by kind, the provider's last 200 verdicts that are still in state.
-	Verdicts map[string]int `json:"verdicts"`
+	Verdicts    map[string]int    `json:"verdicts"`
+	Endorsement EndorsementReport `json:"endorsement"`
 	// Datasets has an item, in order of name, for each dataset that is listed in the config, or
 	// that has cost or paid the provider anything.
 	Datasets []DatasetReport `json:"-"`
@@ -103,7 +104,13 @@ func Inspect(ctx context.Context, c config.Config, keys keyring.Keyring, role Ro
 	if a.registered {
 		r.Bond, r.Locked.Amount = a.provider.Bond, a.provider.Locked
 	}
+	if r.Endorsement, err = p.reportValidators(ctx); err != nil {
+		return nil, err
+	}
 	r.setStanding(a, role)
+	if c.Provider.Validator != "" && len(r.Endorsement.Validators) == 0 {
+		r.advise("%s", p.notNamed())
+	}
 	if endpoint, err := c.Endpoint(); err == nil && a.registered && endpoint != r.Endpoint {
 		r.advise("the chain lists %s, and the config has %s: run eveca-sp register", r.Endpoint, endpoint)
 	}
@@ -116,6 +123,9 @@ func Inspect(ctx context.Context, c config.Config, keys keyring.Keyring, role Ro
 	if err := p.countVerdicts(ctx, r); err != nil {
 		r.advise("cannot count the verdicts: %v", err)
 	}
+	if err := p.reportAllDigests(ctx, &r.Endorsement); err != nil {
+		r.advise("cannot show every dataset's digests: %v", err)
+	}
 	if err := p.openBudget(); err != nil {
 		r.advise("the fees paid so far are not known: %v", err)
 	}
@@ -127,8 +137,12 @@ func Inspect(ctx context.Context, c config.Config, keys keyring.Keyring, role Ro
 
 func (r *Report) setStanding(a account, role Role) {
 	p, registry := a.provider, a.params.Registry
+	named := len(r.Endorsement.Validators) > 0
+	if named && a.registered && role == Serve {
+		r.advise("a validator has named this provider's key as its watcher, and only eveca-sp watch endorses: give that a key of its own")
+	}
 	switch {
-	case !a.registered && role == Watch:
+	case !a.registered && (role == Watch || named):
 		r.Standing = "watching"
 	case !a.registered:
 		r.Standing = "unregistered"

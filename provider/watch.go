@@ -8,9 +8,7 @@ import (
 	"time"
 
 	"github.com/eveca/eveca/internal/backoff"
-	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/provider/chain"
-	"github.com/eveca/eveca/provider/store"
 	registrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 
@@ -27,6 +25,7 @@ const (
 )
 
 // watcher compares every claim with the true digest, and disputes those that differ (dispute.go).
+// A validator's watcher does less, and is a pinWatcher.
 //
 // It checks a dataset's accepted digests first, because clients use them. Then it goes through the
 // dataset's commitments from the oldest, a page at a time, so that a long history neither delays
@@ -48,26 +47,6 @@ type watched struct {
 	// lastCommitment is the greatest id read, and commitments counts those read.
 	lastCommitment, commitments uint64
 	retry                       backoff.Delay
-}
-
-type claimID struct {
-	tree   store.TreeID
-	digest object.Hash
-}
-
-// check is the work on one claim.
-type check struct {
-	claim
-	finished bool
-	// truth is set once the digest has been computed from the objects alone.
-	truth *object.Hash
-	// wrongAt is the height of the view in which the claim was first found wrong.
-	wrongAt int64
-	retry   backoff.Delay
-	begun   time.Time
-	// seenAt is watched.commitments when a commitment last made the claim, and seenIn the last plan that did.
-	seenAt uint64
-	seenIn *plan
 }
 
 func newWatcher(p *Provider) *watcher { return &watcher{Provider: p, datasets: map[string]*watched{}} }
@@ -117,7 +96,7 @@ func (w *watcher) step(ctx context.Context, v *view) error {
 
 // checkOf returns a claim's check, which it starts if there is none.
 func (d *watched) checkOf(c claim) (found *check, isNew bool) {
-	id := claimID{c.spec.ID(), c.digest}
+	id := c.id()
 	if isNew = d.checks[id] == nil; isNew {
 		d.checks[id] = &check{claim: c, begun: time.Now()}
 	}
@@ -135,7 +114,7 @@ func (d *watched) adopt(p *plan) {
 		if !c.finished && c.seenIn == nil {
 			d.accepted = append(d.accepted, c)
 		}
-		c.exact, c.seenIn = claim.exact, p
+		c.settled, c.seenIn = claim.settled, p
 	}
 	d.forget()
 }
@@ -215,21 +194,18 @@ func (w *watcher) compare(ctx context.Context, p *plan, c *check) error {
 	_, own, err := w.store.Describe(c.spec.ID())
 	stored, planned := err == nil, p.held[c.spec.ID()]
 	switch {
-	case stored && own == c.digest, !stored && !planned && c.exact:
+	case stored && own == c.digest, !stored && !planned && c.settled:
 		c.finished = true
 		return nil
 	case !stored && planned && time.Since(c.begun) < builderPatience:
 		return nil
 	}
 	// A stored tree could be the wrong one, so a deposit is staked only on the objects themselves.
-	truth, err := w.store.TrueDigest(ctx, c.spec, w.node)
-	if err != nil {
+	if err := w.findTruth(ctx, c); err != nil {
 		return err
 	}
-	c.truth, c.finished = &truth, truth == c.digest
-	w.progress.synced(c.spec)
-	if stored && own != truth {
-		return w.store.Distrust(c.spec.ID(), fmt.Errorf("its digest is %s, and the objects give %s", own, truth))
+	if stored && own != *c.truth {
+		return w.store.Distrust(c.spec.ID(), fmt.Errorf("its digest is %s, and the objects give %s", own, c.truth))
 	}
 	return nil
 }

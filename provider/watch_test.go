@@ -20,7 +20,10 @@ import (
 func sneak(t *testing.T) (*testprovider.Chain, running) {
 	t.Helper()
 	for {
-		c := testprovider.StartChain(t, 1, testnode.Options{Genesis: fewDraws})
+		c := testprovider.StartChain(t, 1, testnode.Options{Genesis: func(g *testapp.Genesis) {
+			fewDraws(g)
+			noFallback(g)
+		}})
 		cheat := start(t, c, testprovider.Options{Name: "cheat", Cheat: "forge:0.000001"})
 		c.Append(3000)
 		if cheat.WaitVerdicts(1)[0].Kind == audittypes.VerdictPassed {

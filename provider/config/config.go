@@ -140,6 +140,7 @@ type Provider struct {
 	Datasets      []string `toml:"datasets" comment:"The datasets to serve and watch. Empty means all."`
 	MaxOpenTokens int      `toml:"max_open_tokens" comment:"No commitment is made while this many tokens await an answer."`
 	Dispute       bool     `toml:"dispute" comment:"Stake a deposit against any digest that differs from the true one."`
+	Validator     string   `toml:"validator" comment:"The only validator that watch endorses for, as evecavaloper1... Empty means any that has named this key."`
 	FeeBudget     string   `toml:"fee_budget" comment:"The most to spend in a day, for each dataset, on checkpoints with few new objects: a coin, or 'unlimited'. Empty means the fee of 600,000,000 gas."`
 }
 
@@ -155,7 +156,18 @@ func (p Provider) Validate() error {
 	if p.Endpoint != "" {
 		errs = append(errs, keyed("provider.endpoint", checkEndpoint(p.Endpoint)))
 	}
+	if p.Validator != "" {
+		errs = append(errs, keyed("provider.validator", checkValidator(p.Validator)))
+	}
 	return errors.Join(errs...)
+}
+
+func checkValidator(address string) error {
+	prefix, _, err := bech32.DecodeAndConvert(address)
+	if err != nil || !strings.HasSuffix(prefix, sdk.PrefixValidator+sdk.PrefixOperator) || address != strings.ToLower(address) {
+		return fmt.Errorf("%q is not a validator's address, as evecad keys show OPERATOR --bech val -a prints it", address)
+	}
+	return nil
 }
 
 // Selects reports whether the provider serves a dataset.

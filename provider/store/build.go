@@ -82,7 +82,7 @@ func (s *Store) build(spec Spec, objects *records) (object.Hash, error) {
 	}
 	header, err := encodeHeader(spec)
 	if err == nil {
-		err = s.put(spec.ID(), header, tree.Bytes())
+		err = writeError(s.put(spec.ID(), header, tree.Bytes()))
 	}
 	if err != nil {
 		return object.Hash{}, fmt.Errorf("store tree %s: %w", spec.ID(), err)

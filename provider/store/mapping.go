@@ -40,6 +40,14 @@ func (m mapping) guard(read func() error) (err error) {
 	return err
 }
 
+// writeError marks an error, if there is one, as ErrWrite.
+func writeError(err error) error {
+	if err != nil {
+		return fmt.Errorf("%w: %w", ErrWrite, err)
+	}
+	return nil
+}
+
 // writeFile puts a file in place whole or not at all.
 func writeFile(path string, parts ...[]byte) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {

@@ -38,6 +38,8 @@ var (
 	ErrNotFound = errors.New("not in the store")
 	// ErrDamaged means that a file failed a check.
 	ErrDamaged = errors.New("store is damaged")
+	// ErrWrite means that a file could not be written, as on a full disk.
+	ErrWrite = errors.New("cannot write to the store")
 	// ErrMismatch means that objects or a tree are not what a Spec describes.
 	ErrMismatch = errors.New("does not match the chain")
 	// ErrOtherDigest means that a tree is intact, but is not the one that the caller means.

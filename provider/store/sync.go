@@ -29,7 +29,7 @@ func (g *segment) sync(ctx context.Context, spec Spec, source Source) (*records,
 		err = checkRun(&held, spec, checked)
 	}
 	if err == nil {
-		return &held, g.extend(held, want)
+		return &held, writeError(g.extend(held, want))
 	}
 	if !errors.Is(err, ErrDamaged) && !reused {
 		return nil, err
@@ -45,7 +45,7 @@ func (g *segment) sync(ctx context.Context, spec Spec, source Source) (*records,
 		return nil, err
 	}
 	g.report(g.path, err)
-	return &fresh, g.rewrite(fresh, want)
+	return &fresh, writeError(g.rewrite(fresh, want))
 }
 
 // fetch adds objects to a run until it reaches the checkpoint's end.

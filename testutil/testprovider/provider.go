@@ -99,6 +99,21 @@ func Start(t testapp.TB, node *testnode.Node, o Options) *Provider {
 	return p
 }
 
+// StartWatcher starts a watcher, and has the node's validator name it. Accepted digests then become exact.
+func StartWatcher(t testapp.TB, node *testnode.Node) *Provider {
+	t.Helper()
+	p := Start(t, node, Options{Name: "watcher", Role: provider.Watch})
+	p.Appoint()
+	return p
+}
+
+// Appoint has the node's validator name the provider's key as its watcher.
+func (p *Provider) Appoint() {
+	p.t.Helper()
+	operator := testapp.Operator(0)
+	p.node.MustSend(operator, &audittypes.MsgSetWatcher{Operator: p.node.Address(operator).String(), Watcher: p.Address})
+}
+
 // Restart starts the provider again, after stopping it if it runs.
 func (p *Provider) Restart() {
 	p.t.Helper()

@@ -59,6 +59,7 @@ func initCommand() *cobra.Command {
 	f.StringVar(&c.Provider.Moniker, "moniker", "", "name to publish")
 	f.StringSliceVar(&c.Provider.Datasets, "dataset", c.Provider.Datasets, "dataset to serve; repeat for more (default: all)")
 	f.StringVar(&c.Provider.FeeBudget, "fee-budget", "", "coins a day for each dataset's small checkpoints, or "+config.Unlimited+" (default: the fee of 600,000,000 gas)")
+	f.StringVar(&c.Provider.Validator, "validator", "", "the only validator that watch endorses for (default: any that names this key)")
 	f.StringVar(&c.Key.Backend, "keyring-backend", c.Key.Backend, "test (not encrypted), file, os or pass")
 	f.StringVar(&c.Key.PassphraseFile, "passphrase-file", "", "file that holds the passphrase of a file keyring")
 	f.BoolVar(&recovering, "recover", false, "read the key's mnemonic from standard input")
@@ -87,7 +88,8 @@ func initHome(cmd *cobra.Command, c config.Config, makeKey keyMaker) error {
 	if err := c.Create(dir); err != nil {
 		return err
 	}
-	fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s for chain %s.\nAddress: %s\nSend it coins for a bond and fees, then run eveca-sp register and eveca-sp start.\n",
+	fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s for chain %s.\nAddress: %s\nSend it coins for a bond and fees, then run eveca-sp register and eveca-sp start.\n"+
+		"A watcher needs only fees and deposits, and runs eveca-sp watch.\n",
 		config.Path(dir), c.Chain.ID, account)
 	return nil
 }

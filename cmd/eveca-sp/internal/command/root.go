@@ -31,7 +31,8 @@ func Root() *cobra.Command {
 their digests, answers audits, and serves proofs to light clients.
 
 To begin, run init, send coins to the address that it prints, and run register
-and start. To check other providers with no bond, run watch in place of those two.`,
+and start. To check other providers with no bond, or to endorse digests for a
+validator, run watch in place of those two.`,
 		SilenceErrors: true,
 		// A command that gets this far was well formed, so its errors need no usage text.
 		PersistentPreRun: func(cmd *cobra.Command, _ []string) { cmd.SilenceUsage = true },

@@ -16,10 +16,14 @@ func startCommand() *cobra.Command {
 
 func watchCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "watch", Short: "Check every digest and dispute the wrong ones, with no bond", Args: cobra.NoArgs,
+		Use: "watch", Short: "Check digests, dispute the wrong ones, and endorse for a validator", Args: cobra.NoArgs,
 		Long: `watch is a challenge node. It computes the true digest of everything that
 providers commit to, and disputes any that differ. It serves no proofs and needs
-no bond, only coins for deposits. A provider does the same under start.`,
+no bond, only coins for deposits. A provider does the same under start.
+
+Once a validator has named its key with "evecad tx audit set-watcher", it takes
+turns with the other validators' watchers to build the pinned digests, and no
+others. It endorses those that are true, which makes them exact.`,
 		RunE: runAs(provider.Watch),
 	}
 }

@@ -49,20 +49,23 @@ type datasetStatus struct {
 func statusCommand() *cobra.Command {
 	var output string
 	cmd := &cobra.Command{
-		Use: "status", Short: "Show the bond, what is at risk, fees and pay, progress, and what is missing", Args: cobra.NoArgs,
+		Use: "status", Short: "Show the bond, what is at risk, fees and pay, endorsements, progress, and what is missing", Args: cobra.NoArgs,
 		RunE: withHome(func(cmd *cobra.Command, h home, _ []string) error {
 			write, ok := map[string]func(status, io.Writer) error{"text": status.writeText, "json": status.writeJSON}[output]
 			if !ok {
 				return fmt.Errorf("--output is text or json, not %q", output)
 			}
 			s := status{Address: h.address, ChainID: h.config.Chain.ID, Datasets: []datasetStatus{}, Problems: []string{}}
-			s.probe(cmd.Context(), h.config.Server)
+			answers := s.probe(cmd.Context(), h.config.Server)
 			var err error
 			if s.Report, err = provider.Inspect(cmd.Context(), h.config, h.keys, s.role); err != nil {
 				err = nodeError(err)
 			} else {
 				s.Problems = slices.Insert(s.Problems, 0, s.Report.Problems...)
 				s.addReports(s.Report.Datasets)
+			}
+			if !answers {
+				s.adviseStart(h.config.Server)
 			}
 			return errors.Join(write(s, cmd.OutOrStdout()), err)
 		}),
@@ -71,13 +74,12 @@ func statusCommand() *cobra.Command {
 	return cmd
 }
 
-// probe asks the running process, if there is one, how far it has come.
-func (s *status) probe(ctx context.Context, server config.Server) {
+// probe asks the running process, if there is one, how far it has come. It reports whether anything answers.
+func (s *status) probe(ctx context.Context, server config.Server) (answers bool) {
 	_, ready, err := get(ctx, server, "/readyz")
 	if err != nil {
 		s.Process = "not running"
-		s.Problems = append(s.Problems, fmt.Sprintf("nothing answers at %s: run eveca-sp start", server.URL(server.HTTPListen)))
-		return
+		return false
 	}
 	s.Process = strings.TrimSpace(string(ready))
 	code, body, err := get(ctx, server, "/eveca/provider/v1/status")
@@ -85,7 +87,7 @@ func (s *status) probe(ctx context.Context, server config.Server) {
 		s.role = provider.Watch
 	}
 	if err != nil || code != http.StatusOK {
-		return
+		return true
 	}
 	var running struct {
 		Address  string          `json:"address"`
@@ -94,11 +96,20 @@ func (s *status) probe(ctx context.Context, server config.Server) {
 	if json.Unmarshal(body, &running) != nil || running.Address != s.Address {
 		s.Process = "not running"
 		s.Problems = append(s.Problems, "another process has "+server.HTTPListen+": change server.http_listen")
-		return
+		return true
 	}
 	for _, d := range running.Datasets {
 		s.Datasets = append(s.Datasets, datasetStatus{Name: d.Name, Objects: d.Objects, ChainObjects: d.ChainObjects, followed: true})
 	}
+	return true
+}
+
+func (s *status) adviseStart(server config.Server) {
+	command := "start"
+	if s.Report != nil && s.Standing == "watching" {
+		command = "watch"
+	}
+	s.Problems = append(s.Problems, fmt.Sprintf("nothing answers at %s: run eveca-sp %s", server.URL(server.HTTPListen), command))
 }
 
 // addReports merges what each dataset has cost and paid with its progress. Both lists are in order of name.

@@ -34,6 +34,7 @@ func (s status) writeText(w io.Writer) error {
 		for _, kind := range slices.Sorted(maps.Keys(r.Verdicts)) {
 			fmt.Fprintf(table, "verdicts\t%d %s\n", r.Verdicts[kind], kind)
 		}
+		writeEndorsement(table, r.Endorsement)
 	}
 	fmt.Fprintf(table, "process\t%s\n", s.Process)
 	for _, d := range s.Datasets {
@@ -43,6 +44,27 @@ func (s status) writeText(w io.Writer) error {
 		fmt.Fprintf(table, "problem\t%s\n", problem)
 	}
 	return table.Flush()
+}
+
+func writeEndorsement(w io.Writer, r provider.EndorsementReport) {
+	if r.BondedPower > 0 {
+		fmt.Fprintf(w, "watchers\tnamed by %d of %d power; over a third makes a digest exact\n", r.WatchedPower, r.BondedPower)
+	}
+	for _, v := range r.Validators {
+		fmt.Fprintf(w, "endorses for\t%s, with %d power\n", v.Address, v.Power)
+	}
+	for _, d := range r.Datasets {
+		fmt.Fprintf(w, "digests\t%s: %d exact, of which %d endorsed; %d pinned\n", d.Dataset, d.Exact, d.Endorsed, len(d.Pins))
+		for _, pin := range d.Pins {
+			fmt.Fprintf(w, "  pinned\tindex %d, end %d: endorsed by %d of %d power", pin.Index, pin.End, pin.Power, r.BondedPower)
+			if pin.Disputed {
+				fmt.Fprint(w, "; disputed")
+			} else if pin.Overdue {
+				fmt.Fprint(w, "; overdue")
+			}
+			fmt.Fprintln(w)
+		}
+	}
 }
 
 func describeRisk(r provider.Risk) string {
