@@ -1,5 +1,5 @@
 # The default configuration of `evecad devnet`; docs/devnet.md explains each key.
-# All but `providers` are Ignite's version 1 keys.
+# All but `providers` and `watchers` are Ignite's version 1 keys.
 version: 1
 
 accounts:
@@ -23,6 +23,8 @@ providers:
     coins: [1000000000000stake]
     # fee_budget: 600000stake  # a day for each dataset; without it there is no limit
 
+# watchers: 1  # validators that have one; without it, the fewest that pass a third of the power
+
 genesis:
   chain_id: eveca-devnet
   app_state:
@@ -39,6 +41,7 @@ genesis:
       params:
         late_jail: 10s
         faulty_jail: 60s
+        endorse_blocks: 80
     gov:
       params:
         voting_period: 20s

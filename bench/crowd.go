@@ -28,7 +28,7 @@ func measureCrowd(h *harness) {
 	liftRateLimit(d.Providers[0])
 	all := records(h.sizes.segment)
 	importPaper(ctx, d, writeCSV(h, all), paperdata.IndexNames()[:1])
-	awaitExact(ctx, d)
+	awaitExact(ctx, d.Node(), 1, uint64(len(all)))
 
 	client := &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 64}}
 	defer client.CloseIdleConnections()

@@ -19,26 +19,35 @@ import (
 
 // importTimes holds times since the start of the import command.
 type importTimes struct {
-	imported, audited time.Duration
+	imported, audited, exact time.Duration
 	// restart is the time from starting the provider's process again to a verified answer.
 	restart time.Duration
 }
 
 func measureImport(h *harness) {
-	const goal = 40
+	const goal, exactGoal = 40, 1.5
 	buildPrograms(h)
 	file := writeCSV(h, records(h.sizes.segment))
-	table := report.Table{{"Indexes", "Every row in a block", "Every index audited", "SQLite", "Provider's restart to a verified answer"}}
+	table := report.Table{{"Indexes", "Every row in a block", "Every index audited", "Every index exact", "SQLite", "Provider's restart to a verified answer"}}
 	for _, row := range []tableRow{tableRows()[0], tableRows()[2]} {
 		var ours importTimes
-		h.scope(func() { ours = importOnDevnet(h, file, paperdata.IndexNames()[:len(row.indexes)]) })
+		indexes := paperdata.IndexNames()[:len(row.indexes)]
+		h.scope(func() { ours.imported, ours.audited = importUnwatched(h, file, indexes) })
+		h.scope(func() { ours.exact, ours.restart = importWatched(h, file, indexes) })
 		sqlite := least(h.sizes.slowRepeats, func() { loadSQLite(h, file, len(row.indexes)) })
 		got := ratio(ours.audited, sqlite)
-		table.Row(row.name, report.Duration(ours.imported), report.Duration(ours.audited), report.Duration(sqlite), report.Duration(ours.restart))
+		table.Row(row.name, report.Duration(ours.imported), report.Duration(ours.audited), report.Duration(ours.exact),
+			report.Duration(sqlite), report.Duration(ours.restart))
 		h.Target(report.Target{
 			Work: fmt.Sprintf("%s rows from file to audited, indexes %s", report.Count(h.sizes.segment), row.name),
 			Goal: "at most " + report.Times(goal) + " SQLite's time", Measured: report.Times(got), Met: got <= goal,
 		})
+		if got := ratio(ours.exact, ours.audited); len(row.indexes) == len(paperdata.IndexNames()) {
+			h.Target(report.Target{
+				Work: fmt.Sprintf("%s rows from file to exact, indexes %s", report.Count(h.sizes.segment), row.name),
+				Goal: "at most " + report.Times(exactGoal) + " the time to sampled with no watcher", Measured: report.Times(got), Met: got <= exactGoal,
+			})
+		}
 	}
 	h.Put("import", table.String())
 }
@@ -69,36 +78,46 @@ func importPaper(ctx context.Context, d *devnet.Devnet, file string, indexes []s
 	output(d.Command(ctx, d.Binaries.Node, args...))
 }
 
-func importOnDevnet(h *harness, file string, indexes []string) (t importTimes) {
+// importUnwatched stops the watcher, whose share of the cores would slow the time that it is compared with.
+func importUnwatched(h *harness, file string, indexes []string) (imported, audited time.Duration) {
 	ctx, d := startDevnet(h)
+	d.Watchers[0].Stop()
 	start := time.Now()
 	importPaper(ctx, d, file, indexes)
-	t.imported = time.Since(start)
-	awaitAudit(ctx, d.Node(), len(indexes), uint64(h.sizes.segment))
-	t.audited = time.Since(start)
+	imported = time.Since(start)
+	awaitAccepted(ctx, d.Node(), len(indexes), func(index audittypes.AcceptedIndex) bool { return index.At(uint64(h.sizes.segment)) != nil })
+	return imported, time.Since(start)
+}
 
-	awaitExact(ctx, d)
+func importWatched(h *harness, file string, indexes []string) (exact, restart time.Duration) {
+	ctx, d := startDevnet(h)
+	exact = timed(func() {
+		importPaper(ctx, d, file, indexes)
+		awaitExact(ctx, d.Node(), len(indexes), uint64(h.sizes.segment))
+	})
 	d.Providers[0].Stop()
-	t.restart = timed(func() {
+	restart = timed(func() {
 		d.Providers[0].Start()
 		count := "SELECT COUNT(*) FROM paper WHERE amount >= 0"
 		answer := output(d.Command(ctx, d.Binaries.Client, "query", "--wait", "-o", "csv", count))
 		require.Contains(h, answer, "\n"+strconv.Itoa(h.sizes.segment))
 	})
-	return t
+	return exact, restart
 }
 
-// awaitExact returns once a query with no flag can use every index of the paper's dataset.
-func awaitExact(ctx context.Context, d *devnet.Devnet) {
-	output(d.Command(ctx, d.Binaries.Client, "query", "--wait", "SELECT COUNT(*) FROM "+paperdata.Dataset))
+// awaitExact returns once every index has an exact digest that ends with the last object.
+func awaitExact(ctx context.Context, node string, indexes int, objects uint64) {
+	awaitAccepted(ctx, node, indexes, func(index audittypes.AcceptedIndex) bool {
+		return index.At(objects).GetAssurance() == audittypes.AssuranceExact
+	})
 }
 
-// awaitAudit returns once every index has an accepted digest that ends with the last object.
-func awaitAudit(ctx context.Context, node string, indexes int, objects uint64) {
+// awaitAccepted returns once the accepted digests of every index meet a condition.
+func awaitAccepted(ctx context.Context, node string, indexes int, done func(audittypes.AcceptedIndex) bool) {
 	const poll = 25 * time.Millisecond
 	conn := must(noderpc.New(node))
 	defer conn.Close()
-	behind := func(index audittypes.AcceptedIndex) bool { return index.At(objects) == nil }
+	behind := func(index audittypes.AcceptedIndex) bool { return !done(index) }
 	for {
 		reply := must(audittypes.NewQueryClient(conn).Accepted(ctx, &audittypes.QueryAcceptedRequest{Dataset: paperdata.Dataset}))
 		if len(reply.Indexes) == indexes && !slices.ContainsFunc(reply.Indexes, behind) {

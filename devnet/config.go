@@ -10,6 +10,7 @@ import (
 	"os"
 	"slices"
 
+	sdk "github.com/cosmos/cosmos-sdk/types"
 	"sigs.k8s.io/yaml"
 
 	"github.com/eveca/eveca"
@@ -24,7 +25,9 @@ type Config struct {
 	Accounts   []AccountConfig   `json:"accounts"`
 	Validators []ValidatorConfig `json:"validators"`
 	Providers  []ProviderConfig  `json:"providers"`
-	Genesis    Settings          `json:"genesis"`
+	// Watchers is how many validators have a watcher. Nil means the fewest that pass a third of the power.
+	Watchers *int     `json:"watchers,omitempty"`
+	Genesis  Settings `json:"genesis"`
 }
 
 // AccountConfig is a funded account. Its key is new, unless it has a mnemonic or only an address.
@@ -43,7 +46,13 @@ type ValidatorConfig struct {
 	Config Settings `json:"config"`
 }
 
-// ProviderConfig is a sidecar: an honest provider, a cheating one, or a watcher, which has no bond.
+// stake returns Bonded, which validate has checked.
+func (v ValidatorConfig) stake() sdk.Coin {
+	coin, _ := sdk.ParseCoinNormalized(v.Bonded)
+	return coin
+}
+
+// ProviderConfig is a sidecar: an honest provider, a cheating one, or a watcher that no validator has named.
 type ProviderConfig struct {
 	Moniker  string   `json:"moniker,omitempty"`
 	Bond     string   `json:"bond"`
@@ -165,6 +174,8 @@ type Shape struct {
 	Validators *int
 	// Providers counts the honest ones.
 	Providers *int
+	// Watchers counts the validators that have one.
+	Watchers *int
 	// Cheats holds MODE:FRACTION for each dishonest provider.
 	Cheats []string
 }
@@ -192,6 +203,7 @@ func (c Config) reshaped(shape Shape) (*Config, error) {
 		}
 		c.resizeHonest(*n)
 	}
+	c.Watchers = cmp.Or(shape.Watchers, c.Watchers)
 	for _, spec := range shape.Cheats {
 		if spec == "" {
 			return nil, errors.New("--cheat needs MODE:FRACTION, such as forge:0.01")

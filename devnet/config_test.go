@@ -21,7 +21,7 @@ func written(t *testing.T, yaml string, shape Shape) (*Devnet, error) {
 	if err != nil {
 		return nil, err
 	}
-	shape.Providers = new(0)
+	shape.Providers, shape.Watchers = new(0), new(0)
 	s, err := newState(Options{Config: config, Shape: shape})
 	if err != nil {
 		return nil, err
@@ -87,6 +87,7 @@ func TestBadConfigurations(t *testing.T) {
 		"- 1":                                "must be a YAML mapping",
 		"version: 2":                         "only 1 is known",
 		"validator: []":                      `unknown field "validator"`,
+		"watchers: 2":                        "from 0 to 1 watchers",
 		"validators: []":                     "from 1 to",
 		"validators: [{bonded: 5stake}]":     "to have a vote",
 		"validators: [{name: a}, {name: a}]": "runs a validator already",
@@ -115,11 +116,11 @@ func TestShapes(t *testing.T) {
 	watched, err := ParseConfig([]byte("providers: [{watch: true}, {datasets: [a]}]"))
 	require.NoError(t, err)
 	for want, options := range map[string]Options{
-		"validator0 provider0": {},
-		"validator0":           {Shape: Shape{Providers: new(0)}},
-		"validator0 validator1 provider0 provider1": {Shape: Shape{Validators: new(2), Cheats: []string{"lie:1"}}},
-		"validator0 provider0 provider1 watcher0":   {Config: watched, Shape: Shape{Providers: new(2)}},
-		"validator0 watcher0 provider0 provider1":   {Config: watched, Shape: Shape{Providers: new(0), Cheats: []string{"pad:0.1", "omit:1"}}},
+		"validator0 provider0 watcher0": {},
+		"validator0":                    {Shape: Shape{Providers: new(0), Watchers: new(0)}},
+		"validator0 validator1 provider0 provider1 watcher0": {Shape: Shape{Validators: new(2), Cheats: []string{"lie:1"}}},
+		"validator0 provider0 provider1 watcher0 watcher1":   {Config: watched, Shape: Shape{Providers: new(2)}},
+		"validator0 watcher0 provider0 provider1 watcher1":   {Config: watched, Shape: Shape{Providers: new(0), Cheats: []string{"pad:0.1", "omit:1"}}},
 	} {
 		s, err := newState(options)
 		require.NoError(t, err)
@@ -130,11 +131,26 @@ func TestShapes(t *testing.T) {
 	for want, options := range map[string]Options{
 		"--validators": {Shape: Shape{Validators: new(0)}},
 		"--providers":  {Shape: Shape{Providers: new(-1)}},
+		"watchers":     {Shape: Shape{Watchers: new(-1)}},
 		"--cheat":      {Shape: Shape{Cheats: []string{""}}},
 		"--base-port":  {BasePort: 65535},
 	} {
 		_, err := newState(options)
 		require.ErrorContains(t, err, want)
+	}
+}
+
+func TestTheLargestValidatorsHaveWatchers(t *testing.T) {
+	for yaml, want := range map[string][]int{
+		"":                         {0},
+		"validators: [{}, {}, {}]": {0, 1},
+		"validators: [{}, {bonded: 101000000stake}, {}]":                {1},
+		"{watchers: 3, validators: [{}, {}, {bonded: 900000000stake}]}": {2, 0, 1},
+		"watchers: 0": {},
+	} {
+		config, err := ParseConfig([]byte(yaml))
+		require.NoError(t, err)
+		require.Equal(t, want, config.watched(), yaml)
 	}
 }
 
@@ -154,6 +170,7 @@ func TestResumingTakesTheSameFlagsOrNone(t *testing.T) {
 	}
 	for want, options := range map[string]Options{
 		"--validators 2":        {Shape: Shape{Validators: new(1)}},
+		"--watchers 1":          {Shape: Shape{Watchers: new(2)}},
 		"--providers 0":         {Shape: Shape{Providers: new(1)}},
 		"--cheat [forge:0.1]":   {Shape: Shape{Cheats: []string{"forge:0.1", "lie:1"}}},
 		"--base-port 30000":     {BasePort: 30001},

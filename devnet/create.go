@@ -70,7 +70,7 @@ func (d *Devnet) writeHomes(ctx context.Context) error {
 	if err := d.initProviders(ctx); err != nil {
 		return err
 	}
-	if err := d.readProviderAddresses(ctx); err != nil {
+	if err := errors.Join(d.readProviderAddresses(ctx), d.initWatchers(ctx)); err != nil {
 		return err
 	}
 	return d.writeGenesis(consensusKeys)
@@ -155,23 +155,29 @@ func hostPort(url string) string { return strings.TrimPrefix(url, "http://") }
 func (d *Devnet) initProviders(ctx context.Context) error {
 	group, ctx := errgroup.WithContext(ctx)
 	for i, p := range d.Providers {
-		argv := []string{
-			d.Binaries.Provider, "init", "--home", p.Home, "--node", d.Validators[i%len(d.Validators)].RPC,
-			"--chain-id", d.ChainID, "--keyring-backend", keyring.BackendTest, "--gas-prices", d.GasPrices(),
-			"--listen", hostPort(p.Endpoint), "--http-listen", hostPort(p.HTTP), "--endpoint", p.Endpoint,
-			"--moniker", cmp.Or(p.Moniker, p.Name), "--poll-interval", "200ms",
+		flags := []string{
+			"--listen", hostPort(p.Endpoint), "--http-listen", hostPort(p.HTTP), "--endpoint", p.Endpoint, "--moniker", cmp.Or(p.Moniker, p.Name),
 		}
 		for _, dataset := range p.Datasets {
-			argv = append(argv, "--dataset", dataset)
+			flags = append(flags, "--dataset", dataset)
 		}
 		group.Go(func() error {
-			if _, err := output(ctx, argv...); err != nil {
+			if err := d.initSidecar(ctx, p.Home, d.Validators[i%len(d.Validators)], flags...); err != nil {
 				return err
 			}
 			return p.applySettings()
 		})
 	}
 	return group.Wait()
+}
+
+// initSidecar makes the home of a provider or a watcher that reads from a validator's node.
+func (d *Devnet) initSidecar(ctx context.Context, home string, node *Validator, flags ...string) error {
+	_, err := output(ctx, append([]string{
+		d.Binaries.Provider, "init", "--home", home, "--node", node.RPC, "--chain-id", d.ChainID,
+		"--keyring-backend", keyring.BackendTest, "--gas-prices", d.GasPrices(), "--poll-interval", "200ms",
+	}, flags...)...)
+	return err
 }
 
 func (d *Devnet) readProviderAddresses(ctx context.Context) error {

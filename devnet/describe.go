@@ -30,6 +30,9 @@ func (d *Devnet) Describe(out io.Writer) error {
 		}
 		fmt.Fprintf(table, "%s\t%s\n", p.Name, line)
 	}
+	for _, w := range d.Watchers {
+		fmt.Fprintf(table, "%s\t%s  http %s  endorses for %s\n", w.Name, w.Address, w.HTTP, w.Validator.Name)
+	}
 	if d.Gateway != nil {
 		fmt.Fprintf(table, "%s\thttp %s  (the explorer, and POST /v1/query)\n", d.Gateway.Name, d.Gateway.URL)
 	}

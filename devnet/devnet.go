@@ -63,6 +63,8 @@ type Devnet struct {
 	Validators []*Validator
 	// Providers holds the sidecars, in the configuration's order: cheats from Options come last.
 	Providers []*Provider
+	// Watchers holds the validators' watchers, the largest stake first.
+	Watchers []*Watcher
 	// Gateway is nil if Options left it out.
 	Gateway *Gateway
 	// Resumed is set if Dir held the devnet already.
@@ -97,8 +99,8 @@ func Start(ctx context.Context, options Options) (*Devnet, error) {
 	if err := d.takeLock(); err != nil {
 		return nil, err
 	}
-	if err = d.prepare(ctx, options); err == nil && !options.NoGateway {
-		err = d.layOutGateway()
+	if err = d.prepare(ctx, options); err == nil {
+		err = d.takeFreePorts(options)
 	}
 	if err == nil {
 		err = d.launch(ctx)
@@ -118,6 +120,9 @@ func (d *Devnet) Stop() error {
 	for _, p := range d.Providers {
 		group.Go(p.Stop)
 	}
+	for _, w := range d.Watchers {
+		group.Go(w.Stop)
+	}
 	group.Wait()
 	for _, v := range d.Validators {
 		group.Go(v.Stop)
@@ -134,6 +139,9 @@ func (d *Devnet) Processes() []*Process {
 	}
 	for _, p := range d.Providers {
 		all = append(all, p.Process)
+	}
+	for _, w := range d.Watchers {
+		all = append(all, w.Process)
 	}
 	if d.Gateway != nil {
 		all = append(all, d.Gateway.Process)
@@ -180,6 +188,13 @@ func (d *Devnet) prepare(ctx context.Context, options Options) error {
 }
 
 func (d *Devnet) resume(ctx context.Context, saved *state, options Options) error {
+	if saved.Version < stateVersion {
+		// Earlier releases had no watchers, so the flag contradicts nothing.
+		saved.Config.Watchers = options.Watchers
+		if err := saved.Config.validate(); err != nil {
+			return err
+		}
+	}
 	made, err := saved.contradiction(options)
 	if err != nil {
 		return err
@@ -197,14 +212,35 @@ func (d *Devnet) resume(ctx context.Context, saved *state, options Options) erro
 			return fmt.Errorf("upgrade the devnet in %s: %w", d.Dir, err)
 		}
 	}
-	return d.readProviderAddresses(ctx)
+	return errors.Join(d.readProviderAddresses(ctx), d.initWatchers(ctx))
+}
+
+// takeFreePorts gives the gateway, and then each watcher, the next free port after those of the
+// validators and providers. A folder of an earlier release did not use those, so something else may have them.
+func (d *Devnet) takeFreePorts(options Options) error {
+	port, err := firstFreePort(d.state.BasePort + d.state.ports())
+	if err != nil {
+		return fmt.Errorf("the gateway: %w", err)
+	}
+	if !options.NoGateway {
+		d.layOutGateway(port)
+	}
+	for _, w := range d.Watchers {
+		if port, err = firstFreePort(port + 1); err == nil {
+			err = w.listenAt(port)
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", w.Name, err)
+		}
+	}
+	return nil
 }
 
 func validatorName(i int) string { return fmt.Sprintf("validator%d", i) }
 
 // layOut gives every process its name, folder, ports and command line.
 func (d *Devnet) layOut(s *state) {
-	d.state, d.Validators, d.Providers = s, nil, nil
+	d.state, d.Validators, d.Providers, d.Watchers = s, nil, nil, nil
 	d.ChainID = fmt.Sprint(s.Config.Genesis["chain_id"])
 	port := s.BasePort
 	for i, config := range s.Config.Validators {
@@ -228,6 +264,10 @@ func (d *Devnet) layOut(s *state) {
 		})
 		counts[kind]++
 		port += providerPorts
+	}
+	for n, i := range s.Config.watched() {
+		process := d.process(fmt.Sprint("watcher", counts["watcher"]+n), d.Binaries.Provider, "watch")
+		d.Watchers = append(d.Watchers, &Watcher{Process: process, Validator: d.Validators[i]})
 	}
 }
 

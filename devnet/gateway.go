@@ -3,7 +3,6 @@ package devnet
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -19,18 +18,10 @@ type Gateway struct {
 	URL string
 }
 
-// layOutGateway gives the gateway the first free port after those of the validators and providers.
-// The first release's devnets did not use that port, so something else may have it.
-func (d *Devnet) layOutGateway() error {
-	first := d.state.BasePort + d.state.ports()
-	port, err := firstFreePort(first)
-	if err != nil {
-		return fmt.Errorf("the gateway: %w", err)
-	}
+func (d *Devnet) layOutGateway(port int) {
 	home := filepath.Join(d.Dir, gatewayName)
 	argv := []string{d.Binaries.Client, "serve", "--listen", loopback(port), "--home", gatewayClientHome(home)}
 	d.Gateway = &Gateway{Process: &Process{Name: gatewayName, Home: home, argv: argv, notify: d.notify}, URL: "http://" + loopback(port)}
-	return nil
 }
 
 func gatewayClientHome(home string) string { return filepath.Join(home, "client") }

@@ -69,6 +69,18 @@ func (d *Devnet) newChain(consensusKeys []cmtcrypto.PubKey) (*genesis.Chain, err
 			return nil, fmt.Errorf("%s: %w", validatorName(i), err)
 		}
 	}
+	coins, err := d.watcherCoins()
+	if err != nil {
+		return nil, err
+	}
+	for _, w := range d.Watchers {
+		address, err := sdk.AccAddressFromBech32(w.Address)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", w.Name, err)
+		}
+		b.Accounts = append(b.Accounts, genesis.Account{Address: address, Coins: coins})
+		b.Validators[slices.Index(d.Validators, w.Validator)].Watcher = address
+	}
 	return &b.Chain, nil
 }
 
@@ -111,10 +123,7 @@ func (b *chainBuilder) addKey(name, mnemonic string) (_ sdk.AccAddress, err erro
 }
 
 func (b *chainBuilder) addValidator(moniker string, config ValidatorConfig, consensus cmtcrypto.PubKey) error {
-	stake, err := sdk.ParseCoinNormalized(config.Bonded)
-	if err != nil {
-		return err
-	}
+	stake := config.stake()
 	if b.keys[config.Name] == nil {
 		funds := app.Coins(operatorFunds).Add(stake)
 		if err := b.addAccount(AccountConfig{Name: config.Name, Coins: []string{funds.String()}}); err != nil {

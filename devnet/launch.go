@@ -40,6 +40,9 @@ func (d *Devnet) launch(ctx context.Context) error {
 	for _, p := range d.Providers {
 		group.Go(func() error { return d.launchProvider(ctx, p) })
 	}
+	for _, w := range d.Watchers {
+		group.Go(func() error { return d.launchWatcher(ctx, w) })
+	}
 	group.Go(func() error { return d.initClient(ctx) })
 	if d.Gateway != nil {
 		group.Go(func() error { return d.launchGateway(ctx) })

@@ -95,6 +95,8 @@ func (s *state) contradiction(options Options) (string, error) {
 		return fmt.Sprintf("--validators %d", len(s.Config.Validators)), nil
 	case shape.Providers != nil && *shape.Providers != honest:
 		return fmt.Sprintf("--providers %d", honest), nil
+	case shape.Watchers != nil && *shape.Watchers != len(s.Config.watched()):
+		return fmt.Sprintf("--watchers %d", len(s.Config.watched())), nil
 	case len(shape.Cheats) > 0 && !slices.Equal(shape.Cheats, cheats[max(0, len(cheats)-len(shape.Cheats)):]):
 		return fmt.Sprintf("--cheat %v", cheats), nil
 	case options.BasePort > 0 && options.BasePort != s.BasePort:

@@ -24,6 +24,9 @@ func (c *Config) validate() error {
 	if len(c.Providers) > maxProcesses {
 		return fmt.Errorf("there can be at most %d providers", maxProcesses)
 	}
+	if n := c.Watchers; n != nil && (*n < 0 || *n > len(c.Validators)) {
+		return fmt.Errorf("there can be from 0 to %d watchers, one for each validator, and not %d", len(c.Validators), *n)
+	}
 	accounts := map[string]AccountConfig{}
 	for i, account := range c.Accounts {
 		if _, taken := accounts[account.Name]; taken {

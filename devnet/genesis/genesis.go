@@ -23,6 +23,7 @@ import (
 
 	"github.com/eveca/eveca/app"
 	"github.com/eveca/eveca/internal/version"
+	audittypes "github.com/eveca/eveca/x/audit/types"
 )
 
 // Account is an account and its first balance.
@@ -37,7 +38,11 @@ type Validator struct {
 	Operator  cryptotypes.PrivKey
 	Consensus cmtcrypto.PubKey
 	Stake     sdk.Coin
+	// Watcher may be nil.
+	Watcher sdk.AccAddress
 }
+
+func (v Validator) address() string { return sdk.ValAddress(v.Operator.PubKey().Address()).String() }
 
 // Chain describes a new chain.
 type Chain struct {
@@ -60,7 +65,11 @@ func (c Chain) Build(encoding app.Encoding) (*genutiltypes.AppGenesis, error) {
 	if auth.Accounts, err = authtypes.PackAccounts(accounts); err != nil {
 		return nil, err
 	}
+	audit := audittypes.DefaultGenesis()
 	for _, validator := range c.Validators {
+		if validator.Watcher != nil {
+			audit.Watchers = append(audit.Watchers, audittypes.Watcher{Validator: validator.address(), Address: validator.Watcher.String()})
+		}
 		gentx, err := validator.gentx(encoding.TxConfig, c.ID)
 		if err != nil {
 			return nil, fmt.Errorf("validator %s: %w", validator.Moniker, err)
@@ -72,6 +81,7 @@ func (c Chain) Build(encoding app.Encoding) (*genutiltypes.AppGenesis, error) {
 	state[authtypes.ModuleName] = cdc.MustMarshalJSON(auth)
 	state[banktypes.ModuleName] = cdc.MustMarshalJSON(bank)
 	state[genutiltypes.ModuleName] = cdc.MustMarshalJSON(genutil)
+	state[audittypes.ModuleName] = cdc.MustMarshalJSON(audit)
 	encoded, err := json.Marshal(state)
 	if err != nil {
 		return nil, err
@@ -89,7 +99,7 @@ func (v Validator) gentx(config client.TxConfig, chainID string) (json.RawMessag
 		return nil, err
 	}
 	percent := func(n int64) math.LegacyDec { return math.LegacyNewDecWithPrec(n, 2) }
-	msg, err := stakingtypes.NewMsgCreateValidator(sdk.ValAddress(v.Operator.PubKey().Address()).String(), consensus, v.Stake,
+	msg, err := stakingtypes.NewMsgCreateValidator(v.address(), consensus, v.Stake,
 		stakingtypes.Description{Moniker: v.Moniker}, stakingtypes.NewCommissionRates(percent(10), percent(20), percent(1)), math.OneInt())
 	if err != nil {
 		return nil, err

@@ -121,15 +121,17 @@ func TestCheatsBesideAnHonestProvider(t *testing.T) {
 	}
 }
 
+// No validator has named this watcher.
 func TestAWatcherFindsOneBadEntry(t *testing.T) {
 	t.Parallel()
 	d := startDevnet(t, `
 providers: [{cheat: "forge:0.000001"}]
-genesis: {app_state: {audit: {params: {faulty_jail: 0s}}, challenge: {params: {response_blocks: 600}}}}`)
+genesis: {app_state: {audit: {params: {faulty_jail: 0s, disable_fallback: true}}, challenge: {params: {response_blocks: 600}}}}`,
+		"--watchers", "0")
 	d.importOrders(t, "haystack", 0, haystackRows, "")
 	everyRow, nth := d.slipPastAToken(t, haystackRows)
 	sql := "SELECT COUNT(*), SUM(amount) FROM haystack WHERE " + everyRow
-	o := d.exits(t, 3, "eveca query", sql)
+	o := d.exits(t, 3, "eveca query --assurance sampled", sql)
 	require.Empty(t, o.stdout)
 	require.Contains(t, o.stderr, "its object is withheld")
 
@@ -153,15 +155,16 @@ func TestExactOnDemandDefeatsALoneForger(t *testing.T) {
 	t.Parallel()
 	d := startDevnet(t, `
 providers: [{cheat: "forge:0.000001", fee_budget: 5000000stake}]
-genesis: {app_state: {audit: {params: {faulty_jail: 0s}}, challenge: {params: {fault_fraction: 0.1, response_blocks: 600}}}}`)
+genesis: {app_state: {audit: {params: {faulty_jail: 0s, disable_fallback: true}}, challenge: {params: {fault_fraction: 0.1, response_blocks: 600}}}}`,
+		"--watchers", "0")
 	require.Regexp(t, `(?m)^fee_budget = .5000000stake.$`, read(t, d.file("provider0", "config.toml")))
 	d.importOrders(t, "haystack", 0, cheatRows, "")
 	everyRow, nth := d.slipPastAToken(t, cheatRows)
 	sql := "SELECT COUNT(*), SUM(amount) FROM haystack WHERE " + everyRow
-	require.Empty(t, d.exits(t, 3, "eveca query", sql).stdout, "the accepted digest is forged")
+	require.Empty(t, d.exits(t, 3, "eveca query --assurance sampled", sql).stdout, "the accepted digest is forged")
 
-	d.query(t, sql, "--assurance", "exact").requireExactTotals(t, cheatRows)
-	refused := d.exits(t, 1, "eveca query --assurance exact --max-scan 100", sql)
+	d.query(t, sql).requireExactTotals(t, cheatRows)
+	refused := d.exits(t, 1, "eveca query --max-scan 100", sql)
 	require.Regexp(t, `\d+stake`, refused.stderr, "the error gives the price")
 	require.False(t, d.provider(t, d.account(t, "provider0")).Jailed)
 
@@ -174,7 +177,7 @@ genesis: {app_state: {audit: {params: {faulty_jail: 0s}}, challenge: {params: {f
 	require.Positive(t, v.Slashed.Amount)
 	require.True(t, d.provider(t, v.Provider).Jailed)
 	require.Greater(t, d.balance(t, bob), before)
-	d.query(t, sql, "--assurance", "exact", "--wait").requireExactTotals(t, cheatRows)
+	d.query(t, sql, "--wait").requireExactTotals(t, cheatRows)
 }
 
 // requireExactTotals requires the count and the sum of amounts of the first orders.

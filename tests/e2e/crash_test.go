@@ -21,7 +21,7 @@ genesis:
     dataset: {params: {segment_objects: 10000}}
     challenge: {params: {response_blocks: 200}}`
 
-// TestCrashes runs alone, as its six processes and their load fill two cores.
+// TestCrashes runs alone, as its eight processes and their load fill two cores.
 func TestCrashes(t *testing.T) {
 	d := startDevnet(t, crashConfig, "--validators", "4", "--providers", "2")
 	// A validator with no object log must agree with those that have one.
@@ -56,6 +56,7 @@ func TestCrashes(t *testing.T) {
 
 	count := load.stop(t)
 	d.requireEveryRowOnce(t, count)
+	d.requireEndorsed(t, loadDataset)
 	d.requireBothProvidersPassed(t, count)
 	d.requireValidatorsAgree(t, 4)
 	notices := read(t, d.process.log)

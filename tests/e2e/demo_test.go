@@ -25,7 +25,8 @@ func TestDemo(t *testing.T) {
 	story := s.with("EVECAD_NODE=http://"+freeAddress(t), "EVECAD_CHAIN_ID=other", "EVECA_HOME=other").ok(t, "evecad demo")
 	t.Log("\n" + story)
 	for text, times := range map[string]int{
-		"bad slots: faulty": 3, " 0 bad slots: passed": 3, "It is slashed": 1, "(sampled). A plain filter agrees": 3,
+		"bad slots: faulty": 3, " 0 bad slots: passed": 3, "It is slashed": 1, "(exact). A plain filter agrees": 3,
+		"endorses the digests":        1,
 		"(exact). A plain sum agrees": 1, "The forger is slashed": 1,
 	} {
 		require.Equal(t, times, strings.Count(story, text), text)

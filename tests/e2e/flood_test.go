@@ -96,5 +96,5 @@ func (d *devnet) testFlood(t *testing.T) {
 	t.Logf("%d served (%d MiB), %d refused and %d failed, in %.0f MiB", f.served.Load(), f.bytes.Load()>>20, f.refused.Load(), f.failed.Load(), memory/(1<<20))
 	require.Less(t, memory, float64(floodMemory))
 	require.Equal(t, pid, d.pid(t, "provider0"))
-	d.ask(t, byKeyword, "meanwhile", count).requireFromIndex(t, count)
+	d.ask(t, byKeyword, "meanwhile", count, "--wait").requireFromIndex(t, count)
 }

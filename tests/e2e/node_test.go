@@ -97,8 +97,17 @@ func TestAChainMadeByHandRestartsFromAnExportMidAudit(t *testing.T) {
 	v := n.awaitVerdict(t, "orders", 1)
 	require.Equal(t, passed, v.Kind, v.Reason)
 	require.Equal(t, open.Ranges, v.Token.Ranges)
+	n.startWatcher(t)
 	n.ok(t, "eveca init --private-providers --node "+n.rpc+" --genesis", n.config("genesis.json"))
-	n.ask(t, byRange, "orders", count).requireFromIndex(t, count)
+	n.ask(t, byRange, "orders", count, "--wait").requireFromIndex(t, count)
+	require.Contains(t, n.ok(t, "evecad query audit accepted orders -o json"), `"endorsed":true`)
+}
+
+// startWatcher follows the validator's guide.
+func (n *node) startWatcher(t *testing.T) *daemon {
+	watcher := n.newProvider(t, n.rpc)
+	n.ok(t, "evecad tx audit set-watcher "+watcher.ok(t, "eveca-sp address")+" --from alice -y")
+	return watcher.start(t, "eveca-sp watch")
 }
 
 const snapshotsConfig = `

@@ -29,7 +29,7 @@ func forEachRelease(t *testing.T, name string, test func(*testing.T, *devnet)) {
 // requireTheSavedProofOpens checks the release's proof against the release's client home.
 func (d *devnet) requireTheSavedProofOpens(t *testing.T) {
 	t.Helper()
-	saved := decode[answer](t, d.ok(t, "eveca verify -o json old.proof"))
+	saved := decode[answer](t, d.ok(t, "eveca verify --assurance sampled -o json old.proof"))
 	require.Equal(t, byRange.want(frozenRows), saved.column("seq"))
 	saved.requireFromIndex(t, frozenRows)
 }

@@ -77,11 +77,13 @@ func TestAChainOfEachReleaseGoesOnFromItsHalt(t *testing.T) {
 
 		t.Log("the homes of the client and the sidecar open, and the import goes on")
 		d.requireTheSavedProofOpens(t)
+		watcher := n.startWatcher(t)
 		sidecar := d.finishTheAudits(t)
 		require.NotContains(t, read(t, sidecar.log), `"built tree" tree=orders`, "the store opened whole")
 		imported := decode[struct{ Rows, Appended int }](t, n.ok(t, "evecad tx dataset import resumed resumed.csv --from alice -y -o json"))
 		require.Less(t, imported.Appended, resumedRows)
 		require.Equal(t, resumedRows, n.query(t, "SELECT COUNT(*) FROM resumed").Verified.Objects)
+		require.Zero(t, watcher.stop(t, os.Interrupt))
 		require.Zero(t, sidecar.stop(t, os.Interrupt))
 		require.Zero(t, process.stop(t, os.Interrupt))
 
@@ -94,6 +96,7 @@ func TestAChainOfEachReleaseGoesOnFromItsHalt(t *testing.T) {
 		latest := n.awaitHeight(t, 0)
 		require.NoError(t, os.RemoveAll(d.file("client")))
 		n.ok(t, fmt.Sprintf("eveca init --node %s --trust-height %d --trust-hash %s", n.rpc, latest.Height, latest.Hash))
+		n.startWatcher(t)
 		d.finishTheAudits(t)
 	})
 }

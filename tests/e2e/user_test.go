@@ -17,7 +17,8 @@ import (
 // TestDefaultDevnet shares one devnet among its parts, each of which has datasets of its own.
 func TestDefaultDevnet(t *testing.T) {
 	t.Parallel()
-	d := startDevnet(t, "")
+	// The built-in deadline for endorsements could pass on a loaded machine.
+	d := startDevnet(t, "genesis: {app_state: {audit: {params: {endorse_blocks: 3000}}}}")
 	t.Run("real files", d.testRealFiles)
 	t.Run("each file format", d.testFileFormats)
 	t.Run("each output format", d.testOutput)
@@ -29,6 +30,8 @@ func TestDefaultDevnet(t *testing.T) {
 	// What resumes must outlive a subtest.
 	d.testResume(t)
 	d.requireNoPenalty(t)
+	d.requireEndorsed(t, "from_csv")
+	require.Zero(t, d.rebuilds(t), "the watcher leaves the chain nothing to rebuild")
 }
 
 func (d *devnet) testFileFormats(t *testing.T) {
@@ -45,7 +48,7 @@ func (d *devnet) testFileFormats(t *testing.T) {
 		for _, c := range conditions {
 			a := d.ask(t, c, dataset, count, "--wait")
 			a.requireFromIndex(t, count)
-			require.Equal(t, "sampled", a.Verified.Assurance)
+			require.Equal(t, "exact", a.Verified.Assurance)
 		}
 	}
 	require.True(t, d.ask(t, byKeyword, "from_csv", count, "--confirm").Verified.Confirmed)
@@ -83,6 +86,7 @@ func (d *devnet) testOutput(t *testing.T) {
 	require.Contains(t, d.ok(t, "eveca providers"), d.account(t, "provider0"))
 	require.Contains(t, d.ok(t, "eveca status"), "eveca-devnet")
 	require.Contains(t, d.ok(t, "eveca-sp status"), d.account(t, "provider0"))
+	require.Regexp(t, `endorses for +evecavaloper1\w+, with 100 power`, d.ok(t, "eveca-sp status --home", d.file("watcher0")))
 }
 
 func (d *devnet) testAddIndex(t *testing.T) {
@@ -155,7 +159,7 @@ func (d *devnet) testWebAccess(t *testing.T) {
 func (d *devnet) testResume(t *testing.T) {
 	d.importOrders(t, "kept", 0, 1000, orderIndexes)
 	saved := d.ask(t, byRange, "kept", 1000, "--wait", "--save-proof", "kept.proof")
-	pids := []int{d.pid(t, "validator0"), d.pid(t, "provider0"), d.pid(t, "gateway")}
+	pids := []int{d.pid(t, "validator0"), d.pid(t, "provider0"), d.pid(t, "watcher0"), d.pid(t, "gateway")}
 	require.Zero(t, d.process.stop(t, os.Interrupt))
 	for _, pid := range pids {
 		require.False(t, alive(pid))

@@ -19,12 +19,12 @@ func devnetCommand() *cobra.Command {
 		options               devnet.Options
 		configFile            string
 		validators, providers int
-		basePort              int
+		watchers, basePort    int
 	)
 	cmd := &cobra.Command{
 		Use:   "devnet --home DIR",
 		Short: "Run a local network of validators and providers",
-		Long: `Run a local network of validators, providers and a gateway on loopback, until interrupted.
+		Long: `Run a local network of validators, their watchers, providers and a gateway on loopback, until interrupted.
 
 Run again on the same folder, it resumes, and upgrades a folder of an earlier release in place.
 DIR/env points evecad, eveca and eveca-sp at it.
@@ -46,6 +46,9 @@ Each process has a folder with its log and pid, and one that is killed is starte
 			if cmd.Flags().Changed("providers") {
 				options.Providers = &providers
 			}
+			if cmd.Flags().Changed("watchers") {
+				options.Watchers = &watchers
+			}
 			if cmd.Flags().Changed("base-port") {
 				if options.BasePort, err = portOption(basePort); err != nil {
 					return err
@@ -60,6 +63,7 @@ Each process has a folder with its log and pid, and one that is killed is starte
 	set.StringVar(&configFile, "config", "", "a config.yml to use instead of the built-in one")
 	set.IntVar(&validators, "validators", 1, "number of validators")
 	set.IntVar(&providers, "providers", 1, "number of honest providers")
+	set.IntVar(&watchers, "watchers", 0, "number of validators that have a watcher (default: the fewest that pass a third of the power)")
 	set.StringArrayVar(&options.Cheats, "cheat", nil,
 		"add a dishonest provider, as `MODE:FRACTION`: omit, forge, pad, concentrate, misplace, alter, withhold or lie")
 	set.IntVar(&basePort, "base-port", devnet.DefaultBasePort, "the first of the ports; 0 picks free ones")

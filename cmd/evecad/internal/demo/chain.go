@@ -2,7 +2,9 @@ package demo
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -47,6 +49,23 @@ func (s *story) awaitVerdicts(ctx context.Context, p *devnet.Provider, count int
 			return response.Verdicts, nil
 		case p.Exits() > 0:
 			return nil, fmt.Errorf("the provider %s ended early; --keep keeps its log", p.Moniker)
+		}
+		time.Sleep(pollInterval)
+	}
+}
+
+// awaitEndorsements returns once the newest digest of each index of the shipments is endorsed.
+func (s *story) awaitEndorsements(ctx context.Context) error {
+	waits := func(index audittypes.AcceptedIndex) bool { return !index.At(uint64(len(s.shipments))).GetEndorsed() }
+	for {
+		response, err := audittypes.NewQueryClient(s.node).Accepted(ctx, &audittypes.QueryAcceptedRequest{Dataset: dataset})
+		switch {
+		case err != nil:
+			return fmt.Errorf("wait for the endorsements: %w", err)
+		case !slices.ContainsFunc(response.Indexes, waits):
+			return nil
+		case s.watcher.Exits() > 0:
+			return errors.New("the watcher ended early; --keep keeps its log")
 		}
 		time.Sleep(pollInterval)
 	}

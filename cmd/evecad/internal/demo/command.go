@@ -32,7 +32,7 @@ func Command() *cobra.Command {
 		Short: "Import, audit and query on a throwaway chain",
 		Long: `Start a chain and its providers on free loopback ports, import generated shipments, see the
 provider that cheats slashed and the honest one pass, and run three verified queries. Then see a
-single forged entry pass its audit, an exact query get round it, and a certification slash its author.
+single forged entry pass its audit, fool no query, and get its author slashed by the validator's watcher.
 
 Everything lives in a temporary folder, which is removed at the end.`,
 		Args: cobra.NoArgs,
@@ -83,9 +83,9 @@ func run(ctx context.Context, dir string, out io.Writer) (err error) {
 
 	s := &story{
 		page: page, net: net, node: node, shipments: generate(2 * batchRows),
-		honest: net.Providers[0], cheat: net.Providers[1], forger: net.Providers[2],
+		honest: net.Providers[0], cheat: net.Providers[1], forger: net.Providers[2], watcher: net.Watchers[0],
 	}
-	for _, step := range []func(context.Context) error{s.introduce, s.importFirst, s.catchCheat, s.passHonest, s.askQuestions, s.buyCertainty} {
+	for _, step := range []func(context.Context) error{s.introduce, s.importFirst, s.catchCheat, s.passHonest, s.endorse, s.askQuestions, s.catchForger} {
 		if err := errors.Join(step(ctx), page.err); err != nil {
 			return err
 		}

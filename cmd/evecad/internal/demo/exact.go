@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	// paymentsDataset is served by one provider, which forges a single entry. Nobody watches it.
+	// paymentsDataset is served by one provider, which forges a single entry.
 	paymentsDataset = "payments"
 	// paymentRows leave a token a chance of 7% to find that entry.
 	paymentRows = 100_000
@@ -37,8 +37,9 @@ func writePayments(file string) (sum int, err error) {
 	return sum, os.WriteFile(file, text, 0o600)
 }
 
-func (s *story) buyCertainty(ctx context.Context) error {
-	s.heading("One forged entry, with nobody watching")
+func (s *story) catchForger(ctx context.Context) error {
+	s.heading("One forged entry, while the watcher is down")
+	s.watcher.Stop()
 	sum, err := writePayments(filepath.Join(s.net.Dir, "payments.csv"))
 	if err != nil {
 		return err
@@ -53,18 +54,16 @@ func (s *story) buyCertainty(ctx context.Context) error {
 	if err := s.sumExactly(ctx, everyRow, sum); err != nil {
 		return err
 	}
-	if err := s.typeCommand(ctx, "tx", "audit", "certify", paymentsDataset, "--from", "bob", "-y"); err != nil {
-		return err
-	}
+	s.watcher.Start()
 	all, err := s.awaitVerdicts(ctx, s.forger, verdicts+1)
 	if err != nil {
 		return err
 	}
 	verdict := all[verdicts]
-	if verdict.Kind != audittypes.VerdictFaulty || verdict.Disputer == "" || verdict.Slashed.IsZero() {
-		return fmt.Errorf("certifying did not slash the forger: %s", verdict.Reason)
+	if verdict.Kind != audittypes.VerdictFaulty || verdict.Disputer != s.watcher.Address || verdict.Slashed.IsZero() {
+		return fmt.Errorf("the watcher did not slash the forger: %s", verdict.Reason)
 	}
-	s.bad("The validator rebuilds the index. The forger is slashed %d %s, and bob gets a share.", verdict.Slashed.Amount.Int64(), verdict.Slashed.Denom)
+	s.bad("The watcher comes back, and disputes the digest. The forger is slashed %d %s.", verdict.Slashed.Amount.Int64(), verdict.Slashed.Denom)
 	return nil
 }
 
@@ -80,7 +79,7 @@ func (s *story) passAForgery(ctx context.Context) (everyRow string, verdicts int
 			return "", 0, err
 		}
 		if all[i].Kind == audittypes.VerdictPassed {
-			s.bad("Its only provider forges 1 entry in %d. The token misses it, and the digest is accepted as sampled.", paymentRows)
+			s.bad("Its only provider forges 1 entry in %d. The token misses it, and the digest is accepted, but is not exact.", paymentRows)
 			return index.everyRow, i + 1, nil
 		}
 		s.good("This time the token happened to open the one forged entry. The forger unjails, and gets another try.")
@@ -93,8 +92,8 @@ func (s *story) passAForgery(ctx context.Context) (everyRow string, verdicts int
 
 func (s *story) sumExactly(ctx context.Context, everyRow string, sum int) error {
 	sql := "SELECT SUM(amount) AS total FROM " + paymentsDataset + " WHERE " + everyRow
-	s.command(`eveca query --assurance exact "` + sql + `"`)
-	printed, err := s.execute(ctx, s.net.Binaries.Client, "query", "--assurance", "exact", sql, "-o", "json")
+	s.command(`eveca query "` + sql + `"`)
+	printed, err := s.execute(ctx, s.net.Binaries.Client, "query", sql, "-o", "json")
 	if err != nil {
 		return err
 	}

@@ -27,7 +27,7 @@ providers:
   - {moniker: forger, bond: 1000000000stake, datasets: [%[4]s], cheat: "forge:0.000001"}
 genesis:
   app_state:
-    audit: {params: {faulty_jail: 0s}}
+    audit: {params: {faulty_jail: 0s, endorse_blocks: 3000}}
     dataset: {params: {checkpoint_objects: %[3]d, checkpoint_interval: 3000}}
     challenge: {params: {response_blocks: 600}}
 `, dataset, forgedPercent/100.0, batchRows, paymentsDataset)
@@ -41,6 +41,7 @@ type story struct {
 	node *noderpc.Conn
 	// honest and cheat serve the shipments, and forger the payments.
 	honest, cheat, forger *devnet.Provider
+	watcher               *devnet.Watcher
 	shipments             []shipment
 }
 
@@ -111,6 +112,14 @@ func (s *story) passHonest(ctx context.Context) error {
 		opened, leaves = opened+uint64(len(a.Token.Ranges)), leaves+a.leaves
 	}
 	s.say("The validator accepted its digests after checking %.0f%% of the leaves.", 100*float64(opened)/float64(leaves))
+	return nil
+}
+
+func (s *story) endorse(ctx context.Context) error {
+	if err := s.awaitEndorsements(ctx); err != nil {
+		return err
+	}
+	s.good("Its watcher builds the %d trees off chain, and endorses the digests. That makes them exact.", len(indexes))
 	return nil
 }
 
