@@ -71,7 +71,8 @@ func measureCrowd(h *harness) {
 // awaitIdle returns once the gateway's metrics show that no request holds a slot.
 func awaitIdle(ctx context.Context, g *devnet.Gateway, client *http.Client) {
 	for {
-		response := must(client.Do(must(http.NewRequestWithContext(ctx, http.MethodGet, g.URL+"/metrics", nil))))
+		response, err := client.Do(must(http.NewRequestWithContext(ctx, http.MethodGet, g.URL+"/metrics", nil)))
+		check(err)
 		metrics := must(io.ReadAll(response.Body))
 		check(response.Body.Close())
 		if bytes.Contains(metrics, []byte("\neveca_gateway_requests_running 0\n")) {

@@ -86,7 +86,7 @@ func Apply(truth *ads.Tree, spec Spec) (*ads.Tree, error) {
 	if err := p.damage(spec, count); err != nil {
 		return nil, fmt.Errorf("%s: %w", spec.Mode, err)
 	}
-	return truth.Rearrange(&p.Plan) //nolint:staticcheck // It is deprecated only for other projects.
+	return truth.Rearrange(&p.Plan)
 }
 
 // planner changes a plan that starts as the true tree's.

@@ -57,7 +57,6 @@ func (queryVisitor) unwanted(*ProofError) error { return nil }
 
 func (queryVisitor) enterLeaf(*verifier, int) {}
 
-//nolint:unparam // only a token's visitor looks objects up, which can fail
 func (queryVisitor) entry(v *verifier, form uint64, s *slot) error {
 	switch form {
 	case formLong:

@@ -95,12 +95,10 @@ func (r *reference) groupValues(e referenceEntry, g ads.Grouping) (values []obje
 		v := x.Schema().Value(e.Object, c)
 		if v.Type() == object.TypeKeywords {
 			v, _ = object.String(v.Keywords()[e.ordinal])
-			values = append(values, v)
 		} else if v.IsCut() {
-			values = append(values, object.Value{})
-		} else {
-			values = append(values, v)
+			v = object.Value{}
 		}
+		values = append(values, v)
 	}
 	if g.Bucket != (ads.Bucket{}) {
 		start, _ := naiveBucket(x.Schema().Value(e.Object, x.Columns()[g.Fields]), g.Bucket)

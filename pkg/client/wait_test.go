@@ -23,9 +23,9 @@ type waiter struct {
 	err      error
 }
 
-func (u *user) startWaiting(t *testing.T, sql string, options client.QueryOptions) *waiter {
+func (u *user) startWaiting(t *testing.T, sql string) *waiter {
 	w := &waiter{t: t, progress: make(chan string, 100), done: make(chan struct{})}
-	options.WaitForAudit, options.Progress = true, func(text string) { w.progress <- text }
+	options := client.QueryOptions{WaitForAudit: true, Progress: func(text string) { w.progress <- text }}
 	ctx, cancel := context.WithTimeout(t.Context(), clienttest.Patience)
 	go func() {
 		defer close(w.done)
@@ -64,8 +64,8 @@ func TestAWaitSaysWhatItIsFor(t *testing.T) {
 	provider := chain.Provider("bob")
 	u := open(t, newHome(t, chain, client.InitOptions{}), client.Options{})
 	const sql = "SELECT n FROM sealed WHERE score = 37"
-	forProvider := u.startWaiting(t, sql, client.QueryOptions{})
-	forCheckpoint := u.startWaiting(t, "SELECT n FROM unsealed WHERE score = 37", client.QueryOptions{})
+	forProvider := u.startWaiting(t, sql)
+	forCheckpoint := u.startWaiting(t, "SELECT n FROM unsealed WHERE score = 37")
 
 	said := regexp.MustCompile(`^waiting up to (\S+) for the next checkpoint of unsealed, which is due at block \d+$`).FindStringSubmatch(forCheckpoint.said())
 	require.NotNil(t, said)
@@ -103,13 +103,13 @@ func TestAWaitLastsWhileAnExactDigestIsOnItsWay(t *testing.T) {
 	require.ErrorContains(t, err, "exact digests of index score of items cover 0 of 1100 objects")
 	require.ErrorContains(t, err, "0% of the power has endorsed it")
 
-	abandoned := u.startWaiting(t, midScores, client.QueryOptions{})
+	abandoned := u.startWaiting(t, midScores)
 	abandoned.said()
 	chain.SetWatcher("")
 	require.EqualValues(t, 1100, abandoned.result().Tail)
 
 	chain.SetWatcher("carol")
-	endorsed := u.startWaiting(t, midScores, client.QueryOptions{})
+	endorsed := u.startWaiting(t, midScores)
 	endorsed.said()
 	items.Endorse()
 	a := endorsed.result()

@@ -43,7 +43,7 @@ func cutAmount(text string) (number, unit string, ok bool) {
 	if end := strings.IndexFunc(unit, inNumber); end >= 0 {
 		unit, after = unit[:end], unit[end:]
 	}
-	if hasDigit(before) == hasDigit(after) || !isSign(unit) && !(strings.HasPrefix(after, " ") && isCurrencyCode(unit)) {
+	if hasDigit(before) == hasDigit(after) || !isSign(unit) && (!strings.HasPrefix(after, " ") || !isCurrencyCode(unit)) {
 		return "", "", false
 	}
 	number = strings.TrimSpace(before) + strings.TrimSpace(after)

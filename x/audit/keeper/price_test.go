@@ -42,7 +42,8 @@ func TestAnObjectIsPaidTheHighestPriceSinceItsWindowOpened(t *testing.T) {
 			request := &types.QueryExpectedPayRequest{Provider: scenario.Text("honest"), Dataset: paperdata.Dataset}
 			pay, err := types.NewQueryClient(w.Conn()).ExpectedPay(t.Context(), request)
 			require.NoError(t, err)
-			require.Equal(t, scenario.Coin(100*c.paid), pay.Expected)
+			want, got := scenario.Coin(100*c.paid), pay.Expected
+			require.Equal(t, want, got)
 			requireLosslessExport(t, w.Chain)
 			require.Equal(t, [3]int64{100 * c.paid, 0, 0}, earnings(w))
 		})

@@ -19,8 +19,8 @@ func openRound(t *testing.T, w *scenario.World) types.Round {
 }
 
 // propose runs a block whose header names a validator as its proposer.
-func propose(w *scenario.World, validator int, hash string) {
-	w.Run(testapp.Block{Proposer: testapp.ConsensusAddress(validator), Hash: []byte(hash)})
+func propose(w *scenario.World, hash string) {
+	w.Run(testapp.Block{Proposer: testapp.ConsensusAddress(0), Hash: []byte(hash)})
 }
 
 func finishRound(t *testing.T, w *scenario.World) {
@@ -39,7 +39,7 @@ func TestARoundIsSeedBlocksLongOrAsManyBlocksAsThereAreValidators(t *testing.T) 
 		want := types.Round{Number: openRound(t, w).Number}
 		for range length {
 			require.Equal(t, want, openRound(t, w))
-			propose(w, 0, "hash")
+			propose(w, "hash")
 			want.Seeds = append(want.Seeds, types.Seed{Hash: []byte("hash"), Power: 1})
 		}
 		require.Equal(t, types.Round{Number: want.Number + 1}, openRound(t, w))
@@ -54,14 +54,14 @@ func drawWith(t *testing.T, before string, hashes [4]string) []uint64 {
 	target.Index = 2
 	tree := w.Tree(target)
 	finishRound(t, w)
-	propose(w, 0, before)
+	propose(w, before)
 	claim := w.Commit("carol", target, tree)
 	for len(openRound(t, w).Seeds) > 0 {
-		propose(w, 0, before)
+		propose(w, before)
 	}
 	for _, hash := range hashes {
 		require.Equal(t, types.TokenWaiting, w.Token(claim).State)
-		propose(w, 0, hash)
+		propose(w, hash)
 	}
 	return w.Token(claim).Ranges
 }
