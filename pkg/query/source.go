@@ -19,6 +19,12 @@ type (
 	Source = reads.Source
 	// Prefetcher is a Source that can overlap its requests.
 	Prefetcher = reads.Prefetcher
+	// Grouper is a Source that also gives verified group proofs.
+	Grouper = reads.Grouper
+	// GroupRequest asks a Grouper for the groups of a tree's entries.
+	GroupRequest = reads.GroupRequest
+	// GroupPage is a verified answer to a GroupRequest.
+	GroupPage = reads.GroupPage
 	// Tree names the accepted digest of one index in one segment.
 	Tree = reads.Tree
 	// PageRequest asks a Source for entries of a tree.

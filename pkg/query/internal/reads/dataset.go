@@ -17,6 +17,8 @@ type Dataset struct {
 	Indexes []*object.Index
 	// Segments are in id order, the open one included. They may be empty.
 	Segments []Segment
+	// Groups is set if the dataset's Source is a Grouper. Without it, groups and sums come from rows.
+	Groups bool
 }
 
 // Segment describes the objects with First <= id < End.
@@ -29,6 +31,9 @@ type Segment struct {
 	// Covered holds, for each index, the id at which its accepted, undisputed digest
 	// ends. A value that is missing, or at most First, means that there is none.
 	Covered []uint64
+	// Exact says, for each index, whether that digest is exact. No token samples totals, so they
+	// are taken only from such a digest. A missing value means that it is not.
+	Exact []bool
 }
 
 // covered returns the first id that the index does not cover.

@@ -36,6 +36,32 @@ type Prefetcher interface {
 	Prefetch(ctx context.Context, pages []PageRequest, counts []CountRequest)
 }
 
+// Grouper is a Source that also gives verified group proofs. It is asked only if Dataset.Groups is set.
+type Grouper interface {
+	// Groups returns the first groups in some ranges of a tree.
+	Groups(ctx context.Context, request GroupRequest) (GroupPage, error)
+	// PrefetchGroups is Prefetcher.Prefetch for calls to Groups. It may do nothing.
+	PrefetchGroups(ctx context.Context, requests []GroupRequest)
+}
+
+// GroupRequest asks for the groups of a tree's entries. The Source chooses the size of the page.
+type GroupRequest struct {
+	Tree Tree
+	// Ranges are not empty, ascend and do not overlap.
+	Ranges []ads.Range
+	// Grouping asks for totals only of a tree that Segment.Exact names.
+	Grouping ads.Grouping
+}
+
+// GroupPage is a verified answer to a GroupRequest.
+type GroupPage struct {
+	// Groups are in the index's order.
+	Groups []ads.Group
+	// Cut is set if the page covers only the part of the ranges before it. It may divide
+	// a group. A page with a cut is never empty.
+	Cut *ads.Position
+}
+
 // CountRequest holds the arguments of a call to Source.Count.
 type CountRequest struct {
 	Tree   Tree
