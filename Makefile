@@ -25,6 +25,7 @@ BUF          := .tools/.buf-$(BUF_VERSION)
 LINTER       := .tools/.golangci-lint-$(LINT_VERSION)
 PLUGINS      := .tools/.plugins
 BASELINE     := proto/baseline.binpb
+JS_PLUGIN    := web/node_modules/.bin/protoc-gen-es
 WEB_TOOLS    := web/node_modules/.package-lock.json
 
 # These are empty unless the web tools are installed, and then hold the paths of node and of the browser.
@@ -116,11 +117,11 @@ else
 	cd web && npm run lint
 endif
 
-check-generated: $(BUF) $(PLUGINS) ## fail if generated code or go.mod is out of date
+check-generated: $(BUF) $(PLUGINS) $(JS_PLUGIN) ## fail if generated code or go.mod is out of date
 	scripts/check-generated.sh
 	go mod tidy -diff
 
-proto: $(BUF) $(PLUGINS) ## generate Go code and the OpenAPI document
+proto: $(BUF) $(PLUGINS) $(JS_PLUGIN) ## generate Go code, the npm package's messages and the OpenAPI document; needs npm
 	scripts/proto.sh
 
 proto-baseline: $(BUF) ## accept the protos as they are, as what later changes must not break
@@ -129,10 +130,13 @@ proto-baseline: $(BUF) ## accept the protos as they are, as what later changes m
 
 tools: $(BUF) $(LINTER) $(PLUGINS) ## install the pinned tools into .tools
 
-web-tools: $(WEB_TOOLS) ## install ESLint, TypeScript and Playwright into web/node_modules; needs npm
+web-tools: $(WEB_TOOLS) ## install ESLint, TypeScript, Playwright and CosmJS into web/node_modules; needs npm
 
 $(WEB_TOOLS): web/package-lock.json
 	cd web && npm ci --ignore-scripts --no-audit --no-fund
+
+$(JS_PLUGIN):
+	$(MAKE) web-tools
 
 # Each stamp names a version, so changing the version installs the tool again.
 $(BUF):

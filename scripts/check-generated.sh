@@ -7,7 +7,7 @@ fresh=$(mktemp -d)
 trap 'rm -rf "$fresh"' EXIT
 scripts/proto.sh "$fresh"
 
-generated() { find . -name '.?*' -prune -o \( -name '*.pb.go' -o -name '*.pb.gw.go' -o -path ./app/openapi.json \) -print; }
+generated() { find . -name '.?*' -prune -o \( -name '*.pb.go' -o -name '*.pb.gw.go' -o -path './web/client/generated/*' -o -path ./app/openapi.json \) -type f -print; }
 
 status=0
 while read -r file; do

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Generates Go code and the OpenAPI document from proto/. `make proto` installs the tools and runs it.
+# Generates Go code, the npm package's messages and the OpenAPI document from proto/. `make proto` installs the tools and runs it.
 # With a folder as its argument, it writes there and leaves the repository alone.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -20,6 +20,7 @@ for file in $(find "$work"/go/github.com/eveca/eveca/pkg/client -name '*.pb.go')
 done
 mkdir -p "$dest/app"
 cp -R "$work"/go/github.com/eveca/eveca/. "$dest"
+buf generate --template scripts/npm.gen.yaml --clean -o "$dest"
 
 # The services that a node serves over REST.
 paths=()

@@ -15,7 +15,7 @@ rm -rf "$out"
 mkdir -p "$out/site/client"
 # CometBFT's types import gRPC. The tag leaves out its trace pages, whose templates keep the linker from dropping unused methods.
 GOOS=js GOARCH=wasm go build -trimpath -tags grpcnotrace -ldflags '-s -w' -o "$out/eveca.wasm" ./web/wasm
-cp web/client/*.js web/client/index.d.ts web/client/README.md "$out/"
+cp -R web/client/*.js web/client/{index.d.ts,write.d.ts,write,generated,README.md} "$out/"
 sed "s/\"0.0.0\"/\"$version\"/" web/client/package.json >"$out/package.json"
 # wasm_exec.js belongs to the Go that built the module. Some distributions keep Go's licence elsewhere.
 install -m 644 "$(go env GOROOT)/lib/wasm/wasm_exec.js" "$out/"

@@ -1,8 +1,9 @@
 // A real devnet for all the tests, and the servers that they put beside it.
 
+import assert from "node:assert/strict";
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { mkdir, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { delimiter, extname, join } from "node:path";
@@ -98,6 +99,21 @@ export class Devnet {
    */
   async runIn(cwd, program, ...args) {
     return (await promisify(execFile)(program, args, { cwd, env: this.env, timeout: patience })).stdout;
+  }
+
+  /**
+   * Packs the npm package, installs it in a new folder and returns that. Other packages are linked from the web tools.
+   * @param {string} name the folder's
+   * @param {string[]} others
+   */
+  async installPackage(name, ...others) {
+    const folder = join(this.dir, name);
+    await mkdir(folder);
+    const [{ filename, files }] = JSON.parse(await this.runIn(folder, "npm", "pack", "--json", join(repository, "build/web")));
+    assert.doesNotMatch(JSON.stringify(files), /site\//);
+    const linked = ["@bufbuild/protobuf", ...others].map((other) => join(repository, "web/node_modules", other));
+    await this.runIn(folder, "npm", "install", "--prefix", ".", "--offline", "--ignore-scripts", "--no-audit", "--no-fund", `./${filename}`, ...linked);
+    return folder;
   }
 
   /**

@@ -1,7 +1,7 @@
 // The packed npm package, installed in an empty folder and used from Node.js. Then the README's examples.
 
 import assert from "node:assert/strict";
-import { mkdir, readFile, writeFile } from "node:fs/promises";
+import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { after, before, it } from "node:test";
 import { pathToFileURL } from "node:url";
@@ -49,10 +49,7 @@ export function packageTests(devnet) {
   let [app, genesis] = ["", ""];
 
   before(async () => {
-    await mkdir((app = join(devnet.dir, "app")));
-    const [{ filename, files }] = JSON.parse(await devnet.run("npm", "pack", "--json", join(repository, "build/web")));
-    assert.doesNotMatch(JSON.stringify(files), /site\//);
-    await devnet.runIn(app, "npm", "install", "--prefix", ".", "--offline", "--no-audit", "--no-fund", join(devnet.dir, filename));
+    app = await devnet.installPackage("app");
     await writeFile(join(app, "entry.mjs"), 'export * from "eveca";');
     eveca = await import(pathToFileURL(join(app, "entry.mjs")).href);
     genesis = await readFile(devnet.genesisFile, "utf8");

@@ -5,6 +5,7 @@ import { after, before, describe } from "node:test";
 import { Devnet, patience } from "./devnet.js";
 import { explorerTests } from "./explorer.js";
 import { packageTests } from "./package.js";
+import { writeTests } from "./write.js";
 
 describe("on a devnet", { timeout: 5 * patience }, () => {
   const devnet = new Devnet();
@@ -12,5 +13,6 @@ describe("on a devnet", { timeout: 5 * patience }, () => {
   after(() => devnet.stop());
 
   describe("the npm package", () => packageTests(devnet));
+  describe("its writer", () => writeTests(devnet));
   describe("the explorer", () => explorerTests(devnet));
 });
