@@ -160,6 +160,15 @@ func TestCommands(t *testing.T) {
 		h.fail(t, exitUsage, "no-wait", "query", sql, "--wait", "--no-wait")
 	})
 
+	t.Run("a past height", func(t *testing.T) {
+		path := filepath.Join(t.TempDir(), "answer.proof")
+		o := h.succeed(t, "query", "SELECT COUNT(*) AS n FROM items", "-o", "csv", "--height", "1", "--save-proof", path)
+		require.Equal(t, "n\n0\n", o.stdout)
+		require.Contains(t, h.succeed(t, "verify", path).stderr, "as of block 1: 0 objects")
+		h.fail(t, exitUsage, "no answer as of block 99999999", "query", sql, "--height", "99999999")
+		h.fail(t, exitUsage, "cannot be used with a height", "query", "SELECT now()", "--height", "1")
+	})
+
 	t.Run("verify shows different queries differently", func(t *testing.T) {
 		path := filepath.Join(t.TempDir(), "answer.proof")
 		for text, shown := range map[string]string{"\n": `\n`, `\n`: `\\n`} {

@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	coretypes "github.com/cometbft/cometbft/rpc/core/types"
 	"github.com/stretchr/testify/require"
 	"google.golang.org/grpc"
 
@@ -129,6 +130,7 @@ func TestGateway(t *testing.T) {
 	t.Run("light queries pass heavy ones", g.testHeavyQueries)
 	t.Run("OpenAPI", g.testOpenAPI)
 	t.Run("renews its trust while idle", g.testRenewal)
+	t.Run("a query that waits for a block holds no slot", g.testWaiting)
 	t.Run("is fresh and caches no result", g.testFreshness)
 }
 
@@ -360,6 +362,40 @@ func (g gatewayTest) testRenewal(t *testing.T) {
 		state, err := states.Load()
 		return err == nil && state.Latest.Height >= goal
 	}, clienttest.Patience, 10*time.Millisecond)
+}
+
+func (g gatewayTest) testWaiting(t *testing.T) {
+	h := initHome(t, g.chain)
+	g.items.AppendSample(100, 0)
+	size := len(g.items.Objects)
+	appended := int64(g.items.Objects[size-1].Stamps().Height)
+	var resumed atomic.Bool
+	halted := g.chain.Proxy(t, func(call *clienttest.Call) clienttest.Reply {
+		if call.Method != "status" || resumed.Load() {
+			return call.Forward()
+		}
+		return clienttest.Edit(call, func(status *coretypes.ResultStatus) { status.SyncInfo.LatestBlockHeight = appended })
+	})
+	s := h.serve(t, "--node", halted, "--node-timeout", "1h", "--timeout", "1h", "--max-concurrent", "1")
+	count := func(options string) string { return `{"sql": "SELECT COUNT(*) AS n FROM items"` + options + `}` }
+	requireCount := func(want int, r reply) {
+		t.Helper()
+		require.Equal(t, []map[string]any{{"n": fmt.Sprint(want)}}, parseJSON[gatewayAnswer](t, r.body).Rows)
+	}
+	waited := make(chan reply, 1)
+	go func() {
+		r, _ := s.try(t.Context(), postQuery, count(""))
+		waited <- r
+	}()
+	for !regexp.MustCompile(`(?s)requests_running 0\n.*requests_waiting 1\n`).MatchString(s.metrics(t)) {
+		require.Empty(t, waited)
+		time.Sleep(10 * time.Millisecond)
+	}
+	requireCount(size-100, s.expect(t, http.StatusOK, postQuery, count(`, "no_wait": true`)))
+	requireCount(size-100, s.expect(t, http.StatusOK, postQuery, count(fmt.Sprintf(`, "height": %d`, appended-1))))
+	s.refuse(t, http.StatusBadRequest, "no answer as of block", postQuery, count(fmt.Sprintf(`, "height": %d`, appended+1)))
+	resumed.Store(true)
+	requireCount(size, <-waited)
 }
 
 func (g gatewayTest) testFreshness(t *testing.T) {

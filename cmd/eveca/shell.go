@@ -47,6 +47,7 @@ first that fails, with the exit status that 'eveca query' would have.`,
 	flags := cmd.Flags()
 	cli.AddAssuranceFlag(cmd, &options.Assurance)
 	flags.BoolVar(&options.WaitForAudit, "wait", false, "have each query wait for the digests that are on their way")
+	cli.AddBlockFlags(cmd, &options)
 	flags.BoolVar(&options.Confirm, "confirm", false, "also prove the rows that are read against the chain's state")
 	flags.BoolVar(&options.Scan, "scan", false, cli.ScanHelp)
 	cmd.PreRunE = func(*cobra.Command, []string) error {

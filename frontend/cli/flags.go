@@ -53,6 +53,13 @@ func AddPrivateProvidersFlag(cmd *cobra.Command, options *client.Options) {
 		"connect to registered providers at loopback and private addresses (only for a chain that strangers cannot join)")
 }
 
+// AddBlockFlags adds --height and --no-wait, to a command that already has --wait.
+func AddBlockFlags(cmd *cobra.Command, options *client.QueryOptions) {
+	cmd.Flags().Int64Var(&options.Height, "height", 0, "answer as of this `BLOCK`, and not as of the latest")
+	cmd.Flags().BoolVar(&options.NoWait, "no-wait", false, "never wait for a block: the answer may lack the rows of the latest one")
+	cmd.MarkFlagsMutuallyExclusive("wait", "no-wait")
+}
+
 // FormatFlag is -o, with one of a few values.
 type FormatFlag struct {
 	value   output.Format

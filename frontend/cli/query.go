@@ -84,7 +84,7 @@ func (f *queryFlags) addTo(cmd *cobra.Command) {
 	flags.StringArrayVar(&f.parameters, "param", nil, "the `VALUE` of the next of $1, $2 and so on, read as a quoted literal would be (repeatable)")
 	AddAssuranceFlag(cmd, &f.options.Assurance)
 	flags.BoolVar(&f.options.WaitForAudit, "wait", false, "wait for the digests that are on their way for the objects that exist now")
-	flags.BoolVar(&f.options.NoWait, "no-wait", false, "never wait for a block: the answer may lack the rows of the latest one")
+	AddBlockFlags(cmd, &f.options)
 	flags.DurationVar(&f.timeout, "timeout", 0, "give up after this long (by default only --wait does, after a time that follows from the chain's parameters)")
 	flags.BoolVar(&f.explain, "explain", false, "print the plan, and do not run the query")
 	flags.BoolVar(&f.options.Confirm, "confirm", false, "also prove the rows that are read against the chain's state")
@@ -93,7 +93,6 @@ func (f *queryFlags) addTo(cmd *cobra.Command) {
 	flags.StringVar(&f.options.SaveProof, "save-proof", "", "write a `FILE` that 'eveca verify' checks with no network")
 	flags.Uint64Var(&f.options.MaxScan, "max-scan", client.DefaultMaxScan, "the most objects to fetch from the node where no index serves")
 	cmd.MarkFlagsMutuallyExclusive("explain", "save-proof")
-	cmd.MarkFlagsMutuallyExclusive("wait", "no-wait")
 }
 
 func (f *queryFlags) queryOptions() (client.QueryOptions, error) {

@@ -49,7 +49,7 @@ func ClassOf(err error) Class {
 	case errors.As(err, new(*client.VerificationError)):
 		return Rejected
 	case errors.As(err, new(*query.Error)), errors.As(err, new(UsageError)),
-		slices.ContainsFunc([]error{client.ErrInvalid, client.ErrNoDataset, client.ErrNoRoot, client.ErrOtherChain}, is):
+		slices.ContainsFunc([]error{client.ErrInvalid, client.ErrNoDataset, client.ErrHeight, client.ErrNoRoot, client.ErrOtherChain}, is):
 		return Usage
 	}
 	return Unavailable

@@ -20,6 +20,8 @@ import (
 type Request struct {
 	SQL       string           `json:"sql"`
 	Params    []parameter      `json:"params"`
+	Height    int64            `json:"height"`
+	NoWait    bool             `json:"no_wait"`
 	Wait      bool             `json:"wait"`
 	Confirm   bool             `json:"confirm"`
 	Scan      bool             `json:"scan"`
@@ -59,7 +61,7 @@ func ReadRequest(r io.Reader) (Request, error) {
 
 // Options returns the request's options as the client takes them.
 func (r Request) Options() client.QueryOptions {
-	options := client.QueryOptions{WaitForAudit: r.Wait, Confirm: r.Confirm, Scan: r.Scan, Assurance: r.Assurance}
+	options := client.QueryOptions{Height: r.Height, NoWait: r.NoWait, WaitForAudit: r.Wait, Confirm: r.Confirm, Scan: r.Scan, Assurance: r.Assurance}
 	for _, p := range r.Params {
 		options.Parameters = append(options.Parameters, p.Parameter)
 	}

@@ -44,8 +44,10 @@ func (c *boundedCache[K, V]) put(key K, value V, size, limit uint64) {
 type provenRecord struct {
 	key chainstate.Key
 	stateClaim
-	// unchanged is set once the node has said that the header's own block did not change the record.
-	unchanged atomic.Bool
+	// after is set once the node has said what the header's own block left in the record. For a
+	// dataset's head, added is then set to the objects of that block. Neither is proven.
+	after atomic.Pointer[[]byte]
+	added atomic.Pointer[[]object.Object]
 }
 
 type provenRecords = boundedCache[chainstate.Key, *provenRecord]

@@ -14,6 +14,7 @@
 //
 //   - fresh.go picks a recent header, which package trust verifies.
 //   - A view (state.go) proves records under that header, and makes a snapshot of each dataset.
+//   - height.go finds where each dataset ended at a past height, if one was asked for.
 //   - pkg/query plans the statement (plan.go), and reads through a source (source.go,
 //     scan.go), which checks every page against a digest and every object against a hash.
 //   - What is checked comes from an evidence (evidence.go): the network, the network

@@ -17,6 +17,8 @@ var (
 	ErrInvalid = errors.New("invalid option")
 	// ErrNoDataset reports a dataset that provably does not exist.
 	ErrNoDataset = errors.New("no such dataset")
+	// ErrHeight reports a height that the chain has not reached, or that lies before a dataset's history begins.
+	ErrHeight = errors.New("no answer as of block")
 	// ErrNoRoot reports a store that Init has not prepared.
 	ErrNoRoot = trust.ErrNoStore
 	// ErrBadStore reports a store that is damaged or of another format version.

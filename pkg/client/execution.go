@@ -35,6 +35,11 @@ func (e *execution) start(ctx context.Context) (*Result, error) {
 			used: map[query.Tree]bool{}, failed: map[int]bool{}, missed: map[int]bool{},
 		})
 	}
+	for _, src := range e.sources {
+		if err := src.proveEnd(ctx, p.request.past); err != nil {
+			return nil, e.explain(err)
+		}
+	}
 	rows := e.rows(ctx, nil)
 	if p.request.confirm {
 		rows = e.confirmedRows(ctx)

@@ -1,12 +1,9 @@
 package client
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/eveca/eveca/internal/backoff"
 	"github.com/eveca/eveca/internal/cometrpc"
@@ -17,18 +14,9 @@ import (
 const (
 	// pruneAttempts is at how many heights a read is tried if the node prunes its state meanwhile.
 	pruneAttempts = 4
-	// A node stores a block a moment before its application has run it. A read of the state
-	// after that block is tried this often, with pauses between these bounds.
-	commitAttempts                  = 8
-	firstCommitPoll, lastCommitPoll = 2 * time.Millisecond, 250 * time.Millisecond
-	// longRecordBytes is the size above which a list of digests is not fetched again just to compare it.
-	longRecordBytes = 4 << 10
 	// Follow pauses this long after a failure, and longer after each further one.
 	firstFollowRetry, lastFollowRetry = time.Second, time.Minute
 )
-
-// errChanged marks records that the node's latest block has changed.
-var errChanged = errors.New("the records changed in the latest block")
 
 // tip is a recent header, and the trust from which it was verified.
 type tip struct {
@@ -83,24 +71,49 @@ func (c *Client) Follow(ctx context.Context) {
 // the node had when the call began.
 //
 // The newest header, of block H, proves only the state after block H-1. So the call first
-// reads its records under that header, and asks the node whether block H changed them. Only
-// if it did does the call wait for header H+1. A node that lies about this gains nothing
-// over one that lies about its latest block.
+// reads its records under that header, and asks the node what block H changed (changes.go). Only
+// if that could alter the answer does the call wait for header H+1. A node that lies about this
+// gains nothing over one that lies about its latest block.
 type freshness struct {
 	client *Client
 	// noWait accepts the state after block H-1 without asking.
 	noWait bool
+	// height, if positive, is the only block that the answer has to cover.
+	height int64
 	// tip is the last header that was used.
 	tip tip
 	// assumed, if set, is taken for the newest header in the first read: see answerOverlapped.
 	assumed *tip
 }
 
+// Waiter runs wait, which blocks until the chain's next header is verified, and may then fail the call.
+type Waiter func(ctx context.Context, wait func()) error
+
+type waiterKey struct{}
+
+// WithWaiter returns a context under which calls wait for a block through a Waiter. A
+// server uses it to let other requests run meanwhile.
+func WithWaiter(ctx context.Context, waiter Waiter) context.Context {
+	return context.WithValue(ctx, waiterKey{}, waiter)
+}
+
+// awaitHeader is advance for a header that the node may not have yet.
+func (c *Client) awaitHeader(ctx context.Context, height int64) (at tip, err error) {
+	waiter, ok := ctx.Value(waiterKey{}).(Waiter)
+	if !ok {
+		return c.advance(ctx, height)
+	}
+	if refused := waiter(ctx, func() { at, err = c.advance(ctx, height) }); refused != nil && err == nil {
+		return tip{}, refused
+	}
+	return at, err
+}
+
 // next returns the header for a read: the node's newest, and later than that of the read before.
 func (f *freshness) next(ctx context.Context) (tip, error) {
 	switch {
 	case f.tip.block != nil:
-		return f.client.advance(ctx, f.tip.block.Height+1)
+		return f.client.awaitHeader(ctx, f.tip.block.Height+1)
 	case f.assumed != nil:
 		return *f.assumed, nil
 	}
@@ -116,11 +129,13 @@ func (f *freshness) read(ctx context.Context, load func(*view) error) error {
 		if err != nil {
 			return err
 		}
-		f.tip = at
-		v := &view{block: at.block, from: f.client.networkAt(at.block, nil), cache: f.client.cacheFor(at.block)}
+		if f.tip = at; f.height == at.block.Height && !f.noWait {
+			continue // only the next header proves the node's latest block
+		}
+		v := &view{block: at.block, from: f.client.networkAt(at.block, nil), queries: f.client.queries, cache: f.client.cacheFor(at.block)}
 		err = load(v)
 		// Block H may have created a dataset that header H proves absent.
-		if !first || f.noWait || err != nil && !errors.Is(err, ErrNoDataset) {
+		if !first || f.noWait || f.height > 0 || err != nil && !errors.Is(err, ErrNoDataset) {
 			return err
 		}
 		if stale := f.client.checkUnchanged(ctx, v); !errors.Is(stale, errChanged) {
@@ -128,58 +143,6 @@ func (f *freshness) read(ctx context.Context, load func(*view) error) error {
 				return stale
 			}
 			return err
-		}
-	}
-}
-
-// checkUnchanged returns errChanged unless the node says that the block of a view's header
-// left the view's records as they were.
-func (c *Client) checkUnchanged(ctx context.Context, v *view) error {
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(parallelProofs)
-	for _, record := range v.records {
-		// The list of sealed segments can be long, and changes only when the dataset's head does.
-		if record.key.IsSealed() || record.unchanged.Load() {
-			continue
-		}
-		group.Go(func() error {
-			err := c.checkRecordUnchanged(ctx, v.block.Height, record)
-			if err == nil {
-				record.unchanged.Store(true)
-			}
-			return err
-		})
-	}
-	return group.Wait()
-}
-
-func (c *Client) checkRecordUnchanged(ctx context.Context, height int64, record *provenRecord) error {
-	if dataset, ok := record.key.DigestsOf(); ok && len(record.value) > longRecordBytes {
-		// This spares a second download. If the node cannot say, the values are compared after all.
-		if changed, err := c.queries.AuditChanged(ctx, height, dataset); err == nil && !changed {
-			return nil
-		}
-	}
-	value, err := c.valueAfter(ctx, height, record)
-	switch {
-	case errors.As(err, new(*cometrpc.QueryError)), err == nil && !bytes.Equal(value, record.value):
-		return errChanged
-	case err != nil:
-		return unavailable(c.node, err)
-	}
-	return nil
-}
-
-// valueAfter reads a record, with no proof, after a block that the node may still be running.
-func (c *Client) valueAfter(ctx context.Context, height int64, record *provenRecord) ([]byte, error) {
-	var running backoff.Delay
-	for attempt := 1; ; attempt++ {
-		value, err := c.node.Value(ctx, height, record.key.Store, []byte(record.key.Bytes))
-		if !errors.As(err, new(*cometrpc.QueryError)) || attempt == commitAttempts {
-			return value, err
-		}
-		if err := running.Wait(ctx, firstCommitPoll, lastCommitPoll); err != nil {
-			return nil, err
 		}
 	}
 }

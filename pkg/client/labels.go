@@ -27,7 +27,7 @@ func (r request) fields() [][]byte {
 	if r.exact {
 		words = append(words, exactWord)
 	}
-	fields := [][]byte{[]byte(r.sql), []byte(strings.Join(append(words, joinWords(r.joinOrders)...), " "))}
+	fields := [][]byte{[]byte(r.sql), []byte(strings.Join(slices.Concat(words, r.past.words(), joinWords(r.joinOrders)), " "))}
 	for _, p := range r.parameters {
 		field := []byte{byte(p.Type), 0}
 		if !p.Null {
@@ -60,7 +60,7 @@ func decodeRequest(record prooffile.Record, format int) (request, error) {
 	}
 	parse := query.ParseOld
 	if format > 2 {
-		parse, r.joinOrders = query.Parse, joinOrdersIn(words)
+		parse, r.past, r.joinOrders = query.Parse, pastHeightIn(words), joinOrdersIn(words)
 	}
 	if !slices.EqualFunc(r.fields(), fields, slices.Equal) {
 		return request{}, misshapen(record)

@@ -17,6 +17,7 @@ type request struct {
 	parameters []query.Parameter
 	confirm    bool
 	exact      bool
+	past       pastHeight
 	// scan reads no digest. A saved proof does not record it, and simply holds none.
 	scan bool
 	// saved is set if the request came from a saved proof.
@@ -45,6 +46,9 @@ func (r request) planAt(ctx context.Context, v *view) (_ *planned, err error) {
 	inputs := query.Inputs{Schemas: map[string]*object.Schema{}, Parameters: r.parameters, Now: v.block.Time}
 	for _, s := range p.snapshots {
 		inputs.Schemas[s.name], s.exactOnly = s.schema, r.exact
+	}
+	if inputs.AsOf, err = p.rewind(ctx); err != nil {
+		return nil, err
 	}
 	if p.bound, err = r.statement.Bind(inputs); err != nil {
 		return nil, err
@@ -90,7 +94,7 @@ func (p *planned) indexesToRead(s *snapshot) []int {
 func (p *planned) planWith(covered func(*snapshot, query.Tree) uint64) (*query.Plan, error) {
 	datasets := map[string]query.Dataset{}
 	for _, s := range p.snapshots {
-		datasets[s.name] = s.forPlanner(func(tree query.Tree) uint64 { return covered(s, tree) })
+		datasets[s.name] = s.cutAtEnd(s.forPlanner(func(tree query.Tree) uint64 { return covered(s, tree) }))
 	}
 	return p.bound.Plan(datasets, query.PlanOptions{CountRows: p.request.confirm, Replay: p.request.saved, JoinOrders: p.request.joinOrders})
 }

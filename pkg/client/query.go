@@ -21,6 +21,9 @@ type QueryOptions struct {
 	Assurance Assurance
 	// Confirm also proves each object that a row rests on against the chain's state.
 	Confirm bool
+	// Height, if positive, answers as of that block, and not as of the latest. It needs no
+	// archive node. The statement cannot use now().
+	Height int64
 
 	// WaitForAudit waits until usable digests of all the datasets' indexes cover every object
 	// that exists when the query begins. It does not wait for a sampled digest that nothing is
@@ -30,7 +33,7 @@ type QueryOptions struct {
 	Wait time.Duration
 	// Progress is told what a wait for an audit is waiting for, whenever that changes.
 	Progress func(string)
-	// NoWait answers at the newest header, even if the latest block changed the datasets.
+	// NoWait answers at the newest header, even if the latest block's rows could change the answer.
 	NoWait bool
 
 	// Providers are asked in this order, in place of those that the chain lists.
@@ -69,6 +72,8 @@ func (c *Client) newCall(sql string, o QueryOptions) (*call, error) {
 		return nil, fmt.Errorf("%w: a query cannot both wait for an audit and never wait", ErrInvalid)
 	case o.Scan && o.WaitForAudit:
 		return nil, fmt.Errorf("%w: a scan uses no index, so it has no audit to wait for", ErrInvalid)
+	case o.Height < 0:
+		return nil, fmt.Errorf("%w: the height is negative", ErrInvalid)
 	case o.MemoryBytes < 0:
 		return nil, fmt.Errorf("%w: the memory budget is negative", ErrInvalid)
 	case o.SaveProof != "" && o.Proof != nil:
@@ -81,7 +86,7 @@ func (c *Client) newCall(sql string, o QueryOptions) (*call, error) {
 	if o.Warn == nil {
 		o.Warn = c.options.Warn
 	}
-	req := request{sql: sql, statement: statement, confirm: o.Confirm, scan: o.Scan, exact: o.Assurance != Sampled}
+	req := request{sql: sql, statement: statement, confirm: o.Confirm, scan: o.Scan, exact: o.Assurance != Sampled, past: pastHeight{height: o.Height}}
 	for i, value := range o.Parameters {
 		parameter, err := query.ParameterOf(value)
 		if err != nil {
@@ -89,11 +94,11 @@ func (c *Client) newCall(sql string, o QueryOptions) (*call, error) {
 		}
 		req.parameters = append(req.parameters, parameter)
 	}
-	return &call{client: c, request: req, options: o, headers: freshness{client: c, noWait: o.NoWait}}, nil
+	return &call{client: c, request: req, options: o, headers: freshness{client: c, noWait: o.NoWait, height: o.Height}}, nil
 }
 
-// Query answers a statement as of the node's latest block. The context governs the
-// reading of the result too, and the caller must close the result.
+// Query answers a statement as of the node's latest block, or of QueryOptions.Height. The context
+// governs the reading of the result too, and the caller must close the result.
 func (c *Client) Query(ctx context.Context, sql string, o QueryOptions) (*Result, error) {
 	q, err := c.newCall(sql, o)
 	if err != nil {
@@ -149,7 +154,9 @@ func (q *call) prepare(ctx context.Context) (p *planned, err error) {
 		return q.awaitAudit(ctx)
 	}
 	err = q.headers.read(ctx, func(v *view) (err error) {
-		p, err = q.request.planAt(ctx, v)
+		if p, err = q.request.planAt(ctx, v); err == nil {
+			v.query = p
+		}
 		return err
 	})
 	return p, err

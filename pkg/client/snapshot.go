@@ -21,6 +21,8 @@ type snapshot struct {
 	indexes []*object.Index
 	// spans holds the sealed segments and then the open one.
 	spans []chainstate.Span
+	// end is how many objects the answer covers. It is less than all only at a past height (height.go).
+	end uint64
 	// For the indexes in indexesRead, newest holds each tree's newest accepted digest, and digests
 	// the one that a query may rest on, if there is one.
 	newest, digests map[query.Tree]chainstate.Digest
@@ -51,7 +53,7 @@ func newSnapshot(dataset, head, sealed []byte) (_ *snapshot, err error) {
 		return nil, err
 	}
 	s := &snapshot{
-		name: record.Name, record: record, head: top, spans: append(spans, top.Open),
+		name: record.Name, record: record, head: top, spans: append(spans, top.Open), end: top.Open.End,
 		newest: map[query.Tree]chainstate.Digest{}, digests: map[query.Tree]chainstate.Digest{},
 	}
 	if s.schema, err = object.NewSchema(s.name, s.record.Fields, s.record.AddedAt...); err != nil {

@@ -18,10 +18,14 @@ const parallelProofs = 8
 type view struct {
 	block *trust.Block
 	from  evidence
+	// queries asks for the node's unproven word. A saved proof's view has none.
+	queries chainstate.Queries
 	// cache, if set, is shared with the other queries at this header.
 	cache *provenRecords
 	// records are the datasets' records and digests that have been read.
 	records []*provenRecord
+	// query, if set, is all that the records were read for. Changes that cannot alter its answer are not waited for.
+	query *planned
 	// proofBytes counts the evidence verified so far.
 	proofBytes uint64
 }

@@ -1,6 +1,7 @@
 package client
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/eveca/eveca/pkg/query"
@@ -43,18 +44,19 @@ type Summary struct {
 	Scanned uint64 `json:"scanned"`
 	// Confirmed is set if the objects behind the rows were also proven against the chain's state.
 	Confirmed bool `json:"confirmed"`
-	// Header is that of the block after Height, which commits to its state.
+	// Header is what the proofs rest on. It is that of the block after Height or, if a height
+	// was asked for, of any later one.
 	Header Header `json:"header"`
 }
 
 func (e *execution) summary() Summary {
 	p := e.planned
 	summary := Summary{
-		Height: heightOf(p.view.block), Header: headerOf(p.view.block), Assurance: Exact,
+		Height: cmp.Or(p.request.past.height, heightOf(p.view.block)), Header: headerOf(p.view.block), Assurance: Exact,
 		ProofBytes: p.view.proofBytes, Scanned: e.scans.scanned, Confirmed: p.request.confirm,
 	}
 	for _, src := range e.sources {
-		summary.Objects += src.dataset.objects()
+		summary.Objects += src.dataset.end
 		summary.Indexed += src.indexed(p.explanation.Of(src.dataset.name))
 		for tree := range src.used {
 			if !src.dataset.digests[tree].Exact {
@@ -87,7 +89,7 @@ func (s *source) indexed(plan query.Explanation) (count uint64) {
 		for _, index := range indexes {
 			end = min(end, s.dataset.covered(query.Tree{Segment: segment, Index: index}))
 		}
-		count += end - span.First
+		count += min(end, s.dataset.end) - min(span.First, s.dataset.end)
 	}
 	return count
 }

@@ -99,7 +99,7 @@ func blameProof(err error) error {
 	switch {
 	case errors.Is(err, errNotInProof):
 		return malformed("its records do not cover its query: %v", err)
-	case errors.Is(err, ErrNoDataset), errors.As(err, new(*query.Error)):
+	case errors.Is(err, ErrNoDataset), errors.Is(err, ErrHeight), errors.As(err, new(*query.Error)):
 		return malformed("its query fails: %v", err)
 	}
 	return err

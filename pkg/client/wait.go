@@ -113,6 +113,7 @@ func (w *auditWait) look(ctx context.Context) error {
 			if w.goals[s.name] = s.objects(); s.head.CheckpointDue == 0 {
 				w.goals[s.name] = s.head.CheckpointEnd
 			}
+			w.goals[s.name] = min(w.goals[s.name], s.end)
 		}
 	}
 	for _, s := range w.planned.snapshots {

@@ -23,6 +23,8 @@ type Inputs struct {
 	Parameters []Parameter
 	// Now is the value of now(): the time of the verified header.
 	Now time.Time
+	// AsOf, if set, hides the objects of later blocks, and makes now() an error.
+	AsOf *AsOf
 }
 
 // Bound is a statement whose names and types have been checked. It is immutable.
@@ -30,6 +32,7 @@ type Bound struct {
 	// tree and inputs are kept so that Plan can build the program again, with its joins in another order.
 	tree    *syntax.Statement
 	inputs  bind.Inputs
+	asOf    *AsOf
 	program *engine.Program
 	columns []Column
 	notes   []string
@@ -42,7 +45,7 @@ type Bound struct {
 // Bind checks the statement against its datasets' schemas. A fault in the statement or in a
 // parameter is an *Error.
 func (s *Statement) Bind(inputs Inputs) (*Bound, error) {
-	b := Bound{tree: s.tree, names: map[*object.Schema]string{}}
+	b := Bound{tree: s.tree, asOf: inputs.AsOf, names: map[*object.Schema]string{}}
 	for _, name := range s.Datasets() {
 		schema := inputs.Schemas[name]
 		if schema == nil {
@@ -57,7 +60,7 @@ func (s *Statement) Bind(inputs Inputs) (*Bound, error) {
 	if err != nil {
 		return nil, err
 	}
-	b.inputs = bind.Inputs{Schemas: maps.Clone(inputs.Schemas), Parameters: parameters, Now: inputs.Now}
+	b.inputs = bind.Inputs{Schemas: maps.Clone(inputs.Schemas), Parameters: parameters, Now: inputs.Now, Past: inputs.AsOf != nil}
 	return b.joinedIn(nil)
 }
 
@@ -69,6 +72,7 @@ func (b Bound) joinedIn(orders JoinOrders) (*Bound, error) {
 	}
 	optimize.Program(&result.Program, orders)
 	b.program, b.notes, b.reads, b.columns = &result.Program, result.Notes, engine.Reads(result.Root), nil
+	b.hideLaterObjects()
 	for n, name := range result.Names {
 		b.columns = append(b.columns, Column{name, cmp.Or(result.Types[n], object.TypeString)})
 	}

@@ -20,8 +20,19 @@ type conn struct {
 	release func()
 }
 
+type heightKey struct{}
+
+// WithHeight returns a context under which queries are answered as of a block. Queries that
+// share one see the same data, as they would in a transaction.
+func WithHeight(ctx context.Context, height int64) context.Context {
+	return context.WithValue(ctx, heightKey{}, height)
+}
+
 func (c conn) QueryContext(ctx context.Context, sql string, args []driver.NamedValue) (driver.Rows, error) {
 	options := c.options
+	if height, ok := ctx.Value(heightKey{}).(int64); ok {
+		options.Height = height
+	}
 	options.Parameters = make([]any, len(args))
 	for i, arg := range args {
 		options.Parameters[i] = arg.Value

@@ -6,8 +6,8 @@
 //
 //	/home/me/.eveca-client?confirm=true&wait=1m
 //
-// The options are node, provider (repeatable), assurance, wait, confirm, scan and max_scan. They
-// mean what the fields of [client.Options] and [client.QueryOptions] do.
+// The options are node, provider (repeatable), assurance, height, wait, no_wait, confirm, scan and
+// max_scan. They mean what the fields of [client.Options] and [client.QueryOptions] do.
 //
 // Parameters are written $1, $2 and so on. A number is returned as its exact text, which
 // Scan converts to an integer, a float, a string or any decimal type that is a [sql.Scanner].
@@ -106,6 +106,10 @@ func setOption(options *client.QueryOptions, key string, values url.Values) (err
 		}
 	case "wait":
 		options.Wait, err = time.ParseDuration(value)
+	case "no_wait":
+		options.NoWait, err = strconv.ParseBool(value)
+	case "height":
+		options.Height, err = strconv.ParseInt(value, 10, 64)
 	case "confirm":
 		options.Confirm, err = strconv.ParseBool(value)
 	case "scan":
@@ -113,7 +117,7 @@ func setOption(options *client.QueryOptions, key string, values url.Values) (err
 	case "max_scan":
 		options.MaxScan, err = strconv.ParseUint(value, 10, 64)
 	default:
-		err = errors.New("want node, provider, assurance, wait, confirm, scan or max_scan")
+		err = errors.New("want node, provider, assurance, height, wait, no_wait, confirm, scan or max_scan")
 	}
 	return err
 }

@@ -3,6 +3,7 @@ package sqldriver_test
 import (
 	"context"
 	"database/sql"
+	"fmt"
 	"math/big"
 	"os"
 	"runtime"
@@ -58,6 +59,16 @@ func TestDriver(t *testing.T) {
 	db := open(t, home)
 	require.NoError(t, db.PingContext(t.Context()))
 	const count = "SELECT COUNT(*) FROM items WHERE score = $1"
+
+	t.Run("a past height", func(t *testing.T) {
+		appended := int64(items.Objects[0].Stamps().Height)
+		before := open(t, fmt.Sprintf("%s?no_wait=true&height=%d", home, appended-1))
+		var n int
+		require.NoError(t, before.QueryRow(count, 0).Scan(&n))
+		require.Zero(t, n)
+		require.NoError(t, before.QueryRowContext(sqldriver.WithHeight(t.Context(), appended), count, 0).Scan(&n))
+		require.Equal(t, 10, n)
+	})
 
 	t.Run("types", func(t *testing.T) {
 		rows, err := db.Query("SELECT n, n / 8 AS eighth, tags, _time, n > 5 AS large, NULL AS nothing FROM items WHERE _id = $1", 1)

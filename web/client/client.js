@@ -30,9 +30,13 @@ function encodeParameter(value, i) {
  * @param {string} sql
  * @param {QueryOptions} [options]
  */
-async function ask(channel, method, sql, { signal, params = [], ...options } = {}) {
+async function ask(channel, method, sql, { signal, params = [], noWait, ...options } = {}) {
   if (!Array.isArray(params)) throw new EvecaError({ kind: "query", message: "params must be an array" });
-  const members = JSON.stringify({ ...options, sql: sql ?? "" }).slice(1, -1);
+  // JSON.stringify would turn NaN into null, which asks for the latest block.
+  if (options.height !== undefined && !Number.isSafeInteger(options.height)) {
+    throw new EvecaError({ kind: "query", message: `height must be a whole number, not ${typeof options.height} ${String(options.height)}` });
+  }
+  const members = JSON.stringify({ no_wait: noWait, ...options, sql: sql ?? "" }).slice(1, -1);
   return channel.call({ method, json: `{${members},"params":[${Array.from(params, encodeParameter).join()}]}` }, signal);
 }
 

@@ -84,6 +84,10 @@ export interface QueryOptions {
   params?: Parameter[];
   /** The least to accept: "exact" by default. */
   assurance?: Assurance;
+  /** Answers as of this block, and not as of the latest. */
+  height?: number;
+  /** Never waits for a block: the answer may lack the rows of the latest one. */
+  noWait?: boolean;
   /** Waits for the digests that are on their way. */
   wait?: boolean;
   /** Also proves each row that is read against the chain's state. */
@@ -154,7 +158,7 @@ export interface Verified {
   scanned: number;
   proof_bytes: number;
   confirmed: boolean;
-  /** That of the block after `height`, which commits to its state. */
+  /** What the proofs rest on: that of the block after `height` or, if a height was asked for, of any later one. */
   header: Header;
   query: string;
   parameters?: (string | null)[];

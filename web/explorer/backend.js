@@ -23,8 +23,9 @@ async function request(path, init) {
  * @param {string} sql
  * @param {QueryOptions} [options]
  */
-function ask(path, sql, { signal, ...options } = {}) {
-  return request(path, { method: "POST", signal, headers: { "Content-Type": "application/json" }, body: JSON.stringify({ sql, ...options }) });
+function ask(path, sql, { signal, noWait, ...options } = {}) {
+  const body = JSON.stringify({ sql, no_wait: noWait, ...options });
+  return request(path, { method: "POST", signal, headers: { "Content-Type": "application/json" }, body });
 }
 
 /** @type {(main: HTMLElement) => Promise<Backend>} */

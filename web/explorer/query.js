@@ -29,6 +29,10 @@ export function queryPage(backend) {
   const confirm = option("Confirm rows", "Also prove each row that is read against the chain's state");
   const wait = option("Wait for audit", "Wait for the indexes that are on their way");
   const scan = option("Scan", "Use no index and no provider, and read the objects from the node");
+  const height = el("input", { type: "text", inputmode: "numeric", size: "8", maxlength: "15", placeholder: "latest" });
+  height.addEventListener("input", () => (height.value = height.value.replace(/\D/g, "")));
+  const asOf = el("label", { class: "option", title: "Answer as of a past block" }, "Block", height);
+  const noWait = option("No waiting", "Never wait for a block: the answer may lack the rows of the latest one");
   const suggestions = el("div", { class: "examples", role: "group", "aria-label": "Examples" });
   const schema = el("div", { class: "schema" });
   const announcement = el("p", { class: "unseen", role: "status" });
@@ -65,7 +69,10 @@ export function queryPage(backend) {
 
   /** @returns {QueryOptions} */
   function options() {
-    return { params: code.params(), assurance: exact.input.checked ? "exact" : "sampled", confirm: confirm.input.checked, wait: wait.input.checked, scan: scan.input.checked };
+    return {
+      params: code.params(), assurance: exact.input.checked ? "exact" : "sampled", confirm: confirm.input.checked,
+      height: Number(height.value), wait: wait.input.checked, noWait: noWait.input.checked, scan: scan.input.checked,
+    };
   }
 
   /**
@@ -147,7 +154,7 @@ export function queryPage(backend) {
         el("div", { class: "toolbar" },
           button("Run", () => run(), { class: "primary", title: "Ctrl+Enter or ⌘+Enter", "aria-keyshortcuts": "Control+Enter Meta+Enter" }),
           button("Explain", explain),
-          el("div", { class: "options" }, exact.element, confirm.element, wait.element, scan.element),
+          el("div", { class: "options" }, exact.element, confirm.element, wait.element, noWait.element, scan.element, asOf),
           proofPicker(check))),
       suggestions, announcement, outcome),
     el("aside", { "aria-label": "Datasets" }, el("h2", { class: "label" }, "Datasets"), schema));

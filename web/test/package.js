@@ -65,6 +65,12 @@ export function packageTests(devnet) {
     assert.deepEqual(values.rows, [{ a: String(2n ** 200n + 1n), b: "0.3", c: "x' OR 'y", d: null, e: true }]);
   });
 
+  it("answers as of a past block", async () => {
+    const { rows, verified } = await client.query("SELECT COUNT(*) AS n FROM orders", { height: 1, noWait: true });
+    assert.deepEqual([rows, verified.height], [[{ n: "0" }], 1]);
+    await assert.rejects(client.query("SELECT 1", { height: NaN }), { kind: "query", message: /whole number/ });
+  });
+
   it("sorts its errors", async () => {
     await assert.rejects(client.query("SELECT * FROM rigged WHERE n < 9"), (error) => error instanceof eveca.EvecaError && error.kind === "verification");
     await assert.rejects(client.query("SELECT amuont FROM orders"), { kind: "query", position: { offset: 7, length: 6, line: 1, column: 8 } });

@@ -4,6 +4,8 @@
 // Nobody can tell a query's cost beforehand, so each starts in a light slot. Once it has done more
 // than a little work it gives that slot up, and pauses until a heavy slot is free. The work that it
 // has done by then also bounds the memory that it holds while it waits.
+//
+// A query that waits for the chain's next block does no work, so it holds no slot meanwhile.
 package admission
 
 import (
@@ -14,6 +16,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/eveca/eveca/pkg/client"
 	"github.com/eveca/eveca/pkg/query"
 )
 
@@ -23,6 +26,8 @@ const (
 	lightWork = 2 << 20
 	// waitersPerSlot sets how many queries may wait before more are refused.
 	waitersPerSlot = 16
+	// idlersPerSlot is the same for queries that wait for a block.
+	idlersPerSlot = 64
 )
 
 // ErrBusy refuses a query for which there is no room to wait.
@@ -39,6 +44,11 @@ func (q *queue) acquire(ctx context.Context) error {
 	if q.waiting.Add(1) > int64(waitersPerSlot*cap(q.taken)) {
 		return ErrBusy
 	}
+	return q.take(ctx)
+}
+
+// take waits for a slot, however many others do.
+func (q *queue) take(ctx context.Context) error {
 	select {
 	case q.taken <- struct{}{}:
 		return nil
@@ -48,7 +58,11 @@ func (q *queue) acquire(ctx context.Context) error {
 }
 
 // Gate admits queries. All the listeners of a server share one.
-type Gate struct{ light, heavy queue }
+type Gate struct {
+	light, heavy queue
+	// idle counts the queries that have given up their slot to wait for a block.
+	idle atomic.Int64
+}
 
 // NewGate returns a Gate with so many light slots, and as many heavy ones.
 func NewGate(slots int) *Gate {
@@ -63,7 +77,7 @@ func (g *Gate) Enter(ctx context.Context) (_ context.Context, leave func(), _ er
 	}
 	t := &ticket{gate: g, slot: &g.light}
 	ctx, cancel := context.WithCancel(ctx)
-	return query.WithPacer(ctx, t.pace), func() {
+	return client.WithWaiter(query.WithPacer(ctx, t.pace), t.awaitBlock), func() {
 		cancel()
 		t.mutex.Lock()
 		defer t.mutex.Unlock()
@@ -74,9 +88,9 @@ func (g *Gate) Enter(ctx context.Context) (_ context.Context, leave func(), _ er
 // Load counts the queries at a Gate.
 type Load struct{ Light, Heavy, Waiting int }
 
-// Load returns how many queries hold each kind of slot, and how many wait for one.
+// Load returns how many queries hold each kind of slot, and how many wait for one or for a block.
 func (g *Gate) Load() Load {
-	return Load{len(g.light.taken), len(g.heavy.taken), int(g.light.waiting.Load() + g.heavy.waiting.Load())}
+	return Load{len(g.light.taken), len(g.heavy.taken), int(g.light.waiting.Load() + g.heavy.waiting.Load() + g.idle.Load())}
 }
 
 // ticket is one query's place at a Gate.
@@ -94,6 +108,24 @@ func (t *ticket) release() {
 		<-t.slot.taken
 		t.slot = nil
 	}
+}
+
+// awaitBlock is the query's client.Waiter. The query comes back to a light slot, and pace moves
+// it on from there if it is heavy.
+func (t *ticket) awaitBlock(ctx context.Context, wait func()) error {
+	defer t.gate.idle.Add(-1)
+	if t.gate.idle.Add(1) > int64(idlersPerSlot*cap(t.gate.light.taken)) {
+		return ErrBusy
+	}
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	t.release()
+	wait()
+	if err := t.gate.light.take(ctx); err != nil {
+		return err
+	}
+	t.slot = &t.gate.light
+	return nil
 }
 
 // pace is the query's query.Pacer.

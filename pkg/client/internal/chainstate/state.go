@@ -23,6 +23,8 @@ type Dataset struct {
 	AddedAt []uint64
 	// Indexes holds the field names of each index.
 	Indexes [][]string
+	// SinceHeight is the first block that a dataset of the chain's history covers. It is 0 in any other.
+	SinceHeight int64
 }
 
 // DecodeDataset decodes the proven value under a DatasetKey.

@@ -23,6 +23,8 @@ func split(c cond.Cond, relevant func(object.Column) bool) []box {
 		return splitAll(c, relevant)
 	case cond.Any:
 		return splitAny(c, relevant)
+	case cond.AsOf:
+		return splitAll(cond.All{c.ByHeight, c.ByID}, relevant)
 	case cond.In:
 		if relevant(c.Column) {
 			return []box{{c}}
@@ -182,6 +184,8 @@ func (b box) implies(c cond.Cond) bool {
 		return !slices.ContainsFunc(c, func(part cond.Cond) bool { return !b.implies(part) })
 	case cond.Any:
 		return slices.ContainsFunc(c, b.implies)
+	case cond.AsOf:
+		return b.implies(c.ByHeight) || b.implies(c.ByID)
 	case cond.In:
 		if b.words(c.Column) != nil {
 			return c.Set.Covers(cond.NotNull())

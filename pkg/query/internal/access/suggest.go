@@ -10,6 +10,8 @@ import (
 // Suggest returns the columns of the indexes that, with the existing ones, would
 // serve a goal. It returns none if no index can.
 func Suggest(s *object.Schema, g Goal, existing []*object.Index) [][]object.Column {
+	// A past height narrows every read, and is no reason for an index.
+	g.Cond = cond.And(slices.DeleteFunc(cond.Conjuncts(g.Cond), func(c cond.Cond) bool { _, ok := c.(cond.AsOf); return ok })...)
 	boxes := split(g.Cond, func(object.Column) bool { return true })
 	if len(boxes) == 0 {
 		return nil

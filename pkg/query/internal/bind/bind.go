@@ -34,6 +34,8 @@ type Inputs struct {
 	Schemas    map[string]*object.Schema
 	Parameters []Parameter
 	Now        time.Time
+	// Past is set if the statement is answered as of a past height, where now() has no value.
+	Past bool
 }
 
 func (i Inputs) hasField(name string) bool {

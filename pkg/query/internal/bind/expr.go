@@ -150,6 +150,9 @@ func (b *binder) name(t syntax.Term, s *scope) (*engine.Expr, error) {
 }
 
 func (b *binder) now(at placed, typ value.Type) (*engine.Expr, error) {
+	if b.Past {
+		return nil, b.errorf(at, "%s cannot be used with a height, since no proof gives that block's time: write the time out", b.spelling(at))
+	}
 	t := b.Now
 	if typ == value.TypeDate {
 		t = t.Truncate(value.Day)

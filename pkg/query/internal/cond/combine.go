@@ -98,6 +98,10 @@ func Given(c Cond, known map[object.Column]Set) Cond {
 		return And(each(c)...)
 	case Any:
 		return Or(each(c)...)
+	case AsOf:
+		if settled := Given(c.ByID, known); IsTrue(settled) || IsFalse(settled) {
+			return settled
+		}
 	case In:
 		switch possible, ok := known[c.Column]; {
 		case ok && c.Set.Covers(possible):
@@ -123,6 +127,8 @@ func Possible(c Cond, column object.Column) Set {
 		return Intersection(each(c)...)
 	case Any:
 		return Union(each(c)...)
+	case AsOf:
+		return Possible(All{c.ByHeight, c.ByID}, column)
 	case In:
 		if c.Column == column {
 			return c.Set
@@ -139,6 +145,8 @@ func Tests(c Cond, among func(object.Column) bool) bool {
 		return slices.ContainsFunc(c, inPart)
 	case Any:
 		return slices.ContainsFunc(c, inPart)
+	case AsOf:
+		return inPart(c.ByHeight) || inPart(c.ByID)
 	case In:
 		return among(c.Column)
 	case Contains:

@@ -54,6 +54,9 @@ type (
 		Left, Right object.Column
 		Operator    syntax.Operator
 	}
+	// AsOf holds for the objects that existed at a past height. Ids rise with heights, so its two
+	// tests say the same, and an index that decides either has decided both.
+	AsOf struct{ ByHeight, ByID In }
 	// Opaque stands for a test that no index can serve and that the caller applies itself, such
 	// as lower(name) = 'a'. It keeps the planner from taking the rest for the whole condition.
 	Opaque struct{ Text string }
@@ -128,6 +131,9 @@ func (c Like) Holds(s *object.Schema, o object.Object) bool {
 	v := s.Value(o, c.Column)
 	return !v.IsNull() && c.Pattern.Matches(v.String()) != c.Negated
 }
+
+// Holds implements Cond.
+func (c AsOf) Holds(s *object.Schema, o object.Object) bool { return c.ByID.Holds(s, o) }
 
 // Holds implements Cond. It lets every object pass.
 func (Opaque) Holds(*object.Schema, object.Object) bool { return true }

@@ -56,6 +56,9 @@ func (c Contains) SQL(s *object.Schema) string {
 }
 
 // SQL implements Cond.
+func (c AsOf) SQL(s *object.Schema) string { return c.ByHeight.SQL(s) }
+
+// SQL implements Cond.
 func (c Lacks) SQL(s *object.Schema) string {
 	return Name(s, c.Column) + " NOT CONTAINS " + syntax.QuoteString(c.Word)
 }
