@@ -38,6 +38,8 @@ inputs:
       - eveca.dataset.v1.QueryObjectsRequest
       - eveca.dataset.v1.QueryObjectsResponse
       - eveca.dataset.v1.QueryParamsResponse
+      - eveca.dataset.v1.QueryRunningHashRequest
+      - eveca.dataset.v1.QueryRunningHashResponse
       - eveca.dataset.v1.SealedSegments
       - eveca.provider.v1.BatchRequest
       - eveca.provider.v1.BatchResponse

@@ -9,7 +9,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
-	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -149,7 +148,7 @@ func TestCommands(t *testing.T) {
 		sql, path := strings.Replace(sql, "items", "fresh", 1), filepath.Join(t.TempDir(), "answer.proof")
 		o := h.succeed(t, "query", sql, "-o", "csv")
 		require.Equal(t, rows, o.stdout)
-		require.Regexp(t, `\(0 indexed, 150 tail\), .* assurance exact\n$`, o.stderr)
+		require.Regexp(t, `\(0 indexed, 150 tail, since an audited digest is not exact yet\), .* assurance exact\n$`, o.stderr)
 		h.fail(t, exitUnavailable, "stake: evecad tx audit certify fresh --index 0", "query", sql, "--max-scan", "100")
 
 		o = h.succeed(t, "query", sql, "--assurance", "sampled", "--save-proof", path)
@@ -283,10 +282,9 @@ func TestALateFailureSaysThatOutputIsIncomplete(t *testing.T) {
 	chain := clienttest.Start(t, 25, testnode.Options{})
 	chain.CreateSample("items").AppendSample(30, 20_000)
 	h := initHome(t, chain)
-	var runs atomic.Int32
 	node := chain.Proxy(t, func(call *clienttest.Call) clienttest.Reply {
 		return call.EditObjects(func(run [][]byte) [][]byte {
-			if runs.Add(1) > 1 {
+			if object.Trusted(run[0]).ID() >= 25 {
 				run[0] = bytes.Replace(run[0], []byte("note"), []byte("nose"), 1)
 			}
 			return run

@@ -62,8 +62,9 @@ first that fails, with the exit status that 'eveca query' would have.`,
 // addSourceFlags adds the flags that say where a long-running command's queries get their rows.
 func (a *app) addSourceFlags(cmd *cobra.Command, providers *[]string, maxScan *uint64) {
 	cli.AddProviderFlags(cmd, &a.options)
+	cli.AddCacheFlag(cmd, &a.options)
 	cmd.Flags().StringArrayVar(providers, "provider", nil, "ask only the provider at this `URL`, in place of the chain's list (repeatable)")
-	cmd.Flags().Uint64Var(maxScan, "max-scan", client.DefaultMaxScan, "the most objects that one query may fetch from the node")
+	cmd.Flags().Uint64Var(maxScan, "max-scan", client.DefaultMaxScan, "the most objects that one query may scan")
 }
 
 func (a *app) shellActions(c *client.Client, options client.QueryOptions, format *cli.FormatFlag) shell.Actions {

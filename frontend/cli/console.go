@@ -23,6 +23,7 @@ type Console struct {
 	Stdout, Stderr io.Writer
 	// accepted is set once cobra has accepted the command line.
 	accepted bool
+	status   statusLine
 }
 
 // incompleteError is a failure after output has begun.
@@ -36,6 +37,7 @@ func (e incompleteError) Unwrap() error { return e.error }
 // Say writes one escaped line to standard error. Everything there goes through it, since
 // errors quote servers, datasets and files.
 func (c *Console) Say(format string, args ...any) {
+	c.status.show(c.Stderr, "")
 	fmt.Fprintln(c.Stderr, escape.Line(fmt.Sprintf(format, args...)))
 }
 

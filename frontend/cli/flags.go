@@ -47,6 +47,11 @@ func AddProviderFlags(cmd *cobra.Command, options *client.Options) {
 	AddPrivateProvidersFlag(cmd, options)
 }
 
+// AddCacheFlag adds --max-cache-bytes.
+func AddCacheFlag(cmd *cobra.Command, options *client.Options) {
+	cmd.Flags().Int64Var(&options.MaxCacheBytes, "max-cache-bytes", client.DefaultMaxCacheBytes, "the most that scanned segments take in the home (-1 turns that cache off)")
+}
+
 // AddPrivateProvidersFlag adds --private-providers.
 func AddPrivateProvidersFlag(cmd *cobra.Command, options *client.Options) {
 	cmd.Flags().BoolVar(&options.PrivateProviders, "private-providers", false,

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/eveca/eveca/frontend/output"
 	"github.com/eveca/eveca/internal/escape"
@@ -14,7 +15,16 @@ import (
 // Query runs a statement, and prints its notes, its rows and its summary.
 func (c *Console) Query(ctx context.Context, lightClient *client.Client, sql string, options client.QueryOptions, format output.Format) error {
 	options.Progress = c.progress
+	// Once rows are going to a terminal they show the progress themselves, and a status would garble them.
+	showScan, began := isTerminal(c.Stderr), time.Now()
+	options.ScanProgress = func(scanned, planned uint64) {
+		if showScan && scanned > 0 && time.Since(began) >= quietScan {
+			c.status.show(c.Stderr, scanStatus(scanned, planned))
+		}
+	}
 	result, err := lightClient.Query(ctx, sql, options)
+	c.status.show(c.Stderr, "")
+	showScan = showScan && !isTerminal(c.Stdout)
 	if err != nil {
 		return err
 	}
@@ -54,9 +64,16 @@ func (c *Console) Print(result *client.Result, format output.Format) error {
 		return incompleteError{rows, errors.Join(err, result.Close())}
 	}
 	s := result.Summary()
-	c.Say("verified %s as of block %d: %s (%d indexed, %d tail), %d bytes of proof, assurance %s",
-		plural(rows, "row"), s.Height, plural(s.Objects, "object"), s.Indexed, s.Tail, s.ProofBytes, promise(s))
+	c.Say("verified %s as of block %d: %s (%d indexed, %s), %d bytes of proof, assurance %s",
+		plural(rows, "row"), s.Height, plural(s.Objects, "object"), s.Indexed, tail(s), s.ProofBytes, promise(s))
 	return result.Close()
+}
+
+func tail(s client.Summary) string {
+	if s.TailReason == "" {
+		return fmt.Sprintf("%d tail", s.Tail)
+	}
+	return fmt.Sprintf("%d tail, since %s", s.Tail, s.TailReason)
 }
 
 func promise(s client.Summary) string {

@@ -79,6 +79,7 @@ func (c *Console) QueryCommand(name string, open Opener) *cobra.Command {
 func (f *queryFlags) addTo(cmd *cobra.Command) {
 	AddNodeFlags(cmd, &f.client, OtherNode)
 	AddProviderFlags(cmd, &f.client)
+	AddCacheFlag(cmd, &f.client)
 	f.rows = AddRowFlags(cmd)
 	flags := cmd.Flags()
 	flags.StringArrayVar(&f.parameters, "param", nil, "the `VALUE` of the next of $1, $2 and so on, read as a quoted literal would be (repeatable)")
@@ -91,7 +92,7 @@ func (f *queryFlags) addTo(cmd *cobra.Command) {
 	flags.StringArrayVar(&f.options.Providers, "provider", nil, "ask the provider at this `URL`, and not those that the chain lists (repeatable)")
 	flags.BoolVar(&f.options.Scan, "scan", false, ScanHelp)
 	flags.StringVar(&f.options.SaveProof, "save-proof", "", "write a `FILE` that 'eveca verify' checks with no network")
-	flags.Uint64Var(&f.options.MaxScan, "max-scan", client.DefaultMaxScan, "the most objects to fetch from the node where no index serves")
+	flags.Uint64Var(&f.options.MaxScan, "max-scan", client.DefaultMaxScan, "the most objects to scan where no index serves")
 	cmd.MarkFlagsMutuallyExclusive("explain", "save-proof")
 }
 

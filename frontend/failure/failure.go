@@ -76,13 +76,7 @@ func Advice(err error) string {
 		return "ask again with --scan, which reads the rows from the node, or name another provider with --provider (see 'eveca providers')"
 	}
 	if scan, ok := errors.AsType[*client.ScanLimitError](err); ok {
-		if scan.Certify != "" {
-			return "ask again with --wait, after certifying if no exact digest is on its way; or raise --max-scan; or accept --assurance sampled"
-		}
-		if scan.Suggestion == "" {
-			return "raise --max-scan, or ask again once a provider serves audited indexes (see --wait)"
-		}
-		return "raise --max-scan, or add an index: " + strings.ReplaceAll(scan.Suggestion, "\n", "; ")
+		return scanAdvice(scan)
 	}
 	switch {
 	case errors.Is(err, client.ErrSampled):
@@ -101,4 +95,16 @@ func Advice(err error) string {
 		return "--node-timeout bounds each request to the node, and a query's --timeout the whole of it"
 	}
 	return ""
+}
+
+func scanAdvice(scan *client.ScanLimitError) string {
+	switch {
+	case scan.Certify != "":
+		return "ask again with --wait, after certifying if no exact digest is on its way; or raise --max-scan; or accept --assurance sampled"
+	case scan.Suggestion != "":
+		return "raise --max-scan, or add an index: " + strings.ReplaceAll(scan.Suggestion, "\n", "; ")
+	case scan.Unaudited:
+		return "raise --max-scan, or ask again once the indexes are audited (see --wait)"
+	}
+	return "raise --max-scan"
 }

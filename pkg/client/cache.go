@@ -1,6 +1,7 @@
 package client
 
 import (
+	"context"
 	"sync"
 	"sync/atomic"
 
@@ -76,3 +77,33 @@ type runKey struct {
 
 // runCache holds verified runs of objects, so that queries and the reads of a join can share a tail.
 type runCache = boundedCache[runKey, []object.Object]
+
+// SegmentStore keeps verified objects from one query to the next, by the running hash after the last of them.
+// The client does not verify them again, so it must be as safe from strangers as the trust.Store is.
+// Its methods are called from several goroutines at once.
+type SegmentStore interface {
+	// Load returns the last count objects that were saved under a hash, or nil if it cannot vouch for so many.
+	Load(end object.Hash, count uint64) []object.Object
+	// Save keeps the objects, unless the store would then take more than maxBytes.
+	Save(ctx context.Context, end object.Hash, objects []object.Object, maxBytes int64) error
+}
+
+// segmentCache is a SegmentStore and its size. The zero value holds nothing.
+type segmentCache struct {
+	store    SegmentStore
+	maxBytes int64
+}
+
+func (c segmentCache) load(end object.Hash, count uint64) []object.Object {
+	if c.store == nil {
+		return nil
+	}
+	return c.store.Load(end, count)
+}
+
+func (c segmentCache) save(ctx context.Context, end object.Hash, objects []object.Object) error {
+	if c.store == nil {
+		return nil
+	}
+	return c.store.Save(ctx, end, objects, c.maxBytes)
+}

@@ -5,24 +5,30 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
+	"slices"
 	"strings"
 
 	basev1beta1 "github.com/eveca/eveca/pkg/client/internal/pb/cosmos/base/v1beta1"
 )
 
 // adviseOnScan adds to a ScanLimitError the commands that would spare the query its scan.
-func (q *call) adviseOnScan(ctx context.Context, p *planned, err error) error {
+func (q *call) adviseOnScan(ctx context.Context, e *execution, err error) error {
 	limit, ok := errors.AsType[*ScanLimitError](err)
 	if !ok {
 		return err
 	}
-	limit.Suggestion = p.plan.Suggestion()
-	if !q.request.exact {
+	p := e.planned
+	limit.Suggestion, limit.Reason = p.plan.Suggestion(), e.tailReason()
+	if p.request.scan {
 		return err
 	}
 	best, planErr := p.bestIndexes()
 	if planErr != nil {
 		return errors.Join(err, planErr)
+	}
+	limit.Unaudited = p.plan.Tail() > 0 && p.plan.Unindexed() <= limit.Limit && slices.ContainsFunc(best, indexOf.hasUnauditedObjects)
+	if !q.request.exact {
+		return err
 	}
 	var commands []string
 	var fees []*basev1beta1.Coin
@@ -42,6 +48,15 @@ func (q *call) adviseOnScan(ctx context.Context, p *planned, err error) error {
 	}
 	limit.Certify, limit.Price = strings.Join(commands, "\n"), sumOf(fees)
 	return err
+}
+
+func (x indexOf) hasUnauditedObjects() bool {
+	for segment, span := range x.dataset.spans {
+		if max(span.First, x.dataset.newest[x.tree(segment)].Span.End) < span.End {
+			return true
+		}
+	}
+	return false
 }
 
 func (x indexOf) hasSampledDigest() bool {

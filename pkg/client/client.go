@@ -16,7 +16,7 @@
 //   - A view (state.go) proves records under that header, and makes a snapshot of each dataset.
 //   - height.go finds where each dataset ended at a past height, if one was asked for.
 //   - pkg/query plans the statement (plan.go), and reads through a source (source.go,
-//     scan.go), which checks every page against a digest and every object against a hash.
+//     run.go), which checks every page against a digest and every object against a hash.
 //   - What is checked comes from an evidence (evidence.go): the network, the network
 //     being recorded, or a saved proof. So a saved proof passes the same checks as a query.
 package client
@@ -27,6 +27,8 @@ import (
 	"fmt"
 	"sync/atomic"
 	"time"
+
+	"golang.org/x/sync/semaphore"
 
 	"github.com/eveca/eveca/internal/cometrpc"
 	"github.com/eveca/eveca/pkg/client/internal/chainstate"
@@ -40,12 +42,15 @@ const (
 	DefaultMaxHeaderAge    = 2 * time.Minute
 	DefaultNodeTimeout     = 20 * time.Second
 	DefaultProviderTimeout = 10 * time.Second
-	DefaultMaxScan         = 1_000_000
+	DefaultMaxScan         = 25_000_000
+	DefaultMaxCacheBytes   = 2 << 30
 )
 
 // Platform is a client's storage and network. Most programs need none, since Init and Open use HomePlatform.
 type Platform struct {
 	Store trust.Store
+	// Segments, if set, keeps the sealed segments that queries have scanned.
+	Segments SegmentStore
 	// Node returns a transport to the node at a URL. If that has a method Peers() []netip.Addr,
 	// it tells the client whether the node is on a private network: see endpoint.ReachOf.
 	Node     func(url string) (cometrpc.Transport, error)
@@ -65,6 +70,8 @@ type Options struct {
 	// PrivateProviders lets the client connect to registered providers at loopback and
 	// private addresses. Set it only for a chain that strangers cannot join. Init stores it.
 	PrivateProviders bool
+	// MaxCacheBytes is the most that scanned segments take in the home. If it is negative, none are kept or used.
+	MaxCacheBytes int64
 	// Warn is told of trouble that did not end a call, such as a provider that lied.
 	Warn func(error)
 	// Now replaces the clock by which the age of headers is judged.
@@ -77,6 +84,7 @@ func (o Options) withDefaults() (Options, error) {
 	}
 	o.NodeTimeout = cmp.Or(o.NodeTimeout, DefaultNodeTimeout)
 	o.ProviderTimeout = cmp.Or(o.ProviderTimeout, DefaultProviderTimeout)
+	o.MaxCacheBytes = cmp.Or(o.MaxCacheBytes, DefaultMaxCacheBytes)
 	if o.Warn == nil {
 		o.Warn = func(error) {}
 	}
@@ -104,6 +112,9 @@ type Client struct {
 	providers *providers.Directory
 	records   atomic.Pointer[recordCache]
 	runs      runCache
+	segments  segmentCache
+	// readAhead counts the bytes that its queries have fetched ahead of their scans.
+	readAhead *semaphore.Weighted
 }
 
 // Open returns a client on a store that Init has prepared. It uses no network.
@@ -132,6 +143,10 @@ func newClient(platform Platform, trusted *trust.StateStore, settings trust.Sett
 	c := &Client{
 		options: options, trusted: trusted, node: nodes[0], queries: chainstate.Queries{Node: nodes[0]},
 		follower: &trust.Follower{Node: nodes[0], Witnesses: nodes[1:], Timeout: options.NodeTimeout, Now: options.Now, Warn: options.Warn},
+	}
+	c.readAhead = semaphore.NewWeighted(readAheadBytes)
+	if options.MaxCacheBytes > 0 {
+		c.segments = segmentCache{platform.Segments, options.MaxCacheBytes}
 	}
 	c.providers = &providers.Directory{Dial: platform.Provider, List: c.candidates, Timeout: options.ProviderTimeout}
 	return c, nil

@@ -133,6 +133,11 @@ func (s *source) objectsOnChain(ctx context.Context, ids []uint64) (objects []ob
 func (s *source) objectsOfFirstRun(ctx context.Context, saved partialEvidence, ids []uint64) (objects []object.Object, err error) {
 	from, to := s.dataset.marksAroundID(ids[0])
 	if !saved.hasObjects(s.dataset.name, from.id, to.id) {
+		if from, err = s.nearerMark(ctx, from, ids[0]); err != nil {
+			return nil, err
+		}
+	}
+	if !saved.hasObjects(s.dataset.name, from.id, to.id) {
 		return nil, malformed("nothing in it confirms object %d of %s", ids[0], s.dataset.name)
 	}
 	run, err := s.run(ctx, from, to)

@@ -123,7 +123,7 @@ func (p *factProof) checkUnused(ctx context.Context, e *execution) error {
 		return err
 	}
 	for _, src := range e.sources {
-		if err := errors.Join(p.checkUnusedTrees(ctx, src), p.checkUnusedObjects(ctx, src)); err != nil {
+		if err := errors.Join(p.checkUnusedTrees(ctx, src), p.checkStarts(ctx, src), p.checkUnusedObjects(ctx, src)); err != nil {
 			return err
 		}
 	}
@@ -135,6 +135,11 @@ func (p *factProof) checkUnused(ctx context.Context, e *execution) error {
 	for dataset, facts := range p.runs {
 		if slices.ContainsFunc(facts.held, func(run idRun) bool { return len(facts.used.missing(run)) > 0 }) {
 			return malformed("it has objects of %.80q that nothing in it proves", dataset)
+		}
+	}
+	for dataset := range p.starts {
+		if !slices.ContainsFunc(e.sources, func(src *source) bool { return src.dataset.name == dataset }) {
+			return malformed("it has a running hash of %.80q, which its query does not read", dataset)
 		}
 	}
 	return nil
@@ -155,26 +160,6 @@ func (p *factProof) checkUnusedTrees(ctx context.Context, src *source) (err erro
 		}
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err
-		}
-	}
-	return nil
-}
-
-// checkUnusedObjects verifies each whole run, from mark to mark, that holds an unused object.
-func (p *factProof) checkUnusedObjects(ctx context.Context, src *source) error {
-	facts := p.runs[src.dataset.name]
-	if facts == nil {
-		return nil
-	}
-	for _, run := range facts.held {
-		for unused := facts.used.missing(run); len(unused) > 0 && unused[0].first < src.dataset.objects(); unused = facts.used.missing(run) {
-			from, to := src.dataset.marksAroundID(unused[0].first)
-			if !p.hasObjects(src.dataset.name, from.id, to.id) {
-				return nil // checkUnused reports what is still unused
-			}
-			if _, err := src.fetchRun(ctx, from, to); err != nil {
-				return err
-			}
 		}
 	}
 	return nil

@@ -46,6 +46,9 @@ var (
 // ErrNotAudited reports that a wait for an audit ran out.
 var ErrNotAudited = errors.New("not audited in time")
 
+// ErrProofTooLarge reports a proof that would pass QueryOptions.MaxProofBytes.
+var ErrProofTooLarge = errors.New("the proof is too large")
+
 type (
 	// VerificationError reports an answer that arrived and failed its check.
 	VerificationError = fault.VerificationError
@@ -58,6 +61,10 @@ type (
 // ScanLimitError reports a query that would fetch too many objects from the node.
 type ScanLimitError struct {
 	Objects, Limit uint64
+	// Reason is as Summary.TailReason.
+	Reason string
+	// Unaudited is set if the scan would be shorter once indexes that the datasets already have were audited.
+	Unaudited bool
 	// Suggestion holds the commands, one to a line, that add indexes which would serve the query.
 	Suggestion string
 	// Certify holds the commands that make exact the digests which an exact query could
@@ -68,6 +75,9 @@ type ScanLimitError struct {
 func (e *ScanLimitError) Error() string {
 	text := fmt.Sprintf("the query would scan %d objects that no usable index covers, and the limit is %d", e.Objects, e.Limit)
 	if e.Certify == "" {
+		if e.Reason != "" {
+			text += ": " + e.Reason
+		}
 		return text
 	}
 	text += "; some of its digests are not exact yet, and validators can rebuild them now"

@@ -2,12 +2,14 @@ package client
 
 import (
 	"context"
+	"iter"
 
 	cmtcrypto "github.com/cometbft/cometbft/proto/tendermint/crypto"
 
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/client/internal/chainstate"
 	"github.com/eveca/eveca/pkg/client/providers"
+	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query"
 )
 
@@ -18,8 +20,14 @@ type evidence interface {
 	origin() string
 	// state returns an unverified claim for each key, at the answer's height.
 	state(ctx context.Context, keys []chainstate.Key) ([]stateClaim, error)
-	// objects returns the unverified encodings of some objects from first on.
-	objects(ctx context.Context, dataset string, first, end uint64) ([][]byte, error)
+	// objects yields the unverified encodings of a run in batches. The caller must stop at an error or
+	// an empty batch. The network's may be called from several goroutines at once.
+	objects(ctx context.Context, dataset string, first, end uint64) iter.Seq2[[][]byte, error]
+	// runningHash returns an unverified running hash, and the id that it is said to come before,
+	// which should be near the one given and not above it. That id is 0 if there is none.
+	runningHash(ctx context.Context, dataset string, id uint64) (uint64, object.Hash, error)
+	// usedRun is told each verified run that the query reads, which may have come from a cache.
+	usedRun(dataset string, from mark, run []object.Object) error
 	// page and count return answers that the tree has verified. They wrap
 	// query.ErrUnavailable if there is none.
 	page(ctx context.Context, tree acceptedTree, request query.PageRequest) (provenPage, error)

@@ -9,7 +9,7 @@ import (
 // execution runs a plan over evidence, whether live or saved.
 type execution struct {
 	planned *planned
-	scans   scanBudget
+	scans   scanner
 	// memoryBytes is zero for the default budget.
 	memoryBytes int
 	warn        func(error)
@@ -25,15 +25,15 @@ type execution struct {
 // start verifies the first part of the answer. If that fails, the caller must call release itself.
 func (e *execution) start(ctx context.Context) (*Result, error) {
 	p := e.planned
-	if scan := p.plan.Unindexed() + p.plan.Tail(); scan > e.scans.limit {
-		return nil, e.explain(&ScanLimitError{Objects: scan, Limit: e.scans.limit})
-	}
 	e.scans.charged = map[runKey]bool{}
 	for _, s := range p.snapshots {
 		e.sources = append(e.sources, &source{
 			dataset: s, view: p.view, scans: &e.scans, warn: e.warn,
-			used: map[query.Tree]bool{}, failed: map[int]bool{}, missed: map[int]bool{},
+			used: map[query.Tree]bool{}, failed: map[int]bool{}, missed: map[int]bool{}, claims: map[uint64]mark{},
 		})
+	}
+	if scan := p.plan.Unindexed() + p.plan.Tail(); scan > e.scans.limit {
+		return nil, e.explain(&ScanLimitError{Objects: scan, Limit: e.scans.limit})
 	}
 	for _, src := range e.sources {
 		if err := src.proveEnd(ctx, p.request.past); err != nil {

@@ -15,9 +15,11 @@ import (
 	"github.com/eveca/eveca/pkg/client/internal/prooffile"
 )
 
-// records reads a proof up to its end record.
-func (g golden) records(t testing.TB) (all []prooffile.Record) {
-	in, err := prooffile.NewReader(bytes.NewReader(g.bytes(t)))
+func (g golden) records(t testing.TB) []prooffile.Record { return recordsOf(t, g.bytes(t)) }
+
+// recordsOf reads a proof up to its end record.
+func recordsOf(t testing.TB, proof []byte) (all []prooffile.Record) {
+	in, err := prooffile.NewReader(bytes.NewReader(proof))
 	require.NoError(t, err)
 	for {
 		record, err := in.Next()

@@ -23,11 +23,12 @@ func Open(home string, options Options) (*Client, error) {
 	return HomePlatform(home, options.ProviderTLS).Open(options)
 }
 
-// HomePlatform keeps its trust in the folder home, and speaks HTTP to nodes and gRPC to
+// HomePlatform keeps its trust and scanned segments in the folder home, and speaks HTTP to nodes and gRPC to
 // providers. A nil providerTLS checks https providers against the system's certificates.
 func HomePlatform(home string, providerTLS *tls.Config) Platform {
 	return Platform{
 		Store:    native.Store(home),
+		Segments: native.Segments(home),
 		Node:     func(url string) (cometrpc.Transport, error) { return nodehttp.New(url) },
 		Provider: native.Dialer(providerTLS),
 	}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
+	"sync"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -14,6 +16,7 @@ import (
 	"github.com/eveca/eveca/pkg/client/internal/credit"
 	"github.com/eveca/eveca/pkg/client/providers"
 	"github.com/eveca/eveca/pkg/client/trust"
+	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query"
 )
 
@@ -23,12 +26,12 @@ type network struct {
 	height  int64
 	// pool is nil if only state is read.
 	pool *providers.Pool
-	// credit is the node's, for runs of objects.
-	credit credit.Credit
+	// timeout is the node's credit for each run of objects.
+	timeout time.Duration
 }
 
 func (c *Client) networkAt(block *trust.Block, pool *providers.Pool) *network {
-	return &network{c.queries, heightOf(block), pool, credit.New(c.options.NodeTimeout)}
+	return &network{c.queries, heightOf(block), pool, c.options.NodeTimeout}
 }
 
 func (n *network) origin() string { return nodeName(n.queries.Node) }
@@ -51,10 +54,33 @@ func (n *network) state(ctx context.Context, keys []chainstate.Key) ([]stateClai
 	return claims, nil
 }
 
-// objects reads the node's latest state, which pruning cannot take away. That is safe
+// objects fetches each batch while the caller is hashing the one before.
+func (n *network) objects(ctx context.Context, dataset string, first, end uint64) iter.Seq2[[][]byte, error] {
+	return func(yield func([][]byte, error) bool) {
+		ctx, cancel := context.WithCancel(ctx)
+		defer cancel()
+		left := credit.New(n.timeout)
+		batch, err := n.batch(ctx, &left, dataset, first, end)
+		for first += uint64(len(batch)); err == nil && len(batch) > 0 && first < end; first += uint64(len(batch)) {
+			current := batch
+			var next sync.WaitGroup
+			next.Go(func() { batch, err = n.batch(ctx, &left, dataset, first, end) })
+			more := yield(current, nil)
+			if !more {
+				cancel()
+			}
+			if next.Wait(); !more {
+				return
+			}
+		}
+		yield(batch, err)
+	}
+}
+
+// batch reads the node's latest state, which pruning cannot take away. That is safe
 // because objects never change, and the running hash ties them to the answer's height.
-func (n *network) objects(ctx context.Context, dataset string, first, end uint64) ([][]byte, error) {
-	ctx, cancel := context.WithTimeout(ctx, n.credit.Left())
+func (n *network) batch(ctx context.Context, left *credit.Credit, dataset string, first, end uint64) ([][]byte, error) {
+	ctx, cancel := context.WithTimeout(ctx, left.Left())
 	defer cancel()
 	began := time.Now()
 	batch, err := n.queries.Objects(ctx, dataset, first, end)
@@ -62,10 +88,20 @@ func (n *network) objects(ctx context.Context, dataset string, first, end uint64
 		return nil, unavailable(n.queries.Node, err)
 	}
 	// The objects are not verified yet, but a run's proven count and size bound what they can earn.
-	n.credit.Spend(time.Since(began))
-	n.credit.Earn(credit.Progress{Whole: uint64(len(batch)) == end-first, Entries: len(batch), Bytes: int(sizeOf(batch))})
+	left.Spend(time.Since(began))
+	left.Earn(credit.Progress{Whole: uint64(len(batch)) == end-first, Entries: len(batch), Bytes: int(sizeOf(batch))})
 	return batch, nil
 }
+
+func (n *network) runningHash(ctx context.Context, dataset string, id uint64) (uint64, object.Hash, error) {
+	at, running, err := n.queries.RunningHash(ctx, dataset, id)
+	if err != nil {
+		return 0, running, unavailable(n.queries.Node, err)
+	}
+	return at, running, nil
+}
+
+func (*network) usedRun(string, mark, []object.Object) error { return nil }
 
 func (n *network) page(ctx context.Context, tree acceptedTree, request query.PageRequest) (page provenPage, err error) {
 	_, err = n.pool.Ask(ctx, tree.pageQuestion(request), func(answer providers.Answer) (got credit.Progress, err error) {

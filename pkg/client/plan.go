@@ -132,5 +132,8 @@ func (e *execution) rows(ctx context.Context, used func(dataset string, o object
 	for _, src := range e.sources {
 		sources[src.dataset.name] = src
 	}
-	return e.planned.plan.RowsFrom(ctx, sources, query.RunOptions{Used: used, MemoryBytes: e.memoryBytes})
+	return func(yield func(query.Row, error) bool) {
+		defer e.scans.ahead.stop()
+		e.planned.plan.RowsFrom(ctx, sources, query.RunOptions{Used: used, MemoryBytes: e.memoryBytes})(yield)
+	}
 }

@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/client/internal/chainstate"
@@ -43,14 +42,18 @@ func (w *proofWriter) writeTree(kind prooffile.Kind, tree acceptedTree, ranges [
 	return w.writeOnce(kind, [][]byte{[]byte(name.dataset), []byte(name.numbers), encodeRanges(ranges)}, proof)
 }
 
+func (w *proofWriter) writeRunningHash(dataset string, at mark) error {
+	return w.writeOnce(prooffile.RunningHash, [][]byte{[]byte(dataset), binary.BigEndian.AppendUint64(nil, at.id)}, at.running[:])
+}
+
 // writeObjects writes those of some objects, from the id first on, that have not been written.
 func (w *proofWriter) writeObjects(dataset string, first uint64, encodings [][]byte) error {
 	if w.objects[dataset] == nil {
 		w.objects[dataset] = new(idSet)
 	}
 	for _, run := range w.objects[dataset].add(idRun{first, first + uint64(len(encodings))}) {
-		id := run.first
-		for some := range slices.Chunk(encodings[id-first:run.end-first], prooffile.MaxFields-2) {
+		for id := run.first; id < run.end; {
+			some := oneRecord(encodings[id-first : run.end-first])
 			label := [][]byte{[]byte(dataset), binary.BigEndian.AppendUint64(nil, id)}
 			if err := w.file.Write(prooffile.Objects, append(label, some...)...); err != nil {
 				return err
@@ -59,4 +62,14 @@ func (w *proofWriter) writeObjects(dataset string, first uint64, encodings [][]b
 		}
 	}
 	return nil
+}
+
+// oneRecord returns the first of some objects that go into one record.
+func oneRecord(encodings [][]byte) [][]byte {
+	const enoughBytes = 2 << 20
+	count := 0
+	for size := 0; count < min(len(encodings), prooffile.MaxFields-2) && size < enoughBytes; count++ {
+		size += len(encodings[count])
+	}
+	return encodings[:count]
 }

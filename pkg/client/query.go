@@ -40,8 +40,11 @@ type QueryOptions struct {
 	Providers []string
 	// Scan uses no index and no provider, and fetches the objects from the node.
 	Scan bool
-	// MaxScan is the most objects that may be fetched from the node.
+	// MaxScan is the most objects that may be scanned, whether they come from the node or from the client's cache.
 	MaxScan uint64
+	// ScanProgress is told, between segments, how many objects have been scanned and how many the plan
+	// expects. A query may stop sooner, or scan more if providers fail.
+	ScanProgress func(scanned, planned uint64)
 	// MemoryBytes is what the statement's groups, joins and sorts may hold. The default is query.DefaultMemoryBytes.
 	MemoryBytes int
 
@@ -50,6 +53,8 @@ type QueryOptions struct {
 	SaveProof string
 	// Proof is given the same bytes at the same time, and no header is pinned. Set at most one of the two.
 	Proof io.Writer
+	// MaxProofBytes, if positive, ends the query with ErrProofTooLarge as soon as more than this is held for Proof.
+	MaxProofBytes int64
 	// Warn replaces Options.Warn for what concerns only this query.
 	Warn func(error)
 }
@@ -171,11 +176,11 @@ func (q *call) attempt(ctx context.Context, pool *providers.Pool) (*Result, erro
 	p.view.from = q.client.networkAt(p.view.block, pool)
 	discard := func() error { return nil }
 	e := &execution{
-		planned: p, scans: scanBudget{limit: cmp.Or(q.options.MaxScan, DefaultMaxScan), runs: &q.client.runs}, memoryBytes: q.options.MemoryBytes, warn: q.options.Warn,
+		planned: p, scans: q.scanner(p), memoryBytes: q.options.MemoryBytes, warn: q.options.Warn,
 		finish:  func() error { return nil },
 		release: func() error { pool.Close(); return discard() },
-		explain: func(err error) error { return q.adviseOnScan(ctx, p, err) },
 	}
+	e.explain = func(err error) error { return q.adviseOnScan(ctx, e, err) }
 	if q.options.SaveProof != "" || q.options.Proof != nil {
 		output, err := q.proofOutput(ctx)
 		if err != nil {
@@ -185,14 +190,22 @@ func (q *call) attempt(ctx context.Context, pool *providers.Pool) (*Result, erro
 		if err != nil {
 			return nil, errors.Join(err, output.Discard())
 		}
-		// A run from the client's cache would be missing from the proof.
-		p.view.from, e.scans.runs, e.finish, discard = saving, new(runCache), saving.finish, output.Discard
+		p.view.from, e.finish, discard = saving, saving.finish, output.Discard
 	}
 	result, err := e.start(ctx)
 	if err != nil {
 		return nil, errors.Join(err, discard())
 	}
 	return result, nil
+}
+
+func (q *call) scanner(p *planned) scanner {
+	c := q.client
+	s := scanner{limit: cmp.Or(q.options.MaxScan, DefaultMaxScan), runs: &c.runs, disk: c.segments, ahead: &readAhead{memory: c.readAhead}}
+	if tell := q.options.ScanProgress; tell != nil {
+		s.progress = func(scanned uint64) { tell(scanned, p.plan.Unindexed()+p.plan.Tail()) }
+	}
+	return s
 }
 
 // suggestDataset makes a missing dataset an error that points into the statement.

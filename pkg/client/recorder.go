@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 
 	"github.com/eveca/eveca/internal/atomicfile"
 	"github.com/eveca/eveca/internal/spool"
@@ -13,6 +14,7 @@ import (
 	"github.com/eveca/eveca/pkg/client/internal/prooffile"
 	"github.com/eveca/eveca/pkg/client/providers"
 	"github.com/eveca/eveca/pkg/client/trust"
+	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query"
 )
 
@@ -26,7 +28,7 @@ type proofOutput interface {
 
 func (q *call) proofOutput(ctx context.Context) (proofOutput, error) {
 	if q.options.Proof != nil {
-		return &streamOutput{to: q.options.Proof}, nil
+		return &streamOutput{to: q.options.Proof, maxBytes: q.options.MaxProofBytes}, nil
 	}
 	file, err := atomicfile.Create(q.options.SaveProof, 0o644)
 	if err != nil {
@@ -47,7 +49,15 @@ func (f fileOutput) Commit() error { return errors.Join(f.pin(), f.File.Commit()
 // streamOutput holds a proof back, since a query that fails or starts again cannot unwrite a stream.
 type streamOutput struct {
 	spool.Spool
-	to io.Writer
+	to       io.Writer
+	maxBytes int64
+}
+
+func (s *streamOutput) Write(p []byte) (int, error) {
+	if s.maxBytes > 0 && s.Size()+int64(len(p)) > s.maxBytes {
+		return 0, ErrProofTooLarge
+	}
+	return s.Spool.Write(p)
 }
 
 func (s *streamOutput) Commit() error {
@@ -61,8 +71,8 @@ func (s *streamOutput) Discard() error {
 	return err
 }
 
-// recorder writes evidence to a saved proof as it passes. State and objects are written before
-// they are checked, so the proof is kept only if the query succeeds.
+// recorder writes evidence to a saved proof as it passes. State is written before
+// it is checked, so the proof is kept only if the query succeeds.
 type recorder struct {
 	from   evidence
 	output proofOutput
@@ -106,12 +116,22 @@ func (r *recorder) state(ctx context.Context, keys []chainstate.Key) ([]stateCla
 	return claims, err
 }
 
-func (r *recorder) objects(ctx context.Context, dataset string, first, end uint64) ([][]byte, error) {
-	batch, err := r.from.objects(ctx, dataset, first, end)
-	if err != nil {
-		return nil, err
+// objects and runningHash record nothing, since a run may also come from a cache, or never be read. usedRun does.
+func (r *recorder) objects(ctx context.Context, dataset string, first, end uint64) iter.Seq2[[][]byte, error] {
+	return r.from.objects(ctx, dataset, first, end)
+}
+
+func (r *recorder) runningHash(ctx context.Context, dataset string, id uint64) (uint64, object.Hash, error) {
+	return r.from.runningHash(ctx, dataset, id)
+}
+
+func (r *recorder) usedRun(dataset string, from mark, run []object.Object) error {
+	if from.claimed {
+		if err := r.writer.writeRunningHash(dataset, from); err != nil {
+			return err
+		}
 	}
-	return batch, r.writer.writeObjects(dataset, first, batch)
+	return r.writer.writeObjects(dataset, from.id, encodingsOf(run))
 }
 
 func (r *recorder) page(ctx context.Context, tree acceptedTree, request query.PageRequest) (provenPage, error) {

@@ -3,10 +3,7 @@ package client
 import (
 	"cmp"
 	"context"
-	"encoding/binary"
 	"io"
-	"math"
-	"slices"
 
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/client/internal/chainstate"
@@ -26,6 +23,8 @@ type factProof struct {
 	pages, counts map[treeName][]*treeFact
 	labels        map[treeLabel]*treeFact
 	runs          map[string]*objectFacts
+	// starts holds each dataset's claimed running hashes, by ascending id.
+	starts map[string][]startFact
 }
 
 // fact is one record of the file.
@@ -47,18 +46,10 @@ type treeLabel struct {
 	ranges string
 }
 
-// objectFacts are the records that hold a dataset's objects.
-type objectFacts struct {
-	// held has one run for each record, and offsets the records' offsets by their first ids.
-	held    idSet
-	offsets map[uint64]int64
-	used    idSet
-}
-
 // readFacts reads the labels of the records that follow the header. It refuses a repeated fact.
 func readFacts(ctx context.Context, in proofReader, file io.ReaderAt) (*factProof, error) {
 	p := &factProof{
-		file: file, states: map[chainstate.Key]*fact{}, runs: map[string]*objectFacts{},
+		file: file, states: map[chainstate.Key]*fact{}, runs: map[string]*objectFacts{}, starts: map[string][]startFact{},
 		pages: map[treeName][]*treeFact{}, counts: map[treeName][]*treeFact{}, labels: map[treeLabel]*treeFact{},
 	}
 	for ctx.Err() == nil {
@@ -68,13 +59,15 @@ func readFacts(ctx context.Context, in proofReader, file io.ReaderAt) (*factProo
 		case err != nil:
 			err = readError(err)
 		case record.Kind == prooffile.End && fields == 0:
-			return p, nil
+			return p, p.sortStarts()
 		case record.Kind == prooffile.State && fields == 5:
 			err = p.addState(record, offset)
 		case (record.Kind == prooffile.Tree || record.Kind == prooffile.Count) && fields == 4:
 			err = p.addTree(record, offset)
 		case record.Kind == prooffile.Objects && fields > 2 && len(record.Fields[1]) == 8:
 			err = p.addObjects(record, offset)
+		case record.Kind == prooffile.RunningHash && fields == 3 && in.Version >= 3:
+			err = p.addStart(record)
 		default:
 			err = misplaced(record)
 		}
@@ -115,22 +108,6 @@ func (p *factProof) addTree(record prooffile.Record, offset int64) error {
 	return nil
 }
 
-func (p *factProof) addObjects(record prooffile.Record, offset int64) error {
-	dataset, first := string(record.Fields[0]), binary.BigEndian.Uint64(record.Fields[1])
-	if first > math.MaxInt64 {
-		return misshapen(record)
-	}
-	if p.runs[dataset] == nil {
-		p.runs[dataset] = &objectFacts{offsets: map[uint64]int64{}}
-	}
-	run := idRun{first, first + uint64(len(record.Fields)-2)}
-	if !slices.Equal(p.runs[dataset].held.add(run), []idRun{run}) {
-		return repeated(record)
-	}
-	p.runs[dataset].offsets[first] = offset
-	return nil
-}
-
 func (p *factProof) read(f *fact) (prooffile.Record, error) {
 	f.used = true
 	return prooffile.ReadAt(p.file, f.offset)
@@ -141,10 +118,6 @@ func (*factProof) origin() string { return savedProof }
 func (*factProof) announce([]providers.Question) {}
 
 func (p *factProof) hasState(key chainstate.Key) bool { return p.states[key] != nil }
-
-func (p *factProof) hasObjects(dataset string, first, end uint64) bool {
-	return p.runs[dataset] != nil && len(p.runs[dataset].held.missing(idRun{first, end})) == 0
-}
 
 // hasSampledTree reports whether the file holds a proof under a sampled digest that its query may use.
 // If it holds none, the answer cannot rest on one, whatever assurance its writer asked for.
@@ -170,19 +143,6 @@ func (p *factProof) state(_ context.Context, keys []chainstate.Key) ([]stateClai
 		claims[i] = claimOf(record.Fields[2:])
 	}
 	return claims, nil
-}
-
-// objects must be asked only for what hasObjects reports.
-func (p *factProof) objects(_ context.Context, dataset string, first, end uint64) ([][]byte, error) {
-	facts := p.runs[dataset]
-	held := facts.held[facts.held.after(first)]
-	record, err := prooffile.ReadAt(p.file, facts.offsets[held.first])
-	if err != nil {
-		return nil, err
-	}
-	end = min(end, held.end)
-	facts.used.add(idRun{first, end})
-	return record.Fields[2:][first-held.first : end-held.first], nil
 }
 
 // count uses the record of these ranges. Failing that it tries the tree's other count proofs,

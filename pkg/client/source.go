@@ -15,17 +15,20 @@ type source struct {
 	dataset *snapshot
 	// view, scans and warn are shared with the query's other sources.
 	view  *view
-	scans *scanBudget
+	scans *scanner
 	warn  func(error)
 	// used holds the trees that answered. failed holds the segments whose latest request for a
 	// tree failed, and missed those that were then scanned instead.
 	used           map[query.Tree]bool
 	failed, missed map[int]bool
+	// claims holds what the evidence said when it was asked for a mark near an id.
+	claims map[uint64]mark
 }
 
 var (
-	_ query.Source     = (*source)(nil)
-	_ query.Prefetcher = (*source)(nil)
+	_ query.Source         = (*source)(nil)
+	_ query.Prefetcher     = (*source)(nil)
+	_ query.ScanPrefetcher = (*source)(nil)
 )
 
 // Page implements query.Source.

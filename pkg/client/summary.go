@@ -3,6 +3,8 @@ package client
 import (
 	"cmp"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/eveca/eveca/pkg/query"
 )
@@ -36,11 +38,14 @@ type Summary struct {
 	Objects uint64 `json:"objects"`
 	Indexed uint64 `json:"indexed"`
 	Tail    uint64 `json:"tail"`
+	// TailReason says why objects that may well be audited were scanned. It is empty
+	// if the query scanned only objects that its indexes have not reached yet.
+	TailReason string `json:"tail_reason,omitempty"`
 	// Assurance is that of the weakest digest used.
 	Assurance Assurance `json:"assurance"`
 	// ProofBytes is the size of all that was verified, rows included and headers not.
 	ProofBytes uint64 `json:"proof_bytes"`
-	// Scanned is how many objects the query fetched from the node.
+	// Scanned is how many objects the query took from the node, or from the client's cache of its segments.
 	Scanned uint64 `json:"scanned"`
 	// Confirmed is set if the objects behind the rows were also proven against the chain's state.
 	Confirmed bool `json:"confirmed"`
@@ -64,7 +69,9 @@ func (e *execution) summary() Summary {
 			}
 		}
 	}
-	summary.Tail = summary.Objects - summary.Indexed
+	if summary.Tail = summary.Objects - summary.Indexed; summary.Tail > 0 {
+		summary.TailReason = e.tailReason()
+	}
 	return summary
 }
 
@@ -92,4 +99,35 @@ func (s *source) indexed(plan query.Explanation) (count uint64) {
 		count += min(end, s.dataset.end) - min(span.First, s.dataset.end)
 	}
 	return count
+}
+
+// tailReason lists the causes of the query's scans, other than objects that await their audit.
+func (e *execution) tailReason() string {
+	var reasons []string
+	add := func(applies bool, reason string) {
+		if applies && !slices.Contains(reasons, reason) {
+			reasons = append(reasons, reason)
+		}
+	}
+	for _, src := range e.sources {
+		plan := e.planned.explanation.Of(src.dataset.name)
+		add(plan.Unindexed > 0, "no index serves the query")
+		add(plan.Tail > 0 && len(src.dataset.indexesRead) == 0, "the query was asked to use no index")
+		add(len(src.missed) > 0, "no provider served an index")
+		for _, read := range plan.Reads {
+			if read.Method != query.MethodTail {
+				continue
+			}
+			for _, segment := range read.Segments {
+				for _, index := range src.dataset.indexesRead {
+					tree := query.Tree{Segment: segment, Index: index}
+					newest := src.dataset.newest[tree]
+					passedOver := newest.Span.End > src.dataset.covered(tree)
+					add(passedOver && newest.Disputed, "a digest is disputed")
+					add(passedOver && !newest.Disputed, "an audited digest is not exact yet")
+				}
+			}
+		}
+	}
+	return strings.Join(reasons, ", and ")
 }

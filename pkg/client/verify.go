@@ -83,7 +83,7 @@ func verify(ctx context.Context, proof io.Reader, accept []Assurance, checkHeade
 		return nil, err
 	}
 	// The file bounds the work, so no scan limit is needed.
-	e := &execution{scans: scanBudget{limit: math.MaxUint64, runs: new(runCache)}, warn: func(error) {}, explain: blameProof}
+	e := &execution{scans: scanner{limit: math.MaxUint64, runs: new(runCache)}, warn: func(error) {}, explain: blameProof}
 	e.finish, e.release = func() error { return facts.checkUnused(ctx, e) }, sync.OnceValue(kept.Close)
 	if e.planned, err = req.planAt(ctx, &view{block: block, from: facts}); err != nil {
 		return nil, blameProof(err)

@@ -25,6 +25,8 @@ type (
 	GroupRequest = reads.GroupRequest
 	// GroupPage is a verified answer to a GroupRequest.
 	GroupPage = reads.GroupPage
+	// ScanPrefetcher is a Source that can fetch the next segments while a query reads one.
+	ScanPrefetcher = reads.ScanPrefetcher
 	// Tree names the accepted digest of one index in one segment.
 	Tree = reads.Tree
 	// PageRequest asks a Source for entries of a tree.

@@ -70,7 +70,7 @@ export interface ConnectOptions {
   providers?: string[];
   /** Lets listed providers have loopback and private addresses. Only for a chain that strangers cannot join. */
   privateProviders?: boolean;
-  /** The most objects that one query may fetch from the node. */
+  /** The most objects that one query may fetch from the node. The default is 1,000,000. */
   maxScan?: number;
   /** Hears of trouble that did not end a call, such as a provider that lied when another told the truth. */
   onWarning?(message: string): void;
@@ -154,6 +154,8 @@ export interface Verified {
   objects: number;
   indexed: number;
   tail: number;
+  /** Why objects that may well be audited were scanned, if any were. */
+  tail_reason?: string;
   /** The objects that were fetched from the node. */
   scanned: number;
   proof_bytes: number;

@@ -18,6 +18,9 @@ import (
 	"github.com/eveca/eveca/pkg/client"
 )
 
+// defaultMaxScan is far below the client's own, since a page keeps no segments, and its visitor has not agreed to download gigabytes.
+const defaultMaxScan = 1_000_000
+
 // connectOptions are the ConnectOptions of client/index.d.ts.
 type connectOptions struct {
 	trustOptions
@@ -53,7 +56,7 @@ func (s *session) connect(ctx context.Context, arguments string) error {
 	}
 	options.PrivateProviders = o.PrivateProviders
 	lightClient, err := platform.Open(options)
-	s.client, s.providers, s.maxScan = lightClient, o.Providers, o.MaxScan
+	s.client, s.providers, s.maxScan = lightClient, o.Providers, cmp.Or(o.MaxScan, defaultMaxScan)
 	return err
 }
 

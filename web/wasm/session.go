@@ -100,11 +100,16 @@ func writeAnswer(out io.Writer, result *client.Result) error {
 // describe is jsonapi.Describe, with hints that name the package's options in place of eveca's flags.
 func describe(err error) jsonapi.Error {
 	described := jsonapi.Describe(err)
+	var scan *client.ScanLimitError
 	switch {
 	case errors.As(err, new(*client.DigestError)): // the hint is the command that disputes the digest
 	case failure.IsBadProof(err): // the hint names the option scan
-	case errors.As(err, new(*client.ScanLimitError)):
-		described.Hint = "ask with wait: true, add an index that serves the query, or connect with a higher maxScan"
+	case errors.As(err, &scan) && (scan.Unaudited || scan.Certify != ""):
+		described.Hint = "ask with wait: true, or connect with a higher maxScan"
+	case scan != nil && scan.Suggestion != "":
+		described.Hint = "add an index that serves the query, or connect with a higher maxScan"
+	case scan != nil:
+		described.Hint = "connect with a higher maxScan"
 	case errors.Is(err, client.ErrSampled):
 		described.Hint = `open it with the option assurance: "sampled", or have the query saved again for an exact proof`
 	case errors.Is(err, client.ErrNoRoot):

@@ -18,6 +18,7 @@ func (AppModule) AutoCLIOptions() *autocliv1.ModuleOptions {
 		{Method: "Objects", Use: "objects NAME", Args: "dataset", Short: "Fetch a run of objects in their canonical encoding",
 			Long:  "A long run stops early: ask again for the rest.",
 			Flags: modkit.Usage{"first": "id of the first object", "end": "id to stop before (default: the dataset's end)", "compress": "fetch them as one Snappy block"}},
+		{Method: "RunningHash", Use: "running-hash NAME ID", Args: "dataset id", Short: "Show the nearest running hash that this node keeps at or before an id"},
 		{Method: "ImportProgress", Use: "import-progress NAME SENDER IMPORT-ID", Args: "dataset sender import_id",
 			Short: "Show how many rows of an import are on the chain"},
 	}, []modkit.Command{

@@ -80,6 +80,14 @@ func (l *ObjectLog) open(name string, span types.Span) *objectlog.Reader {
 	return l.log.Open(name, span.First, span.End, span.RunningHash)
 }
 
+// runningHash returns the nearest running hash at or before an id, if the log is on and has one.
+func (l *ObjectLog) runningHash(name string, id uint64) (at uint64, running object.Hash, ok bool) {
+	if l == nil {
+		return 0, running, false
+	}
+	return l.log.RunningHash(name, id)
+}
+
 // appended tells the log, if it is on, where to look for new objects after the next commit. If the append is
 // rolled back, the log finds no new objects there, which is harmless.
 func (l *ObjectLog) appended(ctx context.Context, name string, first uint64) {

@@ -170,6 +170,14 @@ func (s queryServer) Objects(ctx context.Context, req *types.QueryObjectsRequest
 	return &types.QueryObjectsResponse{Compressed: snappy.Encode(nil, plain)}, nil
 }
 
+func (s queryServer) RunningHash(_ context.Context, req *types.QueryRunningHashRequest) (*types.QueryRunningHashResponse, error) {
+	id, running, ok := s.k.objectLog.runningHash(req.Dataset, req.Id)
+	if !ok {
+		return &types.QueryRunningHashResponse{}, nil
+	}
+	return &types.QueryRunningHashResponse{Id: id, RunningHash: running[:]}, nil
+}
+
 func (s queryServer) ImportProgress(ctx context.Context, req *types.QueryImportProgressRequest) (*types.QueryImportProgressResponse, error) {
 	sender, err := modkit.ParseAccount(s.k.addressCodec, "sender", req.Sender)
 	if err != nil {

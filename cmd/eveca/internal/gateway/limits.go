@@ -17,7 +17,11 @@ type buffer struct {
 
 func (b *buffer) Write(p []byte) (int, error) {
 	if b.size += int64(len(p)); b.size > b.limit {
-		return 0, refuse(http.StatusUnprocessableEntity, "the answer is over %d bytes: ask for fewer rows, or raise --max-answer-bytes", b.limit)
+		return 0, b.tooLarge()
 	}
 	return b.spool.Write(p)
+}
+
+func (b *buffer) tooLarge() error {
+	return refuse(http.StatusUnprocessableEntity, "the answer is over %d bytes: ask for fewer rows, or raise --max-answer-bytes", b.limit)
 }

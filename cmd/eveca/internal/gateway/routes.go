@@ -123,7 +123,11 @@ func (g *Gateway) proof(out *reply, r *http.Request) error {
 		return err
 	}
 	out.header.Set("Content-Type", "application/octet-stream")
-	return jsonapi.Prove(r.Context(), g.client, out, sql, options)
+	options.MaxProofBytes = out.limit
+	if err = jsonapi.Prove(r.Context(), g.client, out, sql, options); errors.Is(err, client.ErrProofTooLarge) {
+		return out.tooLarge()
+	}
+	return err
 }
 
 func (g *Gateway) verify(out *reply, r *http.Request) error {

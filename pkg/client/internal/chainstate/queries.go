@@ -2,6 +2,7 @@ package chainstate
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -15,6 +16,7 @@ import (
 	stakingv1beta1 "github.com/eveca/eveca/pkg/client/internal/pb/cosmos/staking/v1beta1"
 	datasetv1 "github.com/eveca/eveca/pkg/client/internal/pb/eveca/dataset/v1"
 	spregistryv1 "github.com/eveca/eveca/pkg/client/internal/pb/eveca/spregistry/v1"
+	"github.com/eveca/eveca/pkg/object"
 )
 
 // A list from the node is read in at most this many pages of this many items.
@@ -97,6 +99,17 @@ func (q Queries) Objects(ctx context.Context, dataset string, first, end uint64)
 		return nil, q.Node.Malformed(method, err)
 	}
 	return objects, nil
+}
+
+// RunningHash returns a running hash that the node keeps, and the id that it comes before, which
+// should be near the one given and not above it. That id is 0 if the node has none to offer.
+func (q Queries) RunningHash(ctx context.Context, dataset string, id uint64) (uint64, object.Hash, error) {
+	var reply datasetv1.QueryRunningHashResponse
+	err := q.call(ctx, "/eveca.dataset.v1.Query/RunningHash", &datasetv1.QueryRunningHashRequest{Dataset: dataset, Id: id}, &reply, smallReply)
+	if errors.As(err, new(*cometrpc.QueryError)) {
+		return 0, object.Hash{}, nil
+	}
+	return reply.Id, hashOf(reply.RunningHash), err
 }
 
 // decompress returns the objects in a Snappy block, if they are within the limit of a reply.

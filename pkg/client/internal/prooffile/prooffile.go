@@ -42,6 +42,7 @@ const (
 	Objects     Kind = 'O'
 	Tree        Kind = 'T'
 	Count       Kind = 'C' // not in format 1
+	RunningHash Kind = 'R' // from format 3 on
 	Unavailable Kind = 'U' // only in format 1
 	End         Kind = 'E'
 )

@@ -16,12 +16,17 @@ const (
 	singleSteps  = 2
 )
 
+// scanWindow is how many steps after a scan are searched for further scans.
+const scanWindow = 32
+
 // lookAhead is what one run of a read has announced.
 type lookAhead struct {
 	// prefetcher is nil if the Source is none.
 	prefetcher Prefetcher
 	// next is the first step that has not been announced, and windows counts the announcements.
 	next, windows int
+	// scans counts the scans that have begun.
+	scans int
 	// walks has, by step, the cursor with which each run of a walk was announced. The walk must
 	// start with that very request, even if it could ask for less by then.
 	walks map[int][]cursor
@@ -81,4 +86,20 @@ func (r *readRun) prefetch(ctx context.Context, pages []PageRequest, counts []Co
 	if r.ahead.prefetcher != nil && len(pages)+len(counts) > 1 {
 		r.ahead.prefetcher.Prefetch(ctx, pages, counts)
 	}
+}
+
+// announceScans tells a ScanPrefetcher of the scans that follow the nth step, which is about to scan.
+// A read that may stop early tells of none until its first scans have not been enough.
+func (r *readRun) announceScans(ctx context.Context, n int, sinks []sink) {
+	prefetcher, ok := r.source.(ScanPrefetcher)
+	if r.ahead.scans++; !ok || r.ahead.scans <= singleSteps && slices.ContainsFunc(r.goals, access.Goal.Bounded) {
+		return
+	}
+	var scans []Scan
+	for next := n + 1; next < min(len(r.steps), n+1+scanWindow); next++ {
+		if s := r.newStepRun(next, sinks); (s.method == MethodScan || s.method == MethodTail) && s.useful() {
+			scans = append(scans, Scan{Segment: s.segment, First: s.ids.first, End: s.ids.end, Anchor: s.anchor})
+		}
+	}
+	prefetcher.PrefetchScans(ctx, scans)
 }

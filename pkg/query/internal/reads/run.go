@@ -73,6 +73,7 @@ func (r *readRun) emitStep(ctx context.Context, n int) error {
 		return r.emitSorted(ctx, n, n+1)
 	}
 	run := r.newStepRun(n, []sink{streamSink(r.pass)})
+	r.announceScans(ctx, n, run.sinks)
 	err := run.scan(ctx)
 	if run.scanRefused && r.options.Replay {
 		// An index may hold the same objects, but in another order.

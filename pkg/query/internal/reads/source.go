@@ -62,6 +62,13 @@ type GroupPage struct {
 	Cut *ads.Position
 }
 
+// ScanPrefetcher is a Source that can fetch the next segments while a query reads one.
+type ScanPrefetcher interface {
+	// PrefetchScans says that these scans will probably follow the next one, in this order. It
+	// must change no answer. A query that stops early leaves some of them unasked.
+	PrefetchScans(ctx context.Context, scans []Scan)
+}
+
 // CountRequest holds the arguments of a call to Source.Count.
 type CountRequest struct {
 	Tree   Tree

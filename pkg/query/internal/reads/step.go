@@ -47,6 +47,7 @@ func (r *readRun) perform(ctx context.Context, n int, sinks []sink) error {
 	case MethodProven:
 		return s.count(s.ids.size())
 	case MethodScan, MethodTail:
+		r.announceScans(ctx, n, sinks)
 		err := s.scan(ctx)
 		if s.scanRefused && r.options.Replay {
 			if done, err := s.tryOtherPaths(ctx); done {

@@ -314,3 +314,29 @@ func FuzzFile(f *testing.F) {
 		require.Equal(t, 5, served(t, n.open(h, 0, 5), h, 0, 5))
 	})
 }
+
+func TestARunningHashIsNearAndCostsNoRead(t *testing.T) {
+	h, n := paperHistory(t, 1, 700), startNode(t, t.TempDir())
+	n.settle(h)
+	reads, stats := n.reads, n.Stats()
+	running := []object.Hash{{}}
+	for id, o := range h.objects {
+		running = append(running, object.Extend(running[id], h.schema.Hash(o)))
+		at, hash, ok := n.RunningHash(dataset, uint64(id))
+		require.True(t, ok)
+		require.Equal(t, running[at], hash)
+		require.Equal(t, id/segmentObjects, int(at)/segmentObjects)
+		between := 0
+		for _, o := range h.objects[at:id] {
+			between += len(o.Bytes())
+		}
+		require.Less(t, between, markBytes)
+	}
+	_, _, ok := n.RunningHash(dataset, 700)
+	require.False(t, ok)
+	_, _, ok = n.RunningHash("other", 0)
+	require.False(t, ok)
+	n.wait()
+	require.Equal(t, reads, n.reads)
+	require.Equal(t, stats, n.Stats())
+}

@@ -2,7 +2,6 @@ package objectlog
 
 import (
 	"bytes"
-	"sort"
 
 	"github.com/eveca/eveca/pkg/object"
 )
@@ -40,6 +39,20 @@ func (l *Log) Open(dataset string, first, end uint64, running []byte) *Reader {
 	return r
 }
 
+// RunningHash returns the running hash at the last mark that is not after an id. Anyone may ask for one,
+// so it only looks in memory: it hashes nothing, loads no segment, and keeps none from being dropped.
+func (l *Log) RunningHash(dataset string, id uint64) (at uint64, running object.Hash, ok bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for key, segment := range l.loaded.segments {
+		if key.first <= id && key.dataset == dataset && id < segment.contents.end() {
+			nearest := segment.contents.markBefore(id)
+			return nearest.id, nearest.running, true
+		}
+	}
+	return 0, running, false
+}
+
 // runningHash computes the running hash at the reader's end, if the log reaches that far.
 func (r *Reader) runningHash() (running object.Hash, ok bool) {
 	c := r.contents
@@ -49,7 +62,7 @@ func (r *Reader) runningHash() (running object.Hash, ok bool) {
 	if r.end == c.end() {
 		return c.running, true
 	}
-	nearest := c.marks[sort.Search(len(c.marks), func(i int) bool { return c.marks[i].id > r.end })-1]
+	nearest := c.markBefore(r.end)
 	running = nearest.running
 	for id := nearest.id; id < r.end; id++ {
 		encoding, ok := r.Object(id)

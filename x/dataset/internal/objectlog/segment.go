@@ -3,6 +3,7 @@ package objectlog
 import (
 	"encoding/binary"
 	"hash/crc32"
+	"sort"
 
 	"github.com/eveca/eveca/internal/mmap"
 	"github.com/eveca/eveca/pkg/object"
@@ -68,6 +69,11 @@ func (c *contents) count() uint64 { return uint64(len(c.records) - 1) }
 func (c *contents) end() uint64 { return c.first + c.count() }
 
 func (c *contents) fileBytes() uint64 { return uint64(c.records[c.count()].end) }
+
+// markBefore returns the last mark at or before an id, which must not be below the segment's first.
+func (c *contents) markBefore(id uint64) mark {
+	return c.marks[sort.Search(len(c.marks), func(i int) bool { return c.marks[i].id > id })-1]
+}
 
 func (c *contents) checksum(id uint64, encoding []byte) uint32 {
 	return crc32.Update(c.salt^uint32(id), castagnoli, encoding)
