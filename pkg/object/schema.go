@@ -39,9 +39,12 @@ type Schema struct {
 	addedAt []uint64
 }
 
+// HistoryPrefix begins the names of the datasets in which a chain records its own history.
+const HistoryPrefix = "chain."
+
 // CheckDatasetName reports why name cannot name a dataset, if it cannot.
 func CheckDatasetName(name string) error {
-	if len(name) > MaxDatasetNameBytes || !datasetName.MatchString(name) {
+	if len(name) > MaxDatasetNameBytes || !datasetName.MatchString(strings.TrimPrefix(name, HistoryPrefix)) {
 		return fmt.Errorf("%w: dataset name %s must be a lower-case letter followed by up to %d lower-case letters, digits, _ or -",
 			ErrSchema, excerpt(name), MaxDatasetNameBytes-1)
 	}

@@ -84,13 +84,14 @@ func (AppModule) IsAppModule() {}
 func (AppModule) IsOnePerModuleType() {}
 
 // ConsensusVersion is the version of the module's state.
-func (AppModule) ConsensusVersion() uint64 { return 2 }
+func (AppModule) ConsensusVersion() uint64 { return 3 }
 
 // RegisterServices registers the message and query servers, and the migrations.
 func (m AppModule) RegisterServices(cfg module.Configurator) {
 	types.RegisterMsgServer(cfg.MsgServer(), keeper.NewMsgServer(m.keeper))
 	types.RegisterQueryServer(cfg.QueryServer(), keeper.NewQueryServer(m.keeper))
 	modkit.MustMigrate(cfg, types.ModuleName, 1, keeper.NewMigrator(m.keeper).Migrate1to2)
+	modkit.MustMigrate(cfg, types.ModuleName, 2, keeper.NewMigrator(m.keeper).Migrate2to3)
 }
 
 // InitGenesis loads the module's state.

@@ -88,7 +88,8 @@ func TestTheMigrationsChangeNoKeyThatClientsProve(t *testing.T) {
 		require.NoError(t, c.App.UpgradeKeeper.ApplyUpgrade(ctx, plan))
 		for module, prefixes := range map[string]string{datasettypes.ModuleName: "\x01\x02\x03\x04\x05", types.ModuleName: "\x01"} {
 			for key, value := range scenario.V1.Stores(t)[module] {
-				if strings.Contains(prefixes, key[:1]) {
+				// The record of the transfers dataset gains an index.
+				if strings.Contains(prefixes, key[:1]) && key != string(datasettypes.DatasetKey(datasettypes.TransfersDataset)) {
 					require.Equal(t, value, ctx.KVStore(c.App.StoreKey(module)).Get([]byte(key)), "%s %x", module, key)
 					proven++
 				}

@@ -12,10 +12,18 @@ import (
 	"github.com/eveca/eveca/x/dataset/types"
 )
 
+// urgency says whether new rows start the timer of the next checkpoint.
+type urgency bool
+
+const (
+	timed urgency = true
+	quiet urgency = false
+)
+
 // appendRows stamps and stores encoded rows, and returns the first new id. It
 // charges StoreGas up front in place of the store's own meter, so that the price
 // does not depend on how full a page or a segment happens to be.
-func (k Keeper) appendRows(goCtx context.Context, schema *object.Schema, sender string, rows [][]byte) (uint64, error) {
+func (k Keeper) appendRows(goCtx context.Context, schema *object.Schema, sender string, rows [][]byte, u urgency) (uint64, error) {
 	if len(rows) == 0 {
 		return 0, types.ErrInvalidRow.Wrap("there are no rows to append")
 	}
@@ -46,14 +54,14 @@ func (k Keeper) appendRows(goCtx context.Context, schema *object.Schema, sender 
 	if err := k.storeObjects(ctx, name, first, objects); err != nil {
 		return 0, err
 	}
-	if err := k.advanceHead(ctx, schema, head, objects); err != nil {
+	if err := k.advanceHead(ctx, schema, head, objects, u); err != nil {
 		return 0, err
 	}
 	return first, modkit.Emit(ctx, &types.EventAppended{Dataset: name, First: first, End: stamps.ID + 1})
 }
 
 // advanceHead counts new objects, cutting checkpoints and sealing segments as they fall due.
-func (k Keeper) advanceHead(ctx sdk.Context, schema *object.Schema, head types.Head, objects []object.Object) error {
+func (k Keeper) advanceHead(ctx sdk.Context, schema *object.Schema, head types.Head, objects []object.Object, u urgency) error {
 	params, err := k.params.Get(ctx)
 	if err != nil {
 		return err
@@ -80,7 +88,7 @@ func (k Keeper) advanceHead(ctx sdk.Context, schema *object.Schema, head types.H
 		return err
 	}
 	head.Open = summarizer.Summary()
-	if head.CheckpointDue == 0 && head.Objects() > head.CheckpointEnd {
+	if u == timed && head.CheckpointDue == 0 && head.Objects() > head.CheckpointEnd {
 		head.CheckpointDue = ctx.BlockHeight() + int64(params.CheckpointInterval)
 		if err := k.cutQueue.Push(ctx, collections.Join(head.CheckpointDue, name)); err != nil {
 			return err

@@ -42,7 +42,7 @@ func (k Keeper) requestCheckpoint(ctx sdk.Context, name string) error {
 	}
 	due := max(ctx.BlockHeight(), newest.Height+1)
 	if head.CheckpointDue <= due {
-		return nil // it is due that soon already, or it is 0 because every object has a checkpoint
+		return nil // it is due that soon already, or it is 0 because no object waits for a checkpoint
 	}
 	if err := k.cutQueue.Remove(ctx, collections.Join(head.CheckpointDue, name)); err != nil {
 		return err

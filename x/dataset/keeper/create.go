@@ -75,6 +75,16 @@ func (k Keeper) addFields(ctx context.Context, dataset types.Dataset, fields []t
 	return dataset, modkit.Emit(ctx, event)
 }
 
+// addIndex stores a dataset with one more index, and returns it.
+func (k Keeper) addIndex(ctx context.Context, dataset types.Dataset, index types.Index) (types.Dataset, error) {
+	number := uint32(len(dataset.Indexes))
+	dataset.Indexes = append(dataset.Indexes, index)
+	if err := k.update(ctx, dataset); err != nil {
+		return dataset, err
+	}
+	return dataset, modkit.Emit(ctx, &types.EventIndexAdded{Dataset: dataset.Name, Index: number, Fields: index.Fields})
+}
+
 // OwnedDataset returns a dataset if the signer owns it.
 func (k Keeper) OwnedDataset(ctx context.Context, name, signer string) (types.Dataset, error) {
 	account, err := modkit.ParseAccount(k.addressCodec, "owner", signer)

@@ -41,10 +41,7 @@ func (k Keeper) InitGenesis(ctx context.Context, state *types.GenesisState) erro
 			return err
 		}
 	}
-	if exists, err := k.datasets.Has(ctx, types.TransfersDataset); exists || err != nil {
-		return err
-	}
-	return k.Writer(types.ModuleName).Create(ctx, types.TransfersDataset, types.TransfersFields(), []string{"sender"}, []string{"recipient"})
+	return k.defineTransfers(ctx)
 }
 
 func (k Keeper) importDataset(ctx sdk.Context, d types.GenesisDataset) error {

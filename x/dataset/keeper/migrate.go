@@ -31,3 +31,6 @@ func (m Migrator) Migrate1to2(ctx sdk.Context) error {
 	}
 	return errors.Join(err, m.k.cutQueue.Reindex(ctx), m.k.pruneQueue.Reindex(ctx))
 }
+
+// Migrate2to3 adds the index on tx_hash to the transfers dataset.
+func (m Migrator) Migrate2to3(ctx sdk.Context) error { return m.k.defineTransfers(ctx) }

@@ -2,6 +2,7 @@ package keeper
 
 import (
 	"context"
+	"errors"
 
 	authtypes "github.com/cosmos/cosmos-sdk/x/auth/types"
 
@@ -45,8 +46,69 @@ func (w ModuleWriter) AddFields(ctx context.Context, name string, fields ...obje
 	return err
 }
 
+// Define is Create for a dataset that may exist. It then adds the fields and the indexes that are new.
+func (w ModuleWriter) Define(ctx context.Context, wanted types.Dataset) error {
+	dataset, err := w.Dataset(ctx, wanted.Name)
+	if errors.Is(err, types.ErrDatasetNotFound) {
+		wanted.Owner, wanted.Module = w.keeper.authority.Text, w.module
+		return w.keeper.create(ctx, wanted)
+	}
+	if err != nil {
+		return err
+	}
+	for i, field := range dataset.Fields {
+		if i >= len(wanted.Fields) || wanted.Fields[i] != field {
+			return types.ErrInvalidDataset.Wrapf("%s must keep its field %s as it is, with new fields after the old ones", dataset.Name, field.Name)
+		}
+	}
+	if added := wanted.Fields[len(dataset.Fields):]; len(added) > 0 {
+		if dataset, err = w.keeper.addFields(ctx, dataset, added); err != nil {
+			return err
+		}
+	}
+	for _, index := range wanted.Indexes {
+		if !dataset.HasIndex(index) {
+			if dataset, err = w.keeper.addIndex(ctx, dataset, index); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 // Append appends rows, stamped with the module's address, and returns the first new id.
 func (w ModuleWriter) Append(ctx context.Context, name string, rows ...[]object.Value) (uint64, error) {
+	return w.appendValues(ctx, name, rows, timed)
+}
+
+// AppendQuietly is Append for rows that are not worth a checkpoint of their own. They wait for one that
+// later rows bring, or until checkpoint_objects are new.
+func (w ModuleWriter) AppendQuietly(ctx context.Context, name string, rows ...[]object.Value) (uint64, error) {
+	return w.appendValues(ctx, name, rows, quiet)
+}
+
+// Scan visits every row of a dataset, in order. Its cost grows with the dataset, so it suits only a genesis or an upgrade.
+func (w ModuleWriter) Scan(ctx context.Context, name string, visit func(row []object.Value)) error {
+	schema, err := w.schema(ctx, name)
+	if err != nil {
+		return err
+	}
+	head, err := w.keeper.heads.Get(ctx, name)
+	if err != nil {
+		return err
+	}
+	objects := w.keeper.Objects(ctx, name, types.Span{End: head.Objects()})
+	for id := range head.Objects() {
+		o, err := objects.Object(id)
+		if err != nil {
+			return err
+		}
+		visit(schema.Values(o))
+	}
+	return nil
+}
+
+func (w ModuleWriter) appendValues(ctx context.Context, name string, rows [][]object.Value, u urgency) (uint64, error) {
 	schema, err := w.schema(ctx, name)
 	if err != nil {
 		return 0, err
@@ -57,7 +119,7 @@ func (w ModuleWriter) Append(ctx context.Context, name string, rows ...[]object.
 			return 0, types.ErrInvalidRow.Wrapf("row %d: %v", i, err)
 		}
 	}
-	return w.appendEncoded(ctx, schema, encoded)
+	return w.appendEncoded(ctx, schema, encoded, u)
 }
 
 // Dataset returns one of the module's datasets, or ErrDatasetNotFound.
@@ -77,10 +139,10 @@ func (w ModuleWriter) schema(ctx context.Context, name string) (*object.Schema, 
 	return dataset.Schema()
 }
 
-func (w ModuleWriter) appendEncoded(ctx context.Context, schema *object.Schema, rows [][]byte) (uint64, error) {
+func (w ModuleWriter) appendEncoded(ctx context.Context, schema *object.Schema, rows [][]byte, u urgency) (uint64, error) {
 	sender, err := w.keeper.addressCodec.BytesToString(authtypes.NewModuleAddress(w.module))
 	if err != nil {
 		return 0, err
 	}
-	return w.keeper.appendRows(ctx, schema, sender, rows)
+	return w.keeper.appendRows(ctx, schema, sender, rows, u)
 }

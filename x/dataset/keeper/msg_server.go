@@ -64,7 +64,7 @@ func (s msgServer) Append(ctx context.Context, msg *types.MsgAppend) (*types.Msg
 	if err := s.k.advanceImport(ctx, msg, sender.Text, len(rows)); err != nil {
 		return nil, err
 	}
-	first, err := s.k.appendRows(ctx, schema, sender.Text, rows)
+	first, err := s.k.appendRows(ctx, schema, sender.Text, rows, timed)
 	if err != nil {
 		return nil, err
 	}
@@ -109,19 +109,14 @@ func (s msgServer) AddIndex(ctx context.Context, msg *types.MsgAddIndex) (*types
 		return nil, err
 	}
 	number := uint32(len(dataset.Indexes))
-	dataset.Indexes = append(dataset.Indexes, types.Index{Fields: msg.Fields})
-	if err := s.k.update(ctx, dataset); err != nil {
+	if _, err := s.k.addIndex(ctx, dataset, types.Index{Fields: msg.Fields}); err != nil {
 		return nil, err
 	}
 	params, err := s.k.params.Get(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if err := s.k.burnFee(ctx, dataset.Owner, params.IndexFee); err != nil {
-		return nil, err
-	}
-	return &types.MsgAddIndexResponse{Index: number},
-		modkit.Emit(ctx, &types.EventIndexAdded{Dataset: dataset.Name, Index: number, Fields: msg.Fields})
+	return &types.MsgAddIndexResponse{Index: number}, s.k.burnFee(ctx, dataset.Owner, params.IndexFee)
 }
 
 func (s msgServer) SetWriters(ctx context.Context, msg *types.MsgSetWriters) (*types.MsgSetWritersResponse, error) {

@@ -13,6 +13,18 @@ import (
 	"github.com/eveca/eveca/x/dataset/types"
 )
 
+// defineTransfers creates the transfers dataset, or gives an earlier release's the index that it lacks.
+func (k Keeper) defineTransfers(ctx context.Context) error {
+	// Governance may have used every place for an index.
+	if stored, _, err := modkit.Find(ctx, k.datasets, types.TransfersDataset); err != nil || len(stored.Indexes) == types.MaxIndexes {
+		return err
+	}
+	return k.Writer(types.ModuleName).Define(ctx, types.Dataset{
+		Name: types.TransfersDataset, Fields: types.FieldsFrom(types.TransfersFields()),
+		Indexes: []types.Index{{Fields: []string{"sender"}}, {Fields: []string{"recipient"}}, {Fields: []string{"tx_hash"}}},
+	})
+}
+
 // TransferRecorder returns a bank send restriction that allows every transfer, and records
 // it in the transfers dataset. Fees and movements between module
 // accounts are left out, so that an idle chain adds nothing. Install it after any
@@ -99,7 +111,7 @@ func (k Keeper) appendTransfers(ctx sdk.Context) error {
 	if err != nil {
 		return err
 	}
-	if _, err := writer.appendEncoded(ctx, schema, rows); err != nil {
+	if _, err := writer.appendEncoded(ctx, schema, rows, timed); err != nil {
 		return err
 	}
 	return k.transfers.Clear(ctx, nil)

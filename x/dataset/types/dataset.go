@@ -14,6 +14,8 @@ const (
 	MaxWriters = 64
 	// ImportIDBytes is the size of the name of an import.
 	ImportIDBytes = 32
+	// HistoryModule is the one module whose datasets' names begin with object.HistoryPrefix.
+	HistoryModule = "history"
 )
 
 // FieldsFrom converts a schema's fields to their protobuf form.
@@ -97,6 +99,9 @@ func (d Dataset) Validate() error {
 	if d.Module != "" && (d.Open || len(d.Writers) > 0) {
 		return ErrInvalidDataset.Wrapf("only the %s module appends to %s", d.Module, d.Name)
 	}
+	if strings.HasPrefix(d.Name, object.HistoryPrefix) && d.Module != HistoryModule {
+		return ErrInvalidDataset.Wrapf("names that begin with %q are kept for the chain's own history", object.HistoryPrefix)
+	}
 	if len(d.Indexes) > MaxIndexes {
 		return ErrInvalidIndex.Wrapf("a dataset has at most %d indexes", MaxIndexes)
 	}
@@ -105,11 +110,16 @@ func (d Dataset) Validate() error {
 		if err != nil {
 			return err
 		}
-		if slices.ContainsFunc(d.Indexes[:i], func(earlier Index) bool { return slices.Equal(earlier.Fields, x.Fields) }) {
+		if (Dataset{Indexes: d.Indexes[:i]}).HasIndex(x) {
 			return ErrIndexExists.Wrapf("%s on dataset %s", index, d.Name)
 		}
 	}
 	return nil
+}
+
+// HasIndex reports whether the dataset has that index.
+func (d Dataset) HasIndex(x Index) bool {
+	return slices.ContainsFunc(d.Indexes, func(have Index) bool { return slices.Equal(have.Fields, x.Fields) })
 }
 
 // MayAppend reports whether an account, in its canonical spelling, may append.

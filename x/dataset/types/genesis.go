@@ -63,7 +63,9 @@ func (d GenesisDataset) validate() error {
 	if n := len(d.Checkpoints); n > 0 {
 		checkpointEnd = d.Checkpoints[n-1].Summary.Span.End
 	}
-	if d.Head.CheckpointEnd != checkpointEnd || (d.Head.CheckpointDue > 0) != (d.Head.Objects() > checkpointEnd) {
+	// Only a module can append rows that ask for no checkpoint.
+	due, behind := d.Head.CheckpointDue > 0, d.Head.Objects() > checkpointEnd
+	if d.Head.CheckpointEnd != checkpointEnd || due && !behind || behind && !due && d.Dataset.Module == "" {
 		return errors.New("the head does not agree with the newest checkpoint")
 	}
 	return nil
