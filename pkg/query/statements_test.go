@@ -107,6 +107,22 @@ func TestAFieldWinsOverAKeyword(t *testing.T) {
 	}
 }
 
+func TestADatasetOfTheChainsHistoryHasItsLastNameAsAlias(t *testing.T) {
+	txs := fixture{name: "chain.txs", layout: shop.layout, fields: []object.Field{{Name: "account", Type: object.TypeString}}, rows: [][]string{{"d"}}}
+	m := bank(t)
+	m["chain.txs"] = txs.source(t)
+	for _, sql := range []string{
+		"SELECT account FROM chain.txs",
+		"SELECT txs.account FROM Chain.TXS JOIN owners ON owners.account = txs.account",
+		`SELECT txs.* FROM "chain.txs"`,
+		`SELECT "chain"."txs"."account" FROM "chain"."txs"`,
+		"SELECT chain.account FROM chain.txs chain",
+		"WITH txs AS (SELECT 'x' AS account), chain AS (SELECT 1) SELECT t.account FROM chain.txs t, txs, chain",
+	} {
+		require.Equal(t, []string{"d"}, m.ask(t, sql), sql)
+	}
+}
+
 // In each statement, « and » mark the place that the error must point at.
 func TestRefusalsNameTheirCauseAndPlace(t *testing.T) {
 	m := bank(t)

@@ -68,9 +68,10 @@ func (b *binder) dataset(name syntax.Term) relation {
 	read.Next = read.SlotOf(fields)
 	b.reads, b.slots = append(b.reads, read), read.Next
 	r := relation{node: read, columns: make([]column, 0, fields-object.ColumnSender)}
+	table := strings.TrimPrefix(strings.ToLower(name.Text), object.HistoryPrefix)
 	add := func(c object.Column) {
 		field := schema.Field(c)
-		r.columns = append(r.columns, column{table: strings.ToLower(name.Text), name: field.Name, slot: read.SlotOf(c), typ: field.Type, stamp: c < 0})
+		r.columns = append(r.columns, column{table: table, name: field.Name, slot: read.SlotOf(c), typ: field.Type, stamp: c < 0})
 	}
 	for c := range fields {
 		add(c)

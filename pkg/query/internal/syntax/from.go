@@ -3,6 +3,8 @@ package syntax
 import (
 	"slices"
 	"strings"
+
+	"github.com/eveca/eveca/pkg/object"
 )
 
 // from parses what follows FROM. A comma is a cross join that binds less tightly than JOIN.
@@ -84,14 +86,26 @@ func (p *parser) parenthesizedTable(start Span) Table {
 	return &DerivedTable{Span: p.since(start), Query: q, Alias: p.alias()}
 }
 
-func (p *parser) tableName() *TableName {
+// isHistory reports whether a name is the part before the dot in chain.txs.
+func isHistory(name Term) bool { return strings.EqualFold(name.Text+".", object.HistoryPrefix) }
+
+// namePart parses a dataset's name, or the part of it on one side of a dot.
+func (p *parser) namePart() Term {
 	if p.term.Kind == Word {
 		p.term = p.datasetName(p.term)
 	}
 	if !p.term.IsName() || p.at("WHERE") {
 		p.fail(p.unexpected("a dataset's name"))
 	}
-	table := &TableName{Term: p.advance()}
+	return p.advance()
+}
+
+func (p *parser) tableName() *TableName {
+	table := &TableName{Term: p.namePart()}
+	if isHistory(table.Term) && p.accept(".") {
+		rest := p.namePart()
+		table.Span, table.Text = table.To(rest.Span), table.Text+"."+rest.Text
+	}
 	if p.at(".") {
 		p.refuse(table.To(p.peek(1).Span), "a schema before a dataset's name")
 	}

@@ -57,6 +57,11 @@ func (p *parser) primary() Expr {
 	if !p.accept(".") {
 		return name
 	}
+	if isHistory(name) && p.term.IsName() && p.peek(1).is(".") {
+		// chain.txs.hash is txs.hash.
+		name = p.advance()
+		p.advance()
+	}
 	if p.at("*") {
 		return Qualified{start.To(p.term.Span), name, p.star()}
 	}
