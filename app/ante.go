@@ -1,22 +1,20 @@
 package app
 
 import (
-	"cmp"
 	"fmt"
 
 	storetypes "cosmossdk.io/store/types"
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	"github.com/cosmos/cosmos-sdk/x/auth/ante"
 
-	"github.com/eveca/eveca/x/audit/lane"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
 // feePaymentGas is a little over what it costs to move a fee to the fee collector.
 const feePaymentGas = 25_000
 
-// setTxHandlers decides which transactions are admitted, and in what order this node proposes them.
-func (app *App) setTxHandlers(options Options) error {
+// newAnteHandler returns the SDK's ante handler, with a limit on the gas of simulations.
+func (app *App) newAnteHandler() (sdk.AnteHandler, error) {
 	standard, err := ante.NewAnteHandler(ante.HandlerOptions{
 		AccountKeeper:   app.AccountKeeper,
 		BankKeeper:      app.BankKeeper,
@@ -24,19 +22,15 @@ func (app *App) setTxHandlers(options Options) error {
 		SigGasConsumer:  ante.DefaultSigVerificationGasConsumer,
 	})
 	if err != nil {
-		return fmt.Errorf("ante handler: %w", err)
+		return nil, fmt.Errorf("ante handler: %w", err)
 	}
-	l := lane.New(app.BaseApp, app.ChallengeKeeper, func(ctx sdk.Context, tx sdk.Tx, simulate bool) (sdk.Context, error) {
+	return func(ctx sdk.Context, tx sdk.Tx, simulate bool) (sdk.Context, error) {
 		ctx, err := standard(ctx, tx, simulate)
 		if err != nil || !simulate {
 			return ctx, err
 		}
 		return ctx.WithGasMeter(simulationMeter(ctx, tx)), nil
-	})
-	l.SetMempool(cmp.Or(options.Mempool, DefaultCometConfig().Mempool))
-	app.SetAnteHandler(l.AnteHandler)
-	app.SetPrepareProposal(l.PrepareProposal)
-	return nil
+	}, nil
 }
 
 // simulationMeter replaces the SDK's unlimited one, because simulations are free and must not

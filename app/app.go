@@ -1,8 +1,8 @@
-// Package app wires the SDK's proof-of-stake modules and EVeCA's four into one chain.
+// Package app wires the SDK's proof-of-stake modules and EVeCA's own into one chain.
 //
 // [New] builds the keepers (keepers.go), orders the modules (modules.go), and installs the ante
-// handler with the lane (ante.go), the limits on parameters (guards.go) and on what proposals
-// may spend (deposits.go), and the upgrades (upgrades.go). It also punishes double signing
+// handler (ante.go), the limits on parameters (guards.go) and on what proposals may spend
+// (deposits.go), and the upgrades (upgrades.go, stores.go). It also punishes double signing
 // (doublesign.go), which the SDK leaves to a module that this chain does not have. defaults.go holds
 // the settings of a new node and chain.
 package app
@@ -26,6 +26,7 @@ import (
 
 	"github.com/eveca/eveca/internal/version"
 	"github.com/eveca/eveca/pkg/dbguard"
+	"github.com/eveca/eveca/x/bundle"
 	datasetkeeper "github.com/eveca/eveca/x/dataset/keeper"
 )
 
@@ -65,6 +66,7 @@ type App struct {
 
 	db           *dbguard.DB
 	keys         map[string]*storetypes.KVStoreKey
+	bundle       *bundle.Bundle
 	modules      *module.Manager
 	configurator module.Configurator
 	closeOnce    func() error
@@ -96,17 +98,21 @@ func New(logger log.Logger, db dbm.DB, options Options, baseOptions ...func(*bas
 	}
 	app.MountKVStores(app.keys)
 	app.addSDKKeepers(options)
-	app.addEVeCAKeepers(options)
+	if err := app.addBundle(options); err != nil {
+		return nil, err
+	}
 	app.SetParamStore(app.ConsensusKeeper.ParamsStore)
 
 	app.modules = app.newModuleManager()
-	router := app.guard().Wrap(app.MsgServiceRouter(), app.checkKeepsRunning)
-	app.configurator = module.NewConfigurator(encoding.Codec, router, app.GRPCQueryRouter())
+	app.configurator = module.NewConfigurator(encoding.Codec, app.bundle.Router(app.checkKeepsRunning), app.GRPCQueryRouter())
 	if err := app.modules.RegisterServices(app.configurator); err != nil {
 		return nil, fmt.Errorf("register services: %w", err)
 	}
-	if err := errors.Join(app.registerReflection(), app.registerUpgrades(), app.setTxHandlers(options)); err != nil {
+	if err := app.registerReflection(); err != nil {
 		return nil, err
+	}
+	for _, upgrade := range app.upgrades {
+		app.UpgradeKeeper.SetUpgradeHandler(upgrade.Name, app.upgradeHandler(upgrade))
 	}
 	app.SetInitChainer(app.initChain)
 	app.SetPreBlocker(app.preBlock)
@@ -121,7 +127,7 @@ func New(logger log.Logger, db dbm.DB, options Options, baseOptions ...func(*bas
 
 // Close closes the databases. It may be called again, as the SDK's start command does.
 func (app *App) Close() error {
-	app.closeObjectLog()
+	app.bundle.Close()
 	return app.closeOnce()
 }
 
@@ -131,11 +137,9 @@ func (app *App) Database() *dbguard.DB { return app.db }
 // StoreKey returns the key of a module's store, or nil if it has none.
 func (app *App) StoreKey(name string) *storetypes.KVStoreKey { return app.keys[name] }
 
-func (app *App) load(height int64) error {
-	if height > 0 {
-		return app.LoadVersion(height)
-	}
-	return app.LoadLatestVersion()
+// FinalizeBlock is BaseApp's, and also records the block in the chain's history.
+func (app *App) FinalizeBlock(req *abci.RequestFinalizeBlock) (*abci.ResponseFinalizeBlock, error) {
+	return app.bundle.FinalizeBlock(req)
 }
 
 func (app *App) initChain(ctx sdk.Context, req *abci.RequestInitChain) (*abci.ResponseInitChain, error) {

@@ -12,6 +12,8 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	"github.com/cosmos/cosmos-sdk/types/module"
 	"github.com/cosmos/cosmos-sdk/x/staking"
+
+	historytypes "github.com/eveca/eveca/x/history/types"
 )
 
 // ValidateGenesis checks each module's section of a genesis file.
@@ -22,7 +24,7 @@ func ValidateGenesis(encoding Encoding, state map[string]json.RawMessage) error 
 		if !ok {
 			continue
 		}
-		if len(state[name]) == 0 {
+		if len(state[name]) == 0 && name != historytypes.ModuleName {
 			return fmt.Errorf("genesis app_state has no %s section", name)
 		}
 		if err := basic.ValidateGenesis(encoding.Codec, encoding.TxConfig, state[name]); err != nil {
@@ -45,6 +47,10 @@ func (app *App) importGenesis(ctx sdk.Context, state map[string]json.RawMessage)
 			err = fmt.Errorf("genesis: %v", r)
 		}
 	}()
+	// The releases before the history module exported no section for it.
+	if len(state[historytypes.ModuleName]) == 0 {
+		state[historytypes.ModuleName] = app.Encoding.Codec.MustMarshalJSON(historytypes.DefaultGenesis())
+	}
 	return app.modules.InitGenesis(ctx, app.Encoding.Codec, state)
 }
 

@@ -13,7 +13,6 @@ import (
 	slashingtypes "github.com/cosmos/cosmos-sdk/x/slashing/types"
 	stakingtypes "github.com/cosmos/cosmos-sdk/x/staking/types"
 
-	"github.com/eveca/eveca/x/challenge/guard"
 	challengetypes "github.com/eveca/eveca/x/challenge/types"
 )
 
@@ -25,16 +24,12 @@ const (
 	responseTxBytes = challengetypes.MaxPartBytes + 16<<10
 )
 
-func (app *App) guard() guard.Guard {
-	return guard.New(app.ConsensusKeeper.ParamsStore, app.AccountKeeper, app.ChallengeKeeper)
-}
-
 // checkGenesisParams applies to a new chain the limits that its proposals must keep.
 func (app *App) checkGenesisParams(ctx sdk.Context) error {
 	if err := app.dropUnreadableKeyTypes(ctx); err != nil {
 		return err
 	}
-	if err := app.guard().Check(ctx); err != nil {
+	if err := app.bundle.CheckGenesis(ctx); err != nil {
 		return fmt.Errorf("genesis %w", err)
 	}
 	params, err := app.StakingKeeper.GetParams(ctx)

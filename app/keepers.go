@@ -1,14 +1,14 @@
 package app
 
 import (
+	"cmp"
 	"maps"
-	"slices"
+	"path/filepath"
 
 	"cosmossdk.io/core/store"
 	upgradekeeper "cosmossdk.io/x/upgrade/keeper"
 	upgradetypes "cosmossdk.io/x/upgrade/types"
 	"github.com/cosmos/cosmos-sdk/runtime"
-	sdk "github.com/cosmos/cosmos-sdk/types"
 	authkeeper "github.com/cosmos/cosmos-sdk/x/auth/keeper"
 	authtypes "github.com/cosmos/cosmos-sdk/x/auth/types"
 	bankkeeper "github.com/cosmos/cosmos-sdk/x/bank/keeper"
@@ -26,14 +26,7 @@ import (
 	stakingtypes "github.com/cosmos/cosmos-sdk/x/staking/types"
 
 	"github.com/eveca/eveca/internal/address"
-	auditkeeper "github.com/eveca/eveca/x/audit/keeper"
-	audittypes "github.com/eveca/eveca/x/audit/types"
-	challengekeeper "github.com/eveca/eveca/x/challenge/keeper"
-	challengetypes "github.com/eveca/eveca/x/challenge/types"
-	datasetkeeper "github.com/eveca/eveca/x/dataset/keeper"
-	datasettypes "github.com/eveca/eveca/x/dataset/types"
-	spregistrykeeper "github.com/eveca/eveca/x/spregistry/keeper"
-	spregistrytypes "github.com/eveca/eveca/x/spregistry/types"
+	"github.com/eveca/eveca/x/bundle"
 )
 
 // Keepers holds every module's keeper.
@@ -47,49 +40,37 @@ type Keepers struct {
 	ConsensusKeeper    consensuskeeper.Keeper
 	UpgradeKeeper      *upgradekeeper.Keeper
 
-	DatasetKeeper    datasetkeeper.Keeper
-	SPRegistryKeeper spregistrykeeper.Keeper
-	ChallengeKeeper  challengekeeper.Keeper
-	AuditKeeper      auditkeeper.Keeper
+	bundle.Keepers
 }
 
-var storeNames = []string{
+var storeNames = append([]string{
 	authtypes.StoreKey, banktypes.StoreKey, stakingtypes.StoreKey, slashingtypes.StoreKey,
 	distrtypes.StoreKey, govtypes.StoreKey, consensustypes.StoreKey, upgradetypes.StoreKey,
-	datasettypes.StoreKey, spregistrytypes.StoreKey, challengetypes.StoreKey, audittypes.StoreKey,
-}
+}, bundle.Names()...)
 
 // moduleAccounts lists the accounts that modules own, with their permissions. None can mint.
-var moduleAccounts = map[string][]string{
-	authtypes.FeeCollectorName:     nil,
-	distrtypes.ModuleName:          nil,
-	stakingtypes.BondedPoolName:    {authtypes.Burner, authtypes.Staking},
-	stakingtypes.NotBondedPoolName: {authtypes.Burner, authtypes.Staking},
-	govtypes.ModuleName:            {authtypes.Burner},
-	datasettypes.ModuleName:        {authtypes.Burner},
-	spregistrytypes.ModuleName:     {authtypes.Burner},
-	challengetypes.ModuleName:      nil,
-	audittypes.ModuleName:          {authtypes.Burner},
+func moduleAccounts() map[string][]string {
+	accounts := map[string][]string{
+		authtypes.FeeCollectorName:     nil,
+		distrtypes.ModuleName:          nil,
+		stakingtypes.BondedPoolName:    {authtypes.Burner, authtypes.Staking},
+		stakingtypes.NotBondedPoolName: {authtypes.Burner, authtypes.Staking},
+		govtypes.ModuleName:            {authtypes.Burner},
+	}
+	maps.Copy(accounts, bundle.Accounts())
+	return accounts
 }
 
 // Authority returns the address of governance, which alone may change parameters.
 func Authority() string { return govAccount.String() }
-
-func moduleAddresses() []sdk.AccAddress {
-	var addresses []sdk.AccAddress
-	for _, name := range slices.Sorted(maps.Keys(moduleAccounts)) {
-		addresses = append(addresses, authtypes.NewModuleAddress(name))
-	}
-	return addresses
-}
 
 // blockedAddresses keeps users from paying into module accounts, whose balances must match
 // their modules' books. That includes governance, which refuses a genesis where its balance
 // is not the sum of the deposits: one stray coin would spoil every later export.
 func blockedAddresses() map[string]bool {
 	blocked := make(map[string]bool)
-	for _, addr := range moduleAddresses() {
-		blocked[addr.String()] = true
+	for name := range moduleAccounts() {
+		blocked[authtypes.NewModuleAddress(name).String()] = true
 	}
 	return blocked
 }
@@ -103,7 +84,7 @@ func (app *App) addSDKKeepers(options Options) {
 
 	app.ConsensusKeeper = consensuskeeper.NewKeeper(cdc, app.store(consensustypes.StoreKey), authority, runtime.EventService{})
 	app.AccountKeeper = authkeeper.NewAccountKeeper(cdc, app.store(authtypes.StoreKey),
-		authtypes.ProtoBaseAccount, moduleAccounts, address.Codec(), address.Prefix, authority)
+		authtypes.ProtoBaseAccount, moduleAccounts(), address.Codec(), address.Prefix, authority)
 	app.BankKeeper = bankkeeper.NewBaseKeeper(cdc, app.store(banktypes.StoreKey),
 		app.AccountKeeper, blockedAddresses(), authority, app.Logger())
 	app.StakingKeeper = stakingkeeper.NewKeeper(cdc, app.store(stakingtypes.StoreKey),
@@ -127,21 +108,25 @@ func (app *App) addSDKKeepers(options Options) {
 	app.UpgradeKeeper = upgradekeeper.NewKeeper(skipped, app.store(upgradetypes.StoreKey), cdc, options.Home, app.BaseApp, authority)
 }
 
-// addEVeCAKeepers builds the four in the order of their dependencies, which run one way.
-func (app *App) addEVeCAKeepers(options Options) {
-	cdc, addresses, authority := app.Encoding.Codec, address.Codec(), Authority()
-
-	app.DatasetKeeper = datasetkeeper.NewKeeper(cdc, app.store(datasettypes.StoreKey), addresses,
-		app.BankKeeper, authority)
-	app.addObjectLog(options)
-	app.SPRegistryKeeper = spregistrykeeper.NewKeeper(cdc, app.store(spregistrytypes.StoreKey), addresses,
-		app.BankKeeper, app.DatasetKeeper, authority)
-	app.ChallengeKeeper = challengekeeper.NewKeeper(cdc, app.store(challengetypes.StoreKey), addresses,
-		app.BankKeeper, app.DatasetKeeper, app.SPRegistryKeeper, authority)
-	app.AuditKeeper = auditkeeper.NewKeeper(cdc, app.store(audittypes.StoreKey), addresses,
-		app.BankKeeper, app.DatasetKeeper, app.SPRegistryKeeper, app.ChallengeKeeper, authority).WithEndorsement(app.StakingKeeper)
-
-	// Copies of the bank keeper share their restrictions, so the keepers above see this one too.
-	feeCollector := authtypes.NewModuleAddress(authtypes.FeeCollectorName)
-	app.BankKeeper.AppendSendRestriction(app.DatasetKeeper.TransferRecorder(feeCollector, moduleAddresses()))
+// addBundle builds EVeCA's own keepers, and installs the ante handler and the lane.
+func (app *App) addBundle(options Options) error {
+	anteHandler, err := app.newAnteHandler()
+	if err != nil {
+		return err
+	}
+	config := bundle.Config{
+		App: app.BaseApp, Codec: app.Encoding.Codec, Store: app.store,
+		Accounts: app.AccountKeeper, Bank: app.BankKeeper, Consensus: app.ConsensusKeeper.ParamsStore, Staking: app.StakingKeeper,
+		Authority: Authority(), AnteHandler: anteHandler, Mempool: cmp.Or(options.Mempool, DefaultCometConfig().Mempool),
+	}
+	if !options.NoObjectLog && options.Home != "" {
+		config.ObjectLogDir = ObjectLogDir(options.Home)
+	}
+	app.bundle = bundle.New(config)
+	app.Keepers.Keepers, app.ObjectLog = app.bundle.Keepers, app.bundle.ObjectLog
+	return nil
 }
+
+// ObjectLogDir returns the folder of a node's object log. It is under data, so that whatever
+// resets or copies the node's state does the same to the log.
+func ObjectLogDir(home string) string { return filepath.Join(home, "data", "objectlog") }

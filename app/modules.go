@@ -22,13 +22,11 @@ import (
 	stakingtypes "github.com/cosmos/cosmos-sdk/x/staking/types"
 
 	"github.com/eveca/eveca/internal/address"
-	"github.com/eveca/eveca/x/audit"
 	audittypes "github.com/eveca/eveca/x/audit/types"
-	"github.com/eveca/eveca/x/challenge"
+	"github.com/eveca/eveca/x/bundle"
 	challengetypes "github.com/eveca/eveca/x/challenge/types"
-	"github.com/eveca/eveca/x/dataset"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
-	"github.com/eveca/eveca/x/spregistry"
+	historytypes "github.com/eveca/eveca/x/history/types"
 	spregistrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 
@@ -39,19 +37,8 @@ var beginBlockOrder = []string{
 	stakingtypes.ModuleName,
 }
 
-var endBlockOrder = []string{
-	// These three come before gov, so that a commitment is taken up under the parameters
-	// that were in force when it landed.
-	audittypes.ModuleName,
-	challengetypes.ModuleName,
-	spregistrytypes.ModuleName,
-	// A proposal may change stakes, so gov comes before staking reports the validator set.
-	govtypes.ModuleName,
-	stakingtypes.ModuleName,
-	banktypes.ModuleName,
-	// Dataset is last, because it appends the transfers that the others made.
-	datasettypes.ModuleName,
-}
+// A proposal may change stakes, so gov comes before staking reports the validator set.
+var endBlockOrder = bundle.EndBlockOrder(govtypes.ModuleName, stakingtypes.ModuleName, banktypes.ModuleName)
 
 // genesisOrder is also the order of export and of migrations.
 var genesisOrder = []string{
@@ -70,13 +57,15 @@ var genesisOrder = []string{
 	audittypes.ModuleName,
 	// Genesis transactions run against all of the above, and their transfers are recorded.
 	genutiltypes.ModuleName,
+	// History follows them, so that they need no gas for it. Its opening rows cover what they moved.
+	historytypes.ModuleName,
 	upgradetypes.ModuleName,
 	consensustypes.ModuleName,
 }
 
 // Basics returns the parts of the modules that need no state: codecs, genesis and REST routes.
 func Basics() module.BasicManager {
-	return module.NewBasicManager(
+	return module.NewBasicManager(append(bundle.Basics(),
 		auth.AppModuleBasic{},
 		bank.AppModuleBasic{},
 		staking.AppModuleBasic{},
@@ -86,17 +75,13 @@ func Basics() module.BasicManager {
 		consensus.AppModuleBasic{},
 		genutil.NewAppModuleBasic(genutiltypes.DefaultMessageValidator),
 		upgrade.AppModuleBasic{},
-		dataset.AppModuleBasic{},
-		spregistry.AppModuleBasic{},
-		challenge.AppModuleBasic{},
-		audit.AppModuleBasic{},
-	)
+	)...)
 }
 
 // newModuleManager passes nil for each x/params subspace, which only old migrations read.
 func (app *App) newModuleManager() *module.Manager {
 	cdc, accounts, banks, stakes := app.Encoding.Codec, app.AccountKeeper, app.BankKeeper, app.StakingKeeper
-	manager := module.NewManager(
+	manager := module.NewManager(append(app.bundle.Modules(),
 		auth.NewAppModule(cdc, accounts, nil, nil),
 		bank.NewAppModule(cdc, banks, accounts, nil),
 		staking.NewAppModule(cdc, stakes, accounts, banks, nil),
@@ -106,11 +91,7 @@ func (app *App) newModuleManager() *module.Manager {
 		consensus.NewAppModule(cdc, app.ConsensusKeeper),
 		genutil.NewAppModule(accounts, stakes, app, app.Encoding.TxConfig),
 		upgrade.NewAppModule(app.UpgradeKeeper, address.Codec()),
-		dataset.NewAppModule(app.DatasetKeeper),
-		spregistry.NewAppModule(app.SPRegistryKeeper),
-		challenge.NewAppModule(app.ChallengeKeeper),
-		audit.NewAppModule(app.AuditKeeper),
-	)
+	)...)
 	// An upgrade migrates state before anything else reads it.
 	manager.SetOrderPreBlockers(upgradetypes.ModuleName, authtypes.ModuleName)
 	manager.SetOrderBeginBlockers(beginBlockOrder...)

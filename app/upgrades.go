@@ -17,7 +17,7 @@ import (
 type Upgrade struct {
 	// Name is the name of the plan.
 	Name string
-	// Stores lists the stores that the release adds, renames or deletes.
+	// Stores lists the stores that the release renames or deletes. One that the state lacks is added anyway.
 	Stores storetypes.StoreUpgrades
 	// Finish, if set, runs after the migrations.
 	Finish func(sdk.Context, *Keepers) error
@@ -36,21 +36,6 @@ func Upgrades() []Upgrade {
 		return errors.Join(k.settleStoredDeposits(ctx), k.dropUnreadableKeyTypes(ctx))
 	}
 	return []Upgrade{{Name: UpgradeV2, Finish: repair}, {Name: UpgradeV3, Finish: repair}}
-}
-
-func (app *App) registerUpgrades() error {
-	// The release before this one left its plan on disk when it halted.
-	plan, err := app.UpgradeKeeper.ReadUpgradeInfoFromDisk()
-	if err != nil {
-		return fmt.Errorf("read the upgrade plan: %w", err)
-	}
-	for _, upgrade := range app.upgrades {
-		app.UpgradeKeeper.SetUpgradeHandler(upgrade.Name, app.upgradeHandler(upgrade))
-		if upgrade.Name == plan.Name && !app.UpgradeKeeper.IsSkipHeight(plan.Height) {
-			app.SetStoreLoader(upgradetypes.UpgradeStoreLoader(plan.Height, &upgrade.Stores))
-		}
-	}
-	return nil
 }
 
 func (app *App) upgradeHandler(upgrade Upgrade) upgradetypes.UpgradeHandler {

@@ -93,7 +93,7 @@ func (d *Devnet) settle(i int) (s nodeState, err error) {
 	if s.released = errors.Is(err, app.ErrStateVersion); !s.released {
 		return s, err
 	}
-	return s, node.CommitMultiStore().RollbackToVersion(s.height)
+	return s, node.RollBack(s.height)
 }
 
 func (v *Validator) dataDir() string { return filepath.Join(v.Home, "data") }

@@ -24,7 +24,7 @@ buf generate --template scripts/npm.gen.yaml --clean -o "$dest"
 
 # The services that a node serves over REST.
 paths=()
-for file in proto/eveca/{dataset,spregistry,challenge,audit}/v1/query.proto \
+for file in proto/eveca/{dataset,spregistry,challenge,audit,history}/v1/query.proto \
   .proto-deps/cosmos/{auth,bank,distribution,gov,slashing,staking,upgrade,base/node,base/tendermint}/v1beta1/query.proto \
   .proto-deps/cosmos/{consensus,gov}/v1/query.proto .proto-deps/cosmos/tx/v1beta1/service.proto; do
   paths+=(--path "$file")

@@ -14,6 +14,7 @@ import (
 
 	"github.com/eveca/eveca/devnet/damage"
 	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/provider"
 	"github.com/eveca/eveca/provider/store"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
@@ -68,7 +69,7 @@ func (c Cheat) Apply(o *provider.Options) {
 	o.Config.Provider.Dispute = false
 	o.WrapProver = c.prover
 	if c.Mode != Lie && len(o.Config.Provider.Datasets) == 0 {
-		o.WrapProver = func(honest *store.Store) provider.Prover { return skipsTransfers{c.prover(honest)} }
+		o.WrapProver = func(honest *store.Store) provider.Prover { return skipsBuiltIn{c.prover(honest)} }
 	}
 	if c.Mode == Mode(damage.Omit) {
 		o.WrapSender = func(honest provider.Sender) provider.Sender { return ignoresRefusals{honest} }
@@ -86,12 +87,12 @@ func (c Cheat) prover(honest *store.Store) provider.Prover {
 	}
 }
 
-// skipsTransfers commits to no tree of the built-in transfers. Its own bond is a row there, so
+// skipsBuiltIn commits to no tree of transfers or of the chain's history. Its own bond is a row there, so
 // it would be banned over a tree of one leaf before anyone had imported anything.
-type skipsTransfers struct{ provider.Prover }
+type skipsBuiltIn struct{ provider.Prover }
 
-func (p skipsTransfers) Root(id store.TreeID) (ads.Root, error) {
-	if id.Dataset == datasettypes.TransfersDataset {
+func (p skipsBuiltIn) Root(id store.TreeID) (ads.Root, error) {
+	if id.Dataset == datasettypes.TransfersDataset || strings.HasPrefix(id.Dataset, object.HistoryPrefix) {
 		return ads.Root{}, errors.New("a cheat leaves this dataset alone unless provider.datasets lists it")
 	}
 	return p.Prover.Root(id)

@@ -21,6 +21,8 @@ type Command struct {
 	Flags   Usage
 	// FlagNames holds the name of each flag in Flags that is not named after its field.
 	FlagNames map[string]string
+	// Proposal is set if only governance may send the message, so that the command submits a proposal.
+	Proposal bool
 	// Skip leaves the method without a command.
 	Skip bool
 }
@@ -33,16 +35,19 @@ const TargetHelp = `DATASET, INDEX and END name a tree: INDEX is a position in t
 from 0, and END is the end of a checkpoint.`
 
 // Commands returns a module's AutoCLI options: the given commands, and those that show and
-// update its parameters. params holds the help of each parameter.
+// update its parameters. params holds the help of each parameter, and is nil for a module that has none.
 func Commands(module string, queries, messages []Command, params Usage) *autocliv1.ModuleOptions {
-	queries = append(queries, Command{Method: "Params", Short: "Show the module's parameters"})
-	update := Command{Method: "UpdateParams", Flags: Usage{}}
-	for field, help := range params {
-		update.Flags["params."+field] = help
+	if params != nil {
+		update := Command{Method: "UpdateParams", Flags: Usage{}}
+		for field, help := range params {
+			update.Flags["params."+field] = help
+		}
+		queries = append(queries, Command{Method: "Params", Short: "Show the module's parameters"})
+		messages = append(messages, update)
 	}
 	return &autocliv1.ModuleOptions{
 		Query: service("eveca."+module+".v1.Query", queries),
-		Tx:    service("eveca."+module+".v1.Msg", append(messages, update)),
+		Tx:    service("eveca."+module+".v1.Msg", messages),
 	}
 }
 
@@ -51,7 +56,7 @@ func service(fullName string, commands []Command) *autocliv1.ServiceCommandDescr
 	descriptor := &autocliv1.ServiceCommandDescriptor{Service: fullName, EnhanceCustomCommand: true}
 	for _, c := range commands {
 		options := &autocliv1.RpcCommandOptions{
-			RpcMethod: c.Method, Use: c.Use, Short: c.Short, Skip: c.Skip, FlagOptions: map[string]*autocliv1.FlagOptions{},
+			RpcMethod: c.Method, GovProposal: c.Proposal, Use: c.Use, Short: c.Short, Skip: c.Skip, FlagOptions: map[string]*autocliv1.FlagOptions{},
 		}
 		if c.Long != "" {
 			options.Long = c.Short + ".\n\n" + c.Long

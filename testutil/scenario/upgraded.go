@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"strings"
 
+	storetypes "cosmossdk.io/store/types"
 	upgradetypes "cosmossdk.io/x/upgrade/types"
 	"github.com/cosmos/cosmos-sdk/types/module"
 	genutiltypes "github.com/cosmos/cosmos-sdk/x/genutil/types"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/eveca/eveca/app"
 	"github.com/eveca/eveca/testutil/testapp"
+	historytypes "github.com/eveca/eveca/x/history/types"
 )
 
 // Release is the state of a chain that an earlier release ran, with audits, disputes, unbondings, pay
@@ -79,21 +81,16 @@ func (r Release) Upgraded(t testapp.TB, options testapp.Options) *World {
 		ctx, versions := c.App.NewContext(false), module.VersionMap{}
 		for name, entries := range r.Stores(t) {
 			store := ctx.KVStore(c.App.StoreKey(name))
-			var imported [][]byte
-			iterator := store.Iterator(nil, nil)
-			for ; iterator.Valid(); iterator.Next() {
-				imported = append(imported, iterator.Key())
-			}
-			require.NoError(t, iterator.Close())
-			for _, key := range imported {
-				store.Delete(key)
-			}
+			empty(t, store)
 			for key, value := range entries {
 				store.Set([]byte(key), value)
 			}
 			versions[name] = uint64(r)
 		}
 		require.NoError(t, c.App.UpgradeKeeper.SetModuleVersionMap(ctx, versions))
+		// The release had no history module.
+		empty(t, ctx.KVStore(c.App.StoreKey(historytypes.StoreKey)))
+		ctx.KVStore(c.App.StoreKey(upgradetypes.StoreKey)).Delete(append([]byte{upgradetypes.VersionMapByte}, historytypes.ModuleName...))
 		c.ForgetUpgrades()
 		require.NoError(t, c.App.UpgradeKeeper.ScheduleUpgrade(ctx, upgradetypes.Plan{Name: app.UpgradeV3, Height: c.Height() + 1}))
 		if change != nil {
@@ -101,4 +98,16 @@ func (r Release) Upgraded(t testapp.TB, options testapp.Options) *World {
 		}
 	}
 	return r.Imported(t, options)
+}
+
+func empty(t testapp.TB, store storetypes.KVStore) {
+	var keys [][]byte
+	iterator := store.Iterator(nil, nil)
+	for ; iterator.Valid(); iterator.Next() {
+		keys = append(keys, iterator.Key())
+	}
+	require.NoError(t, iterator.Close())
+	for _, key := range keys {
+		store.Delete(key)
+	}
 }

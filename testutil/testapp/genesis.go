@@ -23,6 +23,7 @@ import (
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	challengetypes "github.com/eveca/eveca/x/challenge/types"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
+	historytypes "github.com/eveca/eveca/x/history/types"
 	spregistrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 
@@ -44,10 +45,15 @@ type Genesis struct {
 	SPRegistry spregistrytypes.GenesisState
 	Challenge  challengetypes.GenesisState
 	Audit      audittypes.GenesisState
-	Gov        govv1.GenesisState
-	Staking    stakingtypes.GenesisState
-	Slashing   slashingtypes.GenesisState
+	// History is disabled unless WithHistory is called, so that a test sees only the datasets that it makes.
+	History  historytypes.GenesisState
+	Gov      govv1.GenesisState
+	Staking  stakingtypes.GenesisState
+	Slashing slashingtypes.GenesisState
 }
+
+// WithHistory has the chain record its history, as a real one does.
+func WithHistory(g *Genesis) { g.History.Disabled = false }
 
 func (g *Genesis) sections() map[string]proto.Message {
 	return map[string]proto.Message{
@@ -55,6 +61,7 @@ func (g *Genesis) sections() map[string]proto.Message {
 		spregistrytypes.ModuleName: &g.SPRegistry,
 		challengetypes.ModuleName:  &g.Challenge,
 		audittypes.ModuleName:      &g.Audit,
+		historytypes.ModuleName:    &g.History,
 		govtypes.ModuleName:        &g.Gov,
 		stakingtypes.ModuleName:    &g.Staking,
 		slashingtypes.ModuleName:   &g.Slashing,
@@ -132,6 +139,7 @@ func defaultGenesis(t TB, encoding app.Encoding) *Genesis {
 	for name, section := range g.sections() {
 		require.NoError(t, encoding.Codec.UnmarshalJSON(defaults[name], section))
 	}
+	g.History.Disabled = true
 	g.Gov.Params.VotingPeriod = new(VotingPeriod)
 	g.Gov.Params.ExpeditedVotingPeriod = new(VotingPeriod / 2)
 	return g

@@ -19,7 +19,7 @@ const (
 // EndorseGas is enough gas for a transaction with one MsgEndorse of n endorsements.
 func EndorseGas(n int) uint64 {
 	const (
-		overhead = 150_000 // the signature, the fee and the watcher's record
+		overhead = 200_000 // the signature, the fee, the watcher's record and the rows in the chain's history
 		forBytes = 10_000  // the longest endorsement, at the SDK's price for a transaction's bytes
 	)
 	return overhead + uint64(n)*(GasPerEndorsement+forBytes)

@@ -23,6 +23,7 @@ import (
 	gogogrpc "github.com/cosmos/gogoproto/grpc"
 	"google.golang.org/grpc"
 
+	"github.com/eveca/eveca/internal/modkit"
 	"github.com/eveca/eveca/x/challenge/types"
 )
 
@@ -90,7 +91,13 @@ func (g Guard) Check(ctx context.Context) error {
 // them only once for a block's hooks, so a later message of a proposal would otherwise be checked
 // against limits that an earlier message has changed.
 func (g Guard) Wrap(router gogogrpc.Server, rules ...Rule) gogogrpc.Server {
-	return guardedRouter{router: router, consensus: g.consensus, rules: append([]Rule{g.checkUpdate}, rules...)}
+	rules = append([]Rule{g.checkUpdate}, rules...)
+	return modkit.WithMiddleware(router, func(method string, handle grpc.UnaryHandler) grpc.UnaryHandler {
+		if method != "UpdateParams" {
+			return handle
+		}
+		return g.guardHandler(handle, rules)
+	})
 }
 
 func (g Guard) checkUpdate(ctx sdk.Context, update sdk.Msg) error {
@@ -151,44 +158,14 @@ func checkTxCosts(params authtypes.Params) error {
 	return nil
 }
 
-type guardedRouter struct {
-	router    gogogrpc.Server
-	consensus ConsensusParams
-	rules     []Rule
-}
-
-func (r guardedRouter) RegisterService(service *grpc.ServiceDesc, server any) {
-	guarded := *service
-	guarded.Methods = slices.Clone(service.Methods)
-	for i, method := range guarded.Methods {
-		if method.MethodName == "UpdateParams" {
-			guarded.Methods[i].Handler = r.guardMethod(method.Handler)
-		}
-	}
-	r.router.RegisterService(&guarded, server)
-}
-
-// guardMethod puts the rules between the router's interceptor and the module. It has to be there,
-// because the SDK's router supplies the message and the context through its interceptor.
-func (r guardedRouter) guardMethod(method grpc.MethodHandler) grpc.MethodHandler {
-	return func(server any, ctx context.Context, decode func(any) error, intercept grpc.UnaryServerInterceptor) (any, error) {
-		return method(server, ctx, decode, func(ctx context.Context, msg any, info *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (any, error) {
-			if intercept == nil {
-				return r.guardHandler(handle)(ctx, msg)
-			}
-			return intercept(ctx, msg, info, r.guardHandler(handle))
-		})
-	}
-}
-
-func (r guardedRouter) guardHandler(handle grpc.UnaryHandler) grpc.UnaryHandler {
+func (g Guard) guardHandler(handle grpc.UnaryHandler, rules []Rule) grpc.UnaryHandler {
 	return func(goCtx context.Context, msg any) (any, error) {
-		params, err := r.consensus.Get(goCtx)
+		params, err := g.consensus.Get(goCtx)
 		if err != nil {
 			return nil, err
 		}
 		ctx := sdk.UnwrapSDKContext(goCtx).WithConsensusParams(params)
-		for _, rule := range r.rules {
+		for _, rule := range rules {
 			if err := rule(ctx, msg.(sdk.Msg)); err != nil {
 				return nil, err
 			}

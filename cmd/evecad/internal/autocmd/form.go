@@ -80,7 +80,7 @@ type form struct {
 
 // newForm declares the command's arguments and flags. The caller fills the fields in omit.
 func (b Builder) newForm(cmd *cobra.Command, message protoreflect.MessageDescriptor, options *autocliv1.RpcCommandOptions, omit string) (*form, error) {
-	f := &form{message: message, flags: b.inputs(message, "", omit)}
+	f := &form{message: message, flags: b.inputs(message, "", omit, options.PositionalArgs)}
 	least, most := 0, 0
 	for _, arg := range options.PositionalArgs {
 		i := slices.IndexFunc(f.flags, func(in *input) bool { return in.path == arg.ProtoField })
@@ -104,8 +104,9 @@ func (b Builder) newForm(cmd *cobra.Command, message protoreflect.MessageDescrip
 	return f, nil
 }
 
-// inputs flattens a message: a nested one that has no syntax of its own gives an input per field.
-func (b Builder) inputs(message protoreflect.MessageDescriptor, prefix, omit string) []*input {
+// inputs flattens a message: a nested one that has no syntax of its own gives an input per field,
+// unless it is one of args. It is then given whole, as JSON.
+func (b Builder) inputs(message protoreflect.MessageDescriptor, prefix, omit string, args []*autocliv1.PositionalArgDescriptor) []*input {
 	var all []*input
 	for i := range message.Fields().Len() {
 		field := message.Fields().Get(i)
@@ -114,8 +115,8 @@ func (b Builder) inputs(message protoreflect.MessageDescriptor, prefix, omit str
 			continue
 		}
 		syntax, ok := b.syntaxOf(field)
-		if !ok {
-			all = append(all, b.inputs(field.Message(), path+".", omit)...)
+		if !ok && !slices.ContainsFunc(args, func(arg *autocliv1.PositionalArgDescriptor) bool { return arg.ProtoField == path }) {
+			all = append(all, b.inputs(field.Message(), path+".", omit, args)...)
 			continue
 		}
 		name := kebab(strings.TrimPrefix(path, paramsField+"."))

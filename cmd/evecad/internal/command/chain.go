@@ -29,6 +29,7 @@ import (
 	"github.com/eveca/eveca/x/challenge"
 	"github.com/eveca/eveca/x/dataset"
 	datasetcli "github.com/eveca/eveca/x/dataset/client/cli"
+	"github.com/eveca/eveca/x/history"
 	"github.com/eveca/eveca/x/spregistry"
 )
 
@@ -55,6 +56,7 @@ func modules() []module {
 		{"spregistry", "Providers, bonds and commitments", spregistry.AppModule{}.AutoCLIOptions(), nil},
 		{"challenge", "Tokens and seed rounds", challenge.AppModule{}.AutoCLIOptions(), nil},
 		{"audit", "Verdicts, accepted digests, disputes and rewards", audit.AppModule{}.AutoCLIOptions(), nil},
+		{"history", "The events that the chain records in datasets", history.AppModule{}.AutoCLIOptions(), nil},
 	}
 }
 

@@ -77,7 +77,7 @@ func TestEveryMethodHasACommandWithHelp(t *testing.T) {
 	require.Equal(t, "create", create.Name())
 	commands["eveca.dataset.v1.Msg.Create"] = create
 
-	for _, module := range []string{"dataset", "spregistry", "challenge", "audit"} {
+	for _, module := range []string{"dataset", "spregistry", "challenge", "audit", "history"} {
 		for _, service := range []string{"Query", "Msg"} {
 			descriptor, err := gogoproto.HybridResolver.FindDescriptorByName(protoreflect.FullName("eveca." + module + ".v1." + service))
 			require.NoError(t, err)

@@ -134,6 +134,7 @@ func (s *session) sendTransactions() {
 		tx upgrade cancel-upgrade-proposal --from alice
 		tx distribution community-pool-spend-proposal $CAROL 5stake --from alice
 		tx bank set-send-enabled-proposal {"denom":"other","enabled":true} --from alice
+		tx history set-mapping {"dataset":"chain.burns","events":["burn"],"fields":[{"name":"amount","type":"VALUE_TYPE_COIN_AMOUNT","from":["amount"]}]} --from alice
 		tx auth update-params --max-memo-characters 100 --from alice
 		tx bank update-params --default-send-enabled=false --from alice
 		tx staking update-params --max-validators 7 --from alice
@@ -240,6 +241,7 @@ func (s *session) query() {
 		query gov deposits 1 => $BOB
 		query gov tally 1 => yes_count
 		query consensus params => max_gas
+		query history config => chain.votes
 		query upgrade plan => plan
 		query upgrade applied v2 => height
 		query upgrade module-versions => spregistry

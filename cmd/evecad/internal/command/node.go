@@ -32,7 +32,7 @@ import (
 
 // nodeCommands returns the commands that work on a node's own files.
 func nodeCommands(encoding app.Encoding, home string) []*cobra.Command {
-	// The SDK offers its server commands only as a set, with a version command that ours replaces.
+	// The SDK offers its server commands only as a set, with two that ours replace.
 	holder := &cobra.Command{}
 	var running runningNode
 	server.AddCommandsWithStartCmdOptions(holder, home, running.newApp, exportApp, server.StartCmdOptions{
@@ -40,8 +40,8 @@ func nodeCommands(encoding app.Encoding, home string) []*cobra.Command {
 	})
 	commands := slices.Clone(holder.Commands())
 	holder.ResetCommands()
-	commands = slices.DeleteFunc(commands, func(cmd *cobra.Command) bool { return cmd.Name() == "version" })
-	commands = append(commands, pruning.Cmd(newApp, home), snapshotsCommand())
+	commands = slices.DeleteFunc(commands, func(cmd *cobra.Command) bool { return cmd.Name() == "version" || cmd.Name() == "rollback" })
+	commands = append(commands, pruning.Cmd(newApp, home), snapshotsCommand(), rollbackCommand(home))
 	for _, cmd := range commands {
 		explainOpenErrors(cmd)
 	}
