@@ -1,6 +1,6 @@
-// Package otherchain is the smallest chain that has EVeCA's modules: auth, bank and consensus, a fixed
-// set of validators, and its own address prefix and denom. It is wired as docs/modules.md says, and
-// imports only what a chain in another repository could.
+// Package otherchain is a small chain that has EVeCA's modules: auth, bank, consensus and a module of
+// its own (orchard.go), a fixed set of validators, and its own address prefix and denom. It is wired
+// as docs/modules.md says, and imports only what a chain in another repository could.
 package otherchain
 
 import (
@@ -28,22 +28,13 @@ import (
 	consensuskeeper "github.com/cosmos/cosmos-sdk/x/consensus/keeper"
 
 	"github.com/eveca/eveca/pkg/dbguard"
-	"github.com/eveca/eveca/x/audit"
-	auditkeeper "github.com/eveca/eveca/x/audit/keeper"
-	"github.com/eveca/eveca/x/audit/lane"
-	"github.com/eveca/eveca/x/challenge"
-	"github.com/eveca/eveca/x/challenge/guard"
-	challengekeeper "github.com/eveca/eveca/x/challenge/keeper"
-	"github.com/eveca/eveca/x/dataset"
-	datasetkeeper "github.com/eveca/eveca/x/dataset/keeper"
-	"github.com/eveca/eveca/x/spregistry"
-	spregistrykeeper "github.com/eveca/eveca/x/spregistry/keeper"
+	"github.com/eveca/eveca/x/bundle"
 )
 
 // App is the chain's state machine.
 type App struct {
 	*baseapp.BaseApp
-	objectLog *datasetkeeper.ObjectLog
+	eveca *bundle.Bundle
 }
 
 // New builds the application, with its state in rawDB and its object log in the folder logDir.
@@ -59,57 +50,20 @@ func New(encoding client.Context, rawDB dbm.DB, logDir string, options ...func(*
 	db.Watch(app.CommitMultiStore(), nil)
 	app.SetInterfaceRegistry(encoding.InterfaceRegistry)
 
-	keys := storetypes.NewKVStoreKeys("acc", "bank", "consensus", "dataset", "spregistry", "challenge", "audit")
+	keys := storetypes.NewKVStoreKeys(append(bundle.Names(), "acc", "bank", "consensus")...)
 	app.MountKVStores(keys)
 	store := func(name string) store.KVStoreService { return runtime.NewKVStoreService(keys[name]) }
 
-	permissions := map[string][]string{
-		authtypes.FeeCollectorName: nil,
-		"dataset":                  {authtypes.Burner},
-		"spregistry":               {authtypes.Burner},
-		"challenge":                nil,
-		"audit":                    {authtypes.Burner},
-	}
+	permissions := bundle.Accounts()
+	permissions[authtypes.FeeCollectorName] = nil
 	blocked := map[string]bool{}
-	var moduleAddresses []sdk.AccAddress
 	for name := range permissions {
 		blocked[authtypes.NewModuleAddress(name).String()] = true
-		moduleAddresses = append(moduleAddresses, authtypes.NewModuleAddress(name))
 	}
 	accounts := authkeeper.NewAccountKeeper(cdc, store("acc"), authtypes.ProtoBaseAccount, permissions, addressCodec, Prefix, authority)
 	bank := bankkeeper.NewBaseKeeper(cdc, store("bank"), accounts, blocked, authority, logger)
 	consensus := consensuskeeper.NewKeeper(cdc, store("consensus"), authority, runtime.EventService{})
 	app.SetParamStore(consensus.ParamsStore)
-
-	datasets := datasetkeeper.NewKeeper(cdc, store("dataset"), addressCodec, bank, authority)
-	datasets, objectLog := datasets.WithObjectLog(logDir, app.CommitMultiStore(), logger)
-	app.SetPrecommiter(objectLog.Precommit)
-	app.SetPrepareCheckStater(objectLog.PrepareCheckState)
-
-	registry := spregistrykeeper.NewKeeper(cdc, store("spregistry"), addressCodec, bank, datasets, authority)
-	challenges := challengekeeper.NewKeeper(cdc, store("challenge"), addressCodec, bank, datasets, registry, authority)
-	audits := auditkeeper.NewKeeper(cdc, store("audit"), addressCodec, bank, datasets, registry, challenges, authority)
-
-	feeCollector := authtypes.NewModuleAddress(authtypes.FeeCollectorName)
-	bank.AppendSendRestriction(datasets.TransferRecorder(feeCollector, moduleAddresses))
-
-	manager := module.NewManager(
-		auth.NewAppModule(cdc, accounts, nil, nil),
-		bankmodule.NewAppModule(cdc, bank, accounts, nil),
-		consensusmodule.NewAppModule(cdc, consensus),
-		dataset.NewAppModule(datasets),
-		spregistry.NewAppModule(registry),
-		challenge.NewAppModule(challenges),
-		audit.NewAppModule(audits),
-	)
-	manager.SetOrderInitGenesis("auth", "bank", "consensus", "dataset", "spregistry", "challenge", "audit")
-	manager.SetOrderEndBlockers("audit", "challenge", "spregistry", "bank", "dataset")
-
-	limits := guard.New(consensus.ParamsStore, accounts, challenges)
-	configurator := module.NewConfigurator(cdc, limits.Wrap(app.MsgServiceRouter()), app.GRPCQueryRouter())
-	if err := manager.RegisterServices(configurator); err != nil {
-		return nil, err
-	}
 
 	anteHandler, err := ante.NewAnteHandler(ante.HandlerOptions{
 		AccountKeeper: accounts, BankKeeper: bank, SignModeHandler: txConfig.SignModeHandler(),
@@ -117,9 +71,23 @@ func New(encoding client.Context, rawDB dbm.DB, logDir string, options ...func(*
 	if err != nil {
 		return nil, err
 	}
-	priority := lane.New(app, challenges, anteHandler)
-	app.SetAnteHandler(priority.AnteHandler)
-	app.SetPrepareProposal(priority.PrepareProposal)
+	eveca := bundle.New(bundle.Config{
+		App: app, Codec: cdc, Store: store, Authority: authority, AnteHandler: anteHandler,
+		Accounts: accounts, Bank: bank, Consensus: consensus.ParamsStore, ObjectLogDir: logDir,
+	})
+
+	manager := module.NewManager(append(eveca.Modules(),
+		auth.NewAppModule(cdc, accounts, nil, nil),
+		bankmodule.NewAppModule(cdc, bank, accounts, nil),
+		consensusmodule.NewAppModule(cdc, consensus),
+		orchard{},
+	)...)
+	manager.SetOrderInitGenesis(append([]string{"auth", "bank", "consensus"}, bundle.Names()...)...)
+	manager.SetOrderEndBlockers(bundle.EndBlockOrder("orchard", "bank")...)
+	configurator := module.NewConfigurator(cdc, eveca.Router(), app.GRPCQueryRouter())
+	if err := manager.RegisterServices(configurator); err != nil {
+		return nil, err
+	}
 
 	app.SetInitChainer(func(ctx sdk.Context, req *abci.RequestInitChain) (*abci.ResponseInitChain, error) {
 		var state map[string]json.RawMessage
@@ -132,18 +100,23 @@ func New(encoding client.Context, rawDB dbm.DB, logDir string, options ...func(*
 				m.InitGenesis(ctx, cdc, state[name])
 			}
 		}
-		return &abci.ResponseInitChain{Validators: req.Validators}, limits.Check(ctx)
+		return &abci.ResponseInitChain{Validators: req.Validators}, eveca.CheckGenesis(ctx)
 	})
 	app.SetEndBlocker(func(ctx sdk.Context) (sdk.EndBlock, error) {
 		block, err := manager.EndBlock(ctx)
 		return block, errors.Join(db.Err(), err)
 	})
 	authtx.RegisterTxService(app.GRPCQueryRouter(), encoding, app.Simulate, encoding.InterfaceRegistry)
-	return &App{BaseApp: app, objectLog: objectLog}, app.LoadLatestVersion()
+	return &App{BaseApp: app, eveca: eveca}, app.LoadLatestVersion()
+}
+
+// FinalizeBlock runs a block, and records it in the chain's history.
+func (app *App) FinalizeBlock(req *abci.RequestFinalizeBlock) (*abci.ResponseFinalizeBlock, error) {
+	return app.eveca.FinalizeBlock(req)
 }
 
 // Close closes the object log and the database.
 func (app *App) Close() error {
-	app.objectLog.Close()
+	app.eveca.Close()
 	return app.BaseApp.Close()
 }

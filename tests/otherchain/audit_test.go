@@ -16,6 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/eveca/eveca/tests/otherchain"
+	"github.com/eveca/eveca/tests/otherchain/stepwise"
 	audittypes "github.com/eveca/eveca/x/audit/types"
 	"github.com/eveca/eveca/x/dataset"
 )
@@ -23,8 +24,23 @@ import (
 // The stock provider and client serve a chain that they have never heard of.
 func TestAnAuditPassesOnAnotherChain(t *testing.T) {
 	run := findPrograms(t)
-	chain := startChain(t)
+	t.Run("wired step by step", func(t *testing.T) { passAudit(t, run.in(t), startChain(t, stepwise.New)) })
+	t.Run("wired in one call", func(t *testing.T) {
+		run := run.in(t)
+		provider := passAudit(t, run, startChain(t, otherchain.New))
 
+		// The chain's own module knows nothing of datasets.
+		const harvests = "SELECT _height, amount, denom FROM chain.harvests WHERE tree = 'tree-2'"
+		require.Equal(t, []string{"_height,amount,denom", "2,20,upear"}, strings.Fields(run.output("eveca", "query", "--wait", "-o", "csv", harvests)))
+
+		printed := run.output("eveca", "query", "--wait", "-o", "csv", `SELECT amount, txs.code FROM chain.balance_changes
+			JOIN chain.txs ON hash = tx_hash WHERE address = '`+provider+`' AND reason = '/cosmos.bank.v1beta1.MsgSend'`)
+		require.Equal(t, []string{"amount,code", "200000000,0"}, strings.Fields(printed))
+	})
+}
+
+// passAudit imports a file, has a new provider index it, and queries it. It returns the provider's address.
+func passAudit(t *testing.T, run programs, chain *chain) string {
 	orders := filepath.Join(t.TempDir(), "orders.csv")
 	require.NoError(t, os.WriteFile(orders, []byte("item,amount\npear,3\nplum,12\nquince,40\n"), 0o600))
 	chain.tx(dataset.AppModuleBasic{}.GetTxCmd(), "import", "orders", orders, "--index", "amount")
@@ -56,4 +72,5 @@ func TestAnAuditPassesOnAnotherChain(t *testing.T) {
 
 	printed = run.output("eveca", "query", "-o", "csv", "SELECT denom FROM transfers WHERE recipient = '"+provider+"'")
 	require.Equal(t, []string{"denom", otherchain.Denom}, strings.Fields(printed))
+	return provider
 }

@@ -4,6 +4,7 @@ package otherchain_test
 
 import (
 	"context"
+	"io"
 	"net"
 	"os"
 	"path/filepath"
@@ -24,6 +25,7 @@ import (
 	"github.com/cosmos/cosmos-sdk/crypto/hd"
 	"github.com/cosmos/cosmos-sdk/crypto/keyring"
 	"github.com/cosmos/cosmos-sdk/server"
+	servertypes "github.com/cosmos/cosmos-sdk/server/types"
 	sdk "github.com/cosmos/cosmos-sdk/types"
 	banktypes "github.com/cosmos/cosmos-sdk/x/bank/types"
 	"github.com/spf13/cobra"
@@ -48,7 +50,15 @@ type chain struct {
 	client client.Context
 }
 
-func startChain(t *testing.T) *chain {
+// newApp is otherchain.New or stepwise.New.
+type newApp[A application] func(client.Context, dbm.DB, string, ...func(*baseapp.BaseApp)) (A, error)
+
+type application interface {
+	servertypes.ABCI
+	io.Closer
+}
+
+func startChain[A application](t *testing.T, build newApp[A]) *chain {
 	t.Helper()
 	sdk.GetConfig().SetBech32PrefixForAccount(otherchain.Prefix, otherchain.Prefix+"pub")
 	encoding, err := otherchain.NewEncoding()
@@ -72,7 +82,7 @@ func startChain(t *testing.T) *chain {
 	require.NoError(t, err)
 	require.NoError(t, genesis.SaveAs(config.GenesisFile()))
 
-	app, err := otherchain.New(encoding, dbm.NewMemDB(), filepath.Join(home, "objectlog"),
+	app, err := build(encoding, dbm.NewMemDB(), filepath.Join(home, "objectlog"),
 		baseapp.SetChainID(otherchain.ChainID), baseapp.SetMinGasPrices(gasPrice))
 	require.NoError(t, err)
 	comet, err := node.NewNode(config, validator, &p2p.NodeKey{PrivKey: ed25519.GenPrivKey()},

@@ -1,6 +1,7 @@
 package otherchain
 
 import (
+	_ "embed" // for history.json
 	"encoding/json"
 
 	"cosmossdk.io/x/tx/signing"
@@ -21,11 +22,8 @@ import (
 	"github.com/cosmos/cosmos-sdk/x/consensus"
 	"github.com/cosmos/gogoproto/proto"
 
-	"github.com/eveca/eveca/x/audit"
-	"github.com/eveca/eveca/x/challenge"
-	"github.com/eveca/eveca/x/dataset"
+	"github.com/eveca/eveca/x/bundle"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
-	"github.com/eveca/eveca/x/spregistry"
 	spregistrytypes "github.com/eveca/eveca/x/spregistry/types"
 )
 
@@ -37,10 +35,10 @@ const (
 )
 
 // Basics holds the parts of the modules that need no state: codecs, genesis and commands.
-var Basics = module.NewBasicManager(
-	auth.AppModuleBasic{}, bank.AppModuleBasic{}, consensus.AppModuleBasic{},
-	dataset.AppModuleBasic{}, spregistry.AppModuleBasic{}, challenge.AppModuleBasic{}, audit.AppModuleBasic{},
-)
+var Basics = module.NewBasicManager(append(bundle.Basics(), auth.AppModuleBasic{}, bank.AppModuleBasic{}, consensus.AppModuleBasic{})...)
+
+//go:embed history.json
+var historyGenesis []byte
 
 // NewEncoding returns a client context that holds the chain's codecs.
 func NewEncoding() (client.Context, error) {
@@ -69,6 +67,7 @@ func NewGenesis(cdc codec.Codec, validator crypto.PubKey, owner sdk.AccAddress) 
 	balances := banktypes.DefaultGenesisState()
 	balances.Balances = []banktypes.Balance{{Address: owner.String(), Coins: sdk.NewCoins(sdk.NewInt64Coin(Denom, 1e12))}}
 	state["bank"] = cdc.MustMarshalJSON(balances)
+	state["history"] = historyGenesis
 
 	datasets := datasettypes.DefaultGenesis()
 	datasets.Params.DatasetFee = sdk.NewCoins(sdk.NewInt64Coin(Denom, 1_000_000))

@@ -22,7 +22,7 @@ type programs struct {
 // findPrograms takes the programs from the folder EVECA_E2E_BIN, or builds them.
 func findPrograms(t *testing.T) programs {
 	t.Helper()
-	p := programs{t: t, bin: os.Getenv("EVECA_E2E_BIN"), home: t.TempDir()}
+	p := programs{t: t, bin: os.Getenv("EVECA_E2E_BIN")}
 	if p.bin == "" {
 		p.bin = t.TempDir()
 		printed, err := exec.Command("go", "build", "-o", p.bin, "../../cmd/eveca", "../../cmd/eveca-sp").CombinedOutput()
@@ -30,6 +30,9 @@ func findPrograms(t *testing.T) programs {
 	}
 	return p
 }
+
+// in returns the programs with a new home, for one test.
+func (p programs) in(t *testing.T) programs { return programs{t: t, bin: p.bin, home: t.TempDir()} }
 
 func (p programs) command(ctx context.Context, name string, args []string) (cmd *exec.Cmd, stderr *strings.Builder) {
 	cmd, stderr = exec.CommandContext(ctx, filepath.Join(p.bin, name), args...), &strings.Builder{}
