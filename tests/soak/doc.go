@@ -6,5 +6,8 @@
 // every app hash, and neither a block (work_test.go) nor a real sidecar's poll (sidecar_test.go)
 // costs more as the chain ages.
 //
+// The chain's history must match its blocks and its bank throughout. history_test.go adds wallets,
+// slashes, upgrades and exports to that check, and idle_test.go has real sidecars fall silent.
+//
 // `go test` runs a short history. `make soak` runs 100,000 blocks.
 package soak

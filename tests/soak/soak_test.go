@@ -57,7 +57,7 @@ func TestSoak(t *testing.T) {
 		baseapp.SetPruning(pruningtypes.NewCustomPruningOptions(2, 10)), baseapp.SetIAVLSyncPruning(true),
 	}})
 	crowd := scenario.NewCrowd(world, scenario.CrowdOptions{Seed: *seed, Honest: 12, Cheats: 8, IdleBlocks: 6})
-	r := &run{Crowd: crowd, work: work, sidecar: newSidecar(t, crowd, work)}
+	r := &run{Crowd: crowd, work: work, sidecar: newSidecar(t, crowd, work), history: scenario.NewHistoryCheck(t, world.Chain)}
 
 	var costs []period
 	for range periods {
@@ -114,6 +114,7 @@ type run struct {
 	*scenario.Crowd
 	work                 *workCounter
 	sidecar              *sidecar
+	history              *scenario.HistoryCheck
 	blocks, transactions int
 }
 
@@ -130,9 +131,11 @@ func (r *run) period(length int) period {
 		elapsed := threadTime() - started
 		times, total, work = append(times, elapsed), total+elapsed, work+r.work.operations-before
 		r.Observe(block, response)
+		r.history.Observe(block, response)
 		r.transactions += len(block.Txs)
 		if r.blocks++; r.blocks%blocksPerBookCheck == 0 {
 			r.RequireSound()
+			r.history.RequireComplete()
 		}
 	}
 	polledBlocks := min(maxPolledBlocks, length/8)
