@@ -131,13 +131,13 @@ func measureAudit(h *harness) {
 		batches = append(batches, c.sealedBatches(sizes.table, sizes.largeTable)...)
 		logged = append(logged, c.tableII(setting{}, sizes.slowRepeats, batches), c.tableII(setting{restarted: true}, sizes.slowRepeats, batches))
 	}
-	putTableII(h, slices.Concat(logged, plain, []setting{defaults, exhaustive}))
+	h.Put("table2", tableIIText(slices.Concat(logged, plain, []setting{defaults, exhaustive})))
 	putAuditJSON(h, logged)
 	putObjectLog(h, ingests, logged)
 	auditTargets(h, logged)
 }
 
-func putTableII(h *harness, settings []setting) {
+func tableIIText(settings []setting) string {
 	table := report.Table{append([]string{"Node"}, each(tableRows(), func(row tableRow) string { return row.name })...)}
 	for _, s := range settings {
 		cells := []string{s.String()}
@@ -146,7 +146,7 @@ func putTableII(h *harness, settings []setting) {
 		}
 		table.Row(cells...)
 	}
-	h.Put("table2", table.String())
+	return table.String()
 }
 
 // quotient spells a rebuild's time, an audit's, and their ratio.

@@ -44,6 +44,7 @@ type chainSpec struct {
 	indexes []string
 	rows    func() ([]byte, error)
 	noLog   bool
+	history bool
 	// validators holds their powers, and defaults to a single one. Each operator is its own watcher.
 	validators []int64
 }
@@ -69,6 +70,7 @@ func newChain(h *harness, spec chainSpec) *chain {
 }
 
 func (spec chainSpec) genesis(g *testapp.Genesis) {
+	g.History.Disabled = !spec.history
 	params := &g.Dataset.Params
 	if uint64(spec.segment) > params.SegmentObjects {
 		params.SegmentBytes, params.SegmentKeywords = datasettypes.MaxSegmentBytes, datasettypes.MaxSegmentKeywords

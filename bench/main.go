@@ -28,6 +28,7 @@ func sections() []section {
 	return []section{
 		{"audit", measureAudit},
 		{"endorsement", measureEndorsement},
+		{"history", measureHistory},
 		{"iavl", measureIAVL},
 		{"segment", measureSegment},
 		{"query", measureQueries},

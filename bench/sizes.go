@@ -14,6 +14,8 @@ type sizes struct {
 	table, largeTable int
 	// calmBlocks is the length of the history in which nobody cheats, in blocks.
 	calmBlocks int
+	// sends is the number of bank sends in a block whose history is recorded.
+	sends int
 	// iavl is the size of the indexes kept in IAVL.
 	iavl int
 	// data lists the dataset's sizes for the scaling section, and updates the numbers of objects between two audits.
@@ -37,7 +39,7 @@ func defaultSizes() sizes {
 	return sizes{
 		name: "default", tries: 7, repeats: 3, slowRepeats: 2,
 		segment: 200_000, largeSegment: 1_000_000,
-		table: 400_000, iavl: 40_000, calmBlocks: 1500,
+		table: 400_000, iavl: 40_000, calmBlocks: 1500, sends: 1000,
 		data: []int{200_000, 400_000, 800_000}, updates: []int{50_000, 100_000, 200_000, 400_000},
 		queries: []int{50_000, 200_000, 400_000}, kvLimit: 200_000,
 		pages: 60_000, segments: 1000,
