@@ -180,6 +180,13 @@ export declare type Dataset = Message<"eveca.dataset.v1.Dataset"> & {
    * @generated from field: repeated uint64 added_at = 8;
    */
   addedAt: bigint[];
+
+  /**
+   * since_height is the first block that a dataset of the chain's history covers. It is 0 in any other.
+   *
+   * @generated from field: int64 since_height = 15;
+   */
+  sinceHeight: bigint;
 };
 
 /**
@@ -336,7 +343,7 @@ export declare type Head = Message<"eveca.dataset.v1.Head"> & {
   checkpointEnd: bigint;
 
   /**
-   * checkpoint_due is the height that cuts the next checkpoint, or 0 if no object is new.
+   * checkpoint_due is the height that cuts the next checkpoint, or 0 if no new object has asked for one.
    *
    * @generated from field: int64 checkpoint_due = 3;
    */
