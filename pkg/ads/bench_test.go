@@ -1,6 +1,8 @@
 package ads_test
 
 import (
+	"fmt"
+	"strings"
 	"sync"
 	"testing"
 
@@ -158,5 +160,32 @@ func BenchmarkTrueDigestAtTheCaps(b *testing.B) {
 	b.ReportAllocs()
 	for b.Loop() {
 		require.NoError(b, errorOf(ads.TrueDigest(s, objects)))
+	}
+}
+
+// BenchmarkCostliestTotals measures what a total adds to a rebuild, which its gas must cover. The costliest
+// numbers are the longest, and one in each leaf has an exponent far below the others'.
+func BenchmarkCostliestTotals(b *testing.B) {
+	const entries = 50_000
+	schema, err := object.NewSchema("wide", []object.Field{{Name: "n", Type: object.TypeNumber}})
+	require.NoError(b, err)
+	objects := make(ads.Slice, entries)
+	for i := range objects {
+		exponent := object.MaxExponent - i%2
+		if i%ads.LeafSize == 0 {
+			exponent = -object.MaxExponent
+		}
+		n, err := object.ParseNumber(fmt.Sprintf("0.%s%06d1e%d", strings.Repeat("7", object.MaxDigits-7), i, exponent))
+		require.NoError(b, err)
+		objects[i] = newObject(b, schema, uint64(i), n)
+	}
+	for _, index := range []string{"_id", "_id+n"} {
+		s := subjectOf(newIndex(b, schema, index), objects)
+		b.Run(index, func(b *testing.B) {
+			for b.Loop() {
+				require.NoError(b, errorOf(ads.TrueDigest(s, objects)))
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*entries), "ns/entry")
+		})
 	}
 }

@@ -28,10 +28,11 @@ type exactSum struct {
 }
 
 func sumOfNumber(number object.KeyPart) exactSum {
-	if small, exponent, ok := number.Number().SmallDecimal(); ok {
+	value := number.Number()
+	if small, exponent, ok := value.SmallDecimal(); ok {
 		return exactSum{small: small, exponent: exponent}
 	}
-	large, exponent := number.Number().Decimal()
+	large, exponent := value.Decimal()
 	return exactSum{large: large, exponent: exponent}
 }
 
@@ -43,7 +44,12 @@ func (s *exactSum) add(other exactSum) {
 		s.small, s.exponent = a+b, exponent
 		return
 	}
-	*s = exactSum{large: new(big.Int).Add(s.largeAt(exponent), other.largeAt(exponent)), exponent: exponent}
+	low, high := *s, other
+	if high.exponent < low.exponent {
+		low, high = high, low
+	}
+	sum := new(big.Int).Mul(high.coefficient(), powersOfTen()[high.exponent-exponent])
+	*s = exactSum{large: sum.Add(sum, low.coefficient()), exponent: exponent}
 }
 
 // smallAt returns the coefficient for an exponent that is not above the sum's, if two such can be added in an int64.
@@ -59,16 +65,12 @@ func (s exactSum) smallAt(exponent int) (coefficient int64, fits bool) {
 	return 0, false
 }
 
-// largeAt returns the coefficient for an exponent that is not above the sum's. The caller must not change it.
-func (s exactSum) largeAt(exponent int) *big.Int {
-	coefficient := s.large
-	if coefficient == nil {
-		coefficient = big.NewInt(s.small)
+// coefficient returns an integer that the caller must not change.
+func (s exactSum) coefficient() *big.Int {
+	if s.large == nil {
+		return big.NewInt(s.small)
 	}
-	if exponent == s.exponent {
-		return coefficient
-	}
-	return new(big.Int).Mul(coefficient, powersOfTen()[s.exponent-exponent])
+	return s.large
 }
 
 var powersOfTen = sync.OnceValue(func() []*big.Int {

@@ -144,3 +144,22 @@ func (t nodeTable) put(n node, s summary) {
 	b := t[n.number()*summarySize:]
 	binary.BigEndian.PutUint64(b[copy(b, s.hash[:]):], s.sum)
 }
+
+// objectHashes hashes each large object only once for a proof, however many of its entries are opened.
+type objectHashes map[uint64]object.Hash
+
+func (h *objectHashes) of(s Subject, id uint64, o object.Object) object.Hash {
+	const cachedObjectBytes = 512
+	if len(o.Bytes()) <= cachedObjectBytes {
+		return s.Index.Schema().Hash(o)
+	}
+	hash, ok := (*h)[id]
+	if !ok {
+		if *h == nil {
+			*h = objectHashes{}
+		}
+		hash = s.Index.Schema().Hash(o)
+		(*h)[id] = hash
+	}
+	return hash
+}

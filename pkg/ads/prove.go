@@ -61,6 +61,7 @@ type prover struct {
 	reached uint64
 	key     []byte
 	keys    arena
+	hashes  objectHashes
 	// prefetcher is nil if the tree's objects are no Prefetcher, or if the proof reads few of them.
 	prefetcher Prefetcher
 	ids        [LeafSize]uint64
@@ -180,11 +181,18 @@ func (p *prover) fullEntry(rank uint64) error {
 		p.objects++
 		return nil
 	}
-	hash := e.hash(p.tree.subject)
+	hash := p.hash(e)
 	p.uvarint(formLong)
 	p.position(e.Position)
 	p.bytes(hash[:])
 	return nil
+}
+
+func (p *prover) hash(e heldEntry) object.Hash {
+	if _, stored := p.tree.layout.(*storedLayout); !stored { // a forged tree may give one id several objects
+		return e.hash(p.tree.subject)
+	}
+	return p.hashes.of(p.tree.subject, e.ID, e.Object)
 }
 
 func (p *prover) ordinal(n int) {

@@ -9,10 +9,6 @@ import (
 	"github.com/eveca/eveca/pkg/object"
 )
 
-// cachedObjectBytes is the size above which an object is hashed only once per proof,
-// however many of its entries are opened.
-const cachedObjectBytes = 512
-
 // NoSlot is the Slot of a Fault that is a missing entry.
 const NoSlot = -1
 
@@ -99,7 +95,7 @@ func (a *Audit) TrueDigest() (digest object.Hash, ok bool) {
 type tokenVisitor struct {
 	tokenRequest
 	objects Objects
-	hashes  map[uint64]object.Hash
+	hashes  objectHashes
 	audit   *Audit
 	// prefetcher is objects if that takes hints, and ids is the buffer for them.
 	prefetcher Prefetcher
@@ -165,7 +161,7 @@ func (g *tokenVisitor) shortForm(v *verifier, s *slot) error {
 	if err != nil {
 		return err
 	}
-	s.hash = g.hash(s.ID, o)
+	s.hash = g.hashes.of(v.subject, s.ID, o)
 	v.deriveKey(s, o)
 	if g.keepsValues {
 		g.audit.values = append(g.audit.values, totalsEntry{appendPosition(nil, s.Position), v.subject.Index.AppendTotals(nil, o)})
@@ -184,7 +180,7 @@ func (g *tokenVisitor) longForm(v *verifier, s *slot) error {
 		return err
 	}
 	switch {
-	case s.hash != g.hash(s.ID, o):
+	case s.hash != g.hashes.of(v.subject, s.ID, o):
 		s.fault = reasonHash
 	case !hasKey(v.subject.Index, o, s.Key):
 		s.fault = reasonKey
@@ -217,22 +213,6 @@ func hasKey(x *object.Index, o object.Object, key []byte) bool {
 		}
 	}
 	return false
-}
-
-func (g *tokenVisitor) hash(id uint64, o object.Object) object.Hash {
-	schema := g.audit.subject.Index.Schema()
-	if len(o.Bytes()) <= cachedObjectBytes {
-		return schema.Hash(o)
-	}
-	hash, ok := g.hashes[id]
-	if !ok {
-		if g.hashes == nil {
-			g.hashes = map[uint64]object.Hash{}
-		}
-		hash = schema.Hash(o)
-		g.hashes[id] = hash
-	}
-	return hash
 }
 
 func (g *tokenVisitor) leaf(_ *verifier, n node, b bounds, slots []slot, body []byte) {

@@ -50,7 +50,7 @@ func (t *total) result() Total {
 	if t.count == 0 {
 		return Total{Coefficient: new(big.Int)}
 	}
-	return Total{t.count, t.sum.largeAt(t.sum.exponent), t.sum.exponent, t.least.Number(), t.greatest.Number()}
+	return Total{t.count, t.sum.coefficient(), t.sum.exponent, t.least.Number(), t.greatest.Number()}
 }
 
 // totals holds a total for each field that an index adds up. The rest stay empty.

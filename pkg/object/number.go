@@ -52,12 +52,26 @@ func (v Value) Decimal() (coefficient *big.Int, exponent int) {
 	if v.typ != TypeNumber || v.payload == numberZero {
 		return coefficient, 0
 	}
-	d := decodeNumber(v.payload)
-	coefficient.SetString(d.digits, 10)
-	if d.negative {
+	exponent, flip := numberHeader(v.payload[0], v.payload[1])
+	// The digits gather in a machine word, which joins the coefficient when it is full.
+	var word big.Int
+	digits, scale := uint64(0), uint64(1)
+	for i := 2; i < len(v.payload); i++ {
+		digits, scale, exponent = digits*100+uint64((v.payload[i]^flip)/2), scale*100, exponent-2
+		last := i == len(v.payload)-1
+		if last && digits%10 == 0 {
+			digits, scale, exponent = digits/10, scale/10, exponent+1
+		}
+		if last || scale == 1e18 {
+			coefficient.Mul(coefficient, word.SetUint64(scale))
+			coefficient.Add(coefficient, word.SetUint64(digits))
+			digits, scale = 0, 1
+		}
+	}
+	if flip != 0 {
 		coefficient.Neg(coefficient)
 	}
-	return coefficient, d.exp - len(d.digits)
+	return coefficient, exponent
 }
 
 func parseDecimal(text string) (decimal, bool) {
