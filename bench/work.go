@@ -87,7 +87,7 @@ func (c *chain) rebuild(due batch) cost {
 			exact := func() bool { return c.Accepted(claim.Target).Settled() }
 			spent = spent.plus(c.until(all, "a rebuild", exact))
 			require.Equal(c.h, claim.Digest(), c.Accepted(claim.Target).Digest)
-			gas = datasettypes.RebuildGas(due[i].span, claim.Tree.Subject().Entries)
+			gas = datasettypes.RebuildGas(due[i].span, claim.Tree.Subject().Entries, claim.Tree.Subject().Index.TotalsCount())
 			spent.gas += gas
 		}
 		return spent

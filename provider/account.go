@@ -139,7 +139,7 @@ func (a *account) addCommitment(c candidate, maxOpenTokens int) error {
 	}
 
 	registry := a.params.Registry
-	lock := registry.Fee(datasettypes.RebuildGas(c.span, c.spec.Entries))
+	lock := registry.Fee(datasettypes.RebuildGas(c.span, c.spec.Entries, c.spec.Index.TotalsCount()))
 	if free := a.provider.Unlocked(); free.LT(lock) {
 		return fmt.Errorf("it would lock %s of the bond, and %s is free: run eveca-sp top-up", registry.Coin(lock), registry.Coin(free))
 	}

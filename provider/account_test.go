@@ -30,7 +30,7 @@ func TestAddCommitmentStopsAtTheFirstLimit(t *testing.T) {
 		balance:  sdk.NewInt64Coin("stake", 1e12), draws: 434,
 	}
 	worst := worstResponse(span, span.End, rich.draws)
-	lock := rich.params.Registry.Fee(datasettypes.RebuildGas(span, span.End))
+	lock := rich.params.Registry.Fee(datasettypes.RebuildGas(span, span.End, 0))
 
 	for name, test := range map[string]struct {
 		change func(*account)

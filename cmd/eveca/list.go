@@ -13,6 +13,7 @@ import (
 	"github.com/eveca/eveca/frontend/cli"
 	"github.com/eveca/eveca/frontend/output"
 	"github.com/eveca/eveca/pkg/client"
+	"github.com/eveca/eveca/pkg/object"
 )
 
 // listing is what a command shows, in either format.
@@ -91,7 +92,7 @@ func datasetRows(dataset client.Dataset) [][]string {
 	}
 	var rows [][]string
 	for _, index := range dataset.Indexes {
-		rows = append(rows, []string{name, objects, strings.Join(index.Fields, ","), count(index.Audited), count(index.Disputed), schema})
+		rows = append(rows, []string{name, objects, object.DescribeIndex(index.Fields, index.Totals), count(index.Audited), count(index.Disputed), schema})
 		name, objects, schema = "", "", ""
 	}
 	return rows

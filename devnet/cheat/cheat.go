@@ -20,12 +20,14 @@ import (
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 )
 
-// Mode is a way to cheat: one of package damage's, or one of the two below.
+// Mode is a way to cheat: one of package damage's, or one of those below.
 type Mode string
 
 const (
 	// Withhold forges, and never answers a token.
 	Withhold Mode = "withhold"
+	// Total keeps every entry true, and forges the values of some in an index's totals.
+	Total Mode = "total"
 	// Lie keeps a true index, and drops or changes rows in answers to users.
 	Lie Mode = "lie"
 )
@@ -36,7 +38,7 @@ func Modes() []Mode {
 	for _, mode := range damage.Modes() {
 		modes = append(modes, Mode(mode))
 	}
-	return append(modes, Withhold, Lie)
+	return append(modes, Total, Withhold, Lie)
 }
 
 // Cheat is a mode, and the fraction of entries that it applies to. Providers with
@@ -80,6 +82,10 @@ func (c Cheat) prover(honest *store.Store) provider.Prover {
 	switch c.Mode {
 	case Lie:
 		return &liar{Store: honest, omitter: newForger(honest, damage.Omit, c.Fraction)}
+	case Total:
+		f := newForger(honest, damage.Forge, c.Fraction)
+		f.apply = damage.ForgeTotals
+		return f
 	case Withhold:
 		return withholder{newForger(honest, damage.Forge, c.Fraction)}
 	default:

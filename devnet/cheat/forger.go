@@ -19,13 +19,14 @@ const cachedTrees = 8
 type forger struct {
 	honest *store.Store
 	spec   damage.Spec
+	apply  func(*ads.Tree, damage.Spec) (*ads.Tree, error)
 
 	mu    sync.Mutex
 	trees map[store.TreeID]*ads.Tree
 }
 
 func newForger(honest *store.Store, mode damage.Mode, fraction float64) *forger {
-	return &forger{honest: honest, spec: damage.Spec{Mode: mode, Fraction: fraction}, trees: map[store.TreeID]*ads.Tree{}}
+	return &forger{honest: honest, spec: damage.Spec{Mode: mode, Fraction: fraction}, apply: damage.Apply, trees: map[store.TreeID]*ads.Tree{}}
 }
 
 func (f *forger) tree(id store.TreeID, digest *object.Hash) (*ads.Tree, error) {
@@ -59,7 +60,7 @@ func (f *forger) forge(id store.TreeID) (*ads.Tree, error) {
 	}
 	spec, digest := f.spec, truth.Digest()
 	spec.Seed = binary.BigEndian.Uint64(digest[:])
-	return damage.Apply(truth, spec)
+	return f.apply(truth, spec)
 }
 
 func (f *forger) Root(id store.TreeID) (ads.Root, error) {
@@ -92,6 +93,14 @@ func (f *forger) ProveCount(id store.TreeID, digest *object.Hash, ranges []ads.R
 		return nil, err
 	}
 	return tree.ProveCount(ranges)
+}
+
+func (f *forger) ProveGroups(id store.TreeID, digest *object.Hash, ranges []ads.Range, g ads.Grouping, page ads.Page) ([]byte, *ads.Position, error) {
+	tree, err := f.tree(id, digest)
+	if err != nil {
+		return nil, nil, err
+	}
+	return tree.ProveGroups(ranges, g, page)
 }
 
 type withholder struct{ *forger }

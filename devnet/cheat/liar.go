@@ -54,6 +54,14 @@ func (l *liar) ProveCount(id store.TreeID, digest *object.Hash, ranges []ads.Ran
 	return l.omitter.ProveCount(id, nil, ranges)
 }
 
+// ProveGroups adds up a tree that lacks some entries.
+func (l *liar) ProveGroups(id store.TreeID, digest *object.Hash, ranges []ads.Range, g ads.Grouping, page ads.Page) ([]byte, *ads.Position, error) {
+	if _, _, err := l.Store.ProveGroups(id, digest, ranges, g, page); err != nil {
+		return nil, nil, err
+	}
+	return l.omitter.ProveGroups(id, nil, ranges, g, page)
+}
+
 // pick chooses the rows to drop or change, spread evenly over the answer.
 func (l *liar) pick(rows []ads.Entry) []ads.Entry {
 	victims := make([]ads.Entry, l.omitter.spec.Count(uint64(len(rows))))

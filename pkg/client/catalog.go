@@ -31,6 +31,8 @@ type Field struct {
 // Index says how far one index has been audited.
 type Index struct {
 	Fields []string `json:"fields"`
+	// Totals are the number fields that the index adds up.
+	Totals []string `json:"totals,omitempty"`
 	// Audited counts the objects under accepted, undisputed digests, and Exact those of
 	// them whose digest validators built. Disputed counts those that only a disputed one covers.
 	Audited  uint64 `json:"audited"`
@@ -114,7 +116,8 @@ func (v *view) catalog(ctx context.Context, names []string) (Catalog, error) {
 }
 
 func (s *snapshot) describeIndex(n int) Index {
-	index := Index{Fields: s.record.Indexes[n], Segments: []Segment{}}
+	index := Index{Segments: []Segment{}}
+	index.Fields, index.Totals = s.indexes[n].Names()
 	for number, span := range s.spans {
 		tree := query.Tree{Segment: number, Index: n}
 		segment := Segment{First: span.First, End: span.End, Audited: span.First, Exact: span.First}

@@ -60,8 +60,8 @@ func newSnapshot(dataset, head, sealed []byte) (_ *snapshot, err error) {
 		return nil, err
 	}
 	s.indexes = make([]*object.Index, len(s.record.Indexes))
-	for n, fields := range s.record.Indexes {
-		if s.indexes[n], err = s.schema.NewIndex(fields...); err != nil {
+	for n, index := range s.record.Indexes {
+		if s.indexes[n], err = s.schema.NewIndexWithTotals(index.Fields, index.Totals); err != nil {
 			return nil, err
 		}
 	}

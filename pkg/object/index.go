@@ -57,19 +57,25 @@ func (x *Index) KeywordsColumn() (Column, bool) {
 }
 
 // String returns the field names, joined by commas, and then the totals if there are any.
-func (x *Index) String() string {
-	if len(x.totals) == 0 {
-		return x.names(x.columns)
+func (x *Index) String() string { return DescribeIndex(x.Names()) }
+
+// DescribeIndex spells an index as Index.String does.
+func DescribeIndex(fields, totals []string) string {
+	if len(totals) == 0 {
+		return strings.Join(fields, ",")
 	}
-	return x.names(x.columns) + " (totals " + x.names(x.totals) + ")"
+	return strings.Join(fields, ",") + " (totals " + strings.Join(totals, ",") + ")"
 }
 
-func (x *Index) names(columns []Column) string {
+// Names returns the names of the index's fields, in key order, and of its totals.
+func (x *Index) Names() (fields, totals []string) { return x.names(x.columns), x.names(x.totals) }
+
+func (x *Index) names(columns []Column) []string {
 	names := make([]string, len(columns))
 	for i, c := range columns {
 		names[i] = x.schema.Field(c).Name
 	}
-	return strings.Join(names, ",")
+	return names
 }
 
 // AppendKey appends the key of an object's nth entry, and reports whether it has

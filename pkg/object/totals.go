@@ -5,6 +5,15 @@ import (
 	"slices"
 )
 
+// NewIndexWithTotals is NewIndex and then WithTotals. It undoes Index.Names.
+func (s *Schema) NewIndexWithTotals(fields, totals []string) (*Index, error) {
+	x, err := s.NewIndex(fields...)
+	if err != nil {
+		return nil, err
+	}
+	return x.WithTotals(totals...)
+}
+
 // WithTotals returns the index on the same fields that also adds up the named number fields.
 // Their order does not matter: the index keeps them in the order of their columns.
 func (x *Index) WithTotals(names ...string) (*Index, error) {

@@ -431,6 +431,204 @@ func (m *CountResponse) GetProof() []byte {
 	return nil
 }
 
+// Grouping says how to divide entries into groups. An empty one makes them one group.
+type Grouping struct {
+	// fields is how many of the index's first fields the entries of a group have in common.
+	Fields uint32 `protobuf:"varint,1,opt,name=fields,proto3" json:"fields,omitempty"`
+	// One of bucket_seconds and bucket_months may divide those groups further by the next field,
+	// which is a time. Buckets follow one another in UTC from the start of the year 1.
+	BucketSeconds uint32 `protobuf:"varint,2,opt,name=bucket_seconds,json=bucketSeconds,proto3" json:"bucket_seconds,omitempty"`
+	BucketMonths  uint32 `protobuf:"varint,3,opt,name=bucket_months,json=bucketMonths,proto3" json:"bucket_months,omitempty"`
+	// totals asks for each group's totals beside its count.
+	Totals bool `protobuf:"varint,4,opt,name=totals,proto3" json:"totals,omitempty"`
+}
+
+func (m *Grouping) Reset()         { *m = Grouping{} }
+func (m *Grouping) String() string { return proto.CompactTextString(m) }
+func (*Grouping) ProtoMessage()    {}
+func (*Grouping) Descriptor() ([]byte, []int) {
+	return fileDescriptor_9e7dc14235b2c0a9, []int{7}
+}
+func (m *Grouping) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *Grouping) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_Grouping.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *Grouping) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_Grouping.Merge(m, src)
+}
+func (m *Grouping) XXX_Size() int {
+	return m.Size()
+}
+func (m *Grouping) XXX_DiscardUnknown() {
+	xxx_messageInfo_Grouping.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_Grouping proto.InternalMessageInfo
+
+func (m *Grouping) GetFields() uint32 {
+	if m != nil {
+		return m.Fields
+	}
+	return 0
+}
+
+func (m *Grouping) GetBucketSeconds() uint32 {
+	if m != nil {
+		return m.BucketSeconds
+	}
+	return 0
+}
+
+func (m *Grouping) GetBucketMonths() uint32 {
+	if m != nil {
+		return m.BucketMonths
+	}
+	return 0
+}
+
+func (m *Grouping) GetTotals() bool {
+	if m != nil {
+		return m.Totals
+	}
+	return false
+}
+
+type GroupsRequest struct {
+	Tree Tree `protobuf:"bytes,1,opt,name=tree,proto3" json:"tree"`
+	// ranges ascend and do not overlap.
+	Ranges   []Range  `protobuf:"bytes,2,rep,name=ranges,proto3" json:"ranges"`
+	Grouping Grouping `protobuf:"bytes,3,opt,name=grouping,proto3" json:"grouping"`
+	// max_proof_bytes, if set, asks for a smaller page than the provider's own limits allow.
+	// A page is never empty while entries remain, even if that takes it past this size.
+	MaxProofBytes uint32 `protobuf:"varint,4,opt,name=max_proof_bytes,json=maxProofBytes,proto3" json:"max_proof_bytes,omitempty"`
+}
+
+func (m *GroupsRequest) Reset()         { *m = GroupsRequest{} }
+func (m *GroupsRequest) String() string { return proto.CompactTextString(m) }
+func (*GroupsRequest) ProtoMessage()    {}
+func (*GroupsRequest) Descriptor() ([]byte, []int) {
+	return fileDescriptor_9e7dc14235b2c0a9, []int{8}
+}
+func (m *GroupsRequest) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *GroupsRequest) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_GroupsRequest.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *GroupsRequest) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_GroupsRequest.Merge(m, src)
+}
+func (m *GroupsRequest) XXX_Size() int {
+	return m.Size()
+}
+func (m *GroupsRequest) XXX_DiscardUnknown() {
+	xxx_messageInfo_GroupsRequest.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_GroupsRequest proto.InternalMessageInfo
+
+func (m *GroupsRequest) GetTree() Tree {
+	if m != nil {
+		return m.Tree
+	}
+	return Tree{}
+}
+
+func (m *GroupsRequest) GetRanges() []Range {
+	if m != nil {
+		return m.Ranges
+	}
+	return nil
+}
+
+func (m *GroupsRequest) GetGrouping() Grouping {
+	if m != nil {
+		return m.Grouping
+	}
+	return Grouping{}
+}
+
+func (m *GroupsRequest) GetMaxProofBytes() uint32 {
+	if m != nil {
+		return m.MaxProofBytes
+	}
+	return 0
+}
+
+type GroupsResponse struct {
+	Proof []byte `protobuf:"bytes,1,opt,name=proof,proto3" json:"proof,omitempty"`
+	// cut is set if the proof covers only the part of the ranges before it. Ask again for the
+	// other part. A cut may divide a group.
+	Cut *Position `protobuf:"bytes,2,opt,name=cut,proto3" json:"cut,omitempty"`
+}
+
+func (m *GroupsResponse) Reset()         { *m = GroupsResponse{} }
+func (m *GroupsResponse) String() string { return proto.CompactTextString(m) }
+func (*GroupsResponse) ProtoMessage()    {}
+func (*GroupsResponse) Descriptor() ([]byte, []int) {
+	return fileDescriptor_9e7dc14235b2c0a9, []int{9}
+}
+func (m *GroupsResponse) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *GroupsResponse) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_GroupsResponse.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *GroupsResponse) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_GroupsResponse.Merge(m, src)
+}
+func (m *GroupsResponse) XXX_Size() int {
+	return m.Size()
+}
+func (m *GroupsResponse) XXX_DiscardUnknown() {
+	xxx_messageInfo_GroupsResponse.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_GroupsResponse proto.InternalMessageInfo
+
+func (m *GroupsResponse) GetProof() []byte {
+	if m != nil {
+		return m.Proof
+	}
+	return nil
+}
+
+func (m *GroupsResponse) GetCut() *Position {
+	if m != nil {
+		return m.Cut
+	}
+	return nil
+}
+
 type BatchRequest struct {
 	// items holds from one to limits.max_batch_items requests. Each item that is answered counts
 	// as one request against the provider's limit on a client's rate.
@@ -444,7 +642,7 @@ func (m *BatchRequest) Reset()         { *m = BatchRequest{} }
 func (m *BatchRequest) String() string { return proto.CompactTextString(m) }
 func (*BatchRequest) ProtoMessage()    {}
 func (*BatchRequest) Descriptor() ([]byte, []int) {
-	return fileDescriptor_9e7dc14235b2c0a9, []int{7}
+	return fileDescriptor_9e7dc14235b2c0a9, []int{10}
 }
 func (m *BatchRequest) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -489,15 +687,16 @@ func (m *BatchRequest) GetMaxResponseBytes() uint64 {
 
 // BatchItem is one request of a batch. Exactly one of its fields is set.
 type BatchItem struct {
-	Prove *ProveRequest `protobuf:"bytes,1,opt,name=prove,proto3" json:"prove,omitempty"`
-	Count *CountRequest `protobuf:"bytes,2,opt,name=count,proto3" json:"count,omitempty"`
+	Prove  *ProveRequest  `protobuf:"bytes,1,opt,name=prove,proto3" json:"prove,omitempty"`
+	Count  *CountRequest  `protobuf:"bytes,2,opt,name=count,proto3" json:"count,omitempty"`
+	Groups *GroupsRequest `protobuf:"bytes,3,opt,name=groups,proto3" json:"groups,omitempty"`
 }
 
 func (m *BatchItem) Reset()         { *m = BatchItem{} }
 func (m *BatchItem) String() string { return proto.CompactTextString(m) }
 func (*BatchItem) ProtoMessage()    {}
 func (*BatchItem) Descriptor() ([]byte, []int) {
-	return fileDescriptor_9e7dc14235b2c0a9, []int{8}
+	return fileDescriptor_9e7dc14235b2c0a9, []int{11}
 }
 func (m *BatchItem) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -540,6 +739,13 @@ func (m *BatchItem) GetCount() *CountRequest {
 	return nil
 }
 
+func (m *BatchItem) GetGroups() *GroupsRequest {
+	if m != nil {
+		return m.Groups
+	}
+	return nil
+}
+
 type BatchResponse struct {
 	// results answers the first items, in order, and always at least one. The provider stops early
 	// when the response is full or has taken about a second. Send the other items again.
@@ -550,7 +756,7 @@ func (m *BatchResponse) Reset()         { *m = BatchResponse{} }
 func (m *BatchResponse) String() string { return proto.CompactTextString(m) }
 func (*BatchResponse) ProtoMessage()    {}
 func (*BatchResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_9e7dc14235b2c0a9, []int{9}
+	return fileDescriptor_9e7dc14235b2c0a9, []int{12}
 }
 func (m *BatchResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -592,7 +798,7 @@ type BatchResult struct {
 	// cut is as in ProveResponse. A page also ends where the batch's response is full.
 	Cut *Position `protobuf:"bytes,2,opt,name=cut,proto3" json:"cut,omitempty"`
 	// code is 0 beside a proof. Otherwise code and message are the gRPC status with which
-	// Prove or Count would have failed.
+	// Prove, Count or Groups would have failed.
 	Code    uint32 `protobuf:"varint,3,opt,name=code,proto3" json:"code,omitempty"`
 	Message string `protobuf:"bytes,4,opt,name=message,proto3" json:"message,omitempty"`
 }
@@ -601,7 +807,7 @@ func (m *BatchResult) Reset()         { *m = BatchResult{} }
 func (m *BatchResult) String() string { return proto.CompactTextString(m) }
 func (*BatchResult) ProtoMessage()    {}
 func (*BatchResult) Descriptor() ([]byte, []int) {
-	return fileDescriptor_9e7dc14235b2c0a9, []int{10}
+	return fileDescriptor_9e7dc14235b2c0a9, []int{13}
 }
 func (m *BatchResult) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -665,7 +871,7 @@ func (m *StatusRequest) Reset()         { *m = StatusRequest{} }
 func (m *StatusRequest) String() string { return proto.CompactTextString(m) }
 func (*StatusRequest) ProtoMessage()    {}
 func (*StatusRequest) Descriptor() ([]byte, []int) {
-	return fileDescriptor_9e7dc14235b2c0a9, []int{11}
+	return fileDescriptor_9e7dc14235b2c0a9, []int{14}
 }
 func (m *StatusRequest) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -709,7 +915,7 @@ func (m *StatusResponse) Reset()         { *m = StatusResponse{} }
 func (m *StatusResponse) String() string { return proto.CompactTextString(m) }
 func (*StatusResponse) ProtoMessage()    {}
 func (*StatusResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_9e7dc14235b2c0a9, []int{12}
+	return fileDescriptor_9e7dc14235b2c0a9, []int{15}
 }
 func (m *StatusResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -793,7 +999,7 @@ func (m *DatasetStatus) Reset()         { *m = DatasetStatus{} }
 func (m *DatasetStatus) String() string { return proto.CompactTextString(m) }
 func (*DatasetStatus) ProtoMessage()    {}
 func (*DatasetStatus) Descriptor() ([]byte, []int) {
-	return fileDescriptor_9e7dc14235b2c0a9, []int{13}
+	return fileDescriptor_9e7dc14235b2c0a9, []int{16}
 }
 func (m *DatasetStatus) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -860,7 +1066,7 @@ func (m *Limits) Reset()         { *m = Limits{} }
 func (m *Limits) String() string { return proto.CompactTextString(m) }
 func (*Limits) ProtoMessage()    {}
 func (*Limits) Descriptor() ([]byte, []int) {
-	return fileDescriptor_9e7dc14235b2c0a9, []int{14}
+	return fileDescriptor_9e7dc14235b2c0a9, []int{17}
 }
 func (m *Limits) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -932,6 +1138,9 @@ func init() {
 	proto.RegisterType((*ProveResponse)(nil), "eveca.provider.v1.ProveResponse")
 	proto.RegisterType((*CountRequest)(nil), "eveca.provider.v1.CountRequest")
 	proto.RegisterType((*CountResponse)(nil), "eveca.provider.v1.CountResponse")
+	proto.RegisterType((*Grouping)(nil), "eveca.provider.v1.Grouping")
+	proto.RegisterType((*GroupsRequest)(nil), "eveca.provider.v1.GroupsRequest")
+	proto.RegisterType((*GroupsResponse)(nil), "eveca.provider.v1.GroupsResponse")
 	proto.RegisterType((*BatchRequest)(nil), "eveca.provider.v1.BatchRequest")
 	proto.RegisterType((*BatchItem)(nil), "eveca.provider.v1.BatchItem")
 	proto.RegisterType((*BatchResponse)(nil), "eveca.provider.v1.BatchResponse")
@@ -945,66 +1154,75 @@ func init() {
 func init() { proto.RegisterFile("eveca/provider/v1/provider.proto", fileDescriptor_9e7dc14235b2c0a9) }
 
 var fileDescriptor_9e7dc14235b2c0a9 = []byte{
-	// 929 bytes of a gzipped FileDescriptorProto
-	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xbc, 0x56, 0xcd, 0x8e, 0x1b, 0x45,
-	0x10, 0xde, 0xf1, 0x5f, 0xd6, 0xb5, 0x9e, 0xfc, 0xb4, 0x22, 0x98, 0xdd, 0x24, 0x5e, 0x67, 0xa2,
-	0x20, 0x2b, 0x0a, 0xb6, 0x76, 0x11, 0x04, 0x71, 0x00, 0x69, 0x81, 0x43, 0x24, 0xa4, 0x84, 0x26,
-	0x27, 0x2e, 0x4b, 0x7b, 0xa6, 0x18, 0x37, 0xd9, 0x99, 0x76, 0xa6, 0xdb, 0x96, 0x7d, 0x43, 0x3c,
-	0x01, 0x12, 0x6f, 0xc3, 0x13, 0x44, 0x88, 0x43, 0x24, 0x2e, 0x9c, 0x10, 0xda, 0xe5, 0x11, 0x78,
-	0x00, 0xd4, 0xd5, 0x3d, 0x96, 0x57, 0x99, 0xec, 0x72, 0x40, 0xdc, 0xba, 0x7a, 0xbe, 0xfa, 0xbe,
-	0xaa, 0xea, 0xaa, 0xb2, 0x61, 0x80, 0x0b, 0x4c, 0xc4, 0x78, 0x56, 0xaa, 0x85, 0x4c, 0xb1, 0x1c,
-	0x2f, 0x0e, 0xd6, 0xe7, 0xd1, 0xac, 0x54, 0x46, 0xb1, 0x1b, 0x84, 0x18, 0xad, 0x6f, 0x17, 0x07,
-	0x7b, 0x37, 0x33, 0x95, 0x29, 0xfa, 0x3a, 0xb6, 0x27, 0x07, 0xdc, 0xbb, 0x9d, 0x29, 0x95, 0x9d,
-	0xe0, 0x58, 0xcc, 0xe4, 0x58, 0x14, 0x85, 0x32, 0xc2, 0x48, 0x55, 0x68, 0xf7, 0x35, 0xfe, 0x06,
-	0x5a, 0xcf, 0x4a, 0x44, 0x16, 0xc1, 0x95, 0x54, 0x18, 0xa1, 0xd1, 0x44, 0xc1, 0x20, 0x18, 0x76,
-	0x79, 0x65, 0xb2, 0x9b, 0xd0, 0x96, 0x45, 0x8a, 0xcb, 0xa8, 0x31, 0x08, 0x86, 0x21, 0x77, 0x06,
-	0xbb, 0x0e, 0x4d, 0x2c, 0xd2, 0xa8, 0x39, 0x08, 0x86, 0x2d, 0x6e, 0x8f, 0xec, 0x2d, 0xe8, 0xa4,
-	0x32, 0x43, 0x6d, 0xa2, 0xd6, 0x20, 0x18, 0xf6, 0xb8, 0xb7, 0xe2, 0x87, 0xb0, 0xfd, 0x54, 0x69,
-	0x69, 0x45, 0xad, 0xd7, 0x73, 0x5c, 0x91, 0x42, 0x8f, 0xdb, 0x23, 0xbb, 0x0a, 0x0d, 0x99, 0x12,
-	0x75, 0x8b, 0x37, 0x64, 0x1a, 0xbf, 0x80, 0x36, 0x17, 0x45, 0x86, 0xec, 0x11, 0xb4, 0xb5, 0x11,
-	0xa5, 0x0b, 0x67, 0xe7, 0xf0, 0xd6, 0xe8, 0xb5, 0x7c, 0x47, 0x15, 0xed, 0x51, 0xeb, 0xe5, 0x1f,
-	0xfb, 0x5b, 0xdc, 0xe1, 0xd9, 0x18, 0x5a, 0xda, 0xa8, 0x19, 0x71, 0x5e, 0xec, 0xc7, 0x09, 0x18,
-	0xff, 0x1c, 0x40, 0xef, 0x69, 0xa9, 0x16, 0xc8, 0xf1, 0xc5, 0x1c, 0xb5, 0x61, 0x07, 0xd0, 0x32,
-	0x25, 0xa2, 0x57, 0x7e, 0xbb, 0x86, 0xc1, 0x96, 0xcc, 0xab, 0x12, 0x94, 0x7d, 0x00, 0x9d, 0xd2,
-	0x86, 0xad, 0xa3, 0xc6, 0xa0, 0x39, 0xdc, 0x39, 0x8c, 0x6a, 0x9c, 0x28, 0x2f, 0xef, 0xe5, 0xd1,
-	0x6c, 0x1f, 0x76, 0x72, 0xb1, 0x3c, 0xc6, 0xc2, 0x94, 0x12, 0x35, 0x95, 0x33, 0xe4, 0x90, 0x8b,
-	0xe5, 0xe7, 0xee, 0x86, 0xf5, 0x01, 0x52, 0xd4, 0x09, 0x16, 0xa9, 0x2c, 0x32, 0xaa, 0xec, 0x36,
-	0xdf, 0xb8, 0x89, 0x9f, 0x41, 0xe8, 0x63, 0xd7, 0x33, 0x55, 0x68, 0xb4, 0xcf, 0x35, 0x2b, 0x95,
-	0xfa, 0xd6, 0x17, 0xd9, 0x19, 0xec, 0x5d, 0x68, 0x26, 0x73, 0xf3, 0x6f, 0x6a, 0x62, 0x71, 0xf1,
-	0x0a, 0x7a, 0x9f, 0xaa, 0x79, 0x61, 0xfe, 0xff, 0x8a, 0xc4, 0xf7, 0x21, 0xf4, 0xd2, 0x17, 0x25,
-	0x14, 0x2f, 0xa0, 0x77, 0x24, 0x4c, 0x32, 0xad, 0x22, 0xfc, 0x10, 0xda, 0xd2, 0x60, 0xae, 0xa3,
-	0x80, 0xd4, 0x6e, 0xd7, 0xa8, 0x11, 0xfe, 0xb1, 0xc1, 0xbc, 0xea, 0x17, 0x72, 0x60, 0x0f, 0x81,
-	0xd9, 0x27, 0x28, 0xbd, 0xde, 0xf1, 0x64, 0x65, 0x28, 0x68, 0xdb, 0x91, 0xd7, 0x73, 0xb1, 0xac,
-	0x02, 0x39, 0xb2, 0xf7, 0xf1, 0x0a, 0xba, 0x6b, 0x1e, 0xf6, 0x3e, 0x85, 0xb6, 0xa8, 0xea, 0xb2,
-	0x5f, 0x57, 0xd7, 0x8d, 0xc6, 0xe2, 0x0e, 0x6d, 0xdd, 0x12, 0x9b, 0xa2, 0x7f, 0x8e, 0x3a, 0xb7,
-	0xcd, 0xea, 0x73, 0x87, 0x8e, 0x9f, 0x40, 0xe8, 0x53, 0xf6, 0x95, 0xf9, 0x18, 0xae, 0x94, 0xa8,
-	0xe7, 0x27, 0xa6, 0xca, 0xba, 0xff, 0xa6, 0xac, 0x39, 0xc1, 0x7c, 0xde, 0x95, 0x53, 0xfc, 0x7d,
-	0x00, 0x3b, 0x1b, 0x9f, 0xff, 0x93, 0xd6, 0x61, 0x0c, 0x5a, 0x89, 0x4a, 0xd1, 0xb7, 0x32, 0x9d,
-	0xed, 0x72, 0xc9, 0x51, 0x6b, 0x91, 0x21, 0x75, 0x70, 0x97, 0x57, 0x66, 0x7c, 0x0d, 0xc2, 0xaf,
-	0x8c, 0x30, 0x73, 0xed, 0x73, 0x8d, 0xff, 0x0e, 0xe0, 0x6a, 0x75, 0xe3, 0xd3, 0xdc, 0x85, 0xed,
-	0x64, 0x2a, 0x64, 0x71, 0x2c, 0xd3, 0x6a, 0x37, 0x91, 0xfd, 0x38, 0xb5, 0xc4, 0x22, 0x4d, 0x4b,
-	0xd4, 0xee, 0xc1, 0xba, 0xbc, 0x32, 0xed, 0x97, 0x05, 0x96, 0x5a, 0xaa, 0x82, 0x22, 0xe9, 0xf2,
-	0xca, 0xb4, 0x7b, 0x6a, 0x8a, 0x32, 0x9b, 0xba, 0x3d, 0xd5, 0xe4, 0xde, 0x62, 0x47, 0xb0, 0xed,
-	0x57, 0x9e, 0x8e, 0xda, 0x54, 0xce, 0x41, 0x4d, 0xb2, 0x9f, 0x39, 0x88, 0x0b, 0xd1, 0x17, 0x74,
-	0xed, 0xc7, 0x1e, 0x41, 0xe7, 0x44, 0xe6, 0xd2, 0xe8, 0xa8, 0x43, 0xe5, 0xda, 0xad, 0x61, 0xf8,
-	0x82, 0x00, 0x55, 0xd7, 0x3b, 0x78, 0x3c, 0x81, 0xf0, 0x1c, 0xb3, 0x2d, 0x63, 0x21, 0x72, 0xf4,
-	0x09, 0xd3, 0xd9, 0xe6, 0xa4, 0x26, 0xdf, 0x61, 0x62, 0xaa, 0xf6, 0xac, 0x4c, 0x76, 0x0f, 0x42,
-	0x57, 0xa2, 0xea, 0xbb, 0xdb, 0xcb, 0x3d, 0xba, 0x7c, 0xe2, 0xee, 0xe2, 0x5f, 0x02, 0xe8, 0x38,
-	0x71, 0x76, 0x07, 0x80, 0x7a, 0xde, 0x0d, 0x68, 0x40, 0x4f, 0xd5, 0xb5, 0xbd, 0x5e, 0xbb, 0x95,
-	0x1a, 0xaf, 0x6d, 0xa5, 0xfa, 0x99, 0x69, 0xd6, 0xcf, 0x0c, 0x7b, 0x07, 0xae, 0x59, 0xf4, 0xc4,
-	0xb6, 0xda, 0xb1, 0x9b, 0xd2, 0x16, 0x51, 0x86, 0xb9, 0x58, 0xae, 0xa7, 0x49, 0xb3, 0x07, 0x70,
-	0xc3, 0xb1, 0x52, 0x2b, 0x78, 0xd2, 0x36, 0x91, 0x5e, 0x23, 0x52, 0xba, 0x27, 0xce, 0xc3, 0x5f,
-	0x9b, 0xd0, 0xfe, 0x72, 0x8e, 0xe5, 0x8a, 0x29, 0x68, 0xd3, 0x90, 0xb1, 0xcb, 0xc6, 0x6f, 0x6f,
-	0xf0, 0x66, 0x80, 0x0b, 0x37, 0xbe, 0xf7, 0xc3, 0x6f, 0x7f, 0xfd, 0xd4, 0xb8, 0xf3, 0x51, 0xf0,
-	0x20, 0x8e, 0xc6, 0xf5, 0x3f, 0xc1, 0x68, 0x05, 0x69, 0x3c, 0xd9, 0x65, 0x83, 0x5b, 0x2b, 0x78,
-	0x6e, 0xb9, 0x5d, 0x26, 0x48, 0x83, 0x6f, 0x05, 0xa9, 0x4a, 0xb5, 0x82, 0x9b, 0x5b, 0xb0, 0x56,
-	0xf0, 0xdc, 0xce, 0xb8, 0x4c, 0x90, 0xde, 0x88, 0xcd, 0xa0, 0xe3, 0xdb, 0xb0, 0x8e, 0xf0, 0xdc,
-	0xc0, 0xee, 0xdd, 0xbd, 0x00, 0xe1, 0x35, 0xef, 0x92, 0xe6, 0x2d, 0xb6, 0x5b, 0x23, 0xa8, 0xdd,
-	0x20, 0x7d, 0xf2, 0xf2, 0xb4, 0x1f, 0xbc, 0x3a, 0xed, 0x07, 0x7f, 0x9e, 0xf6, 0x83, 0x1f, 0xcf,
-	0xfa, 0x5b, 0xaf, 0xce, 0xfa, 0x5b, 0xbf, 0x9f, 0xf5, 0xb7, 0xbe, 0xbe, 0x9f, 0x49, 0x33, 0x9d,
-	0x4f, 0x46, 0x89, 0xca, 0xbd, 0xbb, 0x27, 0x79, 0x9e, 0xad, 0x89, 0x66, 0x93, 0x49, 0x87, 0xfe,
-	0xce, 0xbc, 0xf7, 0x4f, 0x00, 0x00, 0x00, 0xff, 0xff, 0x36, 0x3d, 0x7a, 0xcd, 0x39, 0x09, 0x00,
-	0x00,
+	// 1085 bytes of a gzipped FileDescriptorProto
+	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xc4, 0x56, 0x4f, 0x6f, 0x1b, 0x45,
+	0x14, 0xcf, 0xfa, 0x5f, 0xed, 0x17, 0x6f, 0xda, 0x8e, 0x2a, 0xd8, 0xa4, 0xad, 0xe3, 0x6e, 0x09,
+	0x8a, 0xaa, 0x12, 0x2b, 0x41, 0xd0, 0x0a, 0x09, 0x90, 0x02, 0x08, 0x55, 0x02, 0x35, 0x4c, 0xcb,
+	0x85, 0x8b, 0x59, 0xef, 0x4e, 0xd7, 0x43, 0xbc, 0x3b, 0xee, 0xce, 0xd8, 0x72, 0x6e, 0x88, 0x03,
+	0x67, 0x24, 0x3e, 0x0a, 0x37, 0x6e, 0xdc, 0x2a, 0x4e, 0x95, 0xb8, 0x70, 0x42, 0x90, 0xf0, 0x11,
+	0xf8, 0x00, 0x68, 0xde, 0xcc, 0x18, 0x5b, 0xdd, 0xc4, 0x1c, 0x2a, 0xb8, 0xcd, 0x7b, 0xfb, 0xfe,
+	0xcc, 0xef, 0xf7, 0xfe, 0xcc, 0x42, 0x97, 0x4d, 0x59, 0x1c, 0xf5, 0xc6, 0x85, 0x98, 0xf2, 0x84,
+	0x15, 0xbd, 0xe9, 0xfe, 0xfc, 0xbc, 0x37, 0x2e, 0x84, 0x12, 0xe4, 0x2a, 0x5a, 0xec, 0xcd, 0xb5,
+	0xd3, 0xfd, 0xad, 0x6b, 0xa9, 0x48, 0x05, 0x7e, 0xed, 0xe9, 0x93, 0x31, 0xdc, 0xba, 0x91, 0x0a,
+	0x91, 0x8e, 0x58, 0x2f, 0x1a, 0xf3, 0x5e, 0x94, 0xe7, 0x42, 0x45, 0x8a, 0x8b, 0x5c, 0x9a, 0xaf,
+	0xe1, 0x97, 0x50, 0x7b, 0x5c, 0x30, 0x46, 0x02, 0xb8, 0x94, 0x44, 0x2a, 0x92, 0x4c, 0x05, 0x5e,
+	0xd7, 0xdb, 0x6d, 0x51, 0x27, 0x92, 0x6b, 0x50, 0xe7, 0x79, 0xc2, 0x66, 0x41, 0xa5, 0xeb, 0xed,
+	0xfa, 0xd4, 0x08, 0xe4, 0x0a, 0x54, 0x59, 0x9e, 0x04, 0xd5, 0xae, 0xb7, 0x5b, 0xa3, 0xfa, 0x48,
+	0x5e, 0x81, 0x46, 0xc2, 0x53, 0x26, 0x55, 0x50, 0xeb, 0x7a, 0xbb, 0x6d, 0x6a, 0xa5, 0xf0, 0x2e,
+	0x34, 0x8f, 0x84, 0xe4, 0x3a, 0xa9, 0xf6, 0x3a, 0x66, 0x27, 0x98, 0xa1, 0x4d, 0xf5, 0x91, 0x6c,
+	0x40, 0x85, 0x27, 0x18, 0xba, 0x46, 0x2b, 0x3c, 0x09, 0x9f, 0x42, 0x9d, 0x46, 0x79, 0xca, 0xc8,
+	0x3d, 0xa8, 0x4b, 0x15, 0x15, 0xe6, 0x3a, 0xeb, 0x07, 0xd7, 0xf7, 0x5e, 0xc0, 0xbb, 0xe7, 0xc2,
+	0x1e, 0xd6, 0x9e, 0xfd, 0xb6, 0xbd, 0x46, 0x8d, 0x3d, 0xe9, 0x41, 0x4d, 0x2a, 0x31, 0xc6, 0x98,
+	0x17, 0xfb, 0x51, 0x34, 0x0c, 0x7f, 0xf4, 0xa0, 0x7d, 0x54, 0x88, 0x29, 0xa3, 0xec, 0xe9, 0x84,
+	0x49, 0x45, 0xf6, 0xa1, 0xa6, 0x0a, 0xc6, 0x6c, 0xe6, 0x57, 0x4b, 0x22, 0x68, 0xca, 0x6c, 0x56,
+	0x34, 0x25, 0x6f, 0x43, 0xa3, 0xd0, 0xd7, 0x96, 0x41, 0xa5, 0x5b, 0xdd, 0x5d, 0x3f, 0x08, 0x4a,
+	0x9c, 0x10, 0x97, 0xf5, 0xb2, 0xd6, 0x64, 0x1b, 0xd6, 0xb3, 0x68, 0xd6, 0x67, 0xb9, 0x2a, 0x38,
+	0x93, 0x48, 0xa7, 0x4f, 0x21, 0x8b, 0x66, 0x1f, 0x19, 0x0d, 0xe9, 0x00, 0x24, 0x4c, 0xc6, 0x2c,
+	0x4f, 0x78, 0x9e, 0x22, 0xb3, 0x4d, 0xba, 0xa0, 0x09, 0x1f, 0x83, 0x6f, 0xef, 0x2e, 0xc7, 0x22,
+	0x97, 0x4c, 0x97, 0x6b, 0x5c, 0x08, 0xf1, 0xc4, 0x92, 0x6c, 0x04, 0xf2, 0x06, 0x54, 0xe3, 0x89,
+	0xfa, 0x37, 0x9c, 0x68, 0xbb, 0xf0, 0x04, 0xda, 0x1f, 0x88, 0x49, 0xae, 0xfe, 0x7b, 0x46, 0xc2,
+	0x1d, 0xf0, 0x6d, 0xea, 0x8b, 0x00, 0x85, 0xdf, 0x7a, 0xd0, 0xfc, 0xb8, 0x10, 0x93, 0x31, 0xcf,
+	0x53, 0xdd, 0x7a, 0x4f, 0x38, 0x1b, 0x25, 0x12, 0x6d, 0x7c, 0x6a, 0x25, 0xb2, 0x03, 0x1b, 0x83,
+	0x49, 0x7c, 0xcc, 0x54, 0x5f, 0xb2, 0x58, 0xe4, 0x89, 0xb4, 0x3d, 0xec, 0x1b, 0xed, 0x23, 0xa3,
+	0x24, 0xb7, 0xc1, 0x2a, 0xfa, 0x99, 0xc8, 0xd5, 0xd0, 0x95, 0xa1, 0x6d, 0x94, 0x9f, 0xa2, 0x4e,
+	0xe7, 0x50, 0x42, 0x45, 0x23, 0x69, 0x8b, 0x60, 0xa5, 0xf0, 0x0f, 0x0f, 0x7c, 0xbc, 0x88, 0xfc,
+	0x1f, 0xda, 0xe7, 0x5d, 0x68, 0xa6, 0x96, 0x04, 0xbc, 0x74, 0x79, 0x6d, 0x1d, 0x4f, 0xd6, 0x79,
+	0xee, 0x42, 0x5e, 0x87, 0xcb, 0xba, 0xfb, 0x90, 0xd1, 0xfe, 0xe0, 0x44, 0x31, 0x03, 0xce, 0xa7,
+	0x7e, 0x16, 0xcd, 0x8e, 0xb4, 0xf6, 0x50, 0x2b, 0xc3, 0xcf, 0x61, 0xc3, 0x41, 0x7c, 0x99, 0x5d,
+	0x36, 0x85, 0xf6, 0x61, 0xa4, 0xe2, 0xa1, 0x23, 0xee, 0x3e, 0xd4, 0xb9, 0x62, 0x99, 0xae, 0xa2,
+	0x26, 0xe1, 0x46, 0x49, 0x00, 0xb4, 0x7f, 0xa0, 0x58, 0xe6, 0x66, 0x1e, 0x1d, 0xc8, 0x5d, 0x20,
+	0x1a, 0x48, 0x61, 0xaf, 0x67, 0xb1, 0x98, 0xad, 0x72, 0x25, 0x8b, 0x66, 0xee, 0xde, 0x06, 0xce,
+	0x0f, 0x1e, 0xb4, 0xe6, 0x81, 0xc8, 0x5b, 0x08, 0x65, 0xea, 0xea, 0xb5, 0x5d, 0x76, 0xed, 0x85,
+	0xed, 0x40, 0x8d, 0xb5, 0x76, 0x8b, 0x75, 0x9f, 0x5a, 0xb4, 0x65, 0x6e, 0x8b, 0x23, 0x44, 0x8d,
+	0x35, 0xb9, 0x0f, 0x0d, 0xa4, 0x5f, 0xda, 0x7a, 0x75, 0xcf, 0xab, 0x97, 0x6b, 0x27, 0x6a, 0xed,
+	0xc3, 0x87, 0xe0, 0x5b, 0xb6, 0x6c, 0x0d, 0xde, 0x83, 0x4b, 0x05, 0x93, 0x93, 0x91, 0x72, 0x84,
+	0x75, 0xce, 0x23, 0x8c, 0xa2, 0x99, 0xa5, 0xcc, 0x39, 0x85, 0x5f, 0x7b, 0xb0, 0xbe, 0xf0, 0xf9,
+	0xa5, 0xd4, 0x94, 0x10, 0xa8, 0xc5, 0x22, 0x61, 0x76, 0x84, 0xf0, 0xac, 0xdf, 0x96, 0x8c, 0x49,
+	0x19, 0xa5, 0x0c, 0xdb, 0xab, 0x45, 0x9d, 0x18, 0x5e, 0x06, 0xff, 0x91, 0x8a, 0xd4, 0xc4, 0x81,
+	0x0d, 0xff, 0xf2, 0x60, 0xc3, 0x69, 0x2c, 0xcc, 0x4d, 0x68, 0xc6, 0xc3, 0x88, 0xe7, 0x7d, 0x9e,
+	0xb8, 0xa7, 0x09, 0xe5, 0x07, 0x89, 0x0e, 0x1c, 0x25, 0x49, 0xc1, 0xa4, 0xa9, 0x75, 0x8b, 0x3a,
+	0x51, 0x7f, 0x99, 0xb2, 0x42, 0x72, 0x91, 0xe3, 0x4d, 0x5a, 0xd4, 0x89, 0x7a, 0x8e, 0x87, 0x8c,
+	0xa7, 0x43, 0xf3, 0x4c, 0x55, 0xa9, 0x95, 0xc8, 0x21, 0x34, 0xed, 0x8b, 0x27, 0x83, 0x3a, 0xd2,
+	0x59, 0x56, 0x9a, 0x0f, 0x8d, 0x89, 0xb9, 0xa2, 0x9b, 0x27, 0xe7, 0x47, 0xee, 0x41, 0x63, 0xc4,
+	0x33, 0xae, 0x64, 0xd0, 0x40, 0xba, 0x36, 0x4b, 0x22, 0x7c, 0x82, 0x06, 0x6e, 0x8e, 0x8d, 0x79,
+	0x38, 0x00, 0x7f, 0x29, 0xb2, 0xa6, 0x31, 0x8f, 0x32, 0x66, 0x01, 0xe3, 0x59, 0x63, 0x12, 0x83,
+	0xaf, 0x58, 0xac, 0x5c, 0x67, 0x3b, 0x51, 0x2f, 0x30, 0x43, 0x91, 0xfb, 0x6e, 0x9e, 0xe5, 0x36,
+	0x2a, 0x1f, 0x1a, 0x5d, 0xf8, 0xb3, 0x07, 0x0d, 0x93, 0x9c, 0xdc, 0x04, 0xc0, 0x71, 0x31, 0x2b,
+	0xc7, 0xec, 0xcc, 0x96, 0x1e, 0x93, 0xd2, 0x47, 0xa9, 0xf2, 0xc2, 0xa3, 0x54, 0x3e, 0x6e, 0xd5,
+	0xf2, 0x71, 0x73, 0x5b, 0x66, 0xa0, 0x5b, 0xad, 0x6f, 0x06, 0xfc, 0x9f, 0x2d, 0x33, 0x9f, 0x43,
+	0x49, 0xee, 0xc0, 0x55, 0x13, 0x15, 0x5b, 0xc1, 0x06, 0xad, 0x63, 0xd0, 0xcb, 0x18, 0x14, 0xf5,
+	0x18, 0xf3, 0xe0, 0xa7, 0x1a, 0xd4, 0x3f, 0x9b, 0xb0, 0xe2, 0x84, 0x08, 0xa8, 0xe3, 0x78, 0x92,
+	0x55, 0x83, 0xbb, 0xd5, 0x3d, 0xdf, 0xc0, 0x5c, 0x37, 0xbc, 0xfd, 0xcd, 0x2f, 0x7f, 0x7e, 0x5f,
+	0xb9, 0xf9, 0x8e, 0x77, 0x27, 0x0c, 0x7a, 0xe5, 0x7f, 0x60, 0x4c, 0x27, 0xc4, 0xc1, 0x26, 0xab,
+	0x46, 0xbe, 0x34, 0xe1, 0xd2, 0xdb, 0xb6, 0x2a, 0xa1, 0x59, 0x19, 0x12, 0x1a, 0x66, 0x23, 0x90,
+	0x95, 0xcb, 0x62, 0xeb, 0xd6, 0x05, 0x16, 0x36, 0xe7, 0x6b, 0x98, 0xb3, 0xa3, 0x73, 0x6e, 0x96,
+	0xe4, 0x34, 0xdb, 0x46, 0xa3, 0xc4, 0xd2, 0x94, 0xa2, 0x5c, 0xdc, 0xda, 0xa5, 0x28, 0x97, 0x16,
+	0xd5, 0x2a, 0x94, 0xd8, 0x18, 0x64, 0x0c, 0x0d, 0xdb, 0xfb, 0x65, 0x01, 0x97, 0xb6, 0x44, 0x29,
+	0xca, 0xe5, 0xad, 0x11, 0xde, 0xc2, 0x9c, 0xd7, 0x49, 0x19, 0x44, 0x69, 0xa6, 0xf7, 0xfd, 0x67,
+	0xa7, 0x1d, 0xef, 0xf9, 0x69, 0xc7, 0xfb, 0xfd, 0xb4, 0xe3, 0x7d, 0x77, 0xd6, 0x59, 0x7b, 0x7e,
+	0xd6, 0x59, 0xfb, 0xf5, 0xac, 0xb3, 0xf6, 0xc5, 0x4e, 0xca, 0xd5, 0x70, 0x32, 0xd8, 0x8b, 0x45,
+	0x66, 0xdd, 0x6d, 0x90, 0xe3, 0x74, 0x1e, 0x68, 0x3c, 0x18, 0x34, 0xf0, 0x17, 0xfa, 0xcd, 0xbf,
+	0x03, 0x00, 0x00, 0xff, 0xff, 0x84, 0x3f, 0x55, 0x46, 0xad, 0x0b, 0x00, 0x00,
 }
 
 // Reference imports to suppress errors if they are not otherwise used.
@@ -1023,7 +1241,10 @@ type QueryClient interface {
 	Prove(ctx context.Context, in *ProveRequest, opts ...grpc.CallOption) (*ProveResponse, error)
 	// Count proves how many entries lie in some ranges, without returning them.
 	Count(ctx context.Context, in *CountRequest, opts ...grpc.CallOption) (*CountResponse, error)
-	// Batch answers many Prove and Count requests, about any trees, in one round trip.
+	// Groups proves the count of each group in some ranges and, if asked, its totals.
+	// Totals are to be trusted only under an exact digest.
+	Groups(ctx context.Context, in *GroupsRequest, opts ...grpc.CallOption) (*GroupsResponse, error)
+	// Batch answers many Prove, Count and Groups requests, about any trees, in one round trip.
 	Batch(ctx context.Context, in *BatchRequest, opts ...grpc.CallOption) (*BatchResponse, error)
 	// Status returns what the provider serves, and its limits.
 	Status(ctx context.Context, in *StatusRequest, opts ...grpc.CallOption) (*StatusResponse, error)
@@ -1055,6 +1276,15 @@ func (c *queryClient) Count(ctx context.Context, in *CountRequest, opts ...grpc.
 	return out, nil
 }
 
+func (c *queryClient) Groups(ctx context.Context, in *GroupsRequest, opts ...grpc.CallOption) (*GroupsResponse, error) {
+	out := new(GroupsResponse)
+	err := c.cc.Invoke(ctx, "/eveca.provider.v1.Query/Groups", in, out, opts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *queryClient) Batch(ctx context.Context, in *BatchRequest, opts ...grpc.CallOption) (*BatchResponse, error) {
 	out := new(BatchResponse)
 	err := c.cc.Invoke(ctx, "/eveca.provider.v1.Query/Batch", in, out, opts...)
@@ -1079,7 +1309,10 @@ type QueryServer interface {
 	Prove(context.Context, *ProveRequest) (*ProveResponse, error)
 	// Count proves how many entries lie in some ranges, without returning them.
 	Count(context.Context, *CountRequest) (*CountResponse, error)
-	// Batch answers many Prove and Count requests, about any trees, in one round trip.
+	// Groups proves the count of each group in some ranges and, if asked, its totals.
+	// Totals are to be trusted only under an exact digest.
+	Groups(context.Context, *GroupsRequest) (*GroupsResponse, error)
+	// Batch answers many Prove, Count and Groups requests, about any trees, in one round trip.
 	Batch(context.Context, *BatchRequest) (*BatchResponse, error)
 	// Status returns what the provider serves, and its limits.
 	Status(context.Context, *StatusRequest) (*StatusResponse, error)
@@ -1094,6 +1327,9 @@ func (*UnimplementedQueryServer) Prove(ctx context.Context, req *ProveRequest) (
 }
 func (*UnimplementedQueryServer) Count(ctx context.Context, req *CountRequest) (*CountResponse, error) {
 	return nil, status.Errorf(codes.Unimplemented, "method Count not implemented")
+}
+func (*UnimplementedQueryServer) Groups(ctx context.Context, req *GroupsRequest) (*GroupsResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method Groups not implemented")
 }
 func (*UnimplementedQueryServer) Batch(ctx context.Context, req *BatchRequest) (*BatchResponse, error) {
 	return nil, status.Errorf(codes.Unimplemented, "method Batch not implemented")
@@ -1138,6 +1374,24 @@ func _Query_Count_Handler(srv interface{}, ctx context.Context, dec func(interfa
 	}
 	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
 		return srv.(QueryServer).Count(ctx, req.(*CountRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Query_Groups_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(GroupsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(QueryServer).Groups(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: "/eveca.provider.v1.Query/Groups",
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(QueryServer).Groups(ctx, req.(*GroupsRequest))
 	}
 	return interceptor(ctx, in, info, handler)
 }
@@ -1190,6 +1444,10 @@ var _Query_serviceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Count",
 			Handler:    _Query_Count_Handler,
+		},
+		{
+			MethodName: "Groups",
+			Handler:    _Query_Groups_Handler,
 		},
 		{
 			MethodName: "Batch",
@@ -1512,6 +1770,158 @@ func (m *CountResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	return len(dAtA) - i, nil
 }
 
+func (m *Grouping) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *Grouping) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *Grouping) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Totals {
+		i--
+		if m.Totals {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x20
+	}
+	if m.BucketMonths != 0 {
+		i = encodeVarintProvider(dAtA, i, uint64(m.BucketMonths))
+		i--
+		dAtA[i] = 0x18
+	}
+	if m.BucketSeconds != 0 {
+		i = encodeVarintProvider(dAtA, i, uint64(m.BucketSeconds))
+		i--
+		dAtA[i] = 0x10
+	}
+	if m.Fields != 0 {
+		i = encodeVarintProvider(dAtA, i, uint64(m.Fields))
+		i--
+		dAtA[i] = 0x8
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *GroupsRequest) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *GroupsRequest) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *GroupsRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.MaxProofBytes != 0 {
+		i = encodeVarintProvider(dAtA, i, uint64(m.MaxProofBytes))
+		i--
+		dAtA[i] = 0x20
+	}
+	{
+		size, err := m.Grouping.MarshalToSizedBuffer(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = encodeVarintProvider(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0x1a
+	if len(m.Ranges) > 0 {
+		for iNdEx := len(m.Ranges) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Ranges[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintProvider(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0x12
+		}
+	}
+	{
+		size, err := m.Tree.MarshalToSizedBuffer(dAtA[:i])
+		if err != nil {
+			return 0, err
+		}
+		i -= size
+		i = encodeVarintProvider(dAtA, i, uint64(size))
+	}
+	i--
+	dAtA[i] = 0xa
+	return len(dAtA) - i, nil
+}
+
+func (m *GroupsResponse) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *GroupsResponse) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *GroupsResponse) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Cut != nil {
+		{
+			size, err := m.Cut.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintProvider(dAtA, i, uint64(size))
+		}
+		i--
+		dAtA[i] = 0x12
+	}
+	if len(m.Proof) > 0 {
+		i -= len(m.Proof)
+		copy(dAtA[i:], m.Proof)
+		i = encodeVarintProvider(dAtA, i, uint64(len(m.Proof)))
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
 func (m *BatchRequest) Marshal() (dAtA []byte, err error) {
 	size := m.Size()
 	dAtA = make([]byte, size)
@@ -1574,6 +1984,18 @@ func (m *BatchItem) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	_ = i
 	var l int
 	_ = l
+	if m.Groups != nil {
+		{
+			size, err := m.Groups.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintProvider(dAtA, i, uint64(size))
+		}
+		i--
+		dAtA[i] = 0x1a
+	}
 	if m.Count != nil {
 		{
 			size, err := m.Count.MarshalToSizedBuffer(dAtA[:i])
@@ -2011,6 +2433,66 @@ func (m *CountResponse) Size() (n int) {
 	return n
 }
 
+func (m *Grouping) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if m.Fields != 0 {
+		n += 1 + sovProvider(uint64(m.Fields))
+	}
+	if m.BucketSeconds != 0 {
+		n += 1 + sovProvider(uint64(m.BucketSeconds))
+	}
+	if m.BucketMonths != 0 {
+		n += 1 + sovProvider(uint64(m.BucketMonths))
+	}
+	if m.Totals {
+		n += 2
+	}
+	return n
+}
+
+func (m *GroupsRequest) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = m.Tree.Size()
+	n += 1 + l + sovProvider(uint64(l))
+	if len(m.Ranges) > 0 {
+		for _, e := range m.Ranges {
+			l = e.Size()
+			n += 1 + l + sovProvider(uint64(l))
+		}
+	}
+	l = m.Grouping.Size()
+	n += 1 + l + sovProvider(uint64(l))
+	if m.MaxProofBytes != 0 {
+		n += 1 + sovProvider(uint64(m.MaxProofBytes))
+	}
+	return n
+}
+
+func (m *GroupsResponse) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	l = len(m.Proof)
+	if l > 0 {
+		n += 1 + l + sovProvider(uint64(l))
+	}
+	if m.Cut != nil {
+		l = m.Cut.Size()
+		n += 1 + l + sovProvider(uint64(l))
+	}
+	return n
+}
+
 func (m *BatchRequest) Size() (n int) {
 	if m == nil {
 		return 0
@@ -2041,6 +2523,10 @@ func (m *BatchItem) Size() (n int) {
 	}
 	if m.Count != nil {
 		l = m.Count.Size()
+		n += 1 + l + sovProvider(uint64(l))
+	}
+	if m.Groups != nil {
+		l = m.Groups.Size()
 		n += 1 + l + sovProvider(uint64(l))
 	}
 	return n
@@ -3028,6 +3514,422 @@ func (m *CountResponse) Unmarshal(dAtA []byte) error {
 	}
 	return nil
 }
+func (m *Grouping) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowProvider
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: Grouping: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: Grouping: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Fields", wireType)
+			}
+			m.Fields = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Fields |= uint32(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 2:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field BucketSeconds", wireType)
+			}
+			m.BucketSeconds = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.BucketSeconds |= uint32(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 3:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field BucketMonths", wireType)
+			}
+			m.BucketMonths = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.BucketMonths |= uint32(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 4:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Totals", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.Totals = bool(v != 0)
+		default:
+			iNdEx = preIndex
+			skippy, err := skipProvider(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *GroupsRequest) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowProvider
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: GroupsRequest: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: GroupsRequest: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Tree", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthProvider
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Tree.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Ranges", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthProvider
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Ranges = append(m.Ranges, Range{})
+			if err := m.Ranges[len(m.Ranges)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 3:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Grouping", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthProvider
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if err := m.Grouping.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 4:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field MaxProofBytes", wireType)
+			}
+			m.MaxProofBytes = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.MaxProofBytes |= uint32(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		default:
+			iNdEx = preIndex
+			skippy, err := skipProvider(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *GroupsResponse) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowProvider
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: GroupsResponse: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: GroupsResponse: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Proof", wireType)
+			}
+			var byteLen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				byteLen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if byteLen < 0 {
+				return ErrInvalidLengthProvider
+			}
+			postIndex := iNdEx + byteLen
+			if postIndex < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Proof = append(m.Proof[:0], dAtA[iNdEx:postIndex]...)
+			if m.Proof == nil {
+				m.Proof = []byte{}
+			}
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Cut", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthProvider
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Cut == nil {
+				m.Cut = &Position{}
+			}
+			if err := m.Cut.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		default:
+			iNdEx = preIndex
+			skippy, err := skipProvider(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
 func (m *BatchRequest) Unmarshal(dAtA []byte) error {
 	l := len(dAtA)
 	iNdEx := 0
@@ -3229,6 +4131,42 @@ func (m *BatchItem) Unmarshal(dAtA []byte) error {
 				m.Count = &CountRequest{}
 			}
 			if err := m.Count.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 3:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Groups", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthProvider
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Groups == nil {
+				m.Groups = &GroupsRequest{}
+			}
+			if err := m.Groups.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
 				return err
 			}
 			iNdEx = postIndex

@@ -145,6 +145,15 @@ func (s *Store) ProveRanges(id TreeID, digest *object.Hash, ranges []ads.Range, 
 	return proof, cut, err
 }
 
+// ProveGroups proves one page of the groups in some ranges.
+func (s *Store) ProveGroups(id TreeID, digest *object.Hash, ranges []ads.Range, g ads.Grouping, page ads.Page) (proof []byte, cut *ads.Position, err error) {
+	err = s.readAs(id, digest, func(r reader) (err error) {
+		proof, cut, err = r.tree.ProveGroups(ranges, g, page)
+		return err
+	})
+	return proof, cut, err
+}
+
 // ProveCount proves how many entries lie in some ranges.
 func (s *Store) ProveCount(id TreeID, digest *object.Hash, ranges []ads.Range) (proof []byte, err error) {
 	err = s.readAs(id, digest, func(r reader) (err error) {

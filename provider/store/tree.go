@@ -19,6 +19,7 @@ type treeHeader struct {
 	AddedAt     []uint64       `json:"added_at,omitempty"`
 	Index       uint32         `json:"index"`
 	IndexFields []string       `json:"index_fields"`
+	IndexTotals []string       `json:"index_totals,omitempty"`
 	First       uint64         `json:"first"`
 	End         uint64         `json:"end"`
 	Entries     uint64         `json:"entries"`
@@ -27,10 +28,8 @@ type treeHeader struct {
 
 func encodeHeader(spec Spec) ([]byte, error) {
 	schema := spec.Index.Schema()
-	header := treeHeader{schema.Dataset(), schema.Fields(), schema.AddedAt(), spec.Number, nil, spec.First, spec.End, spec.Entries, spec.After[:]}
-	for _, column := range spec.Index.Columns() {
-		header.IndexFields = append(header.IndexFields, schema.Field(column).Name)
-	}
+	fields, totals := spec.Index.Names()
+	header := treeHeader{schema.Dataset(), schema.Fields(), schema.AddedAt(), spec.Number, fields, totals, spec.First, spec.End, spec.Entries, spec.After[:]}
 	text, err := json.Marshal(header)
 	var record records
 	record.add(text)
@@ -105,7 +104,7 @@ func (v *treeView) check(id TreeID) error {
 	if err != nil {
 		return err
 	}
-	index, err := schema.NewIndex(header.IndexFields...)
+	index, err := schema.NewIndexWithTotals(header.IndexFields, header.IndexTotals)
 	if err != nil {
 		return err
 	}

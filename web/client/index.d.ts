@@ -195,6 +195,8 @@ export interface Dataset {
 
 export interface Index {
   fields: string[];
+  /** The number fields that the index adds up, if any. */
+  totals?: string[];
   /** The objects under accepted digests, those of them whose digest is exact, and those under a disputed one. */
   audited: number;
   exact: number;

@@ -83,7 +83,7 @@ function datasetCard(dataset, { pins, total_power }, run) {
  * @param {Pin[]} pins
  * @param {number} total the power of all validators
  */
-function indexView({ fields, audited, exact, segments }, objects, pins, total) {
+function indexView({ fields, totals, audited, exact, segments }, objects, pins, total) {
   const pinned = new Map(pins.map((pin) => [pin.segment, pin]));
   /** @param {number} ids */
   const share = (ids) => `${(100 * ids) / (objects || 1)}%`;
@@ -92,7 +92,7 @@ function indexView({ fields, audited, exact, segments }, objects, pins, total) {
     svg("rect", { class: stateOf(segment), x: share(segment.exact), width: share(segment.audited - segment.exact), height: "100%" }),
     segment.first > 0 && segments.length <= 100 && svg("rect", { class: "seam", x: share(segment.first), width: 2, height: "100%" }),
   ]));
-  const name = visible(fields.join(", "));
+  const name = visible(fields.join(", ") + (totals ? ` (totals ${totals.join(", ")})` : ""));
   const counts = ["Objects", "Audited", "Exact"].map((heading) => ({ name: heading, numeric: true }));
   const headings = [{ name: "Segment" }, ...counts, { name: "Assurance" }, { name: "Endorsed" }];
   return el("details", { class: "index" },

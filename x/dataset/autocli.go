@@ -35,7 +35,8 @@ func (AppModule) AutoCLIOptions() *autocliv1.ModuleOptions {
 			Long:    "TYPE is number, time, string or keywords. A field cannot be renamed or removed.",
 			Example: "tx dataset add-field orders carrier=string --from alice"},
 		{Method: "AddIndex", Use: "add-index NAME FIELD[,FIELD...]", Args: "dataset fields", Short: "Add an index, which covers old objects too",
-			Example: "tx dataset add-index orders category,amount --from alice"},
+			Example: "tx dataset add-index orders category,placed_at --total amount --from alice",
+			Flags:   modkit.Usage{"totals": "prove sums, averages and extremes of this number `FIELD` without its rows (repeatable)"}, FlagNames: map[string]string{"totals": "total"}},
 		{Method: "SetWriters", Use: "set-writers NAME [ADDRESS]...", Args: "dataset writers...", Short: "Replace the list of those who may append",
 			Long: "The owner always may.", Flags: modkit.Usage{"open": "let anyone append"}},
 	}, modkit.Usage{

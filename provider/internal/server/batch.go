@@ -51,24 +51,29 @@ func (s *Service) Batch(ctx context.Context, request *providerpb.BatchRequest) (
 }
 
 func (s *Service) answerItem(ctx context.Context, item providerpb.BatchItem, maxProofBytes int) providerpb.BatchResult {
-	switch {
-	case (item.Prove == nil) == (item.Count == nil):
-		return failedItem(status.Error(codes.InvalidArgument, "an item has either prove or count"))
-	case item.Prove != nil:
-		page, err := s.provePage(ctx, item.Prove, maxProofBytes)
-		if err != nil {
-			return failedItem(err)
-		}
-		return providerpb.BatchResult{Proof: page.Proof, Cut: page.Cut}
+	var (
+		result providerpb.BatchResult
+		err    error
+	)
+	switch prove, count, groups := item.Prove != nil, item.Count != nil, item.Groups != nil; {
+	case prove && !count && !groups:
+		var page *providerpb.ProveResponse
+		page, err = s.provePage(ctx, item.Prove, maxProofBytes)
+		result = providerpb.BatchResult{Proof: page.GetProof(), Cut: page.GetCut()}
+	case count && !prove && !groups:
+		var counted *providerpb.CountResponse
+		counted, err = s.Count(ctx, item.Count)
+		result = providerpb.BatchResult{Proof: counted.GetProof()}
+	case groups && !prove && !count:
+		var page *providerpb.GroupsResponse
+		page, err = s.proveGroups(ctx, item.Groups, maxProofBytes)
+		result = providerpb.BatchResult{Proof: page.GetProof(), Cut: page.GetCut()}
+	default:
+		err = status.Error(codes.InvalidArgument, "an item has exactly one of prove, count and groups")
 	}
-	count, err := s.Count(ctx, item.Count)
 	if err != nil {
-		return failedItem(err)
+		failure := status.Convert(err)
+		return providerpb.BatchResult{Code: uint32(failure.Code()), Message: failure.Message()}
 	}
-	return providerpb.BatchResult{Proof: count.Proof}
-}
-
-func failedItem(err error) providerpb.BatchResult {
-	failure := status.Convert(err)
-	return providerpb.BatchResult{Code: uint32(failure.Code()), Message: failure.Message()}
+	return result
 }

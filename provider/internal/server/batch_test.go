@@ -42,7 +42,7 @@ func TestBatchAnswersEachItemAsItsOwnRequestWould(t *testing.T) {
 	absent := &providerpb.CountRequest{Tree: providerpb.Tree{Dataset: "absent"}, Ranges: proveAll.Ranges}
 	_, notFound := client.Count(t.Context(), absent)
 
-	malformed := providerpb.BatchResult{Code: uint32(codes.InvalidArgument), Message: "an item has either prove or count"}
+	malformed := providerpb.BatchResult{Code: uint32(codes.InvalidArgument), Message: "an item has exactly one of prove, count and groups"}
 	require.Equal(t, []providerpb.BatchResult{
 		{Proof: page.Proof, Cut: page.Cut},
 		{Code: uint32(codes.NotFound), Message: status.Convert(notFound).Message()},

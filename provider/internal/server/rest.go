@@ -78,7 +78,7 @@ type restError struct {
 func writeRESTError(_ context.Context, _ *runtime.ServeMux, _ runtime.Marshaler, w http.ResponseWriter, _ *http.Request, err error) {
 	s := status.Convert(err)
 	if errors.Is(err, runtime.ErrUnknownURI) {
-		s = status.New(codes.NotFound, "no such route: the API is GET status, and POST prove, count and batch, under /eveca/provider/v1/")
+		s = status.New(codes.NotFound, "no such route: the API is GET status, and POST prove, count, groups and batch, under /eveca/provider/v1/")
 	}
 	if s.Code() == codes.ResourceExhausted {
 		w.Header().Set("Retry-After", "1")

@@ -69,7 +69,9 @@ func serve(t *testing.T, change func(*settings)) served {
 	s, err := store.Open(t.TempDir(), "test", quiet)
 	require.NoError(t, err)
 	segment := storetest.Segment{Run: data.Objects}
-	spec := segment.Spec(data.Indexes[tree.Index], tree.Index, objects)
+	index, err := data.Indexes[tree.Index].WithTotals("amount")
+	require.NoError(t, err)
+	spec := segment.Spec(index, tree.Index, objects)
 	digest, err := s.Ensure(t.Context(), spec, segment)
 	require.NoError(t, err)
 

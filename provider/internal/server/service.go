@@ -26,6 +26,7 @@ const envelopeBytes = 1 << 10
 type Prover interface {
 	ProveRanges(id store.TreeID, digest *object.Hash, ranges []ads.Range, page ads.Page) ([]byte, *ads.Position, error)
 	ProveCount(id store.TreeID, digest *object.Hash, ranges []ads.Range) ([]byte, error)
+	ProveGroups(id store.TreeID, digest *object.Hash, ranges []ads.Range, g ads.Grouping, page ads.Page) ([]byte, *ads.Position, error)
 }
 
 // Options are the parts of a Service. Status, Metrics and Log may be nil.
@@ -91,11 +92,40 @@ func (s *Service) provePage(ctx context.Context, request *providerpb.ProveReques
 	if err != nil {
 		return nil, err
 	}
-	response := &providerpb.ProveResponse{Proof: proof}
-	if cut != nil {
-		response.Cut = &providerpb.Position{Key: cut.Key, Id: cut.ID}
+	return &providerpb.ProveResponse{Proof: proof, Cut: encodeCut(cut)}, nil
+}
+
+func encodeCut(cut *ads.Position) *providerpb.Position {
+	if cut == nil {
+		return nil
 	}
-	return response, nil
+	return &providerpb.Position{Key: cut.Key, Id: cut.ID}
+}
+
+// Groups implements providerpb.QueryServer.
+func (s *Service) Groups(ctx context.Context, request *providerpb.GroupsRequest) (*providerpb.GroupsResponse, error) {
+	return s.proveGroups(ctx, request, s.limits.MaxResponseBytes-envelopeBytes)
+}
+
+func (s *Service) proveGroups(ctx context.Context, request *providerpb.GroupsRequest, maxProofBytes int) (*providerpb.GroupsResponse, error) {
+	// The cost of a page of groups follows its size, and not the entries that it covers.
+	// So max_entries limits it to about the size of a page of that many small rows.
+	const smallRowBytes = 128
+	page := ads.Page{MaxBytes: min(maxProofBytes, s.limits.MaxEntries*smallRowBytes)}
+	if request.MaxProofBytes > 0 {
+		page.MaxBytes = min(page.MaxBytes, int(request.MaxProofBytes))
+	}
+	asked := request.Grouping
+	grouping := ads.Grouping{Fields: int(asked.Fields), Bucket: ads.Bucket{Seconds: asked.BucketSeconds, Months: asked.BucketMonths}, Totals: asked.Totals}
+	var cut *ads.Position
+	proof, err := s.answer(ctx, "groups", request.Tree, request.Ranges, func(q query) (proof []byte, err error) {
+		proof, cut, err = s.prover.ProveGroups(q.id, q.digest, q.ranges, grouping, page)
+		return proof, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &providerpb.GroupsResponse{Proof: proof, Cut: encodeCut(cut)}, nil
 }
 
 // Count implements providerpb.QueryServer.

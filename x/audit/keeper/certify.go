@@ -68,7 +68,7 @@ func (k Keeper) quoteCertification(ctx context.Context, req *types.QueryCertifyF
 				q.pending++
 				continue
 			}
-			fee := prices.Fee(datasettypes.RebuildGas(digest.Span, digest.Entries))
+			fee := prices.Fee(datasettypes.RebuildGas(digest.Span, digest.Entries, len(dataset.Indexes[n].Totals)))
 			q.certifications = append(q.certifications, types.Certification{Target: target, Fee: fee})
 		}
 	}

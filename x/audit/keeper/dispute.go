@@ -46,7 +46,8 @@ func (k Keeper) disputable(ctx context.Context, target datasettypes.Target) (*ty
 	if err != nil {
 		return nil, types.Dispute{}, err
 	}
-	return c, types.Dispute{Deposit: params.DisputeDeposit, Fee: prices.Fee(datasettypes.RebuildGas(c.Span, c.Entries))}, nil
+	gas, err := k.rebuildGas(ctx, c)
+	return c, types.Dispute{Deposit: params.DisputeDeposit, Fee: prices.Fee(gas)}, err
 }
 
 // settleDispute runs after a rebuild. If the digest was wrong, it refunds the disputer, and

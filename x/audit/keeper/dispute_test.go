@@ -144,7 +144,7 @@ func TestRebuildsQueueAtALimitedRate(t *testing.T) {
 	require.NoError(t, err)
 	require.Len(t, queue.Cases, 1)
 	require.Equal(t, second.Target, queue.Cases[0].Target)
-	require.EqualValues(t, datasettypes.RebuildGas(queue.Cases[0].Span, sampled)/1_000_000+1, queue.NextHeight-ran)
+	require.EqualValues(t, datasettypes.RebuildGas(queue.Cases[0].Span, sampled, 0)/1_000_000+1, queue.NextHeight-ran)
 	for w.Height() < queue.NextHeight {
 		require.True(t, w.Accepted(second.Target).Disputed)
 		w.Blocks(1)

@@ -32,8 +32,12 @@ func (k Keeper) fallbackTakes(ctx context.Context, pin *types.Pin, newest *types
 	if err != nil && !errors.Is(err, datasettypes.ErrCheckpointNotFound) { // a sealed checkpoint is never pruned
 		return false, false, err
 	}
-	last := newest.LastExact
-	grown := last == nil || 4*datasettypes.RebuildGas(newest.Span, newest.Entries) >= 5*datasettypes.RebuildGas(last.Span, last.Entries)
+	index, err := k.datasets.Index(ctx, pin.Target)
+	if err != nil {
+		return false, false, err
+	}
+	last, totals := newest.LastExact, index.TotalsCount()
+	grown := last == nil || 4*datasettypes.RebuildGas(newest.Span, newest.Entries, totals) >= 5*datasettypes.RebuildGas(last.Span, last.Entries, totals)
 	return checkpoint.Sealed || grown, checkpoint.Sealed, nil
 }
 

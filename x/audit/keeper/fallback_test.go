@@ -130,7 +130,7 @@ func TestTheFallbackSpendsAtMostSixRebuildsOnASegment(t *testing.T) {
 		target := w.Pass("honest", w.GrowPaper(step)).Target
 		w.Blocks(2)
 		if accepted := w.Accepted(target); accepted.Rebuilt {
-			last = datasettypes.RebuildGas(accepted.Span, accepted.Entries)
+			last = datasettypes.RebuildGas(accepted.Span, accepted.Entries, 0)
 			spent += last
 		}
 	}

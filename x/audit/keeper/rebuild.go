@@ -110,7 +110,11 @@ func drainRebuilds[K any](ctx sdk.Context, run *rebuildRun, queue modkit.Queue[K
 			if err != nil || c == nil {
 				return err
 			}
-			run.spent += datasettypes.RebuildGas(c.Span, c.Entries)
+			gas, err := run.k.rebuildGas(ctx, c)
+			if err != nil {
+				return err
+			}
+			run.spent += gas
 			return run.k.rebuild(ctx, c)
 		})
 }

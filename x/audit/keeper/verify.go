@@ -2,6 +2,7 @@ package keeper
 
 import (
 	"bytes"
+	"context"
 	"errors"
 
 	sdk "github.com/cosmos/cosmos-sdk/types"
@@ -22,6 +23,15 @@ func (k Keeper) trueDigest(ctx sdk.Context, c *types.Case) (object.Hash, error) 
 	return ads.TrueDigest(c.Span.Subject(index, c.Entries), k.datasets.AuditObjects(ctx, c.Target.Dataset, c.Span))
 }
 
+// rebuildGas measures the work of trueDigest.
+func (k Keeper) rebuildGas(ctx context.Context, c *types.Case) (uint64, error) {
+	index, err := k.datasets.Index(ctx, c.Target)
+	if err != nil {
+		return 0, err
+	}
+	return datasettypes.RebuildGas(c.Span, c.Entries, index.TotalsCount()), nil
+}
+
 // checkPart verifies a part and notes what it shows in the token. A proof that fails
 // is no error, because a failed transaction would take the finding with it. Running
 // out of gas does fail it, and so is no verdict.
@@ -36,6 +46,9 @@ func (k Keeper) checkPart(ctx sdk.Context, token *challengetypes.Token, msg *typ
 	}
 	slots := min(uint64(msg.Count)*ads.LeafSize, commitment.Entries)
 	ctx.GasMeter().ConsumeGas(uint64(len(msg.Proof))*datasettypes.GasPerProofByte+slots*datasettypes.GasPerEntry, "verify proof")
+	if slots == commitment.Entries { // a part that opens every leaf also builds the totals tree
+		ctx.GasMeter().ConsumeGas(datasettypes.TotalsGas(slots, index.TotalsCount()), "build totals")
+	}
 	found := &token.Findings
 	found.ResponseBytes += uint64(len(msg.Proof))
 
@@ -58,7 +71,7 @@ func (k Keeper) checkPart(ctx sdk.Context, token *challengetypes.Token, msg *typ
 	if digest, built := audit.TrueDigest(); built {
 		// Every true entry is in its slot, so a scan could find nothing.
 		if found.Exact = bytes.Equal(digest[:], commitment.Digest); !found.Exact {
-			found.Rejection = "its entries are true, but a sum or a separator is forged"
+			found.Rejection = "its entries are true, but a sum, a separator or a total is forged"
 		}
 		return nil
 	}

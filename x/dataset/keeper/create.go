@@ -37,7 +37,7 @@ func (k Keeper) create(ctx context.Context, dataset types.Dataset) error {
 		return err
 	}
 	for i, index := range dataset.Indexes {
-		if err := modkit.Emit(ctx, &types.EventIndexAdded{Dataset: dataset.Name, Index: uint32(i), Fields: index.Fields}); err != nil {
+		if err := modkit.Emit(ctx, &types.EventIndexAdded{Dataset: dataset.Name, Index: uint32(i), Fields: index.Fields, Totals: index.Totals}); err != nil {
 			return err
 		}
 	}
@@ -82,7 +82,7 @@ func (k Keeper) addIndex(ctx context.Context, dataset types.Dataset, index types
 	if err := k.update(ctx, dataset); err != nil {
 		return dataset, err
 	}
-	return dataset, modkit.Emit(ctx, &types.EventIndexAdded{Dataset: dataset.Name, Index: number, Fields: index.Fields})
+	return dataset, modkit.Emit(ctx, &types.EventIndexAdded{Dataset: dataset.Name, Index: number, Fields: index.Fields, Totals: index.Totals})
 }
 
 // OwnedDataset returns a dataset if the signer owns it.

@@ -109,7 +109,7 @@ func (s msgServer) AddIndex(ctx context.Context, msg *types.MsgAddIndex) (*types
 		return nil, err
 	}
 	number := uint32(len(dataset.Indexes))
-	if _, err := s.k.addIndex(ctx, dataset, types.Index{Fields: msg.Fields}); err != nil {
+	if _, err := s.k.addIndex(ctx, dataset, types.Index{Fields: msg.Fields, Totals: msg.Totals}); err != nil {
 		return nil, err
 	}
 	params, err := s.k.params.Get(ctx)

@@ -80,12 +80,20 @@ func (d Dataset) Index(n uint32) (*object.Index, error) {
 }
 
 func (x Index) bind(schema *object.Schema) (*object.Index, error) {
-	index, err := schema.NewIndex(x.Fields...)
+	index, err := schema.NewIndexWithTotals(x.Fields, x.Totals)
 	if err != nil {
 		return nil, ErrInvalidIndex.Wrap(err.Error())
 	}
 	return index, nil
 }
+
+// Same reports whether two indexes have the same fields in the same order, and the same totals in any.
+func (x Index) Same(other Index) bool {
+	return slices.Equal(x.Fields, other.Fields) && slices.Equal(slices.Sorted(slices.Values(x.Totals)), slices.Sorted(slices.Values(other.Totals)))
+}
+
+// Describe names the index in messages.
+func (x Index) Describe() string { return object.DescribeIndex(x.Fields, x.Totals) }
 
 // Validate checks the name, the schema, the indexes and the number of writers.
 func (d Dataset) Validate() error {
@@ -119,7 +127,7 @@ func (d Dataset) Validate() error {
 
 // HasIndex reports whether the dataset has that index.
 func (d Dataset) HasIndex(x Index) bool {
-	return slices.ContainsFunc(d.Indexes, func(have Index) bool { return slices.Equal(have.Fields, x.Fields) })
+	return slices.ContainsFunc(d.Indexes, x.Same)
 }
 
 // MayAppend reports whether an account, in its canonical spelling, may append.

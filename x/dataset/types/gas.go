@@ -29,6 +29,9 @@ const (
 	GasPerProofByte  = 2     // parsing and hashing a proof
 	// GasPerRebuiltEntry prices sorting and hashing. Only fees and the rebuild rate use it.
 	GasPerRebuiltEntry = 100
+	// GasPerTotal prices adding one entry's value to a totals tree, for the costliest numbers:
+	// the longest, with exponents far apart. BenchmarkCostliestTotals in pkg/ads measures it.
+	GasPerTotal = 300
 )
 
 // GasPerCheckpoint is what an append pays, on top of AppendGas, to ask for a checkpoint.
@@ -91,14 +94,21 @@ func ScanGas(span Span, entries uint64) uint64 {
 	return MaxReadGas(span) + span.Objects()*GasPerLookup + span.SizeBytes/HashedBytesInGas + entries*GasPerEntry
 }
 
-// RebuildGas measures the work of computing a true digest.
-func RebuildGas(span Span, entries uint64) uint64 {
-	return ScanGas(span, entries) + entries*GasPerRebuiltEntry
+// TotalsGas measures the work of building the totals tree of an index with that many totals.
+func TotalsGas(entries uint64, totals int) uint64 { return entries * uint64(totals) * GasPerTotal }
+
+// RebuildGas measures the work of computing a true digest of an index with that many totals.
+func RebuildGas(span Span, entries uint64, totals int) uint64 {
+	return ScanGas(span, entries) + entries*GasPerRebuiltEntry + TotalsGas(entries, totals)
 }
 
 // MaxResponseGas bounds the gas of a transaction with one part of a response. A part pays to
 // read each object at most once, so the costliest is an exhaustive one, which reads them all.
 func MaxResponseGas(span Span, entries uint64) uint64 {
 	lookups := min(entries, MaxTokenEntries) * (LookupGas(min(span.SizeBytes, object.MaxObjectBytes)) + GasPerEntry)
-	return txOverheadGas + MaxPartBytes*(sdkGasPerTxByte+GasPerProofByte) + lookups + ScanGas(span, entries)
+	gas := txOverheadGas + MaxPartBytes*(sdkGasPerTxByte+GasPerProofByte) + lookups + ScanGas(span, entries)
+	if entries <= MaxTokenEntries { // a token may open the whole tree, and then builds its totals tree too
+		gas += TotalsGas(entries, object.MaxIndexTotals)
+	}
+	return gas
 }

@@ -66,7 +66,8 @@ func checkFee(name string, fee sdk.Coins) error {
 // object that reaches a cap, so it may exceed the cap by one object.
 func (p Params) MaxResponseGas() uint64 {
 	span := Span{End: p.SegmentObjects, SizeBytes: p.SegmentBytes + object.MaxObjectBytes}
-	return MaxResponseGas(span, max(p.SegmentObjects, p.SegmentKeywords+object.MaxKeywords))
+	entries := max(p.SegmentObjects, p.SegmentKeywords+object.MaxKeywords)
+	return max(MaxResponseGas(span, entries), MaxResponseGas(span, min(entries, MaxTokenEntries)))
 }
 
 // CheckBlockGas refuses caps under which an honest response might not fit a block. A block gas limit that is not

@@ -11,6 +11,7 @@ import (
 
 	"github.com/eveca/eveca/internal/modkit"
 	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/object"
 	datasettypes "github.com/eveca/eveca/x/dataset/types"
 	"github.com/eveca/eveca/x/spregistry/types"
 )
@@ -85,11 +86,7 @@ func byTarget(target datasettypes.Target, provider sdk.AccAddress) byTargetKey {
 
 // checkRoot compares a root's entry count and hash sum with the chain's own, and returns
 // a commitment with its target, span, entries and digest filled in.
-func (k Keeper) checkRoot(ctx sdk.Context, msg *types.MsgCommit) (types.Commitment, error) {
-	index, err := k.datasets.Index(ctx, msg.Target)
-	if err != nil {
-		return types.Commitment{}, err
-	}
+func (k Keeper) checkRoot(ctx sdk.Context, msg *types.MsgCommit, index *object.Index) (types.Commitment, error) {
 	checkpoint, err := k.datasets.Checkpoint(ctx, msg.Target)
 	if err != nil {
 		return types.Commitment{}, err
@@ -131,8 +128,8 @@ func (k Keeper) checkOpen(ctx sdk.Context, target datasettypes.Target, span data
 }
 
 // commit completes and stores a checked commitment, and locks its rebuild's fee in
-// provider, which the caller stores.
-func (k Keeper) commit(ctx sdk.Context, provider *types.Provider, account sdk.AccAddress, c *types.Commitment) error {
+// provider, which the caller stores. totals is how many the commitment's index has.
+func (k Keeper) commit(ctx sdk.Context, provider *types.Provider, account sdk.AccAddress, c *types.Commitment, totals int) error {
 	params, err := k.params.Get(ctx)
 	if err != nil {
 		return err
@@ -145,7 +142,7 @@ func (k Keeper) commit(ctx sdk.Context, provider *types.Provider, account sdk.Ac
 	} else if found {
 		return types.ErrAlreadyCommitted.Wrapf("number %d is this provider's on %s", earlier, c.Target.Describe())
 	}
-	c.RebuildFee = params.Fee(datasettypes.RebuildGas(c.Span, c.Entries))
+	c.RebuildFee = params.Fee(datasettypes.RebuildGas(c.Span, c.Entries, totals))
 	if free := provider.Unlocked(); free.LT(c.RebuildFee) {
 		return types.ErrBondTooLow.Wrapf("the commitment locks %s, and %s is free", params.Coin(c.RebuildFee), params.Coin(free))
 	}

@@ -116,7 +116,7 @@ func TestACommitmentLocksItsRebuildFee(t *testing.T) {
 	target := w.Paper(10)
 	first := w.Commit("bob", target, w.Tree(target))
 	locked := w.Provider("bob").Locked.Int64()
-	require.EqualValues(t, 5000*datasettypes.RebuildGas(w.Head(target.Dataset).Open.Span, 10), locked)
+	require.EqualValues(t, 5000*datasettypes.RebuildGas(w.Head(target.Dataset).Open.Span, 10, 0), locked)
 	require.Greater(t, 2*locked, int64(scenario.Bond))
 
 	target.Index = 1

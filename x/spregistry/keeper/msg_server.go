@@ -138,12 +138,16 @@ func (s msgServer) Unjail(ctx context.Context, msg *types.MsgUnjail) (*types.Msg
 func (s msgServer) Commit(goCtx context.Context, msg *types.MsgCommit) (*types.MsgCommitResponse, error) {
 	ctx := sdk.UnwrapSDKContext(goCtx)
 	ctx.GasMeter().ConsumeGas(types.GasPerCommitment, "commitment")
-	c, err := s.k.checkRoot(ctx, msg)
+	index, err := s.k.datasets.Index(ctx, msg.Target)
+	if err != nil {
+		return nil, err
+	}
+	c, err := s.k.checkRoot(ctx, msg, index)
 	if err != nil {
 		return nil, err
 	}
 	err = s.k.changeProvider(ctx, msg.Provider, func(p *types.Provider, account sdk.AccAddress) error {
-		return s.k.commit(ctx, p, account, &c)
+		return s.k.commit(ctx, p, account, &c, index.TotalsCount())
 	})
 	if err != nil {
 		return nil, err

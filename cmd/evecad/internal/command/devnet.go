@@ -65,7 +65,7 @@ Each process has a folder with its log and pid, and one that is killed is starte
 	set.IntVar(&providers, "providers", 1, "number of honest providers")
 	set.IntVar(&watchers, "watchers", 0, "number of validators that have a watcher (default: the fewest that pass a third of the power)")
 	set.StringArrayVar(&options.Cheats, "cheat", nil,
-		"add a dishonest provider, as `MODE:FRACTION`: omit, forge, pad, concentrate, misplace, alter, withhold or lie")
+		"add a dishonest provider, as `MODE:FRACTION`: omit, forge, pad, concentrate, misplace, alter, total, withhold or lie")
 	set.IntVar(&basePort, "base-port", devnet.DefaultBasePort, "the first of the ports; 0 picks free ones")
 	return cmd
 }

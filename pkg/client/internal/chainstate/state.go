@@ -21,11 +21,13 @@ type Dataset struct {
 	Fields      []object.Field
 	// AddedAt holds the first id of each field that was added later.
 	AddedAt []uint64
-	// Indexes holds the field names of each index.
-	Indexes [][]string
+	Indexes []Index
 	// SinceHeight is the first block that a dataset of the chain's history covers. It is 0 in any other.
 	SinceHeight int64
 }
+
+// Index names an index's fields and its totals.
+type Index struct{ Fields, Totals []string }
 
 // DecodeDataset decodes the proven value under a DatasetKey.
 func DecodeDataset(value []byte) (Dataset, error) {
@@ -37,7 +39,7 @@ func DecodeDataset(value []byte) (Dataset, error) {
 		dataset.Fields = append(dataset.Fields, object.Field{Name: field.Name, Type: object.Type(min(uint32(field.Type), 0xff))})
 	}
 	for _, index := range record.Indexes {
-		dataset.Indexes = append(dataset.Indexes, index.Fields)
+		dataset.Indexes = append(dataset.Indexes, Index{index.Fields, index.Totals})
 	}
 	return dataset, err
 }

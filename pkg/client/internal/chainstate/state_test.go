@@ -66,9 +66,10 @@ func TestRecordsDecodeAsTheModulesEncodeThem(t *testing.T) {
 	}
 	dataset := datasettypes.Dataset{
 		Name: "items", Owner: "other1owner", Writers: []string{"other1writer"}, Open: true, Fields: datasettypes.FieldsFrom(fields),
-		Indexes: []datasettypes.Index{{Fields: []string{"n"}}, {Fields: []string{"k", "at"}}},
+		Indexes: []datasettypes.Index{{Fields: []string{"n"}}, {Fields: []string{"k", "at"}, Totals: []string{"n"}}},
 	}
-	require.Equal(t, chainstate.Dataset{Name: "items", Owner: "other1owner", Fields: fields, Indexes: [][]string{{"n"}, {"k", "at"}}}, decoded(t, chainstate.DecodeDataset, &dataset))
+	indexes := []chainstate.Index{{Fields: []string{"n"}}, {Fields: []string{"k", "at"}, Totals: []string{"n"}}}
+	require.Equal(t, chainstate.Dataset{Name: "items", Owner: "other1owner", Fields: fields, Indexes: indexes}, decoded(t, chainstate.DecodeDataset, &dataset))
 
 	span, wantSpan := lateSpan()
 	head := datasettypes.Head{Open: datasettypes.Summary{Span: span}, CheckpointEnd: 7, CheckpointDue: 9}

@@ -46,7 +46,7 @@ Nothing is sent unless every row is good, and the command returns when every row
 Running the same command again finishes an interrupted import, and doubles no row.
 -y skips only the confirmation.`,
 		Example: strings.ReplaceAll(`  APP tx dataset import flights flights.csv --dry-run > flights.schema.json
-  APP tx dataset import flights flights.csv --index delay --index origin,delay --from alice
+  APP tx dataset import flights flights.csv --index delay --index origin,delay --total delay --from alice
   APP tx dataset import logs exports/ --positions topics --lowercase address --from alice
   APP tx dataset import payments latest.xlsx --sheet 2024 --only-new --from alice`, "APP", version.AppName),
 		// Args runs before the root command's hooks, which is when --dry-run must be taken.

@@ -97,7 +97,7 @@ func TestCommands(t *testing.T) {
 		"import": testImport, "dry run": testDryRun, "confirmation": testConfirmation,
 		"reading flags": testReadingFlags, "refusals": testRefusals, "create": testCreate,
 		"several files": testSeveralFiles, "growing export": testGrowingExport, "first release": testFirstRelease, "preview": testPreview,
-		"chain flags": testChainFlags, "added field": testAddedField,
+		"chain flags": testChainFlags, "added field": testAddedField, "totals": testTotals,
 		"new columns": testNewColumns, "zone in header": testZoneInHeader,
 	} {
 		t.Run(name, func(t *testing.T) { test(shell{T: t, node: node}) })
@@ -135,6 +135,23 @@ func testAddedField(s shell) {
 	})
 	s.mustImport("stock", "item,count,shelf\ntea,1,\njam,2,\nrye,3,top\n", "--only-new")
 	require.Equal(s, []string{"tea|1|", "jam|2|", "rye|3|top"}, s.rows("stock"))
+}
+
+func testTotals(s shell) {
+	const file = "shop,Price,n\na,1.5,2\n"
+	require.ErrorContains(s, s.try("sales", file, "--dry-run", "--total", "n").err, "add --index")
+	require.ErrorContains(s, s.try("sales", file, "--dry-run", "--index", "n", "--total", "shop").err, "a total is of a number")
+
+	dry := s.try("sales", file, "--dry-run", "--index", "shop", "--index", "n", "--total", "n", "--total", "price")
+	require.NoError(s, dry.err)
+	require.Contains(s, dry.stderr, "Add the index shop (totals Price,n).")
+	s.mustImport("sales", file, "--schema", s.file(dry.stdout))
+	want := []types.Index{{Fields: []string{"shop"}, Totals: []string{"Price", "n"}}, {Fields: []string{"n"}, Totals: []string{"Price", "n"}}}
+	require.Equal(s, want, s.dataset("sales").Indexes)
+
+	s.mustImport("sales", file, "--index", "shop", "--total", "n,Price")
+	s.mustImport("sales", file, "--index", "shop", "--total", "n")
+	require.Equal(s, append(want, types.Index{Fields: []string{"shop"}, Totals: []string{"n"}}), s.dataset("sales").Indexes)
 }
 
 func testDryRun(s shell) {

@@ -56,7 +56,7 @@ func (r reporter) plan(request importer.Request, p *importer.Plan) error {
 		fmt.Fprintf(r.log, "Add %s, null in the rows that it holds:\n%s", plural(uint64(len(p.NewFields)), "field"), fieldTable(p.NewFields))
 	}
 	for _, index := range p.NewIndexes {
-		fmt.Fprintf(r.log, "Add the index %s.\n", strings.Join(index.Fields, ","))
+		fmt.Fprintf(r.log, "Add the index %s.\n", index.Describe())
 	}
 	if p.Done > 0 && cost.Rows > 0 && !request.OnlyNew {
 		fmt.Fprintf(r.log, "Resume an earlier import of these rows, which appended %s of %s.\n", count(p.Done), count(rows.Len()))
@@ -87,12 +87,12 @@ func (r reporter) alreadyImported(rows *importer.Rows, nextCopy uint64) {
 
 // dryRun prints a schema file.
 func (r reporter) dryRun(rows *importer.Rows, p *importer.Plan) error {
-	file := schemaFile{Indexes: [][]string{}, Cost: newCostReport(p.Cost)}
+	file := schemaFile{Indexes: []schemaIndex{}, Cost: newCostReport(p.Cost)}
 	for _, field := range rows.Schema().Fields() {
 		file.Fields = append(file.Fields, schemaField{field.Name, field.Type.String()})
 	}
 	for _, index := range p.Indexes {
-		file.Indexes = append(file.Indexes, index.Fields)
+		file.Indexes = append(file.Indexes, schemaIndex(index))
 	}
 	fmt.Fprintln(r.log, "This is a dry run: nothing is sent.")
 	encoder := json.NewEncoder(r.out)

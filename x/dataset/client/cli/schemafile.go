@@ -26,7 +26,7 @@ const maxSchemaFileBytes = 1 << 20
 // schemaFile is what --dry-run prints and --schema reads.
 type schemaFile struct {
 	Fields  []schemaField `json:"fields"`
-	Indexes [][]string    `json:"indexes"`
+	Indexes []schemaIndex `json:"indexes"`
 	// Cost is ignored when the file is read.
 	Cost costReport `json:"cost"`
 }
@@ -36,21 +36,42 @@ type schemaField struct {
 	Type string `json:"type"`
 }
 
+// schemaIndex is a list of fields or, for an index with totals, an object with both lists.
+type schemaIndex types.Index
+
+func (x schemaIndex) MarshalJSON() ([]byte, error) {
+	if len(x.Totals) == 0 {
+		return json.Marshal(x.Fields)
+	}
+	return json.Marshal(types.Index(x))
+}
+
+func (x *schemaIndex) UnmarshalJSON(text []byte) error {
+	if !bytes.HasPrefix(text, []byte("{")) {
+		return json.Unmarshal(text, &x.Fields)
+	}
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder.DisallowUnknownFields()
+	return decoder.Decode((*types.Index)(x))
+}
+
 // savedSchema is a schemaFile that has been read. It is empty without --schema.
 type savedSchema struct {
 	fields  []object.Field
-	indexes [][]string
+	indexes []schemaIndex
 }
 
 // schemaFlags are the flags that import and create share.
 type schemaFlags struct {
 	schemaPath string
 	indexes    []string
+	totals     []string
 }
 
 func (s *schemaFlags) register(set *pflag.FlagSet) {
 	set.StringVar(&s.schemaPath, "schema", "", "take the fields and indexes from this `FILE`, as import --dry-run prints it")
 	set.StringArrayVar(&s.indexes, "index", nil, "index the dataset by `FIELD[,FIELD...]` (repeatable)")
+	set.StringArrayVar(&s.totals, "total", nil, "have each of those indexes prove sums, averages and extremes of this number `FIELD` without its rows (repeatable)")
 }
 
 func (s *schemaFlags) readSchemaFile() (savedSchema, error) {
@@ -126,26 +147,37 @@ func withSchema(options ingest.Options, saved savedSchema, existing *types.Query
 	return options, nil
 }
 
-// resolveIndexes returns the indexes of the schema file and the flags, each once.
+// resolveIndexes returns the indexes of the schema file and the flags, each once and with the flags' totals.
 func (s *schemaFlags) resolveIndexes(schema *object.Schema, saved savedSchema) ([]types.Index, error) {
-	lists := slices.Clone(saved.indexes)
+	named := slices.Clone(saved.indexes)
 	for _, text := range s.indexes {
 		names, err := splitIndex(schema, text)
 		if err != nil {
 			return nil, fmt.Errorf("--index %q: %w", text, err)
 		}
-		lists = append(lists, names)
+		named = append(named, schemaIndex{Fields: names})
+	}
+	var totals []string
+	for _, text := range s.totals {
+		names, err := splitIndex(schema, text)
+		if err != nil {
+			return nil, fmt.Errorf("--total %q: %w", text, err)
+		}
+		totals = append(totals, names...)
+	}
+	if len(totals) > 0 && len(named) == 0 {
+		return nil, errors.New("--total belongs to an index: add --index with the fields that queries filter or group by")
 	}
 	var indexes []types.Index
-	for _, names := range lists {
-		for i, name := range names {
-			names[i] = exactName(schema, name)
+	for _, x := range named {
+		index := types.Index{Fields: exactNames(schema, x.Fields), Totals: exactNames(schema, slices.Concat(x.Totals, totals))}
+		slices.Sort(index.Totals)
+		index.Totals = slices.Compact(index.Totals)
+		if _, err := schema.NewIndexWithTotals(index.Fields, index.Totals); err != nil {
+			return nil, fmt.Errorf("index %q: %w; the fields are %s", index.Describe(), err, describeFields(schema.Fields()))
 		}
-		if _, err := schema.NewIndex(names...); err != nil {
-			return nil, fmt.Errorf("index %q: %w; the fields are %s", strings.Join(names, ","), err, describeFields(schema.Fields()))
-		}
-		if !slices.ContainsFunc(indexes, func(x types.Index) bool { return slices.Equal(x.Fields, names) }) {
-			indexes = append(indexes, types.Index{Fields: names})
+		if !slices.ContainsFunc(indexes, index.Same) {
+			indexes = append(indexes, index)
 		}
 	}
 	return indexes, nil
@@ -161,11 +193,14 @@ func splitIndex(schema *object.Schema, text string) ([]string, error) {
 	return reader.Read()
 }
 
-// exactName ignores case where only one field can be meant.
-func exactName(schema *object.Schema, name string) string {
-	matches := slices.DeleteFunc(schema.Fields(), func(f object.Field) bool { return !strings.EqualFold(f.Name, name) })
-	if _, exact := schema.Column(name); !exact && len(matches) == 1 {
-		return matches[0].Name
+// exactNames spells names as the schema does. It ignores case where only one field can be meant.
+func exactNames(schema *object.Schema, names []string) (spelt []string) {
+	for _, name := range names {
+		matches := slices.DeleteFunc(schema.Fields(), func(f object.Field) bool { return !strings.EqualFold(f.Name, name) })
+		if _, exact := schema.Column(name); !exact && len(matches) == 1 {
+			name = matches[0].Name
+		}
+		spelt = append(spelt, name)
 	}
-	return name
+	return spelt
 }

@@ -97,7 +97,7 @@ func newPlan(request Request, state chainState, sender string, factory tx.Factor
 	}
 	had := len(p.dataset.Indexes)
 	for _, index := range request.Indexes {
-		if !slices.ContainsFunc(p.dataset.Indexes, func(x types.Index) bool { return slices.Equal(x.Fields, index.Fields) }) {
+		if !p.dataset.HasIndex(index) {
 			p.dataset.Indexes = append(p.dataset.Indexes, index)
 			p.Cost.Burned = p.Cost.Burned.Add(state.params.IndexFee...)
 		}
@@ -202,7 +202,7 @@ func (p *Plan) setup() []sdk.Msg {
 		msgs = append(msgs, &types.MsgAddFields{Owner: d.Owner, Dataset: d.Name, Fields: types.FieldsFrom(p.NewFields)})
 	}
 	for _, index := range p.NewIndexes {
-		msgs = append(msgs, &types.MsgAddIndex{Owner: d.Owner, Dataset: d.Name, Fields: index.Fields})
+		msgs = append(msgs, &types.MsgAddIndex{Owner: d.Owner, Dataset: d.Name, Fields: index.Fields, Totals: index.Totals})
 	}
 	return msgs
 }

@@ -105,15 +105,24 @@ export declare type Field = Message<"eveca.dataset.v1.Field"> & {
 export declare const FieldSchema: GenMessage<Field>;
 
 /**
- * Index names one to four fields or stamps, in key order.
+ * Index is identified by its fields and its totals.
  *
  * @generated from message eveca.dataset.v1.Index
  */
 export declare type Index = Message<"eveca.dataset.v1.Index"> & {
   /**
+   * fields names one to four fields or stamps, in key order.
+   *
    * @generated from field: repeated string fields = 1;
    */
   fields: string[];
+
+  /**
+   * totals names up to four number fields whose sums and extremes the index proves. Their order does not matter.
+   *
+   * @generated from field: repeated string totals = 2;
+   */
+  totals: string[];
 };
 
 /**

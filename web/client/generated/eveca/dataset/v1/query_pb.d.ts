@@ -340,6 +340,55 @@ export declare type QueryObjectsResponse = Message<"eveca.dataset.v1.QueryObject
 export declare const QueryObjectsResponseSchema: GenMessage<QueryObjectsResponse>;
 
 /**
+ * @generated from message eveca.dataset.v1.QueryRunningHashRequest
+ */
+export declare type QueryRunningHashRequest = Message<"eveca.dataset.v1.QueryRunningHashRequest"> & {
+  /**
+   * @generated from field: string dataset = 1;
+   */
+  dataset: string;
+
+  /**
+   * @generated from field: uint64 id = 2;
+   */
+  id: bigint;
+};
+
+/**
+ * Describes the message eveca.dataset.v1.QueryRunningHashRequest.
+ * Use `create(QueryRunningHashRequestSchema)` to create a new message.
+ */
+export declare const QueryRunningHashRequestSchema: GenMessage<QueryRunningHashRequest>;
+
+/**
+ * QueryRunningHashResponse depends on the node's object log, so nodes may differ. It is empty
+ * if the log does not have the object's segment in memory.
+ *
+ * @generated from message eveca.dataset.v1.QueryRunningHashResponse
+ */
+export declare type QueryRunningHashResponse = Message<"eveca.dataset.v1.QueryRunningHashResponse"> & {
+  /**
+   * id is in the same segment as the id that was asked for, and not above it.
+   *
+   * @generated from field: uint64 id = 1;
+   */
+  id: bigint;
+
+  /**
+   * running_hash is that of the objects before id.
+   *
+   * @generated from field: bytes running_hash = 2;
+   */
+  runningHash: Uint8Array;
+};
+
+/**
+ * Describes the message eveca.dataset.v1.QueryRunningHashResponse.
+ * Use `create(QueryRunningHashResponseSchema)` to create a new message.
+ */
+export declare const QueryRunningHashResponseSchema: GenMessage<QueryRunningHashResponse>;
+
+/**
  * @generated from message eveca.dataset.v1.QueryImportProgressRequest
  */
 export declare type QueryImportProgressRequest = Message<"eveca.dataset.v1.QueryImportProgressRequest"> & {
@@ -448,6 +497,17 @@ export declare const Query: GenService<{
     methodKind: "unary";
     input: typeof QueryObjectsRequestSchema;
     output: typeof QueryObjectsResponseSchema;
+  },
+  /**
+   * RunningHash returns the running hash at an id or shortly before it, from which a client
+   * can check a run of objects without fetching their whole segment.
+   *
+   * @generated from rpc eveca.dataset.v1.Query.RunningHash
+   */
+  runningHash: {
+    methodKind: "unary";
+    input: typeof QueryRunningHashRequestSchema;
+    output: typeof QueryRunningHashResponseSchema;
   },
   /**
    * ImportProgress returns how many rows of an import have been appended.

@@ -205,9 +205,16 @@ export declare type MsgAddIndex = Message<"eveca.dataset.v1.MsgAddIndex"> & {
   dataset: string;
 
   /**
+   * fields and totals are as in Index.
+   *
    * @generated from field: repeated string fields = 3;
    */
   fields: string[];
+
+  /**
+   * @generated from field: repeated string totals = 4;
+   */
+  totals: string[];
 };
 
 /**

@@ -326,6 +326,150 @@ func (m *CountRequest) GetRanges() []*Range {
 	return nil
 }
 
+// Grouping says how to divide entries into groups. An empty one makes them one group.
+type Grouping struct {
+	// fields is how many of the index's first fields the entries of a group have in common.
+	Fields uint32 `protobuf:"varint,1,opt,name=fields,proto3" json:"fields,omitempty"`
+	// One of bucket_seconds and bucket_months may divide those groups further by the next field,
+	// which is a time. Buckets follow one another in UTC from the start of the year 1.
+	BucketSeconds uint32 `protobuf:"varint,2,opt,name=bucket_seconds,json=bucketSeconds,proto3" json:"bucket_seconds,omitempty"`
+	BucketMonths  uint32 `protobuf:"varint,3,opt,name=bucket_months,json=bucketMonths,proto3" json:"bucket_months,omitempty"`
+	// totals asks for each group's totals beside its count.
+	Totals bool `protobuf:"varint,4,opt,name=totals,proto3" json:"totals,omitempty"`
+}
+
+func (m *Grouping) Reset()         { *m = Grouping{} }
+func (m *Grouping) String() string { return proto.CompactTextString(m) }
+func (*Grouping) ProtoMessage()    {}
+func (*Grouping) Descriptor() ([]byte, []int) {
+	return fileDescriptor_9e7dc14235b2c0a9, []int{5}
+}
+func (m *Grouping) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *Grouping) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_Grouping.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *Grouping) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_Grouping.Merge(m, src)
+}
+func (m *Grouping) XXX_Size() int {
+	return m.Size()
+}
+func (m *Grouping) XXX_DiscardUnknown() {
+	xxx_messageInfo_Grouping.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_Grouping proto.InternalMessageInfo
+
+func (m *Grouping) GetFields() uint32 {
+	if m != nil {
+		return m.Fields
+	}
+	return 0
+}
+
+func (m *Grouping) GetBucketSeconds() uint32 {
+	if m != nil {
+		return m.BucketSeconds
+	}
+	return 0
+}
+
+func (m *Grouping) GetBucketMonths() uint32 {
+	if m != nil {
+		return m.BucketMonths
+	}
+	return 0
+}
+
+func (m *Grouping) GetTotals() bool {
+	if m != nil {
+		return m.Totals
+	}
+	return false
+}
+
+type GroupsRequest struct {
+	Tree *Tree `protobuf:"bytes,1,opt,name=tree,proto3" json:"tree,omitempty"`
+	// ranges ascend and do not overlap.
+	Ranges   []*Range  `protobuf:"bytes,2,rep,name=ranges,proto3" json:"ranges,omitempty"`
+	Grouping *Grouping `protobuf:"bytes,3,opt,name=grouping,proto3" json:"grouping,omitempty"`
+	// max_proof_bytes, if set, asks for a smaller page than the provider's own limits allow.
+	// A page is never empty while entries remain, even if that takes it past this size.
+	MaxProofBytes uint32 `protobuf:"varint,4,opt,name=max_proof_bytes,json=maxProofBytes,proto3" json:"max_proof_bytes,omitempty"`
+}
+
+func (m *GroupsRequest) Reset()         { *m = GroupsRequest{} }
+func (m *GroupsRequest) String() string { return proto.CompactTextString(m) }
+func (*GroupsRequest) ProtoMessage()    {}
+func (*GroupsRequest) Descriptor() ([]byte, []int) {
+	return fileDescriptor_9e7dc14235b2c0a9, []int{6}
+}
+func (m *GroupsRequest) XXX_Unmarshal(b []byte) error {
+	return m.Unmarshal(b)
+}
+func (m *GroupsRequest) XXX_Marshal(b []byte, deterministic bool) ([]byte, error) {
+	if deterministic {
+		return xxx_messageInfo_GroupsRequest.Marshal(b, m, deterministic)
+	} else {
+		b = b[:cap(b)]
+		n, err := m.MarshalToSizedBuffer(b)
+		if err != nil {
+			return nil, err
+		}
+		return b[:n], nil
+	}
+}
+func (m *GroupsRequest) XXX_Merge(src proto.Message) {
+	xxx_messageInfo_GroupsRequest.Merge(m, src)
+}
+func (m *GroupsRequest) XXX_Size() int {
+	return m.Size()
+}
+func (m *GroupsRequest) XXX_DiscardUnknown() {
+	xxx_messageInfo_GroupsRequest.DiscardUnknown(m)
+}
+
+var xxx_messageInfo_GroupsRequest proto.InternalMessageInfo
+
+func (m *GroupsRequest) GetTree() *Tree {
+	if m != nil {
+		return m.Tree
+	}
+	return nil
+}
+
+func (m *GroupsRequest) GetRanges() []*Range {
+	if m != nil {
+		return m.Ranges
+	}
+	return nil
+}
+
+func (m *GroupsRequest) GetGrouping() *Grouping {
+	if m != nil {
+		return m.Grouping
+	}
+	return nil
+}
+
+func (m *GroupsRequest) GetMaxProofBytes() uint32 {
+	if m != nil {
+		return m.MaxProofBytes
+	}
+	return 0
+}
+
 type BatchRequest struct {
 	// items holds from one to limits.max_batch_items requests. Each item that is answered counts
 	// as one request against the provider's limit on a client's rate.
@@ -339,7 +483,7 @@ func (m *BatchRequest) Reset()         { *m = BatchRequest{} }
 func (m *BatchRequest) String() string { return proto.CompactTextString(m) }
 func (*BatchRequest) ProtoMessage()    {}
 func (*BatchRequest) Descriptor() ([]byte, []int) {
-	return fileDescriptor_9e7dc14235b2c0a9, []int{5}
+	return fileDescriptor_9e7dc14235b2c0a9, []int{7}
 }
 func (m *BatchRequest) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -384,15 +528,16 @@ func (m *BatchRequest) GetMaxResponseBytes() uint64 {
 
 // BatchItem is one request of a batch. Exactly one of its fields is set.
 type BatchItem struct {
-	Prove *ProveRequest `protobuf:"bytes,1,opt,name=prove,proto3" json:"prove,omitempty"`
-	Count *CountRequest `protobuf:"bytes,2,opt,name=count,proto3" json:"count,omitempty"`
+	Prove  *ProveRequest  `protobuf:"bytes,1,opt,name=prove,proto3" json:"prove,omitempty"`
+	Count  *CountRequest  `protobuf:"bytes,2,opt,name=count,proto3" json:"count,omitempty"`
+	Groups *GroupsRequest `protobuf:"bytes,3,opt,name=groups,proto3" json:"groups,omitempty"`
 }
 
 func (m *BatchItem) Reset()         { *m = BatchItem{} }
 func (m *BatchItem) String() string { return proto.CompactTextString(m) }
 func (*BatchItem) ProtoMessage()    {}
 func (*BatchItem) Descriptor() ([]byte, []int) {
-	return fileDescriptor_9e7dc14235b2c0a9, []int{6}
+	return fileDescriptor_9e7dc14235b2c0a9, []int{8}
 }
 func (m *BatchItem) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -435,6 +580,13 @@ func (m *BatchItem) GetCount() *CountRequest {
 	return nil
 }
 
+func (m *BatchItem) GetGroups() *GroupsRequest {
+	if m != nil {
+		return m.Groups
+	}
+	return nil
+}
+
 type BatchResponse struct {
 	// results answers the first items, in order, and always at least one. The provider stops early
 	// when the response is full or has taken about a second. Send the other items again.
@@ -445,7 +597,7 @@ func (m *BatchResponse) Reset()         { *m = BatchResponse{} }
 func (m *BatchResponse) String() string { return proto.CompactTextString(m) }
 func (*BatchResponse) ProtoMessage()    {}
 func (*BatchResponse) Descriptor() ([]byte, []int) {
-	return fileDescriptor_9e7dc14235b2c0a9, []int{7}
+	return fileDescriptor_9e7dc14235b2c0a9, []int{9}
 }
 func (m *BatchResponse) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -487,7 +639,7 @@ type BatchResult struct {
 	// cut is as in ProveResponse. A page also ends where the batch's response is full.
 	Cut *Position `protobuf:"bytes,2,opt,name=cut,proto3" json:"cut,omitempty"`
 	// code is 0 beside a proof. Otherwise code and message are the gRPC status with which
-	// Prove or Count would have failed.
+	// Prove, Count or Groups would have failed.
 	Code    uint32 `protobuf:"varint,3,opt,name=code,proto3" json:"code,omitempty"`
 	Message string `protobuf:"bytes,4,opt,name=message,proto3" json:"message,omitempty"`
 }
@@ -496,7 +648,7 @@ func (m *BatchResult) Reset()         { *m = BatchResult{} }
 func (m *BatchResult) String() string { return proto.CompactTextString(m) }
 func (*BatchResult) ProtoMessage()    {}
 func (*BatchResult) Descriptor() ([]byte, []int) {
-	return fileDescriptor_9e7dc14235b2c0a9, []int{8}
+	return fileDescriptor_9e7dc14235b2c0a9, []int{10}
 }
 func (m *BatchResult) XXX_Unmarshal(b []byte) error {
 	return m.Unmarshal(b)
@@ -554,47 +706,56 @@ func (m *BatchResult) GetMessage() string {
 }
 
 var fileDescriptor_9e7dc14235b2c0a9 = []byte{
-	// 638 bytes of a gzipped FileDescriptorProto
-	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xbc, 0x54, 0xcd, 0x6e, 0xd3, 0x4a,
-	0x14, 0xae, 0x1d, 0xa7, 0x3f, 0x27, 0xc9, 0x55, 0x3b, 0xf7, 0x5e, 0xb0, 0x04, 0xb8, 0x91, 0x57,
-	0x91, 0x28, 0x31, 0x2e, 0x42, 0x42, 0x61, 0x17, 0x54, 0xa1, 0x22, 0x21, 0x59, 0x23, 0x54, 0x21,
-	0x54, 0xa9, 0x38, 0xf6, 0x21, 0x1d, 0xb5, 0xf6, 0x98, 0x99, 0x49, 0x94, 0xee, 0x78, 0x04, 0x9e,
-	0x81, 0x25, 0x0b, 0x9e, 0x03, 0xb1, 0xea, 0x92, 0x25, 0x4a, 0x77, 0xac, 0x78, 0x04, 0x34, 0x63,
-	0xbb, 0x8a, 0x94, 0x20, 0x58, 0xb1, 0x3b, 0xe7, 0x9b, 0x6f, 0xbe, 0xf3, 0x33, 0x67, 0x0e, 0x74,
-	0x71, 0x8a, 0x49, 0x1c, 0x14, 0x82, 0x4f, 0x59, 0x8a, 0x22, 0x98, 0x86, 0xd7, 0x76, 0xbf, 0x10,
-	0x5c, 0x71, 0xb2, 0x63, 0x18, 0xfd, 0x6b, 0x74, 0x1a, 0xfa, 0xaf, 0xc1, 0x79, 0x21, 0x10, 0x89,
-	0x0b, 0x1b, 0x69, 0xac, 0x62, 0x89, 0xca, 0xb5, 0xba, 0x56, 0x6f, 0x8b, 0xd6, 0x2e, 0xf9, 0x0f,
-	0x9a, 0x2c, 0x4f, 0x71, 0xe6, 0xda, 0x5d, 0xab, 0xd7, 0xa1, 0xa5, 0x43, 0xb6, 0xa1, 0x81, 0x79,
-	0xea, 0x36, 0xba, 0x56, 0xcf, 0xa1, 0xda, 0x24, 0x37, 0x60, 0x3d, 0x65, 0x63, 0x94, 0xca, 0x75,
-	0xba, 0x56, 0xaf, 0x4d, 0x2b, 0xcf, 0xdf, 0x83, 0xcd, 0x88, 0x4b, 0xa6, 0x18, 0xcf, 0xf5, 0xad,
-	0x33, 0xbc, 0x30, 0x11, 0xda, 0x54, 0x9b, 0xe4, 0x1f, 0xb0, 0x59, 0x6a, 0xa4, 0x1d, 0x6a, 0xb3,
-	0xd4, 0x3f, 0x83, 0x26, 0x8d, 0xf3, 0x31, 0x92, 0x10, 0x9a, 0x52, 0xc5, 0xa2, 0x4c, 0xa7, 0xb5,
-	0x7f, 0xab, 0xbf, 0x94, 0x7b, 0xbf, 0x96, 0xa5, 0x25, 0x93, 0x04, 0xe0, 0x48, 0xc5, 0x0b, 0xa3,
-	0xf6, 0x9b, 0x1b, 0x86, 0xe8, 0x7f, 0xb2, 0xa0, 0x1d, 0x09, 0x3e, 0x45, 0x8a, 0x6f, 0x27, 0x28,
-	0x15, 0xb9, 0x0b, 0x8e, 0x12, 0x88, 0x55, 0xcc, 0x9b, 0x2b, 0x14, 0x74, 0xb3, 0xa8, 0x21, 0x91,
-	0xfb, 0xb0, 0x2e, 0x74, 0xaa, 0xd2, 0xb5, 0xbb, 0x8d, 0x5e, 0x6b, 0xdf, 0x5d, 0x41, 0x37, 0xb5,
-	0xd0, 0x8a, 0x47, 0x76, 0xa1, 0x95, 0xc5, 0xb3, 0x13, 0xcc, 0x95, 0x60, 0x28, 0x4d, 0xf3, 0x3a,
-	0x14, 0xb2, 0x78, 0x76, 0x50, 0x22, 0xc4, 0x03, 0x48, 0x51, 0x26, 0x98, 0xa7, 0x2c, 0x1f, 0x9b,
-	0x3e, 0x6e, 0xd2, 0x05, 0xc4, 0xcf, 0xa0, 0xfd, 0x84, 0x4f, 0x72, 0xf5, 0x77, 0xf2, 0xf5, 0x0b,
-	0x68, 0x0f, 0x63, 0x95, 0x9c, 0xd6, 0xe1, 0xf6, 0xa1, 0xc9, 0x14, 0x66, 0xd2, 0xb5, 0x8c, 0xc0,
-	0xed, 0x15, 0x02, 0x86, 0x7f, 0xa8, 0x30, 0xa3, 0x25, 0x95, 0xec, 0x01, 0xd1, 0x35, 0x0b, 0x94,
-	0x05, 0xcf, 0x25, 0x9e, 0x8c, 0x2e, 0x94, 0xc9, 0x40, 0x3f, 0xf8, 0x76, 0x16, 0xcf, 0x68, 0x75,
-	0x30, 0xd4, 0xb8, 0x7f, 0x01, 0x5b, 0xd7, 0x0a, 0xe4, 0x21, 0x34, 0xb5, 0x74, 0x5d, 0xde, 0xee,
-	0xaa, 0x07, 0x5d, 0x78, 0x3d, 0x5a, 0xb2, 0xf5, 0xb5, 0x44, 0x37, 0xa9, 0x9a, 0x83, 0x55, 0xd7,
-	0x16, 0x9b, 0x48, 0x4b, 0xb6, 0x7f, 0x08, 0x9d, 0xaa, 0xd8, 0x32, 0x21, 0xf2, 0x08, 0x36, 0x04,
-	0xca, 0xc9, 0xb9, 0xaa, 0xeb, 0xf5, 0x7e, 0x55, 0x2f, 0x35, 0x34, 0x5a, 0xd3, 0xfd, 0x77, 0x16,
-	0xb4, 0x16, 0x0e, 0xf4, 0x17, 0x2a, 0x04, 0xe7, 0x6f, 0xaa, 0xc1, 0x2f, 0x1d, 0x72, 0x0f, 0x1a,
-	0xc9, 0x44, 0xfd, 0xc9, 0xb4, 0x6a, 0x1e, 0x21, 0xe0, 0x24, 0x3c, 0xc5, 0x6a, 0x6a, 0x8c, 0xad,
-	0x7f, 0x6d, 0x86, 0x52, 0xc6, 0x63, 0x34, 0xc3, 0xb2, 0x45, 0x6b, 0x77, 0xf8, 0xc3, 0xfa, 0x3c,
-	0xf7, 0xac, 0xcb, 0xb9, 0x67, 0x7d, 0x9b, 0x7b, 0xd6, 0xfb, 0x2b, 0x6f, 0xed, 0xf2, 0xca, 0x5b,
-	0xfb, 0x7a, 0xe5, 0xad, 0xc1, 0xff, 0x09, 0xcf, 0x96, 0xa3, 0x0d, 0x3b, 0x51, 0xe5, 0x44, 0x7a,
-	0x57, 0x44, 0xd6, 0xab, 0x67, 0x63, 0xa6, 0x4e, 0x27, 0xa3, 0x7e, 0xc2, 0xb3, 0xa0, 0x5c, 0x2d,
-	0xd5, 0x82, 0x39, 0x1b, 0x07, 0xc9, 0x39, 0xc3, 0x5c, 0x05, 0x2c, 0x57, 0x28, 0xf2, 0xf8, 0x3c,
-	0x28, 0x46, 0xc1, 0xd2, 0xf6, 0x79, 0x5c, 0xdb, 0xd3, 0xf0, 0x83, 0xdd, 0x38, 0x88, 0x5e, 0x7e,
-	0xb4, 0x77, 0x0e, 0x4c, 0xd8, 0x3a, 0x52, 0xff, 0x28, 0xfc, 0x52, 0x61, 0xc7, 0x35, 0x76, 0x7c,
-	0x14, 0xce, 0xed, 0x3b, 0x4b, 0xd8, 0xf1, 0xd3, 0x68, 0xf8, 0x1c, 0x55, 0xac, 0xb7, 0xd2, 0x77,
-	0xfb, 0x5f, 0x73, 0x3e, 0x18, 0xd4, 0x84, 0xc1, 0xe0, 0x28, 0x1c, 0xad, 0x9b, 0x25, 0xf7, 0xe0,
-	0x67, 0x00, 0x00, 0x00, 0xff, 0xff, 0x6d, 0xc3, 0x10, 0xe9, 0x08, 0x05, 0x00, 0x00,
+	// 770 bytes of a gzipped FileDescriptorProto
+	0x1f, 0x8b, 0x08, 0x00, 0x00, 0x00, 0x00, 0x00, 0x02, 0xff, 0xbc, 0x55, 0x4b, 0x6f, 0xeb, 0x44,
+	0x14, 0xae, 0x9d, 0xc7, 0x4d, 0x4f, 0xe2, 0xcb, 0xbd, 0xc3, 0x2b, 0x12, 0xe0, 0x46, 0x46, 0xa0,
+	0x48, 0x94, 0x98, 0x14, 0x21, 0xaa, 0xb0, 0x0b, 0xaa, 0xaa, 0x22, 0x55, 0xb2, 0x06, 0x54, 0x21,
+	0x54, 0x29, 0x38, 0xf6, 0xa9, 0x6b, 0x25, 0xf6, 0x18, 0xcf, 0x24, 0x4a, 0x77, 0xac, 0x58, 0xf3,
+	0x1b, 0x58, 0xb2, 0x60, 0xc3, 0x9f, 0x40, 0x6c, 0xe8, 0x92, 0x25, 0x4a, 0x77, 0xac, 0xf8, 0x09,
+	0x68, 0x1e, 0x8e, 0x22, 0x25, 0x15, 0xac, 0xba, 0x9b, 0xf3, 0xcd, 0x37, 0xe7, 0xf1, 0x9d, 0x99,
+	0x33, 0xd0, 0xc3, 0x25, 0x46, 0xa1, 0x5f, 0x94, 0x6c, 0x99, 0xc6, 0x58, 0xfa, 0xcb, 0xe1, 0x66,
+	0x3d, 0x28, 0x4a, 0x26, 0x18, 0x79, 0xa9, 0x18, 0x83, 0x0d, 0xba, 0x1c, 0x7a, 0xdf, 0x42, 0xfd,
+	0xab, 0x12, 0x91, 0x74, 0xe1, 0x59, 0x1c, 0x8a, 0x90, 0xa3, 0xe8, 0x5a, 0x3d, 0xab, 0x7f, 0x48,
+	0x2b, 0x93, 0xbc, 0x06, 0x8d, 0x34, 0x8f, 0x71, 0xd5, 0xb5, 0x7b, 0x56, 0xdf, 0xa1, 0xda, 0x20,
+	0x2f, 0xa0, 0x86, 0x79, 0xdc, 0xad, 0xf5, 0xac, 0x7e, 0x9d, 0xca, 0x25, 0x79, 0x03, 0x9a, 0x71,
+	0x9a, 0x20, 0x17, 0xdd, 0x7a, 0xcf, 0xea, 0x77, 0xa8, 0xb1, 0xbc, 0x63, 0x68, 0x05, 0x8c, 0xa7,
+	0x22, 0x65, 0xb9, 0x3c, 0x35, 0xc3, 0x3b, 0x15, 0xa1, 0x43, 0xe5, 0x92, 0x3c, 0x07, 0x3b, 0x8d,
+	0x95, 0xeb, 0x3a, 0xb5, 0xd3, 0xd8, 0x9b, 0x41, 0x83, 0x86, 0x79, 0x82, 0x64, 0x08, 0x0d, 0x2e,
+	0xc2, 0x52, 0xa7, 0xd3, 0x3e, 0x79, 0x6b, 0xb0, 0x93, 0xfb, 0xa0, 0x72, 0x4b, 0x35, 0x93, 0xf8,
+	0x50, 0xe7, 0x82, 0x15, 0xca, 0xdb, 0x7f, 0x9c, 0x50, 0x44, 0xef, 0x17, 0x0b, 0x3a, 0x41, 0xc9,
+	0x96, 0x48, 0xf1, 0xbb, 0x05, 0x72, 0x41, 0x3e, 0x80, 0xba, 0x28, 0x11, 0x4d, 0xcc, 0x37, 0xf7,
+	0x78, 0x90, 0x62, 0x51, 0x45, 0x22, 0x1f, 0x41, 0xb3, 0x94, 0xa9, 0xf2, 0xae, 0xdd, 0xab, 0xf5,
+	0xdb, 0x27, 0xdd, 0x3d, 0x74, 0x55, 0x0b, 0x35, 0x3c, 0x72, 0x04, 0xed, 0x2c, 0x5c, 0x4d, 0x30,
+	0x17, 0x65, 0x8a, 0x5c, 0x89, 0xe7, 0x50, 0xc8, 0xc2, 0xd5, 0x99, 0x46, 0x88, 0x0b, 0x10, 0x23,
+	0x8f, 0x30, 0x8f, 0xd3, 0x3c, 0x51, 0x3a, 0xb6, 0xe8, 0x16, 0xe2, 0x65, 0xd0, 0xf9, 0x9c, 0x2d,
+	0x72, 0xf1, 0x34, 0xf9, 0x7a, 0x3f, 0x58, 0xd0, 0x3a, 0x2f, 0xd9, 0xa2, 0x48, 0xf3, 0x44, 0xf6,
+	0xf7, 0x26, 0xc5, 0x79, 0xcc, 0x55, 0x34, 0x87, 0x1a, 0x8b, 0xbc, 0x07, 0xcf, 0xa7, 0x8b, 0x68,
+	0x86, 0x62, 0xc2, 0x31, 0x62, 0x79, 0xcc, 0xcd, 0x45, 0x71, 0x34, 0xfa, 0xa5, 0x06, 0xc9, 0xbb,
+	0x60, 0x80, 0x49, 0xc6, 0x72, 0x71, 0x5b, 0x55, 0xdf, 0xd1, 0xe0, 0xa5, 0xc2, 0x64, 0x0c, 0xc1,
+	0x44, 0x38, 0xe7, 0xa6, 0x76, 0x63, 0x79, 0x7f, 0x58, 0xe0, 0xa8, 0x44, 0xf8, 0x13, 0x75, 0xea,
+	0x53, 0x68, 0x25, 0xa6, 0x70, 0x95, 0xe8, 0xfe, 0xeb, 0x54, 0x69, 0x43, 0x37, 0x64, 0xf2, 0x3e,
+	0xbc, 0x22, 0x5b, 0x5c, 0x94, 0x8c, 0xdd, 0x4c, 0xa6, 0x77, 0x02, 0x75, 0x29, 0x0e, 0x75, 0xb2,
+	0x70, 0x15, 0x48, 0x74, 0x2c, 0x41, 0xaf, 0x80, 0xce, 0x38, 0x14, 0xd1, 0x6d, 0x55, 0xcf, 0x09,
+	0x34, 0x52, 0x81, 0x99, 0x14, 0x57, 0x66, 0xf8, 0xf6, 0x9e, 0x68, 0x8a, 0x7f, 0x21, 0x30, 0xa3,
+	0x9a, 0x4a, 0x8e, 0x81, 0xc8, 0x58, 0x25, 0xf2, 0x82, 0xe5, 0x1c, 0x4d, 0x38, 0xfd, 0x96, 0x5e,
+	0x64, 0xe1, 0x8a, 0x9a, 0x0d, 0x1d, 0xf1, 0x57, 0x0b, 0x0e, 0x37, 0x2e, 0xc8, 0x27, 0xd0, 0x90,
+	0xbe, 0x2b, 0x01, 0x8f, 0xf6, 0x3d, 0x96, 0xad, 0x97, 0x41, 0x35, 0x5b, 0x1e, 0x8b, 0xe4, 0x05,
+	0x34, 0x6f, 0x6c, 0xdf, 0xb1, 0xed, 0x0b, 0x4a, 0x35, 0x9b, 0x9c, 0x42, 0x53, 0x29, 0xc4, 0x8d,
+	0x98, 0xbd, 0xc7, 0xc4, 0xac, 0xfa, 0x4b, 0x0d, 0xdf, 0xbb, 0x00, 0xc7, 0xe8, 0xa4, 0x6b, 0x21,
+	0xa7, 0xf0, 0xac, 0x44, 0xbe, 0x98, 0x8b, 0x4a, 0x2a, 0xf7, 0x31, 0xa9, 0xa8, 0xa2, 0xd1, 0x8a,
+	0xee, 0x7d, 0x6f, 0x41, 0x7b, 0x6b, 0x43, 0x0e, 0x36, 0xd5, 0x26, 0x33, 0x8e, 0xb4, 0x41, 0x3e,
+	0x84, 0x5a, 0xb4, 0x10, 0xff, 0x67, 0x86, 0x48, 0x1e, 0x21, 0x50, 0x8f, 0x58, 0x8c, 0xe6, 0x36,
+	0xab, 0xb5, 0x9c, 0xa5, 0x19, 0x72, 0x1e, 0x26, 0xa8, 0x7a, 0x7f, 0x48, 0x2b, 0x73, 0xfc, 0x8f,
+	0xf5, 0xdb, 0xda, 0xb5, 0xee, 0xd7, 0xae, 0xf5, 0xd7, 0xda, 0xb5, 0x7e, 0x7c, 0x70, 0x0f, 0xee,
+	0x1f, 0xdc, 0x83, 0x3f, 0x1f, 0xdc, 0x03, 0x78, 0x3d, 0x62, 0xd9, 0x6e, 0xb4, 0xb1, 0x13, 0x18,
+	0x23, 0x90, 0x13, 0x3c, 0xb0, 0xbe, 0xf9, 0x22, 0x49, 0xc5, 0xed, 0x62, 0x3a, 0x88, 0x58, 0xe6,
+	0xeb, 0x81, 0x6f, 0xc6, 0xfe, 0x2c, 0xf1, 0xa3, 0x79, 0x8a, 0xb9, 0xf0, 0xd3, 0x5c, 0x60, 0x99,
+	0x87, 0x73, 0xbf, 0x98, 0xfa, 0x3b, 0x7f, 0xc2, 0x67, 0xd5, 0x7a, 0x39, 0xfc, 0xc9, 0xae, 0x9d,
+	0x05, 0x5f, 0xff, 0x6c, 0xbf, 0x3c, 0x53, 0x61, 0xab, 0x48, 0x83, 0xab, 0xe1, 0xef, 0x06, 0xbb,
+	0xae, 0xb0, 0xeb, 0xab, 0xe1, 0xda, 0x7e, 0x67, 0x07, 0xbb, 0x3e, 0x0f, 0xc6, 0x97, 0x28, 0x42,
+	0xf9, 0x57, 0xfc, 0x6d, 0xbf, 0xaa, 0xf6, 0x47, 0xa3, 0x8a, 0x30, 0x1a, 0x5d, 0x0d, 0xa7, 0x4d,
+	0xf5, 0xf5, 0x7c, 0xfc, 0x6f, 0x00, 0x00, 0x00, 0xff, 0xff, 0xa4, 0xe5, 0xf2, 0xaf, 0x9e, 0x06,
+	0x00, 0x00,
 }
 
 func (m *Tree) Marshal() (dAtA []byte, err error) {
@@ -839,6 +1000,120 @@ func (m *CountRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	return len(dAtA) - i, nil
 }
 
+func (m *Grouping) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *Grouping) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *Grouping) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.Totals {
+		i--
+		if m.Totals {
+			dAtA[i] = 1
+		} else {
+			dAtA[i] = 0
+		}
+		i--
+		dAtA[i] = 0x20
+	}
+	if m.BucketMonths != 0 {
+		i = encodeVarintProvider(dAtA, i, uint64(m.BucketMonths))
+		i--
+		dAtA[i] = 0x18
+	}
+	if m.BucketSeconds != 0 {
+		i = encodeVarintProvider(dAtA, i, uint64(m.BucketSeconds))
+		i--
+		dAtA[i] = 0x10
+	}
+	if m.Fields != 0 {
+		i = encodeVarintProvider(dAtA, i, uint64(m.Fields))
+		i--
+		dAtA[i] = 0x8
+	}
+	return len(dAtA) - i, nil
+}
+
+func (m *GroupsRequest) Marshal() (dAtA []byte, err error) {
+	size := m.Size()
+	dAtA = make([]byte, size)
+	n, err := m.MarshalToSizedBuffer(dAtA[:size])
+	if err != nil {
+		return nil, err
+	}
+	return dAtA[:n], nil
+}
+
+func (m *GroupsRequest) MarshalTo(dAtA []byte) (int, error) {
+	size := m.Size()
+	return m.MarshalToSizedBuffer(dAtA[:size])
+}
+
+func (m *GroupsRequest) MarshalToSizedBuffer(dAtA []byte) (int, error) {
+	i := len(dAtA)
+	_ = i
+	var l int
+	_ = l
+	if m.MaxProofBytes != 0 {
+		i = encodeVarintProvider(dAtA, i, uint64(m.MaxProofBytes))
+		i--
+		dAtA[i] = 0x20
+	}
+	if m.Grouping != nil {
+		{
+			size, err := m.Grouping.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintProvider(dAtA, i, uint64(size))
+		}
+		i--
+		dAtA[i] = 0x1a
+	}
+	if len(m.Ranges) > 0 {
+		for iNdEx := len(m.Ranges) - 1; iNdEx >= 0; iNdEx-- {
+			{
+				size, err := m.Ranges[iNdEx].MarshalToSizedBuffer(dAtA[:i])
+				if err != nil {
+					return 0, err
+				}
+				i -= size
+				i = encodeVarintProvider(dAtA, i, uint64(size))
+			}
+			i--
+			dAtA[i] = 0x12
+		}
+	}
+	if m.Tree != nil {
+		{
+			size, err := m.Tree.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintProvider(dAtA, i, uint64(size))
+		}
+		i--
+		dAtA[i] = 0xa
+	}
+	return len(dAtA) - i, nil
+}
+
 func (m *BatchRequest) Marshal() (dAtA []byte, err error) {
 	size := m.Size()
 	dAtA = make([]byte, size)
@@ -901,6 +1176,18 @@ func (m *BatchItem) MarshalToSizedBuffer(dAtA []byte) (int, error) {
 	_ = i
 	var l int
 	_ = l
+	if m.Groups != nil {
+		{
+			size, err := m.Groups.MarshalToSizedBuffer(dAtA[:i])
+			if err != nil {
+				return 0, err
+			}
+			i -= size
+			i = encodeVarintProvider(dAtA, i, uint64(size))
+		}
+		i--
+		dAtA[i] = 0x1a
+	}
 	if m.Count != nil {
 		{
 			size, err := m.Count.MarshalToSizedBuffer(dAtA[:i])
@@ -1130,6 +1417,53 @@ func (m *CountRequest) Size() (n int) {
 	return n
 }
 
+func (m *Grouping) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if m.Fields != 0 {
+		n += 1 + sovProvider(uint64(m.Fields))
+	}
+	if m.BucketSeconds != 0 {
+		n += 1 + sovProvider(uint64(m.BucketSeconds))
+	}
+	if m.BucketMonths != 0 {
+		n += 1 + sovProvider(uint64(m.BucketMonths))
+	}
+	if m.Totals {
+		n += 2
+	}
+	return n
+}
+
+func (m *GroupsRequest) Size() (n int) {
+	if m == nil {
+		return 0
+	}
+	var l int
+	_ = l
+	if m.Tree != nil {
+		l = m.Tree.Size()
+		n += 1 + l + sovProvider(uint64(l))
+	}
+	if len(m.Ranges) > 0 {
+		for _, e := range m.Ranges {
+			l = e.Size()
+			n += 1 + l + sovProvider(uint64(l))
+		}
+	}
+	if m.Grouping != nil {
+		l = m.Grouping.Size()
+		n += 1 + l + sovProvider(uint64(l))
+	}
+	if m.MaxProofBytes != 0 {
+		n += 1 + sovProvider(uint64(m.MaxProofBytes))
+	}
+	return n
+}
+
 func (m *BatchRequest) Size() (n int) {
 	if m == nil {
 		return 0
@@ -1160,6 +1494,10 @@ func (m *BatchItem) Size() (n int) {
 	}
 	if m.Count != nil {
 		l = m.Count.Size()
+		n += 1 + l + sovProvider(uint64(l))
+	}
+	if m.Groups != nil {
+		l = m.Groups.Size()
 		n += 1 + l + sovProvider(uint64(l))
 	}
 	return n
@@ -1868,6 +2206,308 @@ func (m *CountRequest) Unmarshal(dAtA []byte) error {
 	}
 	return nil
 }
+func (m *Grouping) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowProvider
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: Grouping: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: Grouping: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Fields", wireType)
+			}
+			m.Fields = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.Fields |= uint32(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 2:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field BucketSeconds", wireType)
+			}
+			m.BucketSeconds = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.BucketSeconds |= uint32(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 3:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field BucketMonths", wireType)
+			}
+			m.BucketMonths = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.BucketMonths |= uint32(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		case 4:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Totals", wireType)
+			}
+			var v int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				v |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			m.Totals = bool(v != 0)
+		default:
+			iNdEx = preIndex
+			skippy, err := skipProvider(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+func (m *GroupsRequest) Unmarshal(dAtA []byte) error {
+	l := len(dAtA)
+	iNdEx := 0
+	for iNdEx < l {
+		preIndex := iNdEx
+		var wire uint64
+		for shift := uint(0); ; shift += 7 {
+			if shift >= 64 {
+				return ErrIntOverflowProvider
+			}
+			if iNdEx >= l {
+				return io.ErrUnexpectedEOF
+			}
+			b := dAtA[iNdEx]
+			iNdEx++
+			wire |= uint64(b&0x7F) << shift
+			if b < 0x80 {
+				break
+			}
+		}
+		fieldNum := int32(wire >> 3)
+		wireType := int(wire & 0x7)
+		if wireType == 4 {
+			return fmt.Errorf("proto: GroupsRequest: wiretype end group for non-group")
+		}
+		if fieldNum <= 0 {
+			return fmt.Errorf("proto: GroupsRequest: illegal tag %d (wire type %d)", fieldNum, wire)
+		}
+		switch fieldNum {
+		case 1:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Tree", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthProvider
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Tree == nil {
+				m.Tree = &Tree{}
+			}
+			if err := m.Tree.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 2:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Ranges", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthProvider
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			m.Ranges = append(m.Ranges, &Range{})
+			if err := m.Ranges[len(m.Ranges)-1].Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 3:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Grouping", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthProvider
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Grouping == nil {
+				m.Grouping = &Grouping{}
+			}
+			if err := m.Grouping.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 4:
+			if wireType != 0 {
+				return fmt.Errorf("proto: wrong wireType = %d for field MaxProofBytes", wireType)
+			}
+			m.MaxProofBytes = 0
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				m.MaxProofBytes |= uint32(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+		default:
+			iNdEx = preIndex
+			skippy, err := skipProvider(dAtA[iNdEx:])
+			if err != nil {
+				return err
+			}
+			if (skippy < 0) || (iNdEx+skippy) < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if (iNdEx + skippy) > l {
+				return io.ErrUnexpectedEOF
+			}
+			iNdEx += skippy
+		}
+	}
+
+	if iNdEx > l {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
 func (m *BatchRequest) Unmarshal(dAtA []byte) error {
 	l := len(dAtA)
 	iNdEx := 0
@@ -2069,6 +2709,42 @@ func (m *BatchItem) Unmarshal(dAtA []byte) error {
 				m.Count = &CountRequest{}
 			}
 			if err := m.Count.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
+				return err
+			}
+			iNdEx = postIndex
+		case 3:
+			if wireType != 2 {
+				return fmt.Errorf("proto: wrong wireType = %d for field Groups", wireType)
+			}
+			var msglen int
+			for shift := uint(0); ; shift += 7 {
+				if shift >= 64 {
+					return ErrIntOverflowProvider
+				}
+				if iNdEx >= l {
+					return io.ErrUnexpectedEOF
+				}
+				b := dAtA[iNdEx]
+				iNdEx++
+				msglen |= int(b&0x7F) << shift
+				if b < 0x80 {
+					break
+				}
+			}
+			if msglen < 0 {
+				return ErrInvalidLengthProvider
+			}
+			postIndex := iNdEx + msglen
+			if postIndex < 0 {
+				return ErrInvalidLengthProvider
+			}
+			if postIndex > l {
+				return io.ErrUnexpectedEOF
+			}
+			if m.Groups == nil {
+				m.Groups = &GroupsRequest{}
+			}
+			if err := m.Groups.Unmarshal(dAtA[iNdEx:postIndex]); err != nil {
 				return err
 			}
 			iNdEx = postIndex
