@@ -58,6 +58,9 @@ func (l *groupList) count(p Position, entries uint64) bool {
 			l.malformed = true
 			return false
 		}
+		if l.Fields == len(l.types) {
+			group.FirstID = p.ID
+		}
 		l.closeLast()
 		l.groups = append(l.groups, group)
 	}

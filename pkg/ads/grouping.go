@@ -64,6 +64,9 @@ type Group struct {
 	Range Range
 	// Count is the number of entries.
 	Count uint64
+	// FirstID is the id of the first entry. It is set only if the Grouping has all of the index's fields,
+	// and is then the lowest.
+	FirstID uint64
 	// Totals, if they were asked for, are in the order of the index's.
 	Totals []Total
 }

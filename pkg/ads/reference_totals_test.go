@@ -170,6 +170,9 @@ func (r *reference) groups(ranges []ads.Range, g ads.Grouping) []string {
 	}
 	for i := range groups {
 		groups[i].Count = uint64(len(members[i]))
+		if g.Fields == len(r.subject.Index.Columns()) {
+			groups[i].FirstID = members[i][0].ID
+		}
 		for _, c := range r.subject.Index.Totals() {
 			numbers := r.numbers(members[i], c)
 			total := ads.Total{Count: uint64(len(numbers))}
@@ -186,7 +189,7 @@ func (r *reference) groups(ranges []ads.Range, g ads.Grouping) []string {
 
 func describeGroups(groups []ads.Group) (lines []string) {
 	for _, g := range groups {
-		line := fmt.Sprintf("cut=%t count=%d from %x to %x", g.Cut, g.Count, g.Range.Start, g.Range.Stop)
+		line := fmt.Sprintf("cut=%t count=%d first=%d from %x to %x", g.Cut, g.Count, g.FirstID, g.Range.Start, g.Range.Stop)
 		for _, v := range g.Values {
 			line += fmt.Sprintf(" %s %q", v.Type(), v)
 		}

@@ -49,6 +49,7 @@ type Method = reads.Method
 const (
 	MethodProven = reads.MethodProven
 	MethodRanks  = reads.MethodRanks
+	MethodGroups = reads.MethodGroups
 	MethodWalk   = reads.MethodWalk
 	MethodFetch  = reads.MethodFetch
 	MethodTail   = reads.MethodTail
@@ -119,6 +120,7 @@ func (p *Plan) nameOf(schema *object.Schema, total engine.Total) string {
 var methodTexts = map[Method]string{
 	MethodProven: "count from the chain's own record",
 	MethodRanks:  "count from the ranks of the bounds",
+	MethodGroups: "take counts and totals from the index's tree",
 	MethodWalk:   "read the index in order, and stop early",
 	MethodFetch:  "fetch the ranges",
 	MethodTail:   "scan the tail, which no audited digest covers",
@@ -155,6 +157,7 @@ func (x Explanation) String() string {
 				add("", fmt.Sprintf("and %d more", more))
 			}
 		}
+		add("  groups", read.Groups)
 		for _, index := range read.Rivals {
 			add("  or", "index "+index+", if a count shows that it fetches less")
 		}

@@ -138,7 +138,7 @@ var grammarFeatures = []string{
 	"GROUP BY", "HAVING", "DISTINCT", "FILTER", "UNNEST", "USING", "UNION ALL", "INTERSECT", "EXCEPT", " ALL (", " ANY (", "EXISTS", " IN (SELECT",
 	"lag(", "row_number", "RANGE BETWEEN", "ROWS BETWEEN", "GROUPS BETWEEN", "NULLS LAST", "$1", "now()", "0xAb", "ILIKE", "VALUES",
 	"left join", "right join", "full join", "try every pair", "hold the first", "hold the second", "look the keys up", "= ?", "reuse the rows",
-	"keep the rows for each outer row", "scan the tail", "stop early", "from the ranks", "fetch the ranges", "skip ",
+	"keep the rows for each outer row", "scan the tail", "stop early", "from the ranks", "from the index's tree", "fetch the ranges", "skip ",
 }
 
 func tallyFeatures(seen map[string]int, text string) {

@@ -68,8 +68,9 @@ func ask(tb testing.TB, source *querytest.Source, sql string) []string {
 // fixture describes a dataset with ten objects to a block.
 type fixture struct {
 	// name is t if it is empty.
-	name    string
-	fields  []object.Field
+	name   string
+	fields []object.Field
+	// indexes has the fields of each, joined by commas, and then a + before each of its totals.
 	indexes []string
 	// rows has the text of each value: null, or keywords joined by commas.
 	rows   [][]string
@@ -81,8 +82,11 @@ func (f fixture) source(tb testing.TB) *querytest.Source {
 	schema, err := object.NewSchema(cmp.Or(f.name, "t"), f.fields)
 	require.NoError(tb, err)
 	indexes := make([]*object.Index, len(f.indexes))
-	for n, fields := range f.indexes {
-		indexes[n], err = schema.NewIndex(strings.Split(fields, ",")...)
+	for n, spelling := range f.indexes {
+		parts := strings.Split(spelling, "+")
+		index, err := schema.NewIndex(strings.Split(parts[0], ",")...)
+		require.NoError(tb, err)
+		indexes[n], err = index.WithTotals(parts[1:]...)
 		require.NoError(tb, err)
 	}
 	objects := make([]object.Object, len(f.rows))

@@ -10,8 +10,8 @@ import (
 
 // PlanOptions change how a statement is planned. None changes its rows.
 type PlanOptions struct {
-	// CountRows makes COUNT fetch the rows in an index's ranges instead of trusting
-	// its ranks, so that RunOptions.Aggregated and Used see each.
+	// CountRows makes aggregates fetch the rows in an index's ranges instead of trusting
+	// its ranks and groups, so that RunOptions.Aggregated and Used see each.
 	CountRows bool
 	// Replay is for a Source that holds only some facts, such as a saved proof. Whenever that
 	// Source fails with ErrUnavailable, the query tries its other ways to the same rows: other

@@ -64,3 +64,22 @@ func (p *Prefetching) Count(ctx context.Context, tree query.Tree, ranges []ads.R
 	p.ask(requestKey(tree, ranges, 0, false))
 	return p.Source.Count(ctx, tree, ranges)
 }
+
+func groupKey(r query.GroupRequest) string {
+	return fmt.Sprint(r.Grouping, requestKey(r.Tree, r.Ranges, 0, false))
+}
+
+// PrefetchGroups implements query.Grouper.
+func (p *Prefetching) PrefetchGroups(ctx context.Context, requests []query.GroupRequest) {
+	p.Prefetch(ctx, nil, nil)
+	for _, r := range requests {
+		p.sent[groupKey(r)] = false
+	}
+	p.Announced += len(requests)
+}
+
+// Groups implements query.Grouper.
+func (p *Prefetching) Groups(ctx context.Context, r query.GroupRequest) (query.GroupPage, error) {
+	p.ask(groupKey(r))
+	return p.Source.Groups(ctx, r)
+}

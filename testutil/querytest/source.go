@@ -19,6 +19,8 @@ type Layout struct {
 	SegmentSize int
 	// Covered returns how many of a segment's objects a tree covers. Nil means all.
 	Covered func(tree query.Tree, objects int) int
+	// Exact says whether a tree's digest is exact. If it is nil, the Source offers no groups.
+	Exact func(tree query.Tree) bool
 }
 
 // Usage is what a Source has been asked for.
@@ -26,6 +28,8 @@ type Usage struct {
 	Pages, Counts, Scans int
 	// Entries and Scanned count the objects from pages and from scans.
 	Entries, Scanned int
+	// GroupPages counts the pages of groups, Groups their groups, and Totalled those with totals.
+	GroupPages, Groups, Totalled int
 	// Cuts counts the pages that were cut short, and Refused the calls that Fail failed.
 	Cuts, Refused int
 	// MostRanges is the most ranges in one call.
@@ -50,7 +54,7 @@ type Source struct {
 // NewSource builds the trees for some objects, whose ids run from zero.
 func NewSource(tb testing.TB, schema *object.Schema, indexes []*object.Index, objects []object.Object, layout Layout) *Source {
 	tb.Helper()
-	s := &Source{Dataset: query.Dataset{Schema: schema, Indexes: indexes}, objects: objects, trees: map[query.Tree]*ads.Tree{}}
+	s := &Source{Dataset: query.Dataset{Schema: schema, Indexes: indexes, Groups: layout.Exact != nil}, objects: objects, trees: map[query.Tree]*ads.Tree{}}
 	for run := range slices.Chunk(objects, layout.SegmentSize) {
 		first, last := run[0].Stamps(), run[len(run)-1].Stamps()
 		segment := query.Segment{
@@ -63,6 +67,7 @@ func NewSource(tb testing.TB, schema *object.Schema, indexes []*object.Index, ob
 				covered = run[:layout.Covered(tree, len(run))]
 			}
 			segment.Covered = append(segment.Covered, first.ID+uint64(len(covered)))
+			segment.Exact = append(segment.Exact, layout.Exact != nil && layout.Exact(tree))
 			if len(covered) > 0 {
 				s.trees[tree] = build(tb, index, covered)
 			}
@@ -150,6 +155,40 @@ func (s *Source) Count(_ context.Context, name query.Tree, ranges []ads.Range) (
 	s.Usage.ProofBytes += len(proof)
 	return ads.VerifyCount(tree.Subject(), tree.Digest(), ranges, proof)
 }
+
+// Groups implements query.Grouper. It refuses the totals of a digest that is not exact.
+func (s *Source) Groups(_ context.Context, request query.GroupRequest) (query.GroupPage, error) {
+	tree, err := s.open(request.Tree, request.Ranges)
+	if err != nil {
+		return query.GroupPage{}, err
+	}
+	if request.Grouping.Totals && !s.Dataset.Segments[request.Tree.Segment].Exact[request.Tree.Index] {
+		return query.GroupPage{}, fmt.Errorf("asked for the totals of tree %v, which is not exact", request.Tree)
+	}
+	size := ads.Page{MaxEntries: s.PageSize}
+	proof, cut, err := tree.ProveGroups(request.Ranges, request.Grouping, size)
+	if err != nil {
+		return query.GroupPage{}, err
+	}
+	covered, _, err := size.Split(request.Ranges, cut)
+	if err != nil {
+		return query.GroupPage{}, err
+	}
+	groups, err := ads.VerifyGroups(tree.Subject(), tree.Digest(), covered, request.Grouping, proof)
+	s.Usage.GroupPages++
+	s.Usage.Groups += len(groups)
+	s.Usage.ProofBytes += len(proof)
+	if request.Grouping.Totals {
+		s.Usage.Totalled += len(groups)
+	}
+	if cut != nil {
+		s.Usage.Cuts++
+	}
+	return query.GroupPage{Groups: groups, Cut: cut}, err
+}
+
+// PrefetchGroups implements query.Grouper.
+func (*Source) PrefetchGroups(context.Context, []query.GroupRequest) {}
 
 // Objects implements query.Source. Like a client that checks a running hash, it
 // starts at the anchor and is ready to go on to the end of the segment.

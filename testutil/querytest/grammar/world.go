@@ -108,6 +108,8 @@ func (w *World) addDataset(tb testing.TB, rng *rand.Rand, name string) {
 	for range pick(rng, 0, 2, 4, 6) {
 		index, err := schema.NewIndex(strings.Split(pick(rng, indexChoices...), ",")...)
 		require.NoError(tb, err)
+		index, err = index.WithTotals(pick(rng, nil, []string{"x"}, []string{"n", "x"}, []string{"n", "x", "_id", "_height"})...)
+		require.NoError(tb, err)
 		if !slices.ContainsFunc(indexes, func(x *object.Index) bool { return x.String() == index.String() }) {
 			indexes = append(indexes, index)
 		}
@@ -124,6 +126,7 @@ func (w *World) addDataset(tb testing.TB, rng *rand.Rand, name string) {
 	if rng.IntN(2) == 0 {
 		layout.Covered = func(_ query.Tree, n int) int { return pick(rng, 0, rng.IntN(n), n, n) }
 	}
+	layout.Exact = func(query.Tree) bool { return rng.IntN(5) > 0 }
 	w.Sources[name] = querytest.NewSource(tb, schema, indexes, objects, layout)
 }
 

@@ -35,6 +35,8 @@ const (
 	Extreme
 	// Number is how many objects there are.
 	Number
+	// Groups is what the goal's Summary says of them.
+	Groups
 )
 
 // Ties says which of the objects that tie in its order a Goal wants first.
@@ -63,6 +65,8 @@ type Goal struct {
 	// it may list only as other spellings of a hash. Each may have a range beyond MaxRanges.
 	Keys, Spellings int
 	KeyColumns      []object.Column
+	// Summary is set if the goal wants Groups.
+	Summary *Summary
 }
 
 // Bounded reports whether the goal wants only the first objects in its order.
@@ -105,6 +109,8 @@ type Path struct {
 	Ranks bool
 	// Walk, if set, reads the ranges in the goal's order, and so can stop early.
 	Walk *Walk
+	// Grouped, if set, gives the goal's Groups from the ranges.
+	Grouped *Grouped
 	// Keyed is set if the goal's Keys narrow the ranges.
 	Keyed bool
 	// Wide is set if some range takes in more than one value of its index's first field.
@@ -119,8 +125,10 @@ type Path struct {
 func (p *Path) Cost(covered, tail uint64) uint64 {
 	cost, exact := p.share*covered, cond.IsTrue(p.Filter)
 	switch {
-	case p.Ranks:
+	case p.Ranks, p.Grouped != nil && !p.Grouped.many:
 		cost = 0
+	case p.Grouped != nil:
+		cost /= groupSize
 	case p.Walk != nil && exact:
 		cost = min(cost/filteredWalkDivisor, uint64(len(p.Walk.Runs))*min(p.Walk.goal.Limit, covered)*wholeShare)
 	case p.Walk != nil:
@@ -131,20 +139,26 @@ func (p *Path) Cost(covered, tail uint64) uint64 {
 	return cost + tail*wholeShare
 }
 
-// Fetched guesses how many of so many objects lie in the path's ranges.
-func (p *Path) Fetched(objects uint64) uint64 { return p.share * objects / wholeShare }
+// Fetched guesses how many of so many objects lie in the path's ranges, or how many groups of them.
+func (p *Path) Fetched(objects uint64) uint64 {
+	if p.Grouped != nil {
+		return p.Cost(objects, 0) / wholeShare
+	}
+	return p.share * objects / wholeShare
+}
 
 // MayServe reports whether an index could be on a path to a goal, whatever a segment's bounds
 // settle of its condition, and whichever of some key columns narrow it.
 func MayServe(x *object.Index, g Goal, keyColumns []object.Column) bool {
-	tested := func(column object.Column) bool {
-		return cond.Tests(g.Cond, func(c object.Column) bool { return c == column })
-	}
-	if keywords, ok := x.KeywordsColumn(); ok && !tested(keywords) {
+	if keywords, ok := x.KeywordsColumn(); ok && !tests(g.Cond, keywords) {
 		return false
 	}
 	first := x.Columns()[0]
-	return tested(first) || slices.Contains(keyColumns, first) || g.orderedBy(first)
+	return tests(g.Cond, first) || slices.Contains(keyColumns, first) || g.orderedBy(first)
+}
+
+func tests(c cond.Cond, column object.Column) bool {
+	return cond.Tests(c, func(tested object.Column) bool { return tested == column })
 }
 
 // orderedBy reports whether an index that starts with a column is worth reading just for its order.
@@ -155,13 +169,20 @@ func (g Goal) orderedBy(column object.Column) bool {
 // Paths returns the ways to reach a goal. A nil index is one that cannot be used.
 func Paths(g Goal, indexes []*object.Index) []*Path {
 	var paths []*Path
+	pathIn := singlePath
+	if g.Want == Groups {
+		pathIn = groupPath
+	}
 	for n, x := range indexes {
 		if x == nil {
 			continue
 		}
-		if path := singlePath(g, n, x); path != nil {
+		if path := pathIn(g, n, x); path != nil {
 			paths = append(paths, path)
 		}
+	}
+	if g.Want == Groups {
+		return paths
 	}
 	if path := unionPath(g, indexes); path != nil {
 		paths = append(paths, path)
@@ -169,19 +190,29 @@ func Paths(g Goal, indexes []*object.Index) []*Path {
 	return paths
 }
 
-func singlePath(g Goal, n int, x *object.Index) *Path {
+// slicesOf returns the ranges of an index for each alternative of a goal's condition. It reports
+// false if the index lacks some of the objects.
+func slicesOf(g Goal, x *object.Index) ([]slice, bool) {
 	columns := x.Columns()
 	boxes := split(g.Cond, func(c object.Column) bool { return slices.Contains(columns, c) || c == object.ColumnID })
 	parts := make([]slice, len(boxes))
 	for i, b := range boxes {
 		var ok bool
 		if parts[i], ok = sliceIndex(x, b, g.budget(boxes)); !ok {
-			return nil
+			return nil, false
 		}
+	}
+	return parts, true
+}
+
+func singlePath(g Goal, n int, x *object.Index) *Path {
+	parts, ok := slicesOf(g, x)
+	if !ok {
+		return nil
 	}
 	// The whole of an index is only worth reading for its order.
 	whole := slices.ContainsFunc(parts, func(s slice) bool { return !s.narrowed })
-	if whole && !g.orderedBy(columns[0]) {
+	if whole && !g.orderedBy(x.Columns()[0]) {
 		return nil
 	}
 	path := newPath(g, map[int][]slice{n: parts}, n+1)

@@ -1,6 +1,10 @@
 package access
 
-import "github.com/eveca/eveca/pkg/ads"
+import (
+	"sort"
+
+	"github.com/eveca/eveca/pkg/ads"
+)
 
 // Ranges are ranges of an index that are not empty, ascend and do not overlap.
 type Ranges []ads.Range
@@ -28,4 +32,18 @@ func (rs Ranges) From(start ads.Position) Ranges {
 func (rs Ranges) Before(stop ads.Position) Ranges {
 	before, _ := ads.SplitRanges(rs, stop)
 	return before
+}
+
+// Within returns the part of the ranges that lies in another range.
+func (rs Ranges) Within(r ads.Range) Ranges {
+	if r.Stop == nil {
+		return rs.From(r.Start)
+	}
+	return rs.From(r.Start).Before(*r.Stop)
+}
+
+// Contains reports whether a position lies in one of the ranges.
+func (rs Ranges) Contains(p ads.Position) bool {
+	n := sort.Search(len(rs), func(n int) bool { return rs[n].Start.Compare(p) > 0 })
+	return n > 0 && rs[n-1].Contains(p)
 }

@@ -45,7 +45,18 @@ func suggestOrder(g Goal) [][]object.Column {
 // suggestFor puts a keywords field and the equalities first, and then the goal's
 // order if that lets a walk stop early, or else a range.
 func suggestFor(s *object.Schema, g Goal, b box) []object.Column {
-	var keywords, points, ranges []object.Column
+	keywords, points, ranges := b.classify(s)
+	columns := slices.Concat(keywords, points)
+	walks := g.Bounded() && g.Column != object.ColumnID && !slices.Contains(columns, g.Column)
+	if walks && (len(columns) > 0 || slices.Contains(ranges, g.Column)) {
+		ranges = []object.Column{g.Column}
+	}
+	columns = append(columns, ranges[:min(len(ranges), 1)]...)
+	return columns[:min(len(columns), object.MaxIndexFields)]
+}
+
+// classify sorts the columns that the box tests: one keywords field, those with equalities, and the rest.
+func (b box) classify(s *object.Schema) (keywords, points, ranges []object.Column) {
 	for _, column := range b.columns() {
 		switch set := b.keys(s, column); {
 		case set == nil:
@@ -57,13 +68,7 @@ func suggestFor(s *object.Schema, g Goal, b box) []object.Column {
 			ranges = append(ranges, column)
 		}
 	}
-	columns := slices.Concat(keywords, points)
-	walks := g.Bounded() && g.Column != object.ColumnID && !slices.Contains(columns, g.Column)
-	if walks && (len(columns) > 0 || slices.Contains(ranges, g.Column)) {
-		ranges = []object.Column{g.Column}
-	}
-	columns = append(columns, ranges[:min(len(ranges), 1)]...)
-	return columns[:min(len(columns), object.MaxIndexFields)]
+	return keywords, points, ranges
 }
 
 func isRange(i cond.Interval) bool {

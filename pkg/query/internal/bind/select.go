@@ -171,7 +171,7 @@ func (b *binder) projected(sel *selection, node engine.Node) (r relation, err er
 	}
 	wholeRows := sel.Distinct && distinctOn == nil
 	if wholeRows {
-		r.node = &engine.Distinct{Span: sel.Span, Input: r.node, Keys: r.slots()}
+		r.node = &engine.Distinct{Span: sel.Span, Input: r.node, Keys: r.slots(), WholeRows: true}
 	}
 	for n, key := range sel.order {
 		if same := computed(key.Expr); same != nil {

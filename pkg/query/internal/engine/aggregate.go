@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/function"
 	"github.com/eveca/eveca/pkg/query/internal/syntax"
 	"github.com/eveca/eveca/pkg/query/internal/value"
@@ -26,6 +27,8 @@ type AggregateCall struct {
 	Distinct bool
 	OrderBy  []SortKey
 	Output   Slot
+	// Totalled, if set, is the column whose total the call takes from a row that is a Group.
+	Totalled *object.Column
 }
 
 func (c *AggregateCall) exprs() []*Expr { return slices.Concat(c.Args, c.Filter, SortExprs(c.OrderBy)) }
@@ -49,6 +52,8 @@ type Aggregate struct {
 	Groups     []*Expr
 	GroupSlots []Slot
 	Calls      []*AggregateCall
+	// Summaries are those of the reads below that may give groups. One that has Totals is alone.
+	Summaries []*Summary
 }
 
 // Parts implements Node.
@@ -56,6 +61,9 @@ func (a *Aggregate) Parts() Parts {
 	parts := Parts{[]*Node{&a.Input}, slices.Clone(a.Groups), slices.Clone(a.GroupSlots)}
 	for _, call := range a.Calls {
 		parts.Exprs, parts.Outputs = append(parts.Exprs, call.exprs()...), append(parts.Outputs, call.Output)
+	}
+	for _, summary := range a.Summaries {
+		parts.Exprs = append(parts.Exprs, Column(a.Span, summary.Slot, value.TypeString))
 	}
 	return parts
 }
@@ -89,6 +97,9 @@ type aggregateRun struct {
 	// seen has, for the aggregates with DISTINCT, each group's number, call and arguments so far.
 	seen keySet
 	key  []byte
+	// weight is how many rows the current one stands for, and totals are those of its Group.
+	weight uint64
+	totals Group
 }
 
 // Run implements Node.
@@ -136,10 +147,18 @@ func (r *aggregateRun) currentGroup() (g *group, err error) {
 }
 
 func (r *aggregateRun) addRow() error {
+	grouped, err := r.weigh()
+	if err != nil {
+		return err
+	}
 	g, err := r.currentGroup()
 	base := len(r.x.stack)
 	for n := 0; n < len(r.Calls) && err == nil; n++ {
-		err = r.addTo(g, n)
+		if grouped {
+			err = r.addGroupTo(g, n)
+		} else {
+			err = r.addTo(g, n)
+		}
 		r.x.stack = r.x.stack[:base]
 	}
 	return err

@@ -31,6 +31,10 @@ type Request struct {
 	Keys []Keys
 	// Test, if set, decides the part of Where that is a cond.Opaque.
 	Test func(object.Object) (bool, error)
+	// TestGroup is Test for the keys of a Group. EmitGroup takes the group that has just passed it,
+	// in place of its objects, and must not keep it. Totals does not call EmitGroup.
+	TestGroup func(keys []object.Value) (bool, error)
+	EmitGroup func(Group) error
 }
 
 // Keys is the condition that at least one of some columns has a value in a set.
@@ -68,6 +72,8 @@ type Read struct {
 	Totals      []Total
 	// AnyOrder is set if the order of the rows cannot change the result, so they need no sorting.
 	AnyOrder bool
+	// Summary, if set, lets groups stand in for objects (summary.go).
+	Summary *Summary
 }
 
 // Deferred is the test "Column Operator value", for the value or values of a subquery.
@@ -84,6 +90,9 @@ type Total struct {
 	Column   object.Column
 	Output   Slot
 }
+
+// CountsObjects reports whether the total is the number of objects. Stamps are never null.
+func (t Total) CountsObjects() bool { return t.Function == Count && t.Column < 0 }
 
 // TotalFunction is the name of an aggregate that can be a Total.
 type TotalFunction string
@@ -123,6 +132,9 @@ func (r *Read) Parts() Parts {
 	for _, total := range r.Totals {
 		parts.Outputs = append(parts.Outputs, total.Output)
 	}
+	if r.Summary != nil {
+		parts.Outputs = append(parts.Outputs, r.Summary.Slot)
+	}
 	return parts
 }
 
@@ -133,9 +145,16 @@ func (r *Read) Run(x *Exec, emit func() error) error {
 		return err
 	}
 	if r.Totals == nil {
+		request.EmitGroup = func(g Group) error {
+			x.frame[r.Summary.Slot] = g.encode()
+			return emit()
+		}
 		return x.Reader.Objects(x.ctx, request, func(o object.Object) error {
 			if err := r.load(x, o, r.Fields); err != nil {
 				return err
+			}
+			if r.Summary != nil {
+				x.frame[r.Summary.Slot] = value.Null
 			}
 			return emit()
 		})
@@ -160,6 +179,9 @@ func (r *Read) request(x *Exec) (Request, error) {
 		if set, ok := comparedWith(d.Operator, values); ok {
 			request.Keys = append(request.Keys, Keys{[]object.Column{d.Column}, set})
 		}
+	}
+	if r.Summary != nil {
+		request.TestGroup = func(keys []object.Value) (bool, error) { return r.testGroup(x, keys) }
 	}
 	if len(r.Tests) > 0 {
 		request.Test = func(o object.Object) (bool, error) {

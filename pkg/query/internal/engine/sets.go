@@ -15,6 +15,8 @@ type Distinct struct {
 	syntax.Span
 	Input Node
 	Keys  []Slot
+	// WholeRows is set if no column but the Keys is used above.
+	WholeRows bool
 }
 
 // Parts implements Node.

@@ -1,6 +1,7 @@
 package function
 
 import (
+	"errors"
 	"strings"
 
 	"github.com/eveca/eveca/pkg/query/internal/value"
@@ -34,6 +35,15 @@ type Remover interface {
 	// Remove reports false if it cannot. The accumulator is then of no more use.
 	Remove(args []value.Value) bool
 }
+
+// Merger is the Accumulator of COUNT, SUM or AVG, which can take many rows at once.
+type Merger interface {
+	// Merge is Add for a positive number of rows, whose arguments have the given sum.
+	Merge(count int64, sum value.Value) (grown int, err error)
+}
+
+// ErrCount is the error for more rows than can be counted.
+var ErrCount = errors.New("the number of rows is past the limit of 2^63 - 1")
 
 // Aggregates returns the forms of the aggregate with a lower-case name.
 func Aggregates(name string) []Aggregate { return aggregates[name] }
@@ -77,6 +87,13 @@ func (c *counter) Add([]value.Value) (int, error) {
 	return 0, nil
 }
 
+func (c *counter) Merge(count int64, _ value.Value) (int, error) {
+	if *c += counter(count); *c < 0 {
+		return 0, ErrCount
+	}
+	return 0, nil
+}
+
 func (c *counter) Remove([]value.Value) bool {
 	*c--
 	return true
@@ -117,12 +134,17 @@ type adder struct {
 	sum   value.Value
 }
 
-func (a *adder) Add(args []value.Value) (grown int, err error) {
+func (a *adder) Add(args []value.Value) (int, error) { return a.Merge(1, args[0]) }
+
+func (a *adder) Merge(count int64, sum value.Value) (grown int, err error) {
 	before := a.sum.Size()
-	if a.count++; a.count == 1 {
-		a.sum = args[0]
-	} else {
-		a.sum, err = a.add(a.sum, args[0])
+	switch a.count += count; {
+	case a.count < 0:
+		err = ErrCount
+	case a.count == count:
+		a.sum = sum
+	default:
+		a.sum, err = a.add(a.sum, sum)
 	}
 	return a.sum.Size() - before, err
 }

@@ -2,10 +2,11 @@
 // rewrite changes the rows or their order. None depends on the data or the indexes: the order of
 // joins, which does, is given to it.
 //
-// A tree goes through four passes. Conditions move down toward the reads (filters.go,
+// A tree goes through five passes. Conditions move down toward the reads (filters.go,
 // alternatives.go, conditions.go), through joins that are first put in order (joins.go). Orders,
 // limits and simple aggregates move into them (shapes.go). What a correlated subquery would read
 // again for each outer row is kept, and joins learn which reads their keys can narrow (lookups.go).
+// Reads whose rows are only aggregated learn what an index's groups must tell (summaries.go, buckets.go).
 // Last, each node learns which columns are needed above it (prune.go).
 package optimize
 
@@ -35,6 +36,7 @@ func Program(p *engine.Program, orders map[int][]int) {
 func (o *optimizer) tree(root engine.Node, columns []engine.Slot, repeated bool) engine.Node {
 	root = keepRepeated(pushShapes(o.pushFilters(root, nil)), repeated)
 	findLookups(root)
+	o.summarize(root)
 	markExhausted(root, true)
 	prune(root, engine.SlotsOf(columns...))
 	o.subtrees(root)

@@ -3,10 +3,14 @@ package reads
 import (
 	"slices"
 	"strings"
+	"time"
 
+	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/access"
 	"github.com/eveca/eveca/pkg/query/internal/cond"
 	"github.com/eveca/eveca/pkg/query/internal/engine"
+	"github.com/eveca/eveca/pkg/query/internal/value"
 )
 
 // Description says how some objects of some segments are read.
@@ -25,6 +29,8 @@ type Description struct {
 	// stands for each of its values.
 	Keys    string       `json:"keys,omitempty"`
 	Indexes []IndexRange `json:"indexes,omitempty"`
+	// Groups says by what the entries are grouped, if they are.
+	Groups string `json:"groups,omitempty"`
 	// Rivals are the indexes that are read instead if count proofs show that they fetch less.
 	Rivals []string `json:"rivals,omitempty"`
 	// Filter is the part of the condition that is left to test on each object.
@@ -57,6 +63,9 @@ func (c *Choices) Describe(totalName func(engine.Total) string) (reads []Descrip
 				}
 			}
 		}
+		if s.method == MethodGroups {
+			read.Groups = describeGrouping(plan.dataset.Indexes[s.path.Lookups[0].Index], s.path.Grouped.Grouping)
+		}
 		if len(s.feeds) == 1 && len(plan.goals) > 1 {
 			read.For = totalName(plan.read.Totals[s.feeds[0].goal])
 		}
@@ -78,7 +87,7 @@ func (c *Choices) Describe(totalName func(engine.Total) string) (reads []Descrip
 }
 
 func (r Description) alike(other Description) bool {
-	return r.Method == other.Method && r.For == other.For && r.Filter == other.Filter && slices.Equal(r.Rivals, other.Rivals) &&
+	return r.Method == other.Method && r.For == other.For && r.Groups == other.Groups && r.Filter == other.Filter && slices.Equal(r.Rivals, other.Rivals) &&
 		slices.EqualFunc(r.Indexes, other.Indexes, func(a, b IndexRange) bool {
 			return a.Index == b.Index && slices.Equal(a.Ranges, b.Ranges)
 		})
@@ -95,6 +104,19 @@ func (c *Choices) describePath(path *access.Path) []IndexRange {
 		described[n] = IndexRange{d.Indexes[lookup.Index].String(), ranges}
 	}
 	return described
+}
+
+func describeGrouping(x *object.Index, g ads.Grouping) string {
+	var names []string
+	for _, column := range x.Columns() {
+		names = append(names, cond.Name(x.Schema(), column))
+	}
+	if g.Bucket == (ads.Bucket{}) {
+		return strings.Join(names[:g.Fields], ", ")
+	}
+	length := time.Duration(g.Bucket.Seconds) * time.Second
+	interval := value.Interval{Months: int32(g.Bucket.Months), Days: int32(length / value.Day), Clock: length % value.Day}
+	return strings.Join(names[:g.Fields+1], ", ") + " in buckets of " + interval.Value().String()
 }
 
 // hideStandIn writes ? for the stand-in key in the text of a condition.

@@ -25,7 +25,7 @@ func (p *readPlan) estimate() (e engine.Estimate) {
 			fetched = 0
 		case MethodWalk:
 			fetched = min(s.path.Fetched(fetched)+1, p.goals[s.feeds[0].goal].Limit)
-		case MethodFetch:
+		case MethodFetch, MethodGroups:
 			fetched = s.path.Fetched(fetched) + 1
 		case MethodTail, MethodScan:
 		}

@@ -19,6 +19,8 @@ const (
 	MethodProven Method = "proven"
 	// MethodRanks counts the entries in some ranges from the ranks of their bounds.
 	MethodRanks Method = "ranks"
+	// MethodGroups takes the counts and totals of groups of entries from an index's tree.
+	MethodGroups Method = "groups"
 	// MethodWalk reads an index in order, until nothing further on could matter.
 	MethodWalk Method = "walk"
 	// MethodFetch reads all of some ranges of one or more indexes.
@@ -43,6 +45,8 @@ type readPlan struct {
 	rows access.Goal
 	// goals has one goal for each total or, if there are none, just rows.
 	goals []access.Goal
+	// groups is the goal of reading groups in place of rows. It has no Summary if they cannot be used.
+	groups access.Goal
 	// steps are in the order in which they run. Each feeds an object to a goal once.
 	steps   []step
 	skipped []int
@@ -93,7 +97,11 @@ func planRead(read *engine.Read, dataset *CheckedDataset, options Options, where
 	p := &readPlan{read: read, dataset: dataset, options: options, where: where}
 	p.rows, p.goals = goalsOf(read, where)
 	refine := func(g *access.Goal) { g.KeyColumns, g.Keys, g.Spellings = keys.columns, keys.count, read.Spellings }
+	if read.Summary != nil && dataset.Groups && !options.CountRows {
+		p.groups = groupsGoalOf(read, where)
+	}
 	refine(&p.rows)
+	refine(&p.groups)
 	for n := range p.goals {
 		refine(&p.goals[n])
 	}
@@ -125,6 +133,10 @@ func goalsOf(read *engine.Read, where cond.Cond) (rows access.Goal, goals []acce
 	return rows, goals
 }
 
+func groupsGoalOf(read *engine.Read, where cond.Cond) access.Goal {
+	return access.Goal{Cond: where, Want: access.Groups, Column: object.ColumnID, Summary: &read.Summary.Summary}
+}
+
 func (p *readPlan) hasTotals() bool { return p.read.Totals != nil }
 
 // empty reports whether LIMIT and OFFSET leave no row, whatever the data.
@@ -139,6 +151,9 @@ func (p *readPlan) orderOf(g access.Goal) sorter.Order {
 
 // MayUse reports whether a read could use an index in some segment, with some keys.
 func MayUse(r *engine.Read, index *object.Index) bool {
+	if r.Summary != nil && access.MayGroup(index, groupsGoalOf(r, r.Where), slices.Concat(r.KeyColumns...)) {
+		return true
+	}
 	rows, goals := goalsOf(r, r.Where)
 	if slices.ContainsFunc(goals, func(g access.Goal) bool { return g.Want == access.Every }) {
 		// A sum needs the rows, and then the totals beside it use the same rows.

@@ -18,8 +18,11 @@ type planner struct {
 	paths map[pathsKey][]*access.Path
 }
 
-// rowsGoal stands for readPlan.rows among the positions of readPlan.goals.
-const rowsGoal = -1
+// These stand for readPlan.rows and readPlan.groups among the positions of readPlan.goals.
+const (
+	rowsGoal   = -1
+	groupsGoal = -2
+)
 
 type pathsKey struct {
 	goal int
@@ -43,6 +46,8 @@ type route struct {
 	path   *access.Path
 	end    uint64
 	rivals []*access.Path
+	// cost is the access.Path.Cost of a route that has a path.
+	cost uint64
 }
 
 func newPlanner(p *readPlan) *planner {
@@ -109,12 +114,20 @@ func (p *planner) stepsFor(s scope) []step {
 			steps = append(steps, read)
 		}
 	}
-	if routes, ok := p.shortcuts(s, usableIn(p.dataset.Indexes, s.Segment)); ok {
+	indexes := usableIn(p.dataset.Indexes, s.Segment)
+	groups := p.groupsRoute(s, indexes)
+	routes, ok := p.shortcuts(s, indexes)
+	// A walk that filters may go far, however soon it is guessed to stop.
+	filters := func(r route) bool { return r.path != nil && !cond.IsTrue(r.path.Filter) && r.end <= groups.end }
+	if ok && !slices.ContainsFunc(routes, filters) {
 		for goal, r := range routes {
 			add(r, goal)
 		}
 	} else {
-		r := p.route(rowsGoal, s, usableIn(p.dataset.Indexes, s.Segment))
+		r := p.route(rowsGoal, s, indexes)
+		if groups.path != nil && (ok || r.path == nil || groups.cost <= r.cost) {
+			r = groups
+		}
 		if r.path == nil && !p.served(s) {
 			scan.method = MethodScan
 		}
@@ -146,8 +159,25 @@ func (p *planner) splitScan(scan step) []step {
 // served reports whether a segment would need no scan if every index covered it.
 func (p *planner) served(s scope) bool {
 	s.Covered = slices.Repeat([]uint64{s.End}, len(p.dataset.Indexes))
+	s.Exact = slices.Repeat([]bool{true}, len(p.dataset.Indexes))
 	_, ok := p.shortcuts(s, p.dataset.Indexes)
-	return ok || p.route(rowsGoal, s, p.dataset.Indexes).path != nil
+	return ok || p.route(rowsGoal, s, p.dataset.Indexes).path != nil || p.groupsRoute(s, p.dataset.Indexes).path != nil
+}
+
+// groupsRoute returns the cheapest way to read groups in place of rows. It has no path if there is none.
+func (p *planner) groupsRoute(s scope, indexes []*object.Index) route {
+	if p.groups.Summary == nil {
+		return route{}
+	}
+	if len(p.groups.Summary.Totals) > 0 {
+		indexes = slices.Clone(indexes)
+		for n := range indexes {
+			if n >= len(s.Exact) || !s.Exact[n] {
+				indexes[n] = nil
+			}
+		}
+	}
+	return p.route(groupsGoal, s, indexes)
 }
 
 // shortcuts returns a route for each total, if all of them can be computed without
@@ -175,7 +205,9 @@ func (p *planner) shortcuts(s scope, indexes []*object.Index) ([]route, bool) {
 // route returns the cheapest way to reach a goal with some indexes.
 func (p *planner) route(goal int, s scope, indexes []*object.Index) route {
 	g := p.rows
-	if goal != rowsGoal {
+	if goal == groupsGoal {
+		g = p.groups
+	} else if goal != rowsGoal {
 		g = p.goals[goal]
 	}
 	var paths []*access.Path
@@ -188,11 +220,11 @@ func (p *planner) route(goal int, s scope, indexes []*object.Index) route {
 		// The segment's bounds may have removed the only test that an index serves.
 		paths = p.pathsTo(g, pathsKey{goal: goal}, indexes)
 	}
-	best, least := route{method: MethodScan, end: s.First}, uint64(0)
+	best := route{method: MethodScan, end: s.First}
 	for _, path := range paths {
 		end := s.coveredBy(path)
-		if cost := path.Cost(end-s.First, s.ids.from(end).size()); best.path == nil || cost < least {
-			best, least = route{method: methodOf(path), path: path, end: end}, cost
+		if cost := path.Cost(end-s.First, s.ids.from(end).size()); best.path == nil || cost < best.cost {
+			best = route{method: methodOf(path), path: path, end: end, cost: cost}
 		}
 	}
 	best.rivals = rivalsOf(best, paths, s.Segment)
@@ -219,6 +251,8 @@ func methodOf(path *access.Path) Method {
 	switch {
 	case path.Ranks:
 		return MethodRanks
+	case path.Grouped != nil:
+		return MethodGroups
 	case path.Walk != nil:
 		return MethodWalk
 	default:

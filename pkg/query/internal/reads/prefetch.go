@@ -51,8 +51,9 @@ func (r *readRun) announce(ctx context.Context, n int, sinks []sink) {
 	}
 	var pages []PageRequest
 	var counts []CountRequest
+	var groups []GroupRequest
 	r.ahead.walks = map[int][]cursor{}
-	for window := r.window(); n < len(r.steps) && len(pages)+len(counts) < window; n++ {
+	for window := r.window(); n < len(r.steps) && len(pages)+len(counts)+len(groups) < window; n++ {
 		s := r.newStepRun(n, sinks)
 		if s.path == nil || !s.useful() {
 			continue
@@ -64,6 +65,8 @@ func (r *readRun) announce(ctx context.Context, n int, sinks []sink) {
 		switch s.method {
 		case MethodRanks:
 			counts = append(counts, s.countRequests(s.path)...)
+		case MethodGroups:
+			groups = append(groups, s.firstGroupRequests()...)
 		case MethodWalk:
 			for _, run := range s.path.Walk.Runs {
 				cursors = append(cursors, s.walkCursor(run))
@@ -80,6 +83,7 @@ func (r *readRun) announce(ctx context.Context, n int, sinks []sink) {
 	}
 	r.ahead.next, r.ahead.windows = n, r.ahead.windows+1
 	r.prefetch(ctx, pages, counts)
+	r.prefetchGroups(ctx, groups)
 }
 
 func (r *readRun) prefetch(ctx context.Context, pages []PageRequest, counts []CountRequest) {
@@ -102,4 +106,10 @@ func (r *readRun) announceScans(ctx context.Context, n int, sinks []sink) {
 		}
 	}
 	prefetcher.PrefetchScans(ctx, scans)
+}
+
+func (r *readRun) prefetchGroups(ctx context.Context, requests []GroupRequest) {
+	if r.grouper != nil && len(requests) > 1 {
+		r.grouper.PrefetchGroups(ctx, requests)
+	}
 }

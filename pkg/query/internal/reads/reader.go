@@ -4,6 +4,7 @@
 // A read is planned one segment at a time (planner.go) into steps, each of which reads an index
 // (index.go) or scans (step.go), and feeds what it finds to a sink for each goal (sinks.go,
 // totals.go). A read that a join narrows is planned again once its keys are known (keys.go).
+// Rows that are only aggregated may come as whole groups, from an index's tree (groups.go).
 // Where two indexes could serve a step, count proofs choose between them as it runs (rivals.go).
 package reads
 

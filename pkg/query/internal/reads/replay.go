@@ -56,7 +56,7 @@ func (r *stepRun) otherPaths() (paths []*access.Path) {
 // counted some of them, or will.
 func (r *stepRun) mayCount(planned step, end uint64) bool {
 	segment := r.dataset.Segments[r.segment]
-	if len(r.seen) > 0 || planned.partial || planned.feeds[0].from != segment.First {
+	if len(r.seen) > 0 || r.grouped.index != nil || planned.partial || planned.feeds[0].from != segment.First {
 		return false
 	}
 	return planned.path == nil || end <= segment.coveredBy(planned.path)

@@ -32,7 +32,7 @@ var errOutrun = errors.New("another index fetches less")
 
 // rivalsOf returns the paths that might fetch less than a route's, and cover all that it covers.
 func rivalsOf(r route, paths []*access.Path, s Segment) (rivals []*access.Path) {
-	if r.path == nil || r.end-s.First <= smallRead {
+	if r.path == nil || r.method == MethodGroups || r.end-s.First <= smallRead {
 		return nil
 	}
 	for _, path := range paths {

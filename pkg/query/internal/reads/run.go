@@ -24,11 +24,16 @@ type readRun struct {
 	misjudged bool
 	reader    *Reader
 	source    Source
-	// test, if set, decides the part of the condition that only the engine can.
-	test func(object.Object) (bool, error)
+	// grouper is nil if the Source is none.
+	grouper Grouper
+	// request has the tests of the part of the condition that only the engine can decide.
+	request engine.Request
 	// emit takes the objects of a read without totals.
 	emit func(object.Object) error
-	// passed counts the objects so far, including those that OFFSET dropped.
+	// emitGroup takes the groups that stand in for objects. Each is written to group.
+	emitGroup func(engine.Group) error
+	group     engine.Group
+	// passed counts the objects and groups so far, including those that OFFSET dropped.
 	passed uint64
 	// limitReached unwinds the run. Each run has its own, since reads nest.
 	limitReached error
@@ -37,10 +42,11 @@ type readRun struct {
 
 func (r *Reader) newRun(request engine.Request, plan *readPlan) *readRun {
 	run := &readRun{
-		readPlan: plan, steps: slices.Clone(plan.steps), reader: r, source: r.Sources[plan.dataset.name], test: request.Test,
-		limitReached: errors.New("the limit is reached"),
+		readPlan: plan, steps: slices.Clone(plan.steps), reader: r, source: r.Sources[plan.dataset.name], request: request,
+		emitGroup: request.EmitGroup, limitReached: errors.New("the limit is reached"),
 	}
 	run.ahead.prefetcher, _ = run.source.(Prefetcher)
+	run.grouper, _ = run.source.(Grouper)
 	return run
 }
 
@@ -69,6 +75,11 @@ func (r *readRun) emitStep(ctx context.Context, n int) error {
 	if r.read.AnyOrder {
 		return r.perform(ctx, n, []sink{streamSink(r.pass)})
 	}
+	if r.steps[n].method == MethodGroups {
+		if done, err := r.emitGroupsInOrder(ctx, n); done {
+			return err
+		}
+	}
 	if r.steps[n].path != nil || r.rows.Descending {
 		return r.emitSorted(ctx, n, n+1)
 	}
@@ -82,12 +93,16 @@ func (r *readRun) emitStep(ctx context.Context, n int) error {
 	return err
 }
 
-// withSorter lends a sorter for the objects that are still wanted. While reads nest, each gets
-// half the memory of the one outside it.
+// sortBytes returns the memory in which the read may sort. While reads nest, each gets half that of
+// the one outside it.
+func (r *readRun) sortBytes() int {
+	return max(r.reader.SortBytes>>r.reader.sorts, min(r.reader.SortBytes, leastSortBytes))
+}
+
+// withSorter lends a sorter for the objects that are still wanted.
 func (r *readRun) withSorter(use func(sortedSink) error) (err error) {
-	bytes := max(r.reader.SortBytes>>r.reader.sorts, min(r.reader.SortBytes, leastSortBytes))
 	order := r.orderOf(r.rows)
-	held := sorter.New(order, sorter.Config{Limit: r.read.End - r.passed, MaxBytes: bytes, TempDir: r.reader.TempDir})
+	held := sorter.New(order, sorter.Config{Limit: r.read.End - r.passed, MaxBytes: r.sortBytes(), TempDir: r.reader.TempDir})
 	r.reader.sorts++
 	defer func() {
 		r.reader.sorts--

@@ -29,6 +29,8 @@ type stepRun struct {
 	// seen has each id that an index has given, since several entries, or
 	// a scan that takes over from the index, can give an object again.
 	seen idSet
+	// grouped has the entries that groups have stood for, which a step that takes over must leave out.
+	grouped groupedEntries
 	// scanRefused is set if a scan failed with ErrUnavailable before it gave any object.
 	scanRefused bool
 }
@@ -42,6 +44,13 @@ func (r *readRun) perform(ctx context.Context, n int, sinks []sink) error {
 	s := r.newStepRun(n, sinks)
 	if !s.useful() {
 		return nil
+	}
+	if s.method == MethodGroups {
+		r.announce(ctx, n, sinks)
+		if err := s.readGroups(ctx); !errors.Is(err, errIndexLost) {
+			return err
+		}
+		s.step = s.asRows()
 	}
 	switch s.method {
 	case MethodProven:
@@ -148,11 +157,11 @@ func (r *stepRun) offer(meter *work.Meter, o object.Object) error {
 	if err := meter.Spend(len(o.Row()) * cond.Passes(r.where)); err != nil {
 		return err
 	}
-	if !r.where.Holds(r.dataset.Schema, o) {
+	if !r.where.Holds(r.dataset.Schema, o) || r.method != MethodGroups && r.grouped.has(o) {
 		return nil
 	}
-	if r.test != nil {
-		if ok, err := r.test(o); !ok {
+	if r.request.Test != nil {
+		if ok, err := r.request.Test(o); !ok {
 			return err
 		}
 	}

@@ -8,6 +8,27 @@ import (
 	"github.com/eveca/eveca/pkg/query/internal/cond"
 )
 
+// WantedGroups returns an index whose groups would spare the read a scan or the rows of a wide range,
+// or nil. For a read that a join narrows, it returns only one with totals.
+func (c *Choices) WantedGroups(joinKeys [][]object.Column) *object.Index {
+	p := c.expected
+	summary := p.groups.Summary
+	if summary == nil || c.skipsByKeys || len(summary.Totals) == 0 && (len(summary.Keys) == 0 || joinKeys != nil) {
+		return nil
+	}
+	readsMany := func(s step) bool {
+		return s.method == MethodScan && !s.partial || s.method == MethodFetch && s.path.Wide
+	}
+	if !slices.ContainsFunc(p.steps, readsMany) || len(access.Paths(p.groups, p.dataset.Indexes)) > 0 {
+		return nil
+	}
+	// An index on its field gives a lone MIN or MAX, and needs no totals.
+	if len(p.goals) == 1 && p.goals[0].Bounded() {
+		return nil
+	}
+	return access.SuggestGroups(p.dataset.Schema, p.groups)
+}
+
 // WantedIndexes returns the indexes that would serve the read's own condition or, failing that,
 // the keys of a join or a subquery.
 func (c *Choices) WantedIndexes(joinKeys [][]object.Column) [][]object.Column {

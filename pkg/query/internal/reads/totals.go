@@ -3,6 +3,7 @@ package reads
 import (
 	"bytes"
 	"context"
+	"slices"
 
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/engine"
@@ -13,6 +14,8 @@ import (
 // An accumulator computes one total. Like SQL, it ignores nulls.
 type accumulator interface {
 	sink
+	// merge takes the values of a whole group, of which there is at least one.
+	merge(engine.ColumnTotal) error
 	result() value.Value
 }
 
@@ -26,6 +29,7 @@ func (r *readRun) totals(ctx context.Context) ([]value.Value, error) {
 		accumulators[n] = r.newAccumulator(n)
 		sinks[n] = accumulators[n]
 	}
+	r.emitGroup = func(g engine.Group) error { return r.merge(g, accumulators) }
 	for n := range r.steps {
 		if err := r.perform(ctx, n, sinks); err != nil {
 			return nil, err
@@ -41,6 +45,23 @@ func (r *readRun) totals(ctx context.Context) ([]value.Value, error) {
 		results[n] = a.result()
 	}
 	return results, nil
+}
+
+// merge adds a group to the accumulator of each total.
+func (r *readRun) merge(g engine.Group, accumulators []accumulator) error {
+	for n, total := range r.read.Totals {
+		values := engine.ColumnTotal{Count: g.Objects}
+		if !total.CountsObjects() {
+			values = g.Totals[slices.Index(r.read.Summary.Totals, total.Column)]
+		}
+		if values.Count == 0 {
+			continue
+		}
+		if err := accumulators[n].merge(values); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (r *readRun) newAccumulator(n int) accumulator {
@@ -76,6 +97,11 @@ func (c *counter) Add(o object.Object) error {
 	return nil
 }
 
+func (c *counter) merge(t engine.ColumnTotal) error {
+	c.n += t.Count
+	return nil
+}
+
 func (c *counter) result() value.Value { return value.FromField(object.Uint(c.n)) }
 
 type adder struct {
@@ -83,8 +109,14 @@ type adder struct {
 	sum value.Value
 }
 
-func (a *adder) Add(o object.Object) (err error) {
-	switch v := value.FromField(a.schema.Value(o, a.column)); {
+func (a *adder) Add(o object.Object) error {
+	return a.add(value.FromField(a.schema.Value(o, a.column)))
+}
+
+func (a *adder) merge(t engine.ColumnTotal) error { return a.add(t.Sum) }
+
+func (a *adder) add(v value.Value) (err error) {
+	switch {
 	case a.sum.IsNull():
 		a.sum = v
 	case !v.IsNull():
@@ -100,6 +132,8 @@ type extreme struct {
 	order  sorter.Order
 	value  object.Value
 	object object.Object
+	// merged is the first value among groups, which give no object.
+	merged value.Value
 }
 
 func (x *extreme) Add(o object.Object) error {
@@ -111,4 +145,18 @@ func (x *extreme) Add(o object.Object) error {
 }
 
 func (x *extreme) Worst() (object.Object, bool) { return x.object, !x.value.IsNull() }
-func (x *extreme) result() value.Value          { return value.FromField(x.value) }
+
+func (x *extreme) merge(t engine.ColumnTotal) error {
+	x.merged = x.first(x.merged, x.first(t.Least, t.Greatest))
+	return nil
+}
+
+func (x *extreme) result() value.Value { return x.first(x.merged, value.FromField(x.value)) }
+
+// first returns the one of two values that comes first, or else the one that is not null.
+func (x *extreme) first(a, b value.Value) value.Value {
+	if a.IsNull() || !b.IsNull() && (value.Compare(b, a) < 0) != x.order.Descending {
+		return b
+	}
+	return a
+}

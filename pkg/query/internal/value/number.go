@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"math/big"
 	"math/bits"
 	"strconv"
 
@@ -46,6 +47,14 @@ func Int(n int64) Value { return Value{typ: TypeNumber, n: n} }
 
 // Scaled returns the number n × 10^-places.
 func Scaled(n int64, places uint8) Value { return smallNumber(n, -int32(places)) }
+
+// Decimal returns the number coefficient × 10^exponent.
+func Decimal(coefficient *big.Int, exponent int) (Value, error) {
+	if coefficient.IsInt64() && -safeExponent <= exponent && exponent <= safeExponent {
+		return smallNumber(coefficient.Int64(), int32(exponent)), nil
+	}
+	return fromDecimal(apd.NewWithBigInt(new(apd.BigInt).SetMathBigInt(coefficient), int32(exponent)))
+}
 
 // smallNumber returns n × 10^exponent. Whole numbers get the exponent 0 where they can,
 // so that most arithmetic has nothing to align.
