@@ -45,6 +45,15 @@ type Bound struct {
 // Bind checks the statement against its datasets' schemas. A fault in the statement or in a
 // parameter is an *Error.
 func (s *Statement) Bind(inputs Inputs) (*Bound, error) {
+	b, err := s.withInputs(inputs)
+	if err != nil {
+		return nil, err
+	}
+	return b.joinedIn(nil)
+}
+
+// withInputs checks the inputs, and returns a Bound that has no program yet.
+func (s *Statement) withInputs(inputs Inputs) (*Bound, error) {
 	b := Bound{tree: s.tree, asOf: inputs.AsOf, names: map[*object.Schema]string{}}
 	for _, name := range s.Datasets() {
 		schema := inputs.Schemas[name]
@@ -61,7 +70,7 @@ func (s *Statement) Bind(inputs Inputs) (*Bound, error) {
 		return nil, err
 	}
 	b.inputs = bind.Inputs{Schemas: maps.Clone(inputs.Schemas), Parameters: parameters, Now: inputs.Now, Past: inputs.AsOf != nil}
-	return b.joinedIn(nil)
+	return &b, nil
 }
 
 // joinedIn returns a copy of b with a new program, whose joins are in some orders.
@@ -71,13 +80,17 @@ func (b Bound) joinedIn(orders JoinOrders) (*Bound, error) {
 		return nil, err
 	}
 	optimize.Program(&result.Program, orders)
-	b.program, b.notes, b.reads, b.columns = &result.Program, result.Notes, engine.Reads(result.Root), nil
+	b.program, b.notes, b.reads, b.columns = &result.Program, result.Notes, engine.Reads(result.Root), columnsOf(result)
 	b.hideLaterObjects()
-	for n, name := range result.Names {
-		b.columns = append(b.columns, Column{name, cmp.Or(result.Types[n], object.TypeString)})
-	}
-	numberRepeats(b.columns)
 	return &b, nil
+}
+
+func columnsOf(result *bind.Result) (columns []Column) {
+	for n, name := range result.Names {
+		columns = append(columns, Column{name, cmp.Or(result.Types[n], object.TypeString)})
+	}
+	numberRepeats(columns)
+	return columns
 }
 
 func (s *Statement) readParameters(given []Parameter) ([]bind.Parameter, error) {
@@ -88,7 +101,7 @@ func (s *Statement) readParameters(given []Parameter) ([]bind.Parameter, error) 
 	for n, p := range given {
 		v, err := p.value()
 		if err != nil {
-			return nil, syntax.Errorf(s.tree.SQL, s.tree.ParameterPlaces[n+1], "parameter $%d: %v", n+1, err)
+			return nil, syntax.Errorf(s.tree.SQL, s.tree.ParameterPlaces[n+1], "parameter $%d: %v", n+1, err).WithCause(CauseValue)
 		}
 		parameters[n] = bind.Parameter{Value: v, Untyped: p.Type == 0}
 	}

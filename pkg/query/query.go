@@ -17,6 +17,8 @@
 package query
 
 import (
+	"cmp"
+	"errors"
 	"slices"
 	"strings"
 
@@ -46,6 +48,9 @@ func ParseOld(sql string) (*Statement, error) { return parse(sql, respell.Parse)
 
 func parse(sql string, parser func(string) (*syntax.Statement, error)) (*Statement, error) {
 	tree, err := parser(sql)
+	if fault, ok := errors.AsType[*Error](err); ok {
+		fault.Cause = cmp.Or(fault.Cause, CauseSyntax)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -86,7 +91,7 @@ func (s *Statement) MissingDatasetError(name string, known []string) error {
 	if n := slices.Index(s.Datasets(), name); n >= 0 {
 		at = s.tree.Datasets[n].Span
 	}
-	err := syntax.Errorf(s.tree.SQL, at, "there is no dataset %s", name)
+	err := syntax.Errorf(s.tree.SQL, at, "there is no dataset %s", name).WithCause(CauseNoDataset)
 	if near, ok := bind.Nearest(name, known); ok {
 		err.Hint = "did you mean " + near + "?"
 	}

@@ -77,15 +77,21 @@ type binder struct {
 	otherSpellings int
 	// guarded is positive inside CASE and COALESCE, where a constant that fails may never be needed.
 	guarded int
+	// inference is nil unless the statement is being described.
+	inference *inference
 }
 
 // Bind binds a statement. Any error is a *syntax.Error.
 func Bind(statement *syntax.Statement, inputs Inputs) (*Result, error) {
+	return bindWith(statement, inputs, nil)
+}
+
+func bindWith(statement *syntax.Statement, inputs Inputs, found *inference) (*Result, error) {
 	statement, err := statement.Knowing(inputs.hasField)
 	if err != nil {
 		return nil, err
 	}
-	b := &binder{Inputs: inputs, sql: statement.SQL, named: map[*syntax.NamedQuery]*definition{}}
+	b := &binder{Inputs: inputs, sql: statement.SQL, named: map[*syntax.NamedQuery]*definition{}, inference: found}
 	r, err := b.query(statement.Query, nil)
 	if err != nil {
 		return nil, err

@@ -138,6 +138,7 @@ func isNumber(text value.Value) bool {
 
 // apply builds the call of a scalar function. A fault in its constant arguments is put at blamed.
 func (b *binder) apply(e engine.Expr, f function.Scalar, blamed placed, args ...*engine.Expr) (*engine.Expr, error) {
+	b.inference.compute(e.Type, args...)
 	e.Op, e.Call, e.SeesNulls, e.Cost = engine.OpCall, f.Call, f.SeesNulls, f.Cost
 	if f.Prepare != nil {
 		constants := make([]value.Value, len(args))
@@ -178,7 +179,7 @@ func (b *binder) plainCall(call *syntax.Call) error {
 }
 
 func (b *binder) unknownFunction(name syntax.Term) error {
-	err := b.errorf(name, "the function %s is not supported", b.spelling(name)).WithHint(absentFunctions[name.Text])
+	err := b.errorf(name, "the function %s is not supported", b.spelling(name)).WithHint(absentFunctions[name.Text]).WithCause(syntax.CauseNoFunction)
 	if near, ok := Nearest(name.Text, FunctionNames()); ok && err.Hint == "" {
 		err.Hint = "did you mean " + near + "?"
 	}

@@ -119,6 +119,9 @@ func (b *binder) term(t syntax.Term, s *scope) (*engine.Expr, error) {
 		if n > len(b.Parameters) {
 			return nil, b.errorf(t, "no value was given for %s", t.Text)
 		}
+		if b.inference != nil && b.Parameters[n-1].Value.IsNull() {
+			return b.inference.mention(t.Span, n-1), nil
+		}
 		if v = b.Parameters[n-1].Value; b.Parameters[n-1].Untyped && !v.IsNull() {
 			literal = engine.Text
 		}
@@ -156,6 +159,7 @@ func (b *binder) now(at placed, typ value.Type) (*engine.Expr, error) {
 	t := b.Now
 	if typ == value.TypeDate {
 		t = t.Truncate(value.Day)
+		b.inference.compute(typ)
 	}
 	v, err := value.Time(t)
 	if err != nil || b.Now.IsZero() {
@@ -219,6 +223,7 @@ func (b *binder) castTo(c syntax.Cast, operand *engine.Expr) (*engine.Expr, erro
 	if err != nil {
 		return nil, b.errorf(c.Type, "%v", err)
 	}
+	b.inference.expect(operand, target.Type)
 	if target.Keeps(operand.Type) {
 		kept := *operand
 		kept.Span, kept.Literal = c.Span, 0

@@ -148,12 +148,12 @@ func (b *binder) missingColumn(s *scope, table, name syntax.Term) error {
 	if s.clause == "GROUP BY" && name.Kind == syntax.Word && strings.EqualFold(name.Text, "all") {
 		return b.errorf(name, "GROUP BY ALL is not supported").WithHint("list the columns, or their positions")
 	}
-	err := b.errorf(name, "there is no column %s", b.spelling(name))
+	err := b.errorf(name, "there is no column %s", b.spelling(name)).WithCause(syntax.CauseNoColumn)
 	if len(candidates) == 0 {
 		return err
 	}
 	if only := candidates[0].table; only != "" && !slices.ContainsFunc(candidates, func(c column) bool { return c.table != only }) {
-		err = b.errorf(name, "%s has no field %s", only, b.spelling(name))
+		err = b.errorf(name, "%s has no field %s", only, b.spelling(name)).WithCause(syntax.CauseNoColumn)
 	}
 	var fields, stamps []string
 	for _, c := range candidates {

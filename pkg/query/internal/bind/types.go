@@ -79,6 +79,7 @@ func convert(e *engine.Expr, t value.Type) (*engine.Expr, error) {
 
 // coerce is convert with an error for the user. The reason says why the type is needed.
 func (b *binder) coerce(e *engine.Expr, t value.Type, reason string) (*engine.Expr, error) {
+	b.inference.expect(e, t)
 	converted, err := convert(e, t)
 	if converted != nil {
 		return converted, nil
@@ -89,15 +90,18 @@ func (b *binder) coerce(e *engine.Expr, t value.Type, reason string) (*engine.Ex
 func (b *binder) mismatch(e *engine.Expr, t value.Type, reason string, parseErr error) *syntax.Error {
 	switch {
 	case errors.Is(parseErr, object.ErrLimit):
-		return b.errorf(e, "%v", parseErr)
+		return b.errorf(e, "%v", parseErr).WithCause(syntax.CauseValue)
 	case e.Op != engine.OpConstant:
-		return b.errorf(e, "%s, but %s", reason, b.describe(e)).WithHint(b.hint(e, t))
+		return b.errorf(e, "%s, but %s", reason, b.describe(e)).WithHint(b.hint(e, t)).WithCause(syntax.CauseType)
 	}
 	spelled := b.spelling(e)
 	if strings.HasPrefix(spelled, "$") {
 		spelled += " (" + syntax.QuoteString(syntax.Shorten(e.Value.String())) + ")"
 	}
-	err := b.errorf(e, "%s, but %s is not %s", reason, spelled, aType(t)).WithHint(b.hint(e, t))
+	err := b.errorf(e, "%s, but %s is not %s", reason, spelled, aType(t)).WithHint(b.hint(e, t)).WithCause(syntax.CauseType)
+	if parseErr != nil {
+		err.Cause = syntax.CauseValue
+	}
 	if value.Held(t) == value.TypeTime && parseErr != nil {
 		// The reader of times says what is in doubt, and gives examples.
 		err.Hint = strings.TrimPrefix(parseErr.Error(), object.ErrSyntax.Error()+": ")
@@ -161,6 +165,7 @@ func (b *binder) unify(exprs []*engine.Expr) (value.Type, error) {
 	}
 	model := exprs[n]
 	for i, e := range exprs {
+		b.inference.expect(e, model.Type)
 		converted, parseErr := convert(e, model.Type)
 		if converted == nil {
 			err := b.mismatch(e, model.Type, b.describe(model), parseErr)

@@ -134,8 +134,8 @@ func (b *binder) frameOffset(written syntax.Expr, unit syntax.FrameUnit, order [
 		zero = value.Interval{}.Value()
 	}
 	e, err := b.typed(written, &scope{clause: "a frame"}, zero.Type(), "this frame needs "+aType(zero.Type()))
-	if err != nil {
-		return value.Null, err
+	if err != nil || b.inference.isPending(e) {
+		return zero, err
 	}
 	if _, whole := e.Value.Int(); e.Op != engine.OpConstant || value.Compare(e.Value, zero) < 0 || unit != syntax.Range && !whole {
 		return value.Null, b.errorf(written, "a frame's offset must be a constant that is not negative, and whole if it counts rows")

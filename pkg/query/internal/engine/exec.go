@@ -123,7 +123,7 @@ func (x *Exec) fault(at syntax.Span, err error) error {
 	if err == nil || x.meter.Err() != nil {
 		return err
 	}
-	return syntax.Errorf(x.sql, at, "%v", err)
+	return syntax.Errorf(x.sql, at, "%v", err).WithCause(syntax.CauseValue)
 }
 
 // tick is called for each row, and stops a query whose context has ended.
@@ -151,5 +151,5 @@ func (x *Exec) step(at syntax.Span) error {
 
 func (x *Exec) tooManySteps(at syntax.Span) error {
 	return syntax.Errorf(x.sql, at, "the query combines rows past the limit of %d, and %d more for each row read", MaxSteps, StepsPerObject).
-		WithHint("join on equal values, or narrow the rows first")
+		WithCause(syntax.CauseBudget).WithHint("join on equal values, or narrow the rows first")
 }

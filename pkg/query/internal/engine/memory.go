@@ -36,7 +36,7 @@ func (a *account) grow(bytes int) error {
 	a.bytes += bytes
 	if a.x.memory += bytes; a.x.memory > a.x.MemoryBytes && bytes > 0 {
 		return syntax.Errorf(a.x.sql, a.at, "%s needs more than the memory budget of %s", a.what, spellBytes(a.x.MemoryBytes)).
-			WithHint("narrow the rows with WHERE, or select fewer columns")
+			WithCause(syntax.CauseBudget).WithHint("narrow the rows with WHERE, or select fewer columns")
 	}
 	return a.x.meter.Spend(max(bytes, 0))
 }
@@ -63,7 +63,8 @@ func sizeOf(values []value.Value) (size int) {
 // checkRow refuses a row or a key of so many bytes, if that is past its share of the budget.
 func (x *Exec) checkRow(at syntax.Span, bytes int) error {
 	if most := max(x.MemoryBytes/rowShare, minRowBytes); bytes > most {
-		return syntax.Errorf(x.sql, at, "the values of one row need more than their part of the memory budget, which is %s", spellBytes(most))
+		return syntax.Errorf(x.sql, at, "the values of one row need more than their part of the memory budget, which is %s", spellBytes(most)).
+			WithCause(syntax.CauseBudget)
 	}
 	return nil
 }

@@ -22,6 +22,7 @@ type Error struct {
 	Offset, Length int
 	// Message says what is wrong. Hint, if set, says what might be right.
 	Message, Hint string
+	Cause         Cause
 }
 
 // Errorf returns an error at a place in sql.

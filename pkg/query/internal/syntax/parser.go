@@ -88,7 +88,7 @@ func (p *parser) fail(err error) {
 
 // refuse fails with the name of a part of SQL that this language lacks.
 func (p *parser) refuse(at Span, feature string) {
-	p.fail(Errorf(p.sql, at, "%s is not supported", feature))
+	p.fail(Errorf(p.sql, at, "%s is not supported", feature).WithCause(CauseUnsupported))
 }
 
 // advance returns the current term, and reads the one after it.
