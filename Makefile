@@ -36,7 +36,7 @@ HAS_POSTGRES := $(or $(wildcard /usr/lib/postgresql/*/bin/initdb),$(shell comman
 
 .DEFAULT_GOAL := build
 .NOTPARALLEL:
-.PHONY: help build install web demo test unit race e2e test-web test-postgres soak fuzz sql-differential bench dist lint lint-go lint-proto lint-web web-tools check-generated proto proto-baseline tools clean
+.PHONY: help build install web demo test unit race e2e test-web test-postgres test-postgres-clients soak fuzz sql-differential bench dist lint lint-go lint-proto lint-web web-tools check-generated proto proto-baseline tools clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' Makefile
@@ -53,7 +53,7 @@ web: ## build the npm package into build/web/, and the static explorer into buil
 demo: build ## run the whole story on a throwaway chain
 	build/evecad demo
 
-test: unit test-postgres race e2e test-web ## run every test
+test: unit test-postgres test-postgres-clients race e2e test-web ## run every test
 
 unit: ## run all but the end-to-end tests
 	$(GO_TEST) ./...
@@ -64,6 +64,9 @@ ifeq ($(HAS_POSTGRES),)
 else
 	scripts/with-postgres.sh $(GO_TEST) -count=1 ./pkg/query -run AgreeWithPostgreSQL -postgres-rounds $(POSTGRES_ROUNDS) -first-seed $(FIRST_SEED)
 endif
+
+test-postgres-clients: ## run psql, pandas, JDBC and Node's pg against the gateway, and name those that are missing
+	$(GO_TEST) -count=1 -v ./cmd/eveca -run TestPostgresClients -postgres-clients
 
 race: ## run the race detector, which needs a C compiler
 	@if [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >/dev/null; then \

@@ -46,7 +46,8 @@ func measureGateway(h *harness) {
 	defer client.CloseIdleConnections()
 	provider := httpWay{name: "The provider's REST reply, unverified", url: d.Providers[0].Endpoint + "/eveca/provider/v1/prove", client: client}
 	gateway := httpWay{name: "The gateway's answer, verified", url: d.Gateway.URL + "/v1/query", client: client}
-	for _, q := range newWorkload(all, paperdata.RangeIndex).queries(targetRows) {
+	queries := newWorkload(all, paperdata.RangeIndex).queries(targetRows)
+	for _, q := range queries {
 		provider.bodies = append(provider.bodies, proveRequest(q, len(all)))
 		gateway.bodies = append(gateway.bodies, fmt.Appendf(nil, `{"sql": "SELECT * FROM %s WHERE amount >= %d AND amount < %d"}`, paperdata.Dataset, q.low, q.high))
 	}
@@ -75,6 +76,7 @@ func measureGateway(h *harness) {
 		Work: fmt.Sprintf("%d verified rows through the gateway", targetRows),
 		Goal: "at most " + report.Times(goal) + " the provider's unverified REST reply", Measured: report.Times(got), Met: got <= goal,
 	})
+	measurePostgres(ctx, h, d.Gateway.PostgresURL, gateway, queries)
 }
 
 // liftRateLimit restarts a provider, whose limit for one client would otherwise set the speed of both ways.

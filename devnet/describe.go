@@ -35,6 +35,7 @@ func (d *Devnet) Describe(out io.Writer) error {
 	}
 	if d.Gateway != nil {
 		fmt.Fprintf(table, "%s\thttp %s  (the explorer, and POST /v1/query)\n", d.Gateway.Name, d.Gateway.URL)
+		fmt.Fprintf(table, "postgres\t%s\n", d.Gateway.PostgresURL)
 	}
 	var names []string
 	for _, account := range d.state.Config.Accounts {

@@ -215,15 +215,19 @@ func (d *Devnet) resume(ctx context.Context, saved *state, options Options) erro
 	return errors.Join(d.readProviderAddresses(ctx), d.initWatchers(ctx))
 }
 
-// takeFreePorts gives the gateway, and then each watcher, the next free port after those of the
+// takeFreePorts gives the gateway two ports, and then each watcher one: the next free ones after those of the
 // validators and providers. A folder of an earlier release did not use those, so something else may have them.
 func (d *Devnet) takeFreePorts(options Options) error {
-	port, err := firstFreePort(d.state.BasePort + d.state.ports())
+	httpPort, err := firstFreePort(d.state.BasePort + d.state.ports())
+	if err != nil {
+		return fmt.Errorf("the gateway: %w", err)
+	}
+	port, err := firstFreePort(httpPort + 1)
 	if err != nil {
 		return fmt.Errorf("the gateway: %w", err)
 	}
 	if !options.NoGateway {
-		d.layOutGateway(port)
+		d.layOutGateway(httpPort, port)
 	}
 	for _, w := range d.Watchers {
 		if port, err = firstFreePort(port + 1); err == nil {

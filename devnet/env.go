@@ -51,7 +51,7 @@ func (d *Devnet) Env() []string {
 		env = append(env, "EVECA_SP_HOME="+d.Providers[i].Home)
 	}
 	if d.Gateway != nil {
-		env = append(env, "EVECA_GATEWAY="+d.Gateway.URL)
+		env = append(env, "EVECA_GATEWAY="+d.Gateway.URL, "EVECA_PG="+d.Gateway.PostgresURL)
 	}
 	return env
 }

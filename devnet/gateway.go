@@ -16,12 +16,17 @@ const gatewayName = "gateway"
 type Gateway struct {
 	*Process
 	URL string
+	// PostgresURL is where it answers PostgreSQL's clients.
+	PostgresURL string
 }
 
-func (d *Devnet) layOutGateway(port int) {
+func (d *Devnet) layOutGateway(port, postgresPort int) {
 	home := filepath.Join(d.Dir, gatewayName)
-	argv := []string{d.Binaries.Client, "serve", "--listen", loopback(port), "--home", gatewayClientHome(home)}
-	d.Gateway = &Gateway{Process: &Process{Name: gatewayName, Home: home, argv: argv, notify: d.notify}, URL: "http://" + loopback(port)}
+	argv := []string{d.Binaries.Client, "serve", "--listen", loopback(port), "--pg-listen", loopback(postgresPort), "--home", gatewayClientHome(home)}
+	d.Gateway = &Gateway{
+		Process: &Process{Name: gatewayName, Home: home, argv: argv, notify: d.notify},
+		URL:     "http://" + loopback(port), PostgresURL: "postgresql://eveca@" + loopback(postgresPort) + "/eveca?sslmode=disable",
+	}
 }
 
 func gatewayClientHome(home string) string { return filepath.Join(home, "client") }

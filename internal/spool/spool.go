@@ -56,6 +56,15 @@ func (s *Spool) flush() error {
 	return nil
 }
 
+// Spill moves what is in memory to the temporary file, for a spool that will be kept for long.
+func (s *Spool) Spill() error {
+	if err := s.flush(); err != nil {
+		return fmt.Errorf("writing a temporary file (TMPDIR chooses the folder): %w", err)
+	}
+	s.tail = nil
+	return nil
+}
+
 // Size returns how many bytes have been written.
 func (s *Spool) Size() int64 { return s.flushed + int64(len(s.tail)) }
 

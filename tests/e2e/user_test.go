@@ -11,6 +11,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/require"
 )
 
@@ -139,6 +140,13 @@ func (d *devnet) testWebAccess(t *testing.T) {
 	require.Equal(t, http.StatusOK, status, &body)
 	a := decode[answer](t, body.String())
 	require.Equal(t, []string{fmt.Sprint(a.Verified.Objects)}, a.column("COUNT(*)"))
+
+	conn, err := pgx.Connect(t.Context(), find(t, `(?m)^postgres +(\S+)`, read(t, d.process.log)))
+	require.NoError(t, err)
+	var transfers uint64
+	require.NoError(t, conn.QueryRow(t.Context(), "SELECT COUNT(*) FROM transfers WHERE _id < $1", a.Verified.Objects).Scan(&transfers))
+	require.Equal(t, a.Verified.Objects, transfers)
+	require.NoError(t, conn.Close(t.Context()))
 
 	for _, url := range []string{
 		d.listener(t, "validator0", "rpc") + "/status",
