@@ -59,7 +59,7 @@ func decodeRequest(record prooffile.Record, format int) (request, error) {
 		}
 	}
 	parse := query.ParseOld
-	if format > 2 {
+	if format > lastOldFormat {
 		parse, r.past, r.joinOrders = query.Parse, pastHeightIn(words), joinOrdersIn(words)
 	}
 	if !slices.EqualFunc(r.fields(), fields, slices.Equal) {

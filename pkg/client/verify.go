@@ -70,6 +70,9 @@ func verify(ctx context.Context, proof io.Reader, accept []Assurance, checkHeade
 	if err != nil {
 		return nil, err
 	}
+	if err := checkOldStatement(req, in.Version); err != nil {
+		return nil, err
+	}
 	if in.Version == 1 {
 		original := kept
 		kept = new(spool.Spool)
@@ -91,7 +94,10 @@ func verify(ctx context.Context, proof io.Reader, accept []Assurance, checkHeade
 	if !slices.Contains(accept, Sampled) && slices.ContainsFunc(e.planned.snapshots, facts.hasSampledTree) {
 		return nil, &VerificationError{From: savedProof, Err: ErrSampled}
 	}
-	return e.start(ctx)
+	if result, err = e.start(ctx); err == nil {
+		result.Notes = append(result.Notes, oldMeaningNotes(in.Version)...)
+	}
+	return result, err
 }
 
 // blameProof turns a fault of a saved query into a fault of the file, which claimed to answer it.
