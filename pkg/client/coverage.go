@@ -158,7 +158,7 @@ func (p *factProof) checkUnusedTrees(ctx context.Context, src *source) (err erro
 				_, err = p.verifyCount(tree, f)
 			}
 		}
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		if err = cmp.Or(err, p.checkUnusedGroups(ctx, tree), ctx.Err()); err != nil {
 			return err
 		}
 	}

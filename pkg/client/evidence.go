@@ -28,11 +28,12 @@ type evidence interface {
 	runningHash(ctx context.Context, dataset string, id uint64) (uint64, object.Hash, error)
 	// usedRun is told each verified run that the query reads, which may have come from a cache.
 	usedRun(dataset string, from mark, run []object.Object) error
-	// page and count return answers that the tree has verified. They wrap
+	// page, count and groups return answers that the tree has verified. They wrap
 	// query.ErrUnavailable if there is none.
 	page(ctx context.Context, tree acceptedTree, request query.PageRequest) (provenPage, error)
 	count(ctx context.Context, tree acceptedTree, ranges []ads.Range) (provenCount, error)
-	// announce says which pages and counts will probably be asked for next.
+	groups(ctx context.Context, tree acceptedTree, request query.GroupRequest) (provenGroups, error)
+	// announce says which of those will probably be asked for next.
 	announce(questions []providers.Question)
 }
 

@@ -48,7 +48,7 @@ func decodeRequest(record prooffile.Record, format int) (request, error) {
 		return request{}, misshapen(record)
 	}
 	words := strings.Fields(string(fields[1]))
-	r := request{sql: string(fields[0]), confirm: slices.Contains(words, confirmWord), saved: true}
+	r := request{sql: string(fields[0]), confirm: slices.Contains(words, confirmWord), saved: true, noGroups: format <= 2}
 	if format > 1 {
 		r.exact = slices.Contains(words, exactWord)
 		for _, field := range fields[2:] {

@@ -22,6 +22,8 @@ type request struct {
 	scan bool
 	// saved is set if the request came from a saved proof.
 	saved bool
+	// noGroups is set if that proof's format is older than group proofs.
+	noGroups bool
 	// joinOrders are those of the plan that a saved proof's records cover.
 	joinOrders query.JoinOrders
 }
@@ -56,7 +58,7 @@ func (r request) planAt(ctx context.Context, v *view) (_ *planned, err error) {
 	if err := v.readDigests(ctx, p.snapshots, p.indexesToRead); err != nil {
 		return nil, err
 	}
-	if p.plan, err = p.planWith((*snapshot).covered); err != nil {
+	if p.plan, err = p.planWith((*snapshot).coverOf); err != nil {
 		return nil, err
 	}
 	if p.explanation = p.plan.Explain(); r.saved || r.scan {
@@ -90,18 +92,20 @@ func (p *planned) indexesToRead(s *snapshot) []int {
 	return p.bound.Indexes(s.name, s.indexes)
 }
 
-// planWith plans the statement for indexes that cover each segment as far as covered says.
-func (p *planned) planWith(covered func(*snapshot, query.Tree) uint64) (*query.Plan, error) {
+// planWith plans the statement for indexes that cover each segment as coverOf says.
+func (p *planned) planWith(coverOf func(*snapshot, query.Tree) cover) (*query.Plan, error) {
 	datasets := map[string]query.Dataset{}
 	for _, s := range p.snapshots {
-		datasets[s.name] = s.cutAtEnd(s.forPlanner(func(tree query.Tree) uint64 { return covered(s, tree) }))
+		dataset := s.forPlanner(func(tree query.Tree) cover { return coverOf(s, tree) })
+		dataset.Groups = !p.request.noGroups
+		datasets[s.name] = s.cutAtEnd(dataset)
 	}
 	return p.bound.Plan(datasets, query.PlanOptions{CountRows: p.request.confirm, Replay: p.request.saved, JoinOrders: p.request.joinOrders})
 }
 
 // bestIndexes returns the indexes that the statement would read if they covered everything.
 func (p *planned) bestIndexes() ([]indexOf, error) {
-	plan, err := p.planWith(func(s *snapshot, tree query.Tree) uint64 { return s.spans[tree.Segment].End })
+	plan, err := p.planWith(func(s *snapshot, tree query.Tree) cover { return cover{s.spans[tree.Segment].End, true} })
 	if err != nil {
 		return nil, err
 	}

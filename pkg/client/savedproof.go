@@ -19,8 +19,9 @@ import (
 type factProof struct {
 	file   io.ReaderAt
 	states map[chainstate.Key]*fact
-	// pages and counts hold the records of each tree, and labels what all of them are evidence of.
+	// pages, counts and groupPages hold the records of each tree, and labels what all of them are evidence of.
 	pages, counts map[treeName][]*treeFact
+	groupPages    map[treeName]groupFacts
 	labels        map[treeLabel]*treeFact
 	runs          map[string]*objectFacts
 	// starts holds each dataset's claimed running hashes, by ascending id.
@@ -50,7 +51,7 @@ type treeLabel struct {
 func readFacts(ctx context.Context, in proofReader, file io.ReaderAt) (*factProof, error) {
 	p := &factProof{
 		file: file, states: map[chainstate.Key]*fact{}, runs: map[string]*objectFacts{}, starts: map[string][]startFact{},
-		pages: map[treeName][]*treeFact{}, counts: map[treeName][]*treeFact{}, labels: map[treeLabel]*treeFact{},
+		pages: map[treeName][]*treeFact{}, counts: map[treeName][]*treeFact{}, groupPages: map[treeName]groupFacts{}, labels: map[treeLabel]*treeFact{},
 	}
 	for ctx.Err() == nil {
 		offset := in.Offset()
@@ -64,6 +65,8 @@ func readFacts(ctx context.Context, in proofReader, file io.ReaderAt) (*factProo
 			err = p.addState(record, offset)
 		case (record.Kind == prooffile.Tree || record.Kind == prooffile.Count) && fields == 4:
 			err = p.addTree(record, offset)
+		case record.Kind == prooffile.Groups && fields == 6 && in.Version > 2:
+			err = p.addGroups(record, offset)
 		case record.Kind == prooffile.Objects && fields > 2 && len(record.Fields[1]) == 8:
 			err = p.addObjects(record, offset)
 		case record.Kind == prooffile.RunningHash && fields == 3 && in.Version >= 3:
@@ -123,7 +126,7 @@ func (p *factProof) hasState(key chainstate.Key) bool { return p.states[key] != 
 // If it holds none, the answer cannot rest on one, whatever assurance its writer asked for.
 func (p *factProof) hasSampledTree(s *snapshot) bool {
 	for tree, digest := range s.digests {
-		if name := nameOf(s.accepted(tree)); !digest.Exact && len(p.pages[name])+len(p.counts[name]) > 0 {
+		if name := nameOf(s.accepted(tree)); !digest.Exact && len(p.pages[name])+len(p.counts[name])+len(p.groupPages[name]) > 0 {
 			return true
 		}
 	}

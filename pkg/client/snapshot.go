@@ -113,19 +113,31 @@ func (s *snapshot) accepted(tree query.Tree) acceptedTree {
 	return acceptedTree{
 		name:    providers.Tree{Dataset: s.name, Index: uint32(tree.Index), End: digest.Span.End, Digest: digest.Hash},
 		subject: ads.Subject{Index: s.indexes[tree.Index], First: digest.Span.First, End: digest.Span.End, Entries: digest.Entries},
+		exact:   digest.Exact,
 	}
 }
 
-// forPlanner describes the dataset as covered says that its indexes cover it.
-func (s *snapshot) forPlanner(covered func(query.Tree) uint64) query.Dataset {
+// cover is how far a digest covers its segment, and whether it is exact.
+type cover struct {
+	end   uint64
+	exact bool
+}
+
+func (s *snapshot) coverOf(tree query.Tree) cover {
+	return cover{s.covered(tree), s.digests[tree].Exact}
+}
+
+// forPlanner describes the dataset as coverOf says that its indexes cover it.
+func (s *snapshot) forPlanner(coverOf func(query.Tree) cover) query.Dataset {
 	dataset := query.Dataset{Schema: s.schema, Indexes: s.indexes, Segments: make([]query.Segment, len(s.spans))}
 	for n, span := range s.spans {
 		dataset.Segments[n] = query.Segment{
-			First: span.First, End: span.End, Covered: make([]uint64, len(s.indexes)),
+			First: span.First, End: span.End, Covered: make([]uint64, len(s.indexes)), Exact: make([]bool, len(s.indexes)),
 			MinHeight: span.MinHeight, MaxHeight: span.MaxHeight, MinTime: span.MinTime, MaxTime: span.MaxTime,
 		}
 		for index := range s.indexes {
-			dataset.Segments[n].Covered[index] = covered(query.Tree{Segment: n, Index: index})
+			c := coverOf(query.Tree{Segment: n, Index: index})
+			dataset.Segments[n].Covered[index], dataset.Segments[n].Exact[index] = c.end, c.exact
 		}
 	}
 	return dataset

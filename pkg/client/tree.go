@@ -13,7 +13,11 @@ import (
 type acceptedTree struct {
 	name    providers.Tree
 	subject ads.Subject
+	exact   bool
 }
+
+// errEmptyPage refuses a page that is both cut and empty, with which a provider could keep a query asking for ever.
+var errEmptyPage = errors.New("the page is cut short, yet holds no entry")
 
 // provenPage is a verified page, with its proof and the ranges that the proof covers.
 type provenPage struct {
@@ -45,9 +49,8 @@ func (t acceptedTree) verifyPage(request query.PageRequest, answer providers.Ans
 	if err != nil {
 		return provenPage{}, err
 	}
-	// If a page could be both cut and empty, a provider could keep a query asking for ever.
 	if answer.Cut != nil && len(entries) == 0 {
-		return provenPage{}, errors.New("the page is cut short, yet holds no entry")
+		return provenPage{}, errEmptyPage
 	}
 	page := query.Page{Objects: make([]object.Object, len(entries)), Cut: answer.Cut}
 	for i, entry := range entries {

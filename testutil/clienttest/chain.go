@@ -86,6 +86,16 @@ func (c *Chain) Create(name string, fields []object.Field, indexes ...[]string) 
 	return d
 }
 
+// AddIndex adds an index with totals.
+func (d *Dataset) AddIndex(fields []string, totals ...string) {
+	c := d.chain
+	c.t.Helper()
+	index, err := d.Schema.NewIndexWithTotals(fields, totals)
+	require.NoError(c.t, err)
+	c.MustSend(owner, &datasettypes.MsgAddIndex{Owner: c.Address(owner).String(), Dataset: d.Name, Fields: fields, Totals: totals})
+	d.Indexes = append(d.Indexes, index)
+}
+
 // AddField adds a field, and an index on it.
 func (d *Dataset) AddField(field object.Field) {
 	c, address := d.chain, d.chain.Address(owner).String()

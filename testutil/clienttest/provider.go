@@ -24,6 +24,8 @@ const (
 	bond = 1_000_000_000_000
 	// PageEntries is the most entries in a page, so that small results need several.
 	PageEntries = 100
+	// groupPageBytes does the same for a page of groups.
+	groupPageBytes = 8 << 10
 )
 
 // Provider is a registered provider that builds real trees and passes real audits.
@@ -68,6 +70,12 @@ func (p *Provider) AuditSampled(d *Dataset) {
 func (p *Provider) AuditDamaged(d *Dataset, spec damage.Spec) bool {
 	p.chain.t.Helper()
 	return p.audit(d, func(tree *ads.Tree) (*ads.Tree, error) { return damage.Apply(tree, spec) })
+}
+
+// AuditForgedTotal is AuditSampled with one forged value in each totals tree.
+func (p *Provider) AuditForgedTotal(d *Dataset) {
+	p.chain.t.Helper()
+	require.True(p.chain.t, p.audit(d, func(tree *ads.Tree) (*ads.Tree, error) { return damage.ForgeTotals(tree, damage.Spec{Fraction: 1e-9}) }))
 }
 
 func (p *Provider) audit(d *Dataset, change func(*ads.Tree) (*ads.Tree, error)) bool {
@@ -162,11 +170,26 @@ func (p *Provider) Prove(_ context.Context, req *providerpb.ProveRequest) (*prov
 		page.MaxEntries = min(PageEntries, int(req.MaxEntries))
 	}
 	proof, cut, err := tree.ProveRanges(ranges, page)
-	res := &providerpb.ProveResponse{Proof: proof}
-	if cut != nil {
-		res.Cut = &providerpb.Position{Key: cut.Key, Id: cut.ID}
+	return &providerpb.ProveResponse{Proof: proof, Cut: encodeCut(cut)}, err
+}
+
+func encodeCut(cut *ads.Position) *providerpb.Position {
+	if cut == nil {
+		return nil
 	}
-	return res, err
+	return &providerpb.Position{Key: cut.Key, Id: cut.ID}
+}
+
+// Groups answers a request for a page of groups.
+func (p *Provider) Groups(_ context.Context, req *providerpb.GroupsRequest) (*providerpb.GroupsResponse, error) {
+	tree, ranges, err := p.resolve(req.Tree, req.Ranges)
+	if err != nil {
+		return nil, err
+	}
+	g := req.Grouping
+	grouping := ads.Grouping{Fields: int(g.Fields), Bucket: ads.Bucket{Seconds: g.BucketSeconds, Months: g.BucketMonths}, Totals: g.Totals}
+	proof, cut, err := tree.ProveGroups(ranges, grouping, ads.Page{MaxBytes: groupPageBytes})
+	return &providerpb.GroupsResponse{Proof: proof, Cut: encodeCut(cut)}, err
 }
 
 // Count answers a request for a count.

@@ -14,7 +14,7 @@ import (
 )
 
 // Serve serves the provider's trees at a new loopback URL. The interceptors see each
-// ProveRequest and CountRequest of a batch.
+// ProveRequest, CountRequest and GroupsRequest of a batch.
 func (p *Provider) Serve(interceptors ...grpc.UnaryServerInterceptor) string {
 	return p.listen(&server{provider: p, interceptors: interceptors})
 }
@@ -75,11 +75,16 @@ func (s *server) Batch(ctx context.Context, req *providerpb.BatchRequest) (*prov
 	for _, item := range req.Items {
 		var result providerpb.BatchResult
 		var err error
-		if item.Prove != nil {
+		switch {
+		case item.Prove != nil:
 			var page *providerpb.ProveResponse
 			page, err = intercept(ctx, s.interceptors, item.Prove, s.provider.Prove)
 			result.Proof, result.Cut = page.GetProof(), page.GetCut()
-		} else {
+		case item.Groups != nil:
+			var page *providerpb.GroupsResponse
+			page, err = intercept(ctx, s.interceptors, item.Groups, s.provider.Groups)
+			result.Proof, result.Cut = page.GetProof(), page.GetCut()
+		default:
 			var count *providerpb.CountResponse
 			count, err = intercept(ctx, s.interceptors, item.Count, s.provider.Count)
 			result.Proof = count.GetProof()

@@ -288,12 +288,17 @@ func TestMessagesAreThoseOfTheProviderAPI(t *testing.T) {
 	require.NoError(t, batch.Unmarshal(encodeBatch([]request{
 		Question{Tree: tree, Ranges: ranges, MaxEntries: 5, Descending: true}.encode(),
 		Question{Tree: tree, Ranges: ranges, Count: true}.encode(),
+		Question{Tree: tree, Ranges: ranges, Groups: &ads.Grouping{Fields: 1, Bucket: ads.Bucket{Seconds: 2, Months: 3}, Totals: true}}.encode(),
 	})))
 	wantTree, wantStop := providerpb.Tree{Dataset: "items", Index: 2, End: 9, Digest: digest[:]}, &providerpb.Position{Key: []byte("b"), Id: 4}
 	wantRanges := []providerpb.Range{{Start: providerpb.Position{Key: []byte("a"), Id: 3}, Stop: wantStop}, {Start: providerpb.Position{Key: []byte("c")}}}
 	require.Equal(t, []providerpb.BatchItem{
 		{Prove: &providerpb.ProveRequest{Tree: wantTree, Ranges: wantRanges, MaxEntries: 5, Descending: true}},
 		{Count: &providerpb.CountRequest{Tree: wantTree, Ranges: wantRanges}},
+		{Groups: &providerpb.GroupsRequest{
+			Tree: wantTree, Ranges: wantRanges, MaxProofBytes: groupPageBytes,
+			Grouping: providerpb.Grouping{Fields: 1, BucketSeconds: 2, BucketMonths: 3, Totals: true},
+		}},
 	}, batch.Items)
 
 	response, err := (&providerpb.BatchResponse{Results: []providerpb.BatchResult{{Proof: []byte("p"), Cut: wantStop}, {Code: 5, Message: "no"}}}).Marshal()

@@ -15,6 +15,9 @@ import (
 // MaxResponseBytes is the most that the provider API lets one response hold.
 const MaxResponseBytes = 16 << 20
 
+// groupPageBytes is the size of proof that is asked for in a page of groups. Verified groups take many times that in memory.
+const groupPageBytes = 1 << 20
+
 // Dialer returns a connection to a provider, which may open on its first call. The
 // connection must not go to an address that the reach leaves out.
 type Dialer func(at endpoint.Endpoint, reach endpoint.Reach) (Conn, error)
@@ -65,12 +68,13 @@ type Tree struct {
 	Digest  object.Hash
 }
 
-// Question asks for a page of the entries in some ranges of a tree, or for their number.
+// Question asks for a page of the entries in some ranges of a tree, for their number, or for a page of their groups.
 type Question struct {
 	Tree   Tree
 	Ranges []ads.Range
 	Count  bool
-	// MaxEntries and Descending are as in query.PageRequest. A count has neither.
+	Groups *ads.Grouping
+	// MaxEntries and Descending are as in query.PageRequest. Only a page of entries has them.
 	MaxEntries uint32
 	Descending bool
 }
@@ -97,6 +101,10 @@ func (q Question) encode() request {
 	item := &providerv1.BatchItem{Prove: &providerv1.ProveRequest{Tree: tree, Ranges: ranges, MaxEntries: q.MaxEntries, Descending: q.Descending}}
 	if q.Count {
 		item = &providerv1.BatchItem{Count: &providerv1.CountRequest{Tree: tree, Ranges: ranges}}
+	}
+	if g := q.Groups; g != nil {
+		grouping := &providerv1.Grouping{Fields: uint32(g.Fields), BucketSeconds: g.Bucket.Seconds, BucketMonths: g.Bucket.Months, Totals: g.Totals}
+		item = &providerv1.BatchItem{Groups: &providerv1.GroupsRequest{Tree: tree, Ranges: ranges, Grouping: grouping, MaxProofBytes: groupPageBytes}}
 	}
 	encoding, _ := (&providerv1.BatchRequest{Items: []*providerv1.BatchItem{item}}).Marshal() // strings, bytes and numbers always encode
 	return request(encoding)

@@ -43,6 +43,7 @@ const (
 	Tree        Kind = 'T'
 	Count       Kind = 'C' // not in format 1
 	RunningHash Kind = 'R' // from format 3 on
+	Groups      Kind = 'G' // from format 3 on
 	Unavailable Kind = 'U' // only in format 1
 	End         Kind = 'E'
 )
