@@ -65,7 +65,9 @@ func (d *devnet) testOutput(t *testing.T) {
 	d.ok(t, "evecad tx dataset import parts "+file+" --from alice --index amount -y")
 	const sql = "SELECT * FROM parts WHERE amount > 0"
 
-	o := d.exits(t, 0, "eveca query --wait -o json", sql)
+	// A wait may report its progress, as the provider audits the chain's history too.
+	d.ok(t, "eveca query --wait", sql)
+	o := d.exits(t, 0, "eveca query -o json", sql)
 	require.Equal(t, 1, strings.Count(o.stderr, "\n"), "the summary is one line: %s", o.stderr)
 	require.Equal(t, []map[string]any{
 		{"amount": "12.5", "tags": []any{"a", "b"}, "tags_list": `["b","a"]`, "note": nil},
