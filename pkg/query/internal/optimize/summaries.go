@@ -107,7 +107,7 @@ func (o *optimizer) attach(s *summary) bool {
 	if len(s.Keys) > object.MaxIndexFields || len(s.Totals) > object.MaxIndexTotals || slices.ContainsFunc(s.Keys, isSet) {
 		return false
 	}
-	s.read.Summary, s.read.AnyOrder = &engine.Summary{Summary: s.Summary, Slot: engine.Slot(o.program.Slots)}, !s.Ordered
+	s.read.Summary = &engine.Summary{Summary: s.Summary, Slot: engine.Slot(o.program.Slots)}
 	o.program.Slots++
 	return true
 }
@@ -155,6 +155,12 @@ func (o *optimizer) summarizeAggregate(a *engine.Aggregate) {
 		return
 	}
 	reads, exprs := inputReads(a.Input)
+	// A subquery looks up only its first keys one by one, so what a saved proof holds depends on their order.
+	if !slices.ContainsFunc(slices.Concat(exprs, a.Parts().Exprs), (*engine.Expr).HasSubquery) {
+		for _, read := range reads {
+			read.AnyOrder = true
+		}
+	}
 	exprs = append(exprs, a.Groups...)
 	for _, call := range a.Calls {
 		if exprs = append(exprs, call.Filter...); call.Distinct {

@@ -72,7 +72,7 @@ func (r *readRun) objects(ctx context.Context) (err error) {
 
 // emitStep emits the matches of one step in _id order.
 func (r *readRun) emitStep(ctx context.Context, n int) error {
-	if r.read.AnyOrder {
+	if r.read.AnyOrder || r.steps[n].method == MethodGroups && !r.read.Summary.Ordered {
 		return r.perform(ctx, n, []sink{streamSink(r.pass)})
 	}
 	if r.steps[n].method == MethodGroups {
