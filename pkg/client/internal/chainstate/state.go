@@ -33,7 +33,7 @@ type Index struct{ Fields, Totals []string }
 func DecodeDataset(value []byte) (Dataset, error) {
 	var record datasetv1.Dataset
 	err := record.Unmarshal(value)
-	dataset := Dataset{Name: record.Name, Owner: record.Owner, AddedAt: record.AddedAt}
+	dataset := Dataset{Name: record.Name, Owner: record.Owner, AddedAt: record.AddedAt, SinceHeight: record.SinceHeight}
 	for _, field := range record.Fields {
 		// A type that this program does not know stays one that object.NewSchema refuses.
 		dataset.Fields = append(dataset.Fields, object.Field{Name: field.Name, Type: object.Type(min(uint32(field.Type), 0xff))})

@@ -80,7 +80,7 @@ func groupPath(g Goal, n int, x *object.Index) *Path {
 		fixed = min(fixed, len(s.prefixes)-1)
 	}
 	grouped := &Grouped{index: x, Whole: slices.ContainsFunc(parts, func(s slice) bool { return !s.narrowed })}
-	if !grouped.divide(g.Summary, path.Filter, fixed) {
+	if !grouped.divide(g.Summary, byHeight(path.Filter), fixed) {
 		return nil
 	}
 	// Only entries with the same whole key are in the order of their ids.
@@ -95,6 +95,17 @@ func groupPath(g Goal, n int, x *object.Index) *Path {
 	}
 	path.Grouped = grouped
 	return path
+}
+
+// byHeight spells a past height as its test of _height, which each group can seek if the index has that column.
+func byHeight(filter cond.Cond) cond.Cond {
+	parts := cond.Conjuncts(filter)
+	for n, part := range parts {
+		if asOf, ok := part.(cond.AsOf); ok {
+			parts[n] = asOf.ByHeight
+		}
+	}
+	return cond.And(parts...)
 }
 
 // divide chooses the coarsest grouping that tells the summary's keys apart and decides a filter. It
@@ -206,6 +217,7 @@ func (g *Grouped) Seek(group *ads.Group) Ranges {
 // SuggestGroups returns an index that would give a goal's groups, or nil if none can. It has
 // the equalities first, then the keys, and last a time to divide into buckets, or a range.
 func SuggestGroups(s *object.Schema, g Goal) *object.Index {
+	g.Cond = withoutAsOf(g.Cond)
 	boxes := split(g.Cond, func(object.Column) bool { return true })
 	if len(boxes) == 0 {
 		return nil

@@ -10,8 +10,7 @@ import (
 // Suggest returns the columns of the indexes that, with the existing ones, would
 // serve a goal. It returns none if no index can.
 func Suggest(s *object.Schema, g Goal, existing []*object.Index) [][]object.Column {
-	// A past height narrows every read, and is no reason for an index.
-	g.Cond = cond.And(slices.DeleteFunc(cond.Conjuncts(g.Cond), func(c cond.Cond) bool { _, ok := c.(cond.AsOf); return ok })...)
+	g.Cond = withoutAsOf(g.Cond)
 	boxes := split(g.Cond, func(object.Column) bool { return true })
 	if len(boxes) == 0 {
 		return nil
@@ -33,6 +32,14 @@ func Suggest(s *object.Schema, g Goal, existing []*object.Index) [][]object.Colu
 		}
 	}
 	return wanted
+}
+
+// withoutAsOf leaves out a past height, which narrows every read and is no reason for an index.
+func withoutAsOf(c cond.Cond) cond.Cond {
+	return cond.And(slices.DeleteFunc(cond.Conjuncts(c), func(part cond.Cond) bool {
+		_, is := part.(cond.AsOf)
+		return is
+	})...)
 }
 
 func suggestOrder(g Goal) [][]object.Column {
