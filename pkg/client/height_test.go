@@ -69,6 +69,7 @@ func TestPastHeights(t *testing.T) {
 				"SELECT n FROM @ a ORDER BY _id DESC LIMIT 2",
 				"SELECT n FROM @ a WHERE tags CONTAINS 'all' AND _height > " + fmt.Sprint(within) + " ORDER BY _height LIMIT 2",
 				"SELECT score * 1000 + COUNT(*) FROM @ a WHERE score > 95 GROUP BY score ORDER BY 1",
+				"SELECT _height * 10000 + COUNT(*) FROM @ a WHERE tags CONTAINS 't2' GROUP BY _height ORDER BY 1",
 				"SELECT COUNT(b.n) FROM @ a LEFT JOIN @ b ON b.score = a.score WHERE a.score = 74",
 				"SELECT (SELECT MAX(_id) FROM @ a)",
 			} {

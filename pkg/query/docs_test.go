@@ -43,12 +43,15 @@ func sampleOf(name, csv string) fixture {
 }
 
 func TestTheRecipesGiveTheAnswersShown(t *testing.T) {
-	page, m := readPage(t, "recipes.md"), catalog{}
+	// pkg/client runs those of the chain's history, on a chain.
+	_, page, _ := strings.Cut(readPage(t, "recipes.md"), "\n## Other data")
+	m := catalog{}
 	for _, sample := range regexp.MustCompile("```csv (\\w+)\n([^`]+)```").FindAllStringSubmatch(page, -1) {
 		m[sample[1]] = sampleOf(sample[1], sample[2]).source(t)
 	}
 	recipes := regexp.MustCompile("```sql\n([^`]+)```\n```csv\n([^`]+)\n```").FindAllStringSubmatch(page, -1)
-	require.Len(t, recipes, strings.Count(page, "\n## "), "each section has a statement and its answer")
+	require.NotEmpty(t, recipes)
+	require.Len(t, recipes, strings.Count(page, "\n### "), "each section has a statement and its answer")
 	for _, recipe := range recipes {
 		var names []string
 		for _, column := range m.plan(t, recipe[1]).Columns() {

@@ -40,9 +40,9 @@ func BuiltInDatasets() []datasettypes.Dataset {
 		},
 		Indexes: []datasettypes.Index{
 			// A balance at any height, a statement, and the largest holders.
-			{Fields: []string{"address", "denom", "_height"}},
+			{Fields: []string{"address", "denom", "_height"}, Totals: []string{"amount"}},
 			// What an account paid or got for each reason, and the fees of each day.
-			{Fields: []string{"address", "reason", "denom", "_time"}},
+			{Fields: []string{"address", "reason", "denom", "_time"}, Totals: []string{"amount"}},
 		},
 	}}
 }
