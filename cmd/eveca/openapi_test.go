@@ -57,7 +57,8 @@ func (d apiDocument) check(t *testing.T, s schema, value any) {
 func (g gatewayTest) testOpenAPI(t *testing.T) {
 	s := g.home.serve(t)
 	document := parseJSON[apiDocument](t, s.expect(t, http.StatusOK, "GET /openapi.json", "").body)
-	require.Len(t, document.Paths, 11)
+	require.Len(t, document.Paths, 12)
+	delete(document.Paths, "/v1/follow") // its answer never ends: see TestFollow
 	proof := s.expect(t, http.StatusOK, "POST /v1/proof", statement(someRows)).body
 	for route, methods := range document.Paths {
 		for method, operation := range methods {

@@ -35,6 +35,8 @@ type queryFlags struct {
 	parameters []string
 	rows       *RowFlags
 	explain    bool
+	follow     bool
+	fromID     uint64
 	timeout    time.Duration
 }
 
@@ -71,6 +73,9 @@ func (c *Console) QueryCommand(name string, open Opener) *cobra.Command {
 		if f.explain {
 			return c.Explain(ctx, lightClient, args[0], options, f.rows.Format())
 		}
+		if f.follow {
+			return c.Follow(ctx, lightClient, args[0], f.fromID, options, f.rows.Format())
+		}
 		return c.Query(ctx, lightClient, args[0], options, f.rows.Format())
 	})
 	return cmd
@@ -93,7 +98,9 @@ func (f *queryFlags) addTo(cmd *cobra.Command) {
 	flags.BoolVar(&f.options.Scan, "scan", false, ScanHelp)
 	flags.StringVar(&f.options.SaveProof, "save-proof", "", "write a `FILE` that 'eveca verify' checks with no network")
 	flags.Uint64Var(&f.options.MaxScan, "max-scan", client.DefaultMaxScan, "the most objects to scan where no index serves")
-	cmd.MarkFlagsMutuallyExclusive("explain", "save-proof")
+	flags.BoolVar(&f.follow, "follow", false, "print a filter's matches, and then each new one")
+	flags.Uint64Var(&f.fromID, "from-id", 0, "with --follow, begin at the row with this `_ID`")
+	cmd.MarkFlagsMutuallyExclusive("explain", "save-proof", "follow")
 }
 
 func (f *queryFlags) queryOptions() (client.QueryOptions, error) {
@@ -101,6 +108,8 @@ func (f *queryFlags) queryOptions() (client.QueryOptions, error) {
 	switch {
 	case f.timeout < 0:
 		return options, errors.New("--timeout is negative")
+	case f.fromID > 0 && !f.follow:
+		return options, errors.New("--from-id needs --follow")
 	case options.MaxScan == 0:
 		return options, errors.New("--max-scan must be at least 1")
 	case options.WaitForAudit:

@@ -107,43 +107,59 @@ type jsonRows struct {
 	line []byte
 }
 
-func (j *jsonRows) begin(columns []query.Column) error {
-	for _, column := range columns {
-		name, err := marshal(column.Name)
-		if err != nil {
-			return err
-		}
-		j.names = append(j.names, name)
-	}
-	if !j.detailed {
-		_, err := io.WriteString(j.out, `{"rows": [`)
+func (j *jsonRows) begin(columns []query.Column) (err error) {
+	if j.names, err = jsonNames(columns); err != nil {
 		return err
 	}
-	typed := make([]client.Field, len(columns))
-	for i, column := range columns {
-		typed[i] = client.Field{Name: column.Name, Type: query.TypeName(column.Type)}
+	if !j.detailed {
+		_, err = io.WriteString(j.out, `{"rows": [`)
+		return err
 	}
-	described, columnsErr := marshal(typed)
+	described, columnsErr := marshal(typedColumns(columns))
 	plan, planErr := marshal(j.result.Plan.String())
-	_, err := fmt.Fprintf(j.out, "{\"columns\": %s,\n \"plan\": %s,\n \"rows\": [", described, plan)
+	_, err = fmt.Fprintf(j.out, "{\"columns\": %s,\n \"plan\": %s,\n \"rows\": [", described, plan)
 	return errors.Join(columnsErr, planErr, err)
 }
 
-func (j *jsonRows) row(row client.Row) error {
-	line := append(append(j.line[:0], j.separator...), "\n  {"...)
+func (j *jsonRows) row(row client.Row) (err error) {
+	if j.line, err = appendRow(append(append(j.line[:0], j.separator...), "\n  "...), j.names, row); err != nil {
+		return err
+	}
+	j.separator = ","
+	_, err = j.out.Write(j.line)
+	return err
+}
+
+// appendRow writes a JSON object. The names are already JSON.
+func appendRow(line []byte, names [][]byte, row client.Row) (_ []byte, err error) {
+	line = append(line, '{')
 	for i, cell := range row {
 		if i > 0 {
 			line = append(line, ", "...)
 		}
-		var err error
-		if line, err = appendCell(append(append(line, j.names[i]...), ": "...), cell); err != nil {
-			return err
+		if line, err = appendCell(append(append(line, names[i]...), ": "...), cell); err != nil {
+			return nil, err
 		}
 	}
-	line = append(line, '}')
-	j.separator, j.line = ",", line
-	_, err := j.out.Write(j.line)
-	return err
+	return append(line, '}'), nil
+}
+
+func jsonNames(columns []query.Column) (names [][]byte, err error) {
+	names = make([][]byte, len(columns))
+	for i, column := range columns {
+		if names[i], err = marshal(column.Name); err != nil {
+			return nil, err
+		}
+	}
+	return names, nil
+}
+
+func typedColumns(columns []query.Column) []client.Field {
+	typed := make([]client.Field, len(columns))
+	for i, column := range columns {
+		typed[i] = client.Field{Name: column.Name, Type: query.TypeName(column.Type)}
+	}
+	return typed
 }
 
 // appendCell writes a number as a string, so that no parser rounds it.

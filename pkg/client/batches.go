@@ -9,6 +9,13 @@ import (
 // cellOverhead is roughly the memory that a cell takes beside its text.
 const cellOverhead = 16
 
+func rowBytes(row Row) (bytes int) {
+	for _, cell := range row {
+		bytes += len(cell.String()) + cellOverhead
+	}
+	return bytes
+}
+
 // batch is some rows of a result. If it is the last, err says whether they complete it.
 type batch struct {
 	rows []Row
@@ -52,10 +59,7 @@ func (b *batches) run(rows iter.Seq2[query.Row, error]) {
 			return
 		}
 		current.rows = append(current.rows, row.Cells)
-		for _, cell := range row.Cells {
-			room -= len(cell.String()) + cellOverhead
-		}
-		if room <= 0 {
+		if room -= rowBytes(row.Cells); room <= 0 {
 			b.made <- current
 			current = batch{}
 			if room, more = <-b.wanted; !more {

@@ -8,6 +8,8 @@ import (
 
 // execution runs a plan over evidence, whether live or saved.
 type execution struct {
+	// ids holds, for a followed statement, the id behind each row so far.
+	ids     []uint64
 	planned *planned
 	scans   scanner
 	// memoryBytes is zero for the default budget.

@@ -30,7 +30,8 @@ func endOf(span chainstate.Span) mark {
 }
 
 // marksAround returns the nearest proven marks that enclose a scan. A digest that the query may
-// not use gives one too, since the chain and not the provider recorded its span.
+// not use gives one too, since the chain and not the provider recorded its span. A followed statement
+// begins at the claimed mark where its last batch ended, so that it fetches no object twice.
 func (s *snapshot) marksAround(scan query.Scan) (from, to mark) {
 	if scan.Segment > 0 {
 		from = endOf(s.spans[scan.Segment-1])
@@ -47,6 +48,9 @@ func (s *snapshot) marksAround(scan query.Scan) (from, to mark) {
 				to = at
 			}
 		}
+	}
+	if at := s.followed; at.RunningHash != (object.Hash{}) && from.id < at.NextID && at.NextID <= scan.First {
+		from = from.claim(at.NextID, at.RunningHash)
 	}
 	return from, to
 }

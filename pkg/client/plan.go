@@ -18,6 +18,8 @@ type request struct {
 	confirm    bool
 	exact      bool
 	past       pastHeight
+	// followed, if set, is how far the statement has been followed.
+	followed *Cursor
 	// scan reads no digest. A saved proof does not record it, and simply holds none.
 	scan bool
 	// saved is set if the request came from a saved proof.
@@ -48,6 +50,12 @@ func (r request) planAt(ctx context.Context, v *view) (_ *planned, err error) {
 	inputs := query.Inputs{Schemas: map[string]*object.Schema{}, Parameters: r.parameters, Now: v.block.Time}
 	for _, s := range p.snapshots {
 		inputs.Schemas[s.name], s.exactOnly = s.schema, r.exact
+	}
+	if r.followed != nil {
+		inputs.FromID = &r.followed.NextID
+		for _, s := range p.snapshots {
+			s.followed = *r.followed
+		}
 	}
 	if inputs.AsOf, err = p.rewind(ctx); err != nil {
 		return nil, err
@@ -138,6 +146,13 @@ func (e *execution) rows(ctx context.Context, used func(dataset string, o object
 	}
 	return func(yield func(query.Row, error) bool) {
 		defer e.scans.ahead.stop()
-		e.planned.plan.RowsFrom(ctx, sources, query.RunOptions{Used: used, MemoryBytes: e.memoryBytes})(yield)
+		for row, err := range e.planned.plan.RowsFrom(ctx, sources, query.RunOptions{Used: used, MemoryBytes: e.memoryBytes}) {
+			if err == nil && e.planned.request.followed != nil {
+				e.ids = append(e.ids, row.Object.ID())
+			}
+			if !yield(row, err) {
+				return
+			}
+		}
 	}
 }

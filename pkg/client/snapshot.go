@@ -14,11 +14,13 @@ import (
 
 // snapshot is what the chain says of one dataset at one height. All of it is proven.
 type snapshot struct {
-	name    string
-	record  chainstate.Dataset
-	head    chainstate.Head
-	schema  *object.Schema
-	indexes []*object.Index
+	// followed is where a followed statement resumes.
+	followed Cursor
+	name     string
+	record   chainstate.Dataset
+	head     chainstate.Head
+	schema   *object.Schema
+	indexes  []*object.Index
 	// spans holds the sealed segments and then the open one.
 	spans []chainstate.Span
 	// end is how many objects the answer covers. It is less than all only at a past height (height.go).

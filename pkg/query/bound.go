@@ -25,6 +25,8 @@ type Inputs struct {
 	Now time.Time
 	// AsOf, if set, hides the objects of later blocks, and makes now() an error.
 	AsOf *AsOf
+	// FromID, if set, hides the objects before that id, and refuses a statement that cannot be followed.
+	FromID *uint64
 }
 
 // Bound is a statement whose names and types have been checked. It is immutable.
@@ -33,6 +35,7 @@ type Bound struct {
 	tree    *syntax.Statement
 	inputs  bind.Inputs
 	asOf    *AsOf
+	fromID  *uint64
 	program *engine.Program
 	columns []Column
 	notes   []string
@@ -54,7 +57,7 @@ func (s *Statement) Bind(inputs Inputs) (*Bound, error) {
 
 // withInputs checks the inputs, and returns a Bound that has no program yet.
 func (s *Statement) withInputs(inputs Inputs) (*Bound, error) {
-	b := Bound{tree: s.tree, asOf: inputs.AsOf, names: map[*object.Schema]string{}}
+	b := Bound{tree: s.tree, asOf: inputs.AsOf, fromID: inputs.FromID, names: map[*object.Schema]string{}}
 	for _, name := range s.Datasets() {
 		schema := inputs.Schemas[name]
 		if schema == nil {
@@ -69,7 +72,7 @@ func (s *Statement) withInputs(inputs Inputs) (*Bound, error) {
 	if err != nil {
 		return nil, err
 	}
-	b.inputs = bind.Inputs{Schemas: maps.Clone(inputs.Schemas), Parameters: parameters, Now: inputs.Now, Past: inputs.AsOf != nil}
+	b.inputs = bind.Inputs{Schemas: maps.Clone(inputs.Schemas), Parameters: parameters, Now: inputs.Now, Past: inputs.AsOf != nil, Followed: inputs.FromID != nil}
 	return &b, nil
 }
 
@@ -79,9 +82,15 @@ func (b Bound) joinedIn(orders JoinOrders) (*Bound, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := b.checkFollowable(result.Root); err != nil {
+		return nil, err
+	}
 	optimize.Program(&result.Program, orders)
 	b.program, b.notes, b.reads, b.columns = &result.Program, result.Notes, engine.Reads(result.Root), columnsOf(result)
 	b.hideLaterObjects()
+	if err := b.hideEarlierObjects(); err != nil {
+		return nil, err
+	}
 	return &b, nil
 }
 

@@ -2,7 +2,7 @@
 
 import { Channel, EvecaError } from "./channel.js";
 
-/** @import { Answer, Client, ConnectOptions, Parameter, QueryOptions, VerifyOptions } from "./index.js" */
+/** @import { Answer, Batch, Client, ConnectOptions, FollowOptions, Parameter, QueryOptions, VerifyOptions } from "./index.js" */
 /** @import { Call, Spawn } from "./protocol.js" */
 
 const decoder = new TextDecoder();
@@ -28,7 +28,7 @@ function encodeParameter(value, i) {
  * @param {Channel} channel
  * @param {Call["method"]} method
  * @param {string} sql
- * @param {QueryOptions} [options]
+ * @param {QueryOptions & { cursor?: object }} [options]
  */
 async function ask(channel, method, sql, { signal, params = [], noWait, ...options } = {}) {
   if (!Array.isArray(params)) throw new EvecaError({ kind: "query", message: "params must be an array" });
@@ -38,6 +38,23 @@ async function ask(channel, method, sql, { signal, params = [], noWait, ...optio
   }
   const members = JSON.stringify({ no_wait: noWait, ...options, sql: sql ?? "" }).slice(1, -1);
   return channel.call({ method, json: `{${members},"params":[${Array.from(params, encodeParameter).join()}]}` }, signal);
+}
+
+/**
+ * @param {Channel} channel
+ * @param {string} sql
+ * @param {FollowOptions} [options]
+ * @returns {AsyncGenerator<Batch, void>}
+ */
+async function* follow(channel, sql, { fromId = 0, ...options } = {}) {
+  if (!Number.isSafeInteger(fromId)) throw new EvecaError({ kind: "query", message: `fromId must be a whole number, not ${String(fromId)}` });
+  let cursor = { next_id: fromId };
+  for (let first = true; ; first = false) {
+    /** @type {{ batch: Batch, cursor: typeof cursor }} */
+    const step = parse(await ask(channel, "follow", sql, { ...options, cursor }));
+    cursor = step.cursor;
+    if (first || step.batch.rows.length > 0) yield step.batch;
+  }
 }
 
 /**
@@ -62,6 +79,7 @@ function clientOn(channel) {
     query: async (sql, options) => parse(await ask(channel, "query", sql, options)),
     explain: async (sql, options) => decoder.decode(await ask(channel, "explain", sql, options)),
     prove: (sql, options) => ask(channel, "prove", sql, options),
+    follow: (sql, options) => follow(channel, sql, options),
     verify: (proof, options) => check(channel, proof, options),
     status: () => list("status"),
     datasets: () => list("datasets"),

@@ -112,6 +112,8 @@ export interface Client {
   explain(sql: string, options?: QueryOptions): Promise<string>;
   /** Runs a statement, and returns its saved proof. */
   prove(sql: string, options?: QueryOptions): Promise<Uint8Array>;
+  /** Yields a filter's matches, and then each block's new ones, until the signal aborts. Only the first batch may be empty. */
+  follow(sql: string, options?: FollowOptions): AsyncGenerator<Batch, void>;
   /** Checks a saved proof, with no network. Whoever made it chose the query and the block, so read both. */
   verify(proof: Uint8Array, options?: VerifyOptions): Promise<Answer>;
   /** Verifies the latest header, which renews the trust. */
@@ -137,6 +139,20 @@ export type Cell = string | boolean | string[] | null;
 export interface Column {
   name: string;
   type: "number" | "string" | "time" | "keywords" | "boolean" | "interval";
+}
+
+export interface FollowOptions extends Pick<QueryOptions, "params" | "assurance" | "confirm" | "scan" | "signal"> {
+  /** The first _id to look at. To resume, pass the last batch's next_id. */
+  fromId?: number;
+}
+
+/** The next matches of a followed statement, in the order of their _id. */
+export interface Batch {
+  columns: Column[];
+  rows: Record<string, Cell>[];
+  verified: Omit<Verified, "query" | "parameters" | "notes">;
+  /** Every match before this _id has now been given. */
+  next_id: number;
 }
 
 export interface Answer {

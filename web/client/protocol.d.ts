@@ -5,7 +5,7 @@
 
 /** A method of wasm/session.go, its arguments in JSON, and for "verify" the proof. */
 export interface Call {
-  method: "connect" | "query" | "explain" | "prove" | "verify" | "status" | "datasets" | "providers" | "verdicts" | "endorsements";
+  method: "connect" | "query" | "explain" | "prove" | "follow" | "verify" | "status" | "datasets" | "providers" | "verdicts" | "endorsements";
   json: string;
   proof?: Uint8Array;
 }

@@ -71,6 +71,18 @@ export function packageTests(devnet) {
     await assert.rejects(client.query("SELECT 1", { height: NaN }), { kind: "query", message: /whole number/ });
   });
 
+  it("follows a filter from an id, until it is aborted", async () => {
+    const controller = new AbortController();
+    const batches = client.follow("SELECT _id FROM orders WHERE _id % $1 = 0", { params: [1], fromId: orders.length - 1, signal: controller.signal });
+    const { value } = await batches.next();
+    assert.deepEqual([value?.rows, value?.next_id], [[{ _id: String(orders.length - 1) }], orders.length]);
+    const waiting = batches.next();
+    await client.query("SELECT 1");
+    controller.abort();
+    await assert.rejects(waiting, { name: "AbortError" });
+    await assert.rejects(client.follow("SELECT COUNT(*) FROM orders").next(), { kind: "query", message: /an aggregate cannot be followed/ });
+  });
+
   it("sorts its errors", async () => {
     await assert.rejects(client.query("SELECT * FROM rigged WHERE n < 9"), (error) => error instanceof eveca.EvecaError && error.kind === "verification");
     await assert.rejects(client.query("SELECT amuont FROM orders"), { kind: "query", position: { offset: 7, length: 6, line: 1, column: 8 } });

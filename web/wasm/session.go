@@ -5,6 +5,7 @@ package main
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -49,6 +50,8 @@ func (s *session) write(ctx context.Context, out io.Writer, c call) error {
 		return s.connect(ctx, c.arguments)
 	case "query", "explain", "prove":
 		return s.statement(ctx, out, c)
+	case "follow":
+		return s.nextBatch(ctx, out, c)
 	case "verify":
 		var o struct {
 			TrustHash string
@@ -90,6 +93,31 @@ func (s *session) statement(ctx context.Context, out io.Writer, c call) error {
 		}
 		return writeAnswer(out, result)
 	}
+}
+
+// nextBatch is one step of a followed statement. The caller keeps the cursor, and passes it back as it came.
+func (s *session) nextBatch(ctx context.Context, out io.Writer, c call) error {
+	var step struct {
+		jsonapi.Request
+		Cursor client.Cursor `json:"cursor"`
+	}
+	if err := jsonapi.Decode(strings.NewReader(c.arguments), &step); err != nil {
+		return failure.UsageError{Err: fmt.Errorf("the options of follow: %w", err)}
+	}
+	options := step.Options()
+	options.Providers, options.MaxScan, options.MemoryBytes = s.providers, s.maxScan, memoryBytes
+	batch, err := s.client.NextBatch(ctx, step.SQL, step.Cursor, options)
+	if err != nil {
+		return err
+	}
+	encoded, err := output.BatchJSON(batch)
+	if err != nil {
+		return err
+	}
+	return output.WriteJSON(out, struct {
+		Batch  json.RawMessage `json:"batch"`
+		Cursor client.Cursor   `json:"cursor"`
+	}{encoded, batch.Next})
 }
 
 func writeAnswer(out io.Writer, result *client.Result) error {

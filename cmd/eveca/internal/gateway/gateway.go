@@ -14,6 +14,7 @@ import (
 	"net"
 	"net/http"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/eveca/eveca/cmd/eveca/internal/admission"
@@ -60,6 +61,8 @@ type Gateway struct {
 	config  Config
 	gate    *admission.Gate
 	metrics *metrics
+	// followers counts the open streams of followed statements.
+	followers atomic.Int64
 }
 
 // New returns a gateway that answers through a client.
@@ -83,6 +86,7 @@ func New(client *client.Client, config Config) (*Gateway, error) {
 	for _, r := range g.routes() {
 		mux.Handle(r.path, g.metrics.observe(r.path, only(r.method, g.handler(r))))
 	}
+	mux.Handle(followPath, only(http.MethodGet, http.HandlerFunc(g.follow)))
 	mux.Handle("/healthz", only(http.MethodGet, http.HandlerFunc(g.health)))
 	mux.Handle("/metrics", only(http.MethodGet, g.metrics.handler()))
 	mux.Handle("/openapi.json", only(http.MethodGet, http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {

@@ -36,6 +36,8 @@ type Inputs struct {
 	Now        time.Time
 	// Past is set if the statement is answered as of a past height, where now() has no value.
 	Past bool
+	// Followed is set if the statement is run again for each new block, where now() would keep changing.
+	Followed bool
 }
 
 func (i Inputs) hasField(name string) bool {

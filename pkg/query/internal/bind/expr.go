@@ -156,6 +156,9 @@ func (b *binder) now(at placed, typ value.Type) (*engine.Expr, error) {
 	if b.Past {
 		return nil, b.errorf(at, "%s cannot be used with a height, since no proof gives that block's time: write the time out", b.spelling(at))
 	}
+	if b.Followed {
+		return nil, b.errorf(at, "a statement with %s cannot be followed: write the time out", b.spelling(at))
+	}
 	t := b.Now
 	if typ == value.TypeDate {
 		t = t.Truncate(value.Day)
