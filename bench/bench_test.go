@@ -27,7 +27,7 @@ func TestATinyRunFillsThePage(t *testing.T) {
 		name: "tiny", tries: 1, repeats: 1, slowRepeats: 1, segment: segment, largeSegment: 2 * segment, table: segment, largeTable: 2 * segment, iavl: 200,
 		data: []int{segment, 2 * segment}, updates: []int{segment / 2, segment},
 		queries: []int{segment}, kvLimit: segment, provider: 2 * segment, trees: 1, draws: 2, serving: 100 * time.Millisecond, export: segment,
-		pages: 1200, segments: 10, calmBlocks: 150, sends: 20,
+		pages: 1200, segments: 10, calmBlocks: 150, sends: 20, flights: 2000, lineItems: 3000,
 	}}
 	committed, err := os.ReadFile("../docs/performance.md")
 	require.NoError(t, err)

@@ -35,6 +35,8 @@ func sections() []section {
 		{"client", measureClient},
 		{"assurance", measureAssurance},
 		{"sql", measureSQL},
+		{"totals", measureTotals},
+		{"tpch", measureTPCH},
 		{"import", measureImport},
 		{"formats", measureFileFormats},
 		{"gateway", measureGateway},
@@ -61,12 +63,16 @@ func main() {
 	o := options{sizes: defaultSizes()}
 	full := flag.Bool("full", false, "run the paper's full sizes")
 	chosen := flag.String("sections", strings.Join(names, ","), "the sections to run; the others keep their figures")
+	flightRows := flag.Int("flights", o.sizes.flights, "the `number` of rows in the section totals")
 	profile := flag.String("cpuprofile", "", "write a CPU profile to this `file`")
 	flag.StringVar(&o.out, "out", "docs", "the `folder` of performance.md, its plots and audit.json")
 	flag.StringVar(&o.bin, "bin", "", "a `folder` that holds the three programs (default: build them)")
 	flag.Parse()
 	if *full {
 		o.sizes = fullSizes()
+	}
+	if o.sizes.flights = *flightRows; *flightRows < 100 {
+		exit(errors.New("-flights must be at least 100"))
 	}
 	for name := range strings.SplitSeq(*chosen, ",") {
 		at := slices.Index(names, name)

@@ -29,6 +29,8 @@ type sizes struct {
 	provider int
 	// export is the number of rows that are checked as CSV and as Parquet.
 	export int
+	// flights is the dataset whose totals are asked for, and lineItems the largest of the TPC-H tables.
+	flights, lineItems int
 	// trees is the number of damaged trees behind a detection rate, and draws the number of tokens drawn for each.
 	trees, draws int
 	// serving is how long each of the gateway's measurements lasts.
@@ -45,7 +47,8 @@ func defaultSizes() sizes {
 		pages: 60_000, segments: 1000,
 		provider: 3_200_000,
 		export:   3_000_000,
-		trees:    20, draws: 50,
+		flights:  3_000_000, lineItems: 60_000,
+		trees: 20, draws: 50,
 		serving: 5 * time.Second,
 	}
 }

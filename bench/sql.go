@@ -38,7 +38,6 @@ type statement struct {
 }
 
 var statements = []statement{
-	{"`GROUP BY` that SQLite reads from an index", "SELECT category, COUNT(*), SUM(amount) FROM paper GROUP BY 1 ORDER BY 1", 3, 1},
 	{"`GROUP BY` that no index serves", "SELECT amount % 1000, COUNT(*), MAX(category) FROM paper GROUP BY 1 ORDER BY 1", 3, 1},
 	{"100 rows joined through an index", "SELECT p.amount, o.category, o.tags FROM picks p JOIN paper o ON o.amount = p.amount ORDER BY 1, 2", 0, 20},
 }

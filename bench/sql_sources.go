@@ -99,7 +99,7 @@ func (s *localSource) Objects(_ context.Context, scan sqlquery.Scan) iter.Seq2[o
 }
 
 // chainRunner asks the real client, over loopback, of a node and a provider in this process. Each
-// statement gets a new client, so that no verified object comes from a cache.
+// statement gets a new client that keeps no segments, so that no verified object comes from a cache.
 func chainRunner(h *harness, objects int, picks []int) runner {
 	const owner, rowsPerAppend = "alice", 4000
 	ctx, data := context.Background(), must(paperdata.Generate(seed, objects))
@@ -130,7 +130,7 @@ func chainRunner(h *harness, objects int, picks []int) runner {
 		Root:    must(client.GenesisRoot(bytes.NewReader(must(os.ReadFile(node.GenesisFile))))),
 	}))
 	ask := func(text string, options client.QueryOptions) (c sqlCost) {
-		lightClient := must(platform.Open(client.Options{Node: node.URL}))
+		lightClient := must(platform.Open(client.Options{Node: node.URL, MaxCacheBytes: -1}))
 		defer lightClient.Close()
 		result := must(lightClient.Query(ctx, text, options))
 		for row, err := range result.Rows() {
