@@ -36,6 +36,7 @@ type Bound struct {
 	inputs  bind.Inputs
 	asOf    *AsOf
 	fromID  *uint64
+	old     bool
 	program *engine.Program
 	columns []Column
 	notes   []string
@@ -57,7 +58,7 @@ func (s *Statement) Bind(inputs Inputs) (*Bound, error) {
 
 // withInputs checks the inputs, and returns a Bound that has no program yet.
 func (s *Statement) withInputs(inputs Inputs) (*Bound, error) {
-	b := Bound{tree: s.tree, asOf: inputs.AsOf, fromID: inputs.FromID, names: map[*object.Schema]string{}}
+	b := Bound{tree: s.tree, old: s.old, asOf: inputs.AsOf, fromID: inputs.FromID, names: map[*object.Schema]string{}}
 	for _, name := range s.Datasets() {
 		schema := inputs.Schemas[name]
 		if schema == nil {

@@ -80,7 +80,7 @@ func (b *Bound) plan(datasets map[string]Dataset, options PlanOptions) (*Plan, e
 		}
 		p.reads[read] = reads.NewChoices(read, checked[name], reads.Options{CountRows: options.CountRows, Replay: options.Replay})
 	}
-	p.strategy = engine.Choose(b.program.Root, reads.Statistics{Reads: p.reads})
+	p.strategy = engine.Choose(b.program.Root, reads.Statistics{Reads: p.reads, OldProof: b.old})
 	for read, columns := range p.strategy.KeyedColumns(b.program.Root) {
 		p.reads[read].Expect(columns[0])
 	}

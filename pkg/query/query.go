@@ -37,14 +37,24 @@ const MaxBytes = syntax.MaxBytes
 type Error = syntax.Error
 
 // Statement is a parsed query. It is immutable.
-type Statement struct{ tree *syntax.Statement }
+type Statement struct {
+	tree *syntax.Statement
+	// old is set by ParseOld.
+	old bool
+}
 
 // Parse parses one SELECT statement. Any error is an *Error.
 func Parse(sql string) (*Statement, error) { return parse(sql, syntax.Parse) }
 
 // ParseOld is Parse for the statement of a saved proof of format 1 or 2. Where the language has
 // changed since, it spells out what the statement meant then.
-func ParseOld(sql string) (*Statement, error) { return parse(sql, respell.Parse) }
+func ParseOld(sql string) (*Statement, error) {
+	statement, err := parse(sql, respell.Parse)
+	if err != nil {
+		return nil, err
+	}
+	return &Statement{tree: statement.tree, old: true}, nil
+}
 
 func parse(sql string, parser func(string) (*syntax.Statement, error)) (*Statement, error) {
 	tree, err := parser(sql)
@@ -60,7 +70,7 @@ func parse(sql string, parser func(string) (*syntax.Statement, error)) (*Stateme
 				WithHint("a name is a letter followed by letters, digits, _ or -")
 		}
 	}
-	return &Statement{tree}, nil
+	return &Statement{tree: tree}, nil
 }
 
 // Datasets returns the names of the datasets that the statement reads, in lower case and in the

@@ -2,9 +2,6 @@ package engine
 
 import "github.com/eveca/eveca/pkg/object"
 
-// maxProbeLookups is the most keys that a Memo looks up one by one, since each costs round trips.
-const maxProbeLookups = 256
-
 // Estimate is a guess at how many rows a node gives, and how many objects it fetches for them.
 // The guesses are whole numbers, so that every machine makes the same choices.
 type Estimate struct{ Rows, Cost uint64 }
@@ -19,6 +16,8 @@ type Statistics interface {
 	Lookup(*Read, []object.Column) (LookupCost, bool)
 	// Objects returns the size of a read's dataset.
 	Objects(*Read) uint64
+	// MostProbes returns how many keys a Memo may look up one by one, if its whole input costs so much.
+	MostProbes(cost uint64) uint64
 }
 
 // Strategy holds the choices that depend on the datasets' sizes and indexes. They change
@@ -106,7 +105,7 @@ func (c chooser) estimate(n Node) Estimate {
 		e = c.chooseJoin(n)
 	case *Memo:
 		if lookup, cost := c.cheapest(n.Lookups, 1); lookup != nil && cost < e.Cost {
-			c.memos[n] = memoChoice{lookup, int(min(e.Cost/(cost+1), maxProbeLookups))}
+			c.memos[n] = memoChoice{lookup, int(min(e.Cost/(cost+1), c.statistics.MostProbes(e.Cost)))}
 		}
 	case *Reuse:
 		e.Rows = c.estimate(n.Query.Root).Rows

@@ -46,6 +46,8 @@ type Statistics struct {
 	Reads map[*engine.Read]*Choices
 	// AllIndexed pretends that an index serves every key, to find the indexes worth suggesting.
 	AllIndexed bool
+	// OldProof is set for a saved proof of format 1 or 2, which holds what its writer looked up.
+	OldProof bool
 }
 
 // Estimate implements engine.Statistics.
@@ -58,6 +60,16 @@ func (s Statistics) Objects(read *engine.Read) uint64 {
 		return 0
 	}
 	return segments[len(segments)-1].End
+}
+
+// MostProbes implements engine.Statistics. Each probe waits for the one before, and even on loopback that takes
+// as long as reading about a thousand objects. So probing stops once it has taken as long as the whole input would.
+func (s Statistics) MostProbes(cost uint64) uint64 {
+	const probeCost, least, most = 1024, 32, 256
+	if s.OldProof {
+		return most
+	}
+	return min(max(cost/probeCost, least), most)
 }
 
 // Lookup implements engine.Statistics.
