@@ -148,6 +148,10 @@ func (g gatewayTest) testAnswers(t *testing.T) {
 	accepted := s.expect(t, http.StatusOK, postQuery, statement(someRows), "Accept", "text/csv")
 	require.Equal(t, csv, accepted.body)
 	require.EqualValues(t, 1000, parseJSON[client.Summary](t, accepted.header.Get("Eveca-Verified")).Indexed)
+	formula := statement("SELECT '=1+1' AS f")
+	require.Equal(t, "f\n'=1+1\n", s.expect(t, http.StatusOK, postQuery+"?format=csv", formula).body)
+	require.Equal(t, "f\n=1+1\n", s.expect(t, http.StatusOK, postQuery+"?format=csv&raw=true", formula).body)
+	s.refuse(t, http.StatusBadRequest, "raw goes with format=csv", postQuery+"?raw=true", formula)
 
 	strict := parseJSON[gatewayAnswer](t, s.expect(t, http.StatusOK, postQuery, `{"sql": "`+someRows+`", "assurance": "exact", "confirm": true}`).body)
 	require.Equal(t, want.Rows, strict.Rows)
@@ -169,6 +173,11 @@ func (g gatewayTest) testAnswers(t *testing.T) {
 	require.Equal(t, client.Verdict{
 		ID: 2, Height: verdict.Height, Provider: g.chain.Address("bob").String(), Dataset: "items", End: 1000, Kind: "passed", Reason: verdict.Reason, Slashed: "0stake",
 	}, verdict)
+	for filter, ids := range map[string]string{"before=2": "[{1}]", "before=1": "[]", "before=3&provider=" + verdict.Provider: "[{2} {1}]", "provider=" + g.chain.Address("alice").String(): "[]"} {
+		listed := parseJSON[map[string][]struct{ ID int }](t, s.expect(t, http.StatusOK, "GET /v1/verdicts?"+filter, "").body)
+		require.Equal(t, ids, fmt.Sprint(listed["verdicts"]), filter)
+	}
+	s.refuse(t, http.StatusBadRequest, "the id of a verdict", "GET /v1/verdicts?before=x", "")
 	require.Contains(t, s.expect(t, http.StatusOK, "GET /", "").body, "<title>EVeCA explorer</title>")
 }
 

@@ -29,6 +29,10 @@ type Error struct {
 	Untrusted bool `json:"untrusted,omitempty"`
 	// Sampled is set for a saved proof that opens only under assurance sampled.
 	Sampled bool `json:"sampled,omitempty"`
+	// Block is set if a saved proof's header is not trusted. It is the height of the block whose hash would confirm it.
+	Block int64 `json:"block,omitempty"`
+	// Retry names the option of a query, "scan" or "wait", with which asking again may succeed.
+	Retry string `json:"retry,omitempty"`
 }
 
 // Position is a place in a statement.
@@ -56,9 +60,23 @@ func Describe(err error) Error {
 	if failure.IsBadProof(err) {
 		described.Hint = `ask again with "scan": true, which reads the rows from the node`
 	}
+	if header, ok := errors.AsType[*client.ProofHeaderError](err); ok {
+		described.Block = header.Height
+	}
+	described.Retry = retryOption(err)
 	if fault, ok := errors.AsType[*query.Error](err); ok {
 		line, column := fault.Position()
 		described.Position = &Position{fault.Offset, fault.Length, line, column}
 	}
 	return described
+}
+
+func retryOption(err error) string {
+	if failure.IsBadProof(err) || errors.As(err, new(*client.DigestError)) {
+		return "scan"
+	}
+	if scan, ok := errors.AsType[*client.ScanLimitError](err); ok && (scan.Certify != "" || scan.Suggestion == "") {
+		return "wait"
+	}
+	return ""
 }

@@ -21,20 +21,27 @@ const (
 	Endorsements Listing = "endorsements"
 )
 
-// List writes a listing. Names, if given, are the only datasets that Datasets describes.
-func List(ctx context.Context, c *client.Client, out io.Writer, listing Listing, names ...string) error {
+// Filter narrows the listings of datasets and verdicts.
+type Filter struct {
+	// Names, if given, are the only datasets to describe.
+	Names []string `json:"-"`
+	client.VerdictFilter
+}
+
+// List writes a listing.
+func List(ctx context.Context, c *client.Client, out io.Writer, listing Listing, filter Filter) error {
 	switch listing {
 	case Status:
 		status, err := c.Status(ctx)
 		return writeUnless(err, out, status)
 	case Datasets:
-		catalog, err := c.Datasets(ctx, names...)
+		catalog, err := c.Datasets(ctx, filter.Names...)
 		return writeUnless(err, out, catalog)
 	case Providers:
 		providers, err := c.Providers(ctx)
 		return writeUnless(err, out, map[Listing][]client.Provider{listing: providers})
 	case Verdicts:
-		verdicts, err := c.Verdicts(ctx)
+		verdicts, err := c.Verdicts(ctx, filter.VerdictFilter)
 		return writeUnless(err, out, map[Listing][]client.Verdict{listing: verdicts})
 	case Endorsements:
 		endorsements, err := c.Endorsements(ctx)

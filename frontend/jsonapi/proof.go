@@ -26,16 +26,30 @@ func Prove(ctx context.Context, c *client.Client, proof io.Writer, sql string, o
 }
 
 // Verify checks a saved proof against the block with a hash in hex or, if that is empty, against
-// the client's trust. The client may be nil if there is a hash.
+// the client's trust. With neither a hash nor a client, its error names the block whose hash is needed.
 func Verify(ctx context.Context, c *client.Client, proof io.Reader, trustHash string, least client.Assurance) (*client.Result, error) {
 	if trustHash == "" && c != nil {
 		return c.Verify(ctx, proof, least)
+	}
+	if trustHash == "" {
+		return nil, askForHash(ctx, proof)
 	}
 	hash, err := ParseHash(trustHash)
 	if err != nil {
 		return nil, err
 	}
 	return client.VerifyAt(ctx, proof, hash, least)
+}
+
+// askForHash reads a proof as far as its header, and says which block's hash would check it.
+func askForHash(ctx context.Context, proof io.Reader) error {
+	_, err := client.VerifyAt(ctx, proof, nil)
+	header, ok := errors.AsType[*client.ProofHeaderError](err)
+	if !ok {
+		return err
+	}
+	missing := fmt.Errorf("checking this proof needs the hash of block %d", header.Height)
+	return failure.UsageError{Err: &client.ProofHeaderError{Height: header.Height, Err: missing}}
 }
 
 // ParseHash reads a block's hash from hex.

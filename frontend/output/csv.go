@@ -64,10 +64,10 @@ func quote(text string) string {
 	return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 }
 
-// spreadsheetSafe keeps line breaks and tabs, which CSV can hold, and escapes other controls.
+// spreadsheetSafe keeps line breaks, tabs and writing directions, and escapes other controls.
 // It puts an apostrophe before a formula, which makes a spreadsheet take it as text.
 func spreadsheetSafe(text string) string {
-	text = escape.Lines(text)
+	text = escape.Cell(text)
 	if strings.IndexAny(strings.TrimLeftFunc(text, unicode.IsSpace), formulaSigns) != 0 {
 		return text
 	}

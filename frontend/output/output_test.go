@@ -15,6 +15,8 @@ func TestSpreadsheetSafe(t *testing.T) {
 	for text, want := range map[string]string{
 		"=1+1": "'=1+1", "@SUM(A1)": "'@SUM(A1)", "-2+3": "'-2+3", "+cmd": "'+cmd", "＝1": "'＝1",
 		"-12.5": "-12.5", "a=b": "a=b", "": "",
+		"מחיר \u200f100 ₪\u200f": "מחיר \u200f100 ₪\u200f", "\u2067100 ₪\u2069\u202b1\u202c": "\u2067100 ₪\u2069\u202b1\u202c",
+		"\u202eab\u202c": `\u202eab\u202c`, "\u2067open": `\u2067open`, "\u2067\x1b\u2069": `\u2067\x1b\u2069`, "\u2067\x9b\u2069": `\u2067\x9b\u2069`,
 		"two\r\nlines\n": "two\r\nlines\n", "over\rwrite\x1b": `over\rwrite\x1b`,
 	} {
 		require.Equal(t, want, spreadsheetSafe(text))

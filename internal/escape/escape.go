@@ -4,6 +4,7 @@ package escape
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -27,6 +28,25 @@ func Lines(text string) string {
 		lines[i] = replace(line, isControlInLines, asGo)
 	}
 	return strings.Join(lines, "\r\n")
+}
+
+// writingDirection matches what right-to-left text needs, and which cannot reverse letters or reach
+// past its own end: a direction mark, or an embedding or an isolate that is closed and holds no other control.
+var writingDirection = regexp.MustCompile(strings.NewReplacer("TEXT", `[^\p{Cc}\p{Zl}\p{Zp}\x{202a}-\x{202e}\x{2066}-\x{2069}\x{feff}\x{fffd}-\x{ffff}]*`).Replace(
+	`[\x{200e}\x{200f}\x{61c}]|[\x{202a}\x{202b}]TEXT\x{202c}|[\x{2066}-\x{2068}]TEXT\x{2069}`))
+
+// Cell is Lines for text that is laid out by itself, as in a spreadsheet's cell. It keeps the controls that only give a writing direction.
+func Cell(text string) string {
+	if utf8.ValidString(text) && !strings.ContainsFunc(text, isControlInLines) {
+		return text
+	}
+	var safe strings.Builder
+	done := 0
+	for _, kept := range writingDirection.FindAllStringIndex(text, -1) {
+		safe.WriteString(Lines(text[done:kept[0]]) + text[kept[0]:kept[1]])
+		done = kept[1]
+	}
+	return safe.String() + Lines(text[done:])
 }
 
 // Visible is Line that also spells invisible characters and unusual spaces.

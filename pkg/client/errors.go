@@ -58,6 +58,17 @@ type (
 	UnavailableError = fault.UnavailableError
 )
 
+// ProofHeaderError is the cause of a VerificationError when nothing that is trusted confirms
+// the header of a saved proof. VerifyAt needs the hash of the block at Height.
+type ProofHeaderError struct {
+	Height int64
+	Err    error
+}
+
+func (e *ProofHeaderError) Error() string { return e.Err.Error() }
+
+func (e *ProofHeaderError) Unwrap() error { return e.Err }
+
 // ScanLimitError reports a query that would fetch too many objects from the node.
 type ScanLimitError struct {
 	Objects, Limit uint64

@@ -19,9 +19,17 @@ type Verdict struct {
 	Slashed string `json:"slashed"`
 }
 
-// Verdicts lists the last few verdicts, newest first. The list is not proven, and no answer rests on it.
-func (c *Client) Verdicts(ctx context.Context) ([]Verdict, error) {
-	latest, err := c.queries.LatestVerdicts(ctx)
+// VerdictFilter narrows a list of verdicts. Its zero value keeps them all.
+type VerdictFilter struct {
+	// Provider keeps the verdicts on the provider with this address.
+	Provider string `json:"provider"`
+	// Before keeps those with a lower ID. The last ID of one page asks for the next.
+	Before uint64 `json:"before"`
+}
+
+// Verdicts lists the last 25 verdicts that pass a filter, newest first. The list is not proven, and no answer rests on it.
+func (c *Client) Verdicts(ctx context.Context, filter VerdictFilter) ([]Verdict, error) {
+	latest, err := c.queries.LatestVerdicts(ctx, filter.Provider, filter.Before)
 	if err != nil {
 		return nil, unavailable(c.node, err)
 	}

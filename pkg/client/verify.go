@@ -41,10 +41,14 @@ func (c *Client) Verify(ctx context.Context, proof io.Reader, accept ...Assuranc
 // source that you trust, never from whoever gave you the proof.
 func VerifyAt(ctx context.Context, proof io.Reader, headerHash []byte, accept ...Assurance) (*Result, error) {
 	return verify(ctx, proof, accept, func(block *trust.Block) error {
-		if !bytes.Equal(block.Hash(), headerHash) {
-			return fmt.Errorf("it rests on a block %d that does not have the trusted hash", block.Height)
+		switch {
+		case len(headerHash) > 0 && bytes.Equal(block.Hash(), headerHash):
+			return nil
+		case len(headerHash) > 0 && bytes.Equal(block.LastBlockID.Hash, headerHash):
+			return fmt.Errorf("it names the trusted hash as that of block %d, but needs the hash of block %d, whose header commits to that block's state",
+				block.Height-1, block.Height)
 		}
-		return nil
+		return fmt.Errorf("it rests on a block %d that does not have the trusted hash", block.Height)
 	})
 }
 
@@ -158,10 +162,13 @@ func (r proofReader) opening(checkHeader func(*trust.Block) error) (request, *tr
 		return request{}, nil, misshapen(record)
 	}
 	block, err := trust.DecodeBlock(record.Fields[0])
-	if err == nil {
-		err = checkHeader(block)
+	if err != nil {
+		return request{}, nil, falseRecord(record, err)
 	}
-	return req, block, falseRecord(record, err)
+	if err := checkHeader(block); err != nil {
+		return request{}, nil, falseRecord(record, &ProofHeaderError{Height: block.Height, Err: err})
+	}
+	return req, block, nil
 }
 
 // next returns the next record, which must be of this kind.

@@ -5,7 +5,7 @@
 
 export class EvecaError extends Error {
   /** @param {Failure} failure */
-  constructor({ message, kind, hint, position, untrusted, sampled }) {
+  constructor({ message, kind, hint, position, untrusted, sampled, block, retry }) {
     super(message);
     this.name = "EvecaError";
     this.kind = kind;
@@ -14,6 +14,8 @@ export class EvecaError extends Error {
     this.position = position;
     this.untrusted = untrusted;
     this.sampled = sampled;
+    this.block = block;
+    this.retry = retry;
   }
 }
 

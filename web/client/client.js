@@ -2,7 +2,7 @@
 
 import { Channel, EvecaError } from "./channel.js";
 
-/** @import { Answer, Batch, Client, ConnectOptions, FollowOptions, Parameter, QueryOptions, VerifyOptions } from "./index.js" */
+/** @import { Answer, Batch, Client, ConnectOptions, FollowOptions, Parameter, QueryOptions, VerdictFilter, VerifyOptions } from "./index.js" */
 /** @import { Call, Spawn } from "./protocol.js" */
 
 const decoder = new TextDecoder();
@@ -73,8 +73,8 @@ async function check(channel, proof, { signal, ...options } = {}) {
  * @returns {Client}
  */
 function clientOn(channel) {
-  /** @param {Call["method"]} method */
-  const list = async (method) => parse(await channel.call({ method, json: "{}" }));
+  /** @type {(method: Call["method"], filter?: VerdictFilter) => Promise<ReturnType<typeof parse>>} */
+  const list = async (method, filter = {}) => parse(await channel.call({ method, json: JSON.stringify(filter) }));
   return {
     query: async (sql, options) => parse(await ask(channel, "query", sql, options)),
     explain: async (sql, options) => decoder.decode(await ask(channel, "explain", sql, options)),
@@ -84,7 +84,7 @@ function clientOn(channel) {
     status: () => list("status"),
     datasets: () => list("datasets"),
     providers: async () => (await list("providers")).providers,
-    verdicts: async () => (await list("verdicts")).verdicts,
+    verdicts: async (filter) => (await list("verdicts", filter)).verdicts,
     endorsements: () => list("endorsements"),
     close: () => channel.close(),
   };

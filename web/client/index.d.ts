@@ -6,7 +6,10 @@
  */
 export function connect(options: ConnectOptions): Promise<Client>;
 
-/** Checks a saved proof against the hash of its block, with no network and no stored trust. */
+/**
+ * Checks a saved proof against the hash of its header's block, with no network and no stored trust.
+ * If the hash is empty or wrong, the error's `block` says which block that is.
+ */
 export function verify(proof: Uint8Array, options: VerifyOptions & { trustHash: string }): Promise<Answer>;
 
 /** What every call rejects with, unless its signal aborted it. */
@@ -17,6 +20,8 @@ export class EvecaError extends Error implements Failure {
   position?: Position;
   untrusted?: boolean;
   sampled?: boolean;
+  block?: number;
+  retry?: Failure["retry"];
 }
 
 export interface Failure {
@@ -30,6 +35,10 @@ export interface Failure {
   untrusted?: boolean;
   /** The saved proof opens only with assurance: "sampled". */
   sampled?: boolean;
+  /** The saved proof needs the hash of this block, as trustHash. */
+  block?: number;
+  /** Asking again with this option may succeed. */
+  retry?: "scan" | "wait";
 }
 
 /** A place in a statement. offset and length count bytes of UTF-8; line and column count characters, from one. */
@@ -122,8 +131,8 @@ export interface Client {
   datasets(): Promise<{ height: number; datasets: Dataset[] }>;
   /** The registry, on the node's word. */
   providers(): Promise<Provider[]>;
-  /** The latest verdicts, newest first, on the node's word. */
-  verdicts(): Promise<Verdict[]>;
+  /** The latest 25 verdicts that pass a filter, newest first, on the node's word. */
+  verdicts(filter?: VerdictFilter): Promise<Verdict[]>;
   /** The digests that wait to become exact, on the node's word. */
   endorsements(): Promise<Endorsements>;
   /** Ends the worker. Calls in progress fail. */
@@ -257,6 +266,13 @@ export interface Provider {
   endpoint: string;
   bond: string;
   state: "active" | "unbonding" | "jailed" | "banned";
+}
+
+export interface VerdictFilter {
+  /** Keeps the verdicts on the provider with this address. */
+  provider?: string;
+  /** Keeps those with a lower id. The last id of one page asks for the next. */
+  before?: number;
 }
 
 export interface Verdict {

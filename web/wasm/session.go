@@ -66,7 +66,11 @@ func (s *session) write(ctx context.Context, out io.Writer, c call) error {
 		}
 		return writeAnswer(out, result)
 	default:
-		return jsonapi.List(ctx, s.client, out, jsonapi.Listing(c.method))
+		var filter jsonapi.Filter
+		if err := jsonapi.Decode(strings.NewReader(c.arguments), &filter); err != nil {
+			return failure.UsageError{Err: fmt.Errorf("the options of %s: %w", c.method, err)}
+		}
+		return jsonapi.List(ctx, s.client, out, jsonapi.Listing(c.method), filter)
 	}
 }
 

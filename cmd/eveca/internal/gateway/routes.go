@@ -3,11 +3,11 @@ package gateway
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -16,11 +16,7 @@ import (
 	"github.com/eveca/eveca/pkg/client"
 )
 
-const (
-	// verifiedHeader carries the summary of an answer in CSV, which has no place for it.
-	verifiedHeader = "Eveca-Verified"
-	healthTimeout  = 10 * time.Second
-)
+const healthTimeout = 10 * time.Second
 
 // route is one endpoint of the API. openapi.json describes each.
 type route struct {
@@ -64,7 +60,7 @@ func chooseFormat(r *http.Request, others ...output.Format) (output.Format, erro
 
 // writeRows writes the result that run returns, in the format that the request asks for.
 func (g *Gateway) writeRows(out *reply, r *http.Request, run func() (*client.Result, error)) error {
-	format, err := chooseFormat(r, output.CSV, output.Detailed)
+	format, err := chooseRowFormat(r)
 	if err != nil {
 		return err
 	}
@@ -78,13 +74,10 @@ func (g *Gateway) writeRows(out *reply, r *http.Request, run func() (*client.Res
 	}
 	summary := result.Summary()
 	g.metrics.answered(rows, summary)
-	if format != output.CSV {
-		return nil
+	if format == output.CSV || format == output.RawCSV {
+		return describeCSV(out.header, summary, result.Notes)
 	}
-	verified, err := json.Marshal(summary)
-	out.header.Set("Content-Type", "text/csv; charset=utf-8")
-	out.header.Set(verifiedHeader, string(verified))
-	return err
+	return nil
 }
 
 func (g *Gateway) query(out *reply, r *http.Request) error {
@@ -140,7 +133,13 @@ func (g *Gateway) verify(out *reply, r *http.Request) error {
 // list returns the route of a listing.
 func (g *Gateway) list(listing jsonapi.Listing) route {
 	return route{http.MethodGet, "/v1/" + string(listing), 0, func(out *reply, r *http.Request) error {
-		return jsonapi.List(r.Context(), g.client, out, listing, r.URL.Query()["name"]...)
+		asked := r.URL.Query()
+		before, err := strconv.ParseUint(cmp.Or(asked.Get("before"), "0"), 10, 64)
+		if err != nil {
+			return refuse(http.StatusBadRequest, "before %.40q: want the id of a verdict", asked.Get("before"))
+		}
+		verdicts := client.VerdictFilter{Provider: asked.Get("provider"), Before: before}
+		return jsonapi.List(r.Context(), g.client, out, listing, jsonapi.Filter{Names: asked["name"], VerdictFilter: verdicts})
 	}}
 }
 

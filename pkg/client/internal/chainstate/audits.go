@@ -2,6 +2,7 @@ package chainstate
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
 
 	gogotypes "github.com/cosmos/gogoproto/types"
@@ -76,10 +77,15 @@ func (q Queries) CertifyFee(ctx context.Context, dataset string, index int) (*au
 	return reply, q.call(ctx, auditService+"CertifyFee", request, reply, smallReply)
 }
 
-// LatestVerdicts returns the last few verdicts, newest first.
-func (q Queries) LatestVerdicts(ctx context.Context) ([]*auditv1.Verdict, error) {
+// LatestVerdicts returns the last few verdicts, newest first. A provider, unless empty, keeps
+// only those on it, and an id, unless 0, only those before it.
+func (q Queries) LatestVerdicts(ctx context.Context, provider string, before uint64) ([]*auditv1.Verdict, error) {
 	var reply auditv1.QueryVerdictsResponse
-	request := &auditv1.QueryVerdictsRequest{Pagination: &queryv1beta1.PageRequest{Limit: latestVerdicts, Reverse: true}}
+	request := &auditv1.QueryVerdictsRequest{Provider: provider, Pagination: &queryv1beta1.PageRequest{Limit: latestVerdicts, Reverse: true}}
+	if before > 0 {
+		// A page's key is the id with which it begins.
+		request.Pagination.Key = binary.BigEndian.AppendUint64(nil, before-1)
+	}
 	err := q.call(ctx, auditService+"Verdicts", request, &reply, cometrpc.Limit{Bytes: largeReply.Bytes, Items: latestVerdicts + 1})
 	return reply.Verdicts, err
 }
