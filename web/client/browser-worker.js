@@ -38,10 +38,11 @@ const receive = serve({
     return { status: response.status, body: await readUpTo(chunksOf(response.body), limit), address: literalAddress(url) };
   },
 
-  // A page that is not a secure context has no locks.
+  // A page that is not a secure context has no locks. Nor has one whose storage is blocked, and that shares nothing with other tabs.
   lock: (key) => new Promise((locked, failed) => {
     if (!navigator.locks) return locked(() => {});
-    navigator.locks.request(key, () => new Promise((release) => locked(() => release(undefined)))).catch(failed);
+    navigator.locks.request(key, () => new Promise((release) => locked(() => release(undefined))))
+      .catch((/** @type {Error} */ error) => (error.name === "SecurityError" ? locked(() => {}) : failed(error)));
   }),
 });
 

@@ -1,17 +1,20 @@
 // Shows a verified answer: its rows, a chart and the plan, beside what was verified.
 
 import { chartView } from "./chart.js";
-import { button, download, el, fill, table } from "./dom.js";
-import { cellText, count, csv, visible } from "./text.js";
+import { csv } from "./csv.js";
+import { button, download, el, fill } from "./dom.js";
+import { visibleLines } from "./escape.js";
+import { rowsView } from "./rows.js";
 import { verifiedView } from "./verified.js";
 
-/** @import { Answer, Cell } from "../client/index.js" */
-
-const pageRows = 100;
+/** @import { Answer } from "../client/index.js" */
 
 /**
  * @param {Answer} answer
- * @param {{checkedBy: string, saveProof?: () => void, file?: string}} origin file names the saved proof that it came from
+ * @param {object} origin
+ * @param {string} origin.checkedBy
+ * @param {(progress: HTMLElement) => void} [origin.saveProof] is given a place above the rows for its progress and its error
+ * @param {string} [origin.file] names the saved proof that the answer came from
  */
 export function answerView(answer, { checkedBy, saveProof, file }) {
   const saveCSV = () => download(`block-${answer.verified.height}.csv`, new Blob([csv(answer)], { type: "text/csv" }));
@@ -20,13 +23,14 @@ export function answerView(answer, { checkedBy, saveProof, file }) {
     ["Chart", () => chartView(answer)],
     ["Plan", () => planText(answer.plan)],
   ]);
+  const progress = el("div", { class: "progress" });
   return el("div", { class: "answer" },
     verifiedView(answer, checkedBy, file),
     el("section", { class: "card result", "aria-label": "Answer" },
       el("div", { class: "bar" }, list,
         button("CSV", saveCSV, { class: "save", "aria-label": "Download CSV" }),
-        saveProof && button("Proof", saveProof, { class: "save", "aria-label": "Download proof", title: "A file that anyone can check, with no network" })),
-      panel));
+        saveProof && button("Proof", () => saveProof(progress), { class: "save", "aria-label": "Download proof", title: "A file that anyone can check, with no network" })),
+      progress, panel));
 }
 
 /** @param {string} plan */
@@ -36,7 +40,7 @@ export function planView(plan) {
 
 /** @param {string} plan */
 function planText(plan) {
-  return el("pre", { class: "plan", tabindex: 0 }, plan.split("\n").map(visible).join("\n"));
+  return el("pre", { class: "plan", tabindex: 0 }, visibleLines(plan));
 }
 
 /**
@@ -62,33 +66,4 @@ function tabs(items) {
   });
   select(0);
   return { list: el("div", { role: "tablist", "aria-label": "Views of the answer" }, ...buttons), panel };
-}
-
-/** @param {Answer} answer */
-function rowsView({ columns, rows }) {
-  if (rows.length === 0) return el("p", { class: "empty" }, "No row matches.");
-  const headings = columns.map(({ name, type }) => ({ name: visible(name), numeric: type === "number" }));
-  const body = el("div", { class: "rows" });
-  const range = el("span", { class: "muted", "aria-live": "polite" });
-  const previous = button("Previous", () => turn(-pageRows), { class: "quiet" });
-  const next = button("Next", () => turn(pageRows), { class: "quiet" });
-  let first = 0;
-  /** @param {number} by */
-  function turn(by) {
-    first += by;
-    const page = rows.slice(first, first + pageRows);
-    fill(body, table("Rows", headings, page.map((row) => columns.map(({ name }) => cellView(row[name])))));
-    range.textContent = `${count(first + 1)} to ${count(first + page.length)} of ${count(rows.length)}`;
-    previous.disabled = first === 0;
-    next.disabled = first + pageRows >= rows.length;
-  }
-  turn(0);
-  return el("div", {}, body, rows.length > pageRows && el("div", { class: "pager" }, range, previous, next));
-}
-
-/** @param {Cell | undefined} cell */
-function cellView(cell) {
-  if (cell === null) return el("span", { class: "null" }, "NULL");
-  if (Array.isArray(cell)) return el("span", { class: "words" }, ...cell.map((word) => el("bdi", {}, visible(word))));
-  return el("bdi", { class: "cell" }, visible(cellText(cell)));
 }

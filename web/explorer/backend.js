@@ -14,7 +14,9 @@ async function request(path, init) {
   });
   if (response.ok) return response;
   /** @type {Failure & {error: string}} */
-  const { error, ...details } = await response.json();
+  const { error, ...details } = await response.json().catch(() => ({
+    error: `the server answered ${response.status}, and not as a gateway does`, kind: "unavailable", hint: "is `eveca serve` running behind it?",
+  }));
   throw Object.assign(new Error(error), details);
 }
 
@@ -34,7 +36,9 @@ export const openBackend = async () => ({
   status: async () => (await request("status")).json(),
   datasets: async () => (await request("datasets")).json(),
   providers: async () => (await (await request("providers")).json()).providers,
-  verdicts: async () => (await (await request("verdicts")).json()).verdicts,
+  async verdicts({ provider = "", before = 0 } = {}) {
+    return (await (await request(`verdicts?${new URLSearchParams({ provider, before: String(before) })}`)).json()).verdicts;
+  },
   endorsements: async () => (await request("endorsements")).json(),
   query: async (sql, options) => (await ask("query?format=detailed", sql, options)).json(),
   explain: async (sql, options) => (await ask("explain?format=text", sql, options)).text(),

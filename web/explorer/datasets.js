@@ -1,12 +1,15 @@
 // The datasets page: fields, indexes, and how far each segment is audited.
 
-import { badge, button, el, svg, table } from "./dom.js";
-import { loadInto } from "./failure.js";
+import { queryAddress } from "./address.js";
+import { isolated } from "./cell.js";
+import { badge, el, fill, svg, table } from "./dom.js";
+import { visible } from "./escape.js";
+import { keyedList, liveRegion } from "./live.js";
 import { latestRows } from "./sql.js";
-import { count, plural, visible } from "./text.js";
+import { count, plural } from "./text.js";
 
 /** @import { Backend, Page } from "./types.js" */
-/** @import { Dataset, Endorsements, Index, Pin, Segment } from "../client/index.js" */
+/** @import { Dataset, Index, Pin, Segment } from "../client/index.js" */
 
 const meanings = {
   exact: "validators built the index",
@@ -39,42 +42,41 @@ function endorsement({ assurance, endorsed }, pin, total) {
 }
 
 /**
- * @param {Backend} backend
- * @param {(sql: string) => void} run
- * @returns {Page}
+ * Puts the datasets that users made before those that the chain keeps.
+ * @param {Dataset[]} datasets
  */
-export function datasetsPage(backend, run) {
-  const content = el("div");
-  const show = () => loadInto(content, async () => {
-    const [{ height, datasets }, endorsements] = await Promise.all([backend.datasets(), backend.endorsements()]);
-    const watched = percent(endorsements.watched_power, endorsements.total_power);
-    return [
-      el("p", { class: "lead" }, `Each dataset is verified as of block ${count(height)}. That there are no others is the node's word.`),
-      el("p", { class: "muted" }, `A digest is exact once over a third of the power has endorsed it. By the node's word, ${watched} has a watcher that can.`),
-      el("ul", { class: "legend" }, ...Object.entries(meanings).map(([state, meaning]) => el("li", { class: state }, el("b", {}, state), ` ${meaning}`))),
-      ...datasets.map((dataset) => datasetCard(dataset, endorsements, run)),
-    ];
-  });
-  return { element: el("div", { class: "page" }, el("h1", {}, "Datasets"), content), show };
-}
+export const usersFirst = (datasets) => datasets.toSorted((a, b) => Number(!a.owner) - Number(!b.owner));
 
 /**
- * @param {Dataset} dataset
- * @param {Endorsements} endorsements
- * @param {(sql: string) => void} run
+ * @param {Backend} backend
+ * @returns {Page}
  */
-function datasetCard(dataset, { pins, total_power }, run) {
+export function datasetsPage(backend) {
+  const [verified, watchers] = [el("p", { class: "lead" }), el("p", { class: "muted" })];
+  const cards = keyedList(datasetCard);
+  const legend = el("ul", { class: "legend" }, ...Object.entries(meanings).map(([state, meaning]) => el("li", { class: state }, el("b", {}, state), ` ${meaning}`)));
+  const { element, refresh } = liveRegion([verified, watchers, legend, cards.element], () => Promise.all([backend.datasets(), backend.endorsements()]),
+    ([{ height, datasets }, { pins, watched_power, total_power }]) => {
+      fill(verified, `Each dataset is verified as of block ${count(height)}. That there are no others is the node's word.`);
+      fill(watchers, `A digest is exact once over a third of the power has endorsed it. By the node's word, ${percent(watched_power, total_power)} has a watcher that can.`);
+      cards.update(usersFirst(datasets).map((dataset) => ({ key: dataset.name, dataset, pins: pins.filter((pin) => pin.dataset === dataset.name), total_power })));
+    });
+  return { element: el("div", { class: "page" }, el("h1", {}, "Datasets"), element), show: refresh, refresh };
+}
+
+/** @param {{key: string, dataset: Dataset, pins: Pin[], total_power: number}} card */
+function datasetCard({ dataset, pins, total_power }) {
   const { name, owner, objects, fields, indexes } = dataset;
   return el("section", { class: "card dataset", "aria-label": name },
     el("div", { class: "bar" },
       el("div", {}, el("h2", {}, name), el("p", { class: "muted small" }, `${plural(objects, "object")} · ${owner ? `owned by ${owner}` : "kept by the chain"}`)),
-      button("Query", () => run(latestRows(dataset)), { "aria-label": `Query ${name}` })),
+      el("a", { class: "button", href: queryAddress({ sql: latestRows(dataset), params: [] }), "aria-label": `Query ${name}` }, "Query")),
     el("div", { class: "halves" },
       el("div", {}, el("h3", { class: "label" }, "Fields"),
-        el("dl", {}, ...fields.map((field) => el("div", {}, el("dt", {}, el("bdi", {}, visible(field.name))), el("dd", {}, field.type))))),
+        el("dl", {}, ...fields.map((field) => el("div", {}, el("dt", {}, isolated(field.name)), el("dd", {}, field.type))))),
       el("div", {}, el("h3", { class: "label" }, "Indexes"),
         indexes.length === 0 && el("p", { class: "muted" }, "None. Queries read this dataset from the chain directly."),
-        ...indexes.map((index, n) => indexView(index, objects, pins.filter((pin) => pin.dataset === name && pin.index === n), total_power)))));
+        ...indexes.map((index, n) => indexView(index, objects, pins.filter((pin) => pin.index === n), total_power)))));
 }
 
 /**

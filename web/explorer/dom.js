@@ -81,14 +81,14 @@ export function badge(text, tone) {
 /**
  * A table that scrolls sideways when it is too wide, also by keyboard.
  * @param {string} label
- * @param {{name: string, numeric?: boolean}[]} headings
+ * @param {{name: string, view?: Node, numeric?: boolean}[]} headings a view is shown in place of the name
  * @param {Child[][]} rows
  */
 export function table(label, headings, rows) {
   const align = headings.map((heading) => heading.numeric && "number");
   return el("div", { class: "scroll", role: "region", "aria-label": label, tabindex: 0 },
     el("table", {},
-      el("thead", {}, el("tr", {}, ...headings.map(({ name }, i) => el("th", { scope: "col", class: align[i] }, name)))),
+      el("thead", {}, el("tr", {}, ...headings.map(({ name, view }, i) => el("th", { scope: "col", class: align[i] }, view ?? name)))),
       el("tbody", {}, ...rows.map((cells) => el("tr", {}, ...cells.map((cell, i) => el("td", { class: align[i], "data-name": headings[i]?.name }, cell)))))));
 }
 

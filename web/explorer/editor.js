@@ -6,7 +6,12 @@ import { parameterCount, tokens } from "./sql.js";
 
 /** @import { Position } from "../client/index.js" */
 
-const mostParameters = 32;
+/** A parameter's box. One that stands for null says so, until something is typed in it. */
+function parameterInput() {
+  const input = el("input", { type: "text", spellcheck: "false", autocapitalize: "off" });
+  input.addEventListener("input", () => (input.placeholder = ""));
+  return input;
+}
 
 /** @param {() => void} submit runs on Ctrl+Enter, and on Enter in a parameter */
 export function editor(submit) {
@@ -32,9 +37,18 @@ export function editor(submit) {
 
   function changed() {
     paint();
-    const wanted = Math.min(parameterCount(input.value), mostParameters);
-    while (values.length < wanted) values.push(el("input", { type: "text", spellcheck: "false", autocapitalize: "off" }));
+    const wanted = parameterCount(input.value);
+    while (values.length < wanted) values.push(parameterInput());
     fill(parameters, ...values.slice(0, wanted).map((value, i) => el("label", {}, `$${i + 1}`, value)));
+  }
+
+  /**
+   * Replaces the selection as typing would. Only this command leaves a step that Ctrl+Z undoes.
+   * @param {string} text
+   */
+  function type(text) {
+    input.focus({ preventScroll: true });
+    document.execCommand("insertText", false, text);
   }
 
   const element = el("div", {}, el("div", { class: "editor" }, coloured, input), parameters);
@@ -49,17 +63,33 @@ export function editor(submit) {
   return {
     element,
     sql: () => input.value,
-    params: () => values.slice(0, parameters.childElementCount).map((value) => value.value),
-    /** @param {string} sql */
-    set(sql) {
-      input.value = sql;
+    params: () => values.slice(0, parameters.childElementCount).map(({ value, placeholder }) => (placeholder ? null : value)),
+    /**
+     * Replaces the statement and its parameters.
+     * @param {string} sql
+     * @param {(string | null)[]} params
+     */
+    set(sql, params) {
+      if (input.value === "" || !input.checkVisibility()) {
+        input.value = sql;
+      } else if (input.value !== sql) {
+        // The focus goes back at once, so that a phone does not open its keyboard.
+        const focused = document.activeElement;
+        input.select();
+        type(sql);
+        if (focused !== input) input.blur();
+        if (focused instanceof HTMLElement) focused.focus({ preventScroll: true });
+      }
       changed();
+      values.forEach((box, i) => Object.assign(box, { value: params[i] ?? "", placeholder: params[i] === null ? "NULL" : "" }));
     },
-    /** @param {string} text */
-    insert(text) {
-      input.setRangeText(text, input.selectionStart, input.selectionEnd, "end");
-      input.focus();
-      changed();
+    /**
+     * Inserts a name at the cursor, with the spaces that keep it apart from its neighbours.
+     * @param {string} name
+     */
+    insert(name) {
+      const [before, after] = [input.value[input.selectionStart - 1] ?? " ", input.value[input.selectionEnd] ?? " "];
+      type(`${/[\s(.]/.test(before) ? "" : " "}${name}${/[\s),]/.test(after) ? "" : " "}`);
     },
     /**
      * Underlines a fault, or with none clears the underline.

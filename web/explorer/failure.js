@@ -1,5 +1,7 @@
-import { el, fill } from "./dom.js";
-import { visible } from "./text.js";
+// Shows an error, always with something that the user can do next.
+
+import { el } from "./dom.js";
+import { visible } from "./escape.js";
 
 /** @import { Failure } from "../client/index.js" */
 /** @import { Child } from "./dom.js" */
@@ -8,6 +10,13 @@ const headings = {
   query: "This query cannot run",
   verification: "The answer failed verification, so none of it is shown",
   unavailable: "No answer",
+};
+
+/** The hints for errors that come with none. */
+const hints = {
+  query: "change the statement or its options, and run it again. The list of datasets has every name and field",
+  verification: "a server gave something false or out of date. Try again and, if it goes on, use another node",
+  unavailable: "a node or a provider may be down or busy, so try again in a moment",
 };
 
 /**
@@ -23,25 +32,12 @@ export function asFailure(thrown) {
 /**
  * @param {Failure} failure
  * @param {Child} [remedy] a control with which the user can put it right
+ * @param {string} [heading]
  */
-export function failureView({ kind, message, hint }, remedy) {
+export function failureView({ kind, message, hint }, remedy, heading = headings[kind]) {
   return el("div", { class: `failure ${kind}`, role: "alert" },
-    el("strong", {}, headings[kind]),
+    el("strong", {}, heading),
     el("p", {}, visible(message)),
-    hint ? el("p", { class: "muted" }, `Hint: ${visible(hint)}`) : null,
+    el("p", { class: "muted" }, `Hint: ${visible(hint || hints[kind])}`),
     remedy);
-}
-
-/**
- * Fills an element with what load returns, or with its error.
- * @param {HTMLElement} element
- * @param {() => Promise<Child[]>} load
- */
-export async function loadInto(element, load) {
-  if (!element.hasChildNodes()) fill(element, el("p", { class: "busy muted" }, "Loading"));
-  try {
-    fill(element, ...(await load()));
-  } catch (error) {
-    fill(element, failureView(asFailure(error)));
-  }
 }

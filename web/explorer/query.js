@@ -1,169 +1,182 @@
 // The query page: datasets at the side, the editor, and the latest answer.
 
+import { queryAddress, readStatement } from "./address.js";
 import { answerView, planView } from "./answer.js";
-import { button, download, el, fill } from "./dom.js";
+import { button, el } from "./dom.js";
 import { editor } from "./editor.js";
-import { asFailure, failureView, loadInto } from "./failure.js";
-import { hashForm, proofPicker, sampledButton } from "./proofs.js";
-import { examples, identifier, latestRows } from "./sql.js";
-import { count, plural, visible } from "./text.js";
+import { failureView } from "./failure.js";
+import { optionControls } from "./options.js";
+import { outcomeIn } from "./outcome.js";
+import { proofFailureView, proofPicker } from "./proofs.js";
+import { recentStatements } from "./recent.js";
+import { provableAnswer } from "./save-proof.js";
+import { schemaPanel } from "./schema.js";
+import { count } from "./text.js";
 
-/** @import { Backend } from "./types.js" */
-/** @import { Dataset, Failure, QueryOptions, VerifyOptions } from "../client/index.js" */
-/** @import { Child } from "./dom.js" */
+/** @import { Backend, Statement } from "./types.js" */
+/** @import { Dataset, Failure, VerifyOptions } from "../client/index.js" */
+/** @import { Work } from "./outcome.js" */
 
-/**
- * @param {string} label
- * @param {string} title
- */
-function option(label, title) {
-  const input = el("input", { type: "checkbox" });
-  return { input, element: el("label", { class: "option", title }, input, label) };
+/** The state of the history entries that this tab's own user made. */
+const ownEntry = "run here";
+
+/** @param {string} text */
+const notice = (text) => el("p", { class: "empty" }, text);
+
+/** @param {Dataset} dataset */
+function auditProgress({ name, objects, indexes }) {
+  /** @param {"audited" | "exact"} state */
+  const least = (state) => count(Math.min(...indexes.map((index) => index[state])));
+  return indexes.length > 0 ? `${name}: ${least("audited")} of ${count(objects)} objects audited, ${least("exact")} exact` : `${name} has no index to wait for`;
 }
 
 /** @param {Backend} backend */
 export function queryPage(backend) {
   const code = editor(() => run());
-  const exact = option("Exact", "Use only digests that validators built, and check the rest against the chain directly");
-  exact.input.checked = true;
-  const confirm = option("Confirm rows", "Also prove each row that is read against the chain's state");
-  const wait = option("Wait for audit", "Wait for the indexes that are on their way");
-  const scan = option("Scan", "Use no index and no provider, and read the objects from the node");
-  const height = el("input", { type: "text", inputmode: "numeric", size: "8", maxlength: "15", placeholder: "latest" });
-  height.addEventListener("input", () => (height.value = height.value.replace(/\D/g, "")));
-  const asOf = el("label", { class: "option", title: "Answer as of a past block" }, "Block", height);
-  const noWait = option("No waiting", "Never wait for a block: the answer may lack the rows of the latest one");
-  const suggestions = el("div", { class: "examples", role: "group", "aria-label": "Examples" });
-  const schema = el("div", { class: "schema" });
+  const options = optionControls();
+  const recent = recentStatements(load);
+  const schema = schemaPanel(backend, {
+    insert: code.insert,
+    run: (sql) => run({ ...current(), sql, params: [] }),
+    suggest(sql) {
+      if (!code.sql()) code.set((suggested = sql), []);
+    },
+  });
   const announcement = el("p", { class: "unseen", role: "status" });
-  const outcome = el("div", { id: "outcome" }, el("p", { class: "empty" },
-    "Run a query, or drop a saved proof on this page. No row is shown until it has been verified."));
-  let running = new AbortController();
-  let chosenDataset = "";
+  const outdated = el("p", { class: "note small", hidden: true }, "The statement or its options have changed since what follows.");
+  const place = el("div", { id: "outcome" }, notice("Run a query, or drop a saved proof on this page. No row is shown until it has been verified."));
+  const outcome = outcomeIn(place);
+  let suggested = "";
+  /** The address of the statement that was run for the outcome. It is empty for a saved proof. */
+  let shown = "";
+
+  /** @returns {Statement} */
+  const current = () => ({ sql: code.sql(), params: code.params(), ...options.get() });
+  const markOutdated = () => (outdated.hidden = !shown || shown === queryAddress(current()));
 
   /**
-   * Clears the last answer, so that it cannot be taken for this one's, and shows what work returns.
-   * @param {string} doing
-   * @param {(signal: AbortSignal) => Promise<Child>} work
-   * @param {(failure: Failure) => Child} [onFailure] may return a remedy to show with the error
+   * Puts a statement in the editor. The one that was there goes to the history.
+   * @param {Statement} statement
    */
-  async function attempt(doing, work, onFailure) {
-    running.abort();
-    const { signal } = (running = new AbortController());
-    const cancel = () => {
-      running.abort();
-      fill(outcome, el("p", { class: "empty" }, "Cancelled."));
-    };
-    location.hash = "#query";
+  function load(statement) {
+    if (code.sql() !== suggested && code.sql() !== statement.sql) recent.add(current());
+    code.set(statement.sql, statement.params);
+    options.set(statement);
+    schema.follow(statement.sql);
+    markOutdated();
+  }
+
+  /** Makes the editor's statement that of the outcome, and of the page's address. */
+  function adopt() {
+    const statement = current();
+    shown = queryAddress(statement);
+    history[location.hash === shown ? "replaceState" : "pushState"](ownEntry, "", shown);
+    markOutdated();
+    return statement;
+  }
+
+  /** @param {Work} work */
+  async function attempt(work) {
     code.mark();
-    announcement.textContent = doing;
-    fill(outcome, el("div", { class: "empty" }, el("span", { class: "busy" }, doing), button("Cancel", cancel)));
-    const view = await work(signal).catch((/** @type {unknown} */ error) => {
-      const failure = asFailure(error);
-      return !signal.aborted && failureView(failure, onFailure?.(failure));
-    });
-    if (signal.aborted) return;
-    fill(outcome, view);
-    announcement.textContent = outcome.querySelector("h2")?.textContent ?? "";
-  }
-
-  /** @returns {QueryOptions} */
-  function options() {
-    return {
-      params: code.params(), assurance: exact.input.checked ? "exact" : "sampled", confirm: confirm.input.checked,
-      height: Number(height.value), wait: wait.input.checked, noWait: noWait.input.checked, scan: scan.input.checked,
-    };
+    announcement.textContent = work.doing;
+    await outcome.attempt(work);
+    announcement.textContent = place.querySelector("h2")?.textContent ?? "";
   }
 
   /**
-   * Underlines a fault, unless the statement has been edited since it was sent.
-   * @param {string} sql
+   * Shows an error with the button that may get round it, and underlines its place unless the statement has been edited.
+   * @param {Statement} statement
+   * @param {(statement: Statement) => void} again
    */
-  const markFaultIn = (sql) => (/** @type {Failure} */ failure) => {
-    if (code.sql() === sql) code.mark(failure.position);
-    return null;
+  const failedOn = (statement, again) => (/** @type {Failure} */ failure) => {
+    if (code.sql() === statement.sql) code.mark(failure.position);
+    if (failure.retry === "scan") return failureView(failure, button("Ask the node alone", () => again({ ...statement, scan: true })));
+    if (failure.retry === "wait" && !statement.wait && !statement.scan) {
+      return failureView(failure, button("Ask again after the audit", () => again({ ...statement, wait: true, noWait: false })));
+    }
+    if (failure.untrusted && backend.forget) return failureView(failure, button("Connect afresh", backend.forget));
+    return failureView(failure, failure.kind !== "query" && button("Try again", () => again(statement)));
   };
 
-  /** @param {string} [statement] replaces the editor's text */
-  function run(statement) {
-    if (statement !== undefined) code.set(statement);
-    const [sql, chosen] = [code.sql(), options()];
-    attempt("Fetching and verifying", async (signal) => {
-      const answer = await backend.query(sql, { ...chosen, signal });
-      return answerView(answer, { checkedBy: backend.checkedBy, saveProof: () => saveProof(sql, chosen) });
-    }, markFaultIn(sql));
-  }
-
-  function explain() {
-    const sql = code.sql();
-    attempt("Planning", async (signal) => planView(await backend.explain(sql, { ...options(), signal })), markFaultIn(sql));
-  }
-
   /**
-   * A proof is made by running the query again, perhaps at a later block. So the page then shows the answer that the file proves.
-   * @param {string} sql
-   * @param {QueryOptions} chosen
+   * Starts work on the editor's statement.
+   * @param {Statement | undefined} replacement is loaded first
+   * @param {(statement: Statement) => void} again starts the same work anew
+   * @param {string} doing
+   * @param {(statement: Statement, signal: AbortSignal) => Promise<Node>} ask
    */
-  function saveProof(sql, chosen) {
-    attempt("Making a proof", async (signal) => {
-      const proof = await backend.prove(sql, { ...chosen, signal });
-      const answer = await backend.verify(proof, { assurance: chosen.assurance, signal });
-      const save = () => download(`block-${answer.verified.height}.proof`, new Blob([proof.slice()]));
-      save();
-      return answerView(answer, { checkedBy: backend.checkedBy, saveProof: save });
+  function start(replacement, again, doing, ask) {
+    if (replacement) load(replacement);
+    if (!code.sql().trim()) return outcome.show(notice("Write a statement, or choose one of the examples."));
+    const statement = adopt();
+    recent.add(statement);
+    schema.follow(statement.sql);
+    /** @type {Work} */
+    const work = { doing, run: (signal) => ask(statement, signal), failed: failedOn(statement, again) };
+    attempt(!statement.wait ? work : {
+      ...work,
+      doing: "Waiting for the audit",
+      progress: () => schema.datasetsIn(statement.sql).map(auditProgress),
+      shortcut: button("Answer without it", () => again({ ...statement, wait: false })),
     });
   }
 
+  /** @param {Statement} [replacement] */
+  function run(replacement) {
+    start(replacement, run, "Fetching and verifying", async ({ sql, ...chosen }, signal) =>
+      provableAnswer(backend, { sql, ...chosen }, await backend.query(sql, { ...chosen, signal })));
+  }
+
+  /** @param {Statement} [replacement] */
+  function explain(replacement) {
+    start(replacement, explain, "Planning", async ({ sql, ...chosen }, signal) => planView(await backend.explain(sql, { ...chosen, signal })));
+  }
+
   /**
-   * @param {File} file a saved proof
+   * Checks a saved proof, and puts its statement in the editor, above its rows.
+   * @param {File} file
    * @param {VerifyOptions} [accepted]
    */
-  function check(file, accepted = { assurance: options().assurance }) {
-    attempt("Checking the proof", async (signal) => {
-      const answer = await backend.verify(new Uint8Array(await file.arrayBuffer()), { ...accepted, signal });
-      return answerView(answer, { checkedBy: backend.checkedBy, file: file.name });
-    }, (failure) => failure.sampled
-      ? sampledButton(() => check(file, { ...accepted, assurance: "sampled" }))
-      : failure.untrusted && hashForm((trustHash) => check(file, { ...accepted, trustHash })));
+  function check(file, accepted = { assurance: options.get().assurance }) {
+    // No address can name a file, so this one names no statement.
+    location.hash = "#query";
+    shown = "";
+    markOutdated();
+    attempt({
+      doing: "Checking the proof",
+      async run(signal) {
+        const answer = await backend.verify(new Uint8Array(await file.arrayBuffer()), { ...accepted, signal });
+        signal.throwIfAborted();
+        load({ sql: answer.verified.query, params: answer.verified.parameters ?? [], assurance: options.get().assurance });
+        return answerView(answer, { checkedBy: backend.checkedBy, file: file.name });
+      },
+      failed: (failure) => proofFailureView(failure, file, accepted, (next) => check(file, next)),
+    });
   }
 
-  /** @param {Dataset} dataset */
-  function choose(dataset) {
-    chosenDataset = dataset.name;
-    fill(suggestions, el("span", { class: "muted" }, `Try on ${dataset.name}`),
-      ...examples(dataset).map(({ label, sql }) => button(visible(label), () => run(sql), { class: "chip" })));
-    if (!code.sql()) code.set(latestRows(dataset));
+  /** @param {URLSearchParams} asked */
+  function show(asked) {
+    schema.refresh();
+    const statement = readStatement(asked);
+    // The link in the header names no statement, and leads back to the page as it was left.
+    if (!statement.sql) return shown && history.replaceState(ownEntry, "", shown);
+    load(statement);
+    if (queryAddress(statement) === shown) return;
+    // An address that someone typed may spell the same statement otherwise, and must not become a second entry.
+    history.replaceState(history.state, "", queryAddress(current()));
+    if (statement.assurance !== "sampled" || history.state === ownEntry) return run();
+    shown = "";
+    markOutdated();
+    outcome.show(notice("This link turns off “Exact”, so rows could be missing or invented. Press Run to accept that, or tick “Exact” first."));
   }
 
-  /** @param {Dataset} dataset */
-  function datasetItem(dataset) {
-    const indexed = new Set(dataset.indexes.flatMap((index) => index.fields));
-    const item = el("details", { name: "dataset", open: dataset.name === chosenDataset },
-      el("summary", {}, el("span", {}, dataset.name), el("small", { title: plural(dataset.objects, "object") }, count(dataset.objects))),
-      el("ul", {}, ...dataset.fields.map(({ name, type }) => el("li", {},
-        button(visible(name), () => code.insert(identifier(name)), { title: "Insert into the query" }),
-        el("small", {}, indexed.has(name) && el("span", { class: "indexed" }, "indexed"), type)))));
-    item.addEventListener("toggle", () => item.open && choose(dataset));
-    return item;
-  }
-
+  const card = el("section", { class: "card", "aria-label": "Editor" }, code.element,
+    el("div", { class: "toolbar" },
+      button("Run", () => run(), { class: "primary", title: "Ctrl+Enter or ⌘+Enter", "aria-keyshortcuts": "Control+Enter Meta+Enter" }),
+      button("Explain", () => explain()), options.element, proofPicker(check)),
+    recent.element);
+  card.addEventListener("input", markOutdated);
   const element = el("div", { class: "workspace" },
-    el("h1", { class: "unseen" }, "Query"),
-    el("div", { class: "work" },
-      el("section", { class: "card", "aria-label": "Editor" }, code.element,
-        el("div", { class: "toolbar" },
-          button("Run", () => run(), { class: "primary", title: "Ctrl+Enter or ⌘+Enter", "aria-keyshortcuts": "Control+Enter Meta+Enter" }),
-          button("Explain", explain),
-          el("div", { class: "options" }, exact.element, confirm.element, wait.element, noWait.element, scan.element, asOf),
-          proofPicker(check))),
-      suggestions, announcement, outcome),
-    el("aside", { "aria-label": "Datasets" }, el("h2", { class: "label" }, "Datasets"), schema));
-
-  const show = () => loadInto(schema, async () => {
-    const { datasets } = await backend.datasets();
-    const first = datasets.find(({ name }) => name === chosenDataset) ?? datasets.toSorted((a, b) => b.objects - a.objects)[0];
-    if (first) choose(first);
-    return first ? datasets.map(datasetItem) : [el("p", { class: "muted" }, "This chain has no dataset yet.")];
-  });
-  return { element, show, run, check };
+    el("h1", { class: "unseen" }, "Query"), el("div", { class: "work" }, card, ...schema.offers, announcement, outdated, place), schema.element);
+  return { element, show, refresh: schema.refresh, check };
 }

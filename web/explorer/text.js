@@ -1,22 +1,8 @@
-// Spells values for people, and for spreadsheets.
+// Spells values for people.
 
-/** @import { Answer, Cell } from "../client/index.js" */
+import { visible } from "./escape.js";
 
-const controls = /[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu;
-const shortEscapes = new Map([["\n", "\\n"], ["\r", "\\r"], ["\t", "\\t"]]);
-
-/** @param {string} control */
-function escapeControl(control) {
-  return shortEscapes.get(control) ?? `\\u${control.charCodeAt(0).toString(16).padStart(4, "0")}`;
-}
-
-/**
- * Escapes the characters with which a stranger's text could hide or reorder what is around it.
- * @param {string} text
- */
-export function visible(text) {
-  return text.replace(controls, escapeControl);
-}
+/** @import { Cell } from "../client/index.js" */
 
 /** @param {number} n */
 export function count(n) {
@@ -56,24 +42,14 @@ export function cellText(cell) {
 }
 
 /**
- * Writes an answer by the rules of `eveca query -o csv`.
- * @param {Answer} answer
- */
-export function csv({ columns, rows }) {
-  const lines = [
-    columns.map(({ name }) => csvText(name)),
-    ...rows.map((row) => columns.map(({ name }) => (row[name] === null ? "" : csvText(cellText(row[name]))))),
-  ];
-  // Readers skip an empty line, which would lose a row of one null.
-  return lines.map((cells) => `${cells.join(",") || '""'}\n`).join("");
-}
-
-/**
- * Puts an apostrophe before what a spreadsheet would run as a formula, and quotes if needed.
+ * Cuts text to about so many characters. A hash or an address keeps its end too, by which people tell them apart.
  * @param {string} text
+ * @param {number} most
  */
-function csvText(text) {
-  let safe = text.split(/(\r?\n|\t)/).map((part, i) => (i % 2 ? part : visible(part))).join("");
-  if (/^\s*[=+\-@＝＋－＠]/.test(safe) && !/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(safe)) safe = `'${safe}`;
-  return /^$|^\s|\s$|[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+export function shorten(text, most) {
+  const start = [...text.slice(0, 2 * most + 2)];
+  if (start.length <= most) return text;
+  if (/^[\w.-]+$/.test(text)) return `${text.slice(0, Math.min(14, most - 9))}…${text.slice(-8)}`;
+  // The cut could leave an embedding or an isolate open.
+  return `${start.slice(0, most - 1).join("").replace(/[\u202a-\u202c\u2066-\u2069]/g, "")}…`;
 }

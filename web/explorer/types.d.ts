@@ -1,4 +1,4 @@
-import type { Client } from "../client/index.js";
+import type { Client, QueryOptions } from "../client/index.js";
 
 /** What the explorer asks for verified answers: a gateway, or the verifier in this browser. */
 export interface Backend extends Pick<Client, "status" | "datasets" | "providers" | "verdicts" | "endorsements" | "query" | "explain" | "prove" | "verify"> {
@@ -16,6 +16,14 @@ declare global {
 /** One of the explorer's pages. */
 export interface Page {
   element: HTMLElement;
-  /** Runs each time the page comes into view. */
-  show(): void;
+  /** Runs each time the page comes into view, with what follows the "?" in its address. */
+  show(asked: URLSearchParams): void;
+  /** Loads the page's lists again. It runs every few seconds while the page is in view. */
+  refresh?(): Promise<void>;
+}
+
+/** A statement, and all else that decides its answer. */
+export interface Statement extends Omit<QueryOptions, "params" | "signal"> {
+  sql: string;
+  params: (string | null)[];
 }

@@ -1,7 +1,8 @@
 // Says in plain words what an answer's verification showed, and what it leaves open.
 
 import { badge, el } from "./dom.js";
-import { bytes, count, moment, plural, visible } from "./text.js";
+import { visible, visibleLines } from "./escape.js";
+import { bytes, count, moment, plural } from "./text.js";
 
 /** @import { Answer, Verified } from "../client/index.js" */
 
@@ -13,6 +14,14 @@ function promise({ assurance, confirmed }) {
     return `${audit} Each row that was read is proven real. Until someone disputes that index, a few could be missing, which would also change a total or a join.`;
   }
   return `${audit} Until someone disputes that index, a few rows could be missing or invented, which would also change a total or a join. Choose “Exact” to rule that out.`;
+}
+
+/**
+ * The statement that was verified, with its parameters.
+ * @param {Verified} verified
+ */
+export function statementView({ query, parameters = [] }) {
+  return el("pre", { class: "statement" }, visibleLines(query), ...parameters.map((value, i) => `\n-- $${i + 1} = ${visible(JSON.stringify(value))}`));
 }
 
 /**
@@ -30,12 +39,11 @@ export function verifiedView({ rows, verified }, checkedBy, file) {
     ["Chain", visible(header.chain_id)],
     ["Signed", moment(header.time)],
   ];
-  const parameters = (verified.parameters ?? []).map((value, i) => `\n-- $${i + 1} = ${visible(JSON.stringify(value))}`);
   return el("section", { class: `card verified ${assurance}`, "aria-label": "What was verified" },
     el("h2", {}, el("span", {}, `Verified ${plural(rows.length, "row")} `, el("small", {}, `as of block ${count(verified.height)}`))),
     file !== undefined && el("div", { class: "from-file" },
       el("p", {}, "From ", el("bdi", {}, visible(file)), ". Whoever made the file chose the block and this query, so read both."),
-      el("pre", {}, verified.query.split("\n").map(visible).join("\n"), ...parameters)),
+      statementView(verified)),
     el("p", {}, badge(assurance, assurance === "exact" ? "good" : "fair"), " ", promise(verified)),
     ...notes.map((note) => el("p", { class: "note" }, visible(note))),
     el("dl", {}, ...facts.map(([term, value]) => el("div", {}, el("dt", {}, term), el("dd", {}, value)))),

@@ -4,6 +4,7 @@
 import { connect } from "./client/browser.js";
 import { askForChain } from "./connect.js";
 import { el, fill } from "./dom.js";
+import { storage } from "./storage.js";
 
 /** @import { Backend } from "./types.js" */
 /** @import { ConnectOptions } from "./client/index.js" */
@@ -15,10 +16,10 @@ const workerURL = new URL("./client/browser-worker.js", import.meta.url).href;
 globalThis.trustedTypes?.createPolicy("default", { createScriptURL: (url) => (url === workerURL ? url : null) });
 
 /** @param {ConnectOptions} options */
-const open = (options) => connect({ ...options, storage: localStorage, storageKey, onWarning: console.warn });
+const open = (options) => connect({ ...options, storage, storageKey, onWarning: console.warn });
 
 function forget() {
-  localStorage.removeItem(storageKey);
+  storage.removeItem(storageKey);
   location.reload();
 }
 
@@ -30,7 +31,7 @@ async function resume() {
   const response = await fetch("chain.json");
   /** @type {ConnectOptions} */
   const preset = response.ok ? await response.json() : {};
-  return preset.node || localStorage.getItem(storageKey) ? open(preset) : undefined;
+  return preset.node || storage.getItem(storageKey) ? open(preset) : undefined;
 }
 
 /** @type {(main: HTMLElement) => Promise<Backend>} */

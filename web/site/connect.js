@@ -4,8 +4,8 @@ import { answerView } from "./answer.js";
 import { verify } from "./client/browser.js";
 import { el, fill } from "./dom.js";
 import { asFailure, failureView } from "./failure.js";
-import { acceptDrops, hashForm, hashInput, proofPicker, sampledButton } from "./proofs.js";
-import { visible } from "./text.js";
+import { acceptDrops, hashInput, proofFailureView, proofPicker } from "./proofs.js";
+import { storageBlocked } from "./storage.js";
 
 /** @import { Client, ConnectOptions, VerifyOptions } from "./client/index.js" */
 
@@ -35,31 +35,36 @@ function rootFields() {
     /** @returns {Promise<ConnectOptions>} */
     read: async () => (kind.selectedIndex === 0
       ? { node: node.value, genesis: await genesis.files?.[0]?.text() }
-      : { node: node.value, trustHeight: Number(height.value), trustHash: hash.value }),
+      : { node: node.value, trustHeight: Number(height.value), trustHash: hash.value.trim() }),
   };
 }
 
 /**
+ * Checks a saved proof with no node. The first try has no hash, and learns which block's is needed.
  * @param {HTMLElement} outcome
- * @param {File} file a saved proof
+ * @param {File} file
+ * @param {VerifyOptions} [options]
  */
-function checkAlone(outcome, file) {
-  const answer = el("div");
-  /** @param {VerifyOptions & { trustHash: string }} options */
-  async function check(options) {
-    const place = fill(el("div"), busy("Checking the proof"));
-    fill(answer, place);
-    try {
-      const proven = await verify(new Uint8Array(await file.arrayBuffer()), options);
-      fill(place, answerView(proven, { checkedBy: "in this browser", file: file.name }));
-    } catch (error) {
-      const failure = asFailure(error);
-      fill(place, failureView(failure, failure.sampled && sampledButton(() => check({ ...options, assurance: "sampled" }))));
-    }
+async function checkAlone(outcome, file, options = {}) {
+  const place = el("div", {}, busy("Checking the proof"));
+  fill(outcome, place);
+  try {
+    const proven = await verify(new Uint8Array(await file.arrayBuffer()), { trustHash: "", ...options });
+    fill(place, answerView(proven, { checkedBy: "in this browser", file: file.name }));
+  } catch (error) {
+    fill(place, proofFailureView(asFailure(error), file, options, (next) => checkAlone(outcome, file, next)));
   }
-  const form = hashForm((trustHash) => check({ trustHash }));
-  fill(outcome, el("section", { class: "card lone-proof" }, el("h2", {}, "Check ", el("bdi", {}, visible(file.name))), form), answer);
-  form.querySelector("input")?.focus();
+  place.scrollIntoView({ block: "nearest" });
+  place.querySelector("input")?.focus();
+}
+
+/** @param {unknown} error */
+function connectFailure(error) {
+  const failure = asFailure(error);
+  const hint = failure.kind === "unavailable"
+    ? "check the node's address, and that its rpc.cors_allowed_origins admits this page. A page on https needs a node on https"
+    : "check that the node and the trust root are of one chain. An old chain needs a recent block, and not its genesis file";
+  return failureView({ ...failure, hint });
 }
 
 /**
@@ -71,7 +76,7 @@ function checkAlone(outcome, file) {
  */
 export function askForChain(main, open, earlier) {
   const { fields, read } = rootFields();
-  const outcome = el("div", { id: "outcome" }, earlier !== undefined && failureView(asFailure(earlier)));
+  const outcome = el("div", { id: "outcome" }, earlier !== undefined && connectFailure(earlier));
   const submit = el("button", { class: "primary" }, "Connect");
   const check = (/** @type {File} */ file) => checkAlone(outcome, file);
   const form = el("form", {}, ...fields, el("div", { class: "actions" }, submit, proofPicker(check)));
@@ -80,6 +85,7 @@ export function askForChain(main, open, earlier) {
   fill(main, el("div", { class: "page" },
     el("div", { class: "connect" }, el("h1", {}, "Connect to a chain"),
       el("p", { class: "lead" }, "This page verifies every answer itself, so it need not trust the node or the providers that it asks."),
+      storageBlocked && el("p", { class: "note" }, "This browser blocks storage, so the page will ask again after a reload."),
       el("section", { class: "card" }, form)),
     outcome));
   return new Promise((resolve) => form.addEventListener("submit", async (event) => {
@@ -90,7 +96,7 @@ export function askForChain(main, open, earlier) {
       resolve(await open(await read()));
       showing.abort();
     } catch (error) {
-      fill(outcome, failureView(asFailure(error)));
+      fill(outcome, connectFailure(error));
     }
     submit.disabled = false;
   }));

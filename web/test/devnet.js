@@ -35,7 +35,7 @@ const config = `version: 1
 watchers: 0
 genesis: {app_state: {audit: {params: {disable_fallback: true}}}}
 providers:
-  - {moniker: ${JSON.stringify(hostile.moniker)}, datasets: [orders]}
+  - {moniker: ${JSON.stringify(hostile.moniker)}, datasets: [orders, wide, chain.txs, chain.balance_changes]}
   - {cheat: "lie:0.5", datasets: [rigged]}
 `;
 
@@ -61,9 +61,9 @@ export class Devnet {
     await this.daemon(/devnet ready/, "evecad", "devnet", "--home", "devnet", "--config", "config.yml", "--base-port", "0");
     for (const [, name = "", value] of (await this.run("sh", "-c", ". devnet/env && env")).matchAll(/^(EVECA\w+)=(.*)$/gm)) this.env[name] = value;
 
-    await this.#import("orders", [["id", "amount", "city", "placed"], ...orders.map(Object.values)], "--index", "amount", "--index", "city");
-    await this.#import("rigged", [["n", "note"], ...orders.slice(0, 50).map(({ id }) => [id, "secret"])], "--index", "n");
-    await this.#import("hostile", [[hostile.field, "__proto__"], ...hostile.cells.map((cell, i) => [cell, i])]);
+    await this.import("orders", [["id", "amount", "city", "placed"], ...orders.map(Object.values)], "--index", "amount", "--index", "city");
+    await this.import("rigged", [["n", "note"], ...orders.slice(0, 50).map(({ id }) => [id, "secret"])], "--index", "n");
+    await this.import("hostile", [[hostile.field, "__proto__"], ...hostile.cells.map((cell, i) => [cell, i])]);
     for (const name of ["orders", "rigged"]) await this.run("eveca", "query", "--wait", "--explain", `SELECT * FROM ${name}`);
     await this.run("evecad", "tx", "audit", "certify", "orders", "--index", "0", "--from", "alice", "-y");
     await this.run("eveca", "query", "--wait", "--explain", "SELECT * FROM orders");
@@ -78,7 +78,7 @@ export class Devnet {
    * @param {(string | number)[][]} rows
    * @param {string[]} flags
    */
-  async #import(name, rows, ...flags) {
+  async import(name, rows, ...flags) {
     await writeFile(join(this.dir, `${name}.csv`), csv(rows));
     await this.run("evecad", "tx", "dataset", "import", name, `${name}.csv`, "--from", "alice", "-y", ...flags);
   }

@@ -5,77 +5,20 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { after, before, describe, it } from "node:test";
 
-import { launch, publicName } from "./chromium.js";
-import { hostile, orders, patience } from "./devnet.js";
+import { launch, launchWithoutStorage, publicName } from "./chromium.js";
+import { hostile, orders } from "./devnet.js";
+import { answerTests } from "./explorer-answers.js";
+import { editorTests } from "./explorer-editor.js";
+import { historyTests } from "./explorer-history.js";
+import { listTests } from "./explorer-lists.js";
+import { Tab } from "./tab.js";
 
-/** @import { Browser, Page } from "playwright-core" */
+/** @import { Browser } from "playwright-core" */
 /** @import { Devnet } from "./devnet.js" */
 
 const indexed = "SELECT id, city FROM orders WHERE amount = 19 ORDER BY id";
 const bySampled = "SELECT COUNT(*) AS n FROM orders WHERE city = 'Lima'";
 const indexedRows = orders.filter(({ amount }) => amount === 19).map(({ id, city }) => [String(id), city]);
-
-/** One tab, with what went wrong in it and where it sent requests. */
-class Tab {
-  /** @type {string[]} */
-  faults = [];
-  /** @type {Set<string>} */
-  origins = new Set();
-
-  /** @param {Page} page */
-  constructor(page) {
-    this.page = page;
-    page.setDefaultTimeout(patience);
-    page.on("pageerror", (error) => this.faults.push(String(error)));
-    page.on("console", (message) => /Content Security Policy|Trusted/.test(message.text()) && this.faults.push(message.text()));
-    page.context().on("request", (request) => this.origins.add(new URL(request.url()).origin));
-  }
-
-  /** Waits for an answer or an error, and returns its text. */
-  async outcome() {
-    await this.page.locator("#outcome :is(.answer, .failure, .plan)").first().waitFor();
-    return this.page.locator("#outcome").innerText();
-  }
-
-  /** @param {string} sql */
-  async run(sql) {
-    await this.page.getByRole("link", { name: "Query", exact: true }).click();
-    await this.page.getByLabel("SQL", { exact: true }).fill(sql);
-    await this.page.keyboard.press("Control+Enter");
-    return this.outcome();
-  }
-
-  rows() {
-    return this.page.locator("#outcome tbody tr").evaluateAll((rows) => rows.map((row) => [...row.children].map((cell) => cell.textContent)));
-  }
-
-  /** @param {string} name of the button */
-  async download(name) {
-    const [file] = await Promise.all([this.page.waitForEvent("download"), this.page.getByRole("button", { name }).click()]);
-    return readFile(await file.path());
-  }
-
-  /** @param {Uint8Array} content */
-  async drop(content) {
-    const dataTransfer = await this.page.evaluateHandle((bytes) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([new Uint8Array(bytes)], "<i>saved</i>.proof"));
-      return transfer;
-    }, [...content]);
-    await this.page.dispatchEvent("body", "drop", { dataTransfer });
-  }
-
-  /**
-   * Fills in the static site's form.
-   * @param {string} node
-   * @param {string} genesisFile
-   */
-  async connect(node, genesisFile) {
-    await this.page.getByRole("textbox", { name: "Node" }).fill(node);
-    await this.page.getByLabel("Genesis file", { exact: true }).setInputFiles(genesisFile);
-    await this.page.getByRole("button", { name: "Connect" }).click();
-  }
-}
 
 /**
  * @param {Devnet} devnet
@@ -138,16 +81,18 @@ function eitherForm(devnet, open) {
     assert.deepEqual(await tab.rows(), []);
 
     assert.match(outcome, /Hint: .*scan/);
-    await tab.page.getByLabel("Scan").check();
-    assert.match(await tab.run("SELECT * FROM rigged WHERE n BETWEEN 10 AND 20"), /^Verified 11 rows/);
+    await tab.press("Ask the node alone");
+    assert.match(await tab.outcome(), /^Verified 11 rows/);
     await tab.page.getByLabel("Scan").uncheck();
   });
 
   it("saves a proof that eveca checks, and checks one that is dropped", async () => {
     await tab.run(indexed);
     const proof = await tab.download("Download proof");
+    await tab.editor.fill("SELECT 'unrelated'");
     await tab.drop(proof);
     assert.match(await tab.outcome(), /From <i>saved<\/i>.proof.*amount = 19/s);
+    assert.equal(await tab.editor.inputValue(), indexed);
     assert.deepEqual(await tab.rows(), indexedRows);
     assert.equal(await devnet.verify(proof), String(await tab.download("Download CSV")));
 
@@ -173,6 +118,7 @@ function eitherForm(devnet, open) {
     assert.match(await tab.page.getByRole("region", { name: "Segments of amount" }).innerText(), /20,000\s+20,000\s+20,000\s+exact\s+built by every validator/);
     assert.match(await tab.page.getByRole("region", { name: "Segments of city" }).innerText(), /20,000\s+20,000\s+0\s+sampled\s+0% of the power, and no rebuild/);
     await tab.page.getByRole("link", { name: "Providers" }).click();
+    await tab.page.getByRole("row", { name: hostile.moniker }).getByRole("link", { name: "verdicts" }).click();
     for (const [name, state] of [["Registry", "active"], ["Latest verdicts", "passed"]]) {
       const card = await tab.page.getByRole("region", { name }).innerText();
       for (const part of ["the node's word", hostile.moniker, state]) assert.ok(card.includes(String(part)), `${part} in ${card}`);
@@ -226,6 +172,28 @@ export function explorerTests(devnet) {
     return visit(await devnet.daemon(/http:\S+(?=\n)/, "eveca", "serve", "--listen", "127.0.0.1:0", ...home));
   }));
 
+  // These parts are the same over either backend.
+  describe("its editor", () => editorTests(devnet, visit));
+  describe("its answers", () => answerTests(devnet, visit));
+  describe("its lists", () => listTests(devnet, visit));
+  describe("its accounts and transactions", () => historyTests(devnet, visit));
+
+  it("works in either form where the browser blocks storage", async (t) => {
+    const blocking = await launchWithoutStorage(join(devnet.dir, "profile"));
+    t.after(() => blocking.close());
+    const tab = new Tab(await blocking.newPage());
+    await tab.page.goto(devnet.gateway);
+    await assert.rejects(tab.page.evaluate(() => localStorage.length), /SecurityError/);
+    await tab.press("Switch between light and dark");
+    assert.match(await tab.run(indexed), /^Verified 20 rows/);
+
+    await tab.page.goto(await devnet.serveSite());
+    await tab.page.getByText("This browser blocks storage").waitFor();
+    await tab.connect(devnet.node, devnet.genesisFile);
+    assert.match(await tab.run(indexed), /^Verified 20 rows/);
+    assert.deepEqual(tab.faults, []);
+  });
+
   describe("as a static site", () => {
     eitherForm(devnet, async (node = devnet.node) => {
       const tab = await visit(await devnet.serveSite());
@@ -239,10 +207,16 @@ export function explorerTests(devnet) {
       const tab = await visit(await devnet.serveSite());
       await tab.page.getByRole("textbox", { name: "Node" }).waitFor();
       await tab.drop(await readFile(file));
-      for (const [hash, rows] of [["0".repeat(64), []], [header.hash, indexedRows]]) {
-        await tab.page.getByLabel("The hash of the proof's block").fill(hash);
+      assert.match(await tab.outcome(), RegExp(`^This proof needs the hash of block ${header.height}\\b`));
+      const earlier = (await (await fetch(`${devnet.node}/block?height=${header.height - 1}`)).json()).result.block_id.hash;
+      for (const [hash, said, rows] of [
+        ["0".repeat(64), /failed verification/, []],
+        [earlier, RegExp(`that of block ${header.height - 1}, but needs the hash of block ${header.height}`), []],
+        [header.hash, /^Verified/, indexedRows],
+      ]) {
+        await tab.page.getByLabel(`The hash of block ${header.height},`).fill(hash);
         await tab.page.keyboard.press("Enter");
-        await tab.outcome();
+        assert.match(await tab.outcome(), said);
         assert.deepEqual(await tab.rows(), rows);
       }
 

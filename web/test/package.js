@@ -146,7 +146,8 @@ export function packageTests(devnet) {
     const answer = await client.verify(proof);
     assert.deepEqual([answer.rows, answer.verified.parameters], [[{ n: counted }], ["100"]]);
     assert.deepEqual(await eveca.verify(proof, { trustHash: answer.verified.header.hash }), answer);
-    await assert.rejects(eveca.verify(proof, { trustHash: "0".repeat(64) }), { kind: "verification" });
+    await assert.rejects(eveca.verify(proof, { trustHash: "0".repeat(64) }), { kind: "verification", block: answer.verified.header.height });
+    await assert.rejects(eveca.verify(proof, { trustHash: "" }), { kind: "query", block: answer.verified.header.height });
   });
 
   it("uses a sampled digest, and opens its proof, only when asked", async () => {
