@@ -26,6 +26,7 @@ func TestDemo(t *testing.T) {
 	t.Log("\n" + story)
 	for text, times := range map[string]int{
 		"bad slots: faulty": 3, " 0 bad slots: passed": 3, "It is slashed": 1, "(exact). A plain filter agrees": 3,
+		"The bank agrees":             1,
 		"endorses the digests":        1,
 		"(exact). A plain sum agrees": 1, "The forger is slashed": 1,
 	} {

@@ -2,7 +2,8 @@
 // type against real processes, and reads each figure back from the chain.
 //
 // command.go lists the steps. They import data and audit two providers (story.go), run verified
-// queries (questions.go), and defeat a forgery that a token missed (exact.go). page.go prints them.
+// queries (questions.go), prove an account's history (history.go), and defeat a forgery that a token
+// missed (exact.go). page.go prints them.
 package demo
 
 import (
@@ -31,8 +32,9 @@ func Command() *cobra.Command {
 		Use:   "demo",
 		Short: "Import, audit and query on a throwaway chain",
 		Long: `Start a chain and its providers on free loopback ports, import generated shipments, see the
-provider that cheats slashed and the honest one pass, and run three verified queries. Then see a
-single forged entry pass its audit, fool no query, and get its author slashed by the validator's watcher.
+provider that cheats slashed and the honest one pass, and run three verified queries. Prove an account's
+transactions, and its balance at a past block. Then see a single forged entry pass its audit, fool no
+query, and get its author slashed by the validator's watcher.
 
 Everything lives in a temporary folder, which is removed at the end.`,
 		Args: cobra.NoArgs,
@@ -85,7 +87,7 @@ func run(ctx context.Context, dir string, out io.Writer) (err error) {
 		page: page, net: net, node: node, shipments: generate(2 * batchRows),
 		honest: net.Providers[0], cheat: net.Providers[1], forger: net.Providers[2], watcher: net.Watchers[0],
 	}
-	for _, step := range []func(context.Context) error{s.introduce, s.importFirst, s.catchCheat, s.passHonest, s.endorse, s.askQuestions, s.catchForger} {
+	for _, step := range []func(context.Context) error{s.introduce, s.importFirst, s.catchCheat, s.passHonest, s.endorse, s.askQuestions, s.proveHistory, s.catchForger} {
 		if err := errors.Join(step(ctx), page.err); err != nil {
 			return err
 		}
