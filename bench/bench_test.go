@@ -28,6 +28,7 @@ func TestATinyRunFillsThePage(t *testing.T) {
 		data: []int{segment, 2 * segment}, updates: []int{segment / 2, segment},
 		queries: []int{segment}, kvLimit: segment, provider: 2 * segment, trees: 1, draws: 2, serving: 100 * time.Millisecond, export: segment,
 		pages: 1200, segments: 10, calmBlocks: 150, sends: 20, flights: 2000, lineItems: 3000,
+		changes: segment, busyBlock: 200 * time.Millisecond,
 	}}
 	committed, err := os.ReadFile("../docs/performance.md")
 	require.NoError(t, err)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
 	"time"
 
@@ -53,6 +54,13 @@ func newEventChain(h *harness, objects, segment int, index string) *eventChain {
 	})
 	c := &eventChain{Node: node, h: h, home: h.TempDir(), schema: schema}
 	c.appendEvents(0, objects)
+	c.audit(objects, segment)
+	return c
+}
+
+// audit starts the provider and a client's home, and returns once exact digests cover so many objects.
+func (c *eventChain) audit(objects, segment int) {
+	h, node, dataset := c.h, c.Node, c.schema.Dataset()
 	c.provider = testprovider.Start(h, node, testprovider.Options{Change: func(o *provider.Options) {
 		// It commits to all the segments at once, which keeps the preparation short.
 		o.Config.Provider.Datasets, o.Config.Provider.MaxOpenTokens = []string{dataset}, objects/segment+1
@@ -63,7 +71,6 @@ func newEventChain(h *harness, objects, segment int, index string) *eventChain {
 	}))
 	c.await(func(index client.Index) bool { return index.Exact == uint64(objects) })
 	node.WaitBlocks(2)
-	return c
 }
 
 func (c *eventChain) appendEvents(first, end int) {
@@ -77,12 +84,13 @@ func (c *eventChain) appendEvents(first, end int) {
 	}
 }
 
-// await waits until the index is ready. It polls slowly, because a query in every block would slow the audit down.
+// await waits until every index is ready. It polls slowly, because a query in every block would slow the audit down.
 func (c *eventChain) await(ready func(client.Index) bool) {
 	lightClient := must(client.Open(c.home, client.Options{}))
 	defer lightClient.Close()
 	for deadline := time.Now().Add(20 * time.Minute); ; time.Sleep(500 * time.Millisecond) {
-		if ready(must(lightClient.Datasets(context.Background(), c.schema.Dataset())).Datasets[0].Indexes[0]) {
+		indexes := must(lightClient.Datasets(context.Background(), c.schema.Dataset())).Datasets[0].Indexes
+		if !slices.ContainsFunc(indexes, func(index client.Index) bool { return !ready(index) }) {
 			return
 		}
 		require.True(c.h, time.Now().Before(deadline), "gave up waiting for the audit")

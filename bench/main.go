@@ -33,6 +33,8 @@ func sections() []section {
 		{"segment", measureSegment},
 		{"query", measureQueries},
 		{"client", measureClient},
+		{"wallet", measureWallet},
+		{"balance", measurePastBalance},
 		{"assurance", measureAssurance},
 		{"sql", measureSQL},
 		{"totals", measureTotals},

@@ -25,6 +25,9 @@ type sizes struct {
 	kvLimit int
 	// pages is the dataset that a client pages through, and segments how many small ones its point query reads.
 	pages, segments int
+	// changes is the number of balance changes, and busyBlock the block time at which a changing dataset is read.
+	changes   int
+	busyBlock time.Duration
 	// provider is what the provider's store holds.
 	provider int
 	// export is the number of rows that are checked as CSV and as Parquet.
@@ -45,6 +48,7 @@ func defaultSizes() sizes {
 		data: []int{200_000, 400_000, 800_000}, updates: []int{50_000, 100_000, 200_000, 400_000},
 		queries: []int{50_000, 200_000, 400_000}, kvLimit: 200_000,
 		pages: 60_000, segments: 1000,
+		changes: 2_000_000, busyBlock: 5 * time.Second,
 		provider: 3_200_000,
 		export:   3_000_000,
 		flights:  3_000_000, lineItems: 60_000,

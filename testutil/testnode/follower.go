@@ -62,7 +62,7 @@ type pacedSigner struct {
 }
 
 func (s pacedSigner) SignProposal(chainID string, proposal *cmtproto.Proposal) error {
-	pause := s.node.blockTime
+	pause := time.Duration(s.node.blockTime.Load())
 	if blocks := s.node.followerBlocks.Load(); blocks != nil && proposal.Height-1-blocks.Height() > maxLag {
 		pause = max(pause, laggingPause)
 	}

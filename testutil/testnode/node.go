@@ -74,7 +74,7 @@ type Node struct {
 	// validator is set if this node only follows that one.
 	validator *Node
 	// blockTime is the configured pause after a block, and followerBlocks the store of a follower, if there is one.
-	blockTime      time.Duration
+	blockTime      atomic.Int64
 	followerBlocks atomic.Pointer[store.BlockStore]
 
 	app   *app.App
@@ -118,8 +118,11 @@ func (n *Node) configure() {
 	if n.options.Comet != nil {
 		n.options.Comet(n.config)
 	}
-	n.blockTime = n.config.Consensus.TimeoutCommit
+	n.SetBlockTime(n.config.Consensus.TimeoutCommit)
 }
+
+// SetBlockTime changes the pause after each block, from the next proposal on.
+func (n *Node) SetBlockTime(pause time.Duration) { n.blockTime.Store(int64(pause)) }
 
 // Restart starts the node again, after stopping it if it runs. It loses its mempool.
 func (n *Node) Restart() {
