@@ -44,7 +44,7 @@ func TestAForgedTotalReachesNoAnswerAndIsPunished(t *testing.T) {
 
 	t.Log("an honest provider proves the totals under the rebuilt digest")
 	d.signal(t, syscall.SIGCONT, "provider1")
-	require.Contains(t, d.ok(t, "eveca query --explain", sql), "groups")
+	require.Contains(t, d.ok(t, "eveca query --explain", sql), "take counts and totals from the index's tree")
 	await(t, "an answer that needs no scan", func() bool {
 		a := d.query(t, sql, "--save-proof", "totals.proof")
 		a.requireExactTotals(t, cheatRows)
