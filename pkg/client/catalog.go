@@ -116,8 +116,7 @@ func (v *view) catalog(ctx context.Context, names []string) (Catalog, error) {
 }
 
 func (s *snapshot) describeIndex(n int) Index {
-	index := Index{Segments: []Segment{}}
-	index.Fields, index.Totals = s.indexes[n].Names()
+	index := Index{Fields: s.record.Indexes[n].Fields, Totals: s.record.Indexes[n].Totals, Segments: []Segment{}}
 	for number, span := range s.spans {
 		tree := query.Tree{Segment: number, Index: n}
 		segment := Segment{First: span.First, End: span.End, Audited: span.First, Exact: span.First}
