@@ -58,6 +58,10 @@ function keepFresh(refresh) {
 
 fill(main, ...[...pages.values()].map((page) => page.element));
 addEventListener("hashchange", route);
+// On the query page itself, a link to it would only put an entry with no statement in the way of Back.
+for (const link of document.querySelectorAll('a[href="#query"]')) {
+  link.addEventListener("click", (event) => current === query && event.preventDefault());
+}
 route();
 acceptDrops(query.check);
 status.refresh();
