@@ -8,6 +8,7 @@ import (
 	sdk "github.com/cosmos/cosmos-sdk/types"
 
 	"github.com/eveca/eveca/pkg/ads"
+	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/sampling"
 	"github.com/eveca/eveca/provider/chain"
 	challengetypes "github.com/eveca/eveca/x/challenge/types"
@@ -65,7 +66,7 @@ func (b responseBound) plus(c responseBound) responseBound {
 // worstResponse bounds a response, whatever the data and the draw.
 func worstResponse(span datasettypes.Span, entries, ranges uint64) responseBound {
 	parts := challengetypes.MaxParts(entries, ranges)
-	return responseBound{parts * datasettypes.MaxResponseGas(span, entries), ads.MaxTokenBytes(ranges, entries)}
+	return responseBound{parts * datasettypes.MaxResponseGas(span, entries, object.MaxIndexTotals), ads.MaxTokenBytes(ranges, entries)}
 }
 
 // expectedResponseGas estimates the gas limit of a response, for short keys in random order.

@@ -84,7 +84,7 @@ func (k Keeper) newToken(ctx context.Context, commitment registrytypes.Commitmen
 		ResponseBlocks: params.ResponseBlocks,
 		Exhaustive:     params.Exhaustive,
 		Whole:          ads.Leaves(commitment.Entries) <= draws,
-		MaxGas:         datasettypes.MaxResponseGas(commitment.Span, commitment.Entries),
+		MaxGas:         datasettypes.MaxResponseGas(commitment.Span, commitment.Entries, object.MaxIndexTotals),
 		Fee:            math.ZeroInt(),
 	}, nil
 }

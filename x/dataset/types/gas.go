@@ -102,13 +102,13 @@ func RebuildGas(span Span, entries uint64, totals int) uint64 {
 	return ScanGas(span, entries) + entries*GasPerRebuiltEntry + TotalsGas(entries, totals)
 }
 
-// MaxResponseGas bounds the gas of a transaction with one part of a response. A part pays to
-// read each object at most once, so the costliest is an exhaustive one, which reads them all.
-func MaxResponseGas(span Span, entries uint64) uint64 {
+// MaxResponseGas bounds the gas of a transaction with one part of a response, for an index with that many totals.
+// A part pays to read each object at most once, so the costliest is an exhaustive one, which reads them all.
+func MaxResponseGas(span Span, entries uint64, totals int) uint64 {
 	lookups := min(entries, MaxTokenEntries) * (LookupGas(min(span.SizeBytes, object.MaxObjectBytes)) + GasPerEntry)
 	gas := txOverheadGas + MaxPartBytes*(sdkGasPerTxByte+GasPerProofByte) + lookups + ScanGas(span, entries)
 	if entries <= MaxTokenEntries { // a token may open the whole tree, and then builds its totals tree too
-		gas += TotalsGas(entries, object.MaxIndexTotals)
+		gas += TotalsGas(entries, totals)
 	}
 	return gas
 }

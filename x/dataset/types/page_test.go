@@ -5,6 +5,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/x/dataset/types"
 )
 
@@ -31,6 +32,17 @@ func TestGoldenKeysAndPage(t *testing.T) {
 func TestTheDefaultsFitTheDefaultBlock(t *testing.T) {
 	require.NoError(t, types.DefaultParams().Validate())
 	require.NoError(t, types.DefaultParams().CheckBlockGas(types.DefaultBlockGas))
+}
+
+// A chain from before totals may have a block gas limit that just fits its caps.
+func TestSmallCapsNeedNoGasForTotals(t *testing.T) {
+	caps := types.DefaultParams()
+	caps.SegmentObjects, caps.SegmentKeywords = 1000, 1000
+	full := types.Span{End: caps.SegmentObjects, SizeBytes: caps.SegmentBytes + object.MaxObjectBytes}
+	const entries = 1000 + object.MaxKeywords
+	withoutTotals := types.MaxResponseGas(full, entries, 0)
+	require.NoError(t, caps.CheckBlockGas(int64(withoutTotals)))
+	require.Equal(t, withoutTotals+2*entries*types.GasPerTotal, types.MaxResponseGas(full, entries, 2))
 }
 
 func FuzzPage(f *testing.F) {

@@ -63,11 +63,11 @@ func checkFee(name string, fee sdk.Coins) error {
 }
 
 // MaxResponseGas bounds the gas of a response on any segment that these caps allow. A segment seals after the
-// object that reaches a cap, so it may exceed the cap by one object.
+// object that reaches a cap, so it may exceed the cap by one object. Totals are left out, so that parameters from
+// before they existed stay valid: a commitment whose totals would not fit a block is refused by itself.
 func (p Params) MaxResponseGas() uint64 {
 	span := Span{End: p.SegmentObjects, SizeBytes: p.SegmentBytes + object.MaxObjectBytes}
-	entries := max(p.SegmentObjects, p.SegmentKeywords+object.MaxKeywords)
-	return max(MaxResponseGas(span, entries), MaxResponseGas(span, min(entries, MaxTokenEntries)))
+	return MaxResponseGas(span, max(p.SegmentObjects, p.SegmentKeywords+object.MaxKeywords), 0)
 }
 
 // CheckBlockGas refuses caps under which an honest response might not fit a block. A block gas limit that is not

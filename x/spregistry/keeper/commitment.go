@@ -93,7 +93,7 @@ func (k Keeper) checkRoot(ctx sdk.Context, msg *types.MsgCommit, index *object.I
 	}
 	span := checkpoint.Summary.Span
 	entries, sum := checkpoint.Summary.Entries(index)
-	if err := k.checkOpen(ctx, msg.Target, span, entries); err != nil {
+	if err := k.checkOpen(ctx, msg.Target, span, datasettypes.MaxResponseGas(span, entries, index.TotalsCount())); err != nil {
 		return types.Commitment{}, err
 	}
 	switch {
@@ -111,7 +111,7 @@ func (k Keeper) checkRoot(ctx sdk.Context, msg *types.MsgCommit, index *object.I
 	return types.Commitment{Target: msg.Target, Span: span, Entries: entries, Digest: digest[:]}, nil
 }
 
-func (k Keeper) checkOpen(ctx sdk.Context, target datasettypes.Target, span datasettypes.Span, entries uint64) error {
+func (k Keeper) checkOpen(ctx sdk.Context, target datasettypes.Target, span datasettypes.Span, responseGas uint64) error {
 	floor, _, err := modkit.Find(ctx, k.floors, target.SegmentKey(span.Segment))
 	if err != nil {
 		return err
@@ -121,8 +121,8 @@ func (k Keeper) checkOpen(ctx sdk.Context, target datasettypes.Target, span data
 	}
 	// A segment may have sealed under larger limits than today's.
 	limit := ctx.ConsensusParams().Block.GetMaxGas()
-	if need := datasettypes.MaxResponseGas(span, entries); limit > 0 && need > uint64(limit) {
-		return types.ErrCheckpointClosed.Wrapf("a response can take %d gas, and a block holds %d", need, limit)
+	if limit > 0 && responseGas > uint64(limit) {
+		return types.ErrCheckpointClosed.Wrapf("a response can take %d gas, and a block holds %d", responseGas, limit)
 	}
 	return nil
 }
