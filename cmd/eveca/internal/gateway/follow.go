@@ -79,7 +79,8 @@ func (g *Gateway) follow(w http.ResponseWriter, r *http.Request) {
 		switch {
 		case r.Context().Err() != nil:
 			return
-		case errors.Is(err, context.DeadlineExceeded), errors.Is(err, admission.ErrBusy):
+		// With rows left over there was no block to wait for, so the work itself is past the timeout.
+		case errors.Is(err, context.DeadlineExceeded) && !request.at.More, errors.Is(err, admission.ErrBusy):
 			event, err = ": waiting\n\n", backoff.Sleep(r.Context(), busyPause)
 		case err != nil:
 			body, _ := json.Marshal(jsonapi.Describe(err)) // it holds only text and numbers

@@ -36,7 +36,7 @@ func newMetrics(gate *admission.Gate) *metrics {
 		return float64(load.Light + load.Heavy)
 	})
 	gauge("requests_heavy", "Requests that hold a slot for heavy queries.", func() float64 { return float64(gate.Load().Heavy) })
-	gauge("requests_waiting", "Requests that wait for a slot.", func() float64 { return float64(gate.Load().Waiting) })
+	gauge("requests_waiting", "Requests that wait for a slot or for a block.", func() float64 { return float64(gate.Load().Waiting) })
 	return &metrics{
 		registry:   registry,
 		requests:   factory.NewCounterVec(counter("requests", "Requests to the API. Code 502 is a failed verification."), []string{"route", "code"}),
