@@ -165,9 +165,12 @@ export function queryPage(backend) {
     // An address that someone typed may spell the same statement otherwise, and must not become a second entry.
     history.replaceState(history.state, "", queryAddress(current()));
     if (statement.assurance !== "sampled" || history.state === ownEntry) return run();
+    // The option also decides which saved proofs open, so a link must not change it by itself.
+    options.set({ ...statement, assurance: "exact" });
     shown = "";
     markOutdated();
-    outcome.show(notice("This link turns off “Exact”, so rows could be missing or invented. Press Run to accept that, or tick “Exact” first."));
+    outcome.show(el("p", { class: "empty" }, "This link turns off “Exact”, so rows could be missing or invented. ",
+      button("Run it as sampled", () => run(statement))));
   }
 
   const card = el("section", { class: "card", "aria-label": "Editor" }, code.element,

@@ -53,7 +53,8 @@ export function editorTests(devnet, visit) {
   it("asks before it runs a link that turns off Exact", async () => {
     await tab.page.goto(`${devnet.gateway}/#query?sql=SELECT+7&assurance=sampled`);
     await tab.page.getByText("This link turns off").waitFor();
-    await tab.press("Run");
+    assert.ok(await tab.page.getByLabel("Exact").isChecked());
+    await tab.press("Run it as sampled");
     await tab.outcome();
     await tab.page.reload();
     assert.match(await tab.outcome(), /^Verified 1 row/);
