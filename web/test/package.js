@@ -168,11 +168,15 @@ export function packageTests(devnet) {
     await devnet.runIn(app, join(repository, "web/node_modules/.bin/tsc"), "--noEmit", "--strict", "--target", "es2022", "--module", "nodenext", "typed.mts");
   });
 
-  it("runs each of the README's ways in", async () => {
+  it("runs each of the README's ways in", async (t) => {
     const section = (await readFile(join(repository, "README.md"), "utf8")).split(/^## /m).find((part) => part.startsWith("Ways in"));
     const examples = [...String(section).matchAll(/^```(\w+)\n(.*?)^```$/gms)];
-    assert.deepEqual(examples.map(([, language]) => language), ["sh", "sh", "js", "go"]);
+    assert.deepEqual(examples.map(([, language]) => language), ["sh", "sh", "sh", "js", "go"]);
     for (const [, language, code = ""] of examples) {
+      if (code.startsWith("psql") && !(await devnet.runIn(app, "sh", "-c", "command -v psql || true"))) {
+        t.diagnostic("skipping the example that needs psql");
+        continue;
+      }
       const file = join(app, `example.${language === "js" ? "mjs" : language}`);
       await writeFile(file, language === "go" ? goProgram(code) : code);
       const printed = await (language === "go" ? devnet.runIn(repository, "go", "run", file) : devnet.runIn(app, language === "js" ? "node" : "sh", file));
