@@ -127,7 +127,7 @@ func TestCommandsAgainstANode(t *testing.T) {
 		ok(t, "tx dataset add-index parts name --total size --total _id --from alice -y")
 		ok(t, "tx dataset set-writers parts bob --from alice -y")
 		ok(t, "tx dataset append parts --from bob -y", `[12345678901234567890.5, "bolt\u001b\u009b", ["m8", "steel"]]`, `[null, "nut", []]`)
-		require.Contains(t, ok(t, "query dataset show parts -o json"), `"indexes":[{"fields":["name","size"]},{"fields":["name"],"totals":["size","_id"]}]`)
+		require.Contains(t, ok(t, "query dataset show parts -o json"), `"indexes":[{"fields":["name","size"],"totals":[]},{"fields":["name"],"totals":["size","_id"]}]`)
 
 		object := ok(t, "query dataset object parts 0")
 		require.Contains(t, object, "12345678901234567890.5")
