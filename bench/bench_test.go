@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"io"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -23,13 +24,15 @@ func TestATinyRunFillsThePage(t *testing.T) {
 		t.Skip("it builds the programs and starts a devnet")
 	}
 	const segment = 12_000 // just large enough that every token is a sample
-	o := options{out: t.TempDir(), sizes: sizes{
+	o := options{out: t.TempDir(), bin: t.TempDir(), sizes: sizes{
 		name: "tiny", tries: 1, repeats: 1, slowRepeats: 1, segment: segment, largeSegment: 2 * segment, table: segment, largeTable: 2 * segment, iavl: 200,
 		data: []int{segment, 2 * segment}, updates: []int{segment / 2, segment},
 		queries: []int{segment}, kvLimit: segment, provider: 2 * segment, trees: 1, draws: 2, serving: 100 * time.Millisecond, export: segment,
 		pages: 1200, segments: 10, calmBlocks: 150, sends: 20, flights: 2000, lineItems: 3000,
 		changes: segment, busyBlock: 200 * time.Millisecond,
 	}}
+	built, err := exec.Command("go", "build", "-o", o.bin, "../cmd/...").CombinedOutput() // once, for all the sections
+	require.NoError(t, err, "%s", built)
 	committed, err := os.ReadFile("../docs/performance.md")
 	require.NoError(t, err)
 	file, emptied := filepath.Join(o.out, "performance.md"), blocks.ReplaceAllString(string(committed), "$1$2")
