@@ -93,12 +93,23 @@ func TestAPaidTokenPaysTheProviderThatPasses(t *testing.T) {
 	w.MustSend("bob", challenge)
 }
 
-func TestAPaidTokenThatCatchesPaddingIsRefunded(t *testing.T) {
-	w, target := newWorld(t)
-	claim := w.Commit("carol", target, w.Damaged(target, damage.Spec{Mode: damage.Pad, Fraction: 0.0007}))
-	w.Respond(claim)
-	require.Equal(t, audittypes.VerdictPassed, w.Verdict(claim).Kind, "this seed's token opened the last leaf")
+// passPadding returns a chain on which a padded tree has passed its token. About one token in three
+// opens the last leaf, and which one does changes with every app hash, so it tries several trees.
+func passPadding(t *testing.T) (*scenario.World, scenario.Claim) {
+	t.Helper()
+	for seed := range uint64(20) {
+		w, target := newWorld(t)
+		claim := w.Commit("carol", target, w.Damaged(target, damage.Spec{Mode: damage.Pad, Fraction: 0.0007, Seed: seed}))
+		if w.Respond(claim); w.Verdict(claim).Kind == audittypes.VerdictPassed {
+			return w, claim
+		}
+	}
+	require.FailNow(t, "every token found the padding")
+	return nil, scenario.Claim{}
+}
 
+func TestAPaidTokenThatCatchesPaddingIsRefunded(t *testing.T) {
+	w, claim := passPadding(t)
 	bob := w.Funds("bob")
 	challenge := &types.MsgChallenge{Challenger: scenario.Text("bob"), Provider: scenario.Text("carol")}
 	w.MustSend("bob", challenge)
@@ -106,7 +117,7 @@ func TestAPaidTokenThatCatchesPaddingIsRefunded(t *testing.T) {
 	require.Positive(t, found.Missing)
 	require.Contains(t, []audittypes.VerdictKind{audittypes.VerdictFaulty, audittypes.VerdictAdaptive}, w.Verdict(claim).Kind)
 	require.Equal(t, bob, w.Funds("bob"))
-	w.RequireExact(target)
+	w.RequireExact(claim.Target)
 	_, err := w.Send("bob", challenge)
 	require.Error(t, err, "a jailed provider cannot be challenged")
 }

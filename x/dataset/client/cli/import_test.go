@@ -139,19 +139,19 @@ func testAddedField(s shell) {
 
 func testTotals(s shell) {
 	const file = "shop,Price,n\na,1.5,2\n"
-	require.ErrorContains(s, s.try("sales", file, "--dry-run", "--total", "n").err, "add --index")
-	require.ErrorContains(s, s.try("sales", file, "--dry-run", "--index", "n", "--total", "shop").err, "a total is of a number")
+	require.ErrorContains(s, s.try("takings", file, "--dry-run", "--total", "n").err, "add --index")
+	require.ErrorContains(s, s.try("takings", file, "--dry-run", "--index", "n", "--total", "shop").err, "a total is of a number")
 
-	dry := s.try("sales", file, "--dry-run", "--index", "shop", "--index", "n", "--total", "n", "--total", "price")
+	dry := s.try("takings", file, "--dry-run", "--index", "shop", "--index", "n", "--total", "n", "--total", "price")
 	require.NoError(s, dry.err)
 	require.Contains(s, dry.stderr, "Add the index shop (totals Price,n).")
-	s.mustImport("sales", file, "--schema", s.file(dry.stdout))
+	s.mustImport("takings", file, "--schema", s.file(dry.stdout))
 	want := []types.Index{{Fields: []string{"shop"}, Totals: []string{"Price", "n"}}, {Fields: []string{"n"}, Totals: []string{"Price", "n"}}}
-	require.Equal(s, want, s.dataset("sales").Indexes)
+	require.Equal(s, want, s.dataset("takings").Indexes)
 
-	s.mustImport("sales", file, "--index", "shop", "--total", "n,Price")
-	s.mustImport("sales", file, "--index", "shop", "--total", "n")
-	require.Equal(s, append(want, types.Index{Fields: []string{"shop"}, Totals: []string{"n"}}), s.dataset("sales").Indexes)
+	s.mustImport("takings", file, "--index", "shop", "--total", "n,Price")
+	s.mustImport("takings", file, "--index", "shop", "--total", "n")
+	require.Equal(s, append(want, types.Index{Fields: []string{"shop"}, Totals: []string{"n"}}), s.dataset("takings").Indexes)
 }
 
 func testDryRun(s shell) {
