@@ -145,7 +145,7 @@ func (d *devnet) testWebAccess(t *testing.T) {
 
 	conn, err := pgx.Connect(t.Context(), find(t, `(?m)^postgres +(\S+)`, read(t, d.process.log)))
 	require.NoError(t, err)
-	var transfers uint64
+	var transfers int
 	require.NoError(t, conn.QueryRow(t.Context(), "SELECT COUNT(*) FROM transfers WHERE _id < $1", a.Verified.Objects).Scan(&transfers))
 	require.Equal(t, a.Verified.Objects, transfers)
 	require.NoError(t, conn.Close(t.Context()))
