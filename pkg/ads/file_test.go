@@ -70,6 +70,7 @@ func useDamaged(t *testing.T, f fixture, data []byte) error {
 }
 
 func TestEveryChangedByteOfAFileIsFound(t *testing.T) {
+	skipIfShort(t)
 	for _, index := range []string{"n", "k,n", "s+n"} {
 		f := randomFixture(t, index, 17, 40)
 		for i := range f.tree.Bytes() {

@@ -88,6 +88,7 @@ func requireGroups(t *testing.T, f fixture, ranges []ads.Range, g ads.Grouping) 
 }
 
 func TestGroupsMatchTheReference(t *testing.T) {
+	skipIfShort(t)
 	for _, index := range []string{"who,at+small,wide", "at+wide", "tags,who,at+small,wide,_id,_height", "small,tags", "at,who"} {
 		for seed, count := range []int{0, 1, 16, 17, 70, 300} {
 			f, random := ledgerFixture(t, index, seed, count), newRandom(seed)
@@ -170,6 +171,7 @@ func (k groupKind) verify(proof []byte) error {
 }
 
 func TestNoChangedDroppedOrMovedPartOfAGroupProofPasses(t *testing.T) {
+	skipIfShort(t)
 	for _, k := range groupKinds(t) {
 		kind, pieces := proofKind{name: "groups", verify: k.verify}, k.pieces()
 		proof := slices.Concat(pieces...)

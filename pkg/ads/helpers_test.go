@@ -16,6 +16,14 @@ import (
 // testIndexes has an index of each kind, with the keywords in each position. Totals follow a plus.
 var testIndexes = []string{"n", "s,n", "k", "k,n", "s,k", "n,k,s,_id", "_height,t", "s+n", "k,s+n,_id"}
 
+// skipIfShort keeps an exhaustive test of small trees out of the race detector's run, which would only slow it down.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("it is exhaustive")
+	}
+}
+
 func testSchema(tb testing.TB) *object.Schema {
 	tb.Helper()
 	schema, err := object.NewSchema("test", []object.Field{

@@ -62,6 +62,7 @@ func requireAnswers(t *testing.T, f fixture, ranges []ads.Range) {
 }
 
 func TestEverySmallTree(t *testing.T) {
+	skipIfShort(t)
 	for size := range 300 {
 		f := randomFixture(t, "n", size, size)
 		requireTrue(t, f)

@@ -62,6 +62,7 @@ func requireNotValid(t *testing.T, kind proofKind, proof []byte, change string, 
 }
 
 func TestEveryChangedByteIsRejected(t *testing.T) {
+	skipIfShort(t)
 	eachKind(t, func(t *testing.T, f fixture, kind proofKind) {
 		t.Helper()
 		proof := f.proof(kind.prover)
