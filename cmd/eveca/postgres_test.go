@@ -116,16 +116,16 @@ func (c pgSession) text(sql string) string {
 	return strings.Join(lines, "\n")
 }
 
-func requireState(t *testing.T, state string, err error, about ...any) *pgconn.PgError {
+func requireState(t *testing.T, state string, err error, about ...any) pgconn.PgError {
 	t.Helper()
 	var fault *pgconn.PgError
 	require.ErrorAs(t, err, &fault, about...)
 	require.Equal(t, state, fault.Code, "%.200v: %v", about, err)
-	return fault
+	return *fault
 }
 
 // refuse requires that a simple query fails with an SQLSTATE, and that its last statement gave no row.
-func (c pgSession) refuse(state, sql string) *pgconn.PgError {
+func (c pgSession) refuse(state, sql string) pgconn.PgError {
 	c.t.Helper()
 	results, err := c.PgConn().Exec(c.t.Context(), sql).ReadAll()
 	require.Len(c.t, results, strings.Count(sql, ";"), sql)

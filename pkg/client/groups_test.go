@@ -78,7 +78,7 @@ func TestARequestThatWasCutAtTwoPlacesIsReplayedInOrder(t *testing.T) {
 	for _, answer := range answers {
 		page, err := facts.groups(t.Context(), accepted, totalsByCategory)
 		require.NoError(t, err)
-		require.Equal(t, answer, providers.Answer{Proof: page.proof, Cut: page.Cut})
+		require.Equal(t, providers.Answer{Proof: page.proof, Cut: page.Cut}, answer)
 	}
 	_, err = facts.groups(t.Context(), accepted, query.GroupRequest{Ranges: totalsByCategory.Ranges})
 	require.ErrorIs(t, err, query.ErrUnavailable)

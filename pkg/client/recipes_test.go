@@ -100,10 +100,10 @@ func (c *cookbook) run(t *testing.T, heading string, n int, height int64, parame
 	return rows, result.Plan
 }
 
-// requireRows requires a recipe's answer now.
-func (c *cookbook) requireRows(t *testing.T, want []string, heading string, n int, parameters ...any) {
+// requireRows requires the answer of a recipe's first statement now.
+func (c *cookbook) requireRows(t *testing.T, want []string, heading string, parameters ...any) {
 	t.Helper()
-	rows, _ := c.run(t, heading, n, 0, parameters...)
+	rows, _ := c.run(t, heading, 0, 0, parameters...)
 	require.Equal(t, want, rows)
 }
 
@@ -159,9 +159,9 @@ func TestTheRecipesOfTheChainsHistory(t *testing.T) {
 
 	t.Run("transactions", func(t *testing.T) {
 		const byHash, byAccount = "A transaction by its hash", "An account's transactions"
-		c.requireRows(t, []string{fmt.Sprintf("%d 0 %dstake invoice 7", c.heights[0], bobsFee)}, byHash, 0, strings.ToLower(c.hashes[0]))
-		c.requireRows(t, nil, byHash, 0, strings.Repeat("AB", 32))
-		c.requireRows(t, []string{c.hashes[0] + " 0 " + bob.String(), c.hashes[failed] + " 5 " + bob.String()}, "Transactions with a memo", 0, "invoice 7")
+		c.requireRows(t, []string{fmt.Sprintf("%d 0 %dstake invoice 7", c.heights[0], bobsFee)}, byHash, strings.ToLower(c.hashes[0]))
+		c.requireRows(t, nil, byHash, strings.Repeat("AB", 32))
+		c.requireRows(t, []string{c.hashes[0] + " 0 " + bob.String(), c.hashes[failed] + " 5 " + bob.String()}, "Transactions with a memo", "invoice 7")
 
 		first, _ := c.run(t, byAccount, 0, last, bob.String())
 		require.Len(t, first, 20)
@@ -222,8 +222,8 @@ func TestTheRecipesOfTheChainsHistory(t *testing.T) {
 	})
 
 	t.Run("votes and stakes", func(t *testing.T) {
-		c.requireRows(t, slices.Sorted(slices.Values([]string{alice.String() + " no", bob.String() + " yes"})), "Who voted how", 0, 1)
-		c.requireRows(t, []string{"delegate " + bob.String() + " 900", "unbond " + bob.String() + " 400"}, "A validator's delegations and undelegations", 0, validator)
+		c.requireRows(t, slices.Sorted(slices.Values([]string{alice.String() + " no", bob.String() + " yes"})), "Who voted how", 1)
+		c.requireRows(t, []string{"delegate " + bob.String() + " 900", "unbond " + bob.String() + " 400"}, "A validator's delegations and undelegations", validator)
 	})
 
 	require.Empty(t, c.unused, "each recipe must be run")

@@ -155,6 +155,8 @@ func New(c Config) *Bundle {
 }
 
 // Modules returns what goes into the module manager.
+//
+//nolint:staticcheck // module.NewManager still takes this deprecated type.
 func (b *Bundle) Modules() []module.AppModule {
 	return []module.AppModule{
 		dataset.NewAppModule(b.DatasetKeeper),

@@ -23,7 +23,7 @@ var planColumns = textColumns("QUERY PLAN")
 // know, since the engine's parser says best what is wrong with it.
 func isQuery(source pgsql.Statement) bool {
 	first := source.Tokens.At(0)
-	return first.Kind != 0 && !first.Is("show") && !(first.Kind == pgsql.Word && commandNamed(first.Text) != nil)
+	return first.Kind != 0 && !first.Is("show") && (first.Kind != pgsql.Word || commandNamed(first.Text) == nil)
 }
 
 func returnsRows(source pgsql.Statement) bool {
