@@ -116,6 +116,7 @@ func TestAnOldStatementKeepsItsMeaning(t *testing.T) {
 		`SELECT _id FROM t WHERE hash LIKE 'a\b' ESCAPE '\'`:                           "4",
 		"SELECT MAX(d) - MIN(d) FROM (VALUES (CURRENT_DATE), (date(now()) - 2)) v (d)": "2 days",
 		"SELECT DATE '2020-01-03' - '2020-01-01' > INTERVAL '1 day', 3 - 1":            "true|2",
+		"SELECT DATE '2020-01-03' + 1.5 + 1, DATE '2020-01-03' - 1 / 4, 1 + 2":         "2020-01-05T12:00:00Z|2020-01-02T18:00:00Z|3",
 		"SELECT substring('a2c', '2'), 'abc'::char(2), now()::time = now()":            "2c|ab|true",
 		`SELECT all - 1 FROM (SELECT 3 AS "all") v`:                                    "2",
 	} {

@@ -79,7 +79,7 @@ func (b *binder) call(call *syntax.Call, s *scope) (*engine.Expr, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(b.checkArguments(call, args), b.castDates(call, args)); err != nil {
+	if err := cmp.Or(b.castDates(call, args), b.checkArguments(call, args)); err != nil {
 		return nil, err
 	}
 	staysDate := name == "nullif" && len(args) > 0 && args[0].Type == value.TypeDate
@@ -101,6 +101,16 @@ func (b *binder) call(call *syntax.Call, s *scope) (*engine.Expr, error) {
 
 // castDates carries out a call's DatesAsTimes, in place.
 func (b *binder) castDates(call *syntax.Call, args []*engine.Expr) (err error) {
+	if call.DatesAsTimes && mayAddFraction(call, args) {
+		day := engine.Constant(args[1].Span, value.Interval{Days: 1}.Value(), value.TypeInterval)
+		times, _, err := resolve(b, call, []*engine.Expr{day, args[1]}, function.Scalars("*"), func(f function.Scalar) function.Signature { return f.Signature })
+		if err == nil {
+			args[1], err = b.apply(engine.Expr{Span: args[1].Span, Name: "*", Type: value.TypeInterval}, times, call, day, args[1])
+		}
+		if err != nil {
+			return err
+		}
+	}
 	if !call.DatesAsTimes || slices.ContainsFunc(args, func(arg *engine.Expr) bool { return arg.Type == value.TypeNumber }) {
 		return nil
 	}
@@ -110,6 +120,16 @@ func (b *binder) castDates(call *syntax.Call, args []*engine.Expr) (err error) {
 		}
 	}
 	return err
+}
+
+// mayAddFraction reports whether a sum or a difference is of a number and a time, or of a date and anything but plain digits.
+func mayAddFraction(call *syntax.Call, args []*engine.Expr) bool {
+	if len(args) != 2 || args[1].Type != value.TypeNumber {
+		return false
+	}
+	days, _ := call.Args[1].(syntax.Term)
+	whole := days.Kind == syntax.Number && strings.Trim(days.Text, "0123456789") == ""
+	return args[0].Type == value.TypeTime || args[0].Type == value.TypeDate && !whole
 }
 
 // checkArguments refuses the calls whose meaning is in doubt.

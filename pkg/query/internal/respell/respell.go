@@ -5,6 +5,7 @@
 //	a quoted hash equalled only itself       a COLLATE "C" = '…'
 //	LIKE had no escape character             a LIKE b ESCAPE ''
 //	the difference of dates was an interval  a::timestamp - b::timestamp
+//	a date took a fraction of a day          a::timestamp + n * INTERVAL '1 day'
 //	::time and ::char were other names       ::timestamp, ::varchar
 //	substring(s, '2') took a position        substr(s, '2')
 //	ALL - 1 and DISTINCT - 1 named a field   "all" - 1
@@ -88,7 +89,7 @@ func spelledOut(e syntax.Expr) syntax.Expr {
 		e.Type.Text = cmp.Or(typeNames[e.Type.Text], e.Type.Text)
 		return e
 	case *syntax.Call:
-		e.DatesAsTimes = e.Name.Text == "-"
+		e.DatesAsTimes = e.Name.Text == "-" || e.Name.Text == "+"
 		if e.Name.Text == "substring" && len(e.Args) > 1 && mayBeText(e.Args[1]) {
 			e.Name.Text = "substr"
 		}

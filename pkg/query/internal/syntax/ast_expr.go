@@ -134,7 +134,8 @@ type Call struct {
 	// Name is in lower case.
 	Name Term
 	Args []Expr
-	// DatesAsTimes casts to timestamp each argument that is a date, unless another is a number of days.
+	// DatesAsTimes casts to timestamp each argument that is a date, and a number beside it to an interval of days.
+	// A date stays one beside a whole literal.
 	DatesAsTimes bool
 	// The rest is for aggregates and window functions. Star is set by COUNT(*).
 	Star, Distinct bool
