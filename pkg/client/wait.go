@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/eveca/eveca/internal/cometrpc"
 	"github.com/eveca/eveca/internal/deadline"
 	"github.com/eveca/eveca/pkg/client/trust"
 	"github.com/eveca/eveca/pkg/query"
@@ -144,16 +145,22 @@ func (w *auditWait) lagOf(ctx context.Context, s *snapshot) (*lag, error) {
 	if len(sampled) == 0 {
 		return nil, nil
 	}
-	// This is the node's word. A lie only makes the wait longer or shorter.
-	endorsements, err := w.call.client.endorsementsAt(ctx, heightOf(w.planned.view.block), s.name)
-	for _, pin := range endorsements.Pins {
-		if tree := (query.Tree{Segment: int(pin.Segment), Index: int(pin.Index)}); pin.Expected && sampled[tree] {
-			found := s.lagAt(tree, goal)
-			found.pin, found.totalPower = &pin, endorsements.TotalPower
-			return found, nil
+	// This is the node's word. A lie only makes the wait longer or shorter. The proven state lists a pin that
+	// a later block has made exact, and only the latest state knows of a watcher that a later block has named.
+	for _, height := range []int64{heightOf(w.planned.view.block), cometrpc.Latest} {
+		endorsements, err := w.call.client.endorsementsAt(ctx, height, s.name)
+		if err != nil {
+			return nil, err
+		}
+		for _, pin := range endorsements.Pins {
+			if tree := (query.Tree{Segment: int(pin.Segment), Index: int(pin.Index)}); pin.Expected && sampled[tree] {
+				found := s.lagAt(tree, goal)
+				found.pin, found.totalPower = &pin, endorsements.TotalPower
+				return found, nil
+			}
 		}
 	}
-	return nil, err
+	return nil, nil
 }
 
 func (s *snapshot) lagAt(tree query.Tree, goal uint64) *lag {

@@ -108,9 +108,12 @@ func TestAWaitLastsWhileAnExactDigestIsOnItsWay(t *testing.T) {
 	chain.SetWatcher("")
 	require.EqualValues(t, 1100, abandoned.result().Tail)
 
+	// With slow blocks, the query begins before any header proves that there is a watcher again.
+	chain.SetBlockTime(time.Second)
 	chain.SetWatcher("carol")
 	endorsed := u.startWaiting(t, midScores)
 	endorsed.said()
+	chain.SetBlockTime(clienttest.BlockTime)
 	items.Endorse()
 	a := endorsed.result()
 	require.Equal(t, []any{client.Exact, uint64(1100)}, []any{a.Assurance, a.Indexed})
