@@ -104,30 +104,6 @@ func (o Object) Keywords(field Column) iter.Seq[[]byte] {
 	}
 }
 
-// Value returns one field or stamp of an object of this schema.
-func (s *Schema) Value(o Object, c Column) Value {
-	var buf [12]byte
-	payload, null := o.column(c, buf[:0])
-	if null {
-		return Value{}
-	}
-	return Value{s.Field(c).Type, string(payload)}
-}
-
-// Values returns every field of an object of this schema, without the stamps.
-func (s *Schema) Values(o Object) []Value {
-	values := make([]Value, len(s.fields))
-	row := o.Row()
-	for i, field := range s.fields {
-		payload, null, rest := cutCell(row)
-		if !null {
-			values[i] = Value{field.Type, string(payload)}
-		}
-		row = rest
-	}
-	return values
-}
-
 func (o Object) split() (height uint64, at, sender, row []byte) {
 	b := o.encoding
 	for b[0] >= 0x80 {
@@ -140,10 +116,7 @@ func (o Object) split() (height uint64, at, sender, row []byte) {
 }
 
 func (o Object) cell(field Column) (payload []byte, null bool) {
-	row := o.Row()
-	for range field + 1 {
-		payload, null, row = cutCell(row)
-	}
+	payload, null, _ = cutCell(skipCells(o.Row(), int(field)))
 	return payload, null
 }
 

@@ -74,6 +74,9 @@ func checkRowSize(row []byte) error {
 
 // cutUvarint reads a varint, and refuses one that is not in its shortest form.
 func cutUvarint(b []byte) (n uint64, rest []byte, ok bool) {
+	if len(b) > 0 && b[0] < 0x80 {
+		return uint64(b[0]), b[1:], true
+	}
 	n, size := binary.Uvarint(b)
 	if size <= 0 || size > 1 && b[size-1] == 0 {
 		return 0, nil, false
@@ -98,12 +101,23 @@ func cutCell(row []byte) (payload []byte, null bool, rest []byte) {
 	return row[size:end], false, row[end:]
 }
 
+// skipCells returns a checked row without its first values.
+func skipCells(row []byte, count int) []byte {
+	at := 0
+	for ; count > 0 && at < len(row); count-- {
+		if tag := int(row[at]); tag < 0x80 {
+			at += max(tag, 1)
+		} else {
+			long, size := binary.Uvarint(row[at:])
+			at += size + int(long) - 1
+		}
+	}
+	return row[at:]
+}
+
 // CutRow cuts a checked row after its first fields. head is the row as a schema of just those
 // fields encodes it, and rest has a byte other than 0 unless all its values are null.
 func CutRow(row []byte, fields int) (head, rest []byte) {
-	rest = row
-	for i := 0; i < fields && len(rest) > 0; i++ {
-		_, _, rest = cutCell(rest)
-	}
+	rest = skipCells(row, fields)
 	return row[:len(row)-len(rest)], rest
 }

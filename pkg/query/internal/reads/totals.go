@@ -110,7 +110,7 @@ type adder struct {
 }
 
 func (a *adder) Add(o object.Object) error {
-	return a.add(value.FromField(a.schema.Value(o, a.column)))
+	return a.add(value.FromCell(a.schema.Cell(o, a.column)))
 }
 
 func (a *adder) merge(t engine.ColumnTotal) error { return a.add(t.Sum) }

@@ -126,6 +126,19 @@ func FromField(v object.Value) Value {
 	}
 }
 
+// FromCell is FromField for a value that is still in its object. Times and most numbers allocate nothing.
+func FromCell(c object.Cell) Value {
+	if c.Type() == TypeTime {
+		return timeValue(c.Value().Time())
+	}
+	if c.Type() == TypeNumber {
+		if coefficient, exponent, ok := c.Value().SmallDecimal(); ok {
+			return smallNumber(coefficient, int32(exponent))
+		}
+	}
+	return FromField(c.Value())
+}
+
 // Field converts v to the value of a field. It reports false if no field can hold v.
 func (v Value) Field() (object.Value, bool) {
 	var field object.Value
