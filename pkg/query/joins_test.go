@@ -17,9 +17,13 @@ import (
 
 // pairs is a dataset of the numbers a and b. One that is negative stands for null.
 func pairs(tb testing.TB, name string, rows int, cells func(id int) (a, b int), indexes ...string) *querytest.Source {
+	return pairsIn(tb, name, rows, 5000, cells, indexes...)
+}
+
+func pairsIn(tb testing.TB, name string, rows, segmentSize int, cells func(id int) (a, b int), indexes ...string) *querytest.Source {
 	f := fixture{
 		name: name, fields: []object.Field{{Name: "a", Type: object.TypeNumber}, {Name: "b", Type: object.TypeNumber}},
-		indexes: indexes, layout: querytest.Layout{SegmentSize: 5000},
+		indexes: indexes, layout: querytest.Layout{SegmentSize: segmentSize},
 	}
 	text := func(n int) string {
 		if n < 0 {

@@ -71,3 +71,26 @@ func TestWhenCountsAreAsked(t *testing.T) {
 		}
 	})
 }
+
+// listsOfKeys has 20,000 rows t in one segment, with 100 values of a and 2,000 of b, and a dataset that lists each.
+func listsOfKeys(tb testing.TB) catalog {
+	return catalog{
+		"t":  pairsIn(tb, "t", 20_000, 20_000, func(id int) (int, int) { return id % 100, id * 7919 % 2000 }, "a", "b"),
+		"ka": pairs(tb, "ka", 100, func(id int) (int, int) { return id, 0 }),
+		"kb": pairs(tb, "kb", 2000, func(id int) (int, int) { return id, id % 16 }),
+	}
+}
+
+func TestOfTwoListsOfKeysTheOneThatFindsLessIsLookedUp(t *testing.T) {
+	m := listsOfKeys(t)
+	const sql = "SELECT COUNT(*) FROM t WHERE a IN (SELECT a FROM ka) AND b IN (SELECT a FROM kb WHERE b = 0)"
+	require.Equal(t, []string{"1250"}, m.ask(t, sql))
+	require.Zero(t, m["t"].Usage.Scans)
+	require.Less(t, m["t"].Usage.Entries, 2*1250)
+}
+
+func TestManyKeysAreNotLookedUpIfAnotherIndexFindsFewerRows(t *testing.T) {
+	m := listsOfKeys(t)
+	require.Equal(t, []string{"400"}, m.ask(t, "SELECT COUNT(*) FROM t WHERE a >= 98 AND b IN (SELECT a FROM kb)"))
+	require.Equal(t, querytest.Usage{Counts: 1, Pages: 1, Entries: 400, MostRanges: 1, ProofBytes: m["t"].Usage.ProofBytes}, m["t"].Usage)
+}

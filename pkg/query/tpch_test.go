@@ -10,8 +10,6 @@ import (
 	"github.com/stretchr/testify/require"
 	_ "modernc.org/sqlite"
 
-	"github.com/eveca/eveca/pkg/object"
-	"github.com/eveca/eveca/pkg/query"
 	"github.com/eveca/eveca/testutil/querytest"
 	"github.com/eveca/eveca/testutil/tpch"
 )
@@ -74,33 +72,4 @@ func requireSameCells(t *testing.T, want, got []string) {
 			require.Equal(t, want[n], strings.TrimSuffix(cell, "T00:00:00Z"))
 		}
 	}
-}
-
-// A saved proof of an earlier release holds the lookups of its writer, and not the rows that would replace them.
-func TestASubqueryStopsProbingSoonerUnlessItsProofIsOld(t *testing.T) {
-	tables, err := tpch.Generate(1, 60_000)
-	require.NoError(t, err)
-	schemas, datasets, m := map[string]*object.Schema{}, map[string]query.Dataset{}, catalog{}
-	for _, table := range tables {
-		if name := table.Schema.Dataset(); name == "orders" || name == "lineitem" {
-			m[name] = querytest.NewSource(t, table.Schema, table.Indexes[:1], table.Objects, querytest.Layout{SegmentSize: 1 << 16})
-			schemas[name], datasets[name] = table.Schema, m[name].Dataset
-		}
-	}
-	scanned := func(parse func(string) (*query.Statement, error), orders int) bool {
-		statement, err := parse("SELECT COUNT(*) FROM orders o WHERE o._id < " + strconv.Itoa(orders) + " AND EXISTS (SELECT 1 FROM lineitem WHERE l_orderkey = o_orderkey)")
-		require.NoError(t, err)
-		bound, err := statement.Bind(query.Inputs{Schemas: schemas})
-		require.NoError(t, err)
-		plan, err := bound.Plan(datasets, query.PlanOptions{})
-		require.NoError(t, err)
-		m["lineitem"].Usage = querytest.Usage{}
-		rows, err := collect(plan.RowsFrom(t.Context(), asSources(m), query.RunOptions{}))
-		require.NoError(t, err)
-		require.Equal(t, []string{strconv.Itoa(orders)}, rows)
-		return m["lineitem"].Usage.Scanned > 0
-	}
-	require.False(t, scanned(query.Parse, 50))
-	require.True(t, scanned(query.Parse, 200))
-	require.False(t, scanned(query.ParseOld, 200))
 }

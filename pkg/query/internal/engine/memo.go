@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/eveca/eveca/pkg/query/internal/syntax"
+	"github.com/eveca/eveca/pkg/query/internal/value"
 )
 
 // Memo stands in a correlated subquery above a part that does not depend on the outer row.
@@ -19,9 +20,14 @@ type Memo struct {
 
 type memoState struct {
 	*rowTable
-	// fetched has the keys that have been looked up, until complete says that every row is held.
-	fetched  keySet
+	// complete is set once every row is held. Until then, fetched has the keys of those that are,
+	// and lookups counts the reads that brought them.
 	complete bool
+	fetched  keySet
+	lookups  int
+	// wanted has the keys for the next of those reads, and values what it will look up.
+	wanted keySet
+	values []value.Value
 }
 
 // Parts implements Node.
@@ -51,49 +57,93 @@ func (m *Memo) Run(x *Exec, emit func() error) error {
 	return nil
 }
 
-// fetch makes sure that the rows with a key are held. The first few keys are looked up in an
-// index, if there is one. After that it is cheaper to read everything.
-func (m *Memo) fetch(x *Exec, probe []byte) (*memoState, error) {
-	state := x.memos[m]
-	if state != nil && (state.complete || state.fetched.has(probe)) {
+func (m *Memo) newState(x *Exec) *memoState {
+	memory := x.account(m.Span, "this subquery")
+	return &memoState{rowTable: newRowTable(memory, m.Slots), fetched: newKeySet(memory), wanted: newKeySet(x.account(m.Span, "this subquery"))}
+}
+
+func (m *Memo) state(x *Exec) *memoState {
+	if x.memos[m] == nil {
+		x.memos[m] = m.newState(x)
+	}
+	return x.memos[m]
+}
+
+func (m *Memo) holdsAll(x *Exec) bool { return m.state(x).complete }
+
+// foresee notes that the Memo will probably run for the current outer row. A fault in that row's
+// key is left for the run to find.
+func (m *Memo) foresee(x *Exec) error {
+	if probe, null, err := x.appendKey(nil, m.Probes); !null && err == nil {
+		return m.want(x, m.state(x), probe)
+	}
+	return x.meter.Err()
+}
+
+// want adds the current outer row's key to those of the next lookup, unless its rows are held.
+func (m *Memo) want(x *Exec, state *memoState, probe []byte) error {
+	lookup := x.strategy.memos[m].lookup
+	if lookup == nil || state.fetched.has(probe) {
+		return nil
+	}
+	if added, err := state.wanted.add(probe); !added || err != nil {
+		return err
+	}
+	v, err := x.eval(m.Probes[lookup.Keys[0]])
+	state.values = append(state.values, v)
+	return err
+}
+
+// fetch makes sure that the rows with a key are held. The first keys are looked up in an index, if
+// there is one. After some number it is cheaper to read everything.
+func (m *Memo) fetch(x *Exec, probe []byte) (state *memoState, err error) {
+	if state = m.state(x); state.complete || state.fetched.has(probe) {
 		return state, nil
 	}
-	choice := x.strategy.memos[m]
-	if state == nil || len(state.fetched.keys) == choice.probes {
-		if state != nil {
-			state.release()
-		}
-		memory := x.account(m.Span, "this subquery")
-		state = &memoState{newRowTable(memory, m.Slots), newKeySet(memory), state != nil || choice.probes == 0}
+	if err := m.want(x, state, probe); err != nil {
+		return nil, err
 	}
 	// A read that fails leaves no half-filled state behind, for a join that tries again.
 	delete(x.memos, m)
-	var key []byte
-	hold := func() (err error) {
-		if key, _, err = x.appendKey(key[:0], m.Keys); err != nil || !state.complete && string(key) != string(probe) {
-			return err
-		}
-		return state.addUnder(key)
-	}
-	var err error
-	if state.complete {
-		err = m.Input.Run(x, hold)
+	defer state.wanted.clear()
+	if choice := x.strategy.memos[m]; state.lookups < choice.lookups && state.fetched.size()+state.wanted.size() <= choice.keys {
+		err = m.lookUp(x, state, choice.lookup)
 	} else {
-		err = m.lookUp(x, choice.lookup, hold)
+		state.release()
+		state = m.newState(x)
+		state.complete = true
+		err = m.Input.Run(x, m.holder(x, state))
 	}
 	if err == nil {
 		x.memos[m] = state
-		_, err = state.fetched.add(probe)
 	}
 	return state, err
 }
 
-func (m *Memo) lookUp(x *Exec, lookup *Lookup, hold func() error) error {
-	wanted, err := x.values(m.Probes[lookup.Keys[0]:][:1])
-	if err != nil {
+// lookUp fetches the rows of the wanted keys.
+func (m *Memo) lookUp(x *Exec, state *memoState, lookup *Lookup) error {
+	values := state.values
+	state.values, state.lookups = nil, state.lookups+1
+	if err := x.runNarrowed(m.Input, lookup, values, m.holder(x, state)); err != nil {
 		return err
 	}
-	return x.runNarrowed(m.Input, lookup, wanted, hold)
+	for key := range state.wanted.all() {
+		if _, err := state.fetched.add(key); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// holder returns the function that holds the current row of the input, if the state is to have it.
+func (m *Memo) holder(x *Exec, state *memoState) func() error {
+	var key []byte
+	return func() (err error) {
+		if key, _, err = x.appendKey(key[:0], m.Keys); err != nil || !state.complete && !state.wanted.has(key) {
+			return err
+		}
+		return state.addUnder(key)
+	}
 }
 
 // SharedQuery is an entry of a WITH clause that is used more than once, and read only once.

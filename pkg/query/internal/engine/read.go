@@ -31,6 +31,9 @@ type Request struct {
 	Keys []Keys
 	// Test, if set, decides the part of Where that is a cond.Opaque.
 	Test func(object.Object) (bool, error)
+	// Sift, if set, is Test for many objects at once, which fetches less often. It overwrites the list
+	// with those that pass. With an error, they are those that passed before the object at fault.
+	Sift func([]object.Object) ([]object.Object, error)
 	// TestGroup is Test for the keys of a Group. EmitGroup takes the group that has just passed it,
 	// in place of its objects, and must not keep it. Totals does not call EmitGroup.
 	TestGroup func(keys []object.Value) (bool, error)
@@ -150,6 +153,7 @@ func (r *Read) Run(x *Exec, emit func() error) error {
 			return emit()
 		}
 		return x.Reader.Objects(x.ctx, request, func(o object.Object) error {
+			x.stepsLeft += StepsPerObject
 			if err := r.load(x, o, r.Fields); err != nil {
 				return err
 			}
@@ -185,11 +189,15 @@ func (r *Read) request(x *Exec) (Request, error) {
 	}
 	if len(r.Tests) > 0 {
 		request.Test = func(o object.Object) (bool, error) {
+			x.stepsLeft += StepsPerObject
 			if err := r.load(x, o, r.Tested); err != nil {
 				return false, err
 			}
 			return x.holds(r.Tests)
 		}
+	}
+	if s := x.sifterOf(r); s != nil {
+		request.Sift = s.sift
 	}
 	return request, nil
 }
@@ -223,16 +231,19 @@ func comparedWith(operator syntax.Operator, values []value.Value) (cond.Set, boo
 	return cond.Union(sets...), true
 }
 
-// load puts some columns of an object in the frame.
+// load puts some columns of an object in the frame. They ascend.
 func (r *Read) load(x *Exec, o object.Object, columns []object.Column) error {
+	cursor := r.Schema.Cursor(o)
 	for _, c := range columns {
-		if id := o.ID(); c == object.ColumnID && int64(id) >= 0 {
-			x.frame[r.SlotOf(c)] = value.Int(int64(id))
-		} else {
-			x.frame[r.SlotOf(c)] = value.FromField(r.Schema.Value(o, c))
+		switch slot := &x.frame[r.SlotOf(c)]; {
+		case c >= 0:
+			*slot = value.FromCell(cursor.Seek(c))
+		case c == object.ColumnID && int64(o.ID()) >= 0:
+			*slot = value.Int(int64(o.ID()))
+		default:
+			*slot = value.FromCell(r.Schema.Cell(o, c))
 		}
 	}
-	x.stepsLeft += StepsPerObject
 	return x.tick()
 }
 

@@ -16,8 +16,9 @@ type Statistics interface {
 	Lookup(*Read, []object.Column) (LookupCost, bool)
 	// Objects returns the size of a read's dataset.
 	Objects(*Read) uint64
-	// MostProbes returns how many keys a Memo may look up one by one, if its whole input costs so much.
-	MostProbes(cost uint64) uint64
+	// MostLookups returns how often a Memo may look keys up, if its whole input costs so much, and
+	// whether it may look up many at once.
+	MostLookups(cost uint64) (lookups uint64, together bool)
 }
 
 // Strategy holds the choices that depend on the datasets' sizes and indexes. They change
@@ -43,8 +44,10 @@ func (c joinChoice) lookup() *Lookup {
 
 type memoChoice struct {
 	lookup *Lookup
-	// probes is how many keys are looked up one by one before the whole input is read.
-	probes int
+	// The whole input is read when more than so many keys or lookups would be needed.
+	keys, lookups int
+	// together is set if one lookup may take the keys of many outer rows.
+	together bool
 }
 
 // KeyedColumns returns, for each read that the strategy narrows by keys, the columns of those keys.
@@ -105,7 +108,8 @@ func (c chooser) estimate(n Node) Estimate {
 		e = c.chooseJoin(n)
 	case *Memo:
 		if lookup, cost := c.cheapest(n.Lookups, 1); lookup != nil && cost < e.Cost {
-			c.memos[n] = memoChoice{lookup, int(min(e.Cost/(cost+1), c.statistics.MostProbes(e.Cost)))}
+			lookups, together := c.statistics.MostLookups(e.Cost)
+			c.memos[n] = memoChoice{lookup, int(min(e.Cost, estimateCap-1) / (cost + 1)), int(lookups), together}
 		}
 	case *Reuse:
 		e.Rows = c.estimate(n.Query.Root).Rows

@@ -15,6 +15,8 @@ type Subquery struct {
 	Columns []Slot
 	// Outer are the slots that it reads from the queries around it.
 	Outer Slots
+	// Foreseeable are the Memos in Root whose keys are known from those slots alone.
+	Foreseeable []*Memo
 }
 
 // answer is what an expression needs of its subquery's rows.

@@ -1,6 +1,10 @@
 package engine
 
-import "github.com/eveca/eveca/pkg/query/internal/value"
+import (
+	"iter"
+
+	"github.com/eveca/eveca/pkg/query/internal/value"
+)
 
 const blockRows = 256
 
@@ -100,6 +104,24 @@ func (s keySet) add(key []byte) (bool, error) {
 	}
 	s.keys[string(key)] = struct{}{}
 	return true, s.grow(len(key) + entryOverhead*3/4)
+}
+
+func (s keySet) size() int { return len(s.keys) }
+
+func (s keySet) all() iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		for key := range s.keys {
+			if !yield([]byte(key)) {
+				return
+			}
+		}
+	}
+}
+
+// clear empties a set that has an account of its own.
+func (s keySet) clear() {
+	clear(s.keys)
+	s.release()
 }
 
 func (x *Exec) setNull(slots []Slot) {

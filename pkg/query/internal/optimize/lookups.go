@@ -27,6 +27,17 @@ func keepRepeated(n engine.Node, repeated bool) engine.Node {
 	return n
 }
 
+// foreseeable returns the Memos of a subquery whose keys can be computed from its outer row alone.
+func foreseeable(n engine.Node, outer engine.Slots) (memos []*engine.Memo) {
+	if m, ok := n.(*engine.Memo); ok && engine.UsedBy(m.Probes...).Within(outer) && !slices.ContainsFunc(m.Probes, (*engine.Expr).HasSubquery) {
+		return []*engine.Memo{m}
+	}
+	for _, input := range n.Parts().Inputs {
+		memos = append(memos, foreseeable(*input, outer)...)
+	}
+	return memos
+}
+
 // placeOf returns the place of the first operator in a tree that has one.
 func placeOf(n engine.Node) syntax.Span {
 	if placed, ok := n.(interface{ Place() syntax.Span }); ok {

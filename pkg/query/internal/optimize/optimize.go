@@ -57,6 +57,7 @@ func (o *optimizer) subtrees(n engine.Node) {
 			if sub := e.Subquery; sub != nil && !o.doneSubqueries[sub] {
 				o.doneSubqueries[sub] = true
 				sub.Root = o.tree(sub.Root, sub.Columns, !sub.Outer.Empty())
+				sub.Foreseeable = foreseeable(sub.Root, sub.Outer)
 			}
 		})
 	}

@@ -62,14 +62,14 @@ func (s Statistics) Objects(read *engine.Read) uint64 {
 	return segments[len(segments)-1].End
 }
 
-// MostProbes implements engine.Statistics. Each probe waits for the one before, and even on loopback that takes
-// as long as reading about a thousand objects. So probing stops once it has taken as long as the whole input would.
-func (s Statistics) MostProbes(cost uint64) uint64 {
-	const probeCost, least, most = 1024, 32, 256
+// MostLookups implements engine.Statistics. Each lookup waits for the one before, and even on loopback that takes
+// as long as reading about a thousand objects. So lookups stop once they have taken as long as the whole input would.
+func (s Statistics) MostLookups(cost uint64) (lookups uint64, together bool) {
+	const lookupCost, least, most = 1024, 32, 256
 	if s.OldProof {
-		return most
+		return most, false
 	}
-	return min(max(cost/probeCost, least), most)
+	return min(max(cost/lookupCost, least), most), true
 }
 
 // Lookup implements engine.Statistics.

@@ -41,7 +41,7 @@ func (r *stepRun) readIndex(ctx context.Context) error {
 		if err := r.walk(ctx); !errors.Is(err, errOutrun) {
 			return err
 		}
-		r.take(r.race.rival)
+		r.take(r.race.rival.path)
 		r.announced = nil
 		return r.readIndex(ctx)
 	default:
@@ -112,7 +112,7 @@ func (r *stepRun) fetch(ctx context.Context) error {
 			}
 		}
 	}
-	return nil
+	return r.siftHeld()
 }
 
 // walk reads each run in order, for as long as it could hold a better object than
@@ -200,7 +200,11 @@ func (r *stepRun) page(ctx context.Context, c *cursor) ([]object.Object, error) 
 			return nil, err
 		}
 	}
-	return page.Objects, nil
+	if r.method == MethodFetch {
+		// Its objects are sifted in the same lots however they are paged, so a saved proof holds what its reader will look up.
+		return page.Objects, nil
+	}
+	return page.Objects, r.siftHeld()
 }
 
 func (c *cursor) request(segment int) PageRequest {

@@ -141,40 +141,52 @@ func (p *readPlan) keyedSteps() (n uint64) {
 // plansFor returns the plan for a run with some keys, and the plan to try if a saved proof
 // does not cover that one. The second is nil if there is no other.
 func (c *Choices) plansFor(keys []engine.Keys) (best, other func() *readPlan) {
-	plain := func() *readPlan { return c.plain }
-	tests, list := c.usefulKeys(keys)
-	if tests == nil {
-		return plain, nil
+	useful := slices.DeleteFunc(slices.Clone(keys), func(k engine.Keys) bool { return !c.canUse(k) })
+	cheap := slices.DeleteFunc(slices.Clone(useful), c.tooMany)
+	switch {
+	case len(useful) == 0:
+		return c.narrowedBy(nil), nil
+	case len(cheap) == 0:
+		return c.narrowedBy(nil), c.narrowedBy(useful)
+	default:
+		return c.narrowedBy(cheap), c.narrowedBy(nil)
 	}
-	narrowed := func() *readPlan {
-		p := c.plain
-		return planRead(p.read, p.dataset, p.options, cond.And(append(tests, p.where)...), list)
-	}
-	// The keys are looked up in every segment, so past some number it is cheaper to ignore them.
-	if list.count > MaxRequestRanges && uint64(list.count)*c.indexed[nameOf(list.columns)].keyedSteps()*rangeCost > c.plain.estimate().Cost {
-		return plain, narrowed
-	}
-	return narrowed, plain
 }
 
-// usefulKeys returns the keys that can save fetching something. Of those that list values for an
-// index to look up, it takes only the shortest list.
-func (c *Choices) usefulKeys(keys []engine.Keys) (tests []cond.Cond, list keyList) {
-	var shortest cond.Cond
-	for _, key := range keys {
-		test, count := conditionOf(key), len(key.Set)*len(key.Columns)
-		switch {
-		case len(key.Set) == 0 || skipsSegments(key.Columns):
-			tests = append(tests, test)
-		case c.indexed[nameOf(key.Columns)] == nil:
-		case !key.Set.OnlyPoints():
-			tests = append(tests, test)
-		case shortest == nil || count < list.count:
-			shortest, list = test, keyList{key.Columns, count}
+// canUse reports whether some keys can save fetching anything.
+func (c *Choices) canUse(k engine.Keys) bool {
+	return len(k.Set) == 0 || skipsSegments(k.Columns) || c.indexed[nameOf(k.Columns)] != nil
+}
+
+// listed returns how many values some keys list for an index to look up.
+func listed(k engine.Keys) int {
+	if skipsSegments(k.Columns) || !k.Set.OnlyPoints() {
+		return 0
+	}
+	return len(k.Set) * len(k.Columns)
+}
+
+// tooMany reports whether it is cheaper to ignore some keys than to look them up in every segment.
+func (c *Choices) tooMany(k engine.Keys) bool {
+	count := listed(k)
+	return count > MaxRequestRanges && uint64(count)*c.indexed[nameOf(k.Columns)].keyedSteps()*rangeCost > c.plain.estimate().Cost
+}
+
+// narrowedBy plans the read with all of some keys. A short list may well find more objects than a
+// long one, so their indexes are left to be rivals.
+func (c *Choices) narrowedBy(keys []engine.Keys) func() *readPlan {
+	return func() *readPlan {
+		p := c.plain
+		if len(keys) == 0 {
+			return p
 		}
+		var tests []cond.Cond
+		var list keyList
+		for _, k := range keys {
+			if tests = append(tests, conditionOf(k)); listed(k) > 0 {
+				list = keyList{append(list.columns, k.Columns...), list.count + listed(k)}
+			}
+		}
+		return planRead(p.read, p.dataset, p.options, cond.And(append(tests, p.where)...), list)
 	}
-	if shortest != nil {
-		tests = append(tests, shortest)
-	}
-	return tests, list
 }

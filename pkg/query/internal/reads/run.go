@@ -8,6 +8,7 @@ import (
 
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/access"
+	"github.com/eveca/eveca/pkg/query/internal/cond"
 	"github.com/eveca/eveca/pkg/query/internal/engine"
 	"github.com/eveca/eveca/pkg/query/internal/sorter"
 )
@@ -35,6 +36,8 @@ type readRun struct {
 	group     engine.Group
 	// passed counts the objects and groups so far, including those that OFFSET dropped.
 	passed uint64
+	// passes is cond.Passes of the condition, and sifted counts the objects that Request.Sift has been given.
+	passes, sifted int
 	// limitReached unwinds the run. Each run has its own, since reads nest.
 	limitReached error
 	ahead        lookAhead
@@ -43,7 +46,7 @@ type readRun struct {
 func (r *Reader) newRun(request engine.Request, plan *readPlan) *readRun {
 	run := &readRun{
 		readPlan: plan, steps: slices.Clone(plan.steps), reader: r, source: r.Sources[plan.dataset.name], request: request,
-		emitGroup: request.EmitGroup, limitReached: errors.New("the limit is reached"),
+		emitGroup: request.EmitGroup, passes: cond.Passes(plan.where), limitReached: errors.New("the limit is reached"),
 	}
 	run.ahead.prefetcher, _ = run.source.(Prefetcher)
 	run.grouper, _ = run.source.(Grouper)

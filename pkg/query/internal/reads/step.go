@@ -8,7 +8,6 @@ import (
 
 	"github.com/eveca/eveca/pkg/object"
 	"github.com/eveca/eveca/pkg/query/internal/access"
-	"github.com/eveca/eveca/pkg/query/internal/cond"
 	"github.com/eveca/eveca/pkg/query/internal/sorter"
 	"github.com/eveca/eveca/pkg/query/internal/work"
 )
@@ -31,6 +30,8 @@ type stepRun struct {
 	seen idSet
 	// grouped has the entries that groups have stood for, which a step that takes over must leave out.
 	grouped groupedEntries
+	// held has the objects that wait to be sifted together.
+	held []object.Object
 	// scanRefused is set if a scan failed with ErrUnavailable before it gave any object.
 	scanRefused bool
 }
@@ -135,50 +136,10 @@ func (r *stepRun) scanPart(ctx context.Context, part ids, anchor uint64) error {
 			}
 		}
 		if next++; next == part.end {
-			return nil
+			return r.siftHeld()
 		}
 	}
 	return fmt.Errorf("the scan of segment %d lacks object %d", r.segment, next)
-}
-
-// offerEntry is offer for an object from an index, which may cover more than the step.
-func (r *stepRun) offerEntry(meter *work.Meter, o object.Object) error {
-	id := o.ID()
-	if !r.ids.has(id) || r.seen.has(id) {
-		return nil
-	}
-	r.seen.add(id)
-	return r.offer(meter, o)
-}
-
-// offer passes an object to the sinks if it meets the condition. It tests the whole
-// condition, so a mistake in choosing an index's ranges cannot add a row.
-func (r *stepRun) offer(meter *work.Meter, o object.Object) error {
-	if err := meter.Spend(len(o.Row()) * cond.Passes(r.where)); err != nil {
-		return err
-	}
-	if !r.where.Holds(r.dataset.Schema, o) || r.method != MethodGroups && r.grouped.has(o) {
-		return nil
-	}
-	if r.request.Test != nil {
-		if ok, err := r.request.Test(o); !ok {
-			return err
-		}
-	}
-	totalled := false
-	for _, f := range r.feeds {
-		if f.from > r.ids.first && o.ID() < f.from {
-			continue
-		}
-		if err := r.sinks[f.goal].Add(o); err != nil {
-			return err
-		}
-		totalled = totalled || r.hasTotals() && !r.goals[f.goal].Bounded()
-	}
-	if totalled {
-		return r.restsOn(o)
-	}
-	return nil
 }
 
 // count adds objects that were not fetched to the step's one goal.
@@ -189,16 +150,4 @@ func (r *stepRun) count(n uint64) error {
 	}
 	c.n += n
 	return nil
-}
-
-// idSet holds a bit for each id, in words of 64. The zero value is empty.
-type idSet map[uint64]uint64
-
-func (s idSet) has(id uint64) bool { return s[id/64]&(1<<(id%64)) != 0 }
-
-func (s *idSet) add(id uint64) {
-	if *s == nil {
-		*s = idSet{}
-	}
-	(*s)[id/64] |= 1 << (id % 64)
 }
