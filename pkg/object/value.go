@@ -76,7 +76,17 @@ func (v Value) String() string {
 // Compare orders two values of one type, with null first: numbers and times by
 // magnitude, strings by their bytes. Keyword sets have no meaningful order.
 func Compare(a, b Value) int {
-	return cmp.Or(cmp.Compare(a.typ, b.typ), strings.Compare(a.payload, b.payload))
+	// strings.Compare would move both values to the heap.
+	switch {
+	case a.typ != b.typ:
+		return cmp.Compare(a.typ, b.typ)
+	case a.payload < b.payload:
+		return -1
+	case a.payload == b.payload:
+		return 0
+	default:
+		return 1
+	}
 }
 
 // checkPayload reports whether payload is the canonical form of a value of type t.

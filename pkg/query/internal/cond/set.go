@@ -38,7 +38,10 @@ func compareEdges(a, b Edge) int {
 	if a.Side == Top || b.Side == Top {
 		return cmp.Compare(a.Side, b.Side)
 	}
-	return cmp.Or(object.Compare(a.Value, b.Value), cmp.Compare(a.Side, b.Side))
+	if order := object.Compare(a.Value, b.Value); order != 0 {
+		return order
+	}
+	return cmp.Compare(a.Side, b.Side)
 }
 
 // FirstIDAfter returns the lowest id that lies after an edge among numbers. If none does, it

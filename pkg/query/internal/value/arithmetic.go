@@ -1,6 +1,7 @@
 package value
 
 import (
+	"encoding/binary"
 	"errors"
 	"math"
 
@@ -12,11 +13,11 @@ import (
 type decimalOperation func(result, a, b *apd.Decimal) (apd.Condition, error)
 
 func compute(operation decimalOperation, a, b Value) (Value, error) {
-	result := new(apd.Decimal)
-	if _, err := operation(result, a.decimal(), b.decimal()); err != nil {
+	var d struct{ result, a, b apd.Decimal } // one allocation for all three
+	if _, err := operation(&d.result, a.setDecimal(&d.a), b.setDecimal(&d.b)); err != nil {
 		return Null, ErrDigits
 	}
-	return fromDecimal(result)
+	return fromDecimal(&d.result)
 }
 
 // Add returns a + b exactly.
@@ -34,16 +35,16 @@ func Subtract(a, b Value) (Value, error) { return Add(a, Negate(b)) }
 
 // Negate returns -a.
 func Negate(a Value) Value {
-	if a.big == nil && a.n != math.MinInt64 {
-		a.n = -a.n
-		return a
+	if a.n == math.MinInt64 {
+		return wideNumber(1, binary.BigEndian.AppendUint64(nil, 1<<63), a.small)
 	}
-	return Value{typ: TypeNumber, big: new(apd.Decimal).Neg(a.decimal())}
+	a.n = -a.n
+	return a
 }
 
 // Multiply returns a × b exactly.
 func Multiply(a, b Value) (Value, error) {
-	if product, ok := multiply64(a.n, b.n); ok && a.big == nil && b.big == nil && isSafe(a.small+b.small) {
+	if product, ok := multiply64(a.n, b.n); ok && !a.wide() && !b.wide() && isSafe(a.small+b.small) {
 		return smallNumber(product, a.small+b.small), nil
 	}
 	return compute(exactContext.Mul, a, b)
@@ -55,7 +56,7 @@ func Divide(a, b Value) (Value, error) {
 	if b.Sign() == 0 {
 		return Null, nil
 	}
-	if a.big == nil && b.big == nil && b.n > 0 && isSafe(a.small-b.small-6) {
+	if !a.wide() && !b.wide() && b.n > 0 && isSafe(a.small-b.small-6) {
 		// A few more places make most quotients of everyday numbers whole.
 		for _, places := range [...]int32{0, 6} {
 			if x, ok := shift(a.n, places); ok && x%b.n == 0 {
@@ -113,7 +114,7 @@ const (
 // Round rounds a number to some decimal places, which may be negative.
 func Round(a Value, places int64, rounding Rounding) (Value, error) {
 	places = min(max(places, -2*MaxDigits), 2*MaxDigits)
-	if a.big == nil && int64(a.small) >= -places {
+	if !a.wide() && int64(a.small) >= -places {
 		return a, nil
 	}
 	unit := Value{typ: TypeNumber, n: 1, small: int32(-places)}

@@ -6,8 +6,6 @@ import (
 	"errors"
 	"strconv"
 	"strings"
-
-	"github.com/cockroachdb/apd/v3"
 )
 
 // AppendKey appends bytes that compare as values of one type do, with null first. Equal
@@ -37,14 +35,14 @@ func appendNumberKey(dst []byte, v Value) []byte {
 	if v.Sign() == 0 {
 		return append(dst, zero)
 	}
-	start, exponent := len(dst), v.small
-	if dst = append(dst, 0, 0); v.big != nil {
-		dst, exponent = v.big.Coeff.Append(dst, 10), v.big.Exponent
+	start := len(dst)
+	if dst = append(dst, 0, 0); v.wide() {
+		dst = v.decimal().Coeff.Append(dst, 10)
 	} else {
 		dst = strconv.AppendUint(dst, uint64(max(v.n, -v.n)), 10)
 	}
 	digits := dst[start+2:]
-	binary.BigEndian.PutUint16(dst[start:], uint16(bias+len(digits)+int(exponent)))
+	binary.BigEndian.PutUint16(dst[start:], uint16(bias+len(digits)+int(v.small)))
 	dst = append(dst[:start+2+len(bytes.TrimRight(digits, "0"))], 0)
 	if v.Sign() < 0 {
 		Invert(dst[start:])
@@ -61,13 +59,10 @@ func Invert(key []byte) {
 
 // Append appends an encoding of the value that Cut reads back.
 func Append(dst []byte, v Value) []byte {
-	if v.big != nil {
-		v.text = v.scientific()
-	}
 	if dst = append(dst, byte(v.typ)); v.IsNull() {
 		return dst
 	}
-	for _, n := range [...]int64{v.n, int64(v.small), int64(v.months), int64(len(v.text))} {
+	for _, n := range [...]int64{v.n, int64(v.small), int64(len(v.text))} {
 		dst = binary.AppendVarint(dst, n)
 	}
 	return append(dst, v.text...)
@@ -83,7 +78,7 @@ func Cut(encoding []byte) (v Value, rest []byte, err error) {
 	if v.typ, rest = Type(encoding[0]), encoding[1:]; v.IsNull() {
 		return v, rest, nil
 	}
-	var parts [4]int64
+	var parts [3]int64
 	for i := range parts {
 		var size int
 		if parts[i], size = binary.Varint(rest); size <= 0 {
@@ -91,13 +86,9 @@ func Cut(encoding []byte) (v Value, rest []byte, err error) {
 		}
 		rest = rest[size:]
 	}
-	if parts[3] < 0 || parts[3] > int64(len(rest)) {
+	if parts[2] < 0 || parts[2] > int64(len(rest)) {
 		return Null, nil, errEncoding
 	}
-	v.n, v.small, v.months, v.text = parts[0], int32(parts[1]), int32(parts[2]), string(rest[:parts[3]])
-	if v.typ == TypeNumber && v.text != "" {
-		v.big, _, err = apd.NewFromString(v.text)
-		v.text = ""
-	}
-	return v, rest[parts[3]:], err
+	v.n, v.small, v.text = parts[0], int32(parts[1]), string(rest[:parts[2]])
+	return v, rest[parts[2]:], nil
 }

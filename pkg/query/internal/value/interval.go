@@ -1,6 +1,7 @@
 package value
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
@@ -24,11 +25,16 @@ type Interval struct {
 
 // Value returns the interval as a value.
 func (i Interval) Value() Value {
-	return Value{typ: TypeInterval, months: i.Months, small: i.Days, n: int64(i.Clock)}
+	months := binary.BigEndian.AppendUint32(make([]byte, 0, 4), uint32(i.Months))
+	return Value{typ: TypeInterval, small: i.Days, n: int64(i.Clock), text: string(months)}
 }
 
 // Interval returns an interval value's parts.
-func (v Value) Interval() Interval { return Interval{v.months, v.small, time.Duration(v.n)} }
+func (v Value) Interval() Interval {
+	var months [4]byte
+	copy(months[:], v.text)
+	return Interval{int32(binary.BigEndian.Uint32(months[:])), v.small, time.Duration(v.n)}
+}
 
 // length returns the interval in whole days and a rest that is not negative.
 func (i Interval) length() (days int64, rest time.Duration) {

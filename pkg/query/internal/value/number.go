@@ -67,6 +67,14 @@ func smallNumber(n int64, exponent int32) Value {
 	return Value{typ: TypeNumber, n: n, small: exponent}
 }
 
+// wideNumber returns a number other than zero whose coefficient may not fit an int64.
+func wideNumber(sign int, magnitude []byte, exponent int32) Value {
+	return Value{typ: TypeNumber, n: int64(sign), small: exponent, text: string(magnitude)}
+}
+
+// wide reports whether wideNumber made a number.
+func (v Value) wide() bool { return v.text != "" }
+
 // fromDecimal takes over d, and checks it against MaxDigits.
 func fromDecimal(d *apd.Decimal) (Value, error) {
 	if d.IsZero() {
@@ -80,30 +88,32 @@ func fromDecimal(d *apd.Decimal) (Value, error) {
 		return Null, ErrDigits
 	}
 	if !d.Coeff.IsInt64() {
-		return Value{typ: TypeNumber, big: d}, nil
+		return wideNumber(d.Sign(), d.Coeff.Bytes(), d.Exponent), nil
 	}
 	return smallNumber(d.Coeff.Int64()*int64(d.Sign()), d.Exponent), nil
 }
 
-// decimal returns the number as a Decimal, which must not be changed.
-func (v Value) decimal() *apd.Decimal {
-	if v.big != nil {
-		return v.big
+// decimal returns the number as a Decimal.
+func (v Value) decimal() *apd.Decimal { return v.setDecimal(new(apd.Decimal)) }
+
+func (v Value) setDecimal(d *apd.Decimal) *apd.Decimal {
+	if d.SetFinite(v.n, v.small); v.wide() {
+		d.Coeff.SetBytes([]byte(v.text))
 	}
-	return apd.New(v.n, v.small)
+	return d
 }
 
 // scientific spells the number with an exponent.
 func (v Value) scientific() string {
-	if v.big != nil {
-		return v.big.Text('e')
+	if v.wide() {
+		return v.decimal().Text('e')
 	}
 	return strconv.FormatInt(v.n, 10) + "e" + strconv.Itoa(int(v.small))
 }
 
 // numberText spells a number as a field would, or in full if no field can hold it.
 func (v Value) numberText() string {
-	if v.big == nil && v.small == 0 {
+	if !v.wide() && v.small == 0 {
 		return strconv.FormatInt(v.n, 10)
 	}
 	if field, ok := v.Field(); ok {
@@ -126,20 +136,15 @@ func (v Value) WholeDigits() int {
 
 // Int returns a number as an int64. It reports false if the number is not whole or does not fit.
 func (v Value) Int() (int64, bool) {
-	if v.big == nil && v.small == 0 {
+	if v.typ != TypeNumber || !v.wide() && v.small == 0 {
 		return v.n, v.typ == TypeNumber
 	}
 	n, err := v.decimal().Int64()
-	return n, err == nil && v.typ == TypeNumber
+	return n, err == nil
 }
 
 // Sign returns -1, 0 or 1 as a number is negative, zero or positive.
-func (v Value) Sign() int {
-	if v.big != nil {
-		return v.big.Sign()
-	}
-	return cmp.Compare(v.n, 0)
-}
+func (v Value) Sign() int { return cmp.Compare(v.n, 0) }
 
 // multiply64 returns a × b, if that fits an int64.
 func multiply64(a, b int64) (int64, bool) {
@@ -163,7 +168,7 @@ func shift(n int64, places int32) (int64, bool) {
 // align returns the coefficients of two numbers under one exponent, if both fit an int64.
 func align(a, b Value) (x, y int64, exponent int32, ok bool) {
 	switch {
-	case a.big != nil || b.big != nil:
+	case a.wide() || b.wide():
 		return 0, 0, 0, false
 	case a.small == b.small:
 		return a.n, b.n, a.small, true

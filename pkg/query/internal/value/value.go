@@ -11,8 +11,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cockroachdb/apd/v3"
-
 	"github.com/eveca/eveca/pkg/object"
 )
 
@@ -56,14 +54,17 @@ func Held(t Type) Type {
 }
 
 // Value is one immutable value. The zero Value is null.
+//
+// It must stay within four fields and 32 bytes. Past that the compiler no longer keeps it in
+// registers, and every statement runs far slower.
 type Value struct {
 	typ Type
-	// A number is n × 10^small, unless big is set. A time is n seconds since 1970 and small
-	// nanoseconds. An interval is months, small days and n nanoseconds. A boolean is n.
-	small, months int32
-	n             int64
-	big           *apd.Decimal
-	// text is a string, or keywords that each follow their length in one byte.
+	// A number is n × 10^small. A time is n seconds since 1970 and small nanoseconds. An interval
+	// is small days and n nanoseconds. A boolean is n.
+	small int32
+	n     int64
+	// text is a string, or keywords that each follow their length in one byte. It also holds, as
+	// big-endian bytes, an interval's months and the coefficient of a wide number, whose n is its sign.
 	text string
 }
 
@@ -110,7 +111,7 @@ func FromField(v object.Value) Value {
 			return smallNumber(coefficient, int32(exponent))
 		}
 		coefficient, exponent := v.Decimal()
-		return Value{typ: TypeNumber, big: apd.NewWithBigInt(new(apd.BigInt).SetMathBigInt(coefficient), int32(exponent))}
+		return wideNumber(coefficient.Sign(), coefficient.Bytes(), int32(exponent))
 	case TypeTime:
 		return timeValue(v.Time())
 	case TypeString:
@@ -145,7 +146,7 @@ func (v Value) Field() (object.Value, bool) {
 	var err error
 	switch v.typ {
 	case TypeNumber:
-		if v.big == nil && v.small == 0 && v.n >= 0 {
+		if !v.wide() && v.small == 0 && v.n >= 0 {
 			return object.Uint(uint64(v.n)), true
 		}
 		field, err = object.ParseNumber(v.scientific())
@@ -209,7 +210,7 @@ func (v Value) Text(of Type) string {
 		return v.Time().Format(time.DateOnly)
 	case v.typ == TypeTime:
 		return v.Time().Format("2006-01-02 15:04:05.999999999")
-	case v.typ == TypeNumber && (v.big != nil || v.small != 0):
+	case v.typ == TypeNumber && (v.wide() || v.small != 0):
 		return v.inFull()
 	default:
 		return v.String()
@@ -225,10 +226,7 @@ func (v Value) Detached() Value {
 
 // Size returns about how many bytes of memory the value takes.
 func (v Value) Size() int {
-	const own = 48
-	if v.big != nil {
-		return own + int(v.big.Size())
-	}
+	const own = 32
 	return own + len(v.text)
 }
 
