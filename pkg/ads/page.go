@@ -39,13 +39,24 @@ func (p Page) Split(ranges []Range, cut *Position) (covered, rest []Range, err e
 // returns a cut if entries remain: see [Page.Split].
 func (t *Tree) ProveRanges(ranges []Range, page Page) (proof []byte, cut *Position, err error) {
 	return t.provePage(ranges, page, func(d draft) ([]byte, uint64, error) {
-		const mostToGuess = 640 << 10
-		expected := typicalEntryBytes*d.entries + typicalBoundsBytes*uint64(len(d.ranges))
-		p := t.newProver(newRangeRequest(d.ranges), int(min(expected+expected/4, mostToGuess)))
+		p := t.newProver(newRangeRequest(d.ranges), t.guessBytes(d))
 		p.limit = d.limit
 		proof, err := p.prove()
 		return proof, p.objects, err
 	})
+}
+
+// guessBytes returns room for a draft's proof, which would otherwise be copied again and again as it grew.
+func (t *Tree) guessBytes(d draft) int {
+	const mostToGuess = 4 << 20
+	entryBytes := uint64(typicalEntryBytes)
+	if d.entries > LeafSize {
+		if e, err := t.layout.entry(nil, t.subject.Entries/2); err == nil { // the prover meets any fault again
+			entryBytes = uint64(len(e.Object.Bytes())) + 4
+		}
+	}
+	expected := entryBytes*d.entries + typicalBoundsBytes*uint64(len(d.ranges))
+	return int(min(expected+expected/8, mostToGuess, uint64(d.limit)))
 }
 
 // draft is a page that may turn out too long: some ranges, the number of entries in them, and the
