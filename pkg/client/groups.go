@@ -62,7 +62,7 @@ func (n *network) groups(ctx context.Context, tree acceptedTree, request query.G
 }
 
 func (t acceptedTree) groupsQuestion(request query.GroupRequest) providers.Question {
-	return providers.Question{Tree: t.name, Ranges: request.Ranges, Groups: &request.Grouping}
+	return providers.Question{Tree: t.name, Ranges: request.Ranges, Groups: &request.Grouping, AllPages: true}
 }
 
 func (t acceptedTree) checkGrouping(g ads.Grouping) error {

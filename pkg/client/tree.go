@@ -33,7 +33,7 @@ type provenCount struct {
 }
 
 func (t acceptedTree) pageQuestion(request query.PageRequest) providers.Question {
-	return providers.Question{Tree: t.name, Ranges: request.Ranges, MaxEntries: request.MaxEntries, Descending: request.Descending}
+	return providers.Question{Tree: t.name, Ranges: request.Ranges, MaxEntries: request.MaxEntries, Descending: request.Descending, AllPages: request.AllPages}
 }
 
 func (t acceptedTree) countQuestion(ranges []ads.Range) providers.Question {

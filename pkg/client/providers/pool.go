@@ -49,6 +49,8 @@ type provider struct {
 	verified bool
 	// lacks holds the requests for which it has said that it has no tree.
 	lacks map[request]bool
+	// onward holds the calls for pages that the query has not asked for yet.
+	onward []*onwardCall
 }
 
 // NewPool returns a pool of the named providers or, if there are none, of the registry's.
@@ -104,7 +106,7 @@ func (p *Pool) drop(failed *provider) {
 }
 
 func (p *Pool) disconnect(from *provider, release func(Candidate, *connection) error) {
-	if from.conn == nil {
+	if from.cancelOnward(); from.conn == nil {
 		return
 	}
 	if err := release(from.Candidate, from.conn); err != nil {

@@ -51,6 +51,7 @@ type outcome struct {
 
 func (s *search) find(ctx context.Context) (Answer, error) {
 	if early, ok := s.pool.ahead.take(s.request); ok {
+		early.from.askOnward(ctx, s.question, early.Cut)
 		if passed, err := s.judge(early.from, reply{Answer: early.Answer}); passed || err != nil {
 			return early.Answer, err
 		}
@@ -91,6 +92,9 @@ func (s *search) among(ctx context.Context, providers []*provider) (Answer, erro
 		case o := <-s.outcomes:
 			if err := deadline.Err(ctx); err != nil {
 				return Answer{}, err
+			}
+			if o.request == s.request {
+				o.from.askOnward(ctx, s.question, o.replies[o.request].Cut)
 			}
 			if found, err := s.settle(o); found || err != nil {
 				s.pool.waited += time.Since(began)
@@ -155,11 +159,15 @@ func (s *search) send(ctx context.Context, p *provider, requests []request) bool
 		}
 	}
 	conn, timeout, maxCalls, outcomes := p.conn, p.credit.Left(), s.pool.ahead.maxCalls(), s.outcomes
+	call := func(ctx context.Context) map[request]reply { return conn.send(ctx, requests, maxCalls) }
+	if begun := p.takeOnward(requests[0]); begun != nil {
+		call = begun.wait
+	}
 	go func() {
 		limited, cancel := context.WithTimeout(ctx, timeout)
 		defer cancel()
 		began := time.Now()
-		replies := conn.send(limited, requests, maxCalls)
+		replies := call(limited)
 		select {
 		case outcomes <- outcome{p, requests[0], replies, time.Since(began)}:
 		case <-ctx.Done():

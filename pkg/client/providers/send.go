@@ -13,17 +13,25 @@ const (
 	batchItems, batchBytes = 256, 64 << 10
 	// parallelBatches is the most calls to one provider at once.
 	parallelBatches = 4
+	// leastSharedBytes is the least in a batch whose requests could have gone with another.
+	leastSharedBytes = 2 << 10
 
 	// A provider at its rate limit is asked again after these pauses.
 	firstBackoff, lastBackoff = 100 * time.Millisecond, 400 * time.Millisecond
 	busyAttempts              = 4
 )
 
-// splitBatches divides the first of the requests into at most this many batches.
+// splitBatches divides the first of the requests into at most this many batches. A provider proves a
+// batch on one core, so much work is shared out even if it would fit in one.
 func splitBatches(requests []request, most int) (batches [][]request) {
+	total := 0
+	for _, r := range requests {
+		total += len(r)
+	}
+	share := max(total/most+1, leastSharedBytes)
 	for len(requests) > 0 && len(batches) < most {
 		n, size := 1, len(requests[0])
-		for ; n < min(len(requests), batchItems); n++ {
+		for ; n < min(len(requests), batchItems) && size < share; n++ {
 			if size += len(requests[n]); size > batchBytes {
 				break
 			}

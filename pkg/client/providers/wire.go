@@ -77,6 +77,8 @@ type Question struct {
 	// MaxEntries and Descending are as in query.PageRequest. Only a page of entries has them.
 	MaxEntries uint32
 	Descending bool
+	// AllPages says that if this page is cut short, the same question for the rest will follow.
+	AllPages bool
 }
 
 // Answer is a provider's proof, and the position at which it cut the page short, if it did.

@@ -175,7 +175,8 @@ type cursor struct {
 	index     int
 	unread    access.Ranges
 	direction access.Direction
-	size      uint32
+	// size is how many entries to ask for. It is zero if all of the ranges will be read.
+	size uint32
 }
 
 // page reads one page, offers its objects and moves the cursor past them.
@@ -208,7 +209,7 @@ func (r *stepRun) page(ctx context.Context, c *cursor) ([]object.Object, error) 
 }
 
 func (c *cursor) request(segment int) PageRequest {
-	request := PageRequest{Tree: Tree{segment, c.index}, MaxEntries: c.size, Descending: c.direction == access.Descending}
+	request := PageRequest{Tree: Tree{segment, c.index}, MaxEntries: c.size, Descending: c.direction == access.Descending, AllPages: c.size == 0}
 	n := min(len(c.unread), MaxRequestRanges)
 	if request.Ranges = c.unread[:n:n]; request.Descending {
 		request.Ranges = slices.Clip(c.unread[len(c.unread)-n:])

@@ -91,6 +91,8 @@ type PageRequest struct {
 	MaxEntries uint32
 	// Descending takes the page from the end of the ranges.
 	Descending bool
+	// AllPages is a hint that if the page is cut short, the same request for the rest will follow.
+	AllPages bool
 }
 
 // Page is a verified answer to a PageRequest.
