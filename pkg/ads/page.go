@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/bits"
+	"sort"
 
 	"github.com/eveca/eveca/pkg/object"
 )
@@ -154,55 +155,48 @@ func (r runs) rank(n uint64) uint64 {
 }
 
 func (t *Tree) runs(ranges []Range) (runs, error) {
-	var (
-		found = make(runs, len(ranges))
-		key   = make([]byte, 0, object.MaxKeyBytes)
-		rank  uint64
-		err   error
-	)
-	for i, r := range ranges {
-		if found[i].from, err = t.seek(key, rank, t.subject.Entries, r.Start); err != nil {
-			return nil, err
-		}
-		if rank, err = t.seekNear(key, found[i].from, r.stop()); err != nil {
-			return nil, err
-		}
-		found[i].to = rank
+	ends := make([]Position, 0, 2*len(ranges))
+	for _, r := range ranges {
+		ends = append(ends, r.Start, r.stop())
+	}
+	s := seeker{t, make([]byte, 0, object.MaxKeyBytes), make([]uint64, 0, len(ends))}
+	if err := s.seek(0, 1<<bits.Len64(t.subject.Entries), ends); err != nil {
+		return nil, err
+	}
+	found := make(runs, len(ranges))
+	for i := range found {
+		found[i].from, found[i].to = s.ranks[2*i], s.ranks[2*i+1]
 	}
 	return found, nil
 }
 
-// seekNear is seek for a position that is often a few entries after low, as the end of a range of
-// one key is. It tries those first, since the proof will read their objects anyway.
-func (t *Tree) seekNear(key []byte, low uint64, p Position) (uint64, error) {
-	near := min(low+LeafSize/4, t.subject.Entries)
-	rank, err := t.seek(key, low, near, p)
-	if err != nil || rank < near {
-		return rank, err
-	}
-	return t.seek(key, near, t.subject.Entries, p)
+// seeker finds the ranks of many positions in one descent, which reads no entry twice.
+type seeker struct {
+	tree  *Tree
+	key   []byte
+	ranks []uint64
 }
 
-// seek returns the first rank from low up to high whose entry is not before p, or else high. It
-// halves the whole tree as the tree's nodes do, so it reads the objects that the proof will need
-// for its separators, and the proof finds them in the processor's cache.
-func (t *Tree) seek(key []byte, low, high uint64, p Position) (uint64, error) {
-	from, to := uint64(0), uint64(1)<<bits.Len64(t.subject.Entries)
-	for from < to {
-		middle := (from + to) / 2
-		before := middle < low
-		if low <= middle && middle < high {
-			e, err := t.layout.entry(key, middle)
-			if err != nil {
-				return 0, err
-			}
-			before = e.before(p)
+// seek appends, for each of some ascending positions, the first rank from low up to high whose entry is not
+// before it, or else high. It halves the tree as the tree's nodes do, so it reads the objects that the proof
+// will need for its separators, and the proof finds them in the processor's cache.
+func (s *seeker) seek(low, high uint64, positions []Position) error {
+	if len(positions) == 0 || low == high {
+		for range positions {
+			s.ranks = append(s.ranks, low)
 		}
-		if before {
-			from = middle + 1
-		} else {
-			to = middle
-		}
+		return nil
 	}
-	return from, nil
+	middle, split := (low+high)/2, len(positions)
+	if middle < s.tree.subject.Entries {
+		e, err := s.tree.layout.entry(s.key, middle)
+		if err != nil {
+			return err
+		}
+		split = sort.Search(len(positions), func(i int) bool { return e.before(positions[i]) })
+	}
+	if err := s.seek(low, middle, positions[:split]); err != nil {
+		return err
+	}
+	return s.seek(middle+1, high, positions[split:])
 }

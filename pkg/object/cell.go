@@ -14,7 +14,11 @@ func (c Cell) Value() Value { return Value{c.typ, string(c.payload)} }
 
 // Cell returns one field or stamp of an object of this schema.
 func (s *Schema) Cell(o Object, c Column) Cell {
-	payload, null := o.column(c, nil)
+	var scratch []byte
+	if c == ColumnID || c == ColumnHeight {
+		scratch = make([]byte, 0, uintBytes)
+	}
+	payload, null := o.column(c, scratch)
 	if null {
 		return Cell{}
 	}

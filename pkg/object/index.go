@@ -129,7 +129,7 @@ func (x *Index) AppendKeyTail(dst []byte, o Object) []byte {
 }
 
 func (x *Index) appendParts(dst []byte, o Object, columns []Column) []byte {
-	var buf [12]byte
+	var buf [uintBytes]byte
 	for _, c := range columns {
 		payload, null := o.column(c, buf[:0])
 		dst = appendPart(dst, x.schema.Field(c).Type, payload, null)

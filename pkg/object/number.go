@@ -40,9 +40,12 @@ func ParseNumber(text string) (Value, error) {
 	return Value{TypeNumber, string(appendNumber(buf[:0], d))}, nil
 }
 
+// uintBytes is the longest encoding of a uint64.
+const uintBytes = 12
+
 // Uint returns the number n.
 func Uint(n uint64) Value {
-	var buf [12]byte
+	var buf [uintBytes]byte
 	return Value{TypeNumber, string(appendUint(buf[:0], n))}
 }
 

@@ -84,6 +84,9 @@ func Between(low, high object.Value) Set { return Set{{Edge{low, Before}, Edge{h
 
 // Compared returns the values x for which "x operator v" is true.
 func Compared(operator syntax.Operator, v object.Value) Set {
+	if operator == syntax.Equal {
+		return Only(v)
+	}
 	var parts []Set
 	if operator.Holds(-1) {
 		parts = append(parts, Set{{afterNull, Edge{v, Before}}})

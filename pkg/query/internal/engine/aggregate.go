@@ -3,7 +3,6 @@ package engine
 import (
 	"cmp"
 	"encoding/binary"
-	"maps"
 	"slices"
 	"strings"
 
@@ -69,10 +68,14 @@ func (a *Aggregate) Parts() Parts {
 }
 
 type group struct {
+	key    string
 	number uint64
 	values []value.Value
 	states []aggregateState
 }
+
+func (g *group) keyBytes() int            { return len(g.key) }
+func (g *group) compare(other *group) int { return strings.Compare(g.key, other.key) }
 
 // aggregateState is one aggregate of one group.
 type aggregateState struct {
@@ -94,9 +97,13 @@ type aggregateRun struct {
 	*Aggregate
 	*account
 	groups map[string]*group
+	// inOrder has the groups in the order of their first rows, which is often that of their keys.
+	inOrder []*group
 	// seen has, for the aggregates with DISTINCT, each group's number, call and arguments so far.
 	seen keySet
 	key  []byte
+	// last is the group of the row before. Rows often come group by group.
+	last *group
 	// weight is how many rows the current one stands for, and totals are those of its Group.
 	weight uint64
 	totals Group
@@ -115,10 +122,9 @@ func (a *Aggregate) Run(x *Exec, emit func() error) error {
 	if err := a.Input.Run(x, r.addRow); err != nil {
 		return err
 	}
-	keys := slices.AppendSeq(make([]string, 0, len(r.groups)), maps.Keys(r.groups))
-	slices.SortFunc(keys, metered(x, func(key string) int { return len(key) }, strings.Compare))
-	for _, key := range keys {
-		if err := cmp.Or(r.finish(r.groups[key]), x.tick()); err != nil {
+	slices.SortFunc(r.inOrder, metered(x, (*group).keyBytes, (*group).compare))
+	for _, g := range r.inOrder {
+		if err := cmp.Or(r.finish(g), x.tick()); err != nil {
 			return err
 		}
 		if err := emit(); err != nil {
@@ -132,17 +138,20 @@ func (r *aggregateRun) currentGroup() (g *group, err error) {
 	if r.key, _, err = r.x.appendKey(r.key[:0], r.Groups); err != nil {
 		return nil, err
 	}
-	if g = r.groups[string(r.key)]; g != nil {
-		return g, nil
+	if r.last == nil || r.last.key != string(r.key) {
+		r.last = r.groups[string(r.key)]
 	}
-	g = &group{number: uint64(len(r.groups)), states: make([]aggregateState, len(r.Calls))}
+	if r.last != nil {
+		return r.last, nil
+	}
+	g = &group{key: string(r.key), number: uint64(len(r.groups)), states: make([]aggregateState, len(r.Calls))}
 	if g.values, err = r.x.values(r.Groups); err != nil {
 		return nil, err
 	}
 	for n, call := range r.Calls {
 		g.states[n].Accumulator = call.Function.New()
 	}
-	r.groups[string(r.key)] = g
+	r.groups[g.key], r.inOrder, r.last = g, append(r.inOrder, g), g
 	return g, r.grow(len(r.key) + 2*entryOverhead + sizeOf(g.values) + len(r.Calls)*accumulatorOverhead)
 }
 

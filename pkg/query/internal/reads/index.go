@@ -91,7 +91,7 @@ func (r *stepRun) fetchCursors() (cursors []cursor) {
 		for ranges := range slices.Chunk(lookup.Ranges, MaxRequestRanges) {
 			c := cursor{index: lookup.Index, unread: ranges}
 			if r.onTrial() {
-				c.size = uint32(trialEntries * len(ranges))
+				c.size = r.trialSize(len(ranges))
 			}
 			cursors = append(cursors, c)
 		}

@@ -9,9 +9,9 @@ import (
 
 // This file takes each object that a step has fetched through the read's tests to its sinks.
 
-// A read may be stopped at any object, so it sifts at most siftGrowth times as many at once
-// as it has so far, and never more than mostSifted.
-const siftGrowth, mostSifted = 4, 4096
+// A step sifts up to mostSifted objects at once. One that may be stopped at any object sifts at most
+// siftGrowth times as many as its read has so far.
+const mostSifted, siftGrowth = 4096, 4
 
 // offerEntry is offer for an object from an index, which may cover more than the step.
 func (r *stepRun) offerEntry(meter *work.Meter, o object.Object) error {
@@ -33,7 +33,8 @@ func (r *stepRun) offer(meter *work.Meter, o object.Object) error {
 	}
 	if r.request.Sift != nil {
 		// The copy lets go of the page that the object came in.
-		if r.held = append(r.held, object.Trusted(bytes.Clone(o.Bytes()))); len(r.held) < min(siftGrowth*r.sifted, mostSifted) {
+		r.held = append(r.held, object.Trusted(bytes.Clone(o.Bytes())))
+		if len(r.held) < mostSifted && (!r.stoppable || len(r.held) < siftGrowth*r.sifted) {
 			return nil
 		}
 		return r.siftHeld()

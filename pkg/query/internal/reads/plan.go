@@ -74,10 +74,10 @@ type step struct {
 	path *access.Path
 	// rivals are other paths that cover the same ids, and might fetch far less (rivals.go).
 	rivals []*access.Path
-	// race is how a walk stands against them, and screened says that a fetch has been held against
-	// the compact ones. Both are set only in a run's copy of the step.
-	race     race
-	screened bool
+	// race is how a walk stands against them, and rivalCost the least cost among the compact ones,
+	// once a fetch has been screened. Both are set only in a run's copy of the step.
+	race      race
+	rivalCost uint64
 	// filter is the part of the condition that the method does not decide.
 	filter cond.Cond
 	feeds  []feed

@@ -64,12 +64,19 @@ func (r *readRun) undecided(s step) bool {
 
 // unscreened reports whether a step has yet to find out if a rival costs less than its own ranges alone.
 func (s step) unscreened() bool {
-	return s.method == MethodFetch && !s.screened && scattered(s.path) && len(s.compactRivals()) > 0
+	return s.method == MethodFetch && s.rivalCost == 0 && scattered(s.path) && len(s.compactRivals()) > 0
 }
 
 // onTrial reports whether an undecided step first fetches a few entries, in the hope that they are all.
 func (r *stepRun) onTrial() bool {
 	return r.undecided(r.step) && !r.unscreened() && !r.path.Wide && !r.misjudged
+}
+
+// trialSize returns how many entries of so many ranges are fetched on trial. After a screening, the
+// whole trial may fetch as much as the best rival would.
+func (s step) trialSize(ranges int) uint32 {
+	each := max(trialEntries, s.rivalCost/uint64(s.path.Ranges()))
+	return uint32(min(each, maxPage)) * uint32(ranges)
 }
 
 // decide settles the path of the nth step, which is undecided. It may leave nothing to fetch.
@@ -133,7 +140,7 @@ func (r *readRun) screenWindow(ctx context.Context, n int, sinks []sink) error {
 		if err != nil {
 			return err
 		}
-		if s.screened = true; best.cost <= rangesCost(s.path) {
+		if s.rivalCost = best.cost; best.cost <= rangesCost(s.path) {
 			s.take(best.path)
 		}
 	}

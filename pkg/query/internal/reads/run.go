@@ -87,6 +87,7 @@ func (r *readRun) emitStep(ctx context.Context, n int) error {
 		return r.emitSorted(ctx, n, n+1)
 	}
 	run := r.newStepRun(n, []sink{streamSink(r.pass)})
+	run.stoppable = true
 	r.announceScans(ctx, n, run.sinks)
 	err := run.scan(ctx)
 	if run.scanRefused && r.options.Replay {

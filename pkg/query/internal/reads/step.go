@@ -32,6 +32,8 @@ type stepRun struct {
 	grouped groupedEntries
 	// held has the objects that wait to be sifted together.
 	held []object.Object
+	// stoppable is set if each match goes straight to the engine, which may want no more.
+	stoppable bool
 	// scanRefused is set if a scan failed with ErrUnavailable before it gave any object.
 	scanRefused bool
 }
