@@ -29,8 +29,11 @@ func (i Interval) Value() Value {
 	return Value{typ: TypeInterval, small: i.Days, n: int64(i.Clock), text: string(months)}
 }
 
-// Interval returns an interval value's parts.
+// Interval returns an interval value's parts. Any other value gives the zero Interval.
 func (v Value) Interval() Interval {
+	if v.typ != TypeInterval {
+		return Interval{}
+	}
 	var months [4]byte
 	copy(months[:], v.text)
 	return Interval{int32(binary.BigEndian.Uint32(months[:])), v.small, time.Duration(v.n)}
