@@ -5,7 +5,7 @@ import "time"
 // sizes says how much each section does. All but the counts of repeats are in objects.
 type sizes struct {
 	name string
-	// A time is the shortest or the median of some tries. Table II on a running node and the SQL statements use tries,
+	// A time is the shortest or the median of some tries. Table II on a running node and all SQL statements use tries,
 	// slow measurements use slowRepeats, and the rest use repeats.
 	tries, repeats, slowRepeats int
 	// segment is a full segment, and also the size at which most targets are set.

@@ -59,7 +59,7 @@ func measureDashboards(h *harness) {
 	var memory uint64
 	for _, d := range dashboards {
 		var theirs, ours, smaller []outcome
-		for range h.sizes.repeats {
+		for range h.sizes.tries {
 			if d.cold {
 				s.forget()
 			}

@@ -25,7 +25,7 @@ func measureTPCH(h *harness) {
 	var sqliteTotal, ourTotal time.Duration
 	for _, q := range tpch.Queries() {
 		var theirs, ours []outcome
-		for range h.sizes.repeats {
+		for range h.sizes.tries {
 			theirs, ours = append(theirs, askSQLite(db, q.SQLite())), append(ours, s.ask(q.SQL))
 		}
 		sqlite, our := medianOf(theirs), medianOf(ours)

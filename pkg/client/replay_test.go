@@ -34,6 +34,18 @@ func TestASavedProofReplaysThePlannersChoices(t *testing.T) {
 		require.Less(t, a.ProofBytes, wrongIndex/2, sql)
 	}
 
+	// Each of these reads one index twice or more, so that the records of its reads overlap.
+	for sql, rows := range map[string]int{
+		"SELECT n FROM items a WHERE n < 250 AND EXISTS (SELECT 1 FROM items b WHERE b.n = a.n + 1900)":                                    100,
+		"SELECT n FROM items a WHERE n < 250 AND EXISTS (SELECT 1 FROM items b WHERE b.n = a.n + 1 AND b.score = 0)":                       2,
+		"SELECT n FROM items a WHERE EXISTS (SELECT 1 FROM items b WHERE b.n = a.score AND b.score < 50) LIMIT 30":                         30,
+		"SELECT n FROM items a WHERE EXISTS (SELECT 1 FROM items b WHERE b.n = a.n * 2) ORDER BY n DESC LIMIT 3":                           3,
+		"SELECT n FROM items WHERE score IN (SELECT score FROM items WHERE n < 70) AND n IN (SELECT n * 100 FROM items WHERE n < 80)":      20,
+		"SELECT n FROM items WHERE score = 37 AND n IN (SELECT n * 2 + 1 FROM items WHERE n < 200) AND _id IN (SELECT n + 100 FROM picks)": 1,
+	} {
+		require.Len(t, u.askAndVerify(sql, client.QueryOptions{}).rows, rows, sql)
+	}
+
 	const reordered = "SELECT a.n || ' ' || b.n FROM items a, items b, picks p WHERE a.n = p.n AND b.n = p.score"
 	require.Equal(t, []string{"0 0", "1 37", "2 74", "3 11"}, u.askAndVerify(reordered, client.QueryOptions{}).rows)
 	var proof bytes.Buffer

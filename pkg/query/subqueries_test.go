@@ -30,7 +30,7 @@ func TestASubqueryLooksManyKeysUpAtOnce(t *testing.T) {
 	require.Equal(t, []string{"200"}, rows)
 	require.Equal(t, 200, inner.Usage.Entries)
 	require.Zero(t, inner.Usage.Scans)
-	require.LessOrEqual(t, inner.RoundTrips, 5)
+	require.Equal(t, 1, inner.RoundTrips)
 }
 
 func TestASubqueryLooksUpOnlyKeysThatMayReachIt(t *testing.T) {

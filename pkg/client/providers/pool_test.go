@@ -30,6 +30,10 @@ type fake struct {
 	// refuse, if set, gives the status of the request for a tree. lies, if set, makes its proof false.
 	refuse func(end uint64) codes.Code
 	lies   func(end uint64) bool
+	// pages, if set, is how many pages a tree has. The cut after each has the next one's number as its id.
+	pages uint64
+	// stallsFrom, if set, is the number of the first call that never ends.
+	stallsFrom int32
 
 	calls, items, dials, closes atomic.Int32
 }
@@ -46,11 +50,14 @@ func (f *fake) Close() error {
 }
 
 func (f *fake) Batch(ctx context.Context, request []byte) ([]byte, error) {
-	f.calls.Add(1)
+	var arrival <-chan time.Time
+	if call := f.calls.Add(1); f.stallsFrom == 0 || call < f.stallsFrom {
+		arrival = time.After(f.delay)
+	}
 	select {
 	case <-ctx.Done():
 		return nil, &Refusal{Code: uint32(codes.DeadlineExceeded)}
-	case <-time.After(f.delay):
+	case <-arrival:
 	}
 	var batch providerpb.BatchRequest
 	if err := batch.Unmarshal(request); err != nil {
@@ -61,7 +68,11 @@ func (f *fake) Batch(ctx context.Context, request []byte) ([]byte, error) {
 	}
 	var response providerpb.BatchResponse
 	for _, item := range batch.Items {
-		response.Results = append(response.Results, f.answer(item.Prove.Tree.End))
+		result := f.answer(item.Prove.Tree.End)
+		if next := item.Prove.Ranges[0].Start.Id + 1; next < f.pages {
+			result.Cut = &providerpb.Position{Id: next}
+		}
+		response.Results = append(response.Results, result)
 	}
 	return response.Marshal()
 }
@@ -222,6 +233,16 @@ func TestAnnouncedQuestionsShareRoundTrips(t *testing.T) {
 		require.Equal(t, roundTrip, newRegistry(t, batched).mustQuery(1000, announcing(1000)))
 		require.EqualValues(t, 1000, batched.items.Load())
 	})
+}
+
+func TestManyQuestionsAreSharedAmongCalls(t *testing.T) {
+	for trees, calls := range map[uint64]int{40: 1, 250: parallelBatches} {
+		synctest.Test(t, func(t *testing.T) {
+			provider := working()
+			require.Equal(t, roundTrip, newRegistry(t, provider).mustQuery(trees, announcing(trees)))
+			require.EqualValues(t, calls, provider.calls.Load())
+		})
+	}
 }
 
 func TestALieInsideABatchIsFound(t *testing.T) {

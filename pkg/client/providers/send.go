@@ -14,7 +14,7 @@ const (
 	// parallelBatches is the most calls to one provider at once.
 	parallelBatches = 4
 	// leastSharedBytes is the least in a batch whose requests could have gone with another.
-	leastSharedBytes = 2 << 10
+	leastSharedBytes = 4 << 10
 
 	// A provider at its rate limit is asked again after these pauses.
 	firstBackoff, lastBackoff = 100 * time.Millisecond, 400 * time.Millisecond
