@@ -88,24 +88,14 @@ func (c *Client) NextBatch(ctx context.Context, sql string, at Cursor, o QueryOp
 			continue
 		}
 		o.Warn(err)
-		if err := pause(ctx, &retry); err != nil {
+		if err := waitAside(ctx, func() error { return retry.Wait(ctx, firstBatchRetry, lastBatchRetry) }); err != nil {
 			return Batch{}, err
 		}
 	}
 }
 
-// pause waits before a retry, through the context's Waiter if it has one.
-func pause(ctx context.Context, retry *backoff.Delay) (err error) {
-	wait := func() { err = retry.Wait(ctx, firstBatchRetry, lastBatchRetry) }
-	if waiter, ok := ctx.Value(waiterKey{}).(Waiter); ok {
-		refused := waiter(ctx, wait)
-		return errors.Join(err, refused)
-	}
-	wait()
-	return err
-}
-
 func (c *Client) tryBatch(ctx context.Context, sql string, at Cursor, o QueryOptions) (Batch, error) {
+	var awaited *tip
 	if at.Header > 0 && !at.More {
 		newest, err := c.awaitHeader(ctx, at.Header+1)
 		if err != nil {
@@ -113,14 +103,14 @@ func (c *Client) tryBatch(ctx context.Context, sql string, at Cursor, o QueryOpt
 		}
 		// No index covers the rows of the last few blocks, so its digests need not be read.
 		const fewBlocks = 10
-		o.Scan = o.Scan || newest.block.Height <= at.Header+fewBlocks
+		o.Scan, awaited = o.Scan || newest.block.Height <= at.Header+fewBlocks, &newest
 	}
 	o.NoWait = o.NoWait || at.Header > 0 // the next batch brings the latest block's rows
 	q, err := c.newCall(sql, o)
 	if err != nil {
 		return Batch{}, err
 	}
-	q.request.followed = &at
+	q.request.followed, q.headers.assumed = &at, awaited
 	named, err := namedProviders(o.Providers)
 	if err != nil {
 		return Batch{}, err

@@ -1,6 +1,7 @@
 package client
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -82,7 +83,7 @@ type freshness struct {
 	height int64
 	// tip is the last header that was used.
 	tip tip
-	// assumed, if set, is taken for the newest header in the first read: see answerOverlapped.
+	// assumed, if set, is taken for the newest header in the first read. Its setter has asked the node, or is asking.
 	assumed *tip
 }
 
@@ -97,15 +98,22 @@ func WithWaiter(ctx context.Context, waiter Waiter) context.Context {
 	return context.WithValue(ctx, waiterKey{}, waiter)
 }
 
-// awaitHeader is advance for a header that the node may not have yet.
-func (c *Client) awaitHeader(ctx context.Context, height int64) (at tip, err error) {
+// waitAside runs wait through the context's Waiter, if it has one.
+func waitAside(ctx context.Context, wait func() error) (err error) {
 	waiter, ok := ctx.Value(waiterKey{}).(Waiter)
 	if !ok {
-		return c.advance(ctx, height)
+		return wait()
 	}
-	if refused := waiter(ctx, func() { at, err = c.advance(ctx, height) }); refused != nil && err == nil {
-		return tip{}, refused
-	}
+	refused := waiter(ctx, func() { err = wait() })
+	return cmp.Or(err, refused)
+}
+
+// awaitHeader is advance for a header that the node may not have yet.
+func (c *Client) awaitHeader(ctx context.Context, height int64) (at tip, err error) {
+	err = waitAside(ctx, func() (err error) {
+		at, err = c.advance(ctx, height)
+		return err
+	})
 	return at, err
 }
 

@@ -74,13 +74,19 @@ func (s *session) write(ctx context.Context, out io.Writer, c call) error {
 	}
 }
 
+// optionsOf returns a request's options, with the session's providers and limits.
+func (s *session) optionsOf(request jsonapi.Request) client.QueryOptions {
+	options := request.Options()
+	options.Providers, options.MaxScan, options.MemoryBytes = s.providers, s.maxScan, memoryBytes
+	return options
+}
+
 func (s *session) statement(ctx context.Context, out io.Writer, c call) error {
 	request, err := jsonapi.ReadRequest(strings.NewReader(c.arguments))
 	if err != nil {
 		return err
 	}
-	options := request.Options()
-	options.Providers, options.MaxScan, options.MemoryBytes = s.providers, s.maxScan, memoryBytes
+	options := s.optionsOf(request)
 	switch c.method {
 	case "prove":
 		return jsonapi.Prove(ctx, s.client, out, request.SQL, options)
@@ -108,9 +114,7 @@ func (s *session) nextBatch(ctx context.Context, out io.Writer, c call) error {
 	if err := jsonapi.Decode(strings.NewReader(c.arguments), &step); err != nil {
 		return failure.UsageError{Err: fmt.Errorf("the options of follow: %w", err)}
 	}
-	options := step.Options()
-	options.Providers, options.MaxScan, options.MemoryBytes = s.providers, s.maxScan, memoryBytes
-	batch, err := s.client.NextBatch(ctx, step.SQL, step.Cursor, options)
+	batch, err := s.client.NextBatch(ctx, step.SQL, step.Cursor, s.optionsOf(step.Request))
 	if err != nil {
 		return err
 	}

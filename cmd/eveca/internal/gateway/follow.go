@@ -46,10 +46,7 @@ func (g *Gateway) readFollow(r *http.Request) (followRequest, error) {
 	if err != nil {
 		return followRequest{}, refuse(http.StatusBadRequest, "from_id or Last-Event-ID is %.40q: want an _id", from)
 	}
-	options := client.QueryOptions{
-		Assurance: cmp.Or(client.Assurance(asked.Get("assurance")), g.config.Assurance),
-		MaxScan:   g.config.MaxScan, MemoryBytes: g.config.MemoryBytes, Providers: g.config.Providers,
-	}
+	options := g.config.applyTo(client.QueryOptions{Assurance: client.Assurance(asked.Get("assurance"))})
 	for _, text := range asked["param"] {
 		options.Parameters = append(options.Parameters, query.Parameter{Text: text})
 	}

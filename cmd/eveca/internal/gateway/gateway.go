@@ -7,6 +7,7 @@
 package gateway
 
 import (
+	"cmp"
 	"context"
 	_ "embed" // for the OpenAPI document
 	"errors"
@@ -51,6 +52,12 @@ type Config struct {
 	MemoryBytes int
 	MaxScan     uint64
 	Providers   []string
+}
+
+// applyTo gives a request's options the gateway's limits and providers, and its assurance unless they name one.
+func (c Config) applyTo(o client.QueryOptions) client.QueryOptions {
+	o.MaxScan, o.MemoryBytes, o.Providers, o.Assurance = c.MaxScan, c.MemoryBytes, c.Providers, cmp.Or(o.Assurance, c.Assurance)
+	return o
 }
 
 // Gateway is an http.Handler.

@@ -21,8 +21,7 @@ const postgresRoute = "postgres"
 func (g *Gateway) Postgres(maxSessions int, idleTimeout time.Duration, warn func(error)) *pgserver.Server {
 	c := g.config
 	server := pgserver.New(pgserver.Config{
-		Client: g.client, Gate: g.gate,
-		Options: client.QueryOptions{Assurance: c.Assurance, MaxScan: c.MaxScan, MemoryBytes: c.MemoryBytes, Providers: c.Providers},
+		Client: g.client, Gate: g.gate, Options: c.applyTo(client.QueryOptions{}),
 		Timeout: c.Timeout, IdleTimeout: idleTimeout, MaxSessions: maxSessions,
 		MaxAnswerBytes: c.MaxAnswerBytes, MaxHeldBytes: int64(c.MaxConcurrent) * min(c.MaxAnswerBytes, 1<<40),
 		Finished: g.metrics.finishedStatement, Answered: g.metrics.answered, Warn: warn,

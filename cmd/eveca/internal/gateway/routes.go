@@ -38,10 +38,7 @@ func (g *Gateway) routes() []route {
 // readQuery returns the statement in a request's body, and its options.
 func (g *Gateway) readQuery(r *http.Request) (string, client.QueryOptions, error) {
 	request, err := jsonapi.ReadRequest(r.Body)
-	options := request.Options()
-	options.MaxScan, options.MemoryBytes, options.Providers = g.config.MaxScan, g.config.MemoryBytes, g.config.Providers
-	options.Assurance = cmp.Or(options.Assurance, g.config.Assurance)
-	return request.SQL, options, err
+	return request.SQL, g.config.applyTo(request.Options()), err
 }
 
 // chooseFormat reads ?format=, which must be JSON or one of the others. Without it, Accept may ask for CSV.

@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// Key is a place in the chain's state. docs/protocol.md fixes the keys that verifiers read.
+// Key is a place in the chain's state. docs/formats.md fixes the keys that verifiers read.
 type Key struct {
 	// Store is the name of a module's store, and Bytes the key in it.
 	Store, Bytes string
