@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
+	"google.golang.org/grpc/codes"
 
 	"github.com/eveca/eveca/pkg/ads"
 	"github.com/eveca/eveca/pkg/client/internal/credit"
@@ -67,6 +68,16 @@ func TestAProviderThatWithholdsTheNextPageIsLeft(t *testing.T) {
 		silent := paging()
 		silent.stallsFrom = 3
 		require.Less(t, newRegistry(t, silent, paging()).readPages(pages, true), timeout/2)
+	})
+}
+
+// Such a provider stays in the pool, so a query would hold whatever it sent next.
+func TestARefusalLeadsToNoNextPage(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		refuser := refusing(codes.NotFound)
+		refuser.pages = pages
+		newRegistry(t, refuser, paging()).readPages(pages, true)
+		require.EqualValues(t, 1, refuser.calls.Load())
 	})
 }
 

@@ -141,12 +141,13 @@ func decodeBatch(message []byte, asked int) ([]reply, error) {
 	}
 	replies := make([]reply, len(response.Results))
 	for i, result := range response.Results {
+		if result.Code != 0 {
+			replies[i].err = &Refusal{result.Code, result.Message}
+			continue
+		}
 		replies[i].Proof = result.Proof
 		if result.Cut != nil {
 			replies[i].Cut = &ads.Position{Key: result.Cut.Key, ID: result.Cut.Id}
-		}
-		if result.Code != 0 {
-			replies[i].err = &Refusal{result.Code, result.Message}
 		}
 	}
 	return replies, nil
