@@ -48,12 +48,13 @@ func (t *Tree) ProveRanges(ranges []Range, page Page) (proof []byte, cut *Positi
 }
 
 // guessBytes returns room for a draft's proof, which would otherwise be copied again and again as it grew.
+// One object stands for all, and it may be far larger than the draft's.
 func (t *Tree) guessBytes(d draft) int {
-	const mostToGuess = 4 << 20
+	const mostForEntry, mostToGuess = 2 * typicalEntryBytes, 4 << 20
 	entryBytes := uint64(typicalEntryBytes)
 	if d.entries > LeafSize {
 		if e, err := t.layout.entry(nil, t.subject.Entries/2); err == nil { // the prover meets any fault again
-			entryBytes = uint64(len(e.Object.Bytes())) + 4
+			entryBytes = min(uint64(len(e.Object.Bytes()))+4, mostForEntry)
 		}
 	}
 	expected := entryBytes*d.entries + typicalBoundsBytes*uint64(len(d.ranges))

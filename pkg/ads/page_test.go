@@ -63,6 +63,19 @@ func TestPagesOfLargeObjectsAreNearlyFull(t *testing.T) {
 	}
 }
 
+// A provider holds the proofs of a whole batch, and anybody can choose a dataset's objects.
+func TestALargeObjectTakesNoRoomInOthersProofs(t *testing.T) {
+	schema := testSchema(t)
+	objects := make(ads.Slice, 1000)
+	for i := range objects {
+		objects[i] = newObject(t, schema, uint64(i), object.Uint(uint64(i)))
+	}
+	objects[500] = newObject(t, schema, 500, object.Uint(500), text(t, strings.Repeat("x", 60_000)))
+	proof, _, err := newFixture(t, newIndex(t, schema, "n"), objects).tree.ProveRanges(between(0, 99), ads.Page{})
+	require.NoError(t, err)
+	require.Less(t, cap(proof), 10*len(proof))
+}
+
 func TestACutMustDivideTheRanges(t *testing.T) {
 	ranges := between(10, 20)
 	overlong := ads.Position{Key: append(between(15, 15)[0].Start.Key, make([]byte, object.MaxKeyBytes)...)}
