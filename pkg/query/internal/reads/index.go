@@ -209,8 +209,9 @@ func (r *stepRun) page(ctx context.Context, c *cursor) ([]object.Object, error) 
 }
 
 func (c *cursor) request(segment int) PageRequest {
-	request := PageRequest{Tree: Tree{segment, c.index}, MaxEntries: c.size, Descending: c.direction == access.Descending, AllPages: c.size == 0}
+	request := PageRequest{Tree: Tree{segment, c.index}, MaxEntries: c.size, Descending: c.direction == access.Descending}
 	n := min(len(c.unread), MaxRequestRanges)
+	request.AllPages = c.size == 0 && n == len(c.unread)
 	if request.Ranges = c.unread[:n:n]; request.Descending {
 		request.Ranges = slices.Clip(c.unread[len(c.unread)-n:])
 	}
