@@ -2,6 +2,8 @@ package query_test
 
 import (
 	"fmt"
+	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -56,6 +58,38 @@ func TestASubqueryWithManyKeysReadsAllItsRowsOnce(t *testing.T) {
 	require.Equal(t, 20_000, m["i"].Usage.Scanned)
 }
 
+// twoKeyed has 60 outer rows with two values of a. Each value has 100 inner rows, whose b is under 50.
+func twoKeyed(tb testing.TB) catalog {
+	return catalog{
+		"o": pairs(tb, "o", 60, func(id int) (int, int) { return id % 2, id }),
+		"i": pairs(tb, "i", 20_000, func(id int) (int, int) { return id % 200, id / 200 % 50 }, "a"),
+	}
+}
+
+const byTwoKeys = "SELECT a FROM o WHERE EXISTS (SELECT 1 FROM i WHERE i.a = o.a AND i.b = o.b)"
+
+func TestASubqueryWithTwoKeysLooksNoValueUpTwice(t *testing.T) {
+	m := twoKeyed(t)
+	require.Len(t, m.ask(t, byTwoKeys+" LIMIT 55"), 50)
+	require.Equal(t, 200, m["i"].Usage.Entries+m["i"].Usage.Scanned)
+}
+
+func TestLargeRowsAreTestedInSmallerLots(t *testing.T) {
+	large := fixture{name: "o", fields: []object.Field{{Name: "a", Type: object.TypeNumber}, {Name: "s", Type: object.TypeString}}}
+	large.layout.SegmentSize = 1000
+	for id := range 200 {
+		large.rows = append(large.rows, []string{strconv.Itoa(id), strings.Repeat("x", 50_000)})
+	}
+	m := outerAndInner(t)
+	m["o"] = large.source(t)
+	inner := &querytest.Prefetching{Source: m["i"]}
+	sources := map[string]query.Source{"o": m["o"], "i": inner}
+	rows, err := collect(m.plan(t, "SELECT COUNT(*) FROM o WHERE "+hasInner).RowsFrom(t.Context(), sources, query.RunOptions{}))
+	require.NoError(t, err)
+	require.Equal(t, []string{"100"}, rows)
+	require.Equal(t, 3, inner.RoundTrips, "10 MB in lots of 4 MiB")
+}
+
 // Rows are tested in lots, and the answer must be that of testing each in turn.
 func TestAFaultAmongTestedRowsComesAfterTheRowsBeforeIt(t *testing.T) {
 	m := outerAndInner(t)
@@ -74,10 +108,10 @@ func TestAFaultAmongTestedRowsComesAfterTheRowsBeforeIt(t *testing.T) {
 	}
 }
 
-// A saved proof of an earlier release holds the lookups of its writer, which made them one by one.
-func TestTheSubqueryOfAnOldProofLooksUpNoKeyAhead(t *testing.T) {
-	m := outerAndInner(t)
-	statement, err := query.ParseOld("SELECT a FROM o WHERE " + hasInner + " LIMIT 100")
+// askAsOld is ask for the statement of a saved proof that an earlier release wrote.
+func (m catalog) askAsOld(t *testing.T, sql string) []string {
+	t.Helper()
+	statement, err := query.ParseOld(sql)
 	require.NoError(t, err)
 	bound, err := statement.Bind(query.Inputs{Schemas: map[string]*object.Schema{"o": m["o"].Dataset.Schema, "i": m["i"].Dataset.Schema}})
 	require.NoError(t, err)
@@ -85,8 +119,18 @@ func TestTheSubqueryOfAnOldProofLooksUpNoKeyAhead(t *testing.T) {
 	require.NoError(t, err)
 	rows, err := collect(plan.RowsFrom(t.Context(), asSources(m), query.RunOptions{}))
 	require.NoError(t, err)
-	require.Len(t, rows, 100)
+	return rows
+}
+
+// Such a proof holds the lookups of its writer, which made one for each key.
+func TestTheSubqueryOfAnOldProofLooksKeysUpOneByOne(t *testing.T) {
+	m := outerAndInner(t)
+	require.Len(t, m.askAsOld(t, "SELECT a FROM o WHERE "+hasInner+" LIMIT 100"), 100)
 	require.Equal(t, 100, m["i"].Usage.Entries)
 	require.Equal(t, 1, m["i"].Usage.MostRanges)
 	require.Zero(t, m["i"].Usage.Scans)
+
+	m = twoKeyed(t)
+	require.Len(t, m.askAsOld(t, byTwoKeys+" LIMIT 10"), 10)
+	require.Equal(t, 10*100, m["i"].Usage.Entries)
 }

@@ -9,9 +9,9 @@ import (
 
 // This file takes each object that a step has fetched through the read's tests to its sinks.
 
-// A step sifts up to mostSifted objects at once. One that may be stopped at any object sifts at most
-// siftGrowth times as many as its read has so far.
-const mostSifted, siftGrowth = 4096, 4
+// A step sifts the objects that it holds when they reach mostSifted or mostSiftedBytes. One that may be
+// stopped at any object sifts at most siftGrowth times as many as its read has so far.
+const mostSifted, mostSiftedBytes, siftGrowth = 4096, 4 << 20, 4
 
 // offerEntry is offer for an object from an index, which may cover more than the step.
 func (r *stepRun) offerEntry(meter *work.Meter, o object.Object) error {
@@ -34,7 +34,8 @@ func (r *stepRun) offer(meter *work.Meter, o object.Object) error {
 	if r.request.Sift != nil {
 		// The copy lets go of the page that the object came in.
 		r.held = append(r.held, object.Trusted(bytes.Clone(o.Bytes())))
-		if len(r.held) < mostSifted && (!r.stoppable || len(r.held) < siftGrowth*r.sifted) {
+		r.heldBytes += len(o.Bytes())
+		if len(r.held) < mostSifted && r.heldBytes < mostSiftedBytes && (!r.stoppable || len(r.held) < siftGrowth*r.sifted) {
 			return nil
 		}
 		return r.siftHeld()
@@ -54,7 +55,7 @@ func (r *stepRun) siftHeld() error {
 	}
 	r.sifted += len(r.held)
 	passed, fault := r.request.Sift(r.held)
-	r.held = r.held[:0]
+	r.held, r.heldBytes = nil, 0
 	for _, o := range passed {
 		if err := r.feed(o); err != nil {
 			return err

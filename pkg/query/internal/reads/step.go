@@ -31,7 +31,8 @@ type stepRun struct {
 	// grouped has the entries that groups have stood for, which a step that takes over must leave out.
 	grouped groupedEntries
 	// held has the objects that wait to be sifted together.
-	held []object.Object
+	held      []object.Object
+	heldBytes int
 	// stoppable is set if each match goes straight to the engine, which may want no more.
 	stoppable bool
 	// scanRefused is set if a scan failed with ErrUnavailable before it gave any object.
