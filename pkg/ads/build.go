@@ -15,7 +15,7 @@ func TrueDigest(s Subject, objects Objects) (object.Hash, error) {
 		return object.Hash{}, err
 	}
 	entries := t.sortEntries(s, sortStrings(len(t.records), t.key, nil))
-	return s.digest(roots{newHasher(entries, nil).hash(rootNode(s.Entries), 1).hash, hashTotals(s, entries, nil)}), nil
+	return s.digest(roots{newHasher(entries, nil).hash(rootNode(s.Entries), 1).hash, hashTotals(s, entries)}), nil
 }
 
 // Build makes the subject's true tree, on all cores. The tree keeps objects, which
@@ -34,7 +34,7 @@ func Build(s Subject, objects Objects) (*Tree, error) {
 		totals totalsTable
 		wg     sync.WaitGroup
 	)
-	wg.Go(func() { r.totals = hashTotals(s, entries, &totals) })
+	wg.Go(func() { r.totals, totals = buildTotals(s, entries, workers) })
 	f := newFile(s)
 	f.putOrder(order, entries.entries)
 	h := newHasher(entries, f.nodes)

@@ -31,8 +31,8 @@ func (t *Tree) Rearrange(plan *treeplan.Plan) (*Tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	var totals totalsTable
-	root := Root{s.Entries, plan.Sum, s.appendTotalsRoot(r.preimage[preambleSize:], hashTotals(s, values, &totals))}
+	totalsRoot, totals := buildTotals(s, values, 1)
+	root := Root{s.Entries, plan.Sum, s.appendTotalsRoot(r.preimage[preambleSize:], totalsRoot)}
 	return &Tree{subject: s, root: root, digest: s.Digest(root), nodes: r.nodes, totals: totals, layout: r.plannedLayout}, nil
 }
 

@@ -88,7 +88,7 @@ func (a *Audit) TrueDigest() (digest object.Hash, ok bool) {
 		return object.Hash{}, false
 	}
 	s := a.subject
-	return s.digest(roots{newHasher(a.bodies, nil).hash(rootNode(s.Entries), 1).hash, hashTotals(s, a.values, nil)}), true
+	return s.digest(roots{newHasher(a.bodies, nil).hash(rootNode(s.Entries), 1).hash, hashTotals(s, a.values)}), true
 }
 
 // tokenVisitor checks each opened entry against the on-chain object that it names.

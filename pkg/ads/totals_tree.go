@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
+	"sync"
 
 	"github.com/eveca/eveca/pkg/object"
 )
@@ -49,28 +50,45 @@ func appendTotalsChildren(dst []byte, fields int, left, right *totalsSummary) []
 	return right.totals.append(append(dst, right.hash[:]...), fields)
 }
 
-// hashTotals returns the hash of the totals tree over some content, and stores its nodes unless table is nil.
-// It does nothing for an index without totals.
-func hashTotals(s Subject, c totalsContent, table *totalsTable) object.Hash {
+// hashTotals returns the hash of the totals tree over some content, which is zero for an index without totals.
+func hashTotals(s Subject, c totalsContent) object.Hash {
 	if !s.hasTotals() {
 		return object.Hash{}
 	}
-	if table != nil {
-		*table = newTotalsTable(s)
+	h := totalsHasher{content: c, fields: s.Index.TotalsCount()}
+	return h.hash(rootNode(s.Entries), 1).hash
+}
+
+// buildTotals is hashTotals on up to the given number of goroutines. It also returns the tree's nodes.
+func buildTotals(s Subject, c totalsContent, workers int) (object.Hash, totalsTable) {
+	if !s.hasTotals() {
+		return object.Hash{}, nil
 	}
-	h := totalsHasher{content: c, fields: s.Index.TotalsCount(), table: table}
-	return h.hash(rootNode(s.Entries)).hash
+	root := rootNode(s.Entries)
+	h := totalsHasher{content: c, fields: s.Index.TotalsCount(), offsets: make([]uint64, 2*root.end-1)}
+	h.reserve(root)
+	hash := h.hash(root, workers).hash
+	return hash, newTotalsTable(s, h.offsets, h.records)
 }
 
 type totalsHasher struct {
-	content  totalsContent
-	fields   int
-	table    *totalsTable
+	content totalsContent
+	fields  int
+	// Unless offsets is nil, records receives every node's record, and offsets its place there by node number.
+	offsets []uint64
+	records []byte
+
 	preimage []byte
 	values   [LeafSize][]byte
 }
 
-func (h *totalsHasher) hash(n node) (s totalsSummary) {
+// reserve makes room for the records of a subtree.
+func (h *totalsHasher) reserve(n node) {
+	const typicalTotalBytes = 20
+	h.records = make([]byte, 0, 2*(n.end-n.first)*uint64(recordLengthSize+object.HashSize+typicalTotalBytes*h.fields))
+}
+
+func (h *totalsHasher) hash(n node, workers int) (s totalsSummary) {
 	if n.isLeaf() {
 		h.preimage = append(h.preimage[:0], tagTotalsLeaf)
 		values := h.content.leafValues(h.values[:0], n)
@@ -82,16 +100,42 @@ func (h *totalsHasher) hash(n node) (s totalsSummary) {
 		}
 	} else {
 		left, right := n.children()
-		s = h.hash(left)
-		r := h.hash(right)
+		var r totalsSummary
+		if workers > 1 && n.end-n.first >= minParallelLeaves {
+			s, r = h.hashBoth(left, right, workers)
+		} else {
+			s, r = h.hash(left, 1), h.hash(right, 1)
+		}
 		h.preimage = h.content.appendPosition(appendTotalsChildren(h.preimage[:0], h.fields, &s, &r), right.first*LeafSize)
 		s.totals.add(&r.totals)
 	}
 	s.hash = sha256.Sum256(h.preimage)
-	if h.table != nil {
-		h.table.put(n, &s, h.fields)
+	if h.offsets != nil {
+		h.record(n, &s)
 	}
 	return s
+}
+
+// hashBoth is hasher.hashBoth for totals. It leaves the records as one goroutine would have.
+func (h *totalsHasher) hashBoth(left, right node, workers int) (l, r totalsSummary) {
+	other := totalsHasher{content: h.content, fields: h.fields, offsets: h.offsets}
+	other.reserve(right)
+	var wg sync.WaitGroup
+	wg.Go(func() { r = other.hash(right, workers/2) })
+	l = h.hash(left, workers)
+	wg.Wait()
+	for number := 2 * right.first; number < 2*right.end-1; number++ {
+		h.offsets[number] += uint64(len(h.records))
+	}
+	h.records = append(h.records, other.records...)
+	return l, r
+}
+
+func (h *totalsHasher) record(n node, s *totalsSummary) {
+	at := len(h.records)
+	h.offsets[n.number()] = uint64(at)
+	h.records = s.totals.append(append(append(h.records, 0, 0), s.hash[:]...), h.fields)
+	binary.BigEndian.PutUint16(h.records[at:], uint16(len(h.records)-at-recordLengthSize))
 }
 
 // totalsTable holds every node of a totals tree. It begins with its own size and, by node number, the
@@ -105,10 +149,14 @@ func offsetAt(number uint64) uint64 { return (1 + number) * tableOffsetSize }
 
 func offsetsEnd(s Subject) uint64 { return offsetAt(2*Leaves(s.Entries) - 1) }
 
-func newTotalsTable(s Subject) totalsTable {
-	const typicalTotalBytes = 20
-	record := uint64(recordLengthSize + object.HashSize + typicalTotalBytes*s.Index.TotalsCount())
-	return make(totalsTable, offsetsEnd(s), offsetsEnd(s)+2*Leaves(s.Entries)*record)
+// newTotalsTable takes offsets that count from the first record.
+func newTotalsTable(s Subject, offsets []uint64, records []byte) totalsTable {
+	size := offsetsEnd(s) + uint64(len(records))
+	table := binary.BigEndian.AppendUint64(make([]byte, 0, size), size)
+	for _, offset := range offsets {
+		table = binary.BigEndian.AppendUint64(table, offsetsEnd(s)+offset)
+	}
+	return append(table, records...)
 }
 
 // cutTotalsTable splits stored bytes after the table with which they begin.
@@ -121,15 +169,6 @@ func cutTotalsTable(s Subject, data []byte) (table totalsTable, rest []byte, ok 
 		return nil, nil, false
 	}
 	return data[:size], data[size:], true
-}
-
-func (t *totalsTable) put(n node, s *totalsSummary, fields int) {
-	at := len(*t)
-	b := s.totals.append(append(append(*t, 0, 0), s.hash[:]...), fields)
-	binary.BigEndian.PutUint16(b[at:], uint16(len(b)-at-recordLengthSize))
-	binary.BigEndian.PutUint64(b[offsetAt(n.number()):], uint64(at))
-	binary.BigEndian.PutUint64(b, uint64(len(b)))
-	*t = b
 }
 
 // get returns a node's hash and totals, as a proof holds them.

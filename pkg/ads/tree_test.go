@@ -124,7 +124,7 @@ func TestEmptyResults(t *testing.T) {
 
 func TestBuildDoesNotDependOnTheCores(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	for _, index := range []string{"s,n", "s,k,n"} {
+	for _, index := range []string{"s,n", "s,k,n", "s+n"} {
 		f := randomFixture(t, index, 1, 13_000)
 		requireTrue(t, f)
 		for _, cores := range []int{1, 3, 16} {
