@@ -104,8 +104,9 @@ func (n *network) runningHash(ctx context.Context, dataset string, id uint64) (u
 func (*network) usedRun(string, mark, []object.Object) error { return nil }
 
 func (n *network) page(ctx context.Context, tree acceptedTree, request query.PageRequest) (page provenPage, err error) {
-	_, err = n.pool.Ask(ctx, tree.pageQuestion(request), func(answer providers.Answer) (got credit.Progress, err error) {
-		page, err = tree.verifyPage(request, answer)
+	question := tree.pageQuestion(request)
+	_, err = n.pool.Ask(ctx, question, func(answer providers.Answer) (got credit.Progress, err error) {
+		page, err = pageOf(question, answer)
 		got.Entries = len(page.Objects)
 		got.Whole = page.Cut == nil || (request.MaxEntries > 0 && got.Entries >= int(request.MaxEntries))
 		for _, o := range page.Objects {

@@ -33,30 +33,48 @@ type provenCount struct {
 }
 
 func (t acceptedTree) pageQuestion(request query.PageRequest) providers.Question {
-	return providers.Question{Tree: t.name, Ranges: request.Ranges, MaxEntries: request.MaxEntries, Descending: request.Descending, AllPages: request.AllPages}
+	return providers.Question{
+		Tree: t.name, Ranges: request.Ranges, MaxEntries: request.MaxEntries, Descending: request.Descending, AllPages: request.AllPages, Verifier: t.verifyPage,
+	}
 }
 
 func (t acceptedTree) countQuestion(ranges []ads.Range) providers.Question {
 	return providers.Question{Tree: t.name, Ranges: ranges, Count: true}
 }
 
-func (t acceptedTree) verifyPage(request query.PageRequest, answer providers.Answer) (provenPage, error) {
-	ranges, _, err := ads.Page{Descending: request.Descending}.Split(request.Ranges, answer.Cut)
+// pageOf returns the page that an answer to a pageQuestion proves.
+func pageOf(q providers.Question, answer providers.Answer) (provenPage, error) {
+	objects, err := q.Objects(answer)
 	if err != nil {
 		return provenPage{}, err
+	}
+	ranges, err := coveredRanges(q, answer)
+	return provenPage{query.Page{Objects: objects, Cut: answer.Cut}, answer.Proof, ranges}, err
+}
+
+func coveredRanges(q providers.Question, answer providers.Answer) ([]ads.Range, error) {
+	ranges, _, err := ads.Page{Descending: q.Descending}.Split(q.Ranges, answer.Cut)
+	return ranges, err
+}
+
+// verifyPage is a providers.Verifier.
+func (t acceptedTree) verifyPage(q providers.Question, answer providers.Answer) ([]object.Object, error) {
+	ranges, err := coveredRanges(q, answer)
+	if err != nil {
+		return nil, err
 	}
 	entries, err := t.verifyRanges(ranges, answer.Proof)
 	if err != nil {
-		return provenPage{}, err
+		return nil, err
 	}
 	if answer.Cut != nil && len(entries) == 0 {
-		return provenPage{}, errEmptyPage
+		return nil, errEmptyPage
 	}
-	page := query.Page{Objects: make([]object.Object, len(entries)), Cut: answer.Cut}
+	objects := make([]object.Object, len(entries))
 	for i, entry := range entries {
-		page.Objects[i] = entry.Object
+		objects[i] = entry.Object
 	}
-	return provenPage{page, answer.Proof, ranges}, nil
+	return objects, nil
 }
 
 func (t acceptedTree) verifyRanges(ranges []ads.Range, proof []byte) ([]ads.Entry, error) {

@@ -13,13 +13,19 @@ const (
 // readAhead holds the questions that a query expects to ask, and answers that came before it asked.
 type readAhead struct {
 	// announced keeps a request until it is asked, so that it is sent again if its early answer is discarded.
-	announced []request
+	announced []announcement
 	answers   map[request]earlyAnswer
 	// bytes is the size of the answers held, and largest that of the largest seen.
 	bytes, largest int
 }
 
-// earlyAnswer has not been verified: that happens only if the query asks for it.
+// announcement is a question that the query has not asked yet, and its encoding.
+type announcement struct {
+	question Question
+	request  request
+}
+
+// earlyAnswer has not been judged: that happens only if the query asks for it.
 type earlyAnswer struct {
 	Answer
 	from *provider
@@ -30,32 +36,37 @@ type earlyAnswer struct {
 func (p *Pool) Announce(questions []Question) {
 	a := &p.ahead
 	known := make(map[request]bool, len(a.announced))
-	for _, r := range a.announced {
-		known[r] = true
+	for _, earlier := range a.announced {
+		known[earlier.request] = true
 	}
 	for _, q := range questions {
 		if r := q.encode(); !known[r] {
-			a.announced, known[r] = append(a.announced, r), true
+			a.announced, known[r] = append(a.announced, announcement{q, r}), true
 		}
 	}
 	a.announced = a.announced[max(len(a.announced)-maxAnnounced, 0):]
 }
 
-// following returns a request, and those announced after it that have no answer yet.
-func (a *readAhead) following(r request) []request {
-	at := slices.Index(a.announced, r)
+// place returns the position of a request among those announced, or -1.
+func (a *readAhead) place(r request) int {
+	return slices.IndexFunc(a.announced, func(other announcement) bool { return other.request == r })
+}
+
+// after returns what was announced after a request, and has no answer yet.
+func (a *readAhead) after(r request) []announcement {
+	at := a.place(r)
 	if at < 0 {
-		return []request{r}
+		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(a.announced[at:]), func(later request) bool {
-		_, answered := a.answers[later]
-		return answered && later != r
+	return slices.DeleteFunc(slices.Clone(a.announced[at+1:]), func(later announcement) bool {
+		_, answered := a.answers[later.request]
+		return answered
 	})
 }
 
 // forget ends the announcement of a request that has been asked.
 func (a *readAhead) forget(r request) {
-	if at := slices.Index(a.announced, r); at >= 0 {
+	if at := a.place(r); at >= 0 {
 		a.announced = slices.Delete(a.announced, at, at+1)
 	}
 }

@@ -39,7 +39,11 @@ func (p *provider) askOnward(ctx context.Context, q Question, cut *ads.Position)
 	ctx, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	call, conn := &onwardCall{q.encode(), cancel, make(chan map[request]reply, 1)}, p.conn
 	p.onward = append(p.onward, call)
-	go func() { call.replies <- conn.send(ctx, []request{call.request}, 1) }()
+	go func() {
+		replies := conn.send(ctx, []request{call.request}, 1)
+		p.verifyEarly([]announcement{{q, call.request}}, replies)
+		call.replies <- replies
+	}()
 }
 
 // takeOnward removes and returns the call that has been made for a request, or nil.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/eveca/eveca/pkg/client/endpoint"
@@ -51,6 +52,8 @@ type provider struct {
 	lacks map[request]bool
 	// onward holds the calls for pages that the query has not asked for yet.
 	onward []*onwardCall
+	// left is set once the query has no more use for its answers.
+	left atomic.Bool
 }
 
 // NewPool returns a pool of the named providers or, if there are none, of the registry's.
@@ -106,6 +109,7 @@ func (p *Pool) drop(failed *provider) {
 }
 
 func (p *Pool) disconnect(from *provider, release func(Candidate, *connection) error) {
+	from.left.Store(true)
 	if from.cancelOnward(); from.conn == nil {
 		return
 	}

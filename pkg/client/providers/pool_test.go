@@ -326,7 +326,7 @@ func TestMessagesAreThoseOfTheProviderAPI(t *testing.T) {
 	require.NoError(t, err)
 	replies, err := decodeBatch(response, 3)
 	require.NoError(t, err)
-	require.Equal(t, []reply{{Answer: Answer{[]byte("p"), &stop}}, {err: &Refusal{5, "no"}}}, replies)
+	require.Equal(t, []reply{{Answer: Answer{Proof: []byte("p"), Cut: &stop}}, {err: &Refusal{5, "no"}}}, replies)
 	for _, bad := range [][]byte{nil, response[:len(response)-1], append(response, response...), bytes.Repeat([]byte{0x0a, 0}, 1<<20)} {
 		_, err := decodeBatch(bad, 3)
 		require.Error(t, err)

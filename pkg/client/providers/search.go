@@ -96,6 +96,9 @@ func (s *search) among(ctx context.Context, providers []*provider) (Answer, erro
 			if o.request == s.request {
 				o.from.askOnward(ctx, s.question, o.replies[o.request].Cut)
 			}
+			if len(o.replies) > 1 && o.replies[o.request].err == nil {
+				o.from.verifyEarly(s.pool.ahead.after(s.request), o.replies)
+			}
 			if found, err := s.settle(o); found || err != nil {
 				s.pool.waited += time.Since(began)
 				return o.replies[o.request].Answer, err
@@ -132,7 +135,12 @@ func pop(providers *[]*provider) *provider {
 }
 
 func (s *search) ask(ctx context.Context, p *provider) {
-	requests := slices.DeleteFunc(s.pool.ahead.following(s.request), func(r request) bool { return p.lacks[r] })
+	requests := []request{s.request}
+	for _, later := range s.pool.ahead.after(s.request) {
+		if !p.lacks[later.request] {
+			requests = append(requests, later.request)
+		}
+	}
 	if s.send(ctx, p, requests) {
 		s.asking = append(s.asking, p)
 	}

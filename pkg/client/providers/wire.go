@@ -79,12 +79,16 @@ type Question struct {
 	Descending bool
 	// AllPages says that if this page is cut short, the same question for the rest will follow.
 	AllPages bool
+	// Verifier, if set, may be given the question and an answer at any time, so the ranges must never change.
+	Verifier Verifier
 }
 
 // Answer is a provider's proof, and the position at which it cut the page short, if it did.
 type Answer struct {
 	Proof []byte
 	Cut   *ads.Position
+	// verification is set if the answer came early.
+	verification verification
 }
 
 // request is a Question, encoded as a BatchRequest of one item. Equal questions give equal requests.
