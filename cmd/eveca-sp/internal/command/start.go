@@ -1,6 +1,8 @@
 package command
 
 import (
+	"runtime"
+
 	"github.com/spf13/cobra"
 
 	"github.com/eveca/eveca/provider"
@@ -28,12 +30,17 @@ others. It endorses those that are true, which makes them exact.`,
 	}
 }
 
+// ballastBytes is heap that is never touched, and only makes the garbage collector wait longer. Objects
+// and trees are mapped, so the rest of the heap is small, and the collector would run after every large page.
+const ballastBytes = 64 << 20
+
 // runAs makes the RunE of a command that runs the sidecar until it gets a signal.
 func runAs(role provider.Role) func(*cobra.Command, []string) error {
 	return withHome(func(cmd *cobra.Command, h home, _ []string) error {
 		ctx, stop := daemon.UntilSignal(cmd.Context())
 		defer stop()
 		log := daemon.NewLogger(cmd.ErrOrStderr(), h.config.Log.Level, h.config.Log.Format)
+		defer runtime.KeepAlive(make([]byte, ballastBytes))
 		p, err := provider.New(provider.Options{Config: h.config, Keyring: h.keys, Log: log, Role: role})
 		if err != nil {
 			return err
