@@ -1,9 +1,10 @@
 package pgserver
 
 import (
+	"encoding/binary"
 	"fmt"
-	"math/big"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -40,14 +41,14 @@ func typeSize(oid uint32) int16 {
 
 // appendCell encodes a cell that is not null.
 func appendCell(to []byte, types *pgtype.Map, cell query.Cell, format int16) ([]byte, error) {
-	binary := format == pgtype.BinaryFormatCode
+	inBinary := format == pgtype.BinaryFormatCode
 	switch cell.Type() {
 	case object.TypeNumber:
-		return appendNumber(to, types, cell.String(), format)
+		return appendNumber(to, cell.String(), format)
 	case object.TypeTime:
 		value, _ := cell.Value() // a field can hold any time
 		t := value.Time().UTC().Truncate(time.Microsecond)
-		if binary {
+		if inBinary {
 			return types.Encode(pgtype.TimestamptzOID, format, pgtype.Timestamptz{Time: t, Valid: true}, to)
 		}
 		return t.AppendFormat(to, "2006-01-02 15:04:05.999999+00"), nil
@@ -55,7 +56,7 @@ func appendCell(to []byte, types *pgtype.Map, cell query.Cell, format int16) ([]
 		return types.Encode(pgtype.BoolOID, format, cell.String() == "true", to)
 	case query.TypeInterval:
 		text := pastMicroseconds.ReplaceAllString(cell.String(), "$1")
-		if !binary {
+		if !inBinary {
 			return append(to, text...), nil
 		}
 		var interval pgtype.Interval
@@ -63,37 +64,83 @@ func appendCell(to []byte, types *pgtype.Map, cell query.Cell, format int16) ([]
 			return nil, err
 		}
 		return types.Encode(pgtype.IntervalOID, format, interval, to)
+	case object.TypeKeywords:
+		switch words := cell.Keywords(); {
+		case slices.ContainsFunc(words, hasNUL):
+			return nil, errNUL
+		case inBinary:
+			return appendBinaryWords(to, words), nil
+		default:
+			return appendWords(to, words), nil
+		}
 	}
 	text := cell.String()
-	switch {
-	case strings.IndexByte(text, 0) >= 0:
+	if hasNUL(text) {
 		return nil, errNUL
-	case cell.Type() != object.TypeKeywords:
-		return append(to, text...), nil
-	case binary:
-		return types.Encode(pgtype.TextArrayOID, format, append([]string{}, cell.Keywords()...), to)
-	default:
-		return appendWords(to, cell.Keywords()), nil
 	}
+	return append(to, text...), nil
 }
 
+func hasNUL(text string) bool { return strings.IndexByte(text, 0) >= 0 }
+
 // appendNumber encodes a number's text, which may have an exponent. PostgreSQL's never has.
-func appendNumber(to []byte, types *pgtype.Map, text string, format int16) ([]byte, error) {
-	if format == pgtype.TextFormatCode && !strings.ContainsAny(text, "eE") {
-		return append(to, text...), nil
-	}
-	var d apd.Decimal
-	if _, _, err := d.SetString(text); err != nil {
-		return nil, fmt.Errorf("the number %.40s: %w", text, err)
+func appendNumber(to []byte, text string, format int16) ([]byte, error) {
+	if strings.ContainsAny(text, "eE") {
+		var d apd.Decimal
+		if _, _, err := d.SetString(text); err != nil {
+			return nil, fmt.Errorf("the number %.40s: %w", text, err)
+		}
+		text = d.Text('f')
 	}
 	if format == pgtype.TextFormatCode {
-		return d.Append(to, 'f'), nil
+		return append(to, text...), nil
 	}
-	coefficient := d.Coeff.MathBigInt()
-	if d.Negative {
-		coefficient = new(big.Int).Neg(coefficient)
+	return appendBinaryNumber(to, text), nil
+}
+
+// appendBinaryNumber encodes a numeric: how many digits it has in base 10,000, the power of the first, its sign, its
+// decimal places, and the digits. pgtype would go through big integers, which takes longer than the rest of a row.
+func appendBinaryNumber(to []byte, text string) []byte {
+	const group, negativeSign = 4, 0x4000
+	text, negative := strings.CutPrefix(text, "-")
+	whole, fraction, _ := strings.Cut(text, ".")
+	weight, digits := (len(whole)-1)/group, make([]uint16, (len(whole)+group-1)/group+(len(fraction)+group-1)/group)
+	for n, c := range whole + fraction {
+		place := (weight+1)*group - len(whole) + n
+		digits[place/group] += uint16(c-'0') * [group]uint16{1000, 100, 10, 1}[place%group]
 	}
-	return types.Encode(pgtype.NumericOID, format, pgtype.Numeric{Int: coefficient, Exp: d.Exponent, Valid: true}, to)
+	for len(digits) > 0 && digits[len(digits)-1] == 0 {
+		digits = digits[:len(digits)-1]
+	}
+	for len(digits) > 0 && digits[0] == 0 {
+		digits, weight = digits[1:], weight-1
+	}
+	var sign uint16
+	if negative {
+		sign = negativeSign
+	}
+	for _, n := range [...]uint16{uint16(len(digits)), uint16(weight), sign, uint16(len(fraction))} {
+		to = binary.BigEndian.AppendUint16(to, n)
+	}
+	for _, digit := range digits {
+		to = binary.BigEndian.AppendUint16(to, digit)
+	}
+	return to
+}
+
+// appendBinaryWords encodes a text[]: its dimensions, that it has no nulls, its type, each dimension's length and first index, and the words.
+func appendBinaryWords(to []byte, words []string) []byte {
+	header := []uint32{0, 0, pgtype.TextOID}
+	if len(words) > 0 {
+		header = []uint32{1, 0, pgtype.TextOID, uint32(len(words)), 1}
+	}
+	for _, n := range header {
+		to = binary.BigEndian.AppendUint32(to, n)
+	}
+	for _, word := range words {
+		to = append(binary.BigEndian.AppendUint32(to, uint32(len(word))), word...)
+	}
+	return to
 }
 
 var inArrayQuotes = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
@@ -106,10 +153,14 @@ func appendWords(to []byte, words []string) []byte {
 		if n > 0 {
 			to = append(to, ',')
 		}
-		if word == "" || strings.EqualFold(word, "null") || strings.ContainsAny(word, "{},\"\\ \t\n\r\v\f") {
+		if word == "" || strings.EqualFold(word, "null") || strings.ContainsFunc(word, needsQuotes) {
 			word = `"` + inArrayQuotes.Replace(word) + `"`
 		}
 		to = append(to, word...)
 	}
 	return append(to, '}')
+}
+
+func needsQuotes(c rune) bool {
+	return c == '{' || c == '}' || c == ',' || c == '"' || c == '\\' || c == ' ' || '\t' <= c && c <= '\r'
 }
