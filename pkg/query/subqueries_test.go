@@ -58,20 +58,15 @@ func TestASubqueryWithManyKeysReadsAllItsRowsOnce(t *testing.T) {
 	require.Equal(t, 20_000, m["i"].Usage.Scanned)
 }
 
-// twoKeyed has 60 outer rows with two values of a. Each value has 100 inner rows, whose b is under 50.
-func twoKeyed(tb testing.TB) catalog {
-	return catalog{
-		"o": pairs(tb, "o", 60, func(id int) (int, int) { return id % 2, id }),
-		"i": pairs(tb, "i", 20_000, func(id int) (int, int) { return id % 200, id / 200 % 50 }, "a"),
+// Only a has an index, and its one value has more rows than the budget holds.
+func TestASubqueryWithTwoKeysHoldsOnlyTheRowsOfBoth(t *testing.T) {
+	m := catalog{
+		"o": pairs(t, "o", 10, func(id int) (int, int) { return 1, id }),
+		"i": pairs(t, "i", 20_000, func(id int) (int, int) { return 1, id }, "a"),
 	}
-}
-
-const byTwoKeys = "SELECT a FROM o WHERE EXISTS (SELECT 1 FROM i WHERE i.a = o.a AND i.b = o.b)"
-
-func TestASubqueryWithTwoKeysLooksNoValueUpTwice(t *testing.T) {
-	m := twoKeyed(t)
-	require.Len(t, m.ask(t, byTwoKeys+" LIMIT 55"), 50)
-	require.Equal(t, 200, m["i"].Usage.Entries+m["i"].Usage.Scanned)
+	rows, err := m.try(t.Context(), "SELECT b FROM o WHERE EXISTS (SELECT 1 FROM i WHERE i.a = o.a AND i.b = o.b)", query.RunOptions{MemoryBytes: 1 << 20})
+	require.NoError(t, err)
+	require.Len(t, rows, 10)
 }
 
 func TestLargeRowsAreTestedInSmallerLots(t *testing.T) {
@@ -108,10 +103,10 @@ func TestAFaultAmongTestedRowsComesAfterTheRowsBeforeIt(t *testing.T) {
 	}
 }
 
-// askAsOld is ask for the statement of a saved proof that an earlier release wrote.
-func (m catalog) askAsOld(t *testing.T, sql string) []string {
-	t.Helper()
-	statement, err := query.ParseOld(sql)
+// A saved proof of an earlier release holds the lookups of its writer, which made them one by one.
+func TestTheSubqueryOfAnOldProofLooksUpNoKeyAhead(t *testing.T) {
+	m := outerAndInner(t)
+	statement, err := query.ParseOld("SELECT a FROM o WHERE " + hasInner + " LIMIT 100")
 	require.NoError(t, err)
 	bound, err := statement.Bind(query.Inputs{Schemas: map[string]*object.Schema{"o": m["o"].Dataset.Schema, "i": m["i"].Dataset.Schema}})
 	require.NoError(t, err)
@@ -119,18 +114,8 @@ func (m catalog) askAsOld(t *testing.T, sql string) []string {
 	require.NoError(t, err)
 	rows, err := collect(plan.RowsFrom(t.Context(), asSources(m), query.RunOptions{}))
 	require.NoError(t, err)
-	return rows
-}
-
-// Such a proof holds the lookups of its writer, which made one for each key.
-func TestTheSubqueryOfAnOldProofLooksKeysUpOneByOne(t *testing.T) {
-	m := outerAndInner(t)
-	require.Len(t, m.askAsOld(t, "SELECT a FROM o WHERE "+hasInner+" LIMIT 100"), 100)
+	require.Len(t, rows, 100)
 	require.Equal(t, 100, m["i"].Usage.Entries)
 	require.Equal(t, 1, m["i"].Usage.MostRanges)
 	require.Zero(t, m["i"].Usage.Scans)
-
-	m = twoKeyed(t)
-	require.Len(t, m.askAsOld(t, byTwoKeys+" LIMIT 10"), 10)
-	require.Equal(t, 10*100, m["i"].Usage.Entries)
 }

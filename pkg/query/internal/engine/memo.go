@@ -20,7 +20,7 @@ type Memo struct {
 
 type memoState struct {
 	*rowTable
-	// complete is set once every row is held. Until then, fetched has the lookupKey of those that are,
+	// complete is set once every row is held. Until then, fetched has the keys of those that are,
 	// and lookups counts the reads that brought them.
 	complete bool
 	fetched  keySet
@@ -71,39 +71,22 @@ func (m *Memo) state(x *Exec) *memoState {
 
 func (m *Memo) holdsAll(x *Exec) bool { return m.state(x).complete }
 
-// lookupKey returns the part of a key, which exprs gave, that the index is asked for. Every row with
-// that part is held, so that no value is looked up twice. The writer of an old proof held only the whole key's.
-func (m *Memo) lookupKey(x *Exec, whole []byte, exprs []*Expr) ([]byte, error) {
-	choice := x.strategy.memos[m]
-	if len(exprs) == 1 || !choice.together {
-		return whole, nil
-	}
-	n := choice.lookup.Keys[0]
-	part, _, err := x.appendKey(nil, exprs[n:n+1])
-	return part, err
-}
-
 // foresee notes that the Memo will probably run for the current outer row. A fault in that row's
 // key is left for the run to find.
 func (m *Memo) foresee(x *Exec) error {
-	probe, null, err := x.appendKey(nil, m.Probes)
-	if null || err != nil {
-		return x.meter.Err()
+	if probe, null, err := x.appendKey(nil, m.Probes); !null && err == nil {
+		return m.want(x, m.state(x), probe)
 	}
-	key, err := m.lookupKey(x, probe, m.Probes)
-	if err != nil {
-		return err
-	}
-	return m.want(x, m.state(x), key)
+	return x.meter.Err()
 }
 
-// want adds the current outer row's lookupKey to those of the next lookup, unless its rows are held.
-func (m *Memo) want(x *Exec, state *memoState, key []byte) error {
+// want adds the current outer row's key to those of the next lookup, unless its rows are held.
+func (m *Memo) want(x *Exec, state *memoState, probe []byte) error {
 	lookup := x.strategy.memos[m].lookup
-	if lookup == nil || state.fetched.has(key) {
+	if lookup == nil || state.fetched.has(probe) {
 		return nil
 	}
-	if added, err := state.wanted.add(key); !added || err != nil {
+	if added, err := state.wanted.add(probe); !added || err != nil {
 		return err
 	}
 	v, err := x.eval(m.Probes[lookup.Keys[0]])
@@ -114,14 +97,10 @@ func (m *Memo) want(x *Exec, state *memoState, key []byte) error {
 // fetch makes sure that the rows with a key are held. The first keys are looked up in an index, if
 // there is one. After some number it is cheaper to read everything.
 func (m *Memo) fetch(x *Exec, probe []byte) (state *memoState, err error) {
-	if state = m.state(x); state.complete {
+	if state = m.state(x); state.complete || state.fetched.has(probe) {
 		return state, nil
 	}
-	key, err := m.lookupKey(x, probe, m.Probes)
-	if err != nil || state.fetched.has(key) {
-		return state, err
-	}
-	if err := m.want(x, state, key); err != nil {
+	if err := m.want(x, state, probe); err != nil {
 		return nil, err
 	}
 	// A read that fails leaves no half-filled state behind, for a join that tries again.
@@ -160,13 +139,8 @@ func (m *Memo) lookUp(x *Exec, state *memoState, lookup *Lookup) error {
 func (m *Memo) holder(x *Exec, state *memoState) func() error {
 	var key []byte
 	return func() (err error) {
-		if key, _, err = x.appendKey(key[:0], m.Keys); err != nil {
+		if key, _, err = x.appendKey(key[:0], m.Keys); err != nil || !state.complete && !state.wanted.has(key) {
 			return err
-		}
-		if !state.complete {
-			if part, err := m.lookupKey(x, key, m.Keys); err != nil || !state.wanted.has(part) {
-				return err
-			}
 		}
 		return state.addUnder(key)
 	}
