@@ -36,6 +36,7 @@ type Pool struct {
 	providers []*provider
 	seen      map[endpoint.Endpoint]bool
 	ahead     readAhead
+	verifiers verifiers
 	// waited is the time spent on answers since another provider was last tried against the first.
 	waited   time.Duration
 	silences int
@@ -52,6 +53,8 @@ type provider struct {
 	lacks map[request]bool
 	// onward holds the calls for pages that the query has not asked for yet.
 	onward []*onwardCall
+	// verifiers is shared by the whole pool.
+	verifiers verifiers
 	// left is set once the query has no more use for its answers.
 	left atomic.Bool
 }
@@ -59,7 +62,7 @@ type provider struct {
 // NewPool returns a pool of the named providers or, if there are none, of the registry's.
 // warn is told of the providers that fail. The caller must close the pool.
 func (d *Directory) NewPool(named []Candidate, warn func(error)) *Pool {
-	p := &Pool{directory: d, warn: warn, began: time.Now(), named: len(named) > 0, seen: map[endpoint.Endpoint]bool{}}
+	p := &Pool{directory: d, warn: warn, began: time.Now(), named: len(named) > 0, seen: map[endpoint.Endpoint]bool{}, verifiers: newVerifiers()}
 	p.add(named)
 	return p
 }
@@ -68,7 +71,7 @@ func (p *Pool) add(candidates []Candidate) (added []*provider) {
 	for _, c := range candidates {
 		if !p.seen[c.At] {
 			p.seen[c.At] = true
-			added = append(added, &provider{Candidate: c, credit: credit.New(p.directory.Timeout), lacks: map[request]bool{}})
+			added = append(added, &provider{Candidate: c, credit: credit.New(p.directory.Timeout), lacks: map[request]bool{}, verifiers: p.verifiers})
 		}
 	}
 	p.providers = append(p.providers, added...)

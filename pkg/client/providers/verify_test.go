@@ -122,3 +122,30 @@ func TestAQueryThatStopsVerifiesNoMore(t *testing.T) {
 		require.EqualValues(t, 2, v.calls.Load())
 	})
 }
+
+func TestAnswersThatAreNeverAskedDoNotPileUpWork(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		v := startVerifying(t, working())
+		defer v.pool.Close()
+		v.gate = make(chan struct{})
+		defer close(v.gate)
+		for end := uint64(1); end <= 10; end++ {
+			v.pool.Announce([]Question{v.question(0), v.question(end)})
+			v.ask(v.question(0))
+			v.pool.ahead = readAhead{}
+		}
+		require.EqualValues(t, 10+1, v.calls.Load())
+	})
+}
+
+func TestAVerifiersPanicReachesOnlyItsQuery(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		v := startVerifying(t, working())
+		defer v.pool.Close()
+		broken := questionFor(1)
+		broken.Verifier = func(Question, Answer) ([]object.Object, error) { panic("a fault") }
+		v.pool.Announce([]Question{v.question(0), broken})
+		v.ask(v.question(0))
+		require.PanicsWithValue(t, "a fault", func() { v.ask(broken) })
+	})
+}
