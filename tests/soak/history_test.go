@@ -17,7 +17,7 @@ import (
 // The history begins with the upgrade of the second release's state. Wallets then act beside a
 // crowd, and each block is checked.
 func TestHistoryAddsUpThroughSlashesUpgradesAndExports(t *testing.T) {
-	world := scenario.V2.Upgraded(t, testapp.Options{})
+	world := scenario.V2.Upgraded(t, testapp.Options{BaseApp: frugal})
 	wallets := scenario.NewWallets(world, *seed)
 	crowd := scenario.NewCrowd(world, scenario.CrowdOptions{Seed: *seed, Honest: 2, Cheats: 3})
 	check := scenario.NewHistoryCheck(t, world.Chain)

@@ -38,6 +38,11 @@ const (
 	timedRun = 100_000
 )
 
+// frugal keeps few versions of the state, which is in memory, and caches few of its nodes. Otherwise a long run takes over 20 GB.
+var frugal = []func(*baseapp.BaseApp){
+	baseapp.SetPruning(pruningtypes.NewCustomPruningOptions(2, 10)), baseapp.SetIAVLSyncPruning(true), baseapp.SetIAVLCacheSize(50_000),
+}
+
 // period holds the costs of a tenth of the run.
 type period struct {
 	lastBlock int
@@ -53,9 +58,7 @@ func TestSoak(t *testing.T) {
 	runtime.LockOSThread() // for threadTime
 	defer runtime.UnlockOSThread()
 	work := newWorkCounter()
-	world := scenario.V1.Upgraded(t, testapp.Options{InterBlockCache: work, BaseApp: []func(*baseapp.BaseApp){
-		baseapp.SetPruning(pruningtypes.NewCustomPruningOptions(2, 10)), baseapp.SetIAVLSyncPruning(true),
-	}})
+	world := scenario.V1.Upgraded(t, testapp.Options{InterBlockCache: work, BaseApp: frugal})
 	crowd := scenario.NewCrowd(world, scenario.CrowdOptions{Seed: *seed, Honest: 12, Cheats: 8, IdleBlocks: 6})
 	r := &run{Crowd: crowd, work: work, sidecar: newSidecar(t, crowd, work), history: scenario.NewHistoryCheck(t, world.Chain)}
 
@@ -85,7 +88,7 @@ func TestSoak(t *testing.T) {
 // The crowd has a steady stream of rows, unequal stakes that move, and watchers with under a third
 // of the power that are mostly down.
 func TestNothingIsRebuiltWhileWatchersRunAndNobodyCheats(t *testing.T) {
-	world := scenario.New(t, testapp.Options{})
+	world := scenario.New(t, testapp.Options{BaseApp: frugal})
 	crowd := scenario.NewCrowd(world, scenario.CrowdOptions{Seed: *seed, Honest: 3})
 	for range *blocks / 3 {
 		crowd.Step()
@@ -98,7 +101,7 @@ func TestNothingIsRebuiltWhileWatchersRunAndNobodyCheats(t *testing.T) {
 }
 
 func TestThePapersSchemeRunsAsASetting(t *testing.T) {
-	crowd := scenario.NewCrowd(scenario.New(t, testapp.Options{}), scenario.CrowdOptions{Seed: *seed, Honest: 2, Cheats: 3, PaperScheme: true})
+	crowd := scenario.NewCrowd(scenario.New(t, testapp.Options{BaseApp: frugal}), scenario.CrowdOptions{Seed: *seed, Honest: 2, Cheats: 3, PaperScheme: true})
 	for range *blocks / 6 {
 		crowd.Step()
 	}
