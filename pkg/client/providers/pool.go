@@ -8,6 +8,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/eveca/eveca/pkg/client/endpoint"
 	"github.com/eveca/eveca/pkg/client/internal/credit"
 	"github.com/eveca/eveca/pkg/client/internal/fault"
@@ -36,7 +38,7 @@ type Pool struct {
 	providers []*provider
 	seen      map[endpoint.Endpoint]bool
 	ahead     readAhead
-	verifiers verifiers
+	verifiers *errgroup.Group
 	// waited is the time spent on answers since another provider was last tried against the first.
 	waited   time.Duration
 	silences int
@@ -54,7 +56,7 @@ type provider struct {
 	// onward holds the calls for pages that the query has not asked for yet.
 	onward []*onwardCall
 	// verifiers is shared by the whole pool.
-	verifiers verifiers
+	verifiers *errgroup.Group
 	// left is set once the query has no more use for its answers.
 	left atomic.Bool
 }

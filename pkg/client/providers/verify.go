@@ -5,31 +5,20 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/eveca/eveca/pkg/object"
 )
 
 // Verifying a page takes about as long as reading its rows. So a page that comes before the query asks for
 // it is verified on a spare core. The result is used, and a lie is blamed, only when the query does ask.
 
-// verifiers holds a token for each goroutine that verifies a query's pages early.
-type verifiers chan struct{}
-
-func newVerifiers() verifiers {
+// newVerifiers returns the group of goroutines that verify one query's pages early.
+func newVerifiers() *errgroup.Group {
 	const most = 3
-	return make(verifiers, min(runtime.GOMAXPROCS(0)-1, most))
-}
-
-// tryGo runs work on another goroutine, unless the query has its share of them.
-func (v verifiers) tryGo(work func()) {
-	select {
-	case v <- struct{}{}:
-		go func() {
-			defer func() { <-v }()
-			defer func() { _ = recover() }() // a verification panics again when the query calls it
-			work()
-		}()
-	default:
-	}
+	var verifiers errgroup.Group
+	verifiers.SetLimit(min(runtime.GOMAXPROCS(0)-1, most))
+	return &verifiers
 }
 
 // Verifier checks an answer to a question for entries, and returns their objects. It must be safe for concurrent use.
@@ -57,11 +46,16 @@ func (p *provider) verifyEarly(expected []announcement, replies map[request]repl
 		}
 	}
 	var taken atomic.Int64
-	for range min(cap(p.verifiers), len(work)) {
-		p.verifiers.tryGo(func() {
-			for n := int(taken.Add(1)); n <= len(work) && !p.left.Load(); n = int(taken.Add(1)) {
-				_, _ = work[n-1]() // it keeps its result
-			}
-		})
+	verify := func() error {
+		defer func() { _ = recover() }() // a verification panics again when the query calls it
+		for n := int(taken.Add(1)); n <= len(work) && !p.left.Load(); n = int(taken.Add(1)) {
+			_, _ = work[n-1]() // it keeps its result
+		}
+		return nil
+	}
+	for range work {
+		if !p.verifiers.TryGo(verify) {
+			break
+		}
 	}
 }
